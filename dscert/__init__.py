@@ -1,0 +1,1 @@
+"""Certify public-transport duty plans."""

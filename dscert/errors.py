@@ -1,0 +1,57 @@
+"""The errors that dscert raises on purpose. Each knows its exit status."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Problem:
+    """One thing wrong with an input, where it is, and what to do about it."""
+
+    file: str
+    message: str
+    remedy: str = ""
+    row: int | None = None
+    column: str | None = None
+
+    def __str__(self) -> str:
+        place = [self.file] if self.file else []
+        if self.row is not None:
+            place.append(f"row {self.row}")
+        if self.column is not None:
+            place.append(f"column {self.column}")
+        text = f"{self.message}. {self.remedy}" if self.remedy else self.message
+        return f"{', '.join(place)}: {text}" if place else text
+
+
+class DscertError(Exception):
+    exit_status = 70
+
+
+class InputError(DscertError):
+    """Bad input or usage, with every problem found."""
+
+    exit_status = 2
+
+    def __init__(self, problems: Problem | Iterable[Problem]) -> None:
+        self.problems = (problems,) if isinstance(problems, Problem) else tuple(problems)
+        super().__init__(self.problems)
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.problems))
+
+
+class IllegalSolutionError(DscertError):
+    """The solution holds an illegal duty or breaks a row."""
+
+    exit_status = 3
+
+
+class NoLegalPlanError(DscertError):
+    """It is proven that the instance has no legal plan."""
+
+    exit_status = 3
+
+
+class InternalFaultError(DscertError):
+    """Two parts of dscert disagree, so no certificate is written."""

@@ -1,0 +1,124 @@
+"""Elements, the links between them, and the rows of the master problem."""
+
+import heapq
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from graphlib import TopologicalSorter
+from typing import Literal, Self
+
+from dscert.model.rules import Rules
+
+Cover = Literal["once", "at_least_once", "optional"]
+
+ANYWHERE = 0b111
+"""Position logic is a bit mask over the counts 0, 1 and 2+."""
+
+
+def position_bit(count: int) -> int:
+    return 1 << min(count, 2)
+
+
+@dataclass(frozen=True, slots=True)
+class Element:
+    """A task or a supplement. Neither `rest` nor `driving` exceeds its length."""
+
+    id: str
+    start: int
+    end: int
+    kind: Literal["task", "supplement"] = "task"
+    cover: Cover = "once"
+    rest: int = 0
+    driving: int = 0
+    cost: Fraction = Fraction(0)
+    can_start: bool = True
+    can_end: bool = True
+    duty_types: frozenset[str] | None = None  # None: all
+    parts_before: int = ANYWHERE
+    parts_after: int = ANYWHERE
+    pieces_before: int = ANYWHERE
+    pieces_after: int = ANYWHERE
+    block: str = ""
+    origin: str = ""
+    destination: str = ""
+
+    def admits(self, duty_type: str) -> bool:
+        return self.duty_types is None or duty_type in self.duty_types
+
+
+@dataclass(frozen=True, slots=True)
+class Link:
+    """`target` may follow `source` within a part. `rest` does not exceed the gap between them."""
+
+    source: str
+    target: str
+    kind: Literal["stay", "change"]
+    rest: int
+    cost: Fraction = Fraction(0)
+    duty_types: frozenset[str] | None = None
+
+    def admits(self, duty_type: str) -> bool:
+        return self.duty_types is None or duty_type in self.duty_types
+
+
+@dataclass(frozen=True, slots=True)
+class Row:
+    """The limits of one row of the master problem: an element's cover or a base constraint."""
+
+    min: Fraction | None
+    max: Fraction | None
+
+
+_COVER_ROWS = {"once": Row(Fraction(1), Fraction(1)), "at_least_once": Row(Fraction(1), None)}
+
+
+@dataclass(frozen=True)
+class Instance:
+    """Make one with `build`. Its order depends on content alone, and every link leads forward in `elements`."""
+
+    elements: Mapping[str, Element]
+    links: Mapping[tuple[str, str], Link]
+    rules: Rules
+
+    @classmethod
+    def build(cls, elements: Iterable[Element], links: Iterable[Link], rules: Rules) -> Self:
+        """Raises `graphlib.CycleError` if links between elements of no length form a cycle."""
+        by_id = {element.id: element for element in elements}
+        all_links = list(links)
+        ordered = {name: by_id[name] for name in _time_order(by_id, all_links)}
+        rank = {name: position for position, name in enumerate(ordered)}
+        all_links.sort(key=lambda link: (rank[link.source], rank[link.target]))
+        sorted_rules = Rules(
+            rules.name, dict(sorted(rules.duty_types.items())), dict(sorted(rules.base_constraints.items()))
+        )
+        return cls(ordered, {(link.source, link.target): link for link in all_links}, sorted_rules)
+
+    @cached_property
+    def rows(self) -> Mapping[str, Row]:
+        rows = {name: _COVER_ROWS[e.cover] for name, e in self.elements.items() if e.cover != "optional"}
+        return rows | {name: Row(base.min, base.max) for name, base in self.rules.base_constraints.items()}
+
+    @cached_property
+    def links_from(self) -> Mapping[str, list[Link]]:
+        outgoing: dict[str, list[Link]] = {name: [] for name in self.elements}
+        for link in self.links.values():
+            outgoing[link.source].append(link)
+        return outgoing
+
+
+def _time_order(elements: Mapping[str, Element], links: list[Link]) -> list[str]:
+    """Ids by start, end and id. Only links between simultaneous elements of no length can ask for another order."""
+    sorter = TopologicalSorter[str](dict.fromkeys(elements, ()))
+    for link in links:
+        if elements[link.source].start == elements[link.target].end:
+            sorter.add(link.target, link.source)
+    sorter.prepare()
+    ready: list[tuple[int, int, str]] = []
+    order = []
+    while sorter.is_active():
+        for name in sorter.get_ready():
+            heapq.heappush(ready, (elements[name].start, elements[name].end, name))
+        order.append(heapq.heappop(ready)[2])
+        sorter.done(order[-1])
+    return order

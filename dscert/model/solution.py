@@ -1,0 +1,61 @@
+"""Duties, and a solution of the restricted master problem."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+
+from dscert.model.instance import Instance
+
+TRIPPER = "tripper"
+TOLERANCE = Fraction(1, 10**6)
+"""How far a row, a value or a dual's sign may be off."""
+
+Duals = Mapping[str, Fraction]
+
+
+@dataclass(frozen=True, slots=True, order=True)
+class Duty:
+    type: str
+    parts: tuple[tuple[str, ...], ...]
+
+    def __str__(self) -> str:
+        return " | ".join(" ".join(part) for part in self.parts)
+
+    @property
+    def elements(self) -> Iterator[str]:
+        return (name for part in self.parts for name in part)
+
+    def coefficients(self, instance: Instance) -> dict[str, Fraction | int]:
+        """This duty's column in the master problem."""
+        column: dict[str, Fraction | int] = {}
+        for name in self.elements:
+            if name in instance.rows:
+                column[name] = column.get(name, 0) + 1
+        for name, base in instance.rules.base_constraints.items():
+            if base.weights.get(self.type):
+                column[name] = base.weights[self.type]
+        return column
+
+    def gain(self, instance: Instance, duals: Duals) -> Fraction:
+        return sum((duals.get(row, 0) * weight for row, weight in self.coefficients(instance).items()), Fraction(0))
+
+
+@dataclass(frozen=True, slots=True)
+class Column:
+    """A row of `duties.csv`. A fixed column has value 1 and is no tripper; a tripper always states its cost."""
+
+    id: str
+    duty: Duty
+    value: Fraction = Fraction(1)
+    fixed: bool = False
+    cost: Fraction | None = None
+
+
+@dataclass(frozen=True)
+class Solution:
+    columns: tuple[Column, ...]
+    duals: Duals | None = None
+
+    @property
+    def is_plan(self) -> bool:
+        return all(c.value == 0 or (c.value == 1 and c.duty.type != TRIPPER) for c in self.columns)
