@@ -1,0 +1,115 @@
+"""What a run found. Every figure is exact, and None where it is infinite or unknown."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+from dscert.model import Column, Duals, Duty, Instance, Solution
+from dscert.options import Options
+from dscert.pricing.engine import Effort
+
+
+@dataclass(frozen=True)
+class PricedDuty:
+    duty: Duty
+    cost: Fraction
+    gain: Fraction
+
+    @property
+    def reduced_cost(self) -> Fraction:
+        return self.cost - self.gain
+
+
+@dataclass(frozen=True)
+class RelaxationResult:
+    """`delta` is a proven upper limit. If `complete`, no search could lower it, and `witness` sets it unless it is 0.
+
+    Where costs or duals are too fine for 64-bit integers, it may lie a hair above the witness's.
+    """
+
+    duty_type: str
+    break_rules: tuple[str, ...]  # empty for a type with no break rules, and below the level `breaks`
+    parts: int | None  # None below the level `breaks`
+    delta: Fraction | None
+    complete: bool
+    witness: PricedDuty | None  # at its cost in this relaxation; below `exact` it need not be legal
+    effort: Effort
+
+
+@dataclass(frozen=True)
+class Round:
+    """One round of column generation. `delta` and `bound` are proven for that round's duals."""
+
+    value: Fraction
+    delta: Fraction | None
+    bound: Fraction
+    duties: int
+    seconds: float
+
+
+@dataclass(frozen=True)
+class DearDuty:
+    """A duty of the solution, and its value times its reduced cost under the duals scaled by 1 / (1 + delta)."""
+
+    column: Column
+    cost: Fraction
+    excess: Fraction
+
+
+@dataclass(frozen=True)
+class Savings:
+    """Where the money is. The excesses and the slack costs add up to `rmlp_value - rcsp_lower_bound`."""
+
+    dearest: tuple[DearDuty, ...] = ()  # every duty in use that is not fixed, largest excess first
+    slack: Mapping[str, Fraction] = field(default_factory=dict)  # row: the cost of its slack, where that is not 0
+    suggestions: tuple[PricedDuty, ...] = ()  # legal duties that the solution lacks, best first
+    base_prices: Mapping[str, Fraction] = field(default_factory=dict)  # binding base constraint: saving per unit eased
+
+
+@dataclass(frozen=True)
+class Certificate:
+    """`duals`, `dual_value` and the deltas belong to the instance without the solution's fixed duties.
+
+    rcsp_lower_bound = fixed_cost + max(0, dual_value / (1 + delta)), or fixed_cost if delta is None.
+    lower_bound is the larger of that and fixed_cost + dual_value + duty_cap * least_reduced_cost, if both are known.
+    """
+
+    instance: Instance
+    solution: Solution  # the one given, or for `solve` the one found
+    options: Options
+    stopped_by: str | None  # None: complete. Else "time limit", "memory limit", "SIGINT", ...
+    tightened: bool
+    rmlp_value: Fraction
+    fixed_cost: Fraction
+    duals: Duals
+    dual_value: Fraction
+    delta: Fraction | None
+    rcsp_lower_bound: Fraction
+    duty_cap: Fraction | None  # by a base constraint, no plan has more duties than this beside the fixed ones
+    least_reduced_cost: Fraction | None  # <= 0, and no legal duty has a lower cost - gain
+    lower_bound: Fraction
+    gap_at_least: Fraction  # what the gap would be at best, had the run gone to its end
+    witness: PricedDuty | None  # that of the relaxation with the largest delta
+    relaxations: tuple[RelaxationResult, ...]
+    rounds: tuple[Round, ...]
+    savings: Savings
+    notes: tuple[str, ...]  # plain sentences for the reader
+    seconds: float
+
+    @property
+    def status(self) -> str:
+        return "complete" if self.stopped_by is None else "stopped"
+
+    @property
+    def gap(self) -> Fraction | None:
+        if self.lower_bound:
+            return self.rmlp_value / self.lower_bound - 1
+        return None if self.rmlp_value else Fraction(0)
+
+    @property
+    def within_max_gap(self) -> bool | None:
+        """True too if no `max_gap` was given; None if stopping early left it undecided."""
+        limit = self.options.max_gap
+        if limit is None or (self.gap is not None and self.gap <= limit):
+            return True
+        return False if self.stopped_by is None or self.gap_at_least > limit else None

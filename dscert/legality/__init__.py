@@ -1,0 +1,22 @@
+"""The plain judge of duties and solutions. It imports no solver, and every engine answers to it."""
+
+from dscert.legality.check import CheckReport, DutyReport, RowViolation, check
+from dscert.legality.crediting import Credit
+from dscert.legality.enumeration import candidate_duties, legal_duties
+from dscert.legality.evaluator import Evaluation, PartCrediting, evaluate, legal_cost
+from dscert.legality.limits import Violation
+
+__all__ = [
+    "CheckReport",
+    "Credit",
+    "DutyReport",
+    "Evaluation",
+    "PartCrediting",
+    "RowViolation",
+    "Violation",
+    "candidate_duties",
+    "check",
+    "evaluate",
+    "legal_cost",
+    "legal_duties",
+]

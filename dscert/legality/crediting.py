@@ -1,0 +1,165 @@
+"""The ways in which a part's rests can be credited under one break rule."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from dscert.model import BreakRule, Instance, Limit
+from dscert.model.text import duration_text
+
+
+class Segment(NamedTuple):
+    """An element or a gap: work, and then a rest that ends at `end`."""
+
+    work: int
+    driving: int
+    rest: int
+    end: int
+
+
+class Credit(NamedTuple):
+    start: int
+    end: int
+    mandatory: bool
+
+
+class _Tally(NamedTuple):
+    """All that the rest of a part needs to know about its beginning."""
+
+    breaks: int = 0
+    window: int = 0
+    stretch_work: int = 0
+    stretch_driving: int = 0
+    mandatory: int = 0
+    credited: int = 0
+
+
+def segments_of(instance: Instance, part: Sequence[str]) -> list[Segment]:
+    segments: list[Segment] = []
+    for position, name in enumerate(part):
+        element = instance.elements[name]
+        if position and (gap := element.start - segments[-1].end) > 0:
+            link = instance.links.get((part[position - 1], name))
+            rest = link.rest if link else 0
+            segments.append(Segment(gap - rest, 0, rest, element.start))
+        segments.append(Segment(element.end - element.start - element.rest, element.driving, element.rest, element.end))
+    return segments
+
+
+def creditings(segments: Sequence[Segment], rule: BreakRule) -> dict[int, tuple[Credit, ...]]:
+    """One legal crediting for each total of credited seconds that the rule allows; empty if the part fails it."""
+    # Tallies that the rule never reads stay 0, so that creditings which differ only there merge.
+    has_windows = rule.work_before.is_bounded or rule.work_between.is_bounded or rule.work_after.is_bounded
+    counts_work, counts_driving = rule.continuous_work.is_bounded, rule.continuous_driving.is_bounded
+    shortest = shortest_credit(rule)
+    tallies: dict[_Tally, tuple[Credit, ...]] = {_Tally(): ()}
+    work = driving = 0
+    for segment in [*segments, None]:
+        if segment is not None:
+            work, driving = work + segment.work, driving + segment.driving
+            if shortest is None or segment.rest < shortest:
+                work += segment.rest
+                continue
+        earlier, tallies = tallies, {}
+        for (breaks, window, stretch_work, stretch_driving, mandatory, credited), credits in earlier.items():
+            window += work * has_windows
+            stretch_work += work * counts_work
+            stretch_driving += driving * counts_driving
+            if rule.continuous_work.allows(stretch_work) and rule.continuous_driving.allows(stretch_driving):
+                tally = _Tally(breaks, window, stretch_work, stretch_driving, mandatory, credited)
+                if segment is None:
+                    tallies.setdefault(tally, credits)
+                    continue
+                uncredited = (breaks, window + segment.rest * has_windows, stretch_work + segment.rest * counts_work)
+                tallies.setdefault(_Tally(*uncredited, stretch_driving, mandatory, credited), credits)
+                for after, is_mandatory in _credit(tally, segment.rest, rule):
+                    if after not in tallies:
+                        tallies[after] = (*credits, Credit(segment.end - segment.rest, segment.end, is_mandatory))
+        work = driving = 0
+    length = sum(segment.work + segment.rest for segment in segments)
+    driving = sum(segment.driving for segment in segments)
+    return {t.credited: credits for t, credits in tallies.items() if _meets(rule, t, length - t.credited, driving)}
+
+
+def shortest_credit(rule: BreakRule) -> int | None:
+    """The shortest rest that the rule can credit in any way."""
+    if rule.kind == "none":
+        return None
+    lengths = list(rule.blocks) if rule.kind == "block" else [rule.min_break]
+    if rule.optional_break is not None:
+        lengths.append(rule.optional_break)
+    return max(1, min(lengths)) if lengths else None
+
+
+def _credit(tally: _Tally, rest: int, rule: BreakRule) -> Iterator[tuple[_Tally, bool]]:
+    breaks, window, _, _, mandatory, credited = tally
+    if (rule.work_between if breaks else rule.work_before).allows(window):
+        if rule.kind == "quotient" and rest >= rule.min_break:
+            yield _Tally(1, 0, 0, 0, mandatory + rest, credited + rest), True
+        elif rule.kind == "block" and breaks < len(rule.blocks) and rest >= rule.blocks[breaks]:
+            yield _Tally(breaks + 1, 0, 0, 0, 0, credited + rest), True
+    if rule.optional_break is not None and rest >= rule.optional_break:
+        yield _Tally(breaks, window, 0, 0, mandatory, credited + rest), False
+
+
+def _meets(rule: BreakRule, tally: _Tally, work: int, driving: int) -> bool:
+    if rule.kind == "block" and tally.breaks != len(rule.blocks):
+        return False
+    if rule.kind == "quotient":
+        basis = work if rule.basis == "work" else driving
+        if rule.quotient.numerator * tally.mandatory < rule.quotient.denominator * basis:
+            return False
+    return rule.part_work.allows(work) and (not tally.breaks or rule.work_after.allows(tally.window))
+
+
+_RULE_LIMITS = ("part_work", "continuous_driving", "continuous_work", "work_before", "work_between", "work_after")
+
+
+def why_rule_fails(segments: Sequence[Segment], rule: BreakRule) -> str:
+    """Name the first demand that no crediting meets, and how near the best one comes."""
+    no_limits: dict[str, Limit] = dict.fromkeys(_RULE_LIMITS, Limit())
+    so_far = replace(rule, **no_limits)  # type: ignore[arg-type]
+    if not creditings(segments, so_far):
+        return _too_few_breaks(segments, rule)
+    length = sum(segment.work + segment.rest for segment in segments)
+    for key in _RULE_LIMITS:
+        for side, sign, word in (("max", 1, "over"), ("min", -1, "under")):
+            limit = getattr(getattr(rule, key), side)
+            if limit is None:
+                continue
+            shortfall, enough = 0, max(length, limit)
+            while shortfall < enough:
+                middle = (shortfall + enough) // 2
+                if creditings(segments, _with_limit(so_far, key, side, limit + sign * middle)):
+                    enough = middle
+                else:
+                    shortfall = middle + 1
+            if shortfall:
+                return (
+                    f"{key} is {duration_text(limit + sign * shortfall)} at best, "
+                    f"{duration_text(shortfall)} {word} the {side} of {duration_text(limit)}"
+                )
+            so_far = _with_limit(so_far, key, side, limit)
+    raise ValueError("the part meets the rule")
+
+
+def _with_limit(rule: BreakRule, key: str, side: str, value: int) -> BreakRule:
+    return replace(rule, **{key: replace(getattr(rule, key), **{side: value})})
+
+
+def _too_few_breaks(segments: Sequence[Segment], rule: BreakRule) -> str:
+    rests = [segment.rest for segment in segments if segment.rest]
+    if rule.kind == "block":
+        offered = f"its rests are {', '.join(map(duration_text, rests))}" if rests else "it has no rest"
+        return f"needs breaks of at least {', then '.join(map(duration_text, rule.blocks))}, but {offered}"
+    counted = sum(rest for rest in rests if rest >= rule.min_break)
+    credited = sum(rest for rest in rests if rest >= (shortest_credit(rule) or 0))
+    if rule.basis == "driving":
+        basis = sum(segment.driving for segment in segments)
+    else:
+        basis = sum(segment.work + segment.rest for segment in segments) - credited
+    needed = -(-basis // rule.quotient)
+    return (
+        f"{duration_text(basis)} of {rule.basis} need {duration_text(needed)} of breaks, but its rests of at least "
+        f"{duration_text(rule.min_break)} add up to {duration_text(counted)}, {duration_text(needed - counted)} short"
+    )

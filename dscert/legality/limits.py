@@ -1,0 +1,111 @@
+"""A duty's measures that do not depend on crediting, and the rules that they can break."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
+
+from dscert.model import Duty, Instance, Limit, position_bit
+from dscert.model.rules import PRICED_COUNTS
+from dscert.model.text import clock_text, duration_text
+
+
+@dataclass(frozen=True)
+class Violation:
+    """`rule` is the key in `rules.toml` or the column that is broken. `part` counts from 0; None is the whole duty."""
+
+    rule: str
+    message: str
+    part: int | None = None
+
+    def __str__(self) -> str:
+        return self.message if self.part is None else f"part {self.part + 1}: {self.message}"
+
+
+class Measure(NamedTuple):
+    key: str
+    value: int
+    part: int | None = None
+
+
+def pieces_of(instance: Instance, part: tuple[str, ...]) -> list[list[str]]:
+    """A missing link starts a new piece, as a change would."""
+    pieces = [[part[0]]]
+    for pair in pairwise(part):
+        link = instance.links.get(pair)
+        if link is None or link.kind == "change":
+            pieces.append([])
+        pieces[-1].append(pair[1])
+    return pieces
+
+
+def measures(instance: Instance, duty: Duty) -> list[Measure]:
+    """Each value that a key of the duty type limits, but for `work`."""
+    elements = instance.elements
+    spans = [(elements[part[0]].start, elements[part[-1]].end) for part in duty.parts]
+    pieces = [pieces_of(instance, part) for part in duty.parts]
+    found = [
+        Measure("parts", len(spans)),
+        Measure("pieces", sum(map(len, pieces))),
+        Measure("start", spans[0][0]),
+        Measure("end", spans[-1][1]),
+        Measure("spread", spans[-1][1] - spans[0][0]),
+        Measure("duty_time", sum(end - start for start, end in spans)),
+        Measure("driving", sum(elements[name].driving for name in duty.elements)),
+    ]
+    for index, (start, end) in enumerate(spans):
+        found += [Measure("part_duration", end - start, index), Measure("part_pieces", len(pieces[index]), index)]
+        found += [Measure("piece_duration", elements[p[-1]].end - elements[p[0]].start, index) for p in pieces[index]]
+        if index:
+            found.append(Measure("part_gap", start - spans[index - 1][1], index))
+    return found
+
+
+def limit_violation(measure: Measure, limit: Limit) -> Violation:
+    key, value, part = measure
+    amount = str if key in PRICED_COUNTS else duration_text
+    show = clock_text if key in ("start", "end") else amount
+    if limit.max is not None and value > limit.max:
+        excess = f"{amount(value - limit.max)} over the max of {show(limit.max)}"
+    else:
+        assert limit.min is not None
+        excess = f"{amount(limit.min - value)} under the min of {show(limit.min)}"
+    return Violation(key, f"{key} is {show(value)}, {excess}", part)
+
+
+def path_violations(instance: Instance, duty: Duty) -> Iterator[Violation]:
+    """What keeps the parts from being paths that this duty type may work, one after the other."""
+    elements = instance.elements
+    for index, part in enumerate(duty.parts):
+        if not elements[part[0]].can_start:
+            yield Violation("can_start", f"a part cannot start with {part[0]}", index)
+        if not elements[part[-1]].can_end:
+            yield Violation("can_end", f"a part cannot end with {part[-1]}", index)
+        if index and elements[part[0]].start <= elements[duty.parts[index - 1][-1]].end:
+            yield Violation("part_gap", f"{part[0]} does not start after the part before it has ended", index)
+        for name in part:
+            if not elements[name].admits(duty.type):
+                yield Violation("duty_types", f"{name} is closed to the type {duty.type}", index)
+        for source, target in pairwise(part):
+            if (link := instance.links.get((source, target))) is None:
+                yield Violation("link", f"there is no link from {source} to {target}", index)
+            elif not link.admits(duty.type):
+                message = f"the link from {source} to {target} is closed to the type {duty.type}"
+                yield Violation("duty_types", message, index)
+
+
+def position_violations(instance: Instance, duty: Duty) -> Iterator[Violation]:
+    pieces = [(index, piece) for index, part in enumerate(duty.parts) for piece in pieces_of(instance, part)]
+    for position, (index, piece) in enumerate(pieces):
+        counts = {
+            "parts_before": index,
+            "parts_after": len(duty.parts) - index - 1,
+            "pieces_before": position,
+            "pieces_after": len(pieces) - position - 1,
+        }
+        for key, count in counts.items():
+            bit = position_bit(count)
+            for name in piece:
+                if not (mask := getattr(instance.elements[name], key)) & bit:
+                    allowed = " or ".join(text for n, text in enumerate(("0", "1", "2+")) if mask & position_bit(n))
+                    yield Violation(key, f"{key} of {name} is {count}, but must be {allowed}", index)

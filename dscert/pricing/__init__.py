@@ -1,0 +1,1 @@
+"""Pricing: the search for the duty whose gain is largest against its cost."""

@@ -1,0 +1,55 @@
+"""The interface that every engine offers to the ratio iteration."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import NamedTuple, Protocol
+
+from dscert.model import Duty
+from dscert.options import Stop
+from dscert.pricing.prices import Prices, Trial
+from dscert.pricing.relaxation import Relaxation
+
+
+class Found(NamedTuple):
+    """A duty that the evaluator has judged, or below the `exact` level a path of the relaxation at its cost there."""
+
+    duty: Duty
+    cost: Fraction
+
+
+class Finding(NamedTuple):
+    """What one search at one trial ratio shows.
+
+    `floor` is proven: no duty of the relaxation has a lower value under the trial. None proves nothing.
+    A search either finds a duty of negative value (any will do), or proves a floor >= 0, or was cut short.
+    """
+
+    found: list[Found]
+    floor: int | None
+
+
+@dataclass
+class Effort:
+    """What was done for one relaxation. Sizes are those of its expanded graph; None where none was built."""
+
+    nodes_before: int | None = None
+    nodes_after: int | None = None
+    arcs_before: int | None = None
+    arcs_after: int | None = None
+    labels: int = 0
+    solver_calls: int = 0
+    cuts: Counter[str] = field(default_factory=Counter)
+    seconds: float = 0.0
+
+
+class Search(Protocol):
+    """The search of one relaxation. One thread calls it, mostly with rising ratios."""
+
+    def __call__(self, trial: Trial, stop: Stop) -> Finding: ...
+
+
+class Engine(Protocol):
+    """Shared by all threads of a run."""
+
+    def open(self, prices: Prices, relaxation: Relaxation, effort: Effort) -> Search: ...

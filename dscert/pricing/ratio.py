@@ -1,0 +1,70 @@
+"""The ratio iteration (thesis 4.4): take the ratio of the best duty found, and search again."""
+
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+from dscert.errors import InternalFaultError
+from dscert.options import Stop
+from dscert.pricing.engine import Effort, Finding, Found, Search
+from dscert.pricing.prices import Prices, Trial
+from dscert.pricing.relaxation import Relaxation
+
+
+@dataclass
+class Standing:
+    """What is known of a relaxation's largest `gain / cost`, from 1 up. It is true whenever it is read.
+
+    `upper` is proven, and None while it may be infinite. `witness` reaches `lower`, which is None if infinite.
+    """
+
+    relaxation: Relaxation
+    upper: Fraction | None = None
+    lower: Fraction | None = Fraction(1)
+    witness: Found | None = None
+    complete: bool = False
+    effort: Effort = field(default_factory=Effort)
+
+    def offer(self, prices: Prices, found: Found) -> None:
+        gain = prices.gain(found.duty)
+        if self.lower is not None and gain > self.lower * found.cost:
+            self.witness, self.lower = found, gain / found.cost if found.cost else None
+            if self.upper is not None and (self.lower is None or self.lower > self.upper):
+                raise InternalFaultError(f"the duty {found.duty} beats a limit that was held to be proven")
+
+    def limit(self, ratio: Fraction) -> None:
+        if self.lower is None or ratio < self.lower:
+            raise InternalFaultError(f"a search missed the duty {self.witness and self.witness.duty}")
+        self.upper = ratio if self.upper is None else min(self.upper, ratio)
+
+    def absorb(self, prices: Prices, trial: Trial, finding: Finding) -> None:
+        for found in finding.found:
+            self.offer(prices, found)
+        if finding.floor is None:
+            return
+        if finding.floor >= 0:
+            self.limit(trial.ratio)
+        elif least_cost := prices.costs.least_cost(self.relaxation.duty_type):
+            # gain - ratio * cost <= L for every duty, so gain / cost <= ratio + L / (least cost).
+            self.limit(trial.ratio - prices.in_money(trial, finding.floor) / least_cost)
+
+
+def find_largest_ratio(prices: Prices, search: Search, standing: Standing, stop: Stop) -> None:
+    """Raise `standing.lower` until nothing beats it, or until the search is cut short."""
+    while not stop.due:
+        if standing.lower is None:
+            standing.complete = True
+            return
+        try:
+            trial = prices.trial(standing.lower)
+        except OverflowError:
+            return
+        if standing.upper is not None and standing.upper <= trial.ratio:
+            standing.complete = True
+            return
+        finding = search(trial, stop)
+        standing.absorb(prices, trial, finding)
+        if finding.floor is not None and finding.floor >= 0:
+            standing.complete = True
+            return
+        if standing.lower is not None and standing.lower <= trial.ratio:
+            return
