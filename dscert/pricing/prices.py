@@ -63,8 +63,8 @@ class Prices:
         self.instance = instance = costs.instance
         bases = instance.rules.base_constraints
         of_elements = {name: dual for name, dual in duals.items() if dual and name in instance.elements}
-        of_types: dict[str, Fraction] = {
-            name: sum((duals.get(row, 0) * base.weights.get(name, 0) for row, base in bases.items()), Fraction(0))
+        of_types = {
+            name: Fraction(sum(duals.get(row, 0) * base.weights.get(name, 0) for row, base in bases.items()))
             for name in instance.rules.duty_types
         }
         self.scale = math.lcm(*{gain.denominator for gain in (*of_elements.values(), *of_types.values())})

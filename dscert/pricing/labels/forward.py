@@ -1,0 +1,291 @@
+"""The kernel that sets labels through one layer, node by node.
+
+A label goes for one of three reasons. It breaks a limit that later arcs cannot mend; its bound shows that no duty
+which begins so is below the ceiling; or another label at its node dominates it. With a beam it may also go for being
+among the worst, and the result then says that it proves nothing.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dscert.pricing.labels import layout as at
+from dscert.pricing.labels.backward import bucket
+from dscert.pricing.labels.compiler import helper, kernel
+from dscert.pricing.labels.layout import UNLIMITED, UNREACHABLE, Ints
+
+NO_BOUND = 2**62
+KEYS = 4096
+LONGEST_COMPARISON = 64  # comparing fewer labels only keeps more of them
+FIRST_LABEL, KEY_NODE, CUTOFF, KEY_WIDTH = range(4)
+
+Tables = NDArray[np.int32]
+
+
+@helper
+def _look_up(tables: Tables, settings: Ints, view: int, node: int, stage: int, pieces: int, index: int) -> int:
+    changes = (pieces - settings[at.PART] - 1) * settings[at.COUNTS_CHANGES]
+    if changes >= tables.shape[3] or index >= tables.shape[4]:
+        return NO_BOUND
+    entry: int = tables[view, node, stage, changes, index]
+    return NO_BOUND if entry > UNREACHABLE // 2 else entry << settings[at.VALUE_BITS]
+
+
+@helper
+def _time_left_in_part(pool: Ints, label: int, clock: int, limits: Ints, stages: Ints, settings: Ints) -> int:
+    left: int = settings[at.LATEST_END] - clock
+    for column in (at.TIME, at.SPREAD, at.PART_TIME):
+        left = min(left, limits[column, at.MOST] - pool[label, column])
+    stage = pool[label, at.STAGE]
+    if stages[stage, at.BREAK_LENGTH] == UNLIMITED and settings[at.OPTIONAL_BREAK] == UNLIMITED:
+        left = min(left, stages[stage, at.END_MOST] - pool[label, at.WINDOW])  # all that is to come is work
+        for column in (at.WORK, at.PART_WORK, at.STRETCH_WORK):
+            left = min(left, limits[column, at.MOST] - pool[label, column])
+    return left
+
+
+@helper
+def _dominates(
+    pool: Ints, a: int, b: int, clock: int, limits: Ints, compared: Ints, stages: Ints, settings: Ints
+) -> bool:
+    """Is each legal way on from label b also legal from label a, at no higher value?"""
+    margin = pool[b, at.COST] - pool[a, at.COST]
+    stage = pool[a, at.STAGE]
+    if margin < 0 or stage != pool[b, at.STAGE] or pool[b, at.AFTER] & ~pool[a, at.AFTER]:
+        return False
+    if settings[at.COUNTS_POSITION] and min(pool[a, at.PIECES], 3) != min(pool[b, at.PIECES], 3):
+        return False
+    if settings[at.IS_LAST]:
+        left = _time_left_in_part(pool, b, clock, limits, stages, settings)
+    else:
+        left = min(settings[at.LATEST_END] - clock, limits[at.TIME, at.MOST] - pool[b, at.TIME])
+    for index in range(len(compared)):
+        column = compared[index]
+        ours, theirs = pool[a, column], pool[b, column]
+        if ours > theirs:  # more is harmless only if the max is out of reach
+            reach = ours + max(1, left) * limits[column, at.GROWTH]
+            if reach > limits[column, at.MOST]:
+                return False
+            margin -= limits[column, at.OVER] * max(0, min(ours - theirs, reach - limits[column, at.TARGET]))
+        elif ours < theirs:  # less is harmless only once the min is met
+            if ours < limits[column, at.LEAST]:
+                return False
+            margin -= limits[column, at.UNDER] * max(0, min(theirs, limits[column, at.TARGET]) - ours)
+    ours, theirs = pool[a, at.WINDOW], pool[b, at.WINDOW]
+    for least, most in ((at.BREAK_LEAST, at.BREAK_MOST), (at.END_LEAST, at.END_MOST)):
+        if theirs <= stages[stage, most] and (
+            (ours > theirs and ours + left > stages[stage, most]) or (ours < theirs and ours < stages[stage, least])
+        ):
+            return False
+    return bool(margin >= 0)
+
+
+@helper
+def _begin_piece(pool: Ints, label: int) -> None:
+    after = pool[label, at.AFTER]
+    pool[label, at.AFTER] = (after >> 1) | (after & 0b100)
+    pool[label, at.PIECES] += 1
+    pool[label, at.PART_PIECES] += 1
+    pool[label, at.PIECE_TIME] = 0
+
+
+@helper
+def _extend(
+    pool: Ints, new: int, arcs: Ints, arc: int, length: int, way: int, limits: Ints, stages: Ints, settings: Ints
+) -> bool:
+    """Move the label along the arc, but for its cost. False if that breaks a rule."""
+    credited, post, drive = arcs[arc, at.REST] if way else 0, arcs[arc, at.POST], arcs[arc, at.DRIVE]
+    work = length - credited
+    if arcs[arc, at.CHANGE]:
+        if pool[new, at.PIECE_TIME] < limits[at.PIECE_TIME, at.LEAST]:
+            return False
+        _begin_piece(pool, new)
+        pool[new, at.PIECE_TIME] = post - length
+    for column in (at.TIME, at.SPREAD, at.PART_TIME, at.PIECE_TIME):
+        pool[new, column] += length
+    for column in (at.WORK, at.PART_WORK, at.WINDOW, at.STRETCH_WORK):
+        pool[new, column] += work
+    if way:
+        if pool[new, at.STRETCH_WORK] - post > limits[at.STRETCH_WORK, at.MOST]:
+            return False
+        pool[new, at.STRETCH_WORK], pool[new, at.STRETCH_DRIVING] = post, 0
+    if way == at.MANDATORY:
+        stage = pool[new, at.STAGE]
+        if not stages[stage, at.BREAK_LEAST] <= pool[new, at.WINDOW] - post <= stages[stage, at.BREAK_MOST]:
+            return False
+        pool[new, at.STAGE], pool[new, at.WINDOW] = stages[stage, at.NEXT_STAGE], post
+        pool[new, at.BALANCE] -= settings[at.REPAID_PER_BREAK] * credited
+    pool[new, at.DRIVING] += drive
+    pool[new, at.STRETCH_DRIVING] += drive
+    pool[new, at.BALANCE] += settings[at.OWED_PER_WORK] * work + settings[at.OWED_PER_DRIVING] * drive
+    pool[new, at.AFTER] &= arcs[arc, at.MAY_FOLLOW]
+    return bool(pool[new, at.AFTER] != 0 and (arcs[arc, at.MAY_PRECEDE] >> min(pool[new, at.PIECES] - 1, 2)) & 1 != 0)
+
+
+@helper
+def _within_maxima(pool: Ints, label: int, left: int, limits: Ints, compared: Ints, stages: Ints, settings: Ints) -> bool:
+    for index in range(len(compared)):
+        column = compared[index]
+        if column != at.BALANCE and pool[label, column] > limits[column, at.MOST]:
+            return False
+    stage = pool[label, at.STAGE]
+    if left < 0 or pool[label, at.WINDOW] > max(stages[stage, at.BREAK_MOST], stages[stage, at.END_MOST]):
+        return False
+    return bool(pool[label, at.BALANCE] <= settings[at.REPAID_PER_BREAK] * left)
+
+
+@helper
+def _end_part(pool: Ints, label: int, limits: Ints, stages: Ints, settings: Ints) -> bool:
+    """Check and price the part's columns, or after the last part all columns, and clear them."""
+    stage = pool[label, at.STAGE]
+    if not stages[stage, at.END_LEAST] <= pool[label, at.WINDOW] <= stages[stage, at.END_MOST]:
+        return False
+    if pool[label, at.BALANCE] > 0 or (settings[at.IS_LAST] and not pool[label, at.AFTER] & 1):
+        return False
+    pool[label, at.STAGE] = pool[label, at.BALANCE] = 0
+    for column in range(at.PIECES if settings[at.IS_LAST] else at.PART_TIME, at.AFTER):
+        if pool[label, column] < limits[column, at.LEAST]:
+            return False
+        excess = pool[label, column] - limits[column, at.TARGET]
+        pool[label, at.COST] += limits[column, at.OVER] * excess if excess > 0 else -limits[column, at.UNDER] * excess
+        pool[label, column] = 0
+    return True
+
+
+@helper
+def _copy(to: Ints, row: int, source: Ints, origin: int) -> None:
+    for column in range(at.NEXT):
+        to[row, column] = source[origin, column]
+
+
+@kernel
+def set_labels(
+    pool: Ints,
+    first_label: Ints,
+    keys: Ints,
+    prefixes: Ints,
+    prefix_ends: Ints,
+    nodes: Ints,
+    arcs: Ints,
+    weights: Ints,
+    is_open: NDArray[np.bool_],
+    limits: Ints,
+    compared: Ints,
+    stages: Ints,
+    views: Ints,
+    settings: Ints,
+    tables: Tables,
+    ceiling: int,
+    beam: int,
+    interrupted: Ints,
+) -> int:
+    """Fill `pool` with the labels below `ceiling`, node v's from `first_label[v]` on. `beam` 0 keeps them all."""
+    outcome, new, bits = at.EXACT, 0, settings[at.BUCKET_BITS]
+    for node in range(len(nodes) - 1):
+        first_label[node] = new
+        clock = nodes[node, at.CLOCK]
+        is_entry, is_exit = node < settings[at.ENTRIES], node >= settings[at.EXITS]
+        ends_duty = is_exit and settings[at.IS_LAST] == 1
+        for arc in range(-1 if is_entry else nodes[node, at.FIRST_ARC], 0 if is_entry else nodes[node + 1, at.FIRST_ARC]):
+            if interrupted[0]:
+                return at.INTERRUPTED
+            if is_entry:
+                source, begin, end = prefixes, nodes[node, at.FIRST_PREFIX], nodes[node, at.LAST_PREFIX]
+                length, rest, change, weight = 0, 0, 1, 0
+            elif is_open[arc]:
+                tail = arcs[arc, at.TAIL]
+                source, begin, end = pool, first_label[tail], first_label[tail + 1]
+                length, rest = clock - nodes[tail, at.CLOCK], arcs[arc, at.REST]
+                change, weight = arcs[arc, at.CHANGE], weights[arc]
+            else:
+                continue
+            for old in range(begin, end):
+                gap = clock - prefix_ends[old] if is_entry and settings[at.PART] > 0 else 0
+                for way in range(3 if rest else 1):
+                    stage = source[old, at.STAGE]
+                    if way == at.MANDATORY:
+                        if rest < stages[stage, at.BREAK_LENGTH]:
+                            continue
+                        stage = stages[stage, at.NEXT_STAGE]
+                    elif way == at.OPTIONAL and rest < settings[at.OPTIONAL_BREAK]:
+                        continue
+                    credited = rest if way else 0
+                    cost = source[old, at.COST] + weight - settings[at.WORK_RATE] * credited + settings[at.GAP_RATE] * gap
+                    pieces = source[old, at.PIECES] + change
+
+                    # Most labels fail the first view, which needs so little that it is read before they are built.
+                    index = bucket(clock, source[old, at.WORK] + length - credited, bits)
+                    bound = cost + _look_up(tables, settings, 0, node, stage, pieces, index)
+                    if bound >= ceiling:
+                        continue
+                    key = (stage * 16 + min(pieces, 15)) % KEYS
+                    if beam and keys[key, KEY_NODE] == node and bound >= keys[key, CUTOFF] and not is_exit:
+                        continue
+                    if new == len(pool):
+                        return at.OUT_OF_MEMORY
+                    _copy(pool, new, source, old)
+                    pool[new, at.COST], pool[new, at.ARC] = cost, arc
+                    if is_entry:
+                        pool[new, at.PARENT] = -1 - old
+                        pool[new, at.SPREAD] += gap
+                        _begin_piece(pool, new)
+                    else:
+                        pool[new, at.PARENT] = old
+                        if not _extend(pool, new, arcs, arc, length, way, limits, stages, settings):
+                            continue
+                    left = _time_left_in_part(pool, new, clock, limits, stages, settings)
+                    for view in range(1, len(views)):
+                        used = pool[new, views[view, at.INDEXED_BY]]
+                        shortens = settings[at.IS_LAST] == 1 and (settings[at.PART] > 0 or stage > 0)
+                        if shortens and views[view, at.INDEXED_BY] == at.TIME:
+                            used = max(used, views[view, at.CAP] - left)
+                        to_go = _look_up(tables, settings, view, node, stage, pieces, bucket(clock, used, bits))
+                        bound = max(bound, cost + views[view, at.MULTIPLIER] * pool[new, at.BALANCE] + to_go)
+                    if bound >= ceiling or not _within_maxima(pool, new, left, limits, compared, stages, settings):
+                        continue
+                    if is_exit and not _end_part(pool, new, limits, stages, settings):
+                        continue
+                    if ends_duty:
+                        bound, key = pool[new, at.COST], arc % KEYS  # the best duty for each last arc
+                        if bound >= ceiling:
+                            continue
+                    elif not beam:
+                        key = (pool[new, at.STAGE] + len(stages) * (pool[new, at.TIME] >> settings[at.KEY_BITS])) % KEYS
+                    pool[new, at.BOUND] = bound
+
+                    if keys[key, KEY_NODE] != node:
+                        keys[key, KEY_NODE], keys[key, FIRST_LABEL], keys[key, CUTOFF] = node, -1, NO_BOUND
+                    rival, previous, met, worst, is_dominated = keys[key, FIRST_LABEL], -1, 0, new, False
+                    while rival >= 0 and met < max(beam, LONGEST_COMPARISON):
+                        for turn in range(2):
+                            a, b = (new, rival) if turn else (rival, new)
+                            if _dominates(pool, a, b, clock, limits, compared, stages, settings):
+                                is_dominated = turn == 0
+                                pool[b, at.BOUND] = NO_BOUND
+                                break
+                        if is_dominated:
+                            break
+                        if pool[rival, at.BOUND] < NO_BOUND:
+                            previous, met = rival, met + 1
+                            if pool[rival, at.BOUND] > pool[worst, at.BOUND]:
+                                worst = rival
+                        elif previous < 0:
+                            keys[key, FIRST_LABEL] = pool[rival, at.NEXT]
+                        else:
+                            pool[previous, at.NEXT] = pool[rival, at.NEXT]
+                        rival = pool[rival, at.NEXT]
+                    if is_dominated:
+                        continue
+                    if beam and met >= beam:
+                        outcome, keys[key, CUTOFF] = at.NARROWED, pool[worst, at.BOUND]
+                        _copy(pool, worst, pool, new)
+                    else:
+                        pool[new, at.NEXT], keys[key, FIRST_LABEL] = keys[key, FIRST_LABEL], new
+                        new += 1
+        kept = first_label[node]
+        for label in range(first_label[node], new):
+            if pool[label, at.BOUND] < NO_BOUND:
+                _copy(pool, kept, pool, label)
+                kept += 1
+        new = kept
+    first_label[len(nodes) - 1] = new
+    return outcome

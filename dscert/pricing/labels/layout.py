@@ -1,0 +1,74 @@
+"""The columns of the flat integer arrays that the kernels work on. Times are in ticks."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Ints = NDArray[np.int64]
+Table = NDArray[np.int32]
+
+UNLIMITED = 2**40
+UNREACHABLE = 2**30  # in a table; sums of weights stay within a quarter of it
+
+# A label: a beginning of a duty. What the bounds read comes first, to share a cache line.
+(
+    COST,  # its value so far under the trial
+    STAGE,  # the state of the break rule
+    PIECES,
+    WORK,
+    TIME,
+    BALANCE,  # under a quotient rule, what is owed in breaks; at most 0 when the part ends
+    SPREAD,
+    DRIVING,
+    PART_TIME,
+    PART_WORK,
+    PART_PIECES,
+    PIECE_TIME,
+    WINDOW,  # work since the last mandatory break
+    STRETCH_WORK,
+    STRETCH_DRIVING,
+    AFTER,  # position logic: the numbers of further pieces that are still allowed
+    BOUND,  # no duty that begins so has a lower value
+    PARENT,  # a label, or for a part's first label -1 less the number of its prefix
+    ARC,
+    NEXT,  # in its bucket
+    LABEL_WIDTH,
+) = range(21)
+
+# An arc: work, a rest, and then POST ticks of work with all of the arc's driving.
+TAIL, REST, POST, DRIVE, CHANGE, MAY_PRECEDE, MAY_FOLLOW, ARC_WIDTH = range(8)
+
+# A node: its time, its first arc in, and for an entry the prefixes that may precede it.
+CLOCK, FIRST_ARC, FIRST_PREFIX, LAST_PREFIX, NODE_WIDTH = range(5)
+
+# The limits on each column of a label. GROWTH is the most that it can rise in a tick.
+LEAST, MOST, TARGET, UNDER, OVER, GROWTH, LIMIT_WIDTH = range(7)
+
+# A stage: its next mandatory break, and the limits on WINDOW there and at the part's end.
+BREAK_LENGTH, NEXT_STAGE, BREAK_LEAST, BREAK_MOST, END_LEAST, END_MOST, STAGE_WIDTH = range(7)
+
+# A view: a table of bounds indexed by one column of a label, with a multiplier on BALANCE.
+INDEXED_BY, CAP, MULTIPLIER, VIEW_WIDTH = range(4)
+
+# The settings of one part under one break rule.
+(
+    PART,  # from 0
+    IS_LAST,
+    ENTRIES,  # the nodes below this number are entries
+    EXITS,  # those from this number on are exits
+    WORK_RATE,
+    GAP_RATE,
+    OPTIONAL_BREAK,
+    OWED_PER_WORK,
+    OWED_PER_DRIVING,
+    REPAID_PER_BREAK,
+    LATEST_END,
+    COUNTS_CHANGES,  # whether the tables have an axis for the changes made so far
+    COUNTS_POSITION,  # whether any element limits the pieces before it
+    BUCKET_BITS,  # a table's bucket spans 2 ** this many ticks
+    VALUE_BITS,  # a table's unit is 2 ** this many units of value
+    KEY_BITS,  # labels meet for dominance if their TIME agrees but for this many bits
+    SETTING_WIDTH,
+) = range(17)
+
+NOT_CREDITED, MANDATORY, OPTIONAL = range(3)
+EXACT, NARROWED, OUT_OF_MEMORY, INTERRUPTED = range(4)

@@ -1,0 +1,109 @@
+"""The instance as nodes and arcs in which each arc holds at most one rest.
+
+Entries stand for the times at which a part can start, and exits for those at which it can end. Between them lie the
+elements in their order: one node at an element's end, and one more before its rest if it has any. A sign-on or
+sign-off that offers no choice has no node and is folded into its arcs.
+"""
+
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dscert.model import ANYWHERE, Element, Link, position_bit
+from dscert.pricing.labels import layout as at
+from dscert.pricing.labels.layout import Ints
+from dscert.pricing.prices import Costs, Prices
+
+NO_ELEMENT = -1
+
+
+class Network:
+    def __init__(self, costs: Costs) -> None:
+        instance, tick = costs.instance, costs.tick
+        elements, links = list(instance.elements.values()), list(instance.links.values())
+        self.ids = list(instance.elements)
+        number = {name: index for index, name in enumerate(self.ids)}
+
+        start, end = _ints(e.start // tick for e in elements), _ints(e.end // tick for e in elements)
+        rest = _ints(e.rest // tick for e in elements)
+        can_start, can_end = _ints(e.can_start for e in elements) > 0, _ints(e.can_end for e in elements) > 0
+        source, target = _ints(number[k.source] for k in links), _ints(number[k.target] for k in links)
+        link_rest, change = _ints(k.rest // tick for k in links), _ints(k.kind == "change" for k in links)
+
+        def touched(ends: Ints) -> NDArray[np.bool_]:
+            return np.bincount(ends, minlength=len(elements)) > 0
+
+        choice = (link_rest > 0) | (change > 0)
+        sign_on = can_start & ~can_end & (rest == 0) & ~touched(target) & ~touched(source[choice])
+        sign_off = can_end & ~can_start & (rest == 0) & ~touched(source) & ~touched(target[choice])
+        kept = ~sign_on & ~sign_off
+
+        entry_times, exit_times = np.unique(start[can_start]), np.unique(end[can_end])
+        node_counts = kept * (1 + (rest > 0))
+        self.entries = len(entry_times)
+        self.exits = self.entries + int(node_counts.sum())
+        after_rest = self.entries + np.cumsum(node_counts) - 1
+        before_rest = after_rest - (rest > 0)
+        entry, exit_ = np.searchsorted(entry_times, start), self.exits + np.searchsorted(exit_times, end)
+        self.clock = np.concatenate([entry_times, np.zeros(self.exits - self.entries, np.int64), exit_times])
+        self.clock[after_rest[kept]], self.clock[before_rest[kept]] = end[kept], (end - rest)[kept]
+
+        first, last, resting = (np.flatnonzero(kept & flag) for flag in (can_start, can_end, rest > 0))
+        groups = [  # tail, head, the two elements that the arc works, its link, rest, work after the rest
+            (entry[first], before_rest[first], NO_ELEMENT, first, -1, 0, 0),
+            (before_rest[resting], after_rest[resting], NO_ELEMENT, NO_ELEMENT, -1, rest[resting], 0),
+            (after_rest[last], exit_[last], NO_ELEMENT, NO_ELEMENT, -1, 0, 0),
+            (
+                np.where(sign_on, entry, after_rest)[source],
+                np.where(sign_off, exit_, before_rest)[target],
+                np.where(sign_on[source], source, NO_ELEMENT),
+                target,
+                np.arange(len(links)),
+                link_rest,
+                (end - rest - start)[target],
+            ),
+        ]
+        rows = np.concatenate([np.stack(np.broadcast_arrays(*group), axis=1) for group in groups])
+        rows = rows[np.argsort(rows[:, 1], kind="stable")]
+        self.head, self.worked, link = rows[:, 1], rows[:, 2:4], rows[:, 4]
+
+        def of_elements(values: Iterable[int], neutral: int) -> Ints:
+            return np.append(_ints(values), neutral)[self.worked]
+
+        def allowed(column: str) -> Ints:
+            masks = of_elements((getattr(e, column) for e in elements), ANYWHERE)
+            return masks[:, 0] & masks[:, 1]
+
+        self.arcs = np.empty((len(rows), at.ARC_WIDTH), np.int64)
+        self.arcs[:, at.TAIL], self.arcs[:, at.REST], self.arcs[:, at.POST] = rows[:, 0], rows[:, 5], rows[:, 6]
+        self.arcs[:, at.DRIVE] = of_elements((e.driving // tick for e in elements), 0).sum(axis=1)
+        self.arcs[:, at.CHANGE] = np.append(change, 0)[link]
+        self.arcs[:, at.MAY_PRECEDE], self.arcs[:, at.MAY_FOLLOW] = allowed("pieces_before"), allowed("pieces_after")
+        self.length = self.clock[self.head] - self.clock[rows[:, 0]]
+        self.cost = of_elements((costs.units(e.cost) for e in elements), 0).sum(axis=1)
+        self.cost += np.append(_ints(costs.units(k.cost) for k in links), 0)[link]
+        self.first_arc = np.searchsorted(self.head, np.arange(len(self.clock) + 1))
+        self.horizon = int(np.ptp(self.clock)) if len(self.clock) else 0
+
+        def admitted(items: Iterable[Element | Link], duty_type: str) -> Ints:
+            return np.append(_ints(item.admits(duty_type) for item in items), 1)
+
+        self._parts_before, self._parts_after = allowed("parts_before"), allowed("parts_after")
+        self._admitted = {
+            name: admitted(elements, name)[self.worked].all(axis=1) & (admitted(links, name)[link] > 0)
+            for name in instance.rules.duty_types
+        }
+
+    def open_arcs(self, duty_type: str, parts_before: int, parts_after: int) -> NDArray[np.bool_]:
+        before, after = self._parts_before & position_bit(parts_before), self._parts_after & position_bit(parts_after)
+        is_open: NDArray[np.bool_] = self._admitted[duty_type] & (before > 0) & (after > 0)
+        return is_open
+
+    def gains(self, prices: Prices) -> Ints:
+        gains: Ints = np.append(_ints(prices.element_gain.get(name, 0) for name in self.ids), 0)[self.worked].sum(axis=1)
+        return gains
+
+
+def _ints(values: Iterable[int]) -> Ints:
+    return np.fromiter(values, np.int64)

@@ -1,0 +1,87 @@
+"""One sweep of labels through all parts. What ends a part under any rule is the prefix of the next under every rule."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dscert.model import ANYWHERE
+from dscert.options import Stop
+from dscert.pricing.labels import layout as at
+from dscert.pricing.labels.bounds import Bounds
+from dscert.pricing.labels.forward import KEY_WIDTH, KEYS, set_labels
+from dscert.pricing.labels.layout import Ints
+
+NO_ARC = -1
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """The duties found: row i of `arcs[p]` lists those of duty i's part p, padded in front with `NO_ARC`."""
+
+    outcome: int
+    labels: int
+    values: Ints
+    arcs: list[Ints]
+
+
+class _Trail(NamedTuple):
+    """The parent and the arc of every label of a part, and the labels that end it."""
+
+    steps: NDArray[np.int32]
+    ends: Ints
+
+
+def sweep(bounds: Bounds, weights: Ints, ceiling: int, beam: int, pool: Ints, stop: Stop) -> Sweep:
+    """Find duties with a value below `ceiling`. If the outcome is `EXACT` and there is any, the best is among them."""
+    network, nodes = bounds.layers.network, bounds.nodes.copy()
+    prefixes, prefix_ends = np.zeros((1, at.LABEL_WIDTH), np.int64), np.zeros(1, np.int64)
+    prefixes[0, at.COST], prefixes[0, at.AFTER] = bounds.layers.constant, ANYWHERE
+    nodes[: network.entries, at.LAST_PREFIX] = bounds.may_start
+    first_label, interrupted = np.zeros(len(nodes), np.int64), np.zeros(1, np.int64)
+    trails: list[_Trail] = []
+    outcome, labels = at.EXACT, 0
+    with stop.interrupting(lambda: interrupted.fill(1)):
+        for layers in bounds.parts:
+            steps, ends, exits, times = [], [], [], []
+            offset = 0
+            for layer, tables in layers:
+                keys = np.full((KEYS, KEY_WIDTH), -1, np.int64)
+                graph = (nodes, network.arcs, weights, layer.is_open)
+                rules = (layer.limits, layer.compared, layer.stages, layer.views, layer.settings, tables)
+                result = set_labels(
+                    pool, first_label, keys, prefixes, prefix_ends, *graph, *rules, ceiling, beam, interrupted
+                )
+                outcome = max(outcome, result)
+                if outcome > at.NARROWED:
+                    return Sweep(outcome, labels, np.zeros(0, np.int64), [])
+                first_exit, count = int(first_label[network.exits]), int(first_label[-1])
+                steps.append(pool[:count, at.PARENT : at.ARC + 1].astype(np.int32))
+                steps[-1][steps[-1][:, 0] >= 0, 0] += offset
+                ends.append(np.arange(first_exit, count) + offset)
+                exits.append(pool[first_exit:count].copy())
+                times.append(np.repeat(bounds.exit_times, np.diff(first_label[network.exits :])))
+                offset, labels = offset + count, labels + count
+            order = np.argsort(np.concatenate(times), kind="stable")
+            prefixes, prefix_ends = np.concatenate(exits)[order], np.concatenate(times)[order]
+            trails.append(_Trail(np.concatenate(steps), np.concatenate(ends)[order]))
+            window = bounds.entry_times[:, None] - [bounds.most_gap, bounds.least_gap - 1]
+            nodes[: network.entries, at.FIRST_PREFIX : at.LAST_PREFIX + 1] = np.searchsorted(prefix_ends, window)
+    return Sweep(outcome, labels, prefixes[:, at.COST], _trace(trails))
+
+
+def _trace(trails: list[_Trail]) -> list[Ints]:
+    parts: list[Ints] = []
+    duties = np.arange(len(trails[-1].ends))
+    for steps, ends in reversed(trails):
+        label, arcs = ends[duties], []
+        while True:
+            parent, arc = steps[label].T
+            arcs.append(arc)
+            if not (parent >= 0).any():
+                break
+            label = np.where(parent >= 0, parent, label)
+        parts.insert(0, np.stack(arcs[::-1], axis=1).astype(np.int64))
+        duties = -1 - parent
+    return parts
