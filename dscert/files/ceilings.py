@@ -1,0 +1,21 @@
+"""The most that the readers accept. docs/formats.md states the same figures."""
+
+FILE_BYTES = 256 * 2**20
+RULES_BYTES = 2**20
+UNPACKED_BYTES = 2**30
+
+ELEMENTS = 500_000
+LINKS = 5_000_000
+DUTIES = 1_000_000
+COLUMNS = 1_000
+
+PARTS = 6
+BLOCKS = 8
+RELAXATIONS = 2_000
+
+SECONDS = 14 * 24 * 3600
+COUNT = 10_000
+AMOUNT = 10**9
+DECIMALS = 400  # more than any double needs
+QUOTIENT, QUOTIENT_DECIMALS = 1_000, 3
+WEIGHT, WEIGHT_DECIMALS = 10**6, 6

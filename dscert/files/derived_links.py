@@ -1,0 +1,113 @@
+"""Links that follow from blocks, places and travel times."""
+
+from bisect import bisect_left, bisect_right
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cache
+from itertools import chain, islice
+
+from dscert.errors import InputError, Problem
+from dscert.files import ceilings
+from dscert.files.problems import some_of, warn
+from dscert.model import Element, Link
+
+Travel = Callable[[str, str], int | None]
+"""Seconds from one place to another; None where a driver cannot make the way."""
+
+
+@dataclass(frozen=True)
+class LinkRules:
+    """The `[links]` table of rules.toml, in seconds."""
+
+    max_wait: int = 3600
+    min_change: int = 0
+    default_travel: int | None = None
+    travel: Mapping[tuple[str, str], int] = field(default_factory=dict)
+
+
+def derive_links(elements: Iterable[Element], rules: LinkRules, estimate: Travel | None = None) -> list[Link]:
+    """`estimate` gives the travel times that the rules do not list, before their default does."""
+    ordered = sorted(elements, key=time_order)
+    tasks = [element for element in ordered if element.kind == "task"]
+    stays = [*_along_blocks(tasks), *_to_supplements(ordered)]
+    pairs = {(link.source, link.target) for link in stays}
+    changes = (link for link in _changes(tasks, rules, estimate) if (link.source, link.target) not in pairs)
+    links = list(islice(chain(stays, changes), ceilings.LINKS + 1))
+    if len(links) > ceilings.LINKS:
+        message = f"more than the limit of {ceilings.LINKS:,} links would be derived"
+        raise InputError(Problem("", message, "Shorten the longest wait, or allow less travel between places"))
+    return links
+
+
+def time_order(element: Element) -> tuple[int, int, str]:
+    """Derived links between tasks lead forward in this order, so those of no length form no cycle."""
+    return element.start, element.end, element.id
+
+
+def _along_blocks(tasks: Sequence[Element]) -> Iterator[Link]:
+    blocks = defaultdict[str, list[Element]](list)
+    for task in tasks:
+        if task.block:
+            blocks[task.block].append(task)
+    overlaps = []
+    for name, block in blocks.items():
+        for position, task in enumerate(block):
+            following = bisect_left(block, task.end, position + 1, key=lambda other: other.start)
+            if following > position + 1:
+                overlaps.append(f"{task.id} and {block[position + 1].id} in block {name}")
+            if following < len(block):
+                yield Link(task.id, block[following].id, "stay", block[following].start - task.end)
+    if overlaps:
+        warn("%d times, tasks of one block overlap and are not linked: %s", len(overlaps), some_of(overlaps, 3))
+
+
+def _to_supplements(elements: Sequence[Element]) -> Iterator[Link]:
+    """A supplement goes with the tasks of its block and place that it touches in time."""
+    sign_ons, sign_offs = (defaultdict[tuple[str, str, int], list[str]](list) for _ in range(2))
+    for element in elements:
+        if element.kind == "supplement" and element.can_start:
+            sign_ons[element.block, element.destination, element.end].append(element.id)
+        # One of no length that could do both might close a cycle.
+        if (
+            element.kind == "supplement"
+            and element.can_end
+            and not (element.can_start and element.start == element.end)
+        ):
+            sign_offs[element.block, element.origin, element.start].append(element.id)
+    for task in elements:
+        if task.kind == "task":
+            for place in {task.origin, ""}:
+                yield from (Link(on, task.id, "stay", 0) for on in sign_ons.get((task.block, place, task.start), ()))
+            for place in {task.destination, ""}:
+                yield from (Link(task.id, off, "stay", 0) for off in sign_offs.get((task.block, place, task.end), ()))
+
+
+def _changes(tasks: Sequence[Element], rules: LinkRules, estimate: Travel | None) -> Iterator[Link]:
+    departures = defaultdict[str, list[int]](list)
+    for position, task in enumerate(tasks):
+        departures[task.origin].append(position)
+    starts = {place: [tasks[position].start for position in positions] for place, positions in departures.items()}
+    listed = defaultdict[str, dict[str, int]](dict)
+    for (one, other), seconds in rules.travel.items():
+        listed[one][other] = seconds
+        listed[other].setdefault(one, seconds)
+
+    @cache
+    def within_reach(place: str) -> list[tuple[str, int]]:
+        times: dict[str, int | None] = {}
+        if estimate or rules.default_travel is not None:
+            for other in departures:
+                seconds = estimate(place, other) if estimate else None
+                times[other] = rules.default_travel if seconds is None else seconds
+        times |= {place: 0} | listed[place]
+        return [
+            (to, time) for to, time in times.items() if to in starts and time is not None and time <= rules.max_wait
+        ]
+
+    for position, task in enumerate(tasks):
+        for place, travel in within_reach(task.destination):
+            first = bisect_left(starts[place], task.end + travel + rules.min_change)
+            for later in departures[place][first : bisect_right(starts[place], task.end + rules.max_wait)]:
+                if later > position:
+                    yield Link(task.id, tasks[later].id, "change", tasks[later].start - task.end - travel)

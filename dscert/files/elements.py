@@ -1,0 +1,95 @@
+"""elements.csv"""
+
+from collections.abc import Collection
+from fractions import Fraction
+from functools import partial
+from typing import get_args
+
+from dscert.files import ceilings
+from dscert.files.problems import BadValueError, shown
+from dscert.files.table import Layout, Table
+from dscert.files.times import DAY, TimeStyle
+from dscert.files.words import duty_type_set, identifier, keyword, position_mask, yes_or_no
+from dscert.model import ANYWHERE, Cover, Element
+from dscert.model.text import clock_text, duration_text
+
+POSITION_COLUMNS = ("parts_before", "parts_after", "pieces_before", "pieces_after")
+ELEMENTS = Layout(
+    "elements",
+    ("id", "start", "end"),
+    (
+        *("kind", "cover", "rest", "driving", "cost", "can_start", "can_end", "duty_types"),
+        *(*POSITION_COLUMNS, "block", "from", "to"),
+    ),
+    ceilings.ELEMENTS,
+)
+
+
+def parse_elements(table: Table, duty_types: Collection[str] | None) -> dict[str, Element | None]:
+    """Each id with its element, or with None if its times are at fault."""
+    numbers = table.number_style("start", "end", "rest", "driving", "cost")
+    clock, duration = TimeStyle.of(table.text("start") + table.text("end"), numbers).clock, TimeStyle(numbers).duration
+    ids = table.values("id", identifier)
+    table.report_repeats("id", ids, "id")
+    rows = zip(
+        ids,
+        table.values("start", clock),
+        table.values("end", clock),
+        table.values("kind", partial(keyword, known=("task", "supplement"), what="kind"), "task"),
+        table.values("cover", partial(keyword, known=get_args(Cover), what="cover"), None),
+        table.values("rest", duration, 0),
+        table.values("driving", duration, None),
+        table.values("cost", numbers.amount, Fraction(0)),
+        table.values("can_start", yes_or_no, True),
+        table.values("can_end", yes_or_no, True),
+        table.values("duty_types", partial(duty_type_set, known=duty_types), None),
+        *(table.values(column, position_mask, ANYWHERE) for column in POSITION_COLUMNS),
+        *map(table.text, ("block", "from", "to")),
+        strict=True,
+    )
+    elements: dict[str, Element | None] = {}
+    for index, (name, start, end, kind, cover, rest, driving, *others) in enumerate(rows):
+        element = None
+        if start is not None and end is not None and _fits(table, index, start, end, rest, driving):
+            if driving is None:
+                driving = end - start - (rest or 0) if kind == "task" else 0
+            cover = cover or ("once" if kind == "task" else "optional")
+            element = Element(name, start, end, kind, cover, rest, driving, *others)
+        elements.setdefault(name or table.text("id")[index], element)
+    return elements
+
+
+def _fits(table: Table, index: int, start: int, end: int, rest: int | None, driving: int | None) -> bool:
+    if end < start:
+        message = f"{clock_text(end)} is before the start, {clock_text(start)}"
+        table.report(index, "end", message, f"Hours never wrap: after midnight, write {clock_text(end + DAY)}")
+        return False
+    for column, seconds in (("rest", rest), ("driving", driving)):
+        if seconds and seconds > end - start:
+            message = f"{duration_text(seconds)} is more than the element's length, {duration_text(end - start)}"
+            table.report(index, column, message, "Lower it; a plain number is minutes")
+    return True
+
+
+class KnownIds:
+    """Checks references to ids. A spreadsheet is the usual cause of a near miss, so the remedy looks for its traces."""
+
+    def __init__(self, ids: Collection[str], what: str = "element", defined_in: str = "elements.csv") -> None:
+        self._ids, self._what, self._defined_in = ids, what, defined_in
+        self._by_likeness: dict[str, str] = {}
+
+    def __call__(self, text: str) -> str:
+        if text in self._ids:
+            return text
+        self._by_likeness = self._by_likeness or {_likeness(name): name for name in self._ids}
+        remedy = f"Use a name from {self._defined_in}"
+        if meant := self._by_likeness.get(_likeness(text)):
+            remedy = f"Did you mean {shown(meant)}? Ids are compared as text, so format their cells as text"
+        raise BadValueError(f"unknown {self._what} {shown(text)}", remedy)
+
+
+def _likeness(name: str) -> str:
+    try:
+        return repr(float(name.replace(",", ".")))
+    except ValueError:
+        return name.casefold()

@@ -1,0 +1,50 @@
+"""links.csv"""
+
+from collections.abc import Collection, Mapping
+from fractions import Fraction
+from functools import partial
+
+from dscert.files import ceilings
+from dscert.files.elements import KnownIds
+from dscert.files.table import Layout, Table
+from dscert.files.times import TimeStyle
+from dscert.files.words import duty_type_set, keyword
+from dscert.model import Element, Link
+from dscert.model.text import clock_text, duration_text
+
+LINKS = Layout("links", ("from", "to", "kind"), ("rest", "cost", "duty_types"), ceilings.LINKS)
+
+
+def parse_links(
+    table: Table, elements: Mapping[str, Element | None] | None, duty_types: Collection[str] | None
+) -> list[Link]:
+    """`elements` is None where their file could not be read; the cells are checked all the same."""
+    numbers = table.number_style("rest", "cost")
+    known = str if elements is None else KnownIds(elements)
+    sources, targets = table.values("from", known), table.values("to", known)
+    pairs = [pair if all(pair) else None for pair in zip(sources, targets, strict=True)]
+    table.report_repeats("to", pairs, "pair")
+    rows = zip(
+        map((elements or {}).get, sources),
+        map((elements or {}).get, targets),
+        table.values("kind", partial(keyword, known=("stay", "change"), what="kind")),
+        table.values("rest", TimeStyle(numbers).duration, None),
+        table.values("cost", numbers.amount, Fraction(0)),
+        table.values("duty_types", partial(duty_type_set, known=duty_types), None),
+        strict=True,
+    )
+    links = []
+    for index, (source, target, kind, rest, cost, types) in enumerate(rows):
+        if source is None or target is None:
+            continue
+        gap = target.start - source.end
+        if gap < 0:
+            message = f"{target.id} starts at {clock_text(target.start)}, before {source.id} ends"
+            remedy = "Remove the link or mend the times; after midnight, hours go on past 24"
+            table.report(index, "to", f"{message} at {clock_text(source.end)}", remedy)
+        elif rest is not None and rest > gap:
+            message = f"{duration_text(rest)} is more than the gap, {duration_text(gap)}"
+            table.report(index, "rest", message, "Lower it, or leave it blank for the whole gap")
+        else:
+            links.append(Link(source.id, target.id, kind, gap if rest is None else rest, cost, types))
+    return links

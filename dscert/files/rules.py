@@ -1,0 +1,184 @@
+"""rules.toml"""
+
+from collections.abc import Callable, Collection, Mapping
+from fractions import Fraction
+from functools import partial
+from pathlib import Path
+from typing import Any, Literal, NamedTuple
+
+from dscert.files import ceilings
+from dscert.files.decoding import decode
+from dscert.files.derived_links import LinkRules
+from dscert.files.disk import read_bytes
+from dscert.files.numbers import NumberStyle
+from dscert.files.problems import BadValueError, Problems, shown
+from dscert.files.times import TimeStyle
+from dscert.files.toml_section import Section
+from dscert.files.words import keyword, plain_word
+from dscert.model import NO_BREAKS, TRIPPER, BaseConstraint, BreakRule, DutyType, Limit, Rules
+from dscert.model.rules import PRICED_COUNTS, PRICED_TIMES
+
+CLOCK_LIMITS = ("start", "end")
+DUTY_LIMITS = (*PRICED_COUNTS, *PRICED_TIMES, "piece_duration", "part_gap", *CLOCK_LIMITS)
+_STRETCH_LIMITS = ("continuous_work", "continuous_driving")
+BREAK_LIMITS = ("part_work", "work_before", "work_between", "work_after", *_STRETCH_LIMITS)
+_KEYS_OF_KIND: dict[Literal["none", "block", "quotient"], tuple[str, ...]] = {
+    "none": (),
+    "block": ("blocks", "optional_break"),
+    "quotient": ("quotient", "min_break", "basis", "optional_break"),
+}
+_KIND_KEYS = dict.fromkeys(key for keys in _KEYS_OF_KIND.values() for key in keys)
+_BASES: tuple[Literal["work", "driving"], ...] = ("work", "driving")
+_NUMBERS, _TIMES = NumberStyle(), TimeStyle()
+
+
+class RulesFile(NamedTuple):
+    rules: Rules
+    links: LinkRules | None
+    text: str
+
+
+def read_rules(path: Path) -> RulesFile:
+    return parse_rules(decode(read_bytes(path, ceilings.RULES_BYTES), str(path)), str(path))
+
+
+def parse_rules(text: str, file: str) -> RulesFile:
+    problems = Problems()
+    top = Section.parse(text, file, problems)
+    top.allow_only(("format", "name", "duty_types", "break_rules", "base_constraints", "links"))
+    if top.get("format", _NUMBERS.number) not in (None, 1):
+        top.report("format", "this version of dscert reads format 1 only", "Write format = 1, or upgrade dscert")
+    break_rules = {name: _break_rule(name, section) for name, section in top.named_tables("break_rules")}
+    types = {name: _duty_type(name, section, break_rules) for name, section in top.named_tables("duty_types")}
+    bases = {name: _base_constraint(name, section, types) for name, section in top.named_tables("base_constraints")}
+    links = _link_rules(top.table("links")) if "links" in top else None
+    rules = Rules(top.get("name", _title) or "unnamed", types, bases)
+    if not types:
+        top.report("duty_types", "none is defined", "Add a table [duty_types.NAME]")
+    if not problems:
+        count = sum(len(t.break_rules) ** parts for t in types.values() for parts in t.part_counts)
+        if count > ceilings.RELAXATIONS:
+            message = f"make {count:,} relaxations, over the limit of {ceilings.RELAXATIONS:,}"
+            top.report("duty_types", message, "Allow fewer parts, or fewer break rules for types with many parts")
+    problems.raise_any()
+    return RulesFile(rules, links, text)
+
+
+def _title(text: str) -> str:
+    return " ".join("".join(letter if letter.isprintable() else " " for letter in text).split())
+
+
+def _count(text: str) -> int:
+    value = _NUMBERS.amount(text)
+    if value.denominator != 1 or value > ceilings.COUNT:
+        raise BadValueError(f"{shown(text)} is not a count", f"Use a whole number from 0 to {ceilings.COUNT:,}")
+    return int(value)
+
+
+def _quotient(text: str) -> Fraction:
+    value = _NUMBERS.number(text)
+    if not 0 < value <= ceilings.QUOTIENT or 10**ceilings.QUOTIENT_DECIMALS % value.denominator:
+        remedy = (
+            f"Use a number above 0 and up to {ceilings.QUOTIENT:,}, of {ceilings.QUOTIENT_DECIMALS} decimals at most"
+        )
+        raise BadValueError(f"{shown(text)} is out of range", remedy)
+    return value
+
+
+def _weight(text: str) -> Fraction:
+    value = _NUMBERS.number(text)
+    if abs(value) >= ceilings.WEIGHT or 10**ceilings.WEIGHT_DECIMALS % value.denominator:
+        remedy = f"Use a number below {ceilings.WEIGHT:,} in size, of {ceilings.WEIGHT_DECIMALS} decimals at most"
+        raise BadValueError(f"{shown(text)} is out of range", remedy)
+    return value
+
+
+def _range(section: Section, parse: Callable[[str], Any]) -> tuple[Any, Any]:
+    least, most = section.get("min", parse), section.get("max", parse)
+    if least is not None and most is not None and least > most:
+        section.report("min", "is above max", "Lower min or raise max")
+    return least, most
+
+
+def _limit(parent: Section, key: str) -> Limit:
+    section = parent.table(key)
+    parse = _count if key in PRICED_COUNTS else _TIMES.clock if key in CLOCK_LIMITS else _TIMES.duration
+    if key not in PRICED_COUNTS + PRICED_TIMES:
+        section.allow_only(("max",) if key in _STRETCH_LIMITS else ("min", "max"))
+        return Limit(*_range(section, parse))
+    section.allow_only(("min", "max", "rate", "target", "under", "over"))
+    least, most = _range(section, parse)
+    if key == "parts":
+        most = most if "max" in section else 1
+        if most is not None and not 1 <= most <= ceilings.PARTS:
+            section.report("max", "is out of range", f"Allow from 1 to {ceilings.PARTS} parts")
+        elif "max" not in section and (least or 0) > 1:
+            section.report("min", "is above max, which is 1 unless given", f"Add max = {least}")
+    if "under" in section or "over" in section:
+        section.require("target", "2" if key in PRICED_COUNTS else "480")
+    per = 60 if key in PRICED_TIMES else 1
+    rate, under, over = (Fraction(section.get(name, _NUMBERS.amount) or 0, per) for name in ("rate", "under", "over"))
+    return Limit(least, most, rate, section.get("target", parse) or 0, under, over)
+
+
+def _break_rule(name: str, section: Section) -> BreakRule:
+    if name == NO_BREAKS.name:
+        section.report("", "the name is reserved", "Choose another")
+    section.allow_only(("kind", *_KIND_KEYS, *BREAK_LIMITS))
+    section.require("kind", '"block"')
+    kind = section.get("kind", lambda text: keyword(text, _KEYS_OF_KIND, "kind"))
+    for key in _KIND_KEYS:
+        if kind and key in section and key not in _KEYS_OF_KIND[kind]:
+            section.report(key, f'means nothing with kind = "{kind}"', "Remove it, or change the kind")
+    if kind == "block":
+        section.require("blocks", "[15, 30]")
+    elif kind == "quotient":
+        section.require("quotient", "6")
+    blocks = section.get_list("blocks", _TIMES.duration)
+    if len(blocks) > ceilings.BLOCKS:
+        section.report("blocks", f"lists more than the limit of {ceilings.BLOCKS} breaks", "Use a quotient rule")
+    return BreakRule(
+        name,
+        kind or "none",
+        tuple(blocks),
+        section.get("quotient", _quotient) or Fraction(0),
+        section.get("min_break", _TIMES.duration) or 0,
+        section.get("basis", lambda text: keyword(text, _BASES, "basis")) or "work",
+        section.get("optional_break", _TIMES.duration),
+        **{key: _limit(section, key) for key in BREAK_LIMITS},
+    )
+
+
+def _duty_type(name: str, section: Section, break_rules: Mapping[str, BreakRule]) -> DutyType:
+    if plain_word(name) == TRIPPER:
+        section.report("", "the name is reserved for artificial columns", "Choose another")
+    section.allow_only(("cost", "break_rules", *DUTY_LIMITS))
+    names = section.get_list("break_rules", partial(keyword, known=break_rules, what="break rule"))
+    return DutyType(
+        name,
+        section.get("cost", _NUMBERS.amount) or Fraction(0),
+        tuple(break_rules[rule] for rule in dict.fromkeys(names)) or (NO_BREAKS,),
+        **{key: _limit(section, key) for key in DUTY_LIMITS},
+    )
+
+
+def _base_constraint(name: str, section: Section, duty_types: Collection[str]) -> BaseConstraint:
+    section.allow_only(("weights", "min", "max"))
+    section.require("weights", "{ TYPE = 1 }")
+    if "min" not in section and "max" not in section:
+        section.report("", "has neither min nor max", "Add one or both")
+    weights = section.table("weights", "TYPE = 1")
+    weights.allow_only(duty_types, "duty type")
+    by_type = {duty_type: weights.get(duty_type, _weight) or Fraction(0) for duty_type in weights}
+    return BaseConstraint(name, by_type, *_range(section, _NUMBERS.number))
+
+
+def _link_rules(section: Section) -> LinkRules:
+    keys = ("max_wait", "min_change", "default_travel")
+    section.allow_only((*keys, "travel"))
+    places, travel = section.table("travel", "PLACE = { PLACE = 10 }"), {}
+    for origin in places:
+        destinations = places.table(origin, "PLACE = 10")
+        travel |= {(origin, place): destinations.get(place, _TIMES.duration) or 0 for place in destinations}
+    given = {key: seconds for key in keys if (seconds := section.get(key, _TIMES.duration)) is not None}
+    return LinkRules(**given, travel=travel)

@@ -1,0 +1,203 @@
+"""A table from a CSV file or a workbook, read a column at a time."""
+
+import csv
+import io
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import chain, islice
+from pathlib import Path
+from typing import Any
+
+from dscert.errors import InputError, Problem
+from dscert.files import ceilings
+from dscert.files.decoding import decode
+from dscert.files.disk import list_folder, read_bytes
+from dscert.files.numbers import NumberStyle
+from dscert.files.problems import BadValueError, Problems, nearest, shown, warn
+from dscert.files.words import plain_word
+
+SUFFIXES = (".csv", ".xlsx", ".tsv", ".txt")
+HEADER_WITHIN = 50
+REQUIRED: Any = object()
+
+_DELIMITERS = ",;\t|"
+_ROWS_OF_A_SHEET = 2**20
+_LAST_LINE = "\0"  # `decode` lets no NUL through
+
+
+@dataclass(frozen=True)
+class Layout:
+    name: str
+    required: tuple[str, ...]
+    optional: tuple[str, ...]
+    most_rows: int
+
+    def missing_from(self, row: Sequence[str]) -> list[str]:
+        names = {plain_word(cell) for cell in row[: ceilings.COLUMNS]}
+        return [name for name in self.required if name not in names]
+
+
+class Table:
+    """Cells are trimmed text. Rows are numbered as a spreadsheet shows them, and blank ones are left out."""
+
+    def __init__(self, file: str, layout: Layout, rows: Iterable[Sequence[str]], delimiter: str, problems: Problems):
+        self.file, self.problems, self._delimiter = file, problems, delimiter
+        numbered = enumerate(rows, 1)
+        header_row, header = next((number, row) for number, row in numbered if not layout.missing_from(row))
+        places = self._find_columns(header, header_row, layout)
+        self.row_numbers: list[int] = []
+        self._cells: dict[str, list[str]] = {name: [] for name in places}
+        appenders = [(self._cells[name].append, place) for name, place in places.items()]
+        width, reach = len(header), max(places.values()) + 1
+        for number, row in numbered:
+            if not "".join(row).strip() or row == header:
+                continue
+            if len(row) > width and "".join(row[width:]).strip():
+                remedy = f"Name every column, and put quotes around a value that holds {shown(delimiter)}"
+                problems.add(Problem(file, f"has {len(row)} cells under a header of {width}", remedy, number))
+            elif len(row) < reach:
+                row = [*row, *[""] * (reach - len(row))]
+            self.row_numbers.append(number)
+            for append, place in appenders:
+                append(row[place].strip())
+            if number > layout.most_rows and len(self.row_numbers) > layout.most_rows:
+                raise _too_long(file, layout)
+
+    def __len__(self) -> int:
+        return len(self.row_numbers)
+
+    def _find_columns(self, header: Sequence[str], row: int, layout: Layout) -> dict[str, int]:
+        known = layout.required + layout.optional
+        if len(header) > ceilings.COLUMNS and "".join(header[ceilings.COLUMNS :]).strip():
+            message = f"has more than the limit of {ceilings.COLUMNS:,} columns"
+            raise InputError(Problem(self.file, message, "Delete those that are not needed"))
+        places: dict[str, int] = {}
+        names = [plain_word(cell) for cell in header[: ceilings.COLUMNS]]
+        absent = [name for name in known if name not in names]
+        for place, name in enumerate(names):
+            if name in places:
+                self.problems.add(Problem(self.file, "stands twice in the header", "Remove one", row, name))
+            elif name in known:
+                places[name] = place
+            elif name and (meant := nearest(name.partition("(")[0].strip("_"), absent, 0.8)):
+                warn("%s: the column %s is ignored. Did you mean %s?", self.file, shown(header[place]), meant)
+        return places
+
+    def text(self, column: str) -> list[str]:
+        return self._cells.get(column) or [""] * len(self)
+
+    def number_style(self, *columns: str) -> NumberStyle:
+        return NumberStyle.of({cell for name in columns for cell in self._cells.get(name, ())}, self._delimiter)
+
+    def values(self, column: str, parse: Callable[[str], Any], default: Any = REQUIRED) -> list[Any]:
+        """The parsed column, with None for each cell that was reported. Equal cells are parsed once."""
+        cells = self.text(column)
+        parsed: dict[str, Any] = {}
+        faults: dict[str, tuple[str, str]] = {}
+        for cell in dict.fromkeys(cells):
+            try:
+                if not cell and default is REQUIRED:
+                    raise BadValueError("is blank", "Fill it in")
+                parsed[cell] = parse(cell) if cell else default
+            except BadValueError as error:
+                parsed[cell], faults[cell] = None, (error.message, error.remedy)
+        if faults:
+            for index, cell in enumerate(cells):
+                if cell in faults:
+                    self.report(index, column, *faults[cell])
+        return [parsed[cell] for cell in cells]
+
+    def report(self, index: int, column: str, message: str, remedy: str) -> None:
+        self.problems.add(Problem(self.file, message, remedy, self.row_numbers[index], column))
+
+    def report_repeats(self, column: str, keys: Sequence[Any], what: str) -> None:
+        if len(set(keys)) < len(keys):
+            first: dict[Any, int] = {}
+            for index, key in enumerate(keys):
+                if key and first.setdefault(key, index) != index:
+                    message = f"repeats the {what} of row {self.row_numbers[first[key]]}"
+                    self.report(index, column, message, f"Keep one row for each {what}")
+
+
+def find_table(folder: Path, layout: Layout) -> Path | None:
+    entries = list_folder(folder)
+    found = [entries[layout.name + suffix] for suffix in SUFFIXES if layout.name + suffix in entries]
+    if len(found) > 1:
+        warn("%s is read, and %s beside it is not", found[0], found[1].name)
+    return found[0] if found else None
+
+
+def require_table(folder: Path, layout: Layout) -> Path:
+    if path := find_table(folder, layout):
+        return path
+    remedy = f"Add it, as CSV or .xlsx, with the columns {', '.join(layout.required)}"
+    raise InputError(Problem(str(folder / f"{layout.name}.csv"), "is missing", remedy))
+
+
+def read_table(path: Path, layout: Layout, problems: Problems) -> Table:
+    return parse_table(load(path), str(path), layout, problems)
+
+
+def load(path: Path) -> bytes | str:
+    """A workbook's bytes, or any other file's text."""
+    data = read_bytes(path)
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(Problem(str(path), "is an .xls or password-protected workbook", "Save it as .xlsx or CSV"))
+    return data if data.startswith(b"PK\x03\x04") else decode(data, str(path))
+
+
+def parse_table(content: bytes | str, file: str, layout: Layout, problems: Problems) -> Table:
+    if isinstance(content, bytes):
+        from dscert.files.workbook import sheets
+
+        with sheets(content, file, layout.name) as readers:
+            return Table(file, layout, readers[_holding_header(readers, file, layout)](), ",", problems)
+    if content.count("\n") > layout.most_rows + _ROWS_OF_A_SHEET:
+        raise _too_long(file, layout)
+    trials = {mark: _first_lines(content, mark) for mark in _DELIMITERS}
+    delimiter = _holding_header(trials, file, layout)
+    return Table(file, layout, _csv_rows(content, delimiter, file), delimiter, problems)
+
+
+def _holding_header(readers: Mapping[str, Callable[[], Iterator[list[str]]]], file: str, layout: Layout) -> str:
+    """The first sheet, or delimiter, that shows every required column in one of its first rows."""
+    closest: tuple[int | None, list[str]] = (None, list(layout.required))
+    for key, reader in readers.items():
+        for number, row in enumerate(islice(reader(), HEADER_WITHIN), 1):
+            if not (missing := layout.missing_from(row)):
+                return key
+            if len(missing) < len(closest[1]):
+                closest = (number, missing)
+    remedy = f"Begin the table with a header that names {', '.join(layout.required)}"
+    if closest[0] is None:
+        raise InputError(Problem(file, "has no header", remedy))
+    raise InputError(Problem(file, "is missing from the header", remedy, closest[0], name) for name in closest[1])
+
+
+def _first_lines(text: str, delimiter: str) -> Callable[[], Iterator[list[str]]]:
+    def rows() -> Iterator[list[str]]:
+        start = io.StringIO(text[: csv.field_size_limit()])
+        return csv.reader(start, delimiter=delimiter, skipinitialspace=True)
+
+    return rows
+
+
+def _csv_rows(text: str, delimiter: str, file: str) -> Iterator[list[str]]:
+    """`csv` lets an open quote swallow the rest of a file in silence. A line added at the end shows whether it did."""
+    reader = csv.reader(chain(io.StringIO(text), [_LAST_LINE]), delimiter=delimiter, skipinitialspace=True)
+    number = 0
+    try:
+        for number, row in enumerate(reader, 1):
+            if row and row[-1].endswith(_LAST_LINE):
+                if row != [_LAST_LINE]:
+                    raise InputError(Problem(file, "opens a quote that is never closed", "Close or remove it", number))
+                return
+            yield row
+    except csv.Error:
+        message = f"has a cell of more than {csv.field_size_limit():,} characters"
+        raise InputError(Problem(file, message, "Look for a quote that is never closed", number + 1)) from None
+
+
+def _too_long(file: str, layout: Layout) -> InputError:
+    message = f"has more than the limit of {layout.most_rows:,} rows"
+    return InputError(Problem(file, message, "Split the problem, for instance by depot"))
