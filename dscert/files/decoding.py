@@ -24,7 +24,7 @@ def decode(data: bytes, file: str) -> str:
         if encoding:
             message = f"is not valid {encoding.upper()} at byte {error.start}"
             raise InputError(Problem(file, message, "Save it again as UTF-8")) from None
-        text = codecs.charmap_decode(data, "strict", _WINDOWS_1252)[0]  # type: ignore[arg-type]
+        text = codecs.charmap_decode(data, "strict", _WINDOWS_1252)[0]
         if "\0" not in text:
             warn("%s is not UTF-8 and is read as Windows-1252. If names look wrong, save it as UTF-8", file)
     text = text.replace("\ufeff", "").rstrip("\0\x1a")

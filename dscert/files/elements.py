@@ -53,10 +53,13 @@ def parse_elements(table: Table, duty_types: Collection[str] | None) -> dict[str
         if start is not None and end is not None and _fits(table, index, start, end, rest, driving):
             if driving is None:
                 driving = end - start - (rest or 0) if kind == "task" else 0
-            cover = cover or ("once" if kind == "task" else "optional")
-            element = Element(name, start, end, kind, cover, rest, driving, *others)
+            element = Element(name, start, end, kind, cover or usual_cover(kind), rest, driving, *others)
         elements.setdefault(name or table.text("id")[index], element)
     return elements
+
+
+def usual_cover(kind: str) -> Cover:
+    return "once" if kind == "task" else "optional"
 
 
 def _fits(table: Table, index: int, start: int, end: int, rest: int | None, driving: int | None) -> bool:

@@ -176,7 +176,8 @@ def _base_constraint(name: str, section: Section, duty_types: Collection[str]) -
 def _link_rules(section: Section) -> LinkRules:
     keys = ("max_wait", "min_change", "default_travel")
     section.allow_only((*keys, "travel"))
-    places, travel = section.table("travel", "PLACE = { PLACE = 10 }"), {}
+    places = section.table("travel", "PLACE = { PLACE = 10 }")
+    travel: dict[tuple[str, str], int] = {}
     for origin in places:
         destinations = places.table(origin, "PLACE = 10")
         travel |= {(origin, place): destinations.get(place, _TIMES.duration) or 0 for place in destinations}

@@ -9,7 +9,7 @@ from pathlib import Path
 from dscert.errors import InputError, Problem
 from dscert.files.disk import list_folder, write_atomic
 from dscert.files.duals import DUALS
-from dscert.files.elements import ELEMENTS, POSITION_COLUMNS
+from dscert.files.elements import ELEMENTS, POSITION_COLUMNS, usual_cover
 from dscert.files.links import LINKS
 from dscert.files.rules_writing import exact_text, rules_text, seconds_text
 from dscert.files.words import POSITIONS
@@ -80,15 +80,14 @@ def csv_text(header: Sequence[str], rows: Iterable[Mapping[str, str]], always: S
 
 
 def _element_row(element: Element) -> dict[str, str]:
-    is_task = element.kind == "task"
-    usual_driving = element.end - element.start - element.rest if is_task else 0
+    usual_driving = element.end - element.start - element.rest if element.kind == "task" else 0
     masks = {column: getattr(element, column) for column in POSITION_COLUMNS}
     return {
         "id": element.id,
         "start": clock_text(element.start),
         "end": clock_text(element.end),
         "kind": element.kind,
-        "cover": "" if element.cover == ("once" if is_task else "optional") else element.cover,
+        "cover": "" if element.cover == usual_cover(element.kind) else element.cover,
         "rest": seconds_text(element.rest) if element.rest else "",
         "driving": "" if element.driving == usual_driving else seconds_text(element.driving),
         "cost": exact_text(element.cost) if element.cost else "",

@@ -1,0 +1,1 @@
+"""Instances from other sources: GTFS, TODS, the OR-Library, and a generator."""

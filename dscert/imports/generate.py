@@ -1,0 +1,106 @@
+"""Seeded bus timetables of any size.
+
+Relief points lie on a ring. A line either joins two neighbours, with a task for each way, or runs out from one
+and back, with a task for the round trip. A larger town has more relief points, so each stays equally busy.
+"""
+
+import random
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import count, islice
+from pathlib import Path
+
+from dscert.errors import InputError, Problem
+from dscert.files import ceilings
+from dscert.files.derived_links import LinkRules, derive_links
+from dscert.files.rules import RulesFile
+from dscert.imports.supplements import with_supplements
+from dscert.model import Element, Instance, Link
+from dscert.presets import DEFAULT_PRESET, load_rules
+
+LINKS_PER_TASK = 16
+_OWN_LINKS = 3  # sign-on, sign-off, and on along the block
+_BUSY_HOURS = 16
+_PEAKS = ((6 * 60 + 15, 8 * 60 + 45), (15 * 60 + 15, 18 * 60 + 15))
+_SIGN_ON, _SIGN_OFF, _MIN_CHANGE = 600, 300, 300
+_LONGEST_WAITS = (75, 110, 160, 240)
+
+
+@dataclass(frozen=True)
+class _Line:
+    name: str
+    ends: tuple[str, str]
+    running: int  # minutes for one task, off peak
+    layovers: tuple[int, int]  # minutes at each end
+
+
+def generate(
+    tasks: int, seed: int = 1, links_per_task: float = LINKS_PER_TASK, rules: str | Path = DEFAULT_PRESET
+) -> Instance:
+    """Exactly `tasks` tasks, and `links_per_task` links for each if a wait of four hours gives that many."""
+    most_tasks = ceilings.ELEMENTS // 3
+    if not (1 <= tasks <= most_tasks and _OWN_LINKS < links_per_task <= min(200, ceilings.LINKS / (2 * tasks))):
+        remedy = (
+            f"Ask for 1 to {most_tasks:,} tasks, 4 to 200 links for each, and {ceilings.LINKS // 2:,} links at most"
+        )
+        raise InputError(Problem("", "the size is out of range", remedy))
+    relief_points = max(1, round(tasks / ((links_per_task - _OWN_LINKS) * _BUSY_HOURS)))
+    timetable = list(islice(_timetable(random.Random(seed), relief_points, tasks), tasks))
+    elements, links = with_supplements(timetable, _SIGN_ON, _SIGN_OFF)
+    links += _shortest_links(timetable, round(links_per_task * tasks) - len(links))
+    return Instance.build(elements, links, generated_rules(tasks, seed, rules).rules)
+
+
+def generated_rules(tasks: int, seed: int, rules: str | Path) -> RulesFile:
+    return load_rules(rules, f"town-{tasks}-seed-{seed}")
+
+
+def _timetable(rng: random.Random, relief_points: int, tasks: int) -> Iterator[Element]:
+    departures = [0] * relief_points
+    for number in count(1):
+        home = departures.index(min(departures))
+        crosses_town = rng.random() < 0.6
+        other = (home + 1) % relief_points if crosses_town else home
+        running = rng.randint(28, 52) if crosses_town else rng.randint(44, 76)
+        line = _Line(f"L{number}", (f"R{home + 1}", f"R{other + 1}"), running, (rng.randint(9, 16), rng.randint(3, 11)))
+        for task in _blocks(rng, line, rng.randint(1, 2 if tasks < 300 else 4)):
+            departures[home if task.origin == line.ends[0] else other] += 1
+            yield task
+
+
+def _blocks(rng: random.Random, line: _Line, vehicles: int) -> Iterator[Element]:
+    """Evenly spaced vehicles all day, of which the first also runs late, and extra ones between them in the peaks."""
+    headway = (2 * line.running + sum(line.layovers)) // vehicles
+    first = rng.randint(4 * 60 + 45, 5 * 60 + 45)
+    spans = [(first + k * headway, rng.randint(18 * 60 + 30, 20 * 60 + 30)) for k in range(vehicles)]
+    spans[0] = (first, rng.randint(21 * 60, 24 * 60 + 30))
+    for start, end in _PEAKS:
+        offset = rng.randint(-30, 0)
+        spans += [(start + offset + k * headway // 2, end + rng.randint(0, 30)) for k in range((vehicles + 1) // 2)]
+    for number, (clock, last_departure) in enumerate(spans, 1):
+        block, side = f"{line.name}B{number}", rng.randint(0, 1)
+        for trip in count(1):
+            if clock > last_departure:
+                break
+            in_peak = any(start <= clock < end for start, end in _PEAKS)
+            running = line.running + (line.running // 10 if in_peak else -2 if clock > 20 * 60 else 0)
+            yield Element(
+                f"{block}T{trip}",
+                clock * 60,
+                (clock + running) * 60,
+                driving=running * 60,
+                block=block,
+                origin=line.ends[side],
+                destination=line.ends[1 - side],
+            )
+            side = 1 - side
+            clock += running + line.layovers[side]
+
+
+def _shortest_links(tasks: list[Element], wanted: int) -> list[Link]:
+    """Every link along a block, and the changes with the shortest waits."""
+    for wait in _LONGEST_WAITS:
+        links = derive_links(tasks, LinkRules(wait * 60, _MIN_CHANGE))
+        if len(links) >= wanted:
+            break
+    return sorted(links, key=lambda link: (link.kind == "change", link.rest))[:wanted]

@@ -1,0 +1,68 @@
+"""The crew scheduling benchmark of Beasley and Cao (1996), from the OR-Library."""
+
+import re
+from fractions import Fraction
+from graphlib import CycleError
+from pathlib import Path
+
+from dscert.errors import InputError, Problem
+from dscert.files import ceilings
+from dscert.files.decoding import decode
+from dscert.files.disk import read_bytes
+from dscert.files.problems import Problems, shown
+from dscert.model import BaseConstraint, DutyType, Element, Instance, Limit, Link, Rules
+
+_LAYOUT = "The file holds the task count and a time limit, a start and a finish for each task, then triples i j cost"
+_MINUTES = ceilings.SECONDS // 60
+
+
+def import_orlib(file: str | Path, duties: int) -> Instance:
+    """An instance whose plans have exactly `duties` duties."""
+    path, problems = Path(file), Problems()
+    if not 1 <= duties <= ceilings.DUTIES:
+        raise InputError(Problem("", f"{duties} duties is out of range", f"Ask for 1 to {ceilings.DUTIES:,}"))
+    numbers, lines = _whole_numbers(path)
+    arcs_start = 2 + 2 * numbers[0] if numbers else 2
+    if not 2 < arcs_start <= len(numbers) or (len(numbers) - arcs_start) % 3:
+        raise InputError(Problem(str(path), "has too few or too many numbers", _LAYOUT, lines[-1] if lines else None))
+    if numbers[0] > ceilings.ELEMENTS or len(numbers) - arcs_start > 3 * ceilings.LINKS or numbers[1] > _MINUTES:
+        remedy = f"Use at most {ceilings.ELEMENTS:,} tasks, {ceilings.LINKS:,} arcs and {_MINUTES:,} minutes"
+        raise InputError(Problem(str(path), "is over the limits", remedy))
+
+    tasks = {}
+    for number, at in enumerate(range(2, arcs_start, 2), 1):
+        start, end = numbers[at] * 60, numbers[at + 1] * 60
+        if not start <= end <= ceilings.SECONDS:
+            remedy = f"A task finishes between its start and minute {_MINUTES:,}"
+            problems.add(Problem(str(path), f"the times of task {number} are out of range", remedy, lines[at]))
+        tasks[number] = Element(str(number), start, end, driving=end - start)
+    links: dict[tuple[int, int], Link] = {}
+    for at in range(arcs_start, len(numbers), 3):
+        i, j, cost = numbers[at : at + 3]
+        if i not in tasks or j not in tasks or tasks[j].start < tasks[i].end or (i, j) in links:
+            remedy = "An arc stands once, and leads from a task to one that starts no earlier than it finishes"
+            problems.add(Problem(str(path), f"the arc from {i} to {j} is not valid", remedy, lines[at]))
+        else:
+            links[i, j] = Link(str(i), str(j), "stay", tasks[j].start - tasks[i].end, Fraction(cost))
+    problems.raise_any()
+
+    crew = DutyType("crew", spread=Limit(max=numbers[1] * 60))
+    crews = BaseConstraint("duties", {crew.name: Fraction(1)}, Fraction(duties), Fraction(duties))
+    rules = Rules(f"{path.stem}-{duties}", {crew.name: crew}, {crews.name: crews})
+    try:
+        return Instance.build(tasks.values(), links.values(), rules)
+    except CycleError:
+        raise InputError(Problem(str(path), "the arcs form a cycle", "Remove one of them")) from None
+
+
+def _whole_numbers(path: Path) -> tuple[list[int], list[int]]:
+    """The numbers, and the line of each."""
+    numbers, lines = [], []
+    for line, text in enumerate(decode(read_bytes(path), str(path)).split("\n"), 1):
+        for word in text.split():
+            if not re.fullmatch(r"[0-9]{1,9}", word):
+                message = f"{shown(word)} is not a whole number from 0 to {ceilings.AMOUNT - 1:,}"
+                raise InputError(Problem(str(path), message, _LAYOUT, line))
+            numbers.append(int(word))
+            lines.append(line)
+    return numbers, lines
