@@ -1,0 +1,230 @@
+"""Build the graph of a relaxation (thesis 3.1.2, 3.1.3 and 4.8), or only count its nodes and arcs."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from dscert.model import BreakRule, DutyType, Limit, position_bit
+from dscert.pricing.cpsat.graph import (
+    BEGIN,
+    ELEMENT,
+    FINISH,
+    MANDATORY,
+    OPTIONAL,
+    SINK,
+    SOURCE,
+    UNCREDITED,
+    WAIT,
+    Graph,
+    Ints,
+    Mask,
+)
+from dscert.pricing.cpsat.ladder import Rung
+from dscert.pricing.cpsat.network import Network
+
+Columns = dict[str, Ints | int]
+
+
+class Size(NamedTuple):
+    nodes: int
+    arcs: int
+
+
+class _Copy:
+    """What one copy of the network holds. Each element has a node before and after it, in each stage."""
+
+    def __init__(self, network: Network, rung: Rung, part: int) -> None:
+        duty_type, count = rung.duty_type, len(network.elements)
+        self.part, self.rule = part, rung.rules[part]
+        self.last_stage = len(self.rule.blocks) if self.rule.kind == "block" else 0
+        later = len(rung.rules) - part - 1
+        self.elements = network.admitted[duty_type.name][:count]
+        if rung.expanded:
+            placed = (network.parts_before & position_bit(part) > 0) & (network.parts_after & position_bit(later) > 0)
+            self.elements = self.elements & placed
+        begins, finishes = self.elements & network.can_start, self.elements & network.can_end
+        loops = not rung.expanded and duty_type.part_counts.stop > 2
+        self.from_source = np.flatnonzero(begins & (part == 0) & _allowed(duty_type.start, network.start, network))
+        self.to_sink = np.flatnonzero(finishes & (later == 0) & _allowed(duty_type.end, network.end, network))
+        self.from_wait = np.flatnonzero(begins & (part > 0 or loops))
+        self.to_wait = np.flatnonzero(finishes & (later > 0 or loops))
+
+
+class _Junction:
+    """The way from the parts that end in one copy to those that start in the next: a node for each time of either.
+
+    Each end leads to the starts from `first` up to `beyond`. On a `time_line` that is one, and starts lead on in turn.
+    """
+
+    def __init__(self, network: Network, rung: Rung, before: _Copy, after: _Copy) -> None:
+        gap = rung.duty_type.part_gap
+        self.before, self.after = before, after
+        self.ends, self.starts = np.unique(network.end[before.to_wait]), np.unique(network.start[after.from_wait])
+        self.first = np.searchsorted(self.starts, self.ends + max(1, (gap.min or 0) // network.tick))
+        if rung.expanded and gap.max is not None:
+            self.time_line = False
+            self.beyond = np.searchsorted(self.starts, self.ends + gap.max // network.tick, side="right")
+        else:
+            self.time_line = True
+            self.beyond = np.minimum(self.first + 1, len(self.starts))
+        self.choices = np.maximum(self.beyond - self.first, 0)
+        self.onward = np.arange(len(self.starts) - 1 if self.time_line else 0)
+
+
+def size_of(network: Network, rung: Rung) -> Size:
+    """The size of the graph that `build_graph` would give."""
+    copies, junctions = _layout(network, rung)
+    nodes, arcs = 2, 0
+    for copy in copies:
+        nodes += 2 * int(copy.elements.sum()) * (copy.last_stage + 1)
+        arcs += len(copy.from_source) + len(copy.to_sink) + len(copy.from_wait) + len(copy.to_wait)
+        arcs += sum(int(np.count_nonzero(mask)) * len(stages) for mask, _, stages in _choices(network, rung, copy))
+    for junction in junctions:
+        nodes += len(junction.ends) + len(junction.starts)
+        arcs += int(junction.choices.sum()) + len(junction.onward)
+    return Size(nodes, arcs)
+
+
+def build_graph(network: Network, rung: Rung) -> Graph:
+    builder = _Builder(network, rung)
+    copies, junctions = _layout(network, rung)
+    for copy in copies:
+        builder.add_copy(copy)
+    for junction in junctions:
+        builder.add_junction(junction)
+    return builder.graph()
+
+
+def _layout(network: Network, rung: Rung) -> tuple[list[_Copy], list[_Junction]]:
+    copies = [_Copy(network, rung, part) for part in range(len(rung.rules))]
+    pairs = pairwise(copies if rung.expanded else copies * 2)
+    return copies, [_Junction(network, rung, before, after) for before, after in pairs]
+
+
+def _allowed(limit: Limit, times: Ints, network: Network) -> Mask:
+    seconds = times[: len(network.elements)] * network.tick
+    return (seconds >= (-np.inf if limit.min is None else limit.min)) & (
+        seconds <= (np.inf if limit.max is None else limit.max)
+    )
+
+
+def _choices(network: Network, rung: Rung, copy: _Copy) -> Iterator[tuple[Mask, int, range]]:
+    """The segments that get an arc, with how it credits their rest and the stages that it leaves from."""
+    rule, stages = copy.rule, range(copy.last_stage + 1)
+    usable = network.admitted[rung.duty_type.name]
+    if not copy.elements.all():
+        usable = usable & copy.elements[network.previous] & copy.elements[network.element]
+
+    def resting(seconds: int | None) -> Mask:
+        if seconds is None or rule.kind == "none":
+            return np.zeros_like(usable)
+        return usable & (network.rest >= max(1, -(-seconds // network.tick)))
+
+    optional = creditable = resting(rule.optional_break)
+    if rule.kind == "block":
+        for stage, length in enumerate(rule.blocks):
+            yield resting(length), MANDATORY, range(stage, stage + 1)
+    elif rule.kind == "quotient":
+        mandatory = resting(rule.min_break)
+        yield mandatory, MANDATORY, stages
+        if not any(window.is_bounded for window in _windows(rule)):
+            # With no window to keep, a mandatory break does all that an optional one does.
+            optional, creditable = optional & ~mandatory, optional | mandatory
+    yield optional, OPTIONAL, stages
+    yield usable & ~creditable if _credit_never_hurts(rung.duty_type, rule) else usable, UNCREDITED, stages
+
+
+def _windows(rule: BreakRule) -> tuple[Limit, ...]:
+    return rule.work_before, rule.work_between, rule.work_after
+
+
+def _credit_never_hurts(duty_type: DutyType, rule: BreakRule) -> bool:
+    """One more credit only lowers work. That is no dearer and no less legal, unless something asks for more work."""
+    limits = (duty_type.work, rule.part_work, rule.continuous_work, rule.continuous_driving, *_windows(rule))
+    return duty_type.work.rate >= duty_type.work.under and not any(limit.min for limit in limits)
+
+
+class _Builder:
+    def __init__(self, network: Network, rung: Rung) -> None:
+        self._network, self._rung = network, rung
+        self._bundles: list[Columns] = []
+        self._nodes = 2
+        self._first_node: dict[int, int] = {}
+        self._gain = np.array([rung.prices.element_gain.get(e.id, 0) for e in network.elements], np.int64)
+
+    def add_copy(self, copy: _Copy) -> None:
+        prices, duty_type = self._rung.prices, self._rung.duty_type
+        self._first_node[copy.part] = self._new_nodes(2 * len(self._network.elements) * (copy.last_stage + 1))
+        fixed = duty_type.cost + (duty_type.parts.price(len(self._rung.rules)) if self._rung.expanded else 0)
+        own: Columns = {"cost": prices.costs.units(fixed), "gain": prices.type_gain[duty_type.name]}
+        self._bundles.append(self._begin(copy, copy.from_source, SOURCE) | own)
+        self._bundles.append(self._finish(copy, copy.to_sink, SINK))
+        for mask, credit, stages in _choices(self._network, self._rung, copy):
+            self._bundles += [self._segments(copy, np.flatnonzero(mask), credit, stage) for stage in stages]
+
+    def add_junction(self, junction: _Junction) -> None:
+        network, before, after = self._network, junction.before, junction.after
+        times = np.append(junction.ends, junction.starts)
+        first_end = self._new_nodes(len(times))
+        first_start = first_end + len(junction.ends)
+        heads = first_end + np.searchsorted(junction.ends, network.end[before.to_wait])
+        tails = first_start + np.searchsorted(junction.starts, network.start[after.from_wait])
+        self._bundles += [self._finish(before, before.to_wait, heads), self._begin(after, after.from_wait, tails)]
+
+        ends = np.repeat(np.arange(len(junction.ends)), junction.choices)
+        starts = junction.first[ends] + np.arange(len(ends)) - np.searchsorted(ends, ends)
+        tail = np.append(first_end + ends, first_start + junction.onward)
+        head = first_start + np.append(starts, junction.onward + 1)
+        span: Columns = {"start": times[tail - first_end], "end": times[head - first_end]}
+        self._bundles.append({"tail": tail, "head": head, "kind": WAIT, "part": before.part} | span)
+
+    def graph(self) -> Graph:
+        sizes = [np.size(bundle["start"]) for bundle in self._bundles]
+        columns = {name: np.zeros(sum(sizes), np.int64) for name in Graph.__dataclass_fields__}
+        columns["credit"][:] = UNCREDITED
+        for bundle, (begin, beyond) in zip(self._bundles, pairwise(np.cumsum([0, *sizes])), strict=True):
+            for name, values in bundle.items():
+                columns[name][begin:beyond] = values
+        graph = Graph(**columns)
+        # Of arcs that start together, those of a part go in the order of their elements, and a wait comes last.
+        within = np.select([graph.kind == BEGIN, graph.kind == ELEMENT], [0, 1], 2)
+        return graph.only(np.lexsort((within, graph.previous, graph.kind == WAIT, graph.start)))
+
+    def _new_nodes(self, count: int) -> int:
+        self._nodes += count
+        return self._nodes - count
+
+    def _before(self, copy: _Copy, stage: int, elements: Ints) -> Ints:
+        """The node after an element is the next one."""
+        return self._first_node[copy.part] + 2 * (stage * len(self._network.elements) + elements)
+
+    def _begin(self, copy: _Copy, elements: Ints, tail: Ints | int) -> Columns:
+        ends: Columns = {"tail": tail, "head": self._before(copy, 0, elements), "kind": BEGIN}
+        return ends | _instant(copy, elements, self._network.start)
+
+    def _finish(self, copy: _Copy, elements: Ints, head: Ints | int) -> Columns:
+        tail = self._before(copy, copy.last_stage, elements) + 1
+        ends: Columns = {"tail": tail, "head": head, "kind": FINISH, "stage": copy.last_stage}
+        return ends | _instant(copy, elements, self._network.end)
+
+    def _segments(self, copy: _Copy, segments: Ints, credit: int, stage: int) -> Columns:
+        shared = ("kind", "previous", "element", "start", "end", "driving", "cost")
+        columns = {name: getattr(self._network, name)[segments] for name in shared}
+        works = columns["kind"] == ELEMENT
+        next_stage = stage + (credit == MANDATORY and copy.rule.kind == "block")
+        return columns | {
+            "tail": self._before(copy, stage, columns["previous"]) + ~works,
+            "head": self._before(copy, next_stage, columns["element"]) + works,
+            "part": copy.part,
+            "stage": stage,
+            "credit": credit,
+            "credited": 0 if credit == UNCREDITED else self._network.rest[segments],
+            "gain": self._gain[columns["element"]] * works,
+        }
+
+
+def _instant(copy: _Copy, elements: Ints, times: Ints) -> Columns:
+    at = times[elements]
+    return {"part": copy.part, "previous": elements, "element": elements, "start": at, "end": at}

@@ -1,0 +1,84 @@
+"""The graph of one relaxation. A path from source to sink is a duty together with one way to credit its rests."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+Ints = NDArray[np.int64]
+Mask = NDArray[np.bool_]
+
+SOURCE, SINK = 0, 1
+ELEMENT, STAY, CHANGE, BEGIN, FINISH, WAIT = range(6)
+"""Kinds of arc. BEGIN and FINISH open and close a part and take no time; WAIT lies between two parts."""
+
+UNCREDITED, OPTIONAL, MANDATORY = 1, 2, 4
+ANY_CREDIT = UNCREDITED | OPTIONAL | MANDATORY
+
+
+@dataclass(frozen=True)
+class Graph:
+    """One entry for each arc. Along any path the arcs' indices rise. Times are ticks, and money is units."""
+
+    tail: Ints
+    head: Ints
+    kind: Ints
+    part: Ints  # the copy of the network that the arc lies in
+    stage: Ints  # the blocks that the part has had before the arc
+    previous: Ints  # the element that a link leaves; otherwise the same as `element`
+    element: Ints  # the element that the arc works, leads to or finishes with
+    start: Ints
+    end: Ints
+    credit: Ints
+    credited: Ints  # the length of the rest at the arc's end, if it is credited
+    driving: Ints
+    cost: Ints
+    gain: Ints
+
+    def __len__(self) -> int:
+        return len(self.tail)
+
+    def only(self, arcs: Mask | Ints) -> Self:
+        """The graph of these arcs, with its nodes numbered afresh."""
+        columns = {name: getattr(self, name)[arcs] for name in self.__dataclass_fields__}
+        nodes = np.unique(np.concatenate([[SOURCE, SINK], columns["tail"], columns["head"]]))
+        return type(self)(**columns | {side: np.searchsorted(nodes, columns[side]) for side in ("tail", "head")})
+
+    def trimmed(self) -> Self:
+        """Without the arcs that lie on no path."""
+        ends = list(zip(self.tail.tolist(), self.head.tolist(), strict=True))
+        reached, leads_on = [False] * self.nodes, [False] * self.nodes
+        reached[SOURCE] = leads_on[SINK] = True
+        for tail, head in ends:
+            reached[head] |= reached[tail]
+        for tail, head in reversed(ends):
+            leads_on[tail] |= leads_on[head]
+        return self.only(np.array(reached)[self.tail] & np.array(leads_on)[self.head])
+
+    @cached_property
+    def nodes(self) -> int:
+        return int(max(self.tail.max(initial=SINK), self.head.max(initial=SINK))) + 1
+
+    @cached_property
+    def length(self) -> Ints:
+        return self.end - self.start
+
+    @cached_property
+    def duty_time(self) -> Ints:
+        return np.where(self.kind == WAIT, 0, self.length)
+
+    @cached_property
+    def work(self) -> Ints:
+        return self.duty_time - self.credited
+
+    @cached_property
+    def step(self) -> Ints:
+        """Equal for the arcs that do the same thing, whatever their part, stage and credit. No path has two such."""
+        return np.where(self.kind == WAIT, -1, (self.previous << 33) | (self.element << 3) | self.kind)
+
+    def of_kind(self, *kinds: int) -> Mask:
+        chosen = np.zeros(WAIT + 1, np.bool_)
+        chosen[list(kinds)] = True
+        return chosen[self.kind]

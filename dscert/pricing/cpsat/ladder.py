@@ -1,0 +1,86 @@
+"""The levels of the ladder. Each is the same instance under looser rules, so the evaluator judges them all."""
+
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+from dscert.legality import legal_cost
+from dscert.legality.crediting import shortest_credit
+from dscert.model import ANYWHERE, BreakRule, Duty, DutyType, Element, Instance, Limit
+from dscert.options import Level
+from dscert.pricing.prices import Prices
+from dscert.pricing.relaxation import Relaxation
+
+
+@dataclass(frozen=True)
+class Rung:
+    """A relaxation at one level. The graph has a copy of the network for each of `rules`.
+
+    An `expanded` graph works one part in each copy. The time-line graph works all parts in its only one.
+    """
+
+    prices: Prices
+    instance: Instance
+    duty_type: DutyType
+    rules: tuple[BreakRule, ...]
+    expanded: bool
+
+    def cost(self, duty: Duty) -> Fraction | None:
+        return legal_cost(self.instance, duty, self.rules if self.expanded else None)
+
+
+def rung_of(prices: Prices, loose: Instance, relaxation: Relaxation, level: Level) -> Rung:
+    """`loose` is `loosened(prices.instance, level)`."""
+    duty_type = loose.rules.duty_types[relaxation.duty_type.name]
+    if level in ("plain", "cuts"):
+        return Rung(prices, loose, duty_type, duty_type.break_rules, expanded=False)
+    if relaxation.rules is None:
+        raise ValueError(f"the level {level} needs a break rule for each part")
+    rules = relaxation.rules if level == "exact" else tuple(map(_without_sub_path_limits, relaxation.rules))
+    return Rung(prices, loose, duty_type, rules, expanded=True)
+
+
+def loosened(instance: Instance, level: Level) -> Instance:
+    """Limits and penalties are only ever dropped, so a legal duty stays legal with its crediting and gets no dearer."""
+    if level in ("breaks", "exact"):
+        return instance
+    duty_types = {name: _on_time_line(duty_type, level) for name, duty_type in instance.rules.duty_types.items()}
+    elements = instance.elements
+    if level == "plain":
+        elements = {name: _anywhere(element) for name, element in elements.items()}
+    return Instance(elements, instance.links, replace(instance.rules, duty_types=duty_types))
+
+
+def _without_sub_path_limits(rule: BreakRule) -> BreakRule:
+    """What is left is a row on the expanded graph, or continuous driving, which the level below already has."""
+    rule = replace(rule, continuous_work=Limit())
+    if rule.kind == "quotient":
+        return replace(rule, work_before=Limit(), work_between=Limit(), work_after=Limit())
+    return rule
+
+
+def _on_time_line(duty_type: DutyType, level: Level) -> DutyType:
+    """The time line cannot tell parts apart, so of a part's price only the rate is left."""
+    duration = duty_type.part_duration
+    loose = replace(
+        duty_type,
+        break_rules=(_any_of(duty_type.break_rules, level),),
+        part_duration=Limit(duration.min, duration.max, duration.rate),
+        part_pieces=Limit(rate=duty_type.part_pieces.rate),
+    )
+    if level == "cuts":
+        return loose
+    return replace(
+        loose, part_duration=Limit(rate=duration.rate), piece_duration=Limit(), part_gap=Limit(duty_type.part_gap.min)
+    )
+
+
+def _any_of(rules: tuple[BreakRule, ...], level: Level) -> BreakRule:
+    """A rule that asks for no break and may credit every rest that one of `rules` may."""
+    shortest = min((length for rule in rules if (length := shortest_credit(rule)) is not None), default=None)
+    driving = [rule.continuous_driving.max for rule in rules if rule.continuous_driving.max is not None]
+    longest = max(driving) if level == "cuts" and len(driving) == len(rules) else None
+    return BreakRule("any", "block", optional_break=shortest, continuous_driving=Limit(max=longest))
+
+
+def _anywhere(element: Element) -> Element:
+    return replace(element, parts_before=ANYWHERE, parts_after=ANYWHERE, pieces_before=ANYWHERE, pieces_after=ANYWHERE)

@@ -1,0 +1,85 @@
+"""The rules that are sums along a path (thesis 4.1, 4.2 and 4.8): the rows of the model."""
+
+import math
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from dscert.model import BreakRule, Limit
+from dscert.model.rules import PRICED_COUNTS
+from dscert.pricing.cpsat.graph import BEGIN, CHANGE, MANDATORY, Graph, Ints, Mask
+from dscert.pricing.cpsat.ladder import Rung
+
+FINEST_QUOTIENT = 1000
+
+
+class Resource(NamedTuple):
+    """A path's sum of `amount` lies from `least` >= 0 to `most`, and has the price of a `Limit`, in units."""
+
+    name: str
+    amount: Ints
+    least: int
+    most: int | None
+    rate: int = 0
+    target: int = 0
+    under: int = 0
+    over: int = 0
+
+    @property
+    def needs_row(self) -> bool:
+        return bool(self.least or self.most is not None or self.under or self.over or (self.amount < 0).any())
+
+    def penalty(self, total: int) -> int:
+        return self.under * (self.target - total) if total < self.target else self.over * (total - self.target)
+
+
+def resources_of(rung: Rung, graph: Graph) -> list[Resource]:
+    costs, resources = rung.prices.costs, []
+    for name, amount, limit in _sums(rung, graph):
+        if limit.is_bounded or limit.is_priced:
+            unit = 1 if name in (*PRICED_COUNTS, "quotient") else costs.tick
+            least, most = max(0, limit.min or 0) // unit, None if limit.max is None else limit.max // unit
+            rate, under, over = (costs.units(price * unit) for price in (limit.rate, limit.under, limit.over))
+            counted = amount.astype(np.int64, copy=False)
+            resources.append(Resource(name, counted, least, most, rate, limit.target // unit, under, over))
+    return resources
+
+
+def _sums(rung: Rung, graph: Graph) -> Iterator[tuple[str, Ints | Mask, Limit]]:
+    duty_type, new_piece = rung.duty_type, graph.of_kind(BEGIN, CHANGE)
+    yield "pieces", new_piece, duty_type.pieces
+    yield "spread", graph.length, duty_type.spread
+    yield "duty_time", graph.duty_time, duty_type.duty_time
+    yield "work", graph.work, duty_type.work
+    yield "driving", graph.driving, duty_type.driving
+    if not rung.expanded:
+        yield "parts", graph.kind == BEGIN, duty_type.parts
+        yield "part_duration", graph.duty_time, Limit(rate=duty_type.part_duration.rate)
+        yield "part_pieces", new_piece, Limit(rate=duty_type.part_pieces.rate)
+        return
+    for part, rule in enumerate(rung.rules):
+        inside = graph.part == part
+        yield "part_duration", graph.duty_time * inside, duty_type.part_duration
+        yield "part_pieces", new_piece & inside, duty_type.part_pieces
+        yield "part_work", graph.work * inside, rule.part_work
+        for stage, window in enumerate(block_windows(rule)):
+            yield "window", graph.work * (inside & (graph.stage == stage)), window
+        if rule.kind == "quotient":
+            yield "quotient", _break_surplus(graph, rule) * inside, Limit(0)
+
+
+def block_windows(rule: BreakRule) -> list[Limit]:
+    """The limit on the work in each stage."""
+    if rule.kind != "block" or not rule.blocks:
+        return []
+    return [rule.work_before, *[rule.work_between] * (len(rule.blocks) - 1), rule.work_after]
+
+
+def _break_surplus(graph: Graph, rule: BreakRule) -> Ints:
+    """Rounding the quotient up keeps the row small and only loosens it. The evaluator has the last word."""
+    quotient = Fraction(math.ceil(rule.quotient * FINEST_QUOTIENT), FINEST_QUOTIENT)
+    basis = graph.work if rule.basis == "work" else graph.driving
+    surplus: Ints = quotient.numerator * graph.credited * (graph.credit == MANDATORY) - quotient.denominator * basis
+    return surplus

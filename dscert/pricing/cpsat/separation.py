@@ -1,0 +1,66 @@
+"""Find the cuts that a path violates."""
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from dscert.model import BreakRule, DutyType, Element, position_bit
+from dscert.pricing.cpsat.cuts import Cut, Misplaced, Site, SubPath, TooLong, TooShort
+from dscert.pricing.cpsat.graph import ANY_CREDIT, BEGIN, CHANGE, ELEMENT, Graph, Ints
+from dscert.pricing.cpsat.stretches import Stretch
+
+OwnedCut = tuple[DutyType | BreakRule, Cut]
+
+
+def violated_cuts(site: Site, elements: Sequence[Element], path: Ints) -> Iterator[OwnedCut]:
+    for stretch in site.stretches:
+        for first, last in pairwise(np.flatnonzero(stretch.events[path])):
+            if stretch.opens[path[first]] and stretch.closes[path[last]]:
+                yield from ((stretch.owner, cut) for cut in _stretch_cuts(site.graph, stretch, path[first : last + 1]))
+    yield from ((site.rung.duty_type, cut) for cut in _position_cuts(site.graph, elements, path))
+
+
+def _stretch_cuts(graph: Graph, stretch: Stretch, arcs: Ints) -> Iterator[Cut]:
+    """`arcs` run from the event that opens to the one that closes."""
+    total, opened = int(stretch.amount[arcs[1:]].sum()), int(graph.end[arcs[0]])
+    closed = opened + total
+    if total >= stretch.least and (stretch.most is None or total <= stretch.most):
+        return
+    if stretch.name == "window":
+        yield SubPath("infeasible_path", _steps(graph, arcs))
+    elif stretch.name == "continuous_driving":
+        yield from _driving_cuts(graph, stretch, arcs[1:])
+    elif stretch.most is not None and total > stretch.most:
+        yield TooLong(stretch.name, opened)
+        yield TooLong(stretch.name, closed - stretch.most - 1)
+    elif total:
+        yield TooShort(stretch.name, opened, opened + 1)
+        yield TooShort(stretch.name, closed - stretch.least + 1, closed)
+    else:
+        yield SubPath(stretch.name, _steps(graph, arcs))
+
+
+def _driving_cuts(graph: Graph, stretch: Stretch, arcs: Ints) -> Iterator[Cut]:
+    """Each sub-path that drives too long and holds no shorter one. Its last rest comes too late to help."""
+    assert stretch.most is not None
+    driven = np.append(0, np.cumsum(stretch.amount[arcs]))
+    too_far = np.searchsorted(driven, driven + stretch.most, side="right")
+    for first, (beyond, next_beyond) in enumerate(pairwise(too_far)):
+        if beyond < next_beyond:
+            last = int(graph.step[arcs[beyond - 1]]), ANY_CREDIT
+            yield SubPath(stretch.name, (*_steps(graph, arcs[first : beyond - 1]), last))
+
+
+def _steps(graph: Graph, arcs: Ints) -> tuple[tuple[int, int], ...]:
+    return tuple(zip(graph.step[arcs].tolist(), graph.credit[arcs].tolist(), strict=True))
+
+
+def _position_cuts(graph: Graph, elements: Sequence[Element], path: Ints) -> Iterator[Cut]:
+    kinds = graph.kind[path]
+    for unit, begins in (("parts", kinds == BEGIN), ("pieces", (kinds == BEGIN) | (kinds == CHANGE))):
+        begun, total = np.cumsum(begins)[kinds == ELEMENT].tolist(), int(begins.sum())
+        for number, so_far in zip(graph.element[path[kinds == ELEMENT]].tolist(), begun, strict=True):
+            for column, count in ((f"{unit}_before", so_far - 1), (f"{unit}_after", total - so_far)):
+                if not (mask := getattr(elements[number], column)) & position_bit(count):
+                    yield Misplaced(number, column, mask)
