@@ -57,6 +57,7 @@ def find_largest_ratio(prices: Prices, search: Search, standing: Standing, stop:
         try:
             trial = prices.trial(standing.lower)
         except OverflowError:
+            standing.complete = True  # with no upper limit, which is as good as true of such a ratio
             return
         if standing.upper is not None and standing.upper <= trial.ratio:
             standing.complete = True

@@ -4,6 +4,9 @@ A table is indexed by node, stage, changes made and a bucket of one resource. It
 the count of pieces and that resource's cap; every other limit is dropped and every weight rounded down, so an entry
 is never above the true value. Buckets are cut on `clock - resource`, which stays put while the resource grows with
 the clock. So only a credited rest or a gap blurs the bucket, and then both candidates are tried.
+
+Most tables count the resource used so far. That of a last part which is not the first counts down instead: it is
+indexed by the cap less what the part still uses. So the part's own limits and the duty's can both be applied to it.
 """
 
 import numpy as np
@@ -53,8 +56,10 @@ def fill_part(
     credits_freely = settings[at.OPTIONAL_BREAK] < UNLIMITED
     # Before the first part's first break, the resource is that window's work.
     knows_window = settings[at.PART] == 0 and (by_work or not credits_freely)
-    # After the last break, the window's max may leave less time than the cap does. That counts as time used.
-    shortens = settings[at.IS_LAST] == 1 and not by_work and not credits_freely
+    # After the last break, all that is still to come is that window's work.
+    knows_last_window = settings[at.COUNTS_DOWN] == 1 and (by_work or not credits_freely)
+    # In a duty of one part, that window's max may leave less time than the cap does. That counts as time used.
+    shortens = settings[at.IS_LAST] == 1 and settings[at.PART] == 0 and not by_work and not credits_freely
     for head in range(len(nodes) - 2, -1, -1):
         clock = nodes[head, at.CLOCK]
         top = min(size - 1, bucket(clock, cap, bits))
@@ -95,6 +100,10 @@ def fill_part(
                             worked = clock - since - post - rest
                             low = max(0, bucket(since, stages[0, at.BREAK_LEAST] - worked, bits))
                             high = min(high, bucket(since, stages[0, at.BREAK_MOST] - worked, bits))
+                        if knows_last_window and stages[stage, at.BREAK_LENGTH] == UNLIMITED:
+                            unwindowed = clock - since - post - (rest if by_work else 0)
+                            low = max(0, bucket(since, cap - unwindowed - stages[stage, at.END_MOST], bits))
+                            high = min(high, bucket(since, cap - unwindowed - stages[stage, at.END_LEAST], bits))
                         if shortens and stages[stage, at.BREAK_LENGTH] == UNLIMITED:
                             floor = max(0, bucket(clock, cap - stages[stage, at.END_MOST] + post, bits))
                     weight = weights[arc] - settings[at.WORK_RATE] * credited + view[at.MULTIPLIER] * owed
@@ -107,6 +116,13 @@ def fill_part(
                             _relax(table, row, table, origin + count * size, size, shift - lag, weight, low, high, floor)
 
 
+@helper
+def work_price(most_used: int, view: Ints, limits: Ints) -> int:
+    """What is left of the price of work in a duty that uses at most this much. It never rises with the resource."""
+    work: int = max(0, most_used - view[at.UNCOUNTED])
+    return max(0, limits[at.WORK, at.TARGET] - work) * limits[at.WORK, at.UNDER]  # type: ignore[no-any-return]
+
+
 @kernel
 def fill_gap(
     exits: Table,
@@ -114,23 +130,39 @@ def fill_gap(
     entries: Table,
     entry_times: Ints,
     following: Ints,
+    best: Table,
+    limits: Ints,
+    view: Ints,
     settings: Ints,
-    longest_free_gap: int,
     counts: int,
     size: int,
 ) -> None:
-    """Carry the next part's bounds back over the gap. `following[e]` is the range of entries that may follow exit e.
-
-    What a gap exceeds `longest_free_gap` by counts as time used: the spread then leaves less than the cap does.
-    """
-    bits = settings[at.BUCKET_BITS]
+    """Carry a part's bounds back over the gap before it. `following[e]` is the range of entries after exit e."""
+    bits, cap, resource = settings[at.BUCKET_BITS], view[at.CAP], view[at.INDEXED_BY]
+    blur = (1 << bits) - 1
     for end in range(len(exit_times)):
-        for entry in range(following[end, 0], following[end, 1]):
-            gap = entry_times[entry] - exit_times[end]
-            weight = (settings[at.GAP_RATE] * gap) >> settings[at.VALUE_BITS]
-            paused = min(gap, longest_free_gap)
-            shift = (entry_times[entry] >> bits) - (exit_times[end] >> bits)
-            for count in range(counts):
-                row, origin = (end * counts + count) * size, (entry * counts + count) * size
-                for lag in range(paused >> bits, 1 - (-paused >> bits)):
-                    _relax(exits, row, entries, origin, size, shift - lag, weight, 0, size - 1, 0)
+        clock = exit_times[end]
+        for count in range(counts):
+            row, entry = (end * counts + count) * size, following[end, 0]
+            for j in range(size):
+                best[j] = UNREACHABLE
+            # Bucket i before the gap and bucket j after it make a duty whose total depends on i - j alone. As that
+            # falls, the spread admits longer gaps, and `best` gathers the entries that they reach.
+            for difference in range(size - 1, -size if settings[at.COUNTS_DOWN] else size - 2, -1):
+                total = cap + (clock & blur) + difference * (1 << bits)
+                least = total - 2 * blur if settings[at.COUNTS_DOWN] else 0
+                if least > limits[resource, at.MOST]:
+                    continue
+                while entry < following[end, 1] and entry_times[entry] - clock + least <= limits[at.SPREAD, at.MOST]:
+                    gap, origin = entry_times[entry] - clock, (entry * counts + count) * size
+                    weight = (settings[at.GAP_RATE] * gap) >> settings[at.VALUE_BITS]
+                    if settings[at.COUNTS_DOWN]:
+                        _relax(best, 0, entries, origin, size, 0, weight, 0, bucket(blur, cap, bits) + 1, 0)
+                    else:
+                        shift = (entry_times[entry] >> bits) - (clock >> bits)
+                        for lag in range(gap >> bits, 1 - (-gap >> bits)):
+                            _relax(exits, row, entries, origin, size, shift - lag, weight, 0, size - 1, 0)
+                    entry += 1
+                if settings[at.COUNTS_DOWN] and total + blur >= limits[resource, at.LEAST]:
+                    price = work_price(total + blur, view, limits) >> settings[at.VALUE_BITS]
+                    _relax(exits, row, best, 0, size, -difference, price, max(0, difference), size - 1, 0)

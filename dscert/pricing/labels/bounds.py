@@ -28,67 +28,71 @@ class Bounds:
 
         self.parts: list[list[tuple[Layer, Table]]] = []
         self.floor: int | None = None
-        entries = None
         for part in reversed(range(len(shape))):
-            choices = [layers.layer(part, rule) for rule in shape[part]]
-            gaps = None if entries is None else self._over_gap(entries, choices[0])
-            filled = []
-            for layer in choices:
+            gaps = self._over_gap(self.parts[0]) if self.parts else None
+            self.parts.insert(0, [])
+            for rule in shape[part]:
                 if stop.due:
                     return
-                filled.append((layer, self._fill(layer, gaps)))
-            self.parts.insert(0, filled)
-            entries = np.minimum.reduce([self._at_entries(*pair) for pair in filled])
-        assert entries is not None
-        least = int(entries[:, self.may_start, 0, 0].max(axis=0).min(initial=UNREACHABLE))
+                layer = layers.layer(part, rule)
+                self.parts[0].append((layer, self._fill(layer, gaps)))
+        starts = (tables[:, : network.entries, 0, 0, 0][:, self.may_start] for _, tables in self.parts[0])
+        least = min(int(views.max(axis=0).min(initial=UNREACHABLE)) for views in starts)
         self.floor = 0 if least > UNREACHABLE // 2 else layers.constant + (least << layers.value_bits)
 
     def _fill(self, layer: Layer, gaps: Table | None) -> Table:
         layers, network = self.layers, self.layers.network
         counts, size = layers.change_counts, layers.buckets
         tables = np.full((len(layer.views), len(network.clock), len(layer.stages), counts, size), UNREACHABLE, np.int32)
-        most_used = (self.exit_times & ((1 << layers.bucket_bits) - 1))[:, None] + (np.arange(size) << layers.bucket_bits)
         for number, (table, view) in enumerate(zip(tables, layer.views, strict=True)):
-            by_time = view[at.INDEXED_BY] == at.TIME
-            ends = self._at_duty_end(layer, most_used, by_time) if gaps is None else gaps[number]
-            if by_time and layer.settings[at.PART] == 0:
-                ends = np.where((most_used < layer.limits[at.PART_TIME, at.LEAST])[:, None], UNREACHABLE, ends)
+            ends = self._at_duty_end(layer, view) if gaps is None else gaps[number]
+            if layer.settings[at.PART] == 0:
+                is_short = self._most_used(self.exit_times) < self._least_in_part(layer, view)
+                ends = np.where(is_short[:, None], UNREACHABLE, ends)
             table[network.exits :, layer.stages[:, at.END_MOST] >= 0] = ends[:, None]
             arrays = (self.nodes, network.arcs, layers.weights, layer.is_open, layer.stages, view, layer.settings)
             fill_part(table.reshape(-1), *arrays, counts, size)
         return tables
 
-    def _at_duty_end(self, layer: Layer, most_used: Ints, by_time: bool) -> Table:
-        """What is left of the price of work. It never rises with the resource, so overstating that is safe."""
-        least, _, target, under, _, _ = layer.limits[at.WORK]
-        most_work = most_used - layer.least_credit * by_time
-        price = (under * (target - np.clip(most_work, 0, target))) >> self.layers.value_bits
-        is_legal = (most_work >= least) & (most_used >= layer.limits[at.TIME, at.LEAST] * by_time)
+    def _at_duty_end(self, layer: Layer, view: Ints) -> Table:
+        most_used = self._most_used(self.exit_times)
+        if layer.settings[at.COUNTS_DOWN]:
+            price = np.zeros_like(most_used)
+            is_legal = (most_used >= view[at.CAP]) & (most_used < view[at.CAP] + (1 << self.layers.bucket_bits))
+        else:
+            least, _, target, under, _, _ = layer.limits[at.WORK]
+            most_work = most_used - view[at.UNCOUNTED]
+            price = (under * (target - np.clip(most_work, 0, target))) >> self.layers.value_bits
+            is_legal = (most_work >= least) & (most_used >= layer.limits[view[at.INDEXED_BY], at.LEAST])
         is_legal &= self._within(self.exit_times, self.layers.span(self.layers.duty_type.end, least=-UNLIMITED))[:, None]
         return np.where(is_legal, price, UNREACHABLE).astype(np.int32)[:, None]
 
-    def _at_entries(self, layer: Layer, tables: Table) -> Table:
-        entries = tables[:, : len(self.entry_times), 0].copy()
-        if layer.settings[at.IS_LAST] and layer.settings[at.PART]:
-            # A last part may have less time than the cap leaves it. That counts as time used.
-            bits, times = self.layers.bucket_bits, self.entry_times
-            floor = (times >> bits) - ((times - self.layers.time_cap + layer.longest) >> bits)
-            index = np.maximum(np.arange(self.layers.buckets), floor[:, None])[:, None]
-            for view in np.flatnonzero(layer.views[:, at.INDEXED_BY] == at.TIME):
-                entries[view] = np.take_along_axis(entries[view], index, axis=2)
-        return entries
-
-    def _over_gap(self, entries: Table, layer: Layer) -> Table:
-        layers, ends, starts = self.layers, self.exit_times, self.entry_times
-        counts, size = layers.change_counts, layers.buckets
-        exits = np.full((len(entries), len(ends), counts, size), UNREACHABLE, np.int32)
+    def _over_gap(self, next_part: list[tuple[Layer, Table]]) -> Table:
+        ends, starts = self.exit_times, self.entry_times
+        counts, size = self.layers.change_counts, self.layers.buckets
+        exits = np.full((len(next_part[0][1]), len(ends), counts, size), UNREACHABLE, np.int32)
         following = np.searchsorted(starts, ends[:, None] + [self.least_gap, self.most_gap + 1])
-        for number, view in enumerate(layer.views):
-            before_last = view[at.INDEXED_BY] == at.TIME and layer.settings[at.PART] == layers.parts - 2
-            free = int(layer.limits[at.SPREAD, at.MOST]) - layers.time_cap if before_last else UNLIMITED
-            tables = (exits[number].reshape(-1), ends, entries[number].reshape(-1), starts)
-            fill_gap(*tables, following, layer.settings, free, counts, size)
+        least_used = self._most_used(starts) - (1 << self.layers.bucket_bits) + 1
+        for layer, tables in next_part:
+            for number, view in enumerate(layer.views):
+                entries = tables[number, : len(starts), 0].copy()
+                if layer.settings[at.COUNTS_DOWN]:
+                    is_short = view[at.CAP] - least_used < self._least_in_part(layer, view)
+                    entries = np.where(is_short[:, None], UNREACHABLE, entries)
+                arrays = (exits[number].reshape(-1), ends, entries.reshape(-1), starts, following)
+                fill_gap(*arrays, np.empty(size, np.int32), layer.limits, view, layer.settings, counts, size)
         return exits
+
+    def _most_used(self, times: Ints) -> Ints:
+        """The top of each bucket at each of these times."""
+        bits = self.layers.bucket_bits
+        return (times & ((1 << bits) - 1))[:, None] + (np.arange(self.layers.buckets) << bits)
+
+    @staticmethod
+    def _least_in_part(layer: Layer, view: Ints) -> int:
+        credits = layer.settings[at.OPTIONAL_BREAK] < UNLIMITED or layer.stages[0, at.BREAK_LENGTH] < UNLIMITED
+        is_work_alone = view[at.INDEXED_BY] == at.WORK and credits
+        return int(layer.limits[[at.PART_WORK, at.PART_WORK if is_work_alone else at.PART_TIME], at.LEAST].max())
 
     @staticmethod
     def _within(times: Ints, span: tuple[int, int]) -> NDArray[np.bool_]:

@@ -2,13 +2,14 @@
 
 import threading
 from collections.abc import Iterator
+from fractions import Fraction
 from functools import partial
 
 import numpy as np
 
 from dscert.errors import InternalFaultError
 from dscert.legality import legal_cost
-from dscert.model import Duty
+from dscert.model import Duty, DutyType
 from dscert.options import Options, Stop
 from dscert.pricing.engine import Effort, Finding, Found, Search
 from dscert.pricing.labels import layout as at
@@ -20,7 +21,8 @@ from dscert.pricing.labels.sweep import Sweep, sweep
 from dscert.pricing.prices import Costs, Prices, Trial
 from dscert.pricing.relaxation import Relaxation
 
-BEAMS = (2, 12, 0)
+BEAMS = (2, 12)
+FIRST_SHARE = 8
 BUCKETS = int(TUNE.get("B", 80))
 DUTIES_REPORTED = 3
 
@@ -29,8 +31,8 @@ class LabelEngine:
     def __init__(self, options: Options) -> None:
         self._most_labels = options.memory_limit * 2**20 // options.workers // (8 * (at.LABEL_WIDTH + 4))
         self._lock = threading.Lock()
-        self._network: tuple[Costs, Network] | None = None
-        self._gains: tuple[Prices, Ints] | None = None
+        self._networks: dict[tuple[Costs, int], Network] = {}
+        self._gains: dict[Network, tuple[Prices, Ints]] = {}
         self._local = threading.local()
 
     def open(self, prices: Prices, relaxation: Relaxation, effort: Effort) -> Search:
@@ -38,23 +40,58 @@ class LabelEngine:
 
     def bounds(self, prices: Prices, relaxation: Relaxation, trial: Trial, stop: Stop, buckets: int = BUCKETS) -> Iterator[Bounds]:
         """One for each number of parts."""
-        network, gains = self._priced_network(prices)
+        network, gains = self._priced_network(prices, relaxation.duty_type)
         for shape in relaxation.shapes:
             yield Bounds(Layers(network, prices, trial, gains, relaxation.duty_type, len(shape), buckets), shape, stop)
 
-    def sweep(self, bounds: Bounds, weights: Ints, ceiling: int, beam: int, stop: Stop) -> Sweep:
+    def sweep(self, bounds: Bounds, weights: Ints, ceiling: int, beam: int, stop: Stop, share: int = 1) -> Sweep:
+        """Sweep with one `share`-th of this thread's memory."""
         if not hasattr(self._local, "pool"):
             # The system hands out this memory only as labels fill it.
             self._local.pool = np.empty((self._most_labels, at.LABEL_WIDTH), np.int64)
-        return sweep(bounds, weights, ceiling, beam, self._local.pool, stop)
+        return sweep(bounds, weights, ceiling, beam, self._local.pool[: self._most_labels // share], stop)
 
-    def _priced_network(self, prices: Prices) -> tuple[Network, Ints]:
+    def least_reduced_cost(self, prices: Prices, duty_type: str, stop: Stop) -> Fraction | None:
+        """The least `cost - gain` of the type's duties, or 0 if that is lower. If cut short, a lower limit."""
+        relaxation, trial = Relaxation(prices.instance.rules.duty_types[duty_type]), prices.trial(Fraction(1))
+        if trial.ratio != 1:
+            return None
+        floors = [0]
+        for bounds in self.bounds(prices, relaxation, trial, stop):
+            if bounds.floor is None:
+                return None
+            found = self.sweep(bounds, bounds.layers.weights, 0, BEAMS[-1], stop).values
+            floors.append(self.prove(bounds, int(found.min(initial=0)), Effort(), stop)[0])
+        return prices.in_money(trial, min(floors))
+
+    def prove(self, bounds: Bounds, ceiling: int, effort: Effort, stop: Stop) -> tuple[int, Sweep | None]:
+        """The least value if it is below `ceiling`, with the sweep that found it, or else `ceiling`.
+
+        If that takes many labels, lower ceilings go first. They are far cheaper, and give a floor if time runs out.
+        """
+        assert bounds.floor is not None
+        floor, gap = bounds.floor, ceiling - bounds.floor
+        attempts = [(ceiling, FIRST_SHARE), *((ceiling - (gap >> halvings), 1) for halvings in (1, 2)), (ceiling, 1)]
+        for height, share in attempts:
+            if floor >= ceiling:
+                break
+            result = self.sweep(bounds, bounds.layers.weights, height, 0, stop, share)
+            effort.labels += result.labels
+            if result.outcome == at.EXACT and len(result.values):
+                return int(result.values.min()), result
+            if result.outcome == at.EXACT:
+                floor = height
+            elif share == 1:
+                break
+        return min(floor, ceiling), None
+
+    def _priced_network(self, prices: Prices, duty_type: DutyType) -> tuple[Network, Ints]:
+        key = prices.costs, duty_type.piece_duration.min or 0
         with self._lock:
-            if self._network is None or self._network[0] is not prices.costs:
-                self._network = prices.costs, Network(prices.costs)
-            if self._gains is None or self._gains[0] is not prices:
-                self._gains = prices, self._network[1].gains(prices)
-            return self._network[1], self._gains[1]
+            network = self._networks.get(key) or self._networks.setdefault(key, Network(*key))
+            if network not in self._gains or self._gains[network][0] is not prices:
+                self._gains[network] = prices, network.gains(prices)
+            return network, self._gains[network][1]
 
     def _search(self, prices: Prices, relaxation: Relaxation, effort: Effort, trial: Trial, stop: Stop) -> Finding:
         found: list[Found] = []
@@ -62,20 +99,23 @@ class LabelEngine:
         for bounds in self.bounds(prices, relaxation, trial, stop):
             if (floor := bounds.floor) is None:
                 return Finding(found, None)
+            result = None
             for beam in BEAMS if floor < 0 else ():
                 result = self.sweep(bounds, bounds.layers.weights, 0, beam, stop)
                 effort.labels += result.labels
                 if result.outcome == at.EXACT:
                     floor = int(result.values.min(initial=0))
-                if len(result.values):
-                    found += self._best_ratios(prices, relaxation, trial, result)
                 if len(result.values) or result.outcome != at.NARROWED:
                     break
+            if result and floor < 0 and not len(result.values):
+                floor, result = self.prove(bounds, 0, effort, stop)
+            if result and len(result.values):
+                found += self._best_ratios(prices, relaxation, trial, result)
             floors.append(floor)
         return Finding(found, min(floors, default=0))
 
     def _best_ratios(self, prices: Prices, relaxation: Relaxation, trial: Trial, result: Sweep) -> Iterator[Found]:
-        network, gains = self._priced_network(prices)
+        network, gains = self._priced_network(prices, relaxation.duty_type)
         gain = sum(np.append(gains, 0)[arcs].sum(axis=1) for arcs in result.arcs)
         gain += prices.type_gain[relaxation.duty_type.name]
         for index in np.argsort(result.values / np.maximum(gain, 1), kind="stable")[:DUTIES_REPORTED]:

@@ -9,37 +9,47 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dscert.pricing.labels import layout as at
-from dscert.pricing.labels.backward import bucket
+from dscert.pricing.labels.backward import bucket, work_price
 from dscert.pricing.labels.compiler import helper, kernel
-from dscert.pricing.labels.layout import UNLIMITED, UNREACHABLE, Ints
+from dscert.pricing.labels.layout import UNLIMITED, UNREACHABLE, Ints, Table
 
 NO_BOUND = 2**62
 KEYS = 4096
 LONGEST_COMPARISON = 64  # comparing fewer labels only keeps more of them
 FIRST_LABEL, KEY_NODE, CUTOFF, KEY_WIDTH = range(4)
 
-Tables = NDArray[np.int32]
 
 
 @helper
-def _look_up(tables: Tables, settings: Ints, view: int, node: int, stage: int, pieces: int, index: int) -> int:
-    changes = (pieces - settings[at.PART] - 1) * settings[at.COUNTS_CHANGES]
-    if changes >= tables.shape[3] or index >= tables.shape[4]:
-        return NO_BOUND
-    entry: int = tables[view, node, stage, changes, index]
-    return NO_BOUND if entry > UNREACHABLE // 2 else entry << settings[at.VALUE_BITS]
+def _least_to_go(
+    row: Table, clock: int, used: int, least: int, most: int, view: Ints, limits: Ints, settings: Ints
+) -> int:
+    """The bound for a label that has `used` the view's resource, and whose part uses `least` to `most` more of it."""
+    bits, cap, best = settings[at.BUCKET_BITS], view[at.CAP], NO_BOUND
+    if not settings[at.COUNTS_DOWN]:
+        index = bucket(clock, used, bits)
+        if index < len(row) and row[index] <= UNREACHABLE // 2:
+            best = row[index] << settings[at.VALUE_BITS]
+        return best
+    blur = (1 << bits) - 1
+    for index in range(max(0, bucket(clock, cap - most, bits)), bucket(clock, cap - max(0, least), bits) + 1):
+        if row[index] <= UNREACHABLE // 2:
+            most_used = used + min(most, cap - (clock & blur) - (index << bits) + blur)
+            best = min(best, (row[index] << settings[at.VALUE_BITS]) + work_price(most_used, view, limits))
+    return best
 
 
 @helper
-def _time_left_in_part(pool: Ints, label: int, clock: int, limits: Ints, stages: Ints, settings: Ints) -> int:
+def _time_left(pool: Ints, label: int, clock: int, limits: Ints, stages: Ints, settings: Ints) -> int:
+    """The longest that the label's part can go on."""
     left: int = settings[at.LATEST_END] - clock
-    for column in (at.TIME, at.SPREAD, at.PART_TIME):
-        left = min(left, limits[column, at.MOST] - pool[label, column])
+    left = min(left, limits[at.TIME, at.MOST] - pool[label, at.TIME], limits[at.SPREAD, at.MOST] - pool[label, at.SPREAD])
+    left = min(left, limits[at.PART_TIME, at.MOST] - pool[label, at.PART_TIME])
     stage = pool[label, at.STAGE]
     if stages[stage, at.BREAK_LENGTH] == UNLIMITED and settings[at.OPTIONAL_BREAK] == UNLIMITED:
         left = min(left, stages[stage, at.END_MOST] - pool[label, at.WINDOW])  # all that is to come is work
-        for column in (at.WORK, at.PART_WORK, at.STRETCH_WORK):
-            left = min(left, limits[column, at.MOST] - pool[label, column])
+        left = min(left, limits[at.WORK, at.MOST] - pool[label, at.WORK])
+        left = min(left, limits[at.PART_WORK, at.MOST] - pool[label, at.PART_WORK])
     return left
 
 
@@ -55,7 +65,7 @@ def _dominates(
     if settings[at.COUNTS_POSITION] and min(pool[a, at.PIECES], 3) != min(pool[b, at.PIECES], 3):
         return False
     if settings[at.IS_LAST]:
-        left = _time_left_in_part(pool, b, clock, limits, stages, settings)
+        left = _time_left(pool, b, clock, limits, stages, settings)
     else:
         left = min(settings[at.LATEST_END] - clock, limits[at.TIME, at.MOST] - pool[b, at.TIME])
     for index in range(len(compared)):
@@ -90,9 +100,9 @@ def _begin_piece(pool: Ints, label: int) -> None:
 
 @helper
 def _extend(
-    pool: Ints, new: int, arcs: Ints, arc: int, length: int, way: int, limits: Ints, stages: Ints, settings: Ints
+    pool: Ints, new: int, arcs: Ints, arc: int, length: int, way: int, limits: Ints, stages: Ints
 ) -> bool:
-    """Move the label along the arc, but for its cost. False if that breaks a rule."""
+    """Move the label along the arc, but for its cost and balance. False if that breaks a rule."""
     credited, post, drive = arcs[arc, at.REST] if way else 0, arcs[arc, at.POST], arcs[arc, at.DRIVE]
     work = length - credited
     if arcs[arc, at.CHANGE]:
@@ -113,24 +123,20 @@ def _extend(
         if not stages[stage, at.BREAK_LEAST] <= pool[new, at.WINDOW] - post <= stages[stage, at.BREAK_MOST]:
             return False
         pool[new, at.STAGE], pool[new, at.WINDOW] = stages[stage, at.NEXT_STAGE], post
-        pool[new, at.BALANCE] -= settings[at.REPAID_PER_BREAK] * credited
     pool[new, at.DRIVING] += drive
     pool[new, at.STRETCH_DRIVING] += drive
-    pool[new, at.BALANCE] += settings[at.OWED_PER_WORK] * work + settings[at.OWED_PER_DRIVING] * drive
     pool[new, at.AFTER] &= arcs[arc, at.MAY_FOLLOW]
     return bool(pool[new, at.AFTER] != 0 and (arcs[arc, at.MAY_PRECEDE] >> min(pool[new, at.PIECES] - 1, 2)) & 1 != 0)
 
 
 @helper
-def _within_maxima(pool: Ints, label: int, left: int, limits: Ints, compared: Ints, stages: Ints, settings: Ints) -> bool:
+def _within_maxima(pool: Ints, label: int, limits: Ints, compared: Ints, stages: Ints) -> bool:
     for index in range(len(compared)):
         column = compared[index]
         if column != at.BALANCE and pool[label, column] > limits[column, at.MOST]:
             return False
     stage = pool[label, at.STAGE]
-    if left < 0 or pool[label, at.WINDOW] > max(stages[stage, at.BREAK_MOST], stages[stage, at.END_MOST]):
-        return False
-    return bool(pool[label, at.BALANCE] <= settings[at.REPAID_PER_BREAK] * left)
+    return bool(pool[label, at.WINDOW] <= max(stages[stage, at.BREAK_MOST], stages[stage, at.END_MOST]))
 
 
 @helper
@@ -173,13 +179,13 @@ def set_labels(
     stages: Ints,
     views: Ints,
     settings: Ints,
-    tables: Tables,
+    tables: Table,
     ceiling: int,
     beam: int,
     interrupted: Ints,
 ) -> int:
     """Fill `pool` with the labels below `ceiling`, node v's from `first_label[v]` on. `beam` 0 keeps them all."""
-    outcome, new, bits = at.EXACT, 0, settings[at.BUCKET_BITS]
+    outcome, new = at.EXACT, 0
     for node in range(len(nodes) - 1):
         first_label[node] = new
         clock = nodes[node, at.CLOCK]
@@ -190,17 +196,22 @@ def set_labels(
                 return at.INTERRUPTED
             if is_entry:
                 source, begin, end = prefixes, nodes[node, at.FIRST_PREFIX], nodes[node, at.LAST_PREFIX]
-                length, rest, change, weight = 0, 0, 1, 0
+                length, rest, drive, change, weight = 0, 0, 0, 1, 0
             elif is_open[arc]:
                 tail = arcs[arc, at.TAIL]
                 source, begin, end = pool, first_label[tail], first_label[tail + 1]
                 length, rest = clock - nodes[tail, at.CLOCK], arcs[arc, at.REST]
-                change, weight = arcs[arc, at.CHANGE], weights[arc]
+                drive, change, weight = arcs[arc, at.DRIVE], arcs[arc, at.CHANGE], weights[arc]
             else:
                 continue
             for old in range(begin, end):
                 gap = clock - prefix_ends[old] if is_entry and settings[at.PART] > 0 else 0
-                for way in range(3 if rest else 1):
+                pieces = source[old, at.PIECES] + change
+                changes = (pieces - settings[at.PART] - 1) * settings[at.COUNTS_CHANGES]
+                if changes >= tables.shape[3]:
+                    continue
+                time_left = _time_left(source, old, clock - length, limits, stages, settings) - length
+                for way in range((3 if rest else 1) if time_left >= 0 else 0):
                     stage = source[old, at.STAGE]
                     if way == at.MANDATORY:
                         if rest < stages[stage, at.BREAK_LENGTH]:
@@ -210,37 +221,48 @@ def set_labels(
                         continue
                     credited = rest if way else 0
                     cost = source[old, at.COST] + weight - settings[at.WORK_RATE] * credited + settings[at.GAP_RATE] * gap
-                    pieces = source[old, at.PIECES] + change
-
-                    # Most labels fail the first view, which needs so little that it is read before they are built.
-                    index = bucket(clock, source[old, at.WORK] + length - credited, bits)
-                    bound = cost + _look_up(tables, settings, 0, node, stage, pieces, index)
-                    if bound >= ceiling:
+                    balance = source[old, at.BALANCE] + settings[at.OWED_PER_WORK] * (length - credited)
+                    balance += settings[at.OWED_PER_DRIVING] * drive
+                    balance -= settings[at.REPAID_PER_BREAK] * rest if way == at.MANDATORY else 0
+                    left = min(time_left, limits[at.SPREAD, at.MOST] - source[old, at.SPREAD] - gap)
+                    if way == at.MANDATORY and stages[stage, at.BREAK_LENGTH] == settings[at.OPTIONAL_BREAK] == UNLIMITED:
+                        left = min(left, stages[stage, at.END_MOST] - arcs[arc, at.POST])
+                    if left < 0 or balance > settings[at.REPAID_PER_BREAK] * left:
                         continue
-                    key = (stage * 16 + min(pieces, 15)) % KEYS
-                    if beam and keys[key, KEY_NODE] == node and bound >= keys[key, CUTOFF] and not is_exit:
+
+                    # Most labels fail their bound, so it is read before they are built.
+                    key, cutoff, bound = (stage * 16 + min(pieces, 15)) % KEYS, ceiling, -NO_BOUND
+                    if beam and keys[key, KEY_NODE] == node and not is_exit:
+                        cutoff = min(ceiling, keys[key, CUTOFF])
+                    for view in range(len(views)):
+                        if views[view, at.INDEXED_BY] == at.WORK:
+                            used, least = source[old, at.WORK] + length - credited, 0
+                            most = min(left, limits[at.WORK, at.MOST] - used)
+                        else:
+                            used, most = source[old, at.TIME] + length, left
+                            least = limits[at.PART_TIME, at.LEAST] - source[old, at.PART_TIME] - length
+                            if settings[at.IS_LAST] and settings[at.PART] == 0 and stage > 0:
+                                used = max(used, views[view, at.CAP] - left)
+                        row = tables[view, node, stage, changes]
+                        to_go = _least_to_go(row, clock, used, least, most, views[view], limits, settings)
+                        bound = max(bound, cost + views[view, at.MULTIPLIER] * balance + to_go)
+                        if bound >= cutoff:
+                            break
+                    if bound >= cutoff:
                         continue
                     if new == len(pool):
                         return at.OUT_OF_MEMORY
                     _copy(pool, new, source, old)
-                    pool[new, at.COST], pool[new, at.ARC] = cost, arc
+                    pool[new, at.COST], pool[new, at.BALANCE], pool[new, at.ARC] = cost, balance, arc
                     if is_entry:
                         pool[new, at.PARENT] = -1 - old
                         pool[new, at.SPREAD] += gap
                         _begin_piece(pool, new)
                     else:
                         pool[new, at.PARENT] = old
-                        if not _extend(pool, new, arcs, arc, length, way, limits, stages, settings):
+                        if not _extend(pool, new, arcs, arc, length, way, limits, stages):
                             continue
-                    left = _time_left_in_part(pool, new, clock, limits, stages, settings)
-                    for view in range(1, len(views)):
-                        used = pool[new, views[view, at.INDEXED_BY]]
-                        shortens = settings[at.IS_LAST] == 1 and (settings[at.PART] > 0 or stage > 0)
-                        if shortens and views[view, at.INDEXED_BY] == at.TIME:
-                            used = max(used, views[view, at.CAP] - left)
-                        to_go = _look_up(tables, settings, view, node, stage, pieces, bucket(clock, used, bits))
-                        bound = max(bound, cost + views[view, at.MULTIPLIER] * pool[new, at.BALANCE] + to_go)
-                    if bound >= ceiling or not _within_maxima(pool, new, left, limits, compared, stages, settings):
+                    if not _within_maxima(pool, new, limits, compared, stages):
                         continue
                     if is_exit and not _end_part(pool, new, limits, stages, settings):
                         continue

@@ -37,8 +37,6 @@ class Layer:
     stages: Ints
     views: Ints
     settings: Ints
-    longest: int  # no part of this layer lasts longer
-    least_credit: int
 
 
 class Layers:
@@ -114,19 +112,27 @@ class Layers:
         settings[at.COUNTS_CHANGES], settings[at.COUNTS_POSITION] = self._counts_changes, self._counts_position
         settings[at.BUCKET_BITS], settings[at.VALUE_BITS] = self.bucket_bits, self.value_bits
         is_timed = is_compared[[at.TIME, at.WORK, at.SPREAD, at.PART_TIME]].any()
-        settings[at.KEY_BITS] = (self.time_cap // int(TUNE.get("KEYS", 600))).bit_length() if is_timed else 62
+        settings[at.KEY_BITS] = (self.time_cap // int(TUNE.get("KEYS", 20))).bit_length() if is_timed else 62
 
         least_credit = sum(rule.blocks) // self._tick
         longest = min(self.time_cap, int(limits[at.PART_TIME, at.MOST]))
         if rule.kind == "none":
             longest = min(longest, *map(int, limits[[at.PART_WORK, at.WORK, at.STRETCH_WORK], at.MOST]))
-        time_cap, work_cap = self.time_cap, min(self.time_cap, int(limits[at.WORK, at.MOST]))
-        if part == 0:
-            time_cap, work_cap = longest, min(work_cap, longest - least_credit, int(limits[at.PART_WORK, at.MOST]))
-        views = np.array([(at.WORK, work_cap, self._multiplier(rule, TUNE.get("MW", 0))), (at.TIME, time_cap, self._multiplier(rule, TUNE.get("MT", 1)))], np.int64)
+        most_work = min(longest - least_credit, int(limits[at.PART_WORK, at.MOST]))
+        # The first part's resources are its own, and a later last part counts its own down. Others count the duty's.
+        settings[at.COUNTS_DOWN] = counts_down = is_last and part > 0
+        work_cap, time_cap = (most_work, longest) if counts_down or part == 0 else (self.time_cap, self.time_cap)
+        work_cap = min(work_cap, int(limits[at.WORK, at.MOST]))
+        views = np.array(
+            [
+                (at.WORK, work_cap, self._multiplier(rule, TUNE.get("MW", 0)), 0),
+                (at.TIME, time_cap, self._multiplier(rule, TUNE.get("MT", 0.5)), least_credit),
+            ],
+            np.int64,
+        )
         is_open = self.network.open_arcs(self.duty_type.name, part, self.parts - 1 - part)
         compared = np.flatnonzero(is_compared)
-        return Layer(is_open, limits, compared, self._stages(rule), views, settings, longest, least_credit)
+        return Layer(is_open, limits, compared, self._stages(rule), views, settings)
 
     def _ticks(self, break_length: int) -> int:
         return max(1, break_length // self._tick)

@@ -47,12 +47,14 @@ LEAST, MOST, TARGET, UNDER, OVER, GROWTH, LIMIT_WIDTH = range(7)
 BREAK_LENGTH, NEXT_STAGE, BREAK_LEAST, BREAK_MOST, END_LEAST, END_MOST, STAGE_WIDTH = range(7)
 
 # A view: a table of bounds indexed by one column of a label, with a multiplier on BALANCE.
-INDEXED_BY, CAP, MULTIPLIER, VIEW_WIDTH = range(4)
+# UNCOUNTED is the least by which that column exceeds WORK when the duty ends.
+INDEXED_BY, CAP, MULTIPLIER, UNCOUNTED, VIEW_WIDTH = range(5)
 
 # The settings of one part under one break rule.
 (
     PART,  # from 0
     IS_LAST,
+    COUNTS_DOWN,  # whether the tables are indexed by the cap less what is still to come
     ENTRIES,  # the nodes below this number are entries
     EXITS,  # those from this number on are exits
     WORK_RATE,
@@ -68,7 +70,7 @@ INDEXED_BY, CAP, MULTIPLIER, VIEW_WIDTH = range(4)
     VALUE_BITS,  # a table's unit is 2 ** this many units of value
     KEY_BITS,  # labels meet for dominance if their TIME agrees but for this many bits
     SETTING_WIDTH,
-) = range(17)
+) = range(18)
 
 NOT_CREDITED, MANDATORY, OPTIONAL = range(3)
 EXACT, NARROWED, OUT_OF_MEMORY, INTERRUPTED = range(4)

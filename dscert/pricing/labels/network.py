@@ -2,7 +2,8 @@
 
 Entries stand for the times at which a part can start, and exits for those at which it can end. Between them lie the
 elements in their order: one node at an element's end, and one more before its rest if it has any. A sign-on or
-sign-off that offers no choice has no node and is folded into its arcs.
+sign-off that offers no choice has no node and is folded into its arcs. A node has a copy for each length that a
+piece can have there while it is still too short to end, so that the backward bounds know that limit too.
 """
 
 from collections.abc import Iterable
@@ -16,10 +17,11 @@ from dscert.pricing.labels.layout import Ints
 from dscert.pricing.prices import Costs, Prices
 
 NO_ELEMENT = -1
+MOST_COPIES = 6
 
 
 class Network:
-    def __init__(self, costs: Costs) -> None:
+    def __init__(self, costs: Costs, shortest_piece: int) -> None:
         instance, tick = costs.instance, costs.tick
         elements, links = list(instance.elements.values()), list(instance.links.values())
         self.ids = list(instance.elements)
@@ -65,6 +67,8 @@ class Network:
             ),
         ]
         rows = np.concatenate([np.stack(np.broadcast_arrays(*group), axis=1) for group in groups])
+        if shortest_piece > 0:
+            rows = self._with_young_pieces(rows, np.append(change, 0)[rows[:, 4]] > 0, shortest_piece // tick)
         rows = rows[np.argsort(rows[:, 1], kind="stable")]
         self.head, self.worked, link = rows[:, 1], rows[:, 2:4], rows[:, 4]
 
@@ -94,6 +98,43 @@ class Network:
             name: admitted(elements, name)[self.worked].all(axis=1) & (admitted(links, name)[link] > 0)
             for name in instance.rules.duty_types
         }
+
+    def _with_young_pieces(self, rows: Ints, is_change: NDArray[np.bool_], shortest: int) -> Ints:
+        """Renumber the nodes and arcs, with copies that no change and no exit may follow.
+
+        A node's own number stands for a piece that is long enough, and for any that finds no copy left. The labels
+        still check the limit, so that only weakens the bounds.
+        """
+        clock = self.clock.tolist()
+        ages: list[list[int]] = [[] for _ in clock]
+
+        def copy_for(node: int, age: int) -> int:
+            if age >= shortest or (age not in ages[node] and len(ages[node]) == MOST_COPIES):
+                return 0
+            if age not in ages[node]:
+                ages[node].append(age)
+            return 1 + ages[node].index(age)
+
+        changes, stays = rows[is_change], rows[~is_change]
+        heads, first, inverse = np.unique(changes[:, 1], return_index=True, return_inverse=True)
+        copies = _ints(map(copy_for, heads.tolist(), changes[first, 6].tolist()))[inverse]
+        stays = stays[np.argsort(stays[:, 0], kind="stable")]
+        ways = []  # a stay arc, the copy that it leaves, and the one that it enters
+        for arc, (tail, head) in enumerate(stays[:, :2].tolist()):
+            for copy, age in enumerate([0] if tail < self.entries else [shortest, *ages[tail]]):
+                if head < self.exits:
+                    ways.append((arc, copy, copy_for(head, age + clock[head] - clock[tail])))
+                elif age + clock[head] - clock[tail] >= shortest:
+                    ways.append((arc, copy, 0))
+        arcs, tail_copies, head_copies = np.array(ways, np.int64).reshape(-1, 3).T
+
+        counts = _ints(1 + len(young) for young in ages)
+        number = np.concatenate([[0], np.cumsum(counts)])
+        self.clock, self.exits = np.repeat(self.clock, counts), int(number[self.exits])
+        stays = stays[arcs]
+        stays[:, 0], stays[:, 1] = number[stays[:, 0]] + tail_copies, number[stays[:, 1]] + head_copies
+        changes[:, 0], changes[:, 1] = number[changes[:, 0]], number[changes[:, 1]] + copies
+        return np.concatenate([stays, changes])
 
     def open_arcs(self, duty_type: str, parts_before: int, parts_after: int) -> NDArray[np.bool_]:
         before, after = self._parts_before & position_bit(parts_before), self._parts_after & position_bit(parts_after)

@@ -1,0 +1,53 @@
+"""Run tasks on threads. The solvers and the kernels release the interpreter's lock, so threads use every core."""
+
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Sequence
+
+from dscert.options import Stop
+
+GRACE = 1.0  # seconds that a task gets to hand in what it has once the run is due
+
+
+def run_tasks(
+    tasks: Sequence[Callable[[Stop], None]], workers: int, stop: Stop, on_done: Callable[[int], None] | None = None
+) -> None:
+    """Return when all tasks are done, or soon after `stop` is due even if one is stuck in native code.
+
+    A task publishes its results as it goes. One that runs out of memory has published less; any other error is raised.
+    """
+    own_stop = Stop(parent=stop)
+    waiting, errors, done = deque(tasks), list[BaseException](), list[None]()
+
+    def work() -> None:
+        while not own_stop.due:
+            try:
+                task = waiting.popleft()
+            except IndexError:
+                return
+            try:
+                task(own_stop)
+            except MemoryError:
+                pass
+            except BaseException as error:
+                errors.append(error)
+                own_stop.request("fault")
+            done.append(None)
+
+    threads = [threading.Thread(target=work, daemon=True) for _ in range(min(workers, len(tasks)))]
+    try:
+        for thread in threads:
+            thread.start()
+        give_up_at = None
+        for thread in threads:
+            while thread.is_alive() and (give_up_at is None or time.monotonic() < give_up_at):
+                thread.join(0.1)
+                if on_done:
+                    on_done(len(done))
+                if give_up_at is None and own_stop.due:
+                    give_up_at = time.monotonic() + GRACE
+    finally:
+        own_stop.request("abandoned")
+    if errors:
+        raise errors[0]
