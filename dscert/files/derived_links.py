@@ -13,7 +13,7 @@ from dscert.files.problems import some_of, warn
 from dscert.model import Element, Link
 
 Travel = Callable[[str, str], int | None]
-"""Seconds from one place to another; None where a driver cannot make the way."""
+"""Seconds from one place to another; None where it is not known."""
 
 
 @dataclass(frozen=True)
@@ -23,11 +23,20 @@ class LinkRules:
     max_wait: int = 3600
     min_change: int = 0
     default_travel: int | None = None
+    max_travel: int = 1200  # for estimated travel times
     travel: Mapping[tuple[str, str], int] = field(default_factory=dict)
+
+    def travel_time(self, origin: str, destination: str, estimate: Travel | None) -> int | None:
+        """A listed time holds both ways, unless the way back is listed too."""
+        listed = self.travel.get((origin, destination), self.travel.get((destination, origin)))
+        if listed is not None or origin == destination:
+            return listed or 0
+        if estimate and (seconds := estimate(origin, destination)) is not None:
+            return seconds if seconds <= self.max_travel else None
+        return self.default_travel
 
 
 def derive_links(elements: Iterable[Element], rules: LinkRules, estimate: Travel | None = None) -> list[Link]:
-    """`estimate` gives the travel times that the rules do not list, before their default does."""
     ordered = sorted(elements, key=time_order)
     tasks = [element for element in ordered if element.kind == "task"]
     stays = [*_along_blocks(tasks), *_to_supplements(ordered)]
@@ -88,22 +97,16 @@ def _changes(tasks: Sequence[Element], rules: LinkRules, estimate: Travel | None
     for position, task in enumerate(tasks):
         departures[task.origin].append(position)
     starts = {place: [tasks[position].start for position in positions] for place, positions in departures.items()}
-    listed = defaultdict[str, dict[str, int]](dict)
-    for (one, other), seconds in rules.travel.items():
-        listed[one][other] = seconds
-        listed[other].setdefault(one, seconds)
+    listed = defaultdict[str, set[str]](set)
+    for one, other in rules.travel:
+        listed[one].add(other)
+        listed[other].add(one)
 
     @cache
     def within_reach(place: str) -> list[tuple[str, int]]:
-        times: dict[str, int | None] = {}
-        if estimate or rules.default_travel is not None:
-            for other in departures:
-                seconds = estimate(place, other) if estimate else None
-                times[other] = rules.default_travel if seconds is None else seconds
-        times |= {place: 0} | listed[place]
-        return [
-            (to, time) for to, time in times.items() if to in starts and time is not None and time <= rules.max_wait
-        ]
+        candidates = starts if estimate or rules.default_travel is not None else sorted({place, *listed[place]})
+        times = ((other, rules.travel_time(place, other, estimate)) for other in candidates if other in starts)
+        return [(other, time) for other, time in times if time is not None and time <= rules.max_wait]
 
     for position, task in enumerate(tasks):
         for place, travel in within_reach(task.destination):

@@ -2,7 +2,6 @@
 
 import os
 import secrets
-import zipfile
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
@@ -31,9 +30,9 @@ def list_folder(folder: Path) -> dict[str, Path]:
         raise InputError(Problem(str(folder), message, "Give the folder that holds the files")) from None
 
 
-def check_unpacked_size(file: str, members: Iterable[zipfile.ZipInfo]) -> None:
+def check_unpacked_size(file: str, sizes: Iterable[int]) -> None:
     """`zipfile` never yields more than a member's stated size, so the statements can be trusted."""
-    if sum(member.file_size for member in members) > ceilings.UNPACKED_BYTES:
+    if sum(sizes) > ceilings.UNPACKED_BYTES:
         message = f"unpacks to more than the limit of {ceilings.UNPACKED_BYTES >> 20:,} MiB"
         raise InputError(Problem(file, message, "Use a smaller file"))
 
@@ -58,6 +57,13 @@ def write_atomic(path: str | Path, text: str) -> None:
     finally:
         with suppress(OSError):
             temporary.unlink()
+
+
+def remove(path: Path) -> None:
+    try:
+        path.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(Problem(str(path), f"cannot be removed ({error.strerror})", "Remove it")) from None
 
 
 def refuse_to_overwrite(paths: Iterable[Path]) -> None:

@@ -5,11 +5,12 @@ from pathlib import Path
 
 from dscert.errors import Problem
 from dscert.files import ceilings
+from dscert.files.disk import read_bytes
 from dscert.files.elements import KnownIds
 from dscert.files.numbers import NumberStyle
 from dscert.files.problems import BadValueError, Problems, shown, some_of, warn
 from dscert.files.solver_duals import NamedDual, solver_duals
-from dscert.files.table import Layout, Table, load, parse_table
+from dscert.files.table import Layout, Table, content_of, parse_table
 from dscert.model import Duals, Instance
 from dscert.model.solution import TOLERANCE
 
@@ -23,7 +24,7 @@ _SIGN_CONVENTION = (
 
 def read_duals(path: Path, instance: Instance) -> Duals:
     """A dual for every row of the instance."""
-    file, content, problems = str(path), load(path), Problems()
+    file, content, problems = str(path), content_of(read_bytes(path), str(path)), Problems()
     if isinstance(content, str) and (entries := solver_duals(content, file)) is not None:
         numbers, column = NumberStyle(), None
         _check_solver_names(entries, instance, file, problems)

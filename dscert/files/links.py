@@ -22,8 +22,7 @@ def parse_links(
     numbers = table.number_style("rest", "cost")
     known = str if elements is None else KnownIds(elements)
     sources, targets = table.values("from", known), table.values("to", known)
-    pairs = [pair if all(pair) else None for pair in zip(sources, targets, strict=True)]
-    table.report_repeats("to", pairs, "pair")
+    table.report_repeats("to", list(zip(table.text("from"), table.text("to"), strict=True)), "pair")
     rows = zip(
         map((elements or {}).get, sources),
         map((elements or {}).get, targets),

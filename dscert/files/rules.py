@@ -174,7 +174,7 @@ def _base_constraint(name: str, section: Section, duty_types: Collection[str]) -
 
 
 def _link_rules(section: Section) -> LinkRules:
-    keys = ("max_wait", "min_change", "default_travel")
+    keys = ("max_wait", "min_change", "default_travel", "max_travel")
     section.allow_only((*keys, "travel"))
     places = section.table("travel", "PLACE = { PLACE = 10 }")
     travel: dict[tuple[str, str], int] = {}

@@ -5,6 +5,7 @@ import io
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain, islice
+from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
@@ -20,8 +21,10 @@ SUFFIXES = (".csv", ".xlsx", ".tsv", ".txt")
 HEADER_WITHIN = 50
 REQUIRED: Any = object()
 
+Row = list[str]
+
+_BATCH = 512
 _DELIMITERS = ",;\t|"
-_ROWS_OF_A_SHEET = 2**20
 _LAST_LINE = "\0"  # `decode` lets no NUL through
 
 
@@ -31,6 +34,7 @@ class Layout:
     required: tuple[str, ...]
     optional: tuple[str, ...]
     most_rows: int
+    warns_of_typos: bool = True
 
     def missing_from(self, row: Sequence[str]) -> list[str]:
         names = {plain_word(cell) for cell in row[: ceilings.COLUMNS]}
@@ -40,28 +44,35 @@ class Layout:
 class Table:
     """Cells are trimmed text. Rows are numbered as a spreadsheet shows them, and blank ones are left out."""
 
-    def __init__(self, file: str, layout: Layout, rows: Iterable[Sequence[str]], delimiter: str, problems: Problems):
+    def __init__(self, file: str, layout: Layout, rows: Iterable[Row], delimiter: str, problems: Problems):
         self.file, self.problems, self._delimiter = file, problems, delimiter
-        numbered = enumerate(rows, 1)
-        header_row, header = next((number, row) for number, row in numbered if not layout.missing_from(row))
-        places = self._find_columns(header, header_row, layout)
+        rows = iter(rows)
+        last_row, header = next((number, row) for number, row in enumerate(rows, 1) if not layout.missing_from(row))
+        places = self._find_columns(header, last_row, layout)
         self.row_numbers: list[int] = []
         self._cells: dict[str, list[str]] = {name: [] for name in places}
-        appenders = [(self._cells[name].append, place) for name, place in places.items()]
-        width, reach = len(header), max(places.values()) + 1
-        for number, row in numbered:
-            if not "".join(row).strip() or row == header:
-                continue
-            if len(row) > width and "".join(row[width:]).strip():
-                remedy = f"Name every column, and put quotes around a value that holds {shown(delimiter)}"
-                problems.add(Problem(file, f"has {len(row)} cells under a header of {width}", remedy, number))
-            elif len(row) < reach:
-                row = [*row, *[""] * (reach - len(row))]
-            self.row_numbers.append(number)
-            for append, place in appenders:
-                append(row[place].strip())
-            if number > layout.most_rows and len(self.row_numbers) > layout.most_rows:
+        # Rows come in batches, so that a batch of full rows needs no Python code for each cell.
+        while batch := list(islice(rows, _BATCH)):
+            numbers: Sequence[int] = range(last_row + 1, last_row + len(batch) + 1)
+            last_row += len(batch)
+            keys = map(str.strip, map(itemgetter(places[layout.required[0]]), batch))
+            if set(map(len, batch)) != {len(header)} or header in batch or not all(keys):
+                numbers, batch = self._tidied(zip(numbers, batch, strict=True), header, max(places.values()) + 1)
+            self.row_numbers += numbers
+            for name, place in places.items():
+                self._cells[name] += map(str.strip, map(itemgetter(place), batch))
+            if len(self) > layout.most_rows:
                 raise _too_long(file, layout)
+
+    def _tidied(self, rows: Iterable[tuple[int, Row]], header: Row, width: int) -> tuple[list[int], list[Row]]:
+        """Without blank rows and repeats of the header, and padded to `width`."""
+        kept = {number: row for number, row in rows if "".join(row).strip() and row != header}
+        for number, row in kept.items():
+            if "".join(row[len(header) :]).strip():
+                remedy = f"Name every column, and put quotes around a value that holds {shown(self._delimiter)}"
+                message = f"has {len(row)} cells under a header of {len(header)}"
+                self.problems.add(Problem(self.file, message, remedy, number))
+        return list(kept), [row + [""] * (width - len(row)) for row in kept.values()]
 
     def __len__(self) -> int:
         return len(self.row_numbers)
@@ -79,7 +90,7 @@ class Table:
                 self.problems.add(Problem(self.file, "stands twice in the header", "Remove one", row, name))
             elif name in known:
                 places[name] = place
-            elif name and (meant := nearest(name.partition("(")[0].strip("_"), absent, 0.8)):
+            elif layout.warns_of_typos and (meant := nearest(name.partition("(")[0].strip("_"), absent, 0.8)):
                 warn("%s: the column %s is ignored. Did you mean %s?", self.file, shown(header[place]), meant)
         return places
 
@@ -105,7 +116,7 @@ class Table:
             for index, cell in enumerate(cells):
                 if cell in faults:
                     self.report(index, column, *faults[cell])
-        return [parsed[cell] for cell in cells]
+        return list(map(parsed.__getitem__, cells))
 
     def report(self, index: int, column: str, message: str, remedy: str) -> None:
         self.problems.add(Problem(self.file, message, remedy, self.row_numbers[index], column))
@@ -135,15 +146,14 @@ def require_table(folder: Path, layout: Layout) -> Path:
 
 
 def read_table(path: Path, layout: Layout, problems: Problems) -> Table:
-    return parse_table(load(path), str(path), layout, problems)
+    return parse_table(content_of(read_bytes(path), str(path)), str(path), layout, problems)
 
 
-def load(path: Path) -> bytes | str:
+def content_of(data: bytes, file: str) -> bytes | str:
     """A workbook's bytes, or any other file's text."""
-    data = read_bytes(path)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(Problem(str(path), "is an .xls or password-protected workbook", "Save it as .xlsx or CSV"))
-    return data if data.startswith(b"PK\x03\x04") else decode(data, str(path))
+        raise InputError(Problem(file, "is an .xls or password-protected workbook", "Save it as .xlsx or CSV"))
+    return data if data.startswith(b"PK\x03\x04") else decode(data, file)
 
 
 def parse_table(content: bytes | str, file: str, layout: Layout, problems: Problems) -> Table:
@@ -152,7 +162,7 @@ def parse_table(content: bytes | str, file: str, layout: Layout, problems: Probl
 
         with sheets(content, file, layout.name) as readers:
             return Table(file, layout, readers[_holding_header(readers, file, layout)](), ",", problems)
-    if content.count("\n") > layout.most_rows + _ROWS_OF_A_SHEET:
+    if content.count("\n") > layout.most_rows + ceilings.SHEET_ROWS:
         raise _too_long(file, layout)
     trials = {mark: _first_lines(content, mark) for mark in _DELIMITERS}
     delimiter = _holding_header(trials, file, layout)

@@ -15,11 +15,11 @@ import openpyxl
 from openpyxl.utils.datetime import to_excel
 
 from dscert.errors import InputError, Problem
+from dscert.files import ceilings
 from dscert.files.disk import check_unpacked_size
 from dscert.files.times import DAY
 from dscert.model.text import clock_text
 
-_ROWS_OF_A_SHEET = 2**20
 _FORMULA_WITHOUT_VALUE = re.compile(
     rb'<c r="([A-Z]+)(\d+)"(?![^>]*t="str")[^>]*><f[^<]*(?:</f>)?(?:<v ?/>|<v></v>)?</c>'
 )
@@ -49,7 +49,7 @@ def _as_input_error(file: str) -> Iterator[None]:
 def _check_archive(data: bytes, file: str) -> None:
     """A formula that was never calculated reads as a blank, which would silently take the default."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        check_unpacked_size(file, archive.infolist())
+        check_unpacked_size(file, (member.file_size for member in archive.infolist()))
         for name in archive.namelist():
             if name.startswith("xl/worksheets/") and (cell := _FORMULA_WITHOUT_VALUE.search(archive.read(name))):
                 remedy = "Open the workbook in a spreadsheet program and save it"
@@ -59,7 +59,7 @@ def _check_archive(data: bytes, file: str) -> None:
 def _rows(sheet: Any, epoch: datetime, file: str) -> Iterator[list[str]]:
     with _as_input_error(file):
         sheet.reset_dimensions()  # some programs state too small a range
-        for row in islice(sheet.iter_rows(), _ROWS_OF_A_SHEET):
+        for row in islice(sheet.iter_rows(), ceilings.SHEET_ROWS):
             yield [_text(cell, epoch) for cell in row]
 
 

@@ -6,8 +6,7 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
-from dscert.errors import InputError, Problem
-from dscert.files.disk import list_folder, write_atomic
+from dscert.files.disk import remove, write_atomic
 from dscert.files.duals import DUALS
 from dscert.files.elements import ELEMENTS, POSITION_COLUMNS, usual_cover
 from dscert.files.links import LINKS
@@ -20,12 +19,19 @@ INSTANCE_FILES = ("elements.csv", "links.csv", "rules.toml")
 SOLUTION_FILES = ("duties.csv", "duals.csv")
 
 
-def write_instance(folder: str | Path, instance: Instance, rules_toml: str | None = None) -> None:
-    """`rules_toml` is the text that the instance's rules came from, where its comments are worth keeping."""
-    elements = map(_element_row, instance.elements.values())
+def write_instance(
+    folder: str | Path,
+    instance: Instance,
+    rules_toml: str | None = None,
+    notes: Mapping[str, Mapping[str, str]] | None = None,
+) -> None:
+    """`rules_toml` is the rules' own text, to keep its comments. `notes` holds further columns for each element."""
+    notes = notes or {}
+    note_columns = tuple(dict.fromkeys(column for note in notes.values() for column in note))
+    elements = ({**notes.get(name, {}), **_element_row(element)} for name, element in instance.elements.items())
     links = (_link_row(link, instance) for link in instance.links.values())
     texts = (
-        csv_text(ELEMENTS.required + ELEMENTS.optional, elements, ELEMENTS.required),
+        csv_text(ELEMENTS.required + ELEMENTS.optional + note_columns, elements, ELEMENTS.required),
         csv_text(LINKS.required + LINKS.optional, links, LINKS.required),
         rules_toml or rules_text(instance.rules),
     )
@@ -39,11 +45,8 @@ def write_solution(folder: str | Path, solution: Solution) -> None:
     if solution.duals is not None:
         rows = ({"row": name, "dual": exact_text(dual)} for name, dual in solution.duals.items())
         write_atomic(Path(folder, "duals.csv"), csv_text(DUALS.required, rows, DUALS.required))
-    elif stale := list_folder(Path(folder)).get("duals.csv"):
-        try:
-            stale.unlink(missing_ok=True)
-        except OSError as error:
-            raise InputError(Problem(str(stale), f"cannot be removed ({error.strerror})", "Remove it")) from None
+    else:
+        remove(Path(folder, "duals.csv"))
 
 
 def write_duties(path: str | Path, columns: Iterable[Column]) -> None:
@@ -71,11 +74,11 @@ def spreadsheet_safe(text: str) -> str:
 def csv_text(header: Sequence[str], rows: Iterable[Mapping[str, str]], always: Sequence[str]) -> str:
     """A column that is blank throughout is left out, unless `always` names it."""
     all_rows = list(rows)
-    used = [name for name in header if name in always or any(row[name] for row in all_rows)]
+    used = [name for name in header if name in always or any(row.get(name) for row in all_rows)]
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(used)
-    writer.writerows([row[name] for name in used] for row in all_rows)
+    writer.writerows([row.get(name, "") for name in used] for row in all_rows)
     return text.getvalue()
 
 

@@ -3,9 +3,12 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
+from dscert.files import ceilings
 from dscert.model import Element, Link
 
 SIGN_ON, SIGN_OFF = "-on", "-off"
+USUAL_SIGN_ON, USUAL_SIGN_OFF = 600, 300
+MOST_TASKS = ceilings.ELEMENTS // 3
 
 
 def with_supplements(tasks: Iterable[Element], sign_on: int, sign_off: int) -> tuple[list[Element], list[Link]]:

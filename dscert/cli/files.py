@@ -1,0 +1,228 @@
+"""`dscert import`, `export`, `init` and `generate`"""
+
+from collections.abc import Callable
+from datetime import datetime
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from dscert.cli.settings import FOLDER, INPUT_FILE, F, setting
+from dscert.imports.settings import LINKS_PER_TASK, ImportSettings
+from dscert.presets import DEFAULT_PRESET, PRESETS
+
+if TYPE_CHECKING:
+    from dscert.imports.imported import Imported
+
+_SOURCE = click.Path(exists=True, path_type=Path)
+_NEW_FOLDER = click.Path(file_okay=False, path_type=Path)
+
+_force = click.option("--force", is_flag=True, help="Overwrite existing files.")
+_rules = setting("--rules", default=DEFAULT_PRESET, metavar="PRESET|FILE", help=f"{', '.join(PRESETS)} or a TOML file.")
+
+
+def _output(metavar: str) -> Callable[[F], F]:
+    return click.option("-o", "--output", required=True, type=_NEW_FOLDER, metavar=metavar, help="Folder to write.")
+
+
+def _duration(text: str) -> int:
+    from dscert.files.problems import BadValueError
+    from dscert.files.times import TimeStyle
+
+    try:
+        return TimeStyle().duration(text)
+    except BadValueError as error:
+        raise ValueError(f"{error.message}. {error.remedy}") from None
+
+
+def _minutes(flag: str, description: str) -> Callable[[F], F]:
+    return click.option(flag, type=_duration, metavar="MINUTES", help=description)
+
+
+def _feed_options(function: F) -> F:
+    """Their values, but for `--output` and `--force`, make an `ImportSettings`."""
+    options: list[Callable[[F], F]] = [
+        _output("INSTANCE"),
+        click.option(
+            "--date",
+            "day",
+            type=click.DateTime(["%Y-%m-%d", "%Y%m%d"]),
+            metavar="YYYY-MM-DD",
+            help="Service day; the busiest by default.",
+        ),
+        click.option(
+            "--service",
+            "services",
+            multiple=True,
+            metavar="ID",
+            help="Take this service, whatever the calendar says. Repeatable.",
+        ),
+        _rules,
+        click.option(
+            "--relief-stop",
+            "relief_stops",
+            multiple=True,
+            metavar="STOP",
+            help="Cut trips at the stop or station with this id, code or name. Repeatable.",
+        ),
+        _minutes("--sign-on", "Before a part; 10 for GTFS, the runs' shortest for TODS."),
+        _minutes("--sign-off", "After a part; 5 for GTFS, the runs' shortest for TODS."),
+        _minutes("--max-wait", "Longest gap in a change of vehicle; by default as in the rules."),
+        _minutes("--min-change", "Least time for a change, besides travel; by default as in the rules."),
+        _minutes("--max-travel", "Longest estimated travel between places; by default as in the rules."),
+        click.option(
+            "--speed",
+            type=click.IntRange(1, 200),
+            default=ImportSettings.speed,
+            show_default=True,
+            metavar="KM/H",
+            help="Of travel between places, as the crow flies.",
+        ),
+        click.option("--guess-blocks", is_flag=True, help="Chain the trips that have no block."),
+        _force,
+    ]
+    for option in reversed(options):
+        function = option(function)
+    return function
+
+
+def _settings(day: datetime | None, **others: Any) -> ImportSettings:
+    return ImportSettings(day.date() if day else None, **others)
+
+
+def _say(text: str) -> None:
+    from dscert.report.text import printable
+
+    click.echo(printable(text))
+
+
+def _deliver(imported: "Imported", output: Path, force: bool) -> None:
+    imported.write(output, force)
+    instance = imported.instance
+    tasks = sum(element.kind == "task" for element in instance.elements.values())
+    plan = f", and a plan of {len(imported.solution.columns):,} duties" if imported.solution else ""
+    if imported.day:
+        _say(f"Imported {imported.day}.")
+    _say(f"Wrote {output}: {tasks:,} tasks, {len(instance.links):,} links{plan}.")
+
+
+@click.group("import", short_help="Make an instance from GTFS, TODS or the OR-Library.")
+def import_() -> None:
+    """Make an instance from another format."""
+
+
+@import_.command("gtfs", short_help="One service day of a GTFS feed.")
+@click.argument("feed", type=_SOURCE)
+@_feed_options
+def gtfs(feed: Path, output: Path, force: bool, **settings: Any) -> None:
+    """Make an instance from one service day of FEED, a GTFS zip or folder, with a task for each trip."""
+    from dscert.imports.gtfs import import_gtfs
+
+    _deliver(import_gtfs(feed, _settings(**settings)), output, force)
+
+
+@import_.command("tods", short_help="The runs of a TODS data set, as an instance and a plan.")
+@click.argument("sources", metavar="SOURCE...", type=_SOURCE, nargs=-1, required=True)
+@_feed_options
+@click.option(
+    "--job-type", "job_types", multiple=True, metavar="TEXT", help="Keep only runs with this job. Repeatable."
+)
+@click.option(
+    "--break-event",
+    "break_events",
+    multiple=True,
+    metavar="TEXT",
+    help="A further event type that is a break. Repeatable.",
+)
+@_minutes("--split-gap", "A gap this long begins a new part; by default the least that the rules allow.")
+@click.option("--worked-only", is_flag=True, help="Leave out the trips that no run works.")
+def tods(
+    sources: tuple[Path, ...],
+    output: Path,
+    force: bool,
+    job_types: tuple[str, ...],
+    break_events: tuple[str, ...],
+    split_gap: int | None,
+    worked_only: bool,
+    **settings: Any,
+) -> None:
+    """Make an instance, and a plan in its solution folder, from run_events.txt and its feed.
+
+    Each SOURCE is a zip, a folder or a single file. Between them they hold the feed, the runs and any supplements.
+    """
+    from dscert.imports.tods import import_tods
+
+    imported = import_tods(
+        sources,
+        _settings(**settings),
+        job_types=job_types,
+        break_events=break_events,
+        split_gap=split_gap,
+        worked_only=worked_only,
+    )
+    _deliver(imported, output, force)
+
+
+@import_.command("orlib-csp", short_help="A crew scheduling benchmark of the OR-Library.")
+@click.argument("file", type=INPUT_FILE)
+@click.option("--duties", required=True, type=int, metavar="K", help="A plan has exactly this many.")
+@_output("INSTANCE")
+@_force
+def orlib_csp(file: Path, duties: int, output: Path, force: bool) -> None:
+    """Make an instance from FILE, one of Beasley and Cao's crew scheduling problems."""
+    from dscert.imports.imported import Imported
+    from dscert.imports.orlib import import_orlib
+
+    _deliver(Imported(import_orlib(file, duties)), output, force)
+
+
+@click.group(short_help="Write a plan as TODS.")
+def export() -> None:
+    """Write a plan in another format."""
+
+
+@export.command("tods", short_help="A plan as run_events.txt.")
+@click.argument("folder", metavar="INSTANCE", type=FOLDER)
+@click.argument("solution_folder", metavar="[SOLUTION]", type=FOLDER, required=False)
+@_output("FOLDER")
+@_force
+def run_events(folder: Path, solution_folder: Path | None, output: Path, force: bool) -> None:
+    """Write a plan as run_events.txt, with a calendar supplement for its day.
+
+    SOLUTION is INSTANCE/solution by default.
+    """
+    from dscert.imports.tods_export import export_tods
+
+    runs = export_tods(folder, solution_folder or folder / "solution", output, force)
+    _say(f"Wrote {output / 'run_events.txt'}: {runs:,} runs.")
+
+
+@click.command(short_help="Write a small instance and plan to edit.")
+@click.argument("folder", type=_NEW_FOLDER, default=".")
+@_rules
+@_force
+def init(folder: Path, rules: str, force: bool) -> None:
+    """Write a task list, commented rules and a plan into FOLDER, by default the current one."""
+    from dscert.imports.starter import write_starter
+
+    write_starter(folder, rules, force)
+    _say(f"Wrote elements.csv, rules.toml and solution/duties.csv. Try: dscert certify {folder}")
+
+
+@click.command(short_help="Generate a timetable of any size.")
+@click.option("--tasks", type=int, default=100, show_default=True, metavar="N", help="How many.")
+@click.option("--seed", type=int, default=1, show_default=True, help="The same seed gives the same files.")
+@click.option("--links-per-task", type=int, default=LINKS_PER_TASK, show_default=True, metavar="N", help="Density.")
+@_rules
+@_output("INSTANCE")
+@_force
+def generate(tasks: int, seed: int, links_per_task: int, rules: str, output: Path, force: bool) -> None:
+    """Generate a bus timetable with lines, peaks, blocks and relief points, as an instance."""
+    from dscert.imports.generate import generate, generated_rules
+    from dscert.imports.imported import Imported
+
+    instance = generate(tasks, seed, links_per_task, rules)
+    _deliver(Imported(instance, generated_rules(tasks, seed, rules).text), output, force)
+
+
+COMMANDS: list[click.Command] = [import_, export, init, generate]

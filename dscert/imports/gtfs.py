@@ -1,0 +1,40 @@
+"""One service day of a GTFS feed as an instance."""
+
+from pathlib import Path
+
+from dscert.errors import InputError, Problem
+from dscert.files.problems import some_of, warn
+from dscert.imports.builder import Builder
+from dscert.imports.feed import Feed
+from dscert.imports.imported import Imported
+from dscert.imports.service_day import choose_day
+from dscert.imports.settings import ImportSettings
+from dscert.imports.supplements import USUAL_SIGN_OFF, USUAL_SIGN_ON
+from dscert.imports.trips import Timetable, Trip
+
+
+def import_gtfs(source: str | Path, settings: ImportSettings | None = None) -> Imported:
+    """`source` is a zip or a folder."""
+    settings, feed = settings or ImportSettings(), Feed([source], with_supplements=False)
+    feed.require("trips")
+    feed.require("stop_times")
+    timetable = Timetable(feed)
+    day = choose_day(feed, timetable.loads(), "trips", settings.day, settings.services)
+    builder, ids = Builder(feed, day, settings), timetable.ids_of(day.services)
+    if not (trips := timetable.trips(ids)):
+        message = f"no trip has times at two stops ({day.description})"
+        raise InputError(Problem(feed.label, message, "Check stop_times.txt; on-demand service cannot be imported"))
+    warn_of_untimed(ids, trips)
+    if not settings.guess_blocks and not any(trip.block for trip in trips):
+        message = "no trip has a block_id that names one vehicle, so it is unknown which trips a driver can stay on for"
+        remedy = "Add block_id to trips.txt, or pass --guess-blocks to chain each route's trips at their ends"
+        raise InputError(Problem(feed.label, message, remedy))
+    tasks = [task for trip in builder.with_blocks(trips) for task in builder.cut(trip).values()]
+    sign_on = USUAL_SIGN_ON if settings.sign_on is None else settings.sign_on
+    sign_off = USUAL_SIGN_OFF if settings.sign_off is None else settings.sign_off
+    return builder.finish(*builder.network(tasks, sign_on, sign_off))
+
+
+def warn_of_untimed(ids: set[str], trips: list[Trip]) -> None:
+    if untimed := sorted(ids - {trip.id for trip in trips}):
+        warn("trips with no times at two stops, such as on-demand ones, are left out: %s", some_of(untimed))

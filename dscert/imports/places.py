@@ -1,0 +1,65 @@
+"""Stops, the stations that they belong to, and the time it takes to get from one to another."""
+
+import math
+from collections.abc import Iterable
+
+from dscert.errors import InputError, Problem
+from dscert.files.problems import BadValueError, shown, suggestion
+from dscert.imports.feed import Feed
+
+SAME_PLACE_METRES = 300
+SETTING_OUT_MINUTES = 5
+_EARTH_RADIUS = 6_371_000
+
+
+class Places:
+    """A stop's place is its station, or else the stop itself."""
+
+    def __init__(self, feed: Feed, speed: float) -> None:
+        self._label, self._metres_a_minute = feed.label, speed * 1000 / 60
+        self._stops = {record["stop_id"]: record for record in feed.records("stops")}
+        self._points: dict[str, tuple[float, float, float]] = {}
+        for stop, record in self._stops.items():
+            latitude, longitude = (record.parse(column, _radians, False) for column in ("stop_lat", "stop_lon"))
+            if latitude is not None and longitude is not None and (latitude or longitude):
+                ring = math.cos(latitude)
+                self._points[stop] = (ring * math.cos(longitude), ring * math.sin(longitude), math.sin(latitude))
+                self._points.setdefault(self.of(stop), self._points[stop])
+
+    def of(self, stop: str) -> str:
+        return (self._stops[stop]["parent_station"] if stop in self._stops else "") or stop
+
+    def named(self, names: Iterable[str]) -> set[str]:
+        """The places of the stops with one of these ids, or else codes or names."""
+        places: set[str] = set()
+        for name in names:
+            stops = [name] if name in self._stops else self._called(name.strip().casefold())
+            if not stops:
+                known = [text for stop, record in self._stops.items() for text in (stop, record["stop_name"]) if text]
+                raise InputError(Problem(self._label, f"has no stop {shown(name)}", suggestion(name, known)))
+            places.update(map(self.of, stops))
+        return places
+
+    def _called(self, name: str) -> list[str]:
+        records = self._stops.items() if name else ()
+        return [
+            stop for stop, record in records if name in (record["stop_code"].casefold(), record["stop_name"].casefold())
+        ]
+
+    def estimate(self, origin: str, destination: str) -> int | None:
+        """Seconds as the crow flies, rounded up to a minute; None if a place has no coordinates."""
+        if origin not in self._points or destination not in self._points:
+            return None
+        metres = _EARTH_RADIUS * math.dist(self._points[origin], self._points[destination])
+        if metres <= SAME_PLACE_METRES:
+            return 0
+        return 60 * (SETTING_OUT_MINUTES + math.ceil(metres / self._metres_a_minute))
+
+
+def _radians(text: str) -> float:
+    try:
+        if abs(degrees := float(text.replace(",", "."))) <= 180:
+            return math.radians(degrees)
+    except ValueError:
+        pass
+    raise BadValueError(f"{shown(text)} is not a coordinate", "Write degrees, like 52.52")

@@ -1,0 +1,110 @@
+"""A plan as TODS run events."""
+
+from collections.abc import Iterator, Mapping
+from itertools import pairwise
+from pathlib import Path
+
+from dscert.errors import InputError, Problem
+from dscert.files import ceilings, read_instance, read_solution, refuse_to_overwrite, write_atomic
+from dscert.files.problems import Problems, some_of, warn
+from dscert.files.table import Layout, read_table, require_table
+from dscert.files.writing import csv_text
+from dscert.legality import evaluate
+from dscert.model import Column, Element, Instance
+
+_NOTES = Layout(
+    "elements",
+    ("id",),
+    ("trip_id", "service_id", "service_date", "start_stop", "end_stop", "start_mid_trip", "end_mid_trip", "event_type"),
+    ceilings.ELEMENTS,
+    warns_of_typos=False,
+)
+_EVENT_COLUMNS = (
+    *("service_id", "run_id", "event_sequence", "piece_id", "block_id", "job_type", "event_type", "trip_id"),
+    *("start_location", "start_time", "start_mid_trip", "end_location", "end_time", "end_mid_trip"),
+    *("dscert_duty_type", "dscert_part"),
+)
+_CALENDAR_COLUMNS = ("service_id", "date", "exception_type")
+
+Cells = dict[str, str]
+
+
+def export_tods(
+    instance_folder: str | Path, solution_folder: str | Path, output: str | Path, force: bool = False
+) -> int:
+    """Writes run_events.txt and the calendar supplement that dates it. Returns the number of runs."""
+    instance = read_instance(instance_folder)
+    solution = read_solution(solution_folder, instance)
+    if not solution.is_plan:
+        message = "is not a plan, as it has a fractional value or a tripper"
+        raise InputError(Problem(str(solution_folder), message, "Make one with dscert solve --integer"))
+    notes = _read_notes(Path(instance_folder))
+    day = min((note["service_date"] for note in notes.values() if note["service_date"]), default="").replace("-", "")
+    service = (
+        f"runs-{day}" if day else min((n["service_id"] for n in notes.values() if n["service_id"]), default="runs")
+    )
+    runs = [column for column in solution.columns if column.value]
+    events = [
+        {"service_id": service, "event_sequence": str(10 * number), **event}
+        for run in runs
+        for number, event in enumerate(_events(instance, run, notes), 1)
+    ]
+    if early := list(dict.fromkeys(event["run_id"] for event in events if event["start_time"].startswith("-"))):
+        warn("the runs %s start before 0:00. GTFS has no such times, so they are written with a minus", some_of(early))
+    texts = {"run_events.txt": csv_text(_EVENT_COLUMNS, events, _EVENT_COLUMNS)}
+    if day:
+        added = dict(zip(_CALENDAR_COLUMNS, (service, day, "1"), strict=True))
+        texts["calendar_dates_supplement.txt"] = csv_text(_CALENDAR_COLUMNS, [added], _CALENDAR_COLUMNS)
+    if not force:
+        refuse_to_overwrite(Path(output, name) for name in texts)
+    for name, text in texts.items():
+        write_atomic(Path(output, name), text)
+    return len(runs)
+
+
+def _read_notes(folder: Path) -> dict[str, Cells]:
+    table = read_table(require_table(folder, _NOTES), _NOTES, Problems())
+    rows = zip(table.text("id"), zip(*map(table.text, _NOTES.optional), strict=True), strict=True)
+    return {name: dict(zip(_NOTES.optional, cells, strict=True)) for name, cells in rows}
+
+
+def _events(instance: Instance, run: Column, notes: Mapping[str, Cells]) -> Iterator[Cells]:
+    """One for each element, and one for each break that is credited between two elements."""
+    creditings, piece = evaluate(instance, run.duty).parts, 0
+    for index, part in enumerate(run.duty.parts):
+        common = {
+            "run_id": run.id,
+            "job_type": "Operator",
+            "dscert_duty_type": run.duty.type,
+            "dscert_part": str(index + 1),
+        }
+        breaks = creditings[index].credits if creditings else ()
+        for before, name in pairwise(("", *part)):
+            element, link = instance.elements[name], instance.links.get((before, name))
+            event = _element_event(element, notes[name])
+            if link and link.rest and (element.start - link.rest, element.start) in ((b.start, b.end) for b in breaks):
+                times = {"start_time": _time(element.start - link.rest), "end_time": _time(element.start)}
+                places = dict.fromkeys(("start_location", "end_location"), event["start_location"])
+                yield common | times | places | {"event_type": "Break"}
+            piece += link is None or link.kind == "change"
+            yield common | event | {"piece_id": f"{run.id}-{piece}" if element.kind == "task" else ""}
+
+
+def _element_event(element: Element, note: Cells) -> Cells:
+    is_task = element.kind == "task"
+    usual_type = (
+        "Operator" if is_task else "Sign-on" if element.can_start else "Sign-off" if element.can_end else "Other"
+    )
+    return {
+        "block_id": element.block if is_task else "",
+        "event_type": note["event_type"] or usual_type,
+        "start_location": note["start_stop"] or element.origin or "unknown",
+        "start_time": _time(element.start),
+        "end_location": note["end_stop"] or element.destination or "unknown",
+        "end_time": _time(element.end),
+    } | {column: note[column] for column in ("trip_id", "start_mid_trip", "end_mid_trip")}
+
+
+def _time(seconds: int) -> str:
+    minutes, second = divmod(abs(seconds), 60)
+    return f"{'-' if seconds < 0 else ''}{minutes // 60:02}:{minutes % 60:02}:{second:02}"
