@@ -1,0 +1,125 @@
+"""Typed access to a JSON file that nobody vouches for. A wrong shape is bad input, named by its key."""
+
+import json
+import re
+from decimal import Decimal, InvalidOperation
+from fractions import Fraction
+from pathlib import Path
+from typing import Any, NoReturn, Self, TypeVar
+
+from dscert.certificate.figures import is_near, is_on_safe_side
+from dscert.errors import InputError, Problem
+
+T = TypeVar("T")
+
+_EXACT = re.compile(r"-?[0-9]{1,1500}(/[1-9][0-9]{0,1500}|\.[0-9]{1,1500})?")
+_KINDS: dict[type, str] = {str: "text", int: "a whole number", bool: "true or false", list: "a list", dict: "an object"}
+_LARGEST_EXPONENT = 300
+
+
+def read_json_text(path: Path) -> str:
+    try:
+        return path.read_text(encoding="utf-8-sig")
+    except (OSError, UnicodeDecodeError) as error:
+        reason = error.strerror if isinstance(error, OSError) else "it is not UTF-8 text"
+        raise InputError(
+            Problem(str(path), f"cannot be read: {reason}", "Name a JSON file that dscert wrote")
+        ) from None
+
+
+def _unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """Readers differ on which of two equal keys counts, so a false claim could hide behind a true one."""
+    values = dict(pairs)
+    if len(values) < len(pairs):
+        raise ValueError("an object holds a key twice")
+    return values
+
+
+class Fields:
+    """One JSON object. Figures whose two forms disagree are listed in `disagreements`, shared by the whole file."""
+
+    def __init__(self, values: object, file: str, place: str, disagreements: list[str]) -> None:
+        self._file, self._place, self.disagreements = file, place, disagreements
+        if not isinstance(values, dict):
+            self.reject("", "must be an object")
+        self._values: dict[str, Any] = values
+
+    @classmethod
+    def parse(cls, text: str, file: str) -> Self:
+        try:
+            return cls(json.loads(text, parse_float=Decimal, object_pairs_hook=_unique_keys), file, "", [])
+        except (ValueError, RecursionError, InvalidOperation) as error:
+            raise InputError(Problem(file, f"is not valid JSON: {error}", "Name a file that dscert wrote")) from None
+
+    def reject(self, key: str, message: str) -> NoReturn:
+        name = f"{self._place}{key}".rstrip(".") or "the file"
+        raise InputError(Problem(self._file, f"{name} {message}", "Use the file as dscert wrote it"))
+
+    def _raw(self, key: str) -> Any:
+        if key not in self._values:
+            self.reject(key, "is missing")
+        return self._values[key]
+
+    def get(self, key: str, kind: type[T]) -> T:
+        value = self._raw(key)
+        if type(value) is not kind:
+            self.reject(key, f"must be {_KINDS[kind]}")
+        return value
+
+    def optional(self, key: str, kind: type[T]) -> T | None:
+        return None if self._raw(key) is None else self.get(key, kind)
+
+    def choice(self, key: str, choices: tuple[T, ...]) -> T:
+        if self._raw(key) not in choices:
+            self.reject(key, f"must be one of {', '.join(map(str, choices))}")
+        return choices[choices.index(self._raw(key))]
+
+    def texts(self, key: str) -> tuple[str, ...]:
+        if not all(isinstance(item, str) for item in self.get(key, list)):
+            self.reject(key, "must be a list of texts")
+        return tuple(self._raw(key))
+
+    def child(self, key: str) -> "Fields":
+        return Fields(self._raw(key), self._file, f"{self._place}{key}.", self.disagreements)
+
+    def optional_child(self, key: str) -> "Fields | None":
+        return None if self._raw(key) is None else self.child(key)
+
+    def children(self, key: str) -> list["Fields"]:
+        items = enumerate(self.get(key, list))
+        return [Fields(item, self._file, f"{self._place}{key}[{index}].", self.disagreements) for index, item in items]
+
+    def names(self) -> list[str]:
+        return list(self._values)
+
+    def number(self, key: str) -> Decimal | None:
+        value = self._raw(key)
+        if value is not None and (type(value) not in (int, Decimal) or Decimal(value).adjusted() > _LARGEST_EXPONENT):
+            self.reject(key, "must be a finite number")
+        if value and Decimal(value).adjusted() < -2 * _LARGEST_EXPONENT:
+            self.reject(key, "is too small a number")
+        return None if value is None else Decimal(value)
+
+    def exact(self, key: str) -> Fraction:
+        if not _EXACT.fullmatch(text := self.get(key, str)):
+            self.reject(key, 'must be a fraction or a decimal in quotes, such as "7/2" or "3.5"')
+        return Fraction(text)
+
+    def optional_figure(self, key: str) -> Fraction | None:
+        """The exact form of a figure, once the number beside it has been compared with it."""
+        number, text = self.number(key), self.optional(f"{key}_exact", str)
+        value = None if text is None else self.exact(f"{key}_exact")
+        if number is None or value is None:
+            agree = number is None and value is None
+        else:
+            agree = is_near(number, value) and is_on_safe_side(key, number, value)
+        if not agree:
+            shown = "null" if number is None else number
+            self.disagreements.append(f"{self._place}{key} is {shown}, but its exact form is {text or 'null'}")
+        return value
+
+    def figure(self, key: str) -> Fraction:
+        value = self.optional_figure(key)
+        if value is None:
+            self.reject(f"{key}_exact", "must not be null")
+        return value

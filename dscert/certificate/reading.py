@@ -1,0 +1,164 @@
+"""A certificate back from JSON. Only its shape is checked here: whether it is true is for `verify` to say."""
+
+from collections import Counter
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import get_args
+
+from dscert.certificate.claims import Certificate, DearDuty, PricedDuty, RelaxationResult, Round, Savings
+from dscert.certificate.fields import Fields
+from dscert.certificate.writing import FORMAT
+from dscert.model import Column, Duty, Instance, Solution
+from dscert.options import Branching, EngineName, Level, Options, Presolve
+from dscert.pricing.engine import Effort
+
+
+@dataclass(frozen=True)
+class StoredCertificate:
+    """A certificate, and what its file states of the things that a `Certificate` works out for itself."""
+
+    certificate: Certificate
+    name: str
+    status: str
+    is_plan: bool
+    gap: Fraction | None
+    within_max_gap: bool | None
+    instance_hash: str
+    solution_hash: str
+    version: str
+    disagreements: tuple[str, ...]
+
+
+def parse_certificate(text: str, instance: Instance, file: str = "certificate") -> StoredCertificate:
+    top = Fields.parse(text, file)
+    if top.get("format", int) != FORMAT:
+        top.reject("format", f"is {top.get('format', int)}, but this version of dscert reads format {FORMAT}")
+    solution = _solution(top.child("solution"))
+    certificate = Certificate(
+        instance=instance,
+        solution=solution,
+        options=_options(top.child("options")),
+        stopped_by=top.optional("stopped_by", str),
+        tightened=top.get("tightened", bool),
+        rmlp_value=top.figure("rmlp_value"),
+        fixed_cost=top.figure("fixed_cost"),
+        duals=_duals(top.child("duals")),
+        dual_value=top.figure("dual_value"),
+        delta=top.optional_figure("delta"),
+        rcsp_lower_bound=top.figure("rcsp_lower_bound"),
+        duty_cap=top.optional_figure("duty_cap"),
+        least_reduced_cost=top.optional_figure("least_reduced_cost"),
+        lower_bound=top.figure("lower_bound"),
+        gap_at_least=top.figure("gap_at_least"),
+        witness=_witness(top),
+        relaxations=tuple(map(_relaxation, top.children("relaxations"))),
+        rounds=tuple(map(_round, top.children("rounds"))),
+        savings=_savings(top.child("savings"), solution),
+        notes=top.texts("notes"),
+        seconds=_seconds(top),
+    )
+    return StoredCertificate(
+        certificate,
+        name=top.get("name", str),
+        status=top.choice("status", ("complete", "stopped")),
+        is_plan=top.get("is_plan", bool),
+        gap=top.optional_figure("gap"),
+        within_max_gap=top.optional("within_max_gap", bool),
+        instance_hash=top.child("sha256").get("instance", str),
+        solution_hash=top.child("sha256").get("solution", str),
+        version=top.child("versions").get("dscert", str),
+        disagreements=tuple(top.disagreements),
+    )
+
+
+def _seconds(fields: Fields) -> float:
+    return float(fields.number("seconds") or 0)
+
+
+def _duals(fields: Fields) -> dict[str, Fraction]:
+    return {row: fields.exact(row) for row in fields.names()}
+
+
+def _duty(fields: Fields) -> Duty:
+    parts = fields.get("parts", list)
+    if not parts or not all(isinstance(p, list) and p and all(isinstance(name, str) for name in p) for p in parts):
+        fields.reject("parts", "must be a list of lists of element ids, none of them empty")
+    return Duty(fields.get("duty_type", str), tuple(map(tuple, parts)))
+
+
+def _priced_duty(fields: Fields) -> PricedDuty:
+    return PricedDuty(_duty(fields), fields.figure("cost"), fields.figure("gain"))
+
+
+def _witness(holder: Fields) -> PricedDuty | None:
+    fields = holder.optional_child("witness")
+    return _priced_duty(fields) if fields else None
+
+
+def _solution(fields: Fields) -> Solution:
+    columns = tuple(
+        Column(c.get("duty", str), _duty(c), c.figure("value"), c.get("fixed", bool), c.optional_figure("stated_cost"))
+        for c in fields.children("duties")
+    )
+    given = fields.optional_child("given_duals")
+    return Solution(columns, _duals(given) if given else None)
+
+
+def _options(fields: Fields) -> Options:
+    time_limit = fields.number("time_limit")
+    return Options(
+        engine=fields.choice("engine", get_args(EngineName)),
+        presolve=fields.choice("presolve", get_args(Presolve)),
+        relaxation=fields.choice("relaxation", get_args(Level)),
+        branching=fields.choice("branching", get_args(Branching)),
+        tighten=fields.get("tighten", bool),
+        time_limit=None if time_limit is None else float(time_limit),
+        max_gap=fields.optional_figure("max_gap"),
+        jobs=fields.optional("jobs", int),
+        memory_limit=fields.get("memory_limit", int),
+        suggest=fields.get("suggest", int),
+    )
+
+
+def _relaxation(fields: Fields) -> RelaxationResult:
+    cuts = fields.child("cuts")
+    effort = Effort(
+        nodes_before=fields.optional("nodes_before", int),
+        nodes_after=fields.optional("nodes_after", int),
+        arcs_before=fields.optional("arcs_before", int),
+        arcs_after=fields.optional("arcs_after", int),
+        labels=fields.get("labels", int),
+        solver_calls=fields.get("solver_calls", int),
+        cuts=Counter({family: cuts.get(family, int) for family in cuts.names()}),
+        seconds=_seconds(fields),
+    )
+    return RelaxationResult(
+        duty_type=fields.get("duty_type", str),
+        break_rules=fields.texts("break_rules"),
+        parts=fields.optional("part_count", int),
+        delta=fields.optional_figure("delta"),
+        complete=fields.get("complete", bool),
+        witness=_witness(fields),
+        effort=effort,
+    )
+
+
+def _round(fields: Fields) -> Round:
+    value, delta, bound = fields.figure("value"), fields.optional_figure("delta"), fields.figure("bound")
+    return Round(value, delta, bound, fields.get("duties", int), _seconds(fields))
+
+
+def _savings(fields: Fields, solution: Solution) -> Savings:
+    columns = {column.id: column for column in solution.columns}
+    dearest = []
+    for dear in fields.children("dearest"):
+        if (name := dear.get("duty", str)) in columns:
+            dearest.append(DearDuty(columns[name], dear.figure("cost"), dear.figure("excess")))
+        else:
+            fields.disagreements.append(f"savings.dearest names the duty {name}, which the solution lacks")
+    return Savings(
+        dearest=tuple(dearest),
+        slack={item.get("row", str): item.figure("cost") for item in fields.children("slack")},
+        suggestions=tuple(map(_priced_duty, fields.children("suggestions"))),
+        base_prices={item.get("row", str): item.figure("price") for item in fields.children("base_prices")},
+    )

@@ -1,0 +1,158 @@
+"""Every claim that can be recomputed with no search."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+from fractions import Fraction
+
+from dscert.certificate.claims import Certificate
+from dscert.certificate.content import instance_hash, solution_hash
+from dscert.certificate.reading import StoredCertificate
+from dscert.certificate.verify.ceilings import expected_relaxations, key_of, left_to_plan
+from dscert.legality import check
+from dscert.legality.check import row_activities
+from dscert.model import TRIPPER, Duty, Instance, Solution
+from dscert.model.solution import TOLERANCE
+from dscert.model.text import decimal_text
+
+ZERO = Fraction(0)
+
+
+def false_figures(stored: StoredCertificate) -> list[str]:
+    """Each step relies on those before it, so the first to find fault has the last word."""
+    c = stored.certificate
+    if (actual := instance_hash(c.instance)) != stored.instance_hash:
+        return [f"it is for another instance: its SHA-256 is {stored.instance_hash}, and this one's is {actual}"]
+    if faults := [*stored.disagreements, *_malformed_solution(stored)]:
+        return faults
+    report = check(c.instance, _without_stated_costs(c.solution))
+    if not report.legal:
+        return [f"its solution is not legal: {finding}" for finding in report.findings()]
+    costs = {duty.column.id: duty.evaluation.cost or ZERO for duty in report.duties}
+    remaining = left_to_plan(c)
+    return (
+        [*_false_signs(c, remaining), *_false_deltas(c)]
+        or [*_false_bounds(c, remaining, costs), *_false_conclusions(stored)]
+        or list(_false_savings(c, remaining, costs))
+    )
+
+
+def is_known(instance: Instance, duty: Duty) -> bool:
+    return duty.type in instance.rules.duty_types and all(name in instance.elements for name in duty.elements)
+
+
+def differing(key: str, stated: Fraction | None, actual: Fraction | None) -> Iterator[str]:
+    if stated != actual:
+        shown = ["null" if value is None else decimal_text(value) for value in (stated, actual)]
+        yield f"{key} is stated as {shown[0]}, but is {shown[1]}" + " and a little more or less" * (
+            len(set(shown)) == 1
+        )
+
+
+def _without_stated_costs(solution: Solution) -> Solution:
+    """They bind only trippers, and `check` would warn again of the others."""
+    return Solution(tuple(c if c.duty.type == TRIPPER else replace(c, cost=None) for c in solution.columns))
+
+
+def _malformed_solution(stored: StoredCertificate) -> Iterator[str]:
+    instance, solution = stored.certificate.instance, stored.certificate.solution
+    if solution_hash(solution) != stored.solution_hash:
+        yield "its solution does not have the SHA-256 that it states"
+    if len({column.id for column in solution.columns}) < len(solution.columns):
+        yield "two duties of its solution have the same id"
+    for column in solution.columns:
+        if column.duty.type == TRIPPER:
+            is_sound = all(name in instance.elements for name in column.duty.elements) and not column.fixed
+            is_sound = is_sound and column.cost is not None and column.cost >= 0
+        else:
+            is_sound = is_known(instance, column.duty) and (column.value == 1 or not column.fixed)
+        if not is_sound or column.value < -TOLERANCE:
+            yield f"duty {column.id} has an unknown type or element, or an impossible value or cost"
+
+
+def _false_signs(c: Certificate, remaining: Instance) -> Iterator[str]:
+    for name, dual in c.duals.items():
+        if name not in remaining.rows:
+            yield f"it has a dual for {name}, which is no row of the problem"
+        elif (dual > 0 and remaining.rows[name].min is None) or (dual < 0 and remaining.rows[name].max is None):
+            yield f"the dual of {name} has the wrong sign: the row has no {'lower' if dual > 0 else 'upper'} limit"
+
+
+def _false_deltas(c: Certificate) -> Iterator[str]:
+    if Counter(map(key_of, c.relaxations)) != Counter(list(expected_relaxations(c))):
+        yield f"its relaxations are not those of the instance at the level {c.options.relaxation}, each once"
+    deltas = [result.delta for result in c.relaxations if result.delta is not None]
+    if any(delta < 0 for delta in deltas):
+        yield "a relaxation's delta is negative"
+    largest = max(deltas, default=ZERO) if len(deltas) == len(c.relaxations) else None
+    yield from differing("delta, the largest of the relaxations',", c.delta, largest)
+
+
+def _limit(remaining: Instance, name: str, dual: Fraction) -> Fraction:
+    row = remaining.rows[name]
+    return (row.min if dual > 0 else row.max) or ZERO
+
+
+def _false_bounds(c: Certificate, remaining: Instance, costs: dict[str, Fraction]) -> Iterator[str]:
+    columns = c.solution.columns
+    fixed_cost = sum((costs[column.id] for column in columns if column.fixed), ZERO)
+    dual_value = sum((dual * _limit(remaining, name, dual) for name, dual in c.duals.items()), ZERO)
+    bound = rcsp_bound = fixed_cost + (ZERO if c.delta is None else max(ZERO, dual_value / (1 + c.delta)))
+    if c.duty_cap is not None and not _is_capped_at(remaining, c.duty_cap):
+        yield f"no base constraint holds a plan to the duty_cap of {decimal_text(c.duty_cap)}"
+    if c.least_reduced_cost is not None and c.least_reduced_cost > 0:
+        yield "least_reduced_cost is above 0"
+    if c.duty_cap is not None and c.least_reduced_cost is not None:
+        bound = max(bound, fixed_cost + dual_value + c.duty_cap * c.least_reduced_cost)
+    yield from differing("rmlp_value", c.rmlp_value, sum((column.value * costs[column.id] for column in columns), ZERO))
+    yield from differing("fixed_cost", c.fixed_cost, fixed_cost)
+    yield from differing("dual_value", c.dual_value, dual_value)
+    yield from differing("rcsp_lower_bound", c.rcsp_lower_bound, rcsp_bound)
+    yield from differing("lower_bound", c.lower_bound, bound)
+
+
+def _is_capped_at(remaining: Instance, cap: Fraction) -> bool:
+    """Is there a row `sum of weights <= limit` whose least weight is positive, and which `cap` duties would fill?"""
+    for base in remaining.rules.base_constraints.values():
+        for sign, limit in ((1, base.max), (-1, base.min)):
+            lightest = min(sign * base.weights.get(name, ZERO) for name in remaining.rules.duty_types)
+            if limit is not None and lightest > 0 and cap >= 0 and cap * lightest >= sign * limit:
+                return True
+    return False
+
+
+def _false_conclusions(stored: StoredCertificate) -> Iterator[str]:
+    c = stored.certificate
+    gap = c.rmlp_value / c.lower_bound - 1 if c.lower_bound else None if c.rmlp_value else ZERO
+    yield from differing("gap", stored.gap, gap)
+    if stored.name != c.instance.rules.name:
+        yield f"name is stated as {stored.name}, but is {c.instance.rules.name}"
+    if stored.is_plan != c.solution.is_plan:
+        yield f"is_plan is wrong: its solution is {'a' if c.solution.is_plan else 'no'} plan"
+    if (stored.status == "complete") != (c.stopped_by is None):
+        yield "status and stopped_by contradict each other"
+    if stored.status == "complete" and not all(result.complete for result in c.relaxations):
+        yield "status is complete, but a relaxation is not"
+    if stored.within_max_gap != c.within_max_gap:
+        yield "within_max_gap does not follow from the gap and options.max_gap"
+
+
+def _false_savings(c: Certificate, remaining: Instance, costs: dict[str, Fraction]) -> Iterator[str]:
+    share = ZERO if c.delta is None else 1 / (1 + c.delta)
+    scaled = {name: dual * share for name, dual in c.duals.items()}
+    in_use = tuple(column for column in c.solution.columns if column.value and not column.fixed)
+    if Counter(dear.column for dear in c.savings.dearest) != Counter(in_use):
+        yield "savings.dearest does not list every duty in use, each once"
+    for dear in c.savings.dearest:
+        column, cost = dear.column, costs[dear.column.id]
+        yield from differing(f"the cost of duty {column.id}", dear.cost, cost)
+        excess = column.value * (cost - column.duty.gain(remaining, scaled))
+        yield from differing(f"the excess of duty {column.id}", dear.excess, excess)
+    activities = row_activities(remaining, Solution(in_use))
+    for name in {**scaled, **c.savings.slack}:
+        dual = scaled.get(name, ZERO)
+        slack_cost = dual and dual * (activities[name] - _limit(remaining, name, dual))
+        yield from differing(f"the cost of the slack of {name}", c.savings.slack.get(name, ZERO), slack_cost)
+    for name, price in c.savings.base_prices.items():
+        is_base = name in remaining.rules.base_constraints
+        yield from differing(f"the price of {name}", price, abs(scaled.get(name, ZERO)) if is_base else None)

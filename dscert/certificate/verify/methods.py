@@ -1,0 +1,152 @@
+"""Three ways to search for a duty above a ceiling. A ceiling counts as proven only when a search says so."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from functools import partial
+from itertools import islice
+from typing import Literal
+
+from dscert.certificate.verify.ceilings import Ceiling
+from dscert.legality import candidate_duties, legal_duties
+from dscert.model import BaseConstraint, Duals, Instance
+from dscert.options import Options, Progress, Stop
+from dscert.pricing.engine import Effort, Engine
+from dscert.pricing.prices import Costs, Prices, Trial
+from dscert.pricing.relaxation import Relaxation, relaxations_of
+from dscert.workers import run_tasks
+
+Method = Literal["enumeration", "labels", "cpsat"]
+MethodChoice = Literal["auto", Method]
+
+MOST_ELEMENTS_TO_ENUMERATE = 120
+MOST_DUTIES_TO_ENUMERATE = 20_000
+_ALLOWANCE_ROW = "every duty"  # no id holds a space
+
+
+def methods_for(choice: MethodChoice, instance: Instance) -> tuple[Method, ...]:
+    """The methods to try in turn; for `auto`, the one that trusts least among those that will finish."""
+    if choice != "auto":
+        return (choice,)
+    if len(instance.elements) <= MOST_ELEMENTS_TO_ENUMERATE:
+        one_too_many = islice(candidate_duties(instance), MOST_DUTIES_TO_ENUMERATE, None)
+        if next(one_too_many, None) is None:
+            return ("enumeration",)
+    return ("labels", "cpsat")
+
+
+def search(
+    method: Method,
+    instance: Instance,
+    duals: Duals,
+    ceilings: Sequence[Ceiling],
+    options: Options,
+    stop: Stop,
+    progress: Progress | None,
+) -> tuple[str | None, list[Ceiling]]:
+    """A refutation if one was found, and the ceilings that are not proven."""
+    run = _Run(instance, duals, stop)
+    tasks: list[Callable[[Stop], None]]
+    if method == "enumeration":
+        tasks = [partial(run.enumerate, ceilings)]
+    else:
+        engine = _engine(method, Options(jobs=options.jobs, memory_limit=options.memory_limit))
+        ceilings = _by_break_rules(instance, ceilings) if method == "cpsat" else ceilings
+        prices = {a: _prices(instance, duals, a) for a in {ceiling.allowance for ceiling in ceilings}}
+        tasks = [partial(run.search, engine, prices[ceiling.allowance], ceiling) for ceiling in ceilings]
+    run_tasks(tasks, options.workers, run.stop, progress and (lambda done: progress(method, done, len(tasks))))
+    proven = set(run.proven)
+    return min(run.refutations, default=None), [ceiling for ceiling in ceilings if id(ceiling) not in proven]
+
+
+class _Run:
+    def __init__(self, instance: Instance, duals: Duals, stop: Stop) -> None:
+        self._instance, self._duals = instance, duals
+        self.stop = Stop(parent=stop)
+        self.proven: list[int] = []
+        self.refutations: list[str] = []
+
+    def enumerate(self, ceilings: Sequence[Ceiling], stop: Stop) -> None:
+        of_shape = defaultdict(list)
+        for ceiling in ceilings:
+            for shape in ceiling.relaxation.shapes:
+                of_shape[ceiling.relaxation.duty_type.name, len(shape)].append(ceiling)
+        for duty, cheapest in legal_duties(self._instance):
+            gain = duty.gain(self._instance, self._duals)
+            for ceiling in of_shape[duty.type, len(duty.parts)]:
+                # Holding the parts to given break rules never makes a duty cheaper.
+                if gain > ceiling.ratio * cheapest + ceiling.allowance:
+                    self._refute(ceiling.refutation(self._instance, self._duals, duty))
+            if stop.due:
+                return
+        self.proven += map(id, ceilings)
+
+    def search(self, engine: Engine, prices: Prices, ceiling: Ceiling, stop: Stop) -> None:
+        """`prices` round costs down and gains up, and the trial is no higher than the claim: all make it harder."""
+        if (trial := _trial_up_to(prices, ceiling.ratio)) is None:
+            return
+        relaxation = replace(ceiling.relaxation, duty_type=prices.instance.rules.duty_types[_type_of(ceiling)])
+        finding = engine.open(prices, relaxation, Effort())(trial, stop)
+        for found in finding.found:
+            self._refute(ceiling.refutation(self._instance, self._duals, found.duty))
+        if finding.floor is not None and finding.floor >= 0:
+            self.proven.append(id(ceiling))
+
+    def _refute(self, refutation: str | None) -> None:
+        if refutation:
+            self.refutations.append(refutation)
+            self.stop.request("refutation")
+
+
+def _type_of(ceiling: Ceiling) -> str:
+    return ceiling.relaxation.duty_type.name
+
+
+def _engine(method: Method, options: Options) -> Engine:
+    """Imported here so that each method loads its own solver and no other."""
+    if method == "labels":
+        from dscert.pricing.labels import LabelEngine
+
+        return LabelEngine(options)
+    from dscert.pricing.cpsat import CpSatEngine
+
+    return CpSatEngine(replace(options, presolve="bounds"))
+
+
+def _by_break_rules(instance: Instance, ceilings: Sequence[Ceiling]) -> list[Ceiling]:
+    """CP-SAT takes one break rule for each part."""
+    return [
+        replace(ceiling, relaxation=relaxation)
+        for ceiling in ceilings
+        for relaxation in relaxations_of(instance)
+        if ceiling.relaxation in (relaxation, Relaxation(relaxation.duty_type))
+    ]
+
+
+def _prices(instance: Instance, duals: Duals, allowance: Fraction) -> Prices:
+    """A row that every duty is in takes the allowance off its gain, so that engines need test only a ratio."""
+    if allowance:
+        row = BaseConstraint(_ALLOWANCE_ROW, dict.fromkeys(instance.rules.duty_types, Fraction(1)))
+        bases = {**instance.rules.base_constraints, _ALLOWANCE_ROW: row}
+        instance = replace(instance, rules=replace(instance.rules, base_constraints=bases))
+        duals = {**duals, _ALLOWANCE_ROW: -allowance}
+    return Prices(Costs(instance), duals)
+
+
+def _trial_up_to(prices: Prices, ratio: Fraction) -> Trial | None:
+    """`Prices.trial` may round up, which would prove less than is claimed, so ask it for less until it fits."""
+    for lower in _falling_from(ratio):
+        try:
+            trial = prices.trial(lower)
+        except OverflowError:
+            continue
+        if trial.ratio <= ratio:
+            return trial
+    return None
+
+
+def _falling_from(ratio: Fraction) -> Iterator[Fraction]:
+    yield ratio
+    yield from (ratio - ratio / 2**bits for bits in range(60, 0, -1))
+    yield from (ratio / 2**bits for bits in range(2, int(ratio).bit_length()))

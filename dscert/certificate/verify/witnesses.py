@@ -1,0 +1,99 @@
+"""The duties that a certificate names: are they legal, priced rightly, and as good as it says?"""
+
+import math
+from collections.abc import Iterator
+from fractions import Fraction
+from functools import cached_property
+
+from dscert.certificate.claims import Certificate, PricedDuty, RelaxationResult
+from dscert.certificate.verify.arithmetic import differing, is_known
+from dscert.certificate.verify.ceilings import Ceiling, expected_relaxations, key_of, left_to_plan, name_of
+from dscert.legality import legal_cost
+from dscert.model import BreakRule, Duty
+from dscert.model.text import decimal_text
+from dscert.pricing.prices import Costs, Prices
+from dscert.pricing.relaxation import Relaxation
+
+HAIR = Fraction(1, 10**6)
+"""How far a complete ratio may lie above its witness's. That is the safe side, to which 64-bit integers round."""
+
+
+def false_witnesses(certificate: Certificate) -> Iterator[str]:
+    judge = _Judge(certificate)
+    relaxations = expected_relaxations(certificate)
+    for result in certificate.relaxations:
+        yield from judge.relaxation_faults(result, relaxations[key_of(result)])
+    witnesses = [result.witness for result in certificate.relaxations if result.witness]
+    best = [witness for witness in witnesses if _rank(witness) == max(map(_rank, witnesses))]
+    if certificate.witness not in (best or [None]):
+        yield "its witness is not the best of its relaxations' witnesses"
+    in_use = {column.duty for column in certificate.solution.columns if column.value}
+    for suggestion in certificate.savings.suggestions:
+        yield from judge.pricing_faults("the suggestion", suggestion, None)
+        if suggestion.duty in in_use:
+            yield f"the suggestion {suggestion.duty} is in use already"
+
+
+def _rank(witness: PricedDuty) -> Fraction | float:
+    return witness.gain / witness.cost if witness.cost else math.inf
+
+
+class _Judge:
+    def __init__(self, certificate: Certificate) -> None:
+        self._remaining, self._duals = left_to_plan(certificate), certificate.duals
+        self._is_exact = certificate.options.relaxation == "exact"
+
+    @cached_property
+    def _prices(self) -> Prices:
+        return Prices(Costs(self._remaining), self._duals)
+
+    def relaxation_faults(self, result: RelaxationResult, relaxation: Relaxation) -> list[str]:
+        """Below the level `exact` a witness is a path of a relaxed problem, so its stated cost is taken as it is."""
+        role, witness = f"the witness of {name_of(result)}", result.witness
+        if witness:
+            duty = witness.duty
+            fits = duty.type == result.duty_type and result.parts in (None, len(duty.parts))
+            if not fits or not is_known(self._remaining, duty):
+                return [f"{role}, {duty}, is no duty of that relaxation"]
+            if not self._is_exact:
+                faults = self._gain_faults(role, witness)
+            else:
+                faults = self.pricing_faults(role, witness, relaxation.rules)
+            if faults := faults or self._beaten(result, relaxation, duty):
+                return faults
+        if result.complete and not self._is_reached(result.delta, witness):
+            shown = "infinite" if result.delta is None else decimal_text(result.delta)
+            return [f"the delta of {name_of(result)} is said to be exactly {shown}, which is not its witness's"]
+        return []
+
+    def pricing_faults(self, role: str, priced: PricedDuty, rules: tuple[BreakRule, ...] | None) -> list[str]:
+        duty = priced.duty
+        cost = legal_cost(self._remaining, duty, rules) if is_known(self._remaining, duty) else None
+        if cost is None:
+            return [f"{role}, {duty}, is not a legal duty"]
+        if priced.cost != cost and priced.cost != legal_cost(self._prices.instance, duty, rules):
+            return list(differing(f"the cost of {role}", priced.cost, cost))
+        return self._gain_faults(role, priced)
+
+    def _gain_faults(self, role: str, priced: PricedDuty) -> list[str]:
+        gain = priced.duty.gain(self._remaining, self._duals)
+        if priced.gain != gain and priced.gain != self._prices.gain(priced.duty):
+            return list(differing(f"the gain of {role}", priced.gain, gain))
+        return []
+
+    def _beaten(self, result: RelaxationResult, relaxation: Relaxation, duty: Duty) -> list[str]:
+        if result.delta is None:
+            return []
+        ceiling = Ceiling.on_delta(relaxation, result.delta, name_of(result))
+        return list(filter(None, [ceiling.refutation(self._remaining, self._duals, duty)]))
+
+    def _is_reached(self, delta: Fraction | None, witness: PricedDuty | None) -> bool:
+        if witness and witness.cost <= 0:
+            return delta is None and witness.gain > 0
+        reached = max(Fraction(1), witness.gain / witness.cost) if witness else Fraction(1)
+        if delta is None or 1 + delta < reached:
+            return False
+        try:
+            return 1 + delta <= reached * (1 + HAIR) or 1 + delta == self._prices.trial(reached).ratio
+        except OverflowError:
+            return False

@@ -1,0 +1,111 @@
+"""A certificate as JSON. `schema.json` and docs/certificate.md specify it."""
+
+import platform
+from importlib import metadata
+
+from dscert.certificate.claims import Certificate, PricedDuty, RelaxationResult, Savings
+from dscert.certificate.content import instance_hash, solution_hash
+from dscert.certificate.figures import Json, figures, full_decimal, json_text
+from dscert.model import Column, Duty, Solution
+from dscert.options import Options
+from dscert.version import __version__
+
+FORMAT = 1
+_LIBRARIES = ("ortools", "highspy", "numba", "numpy")
+
+
+def certificate_json(certificate: Certificate) -> str:
+    return json_text(_document(certificate))
+
+
+def _document(c: Certificate) -> Json:
+    return {
+        "format": FORMAT,
+        "name": c.instance.rules.name,
+        "status": c.status,
+        "stopped_by": c.stopped_by,
+        "is_plan": c.solution.is_plan,
+        **figures(rmlp_value=c.rmlp_value, lower_bound=c.lower_bound, gap=c.gap),
+        "within_max_gap": c.within_max_gap,
+        **figures(dual_value=c.dual_value, delta=c.delta, rcsp_lower_bound=c.rcsp_lower_bound),
+        **figures(fixed_cost=c.fixed_cost, duty_cap=c.duty_cap, least_reduced_cost=c.least_reduced_cost),
+        "witness": c.witness and _priced_duty(c.witness),
+        "relaxations": [_relaxation(result) for result in c.relaxations],
+        "savings": _savings(c.savings),
+        "tightened": c.tightened,
+        "rounds": [
+            figures(value=r.value, delta=r.delta, bound=r.bound) | {"duties": r.duties, "seconds": round(r.seconds, 3)}
+            for r in c.rounds
+        ],
+        **figures(gap_at_least=c.gap_at_least),
+        "notes": list(c.notes),
+        "seconds": round(c.seconds, 3),
+        "options": _options(c.options),
+        "versions": {"dscert": __version__, "python": platform.python_version()}
+        | {library: metadata.version(library) for library in _LIBRARIES},
+        "sha256": {"instance": instance_hash(c.instance), "solution": solution_hash(c.solution)},
+        "duals": {row: full_decimal(dual) for row, dual in c.duals.items()},
+        "solution": _solution(c.solution),
+    }
+
+
+def _duty(duty: Duty) -> Json:
+    return {"duty_type": duty.type, "parts": [list(part) for part in duty.parts]}
+
+
+def _priced_duty(priced: PricedDuty) -> Json:
+    return _duty(priced.duty) | figures(cost=priced.cost, gain=priced.gain)
+
+
+def _relaxation(result: RelaxationResult) -> Json:
+    effort = result.effort
+    return {
+        "duty_type": result.duty_type,
+        "break_rules": list(result.break_rules),
+        "part_count": result.parts,
+        **figures(delta=result.delta),
+        "complete": result.complete,
+        "nodes_before": effort.nodes_before,
+        "nodes_after": effort.nodes_after,
+        "arcs_before": effort.arcs_before,
+        "arcs_after": effort.arcs_after,
+        "labels": effort.labels,
+        "solver_calls": effort.solver_calls,
+        "cuts": dict(sorted(effort.cuts.items())),
+        "seconds": round(effort.seconds, 3),
+        "witness": result.witness and _priced_duty(result.witness),
+    }
+
+
+def _savings(savings: Savings) -> Json:
+    return {
+        "dearest": [{"duty": dear.column.id} | figures(cost=dear.cost, excess=dear.excess) for dear in savings.dearest],
+        "slack": [{"row": row} | figures(cost=cost) for row, cost in savings.slack.items()],
+        "base_prices": [{"row": row} | figures(price=price) for row, price in savings.base_prices.items()],
+        "suggestions": [_priced_duty(priced) for priced in savings.suggestions],
+    }
+
+
+def _options(options: Options) -> Json:
+    return {
+        "engine": options.engine,
+        "presolve": options.presolve,
+        "relaxation": options.relaxation,
+        "branching": options.branching,
+        "tighten": options.tighten,
+        "time_limit": options.time_limit,
+        **figures(max_gap=options.max_gap),
+        "jobs": options.jobs,
+        "memory_limit": options.memory_limit,
+        "suggest": options.suggest,
+    }
+
+
+def _column(column: Column) -> Json:
+    stated = figures(value=column.value, stated_cost=column.cost)
+    return {"duty": column.id, **_duty(column.duty), "fixed": column.fixed, **stated}
+
+
+def _solution(solution: Solution) -> Json:
+    given = None if solution.duals is None else {row: str(dual) for row, dual in solution.duals.items()}
+    return {"duties": [_column(column) for column in solution.columns], "given_duals": given}
