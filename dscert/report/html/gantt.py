@@ -1,0 +1,117 @@
+"""Duties against the clock: parts, pieces, credited breaks and violations."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from dscert.legality import Evaluation
+from dscert.legality.limits import pieces_of
+from dscert.model import NO_BREAKS, TRIPPER, Duty, Element, Instance
+from dscert.model.text import clock_text
+from dscert.report.html.markup import Html, joined, legend, tag
+
+_HOUR = 3600
+_MOST_TICKS = 13
+_MEANINGS = {
+    "task": "task",
+    "other-piece": "task of the next piece",
+    "supplement": "supplement",
+    "part": "waiting within a part",
+    "mandatory": "mandatory break",
+    "optional": "optional break",
+    "spread": "gap between parts",
+    "fault": "violation",
+    "tripper": "tripper",
+}
+
+
+class Bar(NamedTuple):
+    label: str
+    duty: Duty
+    evaluation: Evaluation
+    figure: str
+
+
+class _Shape(NamedTuple):
+    kind: str
+    start: int
+    end: int
+    hint: str = ""
+
+
+@dataclass(frozen=True)
+class _Clock:
+    first: int
+    step: int
+    steps: int
+
+    def share(self, seconds: int) -> str:
+        return f"{100 * seconds / (self.step * self.steps):.2f}%"
+
+    def draw(self, shape: _Shape) -> Html:
+        place = f"left:{self.share(shape.start - self.first)};width:{self.share(shape.end - shape.start)}"
+        hint = f"{clock_text(shape.start)}-{clock_text(shape.end)} {shape.hint}" if shape.hint else None
+        return tag("i", class_=shape.kind, style=place, title=hint)
+
+
+def gantt(instance: Instance, bars: Sequence[Bar], figure_heading: str) -> Html:
+    clock = _clock(instance)
+    shapes = [list(_shapes(instance, bar)) for bar in bars]
+    times = (clock.first + number * clock.step for number in range(clock.steps))
+    ticks = (tag("b", clock_text(time), style=f"left:{clock.share(time - clock.first)}") for time in times)
+    rows = [_row("duty", "type", tag("div", ticks, class_="ticks"), figure_heading, "row axis")]
+    for bar, drawn in zip(bars, shapes, strict=True):
+        violations = bar.evaluation.violations
+        track = tag("div", map(clock.draw, drawn), class_="track")
+        rows.append(_row(bar.label, bar.duty.type, track, bar.figure, "row illegal" if violations else "row"))
+        rows += [tag("p", str(violation), class_="violation") for violation in violations]
+    used = {shape.kind for drawn in shapes for shape in drawn}
+    return joined(
+        legend({kind: meaning for kind, meaning in _MEANINGS.items() if kind in used}),
+        tag("div", rows, class_="gantt", style=f"--step:calc(100% / {clock.steps})", tabindex=0),
+    )
+
+
+def _clock(instance: Instance) -> _Clock:
+    first = min(element.start for element in instance.elements.values()) // _HOUR * _HOUR
+    length = max(1, max(element.end for element in instance.elements.values()) - first)
+    step = -(-length // (_HOUR * _MOST_TICKS)) * _HOUR
+    return _Clock(first, step, -(-length // step))
+
+
+def _row(label: str, duty_type: str, track: Html, figure: str, kind: str) -> Html:
+    names = (tag("span", label, title=label), tag("span", duty_type, title=duty_type))
+    return tag("div", names, track, tag("span", figure, class_="number"), class_=kind)
+
+
+def _shapes(instance: Instance, bar: Bar) -> Iterator[_Shape]:
+    """From the bottom layer up."""
+    duty, elements = bar.duty, instance.elements
+    if duty.type == TRIPPER:
+        yield from (_element_shape("tripper", elements[name]) for name in duty.elements)
+        return
+    # The elements of an illegal duty need not be in order.
+    spans = [(min(elements[n].start for n in part), max(elements[n].end for n in part)) for part in duty.parts]
+    if len(spans) > 1:
+        yield _Shape("spread", min(start for start, _ in spans), max(end for _, end in spans))
+    faulty = {violation.part for violation in bar.evaluation.violations}
+    for index, (part, span) in enumerate(zip(duty.parts, spans, strict=True)):
+        rule = bar.evaluation.parts[index].rule if bar.evaluation.legal else NO_BREAKS.name
+        yield _Shape("part", *span, f"part {index + 1}" + f", break rule {rule}" * (rule != NO_BREAKS.name))
+        if index in faulty or None in faulty:
+            yield _Shape("fault", *span)
+        for number, piece in enumerate(pieces_of(instance, part)):
+            shade = "other-piece" if number % 2 else "task"
+            yield from (
+                _element_shape(shade if elements[n].kind == "task" else "supplement", elements[n]) for n in piece
+            )
+    for crediting in bar.evaluation.parts:
+        for start, end, is_mandatory in crediting.credits:
+            kind = "mandatory" if is_mandatory else "optional"
+            yield _Shape(kind, start, end, f"{_MEANINGS[kind]} ({crediting.rule})")
+
+
+def _element_shape(kind: str, element: Element) -> _Shape:
+    places = f", {element.origin} to {element.destination}" if element.origin and element.destination else ""
+    block = f", block {element.block}" if element.block else ""
+    return _Shape(kind, element.start, element.end, f"{element.id}{block}{places}")

@@ -1,0 +1,42 @@
+"""Numbers rounded only in their safe direction, and users' text made harmless."""
+
+from fractions import Fraction
+from typing import Literal
+
+from dscert.model.text import decimal_text
+
+Rounding = Literal["down", "up", "nearest"]
+
+
+def printable(text: str) -> str:
+    """Control, direction and other invisible characters as escapes, so that they steer no terminal and break no XML."""
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
+def _fixed(value: Fraction, places: int, rounding: Rounding) -> str:
+    whole, _, decimals = decimal_text(value, places, rounding).partition(".")
+    return f"{whole}.{decimals:0<{places}}"
+
+
+def money(value: Fraction, rounding: Rounding = "nearest") -> str:
+    return _fixed(value, 4 if Fraction(1, 10**4) <= abs(value) < 1 else 2, rounding)
+
+
+def bound_text(value: Fraction) -> str:
+    return money(value, "down")
+
+
+def percent(ratio: Fraction | None) -> str:
+    """A delta or a gap: rounded up, so that only a true 0 reads as 0%."""
+    if ratio is None:
+        return "unbounded"
+    if ratio == 0:
+        return "0%"
+    return _fixed(100 * ratio, 4 if abs(ratio) < Fraction(1, 10**4) else 2, "up") + "%"
+
+
+def counted(number: int, noun: str) -> str:
+    plural = f"{noun[:-1]}ies" if noun.endswith("y") else f"{noun}s"
+    return f"{number} {noun if number == 1 else plural}"

@@ -1,0 +1,128 @@
+"""The sentences of a report."""
+
+from collections import Counter
+from fractions import Fraction
+
+from dscert.certificate.claims import Certificate
+from dscert.certificate.verify import Method, Verification
+from dscert.legality import CheckReport
+from dscert.model import TRIPPER, Instance, Solution
+from dscert.model.text import decimal_text
+from dscert.report.text import bound_text, counted, money, percent
+
+_TRUSTED: dict[Method, str] = {
+    "enumeration": "the plain list of all duties",
+    "labels": "the label search",
+    "cpsat": "CP-SAT with its model, cuts and bounds presolve",
+}
+
+
+def _subject(solution: Solution) -> str:
+    return "The plan" if solution.is_plan else "The solution"
+
+
+def _cost_sentence(solution: Solution, value: Fraction) -> str:
+    if solution.is_plan:
+        return f"The plan is legal and costs {money(value)}."
+    trippers = sum(column.duty.type == TRIPPER for column in solution.columns if column.value)
+    flaw = f"uses {counted(trippers, 'tripper')}" if trippers else "is fractional"
+    return f"The solution costs {money(value)} and {flaw}, so it is not yet a plan."
+
+
+def verdict(c: Certificate) -> str:
+    fixed = sum(column.fixed for column in c.solution.columns)
+    opening = f"Given the fixed duties ({fixed}), no" if fixed else "No"
+    if c.gap is None:
+        conclusion = "No lower bound above 0 is proven, so the gap is unknown."
+    else:
+        conclusion = f"{opening} legal plan can cost less than {bound_text(c.lower_bound)}"
+        if c.gap == 0 and c.solution.is_plan:
+            conclusion += ": the gap is 0%, and the plan is optimal."
+        elif c.gap < 0 and not c.solution.is_plan:
+            conclusion += ", which is more than this solution costs."
+        else:
+            conclusion += f": the gap is at most {percent(c.gap)}."
+    return f"{_cost_sentence(c.solution, c.rmlp_value)} {conclusion}"
+
+
+def max_gap_sentence(c: Certificate) -> str | None:
+    if c.options.max_gap is None:
+        return None
+    limit = f"the limit of {decimal_text(100 * c.options.max_gap)}%"
+    if c.within_max_gap is None:
+        return f"The run stopped before it could tell whether the gap is within {limit}."
+    return f"The gap is {'within' if c.within_max_gap else 'above'} {limit}."
+
+
+def stopped_sentence(c: Certificate) -> str | None:
+    if c.stopped_by is None:
+        return None
+    return f"Stopped early ({c.stopped_by}). The bound holds, but a full run may prove a higher one."
+
+
+def check_verdict(solution: Solution, report: CheckReport) -> str:
+    if report.legal:
+        return _cost_sentence(solution, report.value or Fraction(0))
+    illegal = sum(not duty.evaluation.legal for duty in report.duties)
+    faults = {"illegal duty": illegal, "broken cover or base constraint": len(report.broken_rows)}
+    return f"{_subject(solution)} is not legal: {' and '.join(counted(n, noun) for noun, n in faults.items() if n)}."
+
+
+def instance_summary(instance: Instance) -> str:
+    tasks = sum(element.kind == "task" for element in instance.elements.values())
+    sizes = {"task": tasks, "link": len(instance.links), "duty type": len(instance.rules.duty_types)}
+    return ", ".join(counted(number, noun) for noun, number in sizes.items())
+
+
+def method_sentences(c: Certificate) -> list[str]:
+    """What the search did, over all relaxations."""
+    options, efforts = c.options, [result.effort for result in c.relaxations]
+    presolve = f", presolve {options.presolve}" * (options.engine == "cpsat")
+    sentences = [f"Engine {options.engine}{presolve}, relaxation level {options.relaxation}; {c.seconds:.1f} s."]
+    removed = []
+    for noun, sizes in (
+        ("nodes", [(e.nodes_before, e.nodes_after) for e in efforts]),
+        ("arcs", [(e.arcs_before, e.arcs_after) for e in efforts]),
+    ):
+        if known := [(before, after) for before, after in sizes if before is not None and after is not None]:
+            removed.append(f"{sum(b - a for b, a in known)} of {sum(b for b, _ in known)} {noun}")
+    if removed:
+        sentences.append(f"Presolve removed {' and '.join(removed)}.")
+    if cuts := sum((effort.cuts for effort in efforts), Counter[str]()):
+        sentences.append(f"Cuts by family: {', '.join(f'{family} {count}' for family, count in cuts.most_common())}.")
+    return sentences
+
+
+def witness_sentence(c: Certificate) -> str | None:
+    if c.witness is None:
+        return None
+    noun = "duty" if c.options.relaxation == "exact" else "path (it need not be legal)"
+    role = "that sets delta" if c.stopped_by is None else "that came nearest to delta"
+    figures = f"costs {money(c.witness.cost)} and gains {money(c.witness.gain)}"
+    return f"The {c.witness.duty.type} {noun} {role} {figures}: {c.witness.duty}"
+
+
+def verification_verdict(v: Verification) -> str:
+    if v.verdict == "verified":
+        return f"Verified. {verdict(v.certificate)}"
+    if v.verdict == "refuted":
+        return "Refuted. This certificate does not hold:"
+    return "Undecided. The figures add up and no duty was found against them, but the search did not finish:"
+
+
+def verification_sentences(v: Verification) -> list[str]:
+    """The method, and what the result therefore rests on."""
+    if v.method is None:
+        return []
+    sentences = [f"Method: {v.method}."]
+    if v.verdict == "undecided":
+        sentences.append("Try a higher --time-limit or --memory-limit, or another --method.")
+    if v.verdict == "verified":
+        sentences[0] += f" This trusts the file readers, the duty evaluator and {_TRUSTED[v.method]}."
+        options = v.certificate.options
+        used_labels = options.engine == "labels" or (options.presolve == "full" and options.relaxation == "exact")
+        if (v.method == "labels" and used_labels) or (v.method == "cpsat" and options.engine == "cpsat"):
+            sentences.append("That search may have made the certificate too; another --method is more independent.")
+        if v.certificate.stopped_by or options.relaxation != "exact":
+            sentences.append("Its deltas are verified as upper limits, which is all that the bound needs.")
+    return sentences

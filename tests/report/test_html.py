@@ -1,0 +1,80 @@
+from collections import Counter
+from dataclasses import replace
+from fractions import Fraction
+from html.parser import HTMLParser
+
+import pytest
+
+from dscert.certificate.claims import Round
+from dscert.certificate.reading import parse_certificate
+from dscert.files import read_instance, read_solution
+from dscert.legality import check
+from dscert.report.html import certificate_page, check_page
+from tests.support.command import DEPOT, copy_depot
+
+CERTIFICATE = parse_certificate((DEPOT / "certificate.json").read_text(), read_instance(DEPOT)).certificate
+
+
+class Page(HTMLParser):
+    def __init__(self, markup):
+        super().__init__()
+        self.tags, self.text = [], ""
+        self.feed(markup)
+
+    def handle_starttag(self, name, attributes):
+        self.tags.append((name, dict(attributes)))
+
+    def handle_data(self, data):
+        self.text += data
+
+    def drawn(self, kind):
+        return [tag.get("title") for _, tag in self.tags if tag.get("class") == kind and "style" in tag]
+
+
+def checked(folder):
+    instance = read_instance(folder)
+    solution = read_solution(folder / "solution", instance)
+    return Page(check_page(instance, solution, check(instance, solution)))
+
+
+def test_the_page_leads_with_the_verdict_and_loads_nothing():
+    """The sections come in the reader's order, and nothing points outside the file."""
+    rounds = (Round(Fraction(900), None, Fraction(0), 5, 0.1), Round(Fraction(800), Fraction(0), Fraction(800), 9, 0.2))
+    markup = certificate_page(replace(CERTIFICATE, rounds=rounds))
+    page = Page(markup)
+    order = ("The plan is legal", "by start time", "Delta by duty", "Value and bound", "Dearest", "Suggested")
+    assert sorted(order, key=page.text.index) == list(order)
+    assert not any({"src", "href"} & set(attributes) for _, attributes in page.tags)
+    assert "url(" not in markup
+    assert Counter(name for name, _ in page.tags)["circle"] == 4
+
+
+@pytest.mark.parametrize("amounts", [[(0, 0)], [(5, 5), (5, 5)], [(10**9, 0), (7, 6), (7, 7)], [(3, 8)]])
+def test_any_rounds_can_be_drawn(amounts):
+    """Equal, zero, far apart or crossed: the last round lies within the frame."""
+    rounds = tuple(Round(Fraction(value), None, Fraction(bound), 1, 0.0) for value, bound in amounts)
+    dots = [tag for name, tag in Page(certificate_page(replace(CERTIFICATE, rounds=rounds))).tags if name == "circle"]
+    assert all(0 <= float(dots[index]["cy"]) <= 235 for index in (len(rounds) - 1, -1))
+
+
+def test_the_chart_shows_pieces_breaks_and_violations(tmp_path):
+    """A legal duty shows its break and its second piece; an illegal one is outlined, with the reason."""
+    duties = ("a1 a2\nmiddle,straight,,a3 a4\nsecond,straight,,b1 b2", "a1 b2\nlong,straight,,b1 a3 a4 b3")
+    page = checked(copy_depot(tmp_path / "depot", duties=duties))
+    assert page.drawn("mandatory") == ["6:50-8:30 mandatory break (lunch)"]
+    assert "8:30-10:30 b2" in page.drawn("other-piece")
+    assert len(page.drawn("fault")) == 1
+    assert "break rule short: part_work is 540 min" in page.text
+    assert "task a2 is uncovered" in page.text
+
+
+def test_hostile_ids_stay_text(tmp_path):
+    """Markup in a name or an id adds no tag and no attribute."""
+    hostile = "'onclick='x'><script>alert(1)</script>&amp;"
+    folder = copy_depot(tmp_path / "depot", rules=("small depot", f'</title>\\"{hostile}'), duties=("early", hostile))
+    for path in folder.rglob("*.csv"):
+        path.write_text(path.read_text().replace("b1", f'b"{hostile}'))
+    page, plain = checked(folder), checked(DEPOT)
+    assert [(name, set(tag)) for name, tag in page.tags] == [(name, set(tag)) for name, tag in plain.tags]
+    assert page.text.count(hostile) == 3
+    assert f'6:00-8:00 b"{hostile}' in page.drawn("task")
