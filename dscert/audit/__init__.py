@@ -1,0 +1,1 @@
+"""Certify every instance below some folders, each in a process of its own, and sum up."""

@@ -1,0 +1,54 @@
+"""The same jobs on a Dask cluster. Dask hands the job of a lost worker to another."""
+
+import logging
+import time
+import zlib
+
+from dscert.audit.processes import Processes
+from dscert.audit.worker import Reply
+from dscert.errors import InputError, Problem
+from dscert.options import Stop
+
+_PATIENCE = 120  # seconds for which a cluster may have no worker
+_FEWEST_SLOTS = 4
+_PROCESSES = Processes()  # those of a Dask worker, which end when it does
+
+
+class Cluster:
+    def __init__(self, address: str) -> None:
+        try:
+            import distributed
+        except ImportError:
+            remedy = 'Install the extra "cluster": pip install ".[cluster]" in a clone of dscert'
+            raise InputError(Problem("--scheduler", "needs Dask", remedy)) from None
+        logging.getLogger("distributed").setLevel(logging.CRITICAL)  # a fault is reported with the instance it hits
+        try:
+            self._client = distributed.Client(address, set_as_default=False)
+        except (OSError, ValueError) as error:
+            remedy = "Give the address that `dask scheduler` prints, such as tcp://HOST:8786"
+            raise InputError(Problem("--scheduler", f"cannot reach {address}: {error}", remedy)) from None
+        self._last_worker_seen = time.monotonic()
+        # More jobs than threads are kept waiting, for workers that join later.
+        self.slots = max(_FEWEST_SLOTS, 2 * sum(self._client.nthreads().values()))
+
+    def run(self, job: bytes, stop: Stop) -> Reply:
+        future = self._client.submit(certify_on_worker, zlib.compress(job, 1), pure=False)
+        while not stop.due:
+            try:
+                reply: Reply = future.result(timeout=1)
+            except TimeoutError:
+                if self._client.nthreads():
+                    self._last_worker_seen = time.monotonic()
+                elif time.monotonic() - self._last_worker_seen > _PATIENCE:
+                    break
+            else:
+                return reply
+        future.cancel()
+        return Reply("crashed", f"the cluster has had no worker for {_PATIENCE} s")
+
+    def close(self) -> None:
+        self._client.close()
+
+
+def certify_on_worker(packed_job: bytes) -> Reply:
+    return _PROCESSES.run(zlib.decompress(packed_job), Stop())

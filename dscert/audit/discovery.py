@@ -1,0 +1,44 @@
+"""Find the instances below some folders, and name them."""
+
+import os
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from dscert.errors import InputError, Problem
+
+_ELEMENTS = {"elements.csv", "elements.xlsx"}
+_OTHER_FILES = {"rules.toml", "links.csv", "links.xlsx"}
+
+
+def find_instances(folders: Sequence[Path]) -> dict[str, Path]:
+    """By their path from the folder that holds all of `folders`, so that names outlast a move of the whole tree."""
+    roots = [Path(os.path.abspath(folder)) for folder in folders]
+    common = Path(os.path.commonpath(roots))
+    found = {}
+    for folder, root in zip(folders, roots, strict=True):
+        instances = list(_below(folder, frozenset()))
+        if not instances:
+            remedy = "An instance is a folder with elements.csv and rules.toml"
+            raise InputError(Problem(str(folder), "holds no instance", remedy))
+        for instance in instances:
+            found[(root / instance.relative_to(folder)).relative_to(common).as_posix()] = instance
+    if "." in found:
+        found[common.name if common.name not in found else "."] = found.pop(".")
+    return dict(sorted(found.items()))
+
+
+def _below(folder: Path, above: frozenset[Path]) -> Iterator[Path]:
+    """A folder that is unreadable or half an instance counts too, so that it is reported and not passed over."""
+    if folder.resolve() in above:
+        return
+    try:
+        entries = sorted(folder.iterdir())
+        subfolders = [entry for entry in entries if entry.is_dir() and not entry.name.startswith(".")]
+    except OSError:
+        yield folder
+        return
+    inner = [found for subfolder in subfolders for found in _below(subfolder, above | {folder.resolve()})]
+    names = {entry.name.lower() for entry in entries}
+    if names & _ELEMENTS or (names & _OTHER_FILES and not inner):
+        yield folder
+    yield from inner

@@ -1,0 +1,59 @@
+"""Worker processes on this machine. Each serves one job after another, and one that dies takes only its job along."""
+
+import pickle
+import queue
+import subprocess
+import sys
+from contextlib import suppress
+
+from dscert.audit.worker import Reply
+from dscert.options import Stop
+
+_COMMAND = (sys.executable, "-P", "-c", "from dscert.audit.worker import serve; serve()")
+
+
+class Processes:
+    """Plain subprocesses, because a Dask worker may not start those of `multiprocessing`."""
+
+    def __init__(self) -> None:
+        self._idle = queue.SimpleQueue[subprocess.Popen[bytes]]()
+
+    def run(self, job: bytes, stop: Stop) -> Reply:
+        process = self._take()
+        assert process.stdin and process.stdout
+        reply: Reply
+        try:
+            with stop.interrupting(process.kill):
+                pickle.dump(job, process.stdin)
+                process.stdin.flush()
+                reply = pickle.load(process.stdout)
+        except (OSError, EOFError, pickle.UnpicklingError):
+            with suppress(subprocess.TimeoutExpired):
+                process.wait(timeout=5)
+            status = _end(process)
+            how = f"was killed by signal {-status}" if status < 0 else f"ended with status {status}"
+            return Reply("crashed", f"the worker process {how}")
+        if reply.is_spent:
+            _end(process)
+        else:
+            self._idle.put(process)
+        return reply
+
+    def close(self) -> None:
+        with suppress(queue.Empty):
+            while True:
+                _end(self._idle.get_nowait())
+
+    def _take(self) -> subprocess.Popen[bytes]:
+        with suppress(queue.Empty):
+            while (process := self._idle.get_nowait()).poll() is not None:
+                _end(process)
+            return process
+        # In a session of its own, so that Ctrl-C reaches the audit alone.
+        return subprocess.Popen(_COMMAND, stdin=subprocess.PIPE, stdout=subprocess.PIPE, start_new_session=True)
+
+
+def _end(process: subprocess.Popen[bytes]) -> int:
+    with suppress(OSError), process:
+        process.kill()
+    return process.wait()

@@ -1,0 +1,64 @@
+"""The audit's folder of certificates. One audit has it at a time, and what it holds is checked before it is reused."""
+
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import TextIO
+
+from dscert.audit.worker import Job
+from dscert.certificate.claims import Certificate
+from dscert.certificate.content import solution_hash
+from dscert.certificate.fields import read_json_text
+from dscert.certificate.reading import parse_certificate
+from dscert.certificate.verify.arithmetic import false_figures
+from dscert.errors import InputError, Problem
+from dscert.options import Progress, Stop
+from dscert.version import __version__
+
+
+def certificate_file(name: str) -> str:
+    return f"certificates/{name}.json"
+
+
+def reusable(path: Path, job: Job) -> Certificate | None:
+    """The stored certificate, if this version made it from the same content and options and its figures add up."""
+    with suppress(InputError):
+        stored = parse_certificate(read_json_text(path), job.instance)
+        is_same_job = (
+            stored.version == __version__
+            and stored.solution_hash == solution_hash(job.solution)
+            and replace(stored.certificate.options, jobs=job.options.jobs) == job.options
+        )
+        if is_same_job and not false_figures(stored):
+            return stored.certificate
+    return None
+
+
+@contextmanager
+def locked(folder: Path, stop: Stop, progress: Progress) -> Iterator[None]:
+    """Wait for any other audit of the folder, or until `stop` is due. The system frees a dead one's lock."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        file = (folder / ".lock").open("a")
+    except OSError as error:
+        raise InputError(Problem(str(folder), f"cannot be written ({error.strerror})", "Choose another -o")) from None
+    with file:
+        while not _try_lock(file) and not stop.due:
+            progress("waiting for another audit", 0, None)
+            time.sleep(0.2)
+        yield
+
+
+def _try_lock(file: TextIO) -> bool:
+    """Where there are no locks, each file is still replaced whole."""
+    if sys.platform != "win32":
+        import fcntl
+
+        try:
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except OSError as error:
+            return not isinstance(error, BlockingIOError)
+    return True

@@ -1,0 +1,67 @@
+"""The process that certifies for an audit: pickled jobs come in on standard input, and replies go out."""
+
+import logging
+import os
+import pickle
+import queue
+import sys
+import threading
+from typing import BinaryIO, Literal, NamedTuple
+
+import dscert
+from dscert.certificate.writing import certificate_json
+from dscert.errors import DscertError, IllegalSolutionError, InputError, NoLegalPlanError
+from dscert.model import Instance, Solution
+from dscert.options import Options
+
+
+class Job(NamedTuple):
+    """All that a worker needs, so that it reads no file."""
+
+    instance: Instance
+    solution: Solution
+    options: Options
+
+
+class Reply(NamedTuple):
+    """`text` is the certificate's JSON, or what went wrong. A spent worker may hold threads that never end."""
+
+    kind: Literal["certificate", "bad input", "illegal", "crashed"]
+    text: str
+    is_spent: bool = False
+
+
+def failure(error: Exception) -> Reply:
+    if isinstance(error, InputError):
+        return Reply("bad input", str(error))
+    if isinstance(error, IllegalSolutionError | NoLegalPlanError):
+        return Reply("illegal", str(error))
+    return Reply("crashed", str(error) if isinstance(error, DscertError) else f"{type(error).__name__}: {error}", True)
+
+
+def serve() -> None:
+    logging.getLogger("dscert").disabled = True  # the audit has checked the same inputs, and has warned
+    replies = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # whatever a solver prints must not get among the replies
+    jobs = queue.SimpleQueue[bytes]()
+    threading.Thread(target=_receive, args=(sys.stdin.buffer, jobs), daemon=True).start()
+    while True:
+        pickle.dump(_answer(jobs.get()), replies)
+        replies.flush()
+
+
+def _receive(stream: BinaryIO, jobs: queue.SimpleQueue[bytes]) -> None:
+    """The stream ends when the audit does, however it dies, and then no work is worth finishing."""
+    try:
+        while True:
+            jobs.put(pickle.load(stream))
+    finally:
+        os._exit(0)
+
+
+def _answer(job: bytes) -> Reply:
+    try:
+        certificate = dscert.certify(*pickle.loads(job))
+        return Reply("certificate", certificate_json(certificate), certificate.stopped_by is not None)
+    except Exception as error:
+        return failure(error)

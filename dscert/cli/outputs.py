@@ -1,0 +1,72 @@
+"""Where results go. Paths are checked before the long work, so that none of it is lost."""
+
+import os
+import sys
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
+
+from dscert.errors import InputError, Problem
+
+STANDARD_OUTPUT = Path("-")
+
+
+def instance_files(folder: Path) -> list[Path]:
+    return [folder / "rules.toml", *_tables(folder, "elements", "links")]
+
+
+def solution_files(folder: Path) -> list[Path]:
+    return _tables(folder, "duties", "duals")
+
+
+def _tables(folder: Path, *names: str) -> list[Path]:
+    return [folder / f"{name}{suffix}" for name in names for suffix in (".csv", ".xlsx")]
+
+
+def check_outputs(outputs: Iterable[Path | None], inputs: Iterable[Path | None]) -> None:
+    """An input that is absent counts too: a new file of that name would change what the next run reads."""
+    if problems := list(_problems(filter(None, outputs), {_identity(path) for path in inputs if path})):
+        raise InputError(problems)
+
+
+def _identity(path: Path) -> str:
+    """Inputs are found whatever the case of their names."""
+    real = Path(os.path.realpath(path))
+    return str(path if path == STANDARD_OUTPUT else real.with_name(real.name.lower()) if real.name else real)
+
+
+def _problems(outputs: Iterable[Path], inputs: set[str]) -> Iterator[Problem]:
+    seen = set()
+    for path in outputs:
+        if _identity(path) in inputs:
+            yield Problem(str(path), "is an input, and would be overwritten", "Choose another path")
+        elif _identity(path) in seen and _identity(path) != os.devnull:
+            yield Problem(str(path), "is named for two outputs", "Give each its own path")
+        elif path != STANDARD_OUTPUT and (reason := _why_unwritable(path)):
+            yield Problem(str(path), f"cannot be written ({reason})", "Choose another path")
+        seen.add(_identity(path))
+
+
+def _why_unwritable(path: Path) -> str | None:
+    if os.path.isdir(path):
+        return "it is a folder"
+    if os.path.exists(path) and not os.path.isfile(path):  # a device or a pipe, which is written in place
+        return None if os.access(path, os.W_OK) else "no permission"
+    folder = next(parent for parent in Path(os.path.realpath(path)).parents if os.path.exists(parent))
+    if not folder.is_dir():
+        return f"{folder} is not a folder"
+    import tempfile
+
+    try:
+        with tempfile.TemporaryFile(dir=folder):
+            return None
+    except OSError as error:
+        return error.strerror
+
+
+def write_outputs(texts: Mapping[Path, str]) -> None:
+    from dscert.files import write_atomic
+
+    for path, text in texts.items():
+        if path != STANDARD_OUTPUT:
+            write_atomic(path, text)
+    sys.stdout.write(texts.get(STANDARD_OUTPUT, ""))

@@ -1,0 +1,94 @@
+"""The flags that commands share. A setting that no flag gives comes from its DSCERT_* variable."""
+
+import re
+from collections.abc import Callable
+from fractions import Fraction
+from pathlib import Path
+from typing import Any, TypeVar, get_args
+
+import click
+
+from dscert.options import Branching, EngineName, Level, Options, Presolve
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+FOLDER = click.Path(exists=True, file_okay=False, path_type=Path)
+INPUT_FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
+OUTPUT_FILE = click.Path(dir_okay=False, readable=False, path_type=Path)
+_DECIMAL = re.compile(r"([0-9]{1,12}(\.[0-9]{0,30})?|\.[0-9]{1,30})([eE][+-]?[0-9]{1,2})?")
+
+
+def percentage(text: str) -> Fraction:
+    if not _DECIMAL.fullmatch(number := text.strip().removesuffix("%")):
+        raise ValueError(f"{text!r} is not a percentage from 0 up, such as 1.5")
+    return Fraction(number) / 100
+
+
+def seconds(text: str) -> float:
+    if not _DECIMAL.fullmatch(text.strip()):
+        raise ValueError(f"{text!r} is not a number of seconds from 0 up, such as 90")
+    return float(text)
+
+
+def setting(*declarations: str, **attributes: Any) -> Callable[[F], F]:
+    flag = next(name for name in declarations if name.startswith("--")).split("/")[0]
+    variable = "DSCERT_" + flag.removeprefix("--").replace("-", "_").upper()
+    return click.option(*declarations, envvar=variable, show_envvar=True, show_default=True, **attributes)
+
+
+def output(flag: str, description: str) -> Callable[[F], F]:
+    name = flag.removeprefix("--").replace("-", "_") + "_file"
+    return click.option(flag, name, type=OUTPUT_FILE, help=f"Write {description}; - is standard output.")
+
+
+def _choice(name: str, choices: object, description: str) -> Callable[[F], F]:
+    return setting(f"--{name}", type=click.Choice(get_args(choices)), default=getattr(Options, name), help=description)
+
+
+def _together(*flags: Callable[[Any], Any]) -> Callable[[F], F]:
+    def decorate(function: F) -> F:
+        for flag in reversed(flags):
+            function = flag(function)
+        return function
+
+    return decorate
+
+
+def resource_settings(function: F) -> F:
+    decorate: Callable[[F], F] = _together(
+        setting("--time-limit", type=seconds, metavar="SECONDS", help="Stop by then, with what is proven so far."),
+        setting("--jobs", type=click.IntRange(1, 4096), metavar="N", help="Cores to use; all by default."),
+        setting(
+            "--memory-limit",
+            type=click.IntRange(1, 2**24),
+            default=Options.memory_limit,
+            metavar="MIB",
+            help="Memory for the label search.",
+        ),
+    )
+    return decorate(function)
+
+
+def search_settings(function: F) -> F:
+    """Their values make an `Options`."""
+    decorate: Callable[[F], F] = _together(
+        setting("--max-gap", type=percentage, metavar="PERCENT", help="Exit with 1 if the gap is above this."),
+        resource_settings,
+        _choice("engine", EngineName, "What proves each relaxation's delta."),
+        _choice("presolve", Presolve, "How the graph is cut down before CP-SAT."),
+        _choice("relaxation", Level, "Lower levels drop rules, for a weaker bound."),
+        _choice("branching", Branching, "What CP-SAT branches on."),
+        setting(
+            "--suggest",
+            type=click.IntRange(0),
+            default=Options.suggest,
+            metavar="N",
+            help="How many duties to suggest that the solution lacks.",
+        ),
+    )
+    return decorate(function)
+
+
+def tighten_setting(function: F) -> F:
+    description = "Improve the duals by column generation. Always done if there are none."
+    return setting("--tighten/--no-tighten", help=description)(function)

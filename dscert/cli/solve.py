@@ -1,0 +1,61 @@
+"""`dscert solve`"""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+import dscert
+from dscert.cli.outputs import check_outputs, instance_files, solution_files
+from dscert.cli.session import Signals, progress_line
+from dscert.cli.settings import FOLDER, output, search_settings
+from dscert.cli.streams import tell
+from dscert.model import TRIPPER
+from dscert.options import Options
+
+
+@click.command(short_help="Find a solution from nothing, and certify it.")
+@click.argument("folder", metavar="INSTANCE", type=FOLDER)
+@click.option(
+    "-o",
+    "--output",
+    "solution_folder",
+    metavar="SOLUTION",
+    type=click.Path(file_okay=False, path_type=Path),
+    required=True,
+    help="The folder for duties.csv and duals.csv.",
+)
+@click.option("--integer", is_flag=True, help="Go on from the fractional optimum to a legal plan.")
+@click.option("--force", is_flag=True, help="Overwrite a solution that is there.")
+@output("--json", "the certificate")
+@output("--html", "a report as one page")
+@search_settings
+def solve(
+    folder: Path,
+    solution_folder: Path,
+    integer: bool,
+    force: bool,
+    json_file: Path | None,
+    html_file: Path | None,
+    **settings: Any,
+) -> int:
+    """Solve the master problem by column generation, write the solution, and certify it."""
+    options = Options(**settings)
+    signals = Signals(options.time_limit)
+    from dscert.cli.results import GAP_STATUS, deliver_certificate
+    from dscert.files import read_instance, refuse_to_overwrite, write_solution
+
+    check_outputs([*solution_files(solution_folder), json_file, html_file], instance_files(folder))
+    if not force:
+        refuse_to_overwrite(solution_files(solution_folder))
+    instance = read_instance(folder)
+    with progress_line() as progress:
+        certificate = dscert.solve(instance, options, integer=integer, stop=signals.stop, progress=progress)
+    solution = certificate.solution
+    write_solution(solution_folder, solution)
+    deliver_certificate(certificate, json_file, html_file)
+    uses_trippers = any(column.value and column.duty.type == TRIPPER for column in solution.columns)
+    if uses_trippers or (integer and not solution.is_plan):
+        tell("warning", f"no legal plan was found, and none was disproved; {solution_folder} holds what there is")
+        return signals.exit_status or GAP_STATUS[None]
+    return signals.exit_status or GAP_STATUS[certificate.within_max_gap]
