@@ -10,6 +10,7 @@ import click
 from dscert.cli.settings import FOLDER, INPUT_FILE, F, setting
 from dscert.imports.settings import LINKS_PER_TASK, ImportSettings
 from dscert.presets import DEFAULT_PRESET, PRESETS
+from dscert.report.text import counted, printable
 
 if TYPE_CHECKING:
     from dscert.imports.imported import Imported
@@ -91,8 +92,6 @@ def _settings(day: datetime | None, **others: Any) -> ImportSettings:
 
 
 def _say(text: str) -> None:
-    from dscert.report.text import printable
-
     click.echo(printable(text))
 
 
@@ -100,10 +99,10 @@ def _deliver(imported: "Imported", output: Path, force: bool) -> None:
     imported.write(output, force)
     instance = imported.instance
     tasks = sum(element.kind == "task" for element in instance.elements.values())
-    plan = f", and a plan of {len(imported.solution.columns):,} duties" if imported.solution else ""
+    plan = f", and a plan of {counted(len(imported.solution.columns), 'duty')}" if imported.solution else ""
     if imported.day:
         _say(f"Imported {imported.day}.")
-    _say(f"Wrote {output}: {tasks:,} tasks, {len(instance.links):,} links{plan}.")
+    _say(f"Wrote {output}: {counted(tasks, 'task')}, {counted(len(instance.links), 'link')}{plan}.")
 
 
 @click.group("import", short_help="Make an instance from GTFS, TODS or the OR-Library.")
@@ -194,7 +193,7 @@ def run_events(folder: Path, solution_folder: Path | None, output: Path, force: 
     from dscert.imports.tods_export import export_tods
 
     runs = export_tods(folder, solution_folder or folder / "solution", output, force)
-    _say(f"Wrote {output / 'run_events.txt'}: {runs:,} runs.")
+    _say(f"Wrote {output / 'run_events.txt'}: {counted(runs, 'run')}.")
 
 
 @click.command(short_help="Write a small instance and plan to edit.")

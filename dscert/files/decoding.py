@@ -24,6 +24,9 @@ def decode(data: bytes, file: str) -> str:
         if encoding:
             message = f"is not valid {encoding.upper()} at byte {error.start}"
             raise InputError(Problem(file, message, "Save it again as UTF-8")) from None
+        if _is_mostly_utf8(data):
+            message, row = "is UTF-8 but for a stray byte", data.count(b"\n", 0, error.start) + 1
+            raise InputError(Problem(file, message, "Retype the damaged letter, and save as UTF-8", row)) from None
         text = codecs.charmap_decode(data, "strict", _WINDOWS_1252)[0]
         if "\0" not in text:
             warn("%s is not UTF-8 and is read as Windows-1252. If names look wrong, save it as UTF-8", file)
@@ -31,6 +34,13 @@ def decode(data: bytes, file: str) -> str:
     if "\0" in text:
         raise InputError(Problem(file, "is not a text file", "Save it as UTF-8 text; a table may also be .xlsx"))
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _is_mostly_utf8(data: bytes) -> bool:
+    """Text in a code page hardly ever forms a UTF-8 letter by chance."""
+    text = data.decode(errors="replace")
+    damaged, beyond_ascii = text.count("\ufffd"), len(text) - len(text.encode("ascii", "ignore"))
+    return 2 * damaged <= beyond_ascii
 
 
 def _marked_encoding(data: bytes) -> str | None:

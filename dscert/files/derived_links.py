@@ -41,6 +41,12 @@ def derive_links(elements: Iterable[Element], rules: LinkRules, estimate: Travel
     tasks = [element for element in ordered if element.kind == "task"]
     stays = [*_along_blocks(tasks), *_to_supplements(ordered)]
     pairs = {(link.source, link.target) for link in stays}
+    linked = set(chain.from_iterable(pairs))
+    if loose := [element.id for element in ordered if element.kind == "supplement" and element.id not in linked]:
+        warn("supplements that touch no task of their block and place get no link: %s", some_of(loose))
+    places = {place for task in tasks for place in (task.origin, task.destination)}
+    if unknown := sorted(set(chain.from_iterable(rules.travel)) - places):
+        warn("links.travel names places where no task starts or ends: %s", some_of(unknown))
     changes = (link for link in _changes(tasks, rules, estimate) if (link.source, link.target) not in pairs)
     links = list(islice(chain(stays, changes), ceilings.LINKS + 1))
     if len(links) > ceilings.LINKS:
@@ -68,7 +74,7 @@ def _along_blocks(tasks: Sequence[Element]) -> Iterator[Link]:
             if following < len(block):
                 yield Link(task.id, block[following].id, "stay", block[following].start - task.end)
     if overlaps:
-        warn("%d times, tasks of one block overlap and are not linked: %s", len(overlaps), some_of(overlaps, 3))
+        warn("tasks of one block overlap, and are not linked: %s", some_of(overlaps, 3))
 
 
 def _to_supplements(elements: Sequence[Element]) -> Iterator[Link]:

@@ -6,7 +6,7 @@ from pathlib import Path
 from dscert.errors import Problem
 from dscert.files import ceilings
 from dscert.files.disk import read_bytes
-from dscert.files.elements import KnownIds
+from dscert.files.known_ids import KnownIds
 from dscert.files.numbers import NumberStyle
 from dscert.files.problems import BadValueError, Problems, shown, some_of, warn
 from dscert.files.solver_duals import NamedDual, solver_duals

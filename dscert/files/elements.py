@@ -6,7 +6,7 @@ from functools import partial
 from typing import get_args
 
 from dscert.files import ceilings
-from dscert.files.problems import BadValueError, shown
+from dscert.files.problems import warn
 from dscert.files.table import Layout, Table
 from dscert.files.times import DAY, TimeStyle
 from dscert.files.words import duty_type_set, identifier, keyword, position_mask, yes_or_no
@@ -55,7 +55,16 @@ def parse_elements(table: Table, duty_types: Collection[str] | None) -> dict[str
                 driving = end - start - (rest or 0) if kind == "task" else 0
             element = Element(name, start, end, kind, cover or usual_cover(kind), rest, driving, *others)
         elements.setdefault(name or table.text("id")[index], element)
+    _warn_of_hours_or_days(table, [element.end for element in elements.values() if element])
     return elements
+
+
+def _warn_of_hours_or_days(table: Table, ends: list[int]) -> None:
+    """6.30 and 0.25 are valid minutes, but a timetable that is over by 0:48 was hardly meant."""
+    if ends and max(ends) < 48 * 60 and any(("." in end or "," in end) and ":" not in end for end in table.text("end")):
+        warn(
+            "%s: plain numbers are read as minutes after midnight. For hours or parts of a day, write H:MM", table.file
+        )
 
 
 def usual_cover(kind: str) -> Cover:
@@ -72,27 +81,3 @@ def _fits(table: Table, index: int, start: int, end: int, rest: int | None, driv
             message = f"{duration_text(seconds)} is more than the element's length, {duration_text(end - start)}"
             table.report(index, column, message, "Lower it; a plain number is minutes")
     return True
-
-
-class KnownIds:
-    """Checks references to ids. A spreadsheet is the usual cause of a near miss, so the remedy looks for its traces."""
-
-    def __init__(self, ids: Collection[str], what: str = "element", defined_in: str = "elements.csv") -> None:
-        self._ids, self._what, self._defined_in = ids, what, defined_in
-        self._by_likeness: dict[str, str] = {}
-
-    def __call__(self, text: str) -> str:
-        if text in self._ids:
-            return text
-        self._by_likeness = self._by_likeness or {_likeness(name): name for name in self._ids}
-        remedy = f"Use a name from {self._defined_in}"
-        if meant := self._by_likeness.get(_likeness(text)):
-            remedy = f"Did you mean {shown(meant)}? Ids are compared as text, so format their cells as text"
-        raise BadValueError(f"unknown {self._what} {shown(text)}", remedy)
-
-
-def _likeness(name: str) -> str:
-    try:
-        return repr(float(name.replace(",", ".")))
-    except ValueError:
-        return name.casefold()

@@ -47,7 +47,7 @@ def read_instance(folder: str | Path) -> Instance:
         for name in rules_file.rules.base_constraints if rules_file else ():
             if name in elements:
                 message = f"{shown(name)} also names a base constraint"
-                table.report(list(elements).index(name), "id", message, "Rename one of the two")
+                table.report(table.text("id").index(name), "id", message, "Rename one of the two")
     with problems.collecting():
         if links_path := find_table(folder, LINKS):
             links = parse_links(read_table(links_path, LINKS, problems), elements, duty_types)

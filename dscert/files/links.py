@@ -5,7 +5,7 @@ from fractions import Fraction
 from functools import partial
 
 from dscert.files import ceilings
-from dscert.files.elements import KnownIds
+from dscert.files.known_ids import KnownIds
 from dscert.files.table import Layout, Table
 from dscert.files.times import TimeStyle
 from dscert.files.words import duty_type_set, keyword

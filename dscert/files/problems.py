@@ -60,7 +60,7 @@ def shown(text: str) -> str:
 
 
 def some_of(names: Collection[str], most: int = 5) -> str:
-    listed = ", ".join(shown(name)[1:-1] for name in islice(names, most))
+    listed = ", ".join(repr(name[:200])[1:-1] for name in islice(names, most))
     return f"{listed} and {len(names) - most:,} more" if len(names) > most else listed
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from dscert.files import ceilings
 from dscert.files.duals import DUALS, read_duals
-from dscert.files.elements import KnownIds
+from dscert.files.known_ids import KnownIds
 from dscert.files.problems import BadValueError, Problems
 from dscert.files.table import Layout, Table, find_table, read_table, require_table
 from dscert.files.words import identifier, keyword, yes_or_no

@@ -15,7 +15,7 @@ from dscert.files.problems import BadValueError, shown
 DAY = 24 * 3600
 
 _CLOCK = re.compile(
-    r"(?:(?P<date>\d{1,4}[-./]\d{1,2}[-./]\d{1,4})(?:,?\s+|t)|(?P<days>-?\d{1,3})(?:\s?days?,?\s\+?|\.))?"
+    r"(?:(?P<date>\d{1,4}[-./]\d{1,2}[-./]\d{1,4})(?:,?\s+|t)|(?P<days>-?\d{1,3})(?:\s?days?,?\s\+?|\.(?=\d\d:\d\d:)))?"
     r"(?P<minus>[-−])?(?P<hour>\d{1,6})(?::(?P<minute>[0-5]\d)(?::(?P<second>[0-5]\d)(?:[.,]0+)?)?)?"
     r"\s?(?:(?P<half>[ap])\.?\s?m\.?|uhr|h)?",
     re.IGNORECASE,

@@ -1,6 +1,7 @@
 """Ids, keywords and lists of them, from text."""
 
 import re
+import unicodedata
 from collections.abc import Collection
 from typing import TypeVar
 
@@ -22,7 +23,7 @@ def identifier(text: str) -> str:
 
 def plain_word(text: str) -> str:
     """`At least once` and `at-least-once` are both `at_least_once`."""
-    return "_".join(text.casefold().replace("-", " ").replace("_", " ").split())
+    return "_".join(unicodedata.normalize("NFKC", text).casefold().replace("-", " ").replace("_", " ").split())
 
 
 def keyword(text: str, known: Collection[Word], what: str) -> Word:

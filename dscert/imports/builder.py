@@ -8,7 +8,7 @@ from itertools import pairwise
 from dscert.errors import InputError, Problem
 from dscert.files import ceilings
 from dscert.files.derived_links import LinkRules, derive_links
-from dscert.files.problems import warn
+from dscert.files.problems import some_of, warn
 from dscert.files.words import NOT_IN_AN_ID
 from dscert.imports.feed import Feed
 from dscert.imports.imported import Imported
@@ -56,8 +56,8 @@ class Builder:
     def with_blocks(self, trips: list[Trip]) -> list[Trip]:
         if self._settings.guess_blocks:
             return with_guessed_blocks(trips, self.places.of, self.link_rules.max_wait)
-        if loose := sum(not trip.block for trip in trips):
-            warn("%d trips have no block, so each is a piece of its own. --guess-blocks chains them", loose)
+        if loose := [trip.name for trip in trips if not trip.block]:
+            warn("no driver can stay on after the trips %s, which have no block. Try --guess-blocks", some_of(loose, 3))
         return trips
 
     def cut(self, trip: Trip, reliefs: Collection[int] = ()) -> dict[int, Element]:
@@ -79,7 +79,7 @@ class Builder:
         for number, (first, last) in enumerate(pairwise(sorted(cuts)), 1):
             leaving, arriving = trip.calls[first], trip.calls[last]
             tasks[first] = self.element(
-                trip.name if len(cuts) == 2 else f"{trip.name}/{number}",
+                trip.name if len(cuts) == 2 else f"{trip.name}#{number}",
                 (leaving.departure, arriving.arrival),
                 (leaving.stop, arriving.stop),
                 trip.block,

@@ -70,7 +70,7 @@ class RunTasks:
 
     def _off_trip(self, run: Run, event: Event) -> Element:
         notes = {"service_id": run.service, "event_type": event.record["event_type"]}
-        name, times = f"{run.id}.{event.sequence}", (event.start, event.end)
+        name, times = f"run{run.id}#{event.sequence}", (event.start, event.end)
         element = self._builder.element(name, times, event.stops, event.record["block_id"], **notes)
         return element if event.is_vehicle_work else replace(element, kind="supplement", cover="optional", driving=0)
 

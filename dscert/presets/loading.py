@@ -15,7 +15,7 @@ def load_rules(preset_or_file: str | Path, name: str) -> RulesFile:
     """A preset is given `name`; a file keeps its own."""
     if preset_or_file in PRESETS:
         text = resources.files("dscert.presets").joinpath(f"{preset_or_file}.toml").read_text("utf-8")
-        name_line = f"name = {quoted(name.encode(errors='replace').decode())}"
+        name_line = f"name = {quoted(name)}"
         return parse_rules(re.sub(r"(?m)^name = .*", lambda _: name_line, text, count=1), str(preset_or_file))
     if not Path(preset_or_file).exists():
         remedy = suggestion(str(preset_or_file), PRESETS)
