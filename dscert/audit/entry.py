@@ -31,7 +31,7 @@ class Figures(NamedTuple):
 
 @dataclass(frozen=True)
 class Entry:
-    """`messages` begin with the verdict or the fault. `status` and `figures` are the certificate's, if there is one."""
+    """`messages` begin with what decided the outcome. `status` and `figures` are the certificate's, if there is one."""
 
     name: str
     outcome: Outcome

@@ -98,7 +98,7 @@ class Audit:
         return self._certified(name, parse_certificate(reply.text, instance, str(path)).certificate)
 
     def _certified(self, name: str, c: Certificate) -> Entry:
-        sentences = (wording.verdict(c), wording.max_gap_sentence(c), wording.stopped_sentence(c))
+        sentences = (wording.max_gap_sentence(c), wording.verdict(c), wording.stopped_sentence(c))
         return Entry(
             name,
             _OUTCOMES[c.within_max_gap],

@@ -51,7 +51,7 @@ def max_gap_sentence(c: Certificate) -> str | None:
     limit = f"the limit of {decimal_text(100 * c.options.max_gap)}%"
     if c.within_max_gap is None:
         return f"The run stopped before it could tell whether the gap is within {limit}."
-    return f"The gap is {'within' if c.within_max_gap else 'above'} {limit}."
+    return f"The proven gap is {'within' if c.within_max_gap else 'above'} {limit}."
 
 
 def stopped_sentence(c: Certificate) -> str | None:

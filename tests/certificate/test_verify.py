@@ -5,7 +5,7 @@ from functools import reduce
 from operator import getitem
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings, strategies
 
 import dscert
 from dscert.bound.savings import find_savings
@@ -18,7 +18,7 @@ from dscert.certificate.writing import certificate_json
 from dscert.errors import InputError
 from dscert.files import read_instance, read_solution
 from dscert.legality import check, legal_duties
-from dscert.model import Solution
+from dscert.model import TRIPPER, Column, Duty, Instance, Solution
 from dscert.options import Options, Stop
 from dscert.pricing.relaxation import Relaxation
 from tests.support.command import DEPOT, copy_depot
@@ -148,7 +148,7 @@ def test_a_claim_too_fine_for_integers_is_never_accepted(method):
 
 
 def test_forgeries_that_need_no_search():
-    """A relaxation left out, too small a cap, a fixed duty passed off as free and an illegal solution are each refuted."""
+    """A relaxation left out, too small a cap, a fixed duty passed off as free, an illegal solution."""
     assert "not those of the instance" in verdict_on(forged(relaxations=forged().relaxations[1:]))
     assert "no base constraint" in verdict_on(forged(duty_cap=Fraction(3)))
     assert "above 0" in verdict_on(forged(least_reduced_cost=Fraction(1)))
@@ -206,6 +206,20 @@ def test_what_certify_writes_is_verified(level, extra):
     options = Options(relaxation=level, **extra)
     certificate = dscert.certify(INSTANCE, read_solution(DEPOT / "solution", INSTANCE), options)
     assert verdict_on(certificate) == "verified: "
+
+
+@settings(max_examples=25)
+@given(seeds, strategies.sampled_from(["exact", "exact", "plain"]), strategies.sampled_from([0, Fraction(1, 10**17)]))
+def test_random_certificates_verify(seed, level, fine_cost):
+    """Also with infinite deltas, and with costs so fine that the searches round them."""
+    coarse = random_instance(seed, tasks=6)
+    elements = [replace(element, cost=element.cost + fine_cost) for element in coarse.elements.values()]
+    instance = Instance.build(elements, coarse.links.values(), coarse.rules)
+    tripper = Column("all", Duty(TRIPPER, (tuple(instance.elements),)), cost=Fraction(5000))
+    solution = Solution((tripper,), random_duals(seed, instance))
+    assume(check(instance, solution).legal)
+    text = certificate_json(dscert.certify(instance, solution, Options(relaxation=level, jobs=1)))
+    assert [verify(instance, text, method=method).reasons for method in ("enumeration", "labels")] == [(), ()]
 
 
 @every_shared_case

@@ -17,7 +17,7 @@ RelaxationKey = tuple[str, tuple[str, ...], int | None]
 
 @dataclass(frozen=True)
 class Ceiling:
-    """No legal duty of the relaxation gains more than `ratio * cost + allowance`."""
+    """No legal duty of the relaxation gains more than `ratio * cost + allowance`. An allowance needs a ratio of 1."""
 
     relaxation: Relaxation
     ratio: Fraction

@@ -1,5 +1,6 @@
 """Three ways to search for a duty above a ceiling. A ceiling counts as proven only when a search says so."""
 
+import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
@@ -10,7 +11,7 @@ from typing import Literal
 
 from dscert.certificate.verify.ceilings import Ceiling
 from dscert.legality import candidate_duties, legal_duties
-from dscert.model import BaseConstraint, Duals, Instance
+from dscert.model import BaseConstraint, Duals, Instance, Rules
 from dscert.options import Options, Progress, Stop
 from dscert.pricing.engine import Effort, Engine
 from dscert.pricing.prices import Costs, Prices, Trial
@@ -22,7 +23,7 @@ MethodChoice = Literal["auto", Method]
 
 MOST_ELEMENTS_TO_ENUMERATE = 120
 MOST_DUTIES_TO_ENUMERATE = 20_000
-_ALLOWANCE_ROW = "every duty"  # no id holds a space
+_ALLOWANCE_ROW = "every | duty"  # no name holds a space or a bar
 
 
 def methods_for(choice: MethodChoice, instance: Instance) -> tuple[Method, ...]:
@@ -53,7 +54,8 @@ def search(
     else:
         engine = _engine(method, Options(jobs=options.jobs, memory_limit=options.memory_limit))
         ceilings = _by_break_rules(instance, ceilings) if method == "cpsat" else ceilings
-        prices = {a: _prices(instance, duals, a) for a in {ceiling.allowance for ceiling in ceilings}}
+        plain = Prices(Costs(instance), duals)
+        prices = {a: _with_allowance(plain, duals, a) for a in {ceiling.allowance for ceiling in ceilings}}
         tasks = [partial(run.search, engine, prices[ceiling.allowance], ceiling) for ceiling in ceilings]
     run_tasks(tasks, options.workers, run.stop, progress and (lambda done: progress(method, done, len(tasks))))
     proven = set(run.proven)
@@ -124,14 +126,23 @@ def _by_break_rules(instance: Instance, ceilings: Sequence[Ceiling]) -> list[Cei
     ]
 
 
-def _prices(instance: Instance, duals: Duals, allowance: Fraction) -> Prices:
-    """A row that every duty is in takes the allowance off its gain, so that engines need test only a ratio."""
-    if allowance:
-        row = BaseConstraint(_ALLOWANCE_ROW, dict.fromkeys(instance.rules.duty_types, Fraction(1)))
-        bases = {**instance.rules.base_constraints, _ALLOWANCE_ROW: row}
-        instance = replace(instance, rules=replace(instance.rules, base_constraints=bases))
-        duals = {**duals, _ALLOWANCE_ROW: -allowance}
-    return Prices(Costs(instance), duals)
+def _with_allowance(prices: Prices, duals: Duals, allowance: Fraction) -> Prices:
+    """Prices in which every duty is worse by at most `allowance`, so that an engine need only test the ratio 1.
+
+    Some of it is added to the cost and the rest taken off the gain, so that both stay whole numbers of their units.
+    """
+    if not allowance:
+        return prices
+    scale = math.lcm(prices.costs.scale, prices.scale)
+    per_cost_unit, per_gain_unit = scale // prices.costs.scale, scale // prices.scale
+    units = math.floor(allowance * scale)
+    on_cost = Fraction(units * pow(per_cost_unit, -1, per_gain_unit) % per_gain_unit, prices.costs.scale)
+    rules = prices.instance.rules
+    dearer = {name: replace(duty_type, cost=duty_type.cost + on_cost) for name, duty_type in rules.duty_types.items()}
+    row = BaseConstraint(_ALLOWANCE_ROW, dict.fromkeys(dearer, Fraction(1)))
+    rules = Rules(rules.name, dearer, {**rules.base_constraints, row.name: row})
+    costs = Costs(replace(prices.instance, rules=rules))
+    return Prices(costs, {**duals, row.name: on_cost - Fraction(units, scale)})
 
 
 def _trial_up_to(prices: Prices, ratio: Fraction) -> Trial | None:

@@ -25,7 +25,7 @@ def false_witnesses(certificate: Certificate) -> Iterator[str]:
         yield from judge.relaxation_faults(result, relaxations[key_of(result)])
     witnesses = [result.witness for result in certificate.relaxations if result.witness]
     best = [witness for witness in witnesses if _rank(witness) == max(map(_rank, witnesses))]
-    if certificate.witness not in (best or [None]):
+    if certificate.witness not in best and (best or certificate.witness):
         yield "its witness is not the best of its relaxations' witnesses"
     in_use = {column.duty for column in certificate.solution.columns if column.value}
     for suggestion in certificate.savings.suggestions:

@@ -58,10 +58,11 @@ def legend(entries: dict[str, str]) -> Html:
 
 def page(title: str, *children: Child) -> str:
     style = resources.files("dscert.report.html").joinpath("style.css").read_text(encoding="utf-8")
-    return (
+    markup = (
         '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">\n'
         '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
         "<meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'\">\n"
         f"{tag('title', title)}\n<style>\n{style}</style></head>\n"
         f"{tag('body', tag('main', *children), tag('footer', f'dscert {__version__}'))}</html>\n"
     )
+    return markup.encode("ascii", "xmlcharrefreplace").decode()  # so that it survives a pipe in any locale
