@@ -1,0 +1,72 @@
+import random
+from itertools import product
+
+import pytest
+from hypothesis import given
+
+from dscert.errors import InputError
+from dscert.files import ceilings, read_instance
+from dscert.files.derived_links import LinkRules, derive_links, time_order
+from dscert.model import Element, Instance, Rules
+from tests.files.samples import write
+from tests.support.random_instances import seeds
+
+TASK_LIST = """\
+id,start,end,block,from,to,kind,can_end
+a1-on,5:50,6:00,A,,,supplement,no
+a1,6:00,7:00,A,North,South
+a2,9:00,10:00,A,South,North
+b1,7:04,8:00,B,South,North
+c1,7:05,8:00,C,South,Far
+d1,7:30,8:10,D,North,North
+"""
+RULES = "[duty_types.any]\n[links]\nmax_wait = 45\nmin_change = 5\ntravel = { North = { South = 12 } }\n"
+
+
+def test_task_list(tmp_path):
+    """A task list and a [links] table are enough: stays along blocks, and changes whose travel is no rest."""
+    links = read_instance(write(tmp_path, {"elements.csv": TASK_LIST, "rules.toml": RULES})).links
+    assert {pair: (link.kind, link.rest // 60) for pair, link in links.items()} == {
+        ("a1-on", "a1"): ("stay", 0),
+        ("a1", "a2"): ("stay", 120),
+        ("a1", "c1"): ("change", 5),
+        ("a1", "d1"): ("change", 18),
+    }
+
+
+def test_links_file_wins(tmp_path):
+    """With a links.csv, nothing is derived."""
+    files = {"elements.csv": TASK_LIST, "rules.toml": RULES, "links.csv": "from,to,kind\nb1,a2,change\n"}
+    assert list(read_instance(write(tmp_path, files)).links) == [("b1", "a2")]
+
+
+def test_slips_are_warned_of(tmp_path, caplog):
+    """Overlaps in a block, a supplement that fits no task and an unknown place would all lose links in silence."""
+    tasks = TASK_LIST.replace("8:00,B", "8:00,C").replace("6:00,A,,", "5:59,A,,")
+    read_instance(write(tmp_path, {"elements.csv": tasks, "rules.toml": RULES.replace("South", "Souht")}))
+    assert all(words in caplog.text for words in ("b1 and c1 in block C", "a1-on", "Souht"))
+
+
+@given(seeds)
+def test_changes_against_all_pairs(seed):
+    """The changes are those that a look at every pair gives, and tasks of no length form no cycle."""
+    rng, tasks = random.Random(seed), []
+    for number in range(25):
+        start, places = rng.randint(0, 30), {"origin": rng.choice("PQR"), "destination": rng.choice("PQR")}
+        tasks.append(Element(f"t{number}", start, start + rng.choice([0, 0, 3]), **places))
+    rules = LinkRules(8, rng.choice([0, 1]), rng.choice([None, 4]), travel={("P", "Q"): 2})
+    expected = {}
+    for one, other in product(tasks, repeat=2):
+        way, gap = {one.destination, other.origin}, other.start - one.end
+        travel = 0 if len(way) == 1 else 2 if way == {"P", "Q"} else rules.default_travel
+        if travel is not None and travel + rules.min_change <= gap <= 8 and time_order(one) < time_order(other):
+            expected[one.id, other.id] = gap - travel
+    links = Instance.build(tasks, derive_links(tasks, rules), Rules("", {})).links
+    assert {pair: link.rest for pair, link in links.items()} == expected
+
+
+def test_link_limit(monkeypatch):
+    """Deriving stops at the limit on links."""
+    monkeypatch.setattr(ceilings, "LINKS", 10)
+    with pytest.raises(InputError, match="limit of 10 links"):
+        derive_links([Element(f"t{n}", n, n + 1) for n in range(6)], LinkRules())

@@ -1,0 +1,56 @@
+from itertools import pairwise
+
+import pytest
+
+from dscert.errors import InputError
+from dscert.legality import evaluate
+from dscert.model import Duty, Element, Instance, Link
+from dscert.presets import PRESETS
+from dscert.presets.loading import load_rules
+
+
+def is_legal(preset, minutes):
+    """Whether some type allows one part of driving, break, driving, ... for these minutes."""
+    clock, tasks = 6 * 3600, []
+    for position, length in enumerate(minutes):
+        if position % 2 == 0:
+            tasks.append(Element(f"t{position}", clock, clock + 60 * length, driving=60 * length))
+        clock += 60 * length
+    links = [Link(one.id, other.id, "stay", other.start - one.end) for one, other in pairwise(tasks)]
+    instance = Instance.build(tasks, links, load_rules(preset, "test").rules)
+    return any(evaluate(instance, Duty(name, (tuple(instance.elements),))).legal for name in instance.rules.duty_types)
+
+
+@pytest.mark.parametrize(
+    ("preset", "legal", "illegal"),
+    [
+        ("de-urban", [270], [271]),
+        ("de-urban", [240, 30, 240], [240, 29, 240]),
+        ("de-urban", [150, 20, 150, 20, 150], [150, 20, 150, 19, 150]),
+        ("de-urban", [60, 10] * 6 + [0], [60, 9] * 6 + [0]),
+        ("eu-561", [270, 45, 270], [270, 44, 270]),
+        ("eu-561", [135, 15, 135, 30, 200], [135, 30, 135, 15, 200]),
+        ("gb-domestic", [330, 30, 200], [331, 30, 200]),
+        ("gb-domestic", [155, 25, 155, 20, 150], [155, 20, 155, 20, 150]),
+        ("us-contract", [300, 30, 200], [300, 29, 200]),
+    ],
+)
+def test_breaks(preset, legal, illegal):
+    """A preset allows the breaks that it names, and not a minute less."""
+    assert is_legal(preset, legal)
+    assert not is_legal(preset, illegal)
+
+
+@pytest.mark.parametrize("preset", PRESETS)
+def test_name_and_comments(preset):
+    """A preset takes the instance's name, and says what it models and leaves out."""
+    rules, links, text = load_rules(preset, 'a "b" \\1')
+    assert rules.name == 'a "b" \\1'
+    assert links.min_change == 300
+    assert "# Modelled" in text and "# Left out" in text
+
+
+def test_unknown_preset():
+    """A mistyped preset gets a suggestion."""
+    with pytest.raises(InputError, match="Did you mean 'eu-561'"):
+        load_rules("eu561", "")
