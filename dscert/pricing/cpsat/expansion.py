@@ -177,8 +177,10 @@ class _Builder:
         starts = junction.first[ends] + np.arange(len(ends)) - np.searchsorted(ends, ends)
         tail = np.append(first_end + ends, first_start + junction.onward)
         head = first_start + np.append(starts, junction.onward + 1)
-        span: Columns = {"start": times[tail - first_end], "end": times[head - first_end]}
-        self._bundles.append({"tail": tail, "head": head, "kind": WAIT, "part": before.part} | span)
+        start, end = times[tail - first_end], times[head - first_end]
+        self._bundles.append(
+            {"tail": tail, "head": head, "kind": WAIT, "part": before.part, "start": start, "end": end}
+        )
 
     def graph(self) -> Graph:
         sizes = [np.size(bundle["start"]) for bundle in self._bundles]

@@ -15,18 +15,14 @@ OwnedCut = tuple[DutyType | BreakRule, Cut]
 
 def violated_cuts(site: Site, elements: Sequence[Element], path: Ints) -> Iterator[OwnedCut]:
     for stretch in site.stretches:
-        for first, last in pairwise(np.flatnonzero(stretch.events[path])):
-            if stretch.opens[path[first]] and stretch.closes[path[last]]:
-                yield from ((stretch.owner, cut) for cut in _stretch_cuts(site.graph, stretch, path[first : last + 1]))
+        for arcs, total in stretch.breaches(path):
+            yield from ((stretch.owner, cut) for cut in _stretch_cuts(site.graph, stretch, arcs, total))
     yield from ((site.rung.duty_type, cut) for cut in _position_cuts(site.graph, elements, path))
 
 
-def _stretch_cuts(graph: Graph, stretch: Stretch, arcs: Ints) -> Iterator[Cut]:
-    """`arcs` run from the event that opens to the one that closes."""
-    total, opened = int(stretch.amount[arcs[1:]].sum()), int(graph.end[arcs[0]])
+def _stretch_cuts(graph: Graph, stretch: Stretch, arcs: Ints, total: int) -> Iterator[Cut]:
+    opened = int(graph.end[arcs[0]])
     closed = opened + total
-    if total >= stretch.least and (stretch.most is None or total <= stretch.most):
-        return
     if stretch.name == "window":
         yield SubPath("infeasible_path", _steps(graph, arcs))
     elif stretch.name == "continuous_driving":

@@ -146,7 +146,7 @@ def _contract_forced_arcs(graph: Graph) -> Ints:
     forced = (np.bincount(graph.head, minlength=graph.nodes) == 1) & (
         np.bincount(graph.tail, minlength=graph.nodes) == 1
     )
-    variables, arriving, count = [], {}, 0
+    variables, arriving, count = [], [0] * graph.nodes, 0
     for tail, head, is_forced in zip(
         graph.tail.tolist(), graph.head.tolist(), forced[graph.tail].tolist(), strict=True
     ):
@@ -165,7 +165,7 @@ def _size(objective: Objective) -> int:
     penalties = (
         row.under * _largest_deviation(row, -1) + row.over * _largest_deviation(row, 1) for row in objective.rows
     )
-    return sum(np.abs(objective.values).tolist()) + sum(penalties)
+    return sum(abs(int(value)) for value in objective.values.tolist()) + sum(penalties)
 
 
 def _parameters(branching: Branching) -> Any:
@@ -176,7 +176,11 @@ def _parameters(branching: Branching) -> Any:
     # CP-SAT's presolve has given wrong optima with large coefficients (google/or-tools#5293).
     parameters.cp_model_presolve = False
     parameters.presolve_inclusion_work_limit = 0
+    # The models are small and solved many times: the whole LP helps from the start, and further analysis does not pay.
     parameters.linearization_level = 2
+    parameters.add_lp_constraints_lazily = False
+    parameters.cut_level = parameters.cp_model_probing_level = parameters.symmetry_level = 0
+    parameters.use_sat_inprocessing = False
     parameters.solution_pool_size = PATHS_PER_SOLVE
     parameters.fill_additional_solutions_in_response = True
     if branching != "auto":

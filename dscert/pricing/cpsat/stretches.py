@@ -1,6 +1,7 @@
 """The rules that limit each stretch of a path between two events, such as a piece. They become cuts."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -25,6 +26,14 @@ class Stretch(NamedTuple):
     least: int
     most: int | None
     events: Mask
+
+    def breaches(self, path: Ints) -> Iterator[tuple[Ints, int]]:
+        """The arcs, from event to event, and the sum of each stretch of the path that breaks a limit."""
+        for first, last in pairwise(np.flatnonzero(self.events[path])):
+            if self.opens[path[first]] and self.closes[path[last]]:
+                total = int(self.amount[path[first + 1 : last + 1]].sum())
+                if total < self.least or (self.most is not None and total > self.most):
+                    yield path[first : last + 1], total
 
 
 def stretches_of(rung: Rung, graph: Graph) -> list[Stretch]:
