@@ -21,7 +21,8 @@ class Cluster:
         except ImportError:
             remedy = 'Install the extra "cluster": pip install ".[cluster]" in a clone of dscert'
             raise InputError(Problem("--scheduler", "needs Dask", remedy)) from None
-        logging.getLogger("distributed").setLevel(logging.CRITICAL)  # a fault is reported with the instance it hits
+        for logger in ("distributed", "distributed.client"):  # a fault is reported with the instance that it hits
+            logging.getLogger(logger).setLevel(logging.CRITICAL)
         try:
             self._client = distributed.Client(address, set_as_default=False)
         except (OSError, ValueError) as error:

@@ -18,7 +18,7 @@ from dscert.audit.worker import Job, Reply, failure
 from dscert.certificate.claims import Certificate
 from dscert.certificate.reading import parse_certificate
 from dscert.files import read_instance, read_solution, write_atomic
-from dscert.legality import check
+from dscert.legality import CheckReport, check
 from dscert.options import Options, Progress, Stop
 from dscert.report import wording
 from dscert.report.html.pages import certificate_body, check_body
@@ -90,14 +90,14 @@ class Audit:
 
         job, path = Job(instance, solution, self.options), self.output / certificate_file(name)
         if self.may_reuse and (certificate := reusable(path, job)):
-            return replace(self._certified(name, certificate), reused=True)
+            return replace(self._certified(name, certificate, report), reused=True)
         reply = self.workers.run(pickle.dumps(job), self.stop)
         if reply.kind != "certificate":
             return self._failed(name, reply)
         write_atomic(path, reply.text)
-        return self._certified(name, parse_certificate(reply.text, instance, str(path)).certificate)
+        return self._certified(name, parse_certificate(reply.text, instance, str(path)).certificate, report)
 
-    def _certified(self, name: str, c: Certificate) -> Entry:
+    def _certified(self, name: str, c: Certificate, report: CheckReport) -> Entry:
         sentences = (wording.max_gap_sentence(c), wording.verdict(c), wording.stopped_sentence(c))
         return Entry(
             name,
@@ -106,7 +106,7 @@ class Audit:
             status=c.status,
             figures=Figures(c.rmlp_value, c.lower_bound, c.gap, c.delta),
             certificate_file=certificate_file(name),
-            html=certificate_body(c) if self.wants_html else None,
+            html=certificate_body(c, report) if self.wants_html else None,
         )
 
     def _failed(self, name: str, reply: Reply) -> Entry:

@@ -5,12 +5,14 @@ import json
 from collections.abc import Mapping
 from dataclasses import fields, is_dataclass
 from fractions import Fraction
+from operator import attrgetter
 
-from dscert.model import DutyType, Instance, Solution
+from dscert.model import DutyType, Instance, Link, Solution
 
 
 def instance_hash(instance: Instance) -> str:
-    links = [link for _, link in sorted(instance.links.items())]
+    as_row = attrgetter(*(field.name for field in fields(Link)))  # there are too many links to spell each one out
+    links = [as_row(instance.links[pair]) for pair in sorted(instance.links)]
     return _hash({"elements": instance.elements, "links": links, "rules": instance.rules})
 
 
@@ -24,7 +26,7 @@ def _hash(content: object) -> str:
 
 
 def _plain(value: object) -> object:
-    if isinstance(value, Fraction):
+    if type(value) is Fraction:
         return value.numerator if value.denominator == 1 else str(value)
     if isinstance(value, frozenset):
         return sorted(value)

@@ -50,11 +50,12 @@ def certify(
         remedy = "Name the folder that holds duties.csv, or make one with `dscert solve`"
         raise InputError(Problem(str(solution_folder), "is missing", remedy))
     solution = read_solution(solution_folder, instance, duals_file)
+    report = dscert.check(instance, solution) if html_file else None  # now, so that it counts toward the time limit
     try:
         with progress_line() as progress:
             certificate = dscert.certify(instance, solution, options, stop=signals.stop, progress=progress)
     except IllegalSolutionError:
         deliver_check(instance, solution, None, html_file, stderr=json_file == STANDARD_OUTPUT)
         return IllegalSolutionError.exit_status
-    deliver_certificate(certificate, json_file, html_file, suggestions_file)
+    deliver_certificate(certificate, json_file, html_file, suggestions_file, report)
     return signals.exit_status or GAP_STATUS[certificate.within_max_gap]

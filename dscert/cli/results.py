@@ -9,7 +9,7 @@ from dscert.certificate.writing import certificate_json
 from dscert.cli.outputs import STANDARD_OUTPUT, write_outputs
 from dscert.errors import IllegalSolutionError
 from dscert.files import write_duties
-from dscert.legality import check
+from dscert.legality import CheckReport, check
 from dscert.model import Column, Instance, Solution
 from dscert.report.html import certificate_page, check_page
 from dscert.report.terminal import Terminal
@@ -19,10 +19,14 @@ GAP_STATUS = {True: 0, False: 1, None: 4}
 
 
 def deliver_certificate(
-    certificate: Certificate, json_file: Path | None, html_file: Path | None, suggestions_file: Path | None = None
+    certificate: Certificate,
+    json_file: Path | None,
+    html_file: Path | None,
+    suggestions_file: Path | None = None,
+    report: CheckReport | None = None,
 ) -> None:
     """The certificate is written last, so that a fault on the way leaves none."""
-    texts = {html_file: certificate_page(certificate)} if html_file else {}
+    texts = {html_file: certificate_page(certificate, report)} if html_file else {}
     texts |= {json_file: certificate_json(certificate)} if json_file else {}
     terminal = Terminal()
     with terminal.held_back() as shown:

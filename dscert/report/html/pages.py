@@ -21,8 +21,10 @@ _DELTA_CAPTION = (
 )
 
 
-def certificate_page(certificate: Certificate) -> str:
-    return page(f"{certificate.instance.rules.name}: certificate", certificate_body(certificate))
+def certificate_page(certificate: Certificate, report: CheckReport | None = None) -> str:
+    """`report` is the check of the certificate's solution, if it is at hand."""
+    report = report or check(certificate.instance, certificate.solution)
+    return page(f"{certificate.instance.rules.name}: certificate", certificate_body(certificate, report))
 
 
 def check_page(instance: Instance, solution: Solution, report: CheckReport) -> str:
@@ -33,7 +35,7 @@ def verdict_box(mood: str, verdict: str, details: Iterable[str | None] = ()) -> 
     return tag("div", tag("p", verdict), (tag("p", text) for text in details if text), class_=f"verdict {mood}")
 
 
-def certificate_body(c: Certificate) -> Html:
+def certificate_body(c: Certificate, report: CheckReport) -> Html:
     mood = "bad" if c.within_max_gap is False else "unsure" if c.stopped_by or c.gap is None else "good"
     figures = (tag("div", tag("dt", name), tag("dd", value)) for name, value in tables.key_figures(c))
     return joined(
@@ -41,7 +43,7 @@ def certificate_body(c: Certificate) -> Html:
         verdict_box(mood, wording.verdict(c), (wording.max_gap_sentence(c), wording.stopped_sentence(c))),
         tag("dl", figures, class_="figures"),
         (tag("p", note, class_="note") for note in c.notes),
-        _duties_section(c.instance, c.solution, check(c.instance, c.solution)),
+        _duties_section(c.instance, c.solution, report),
         section("Delta by duty type and break rule", heat_map(c), caption=_DELTA_CAPTION),
         section("Value and bound by round", rounds_chart(c.rounds)) if c.rounds else None,
         map(table_section, tables.savings_tables(c, _MOST_DUTIES)),
