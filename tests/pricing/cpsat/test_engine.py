@@ -1,0 +1,163 @@
+import json
+import subprocess
+import sys
+from fractions import Fraction
+from itertools import count, pairwise
+from math import inf
+from unittest.mock import patch
+
+import pytest
+
+from dscert.files import read_instance, read_solution
+from dscert.model.fixing import without_fixed
+from dscert.options import Options, Stop
+from dscert.pricing.cpsat import CpSatEngine, search, solver
+from dscert.pricing.engine import Effort
+from dscert.pricing.prices import Costs, Prices
+from dscert.pricing.relaxation import relaxations_of
+from tests.pricing.cpsat.helpers import LEVELS, beatable, enumerated, random_prices, solved, some_seeds
+from tests.support.random_instances import enumerated_delta
+from tests.support.shared import ROOT, SHARED, every_shared_case, needs_shared
+
+
+def check_against_enumeration(seed, **options):
+    prices, duals = random_prices(seed)
+    engine = CpSatEngine(Options(**options))
+    for relaxation, _, costs in enumerated(prices, options.get("relaxation", "exact")):
+        standing, delta = solved(engine, prices, relaxation), enumerated_delta(prices.instance, duals, costs)
+        assert standing.complete
+        assert standing.lower == (None if delta is None else 1 + delta)
+        assert standing.upper == (None if delta is None else prices.trial(1 + delta).ratio)
+        assert all(cost >= prices.costs.least_cost(relaxation.duty_type) for cost in costs.values())
+
+
+def ratios(prices, **options):
+    engine = CpSatEngine(Options(**options))
+    standings = [solved(engine, prices, r) for r in relaxations_of(prices.instance, options.get("relaxation", "exact"))]
+    assert all(standing.complete for standing in standings)
+    return {standing.relaxation: inf if standing.lower is None else standing.lower for standing in standings}
+
+
+def read_prices(folder, solution="solution"):
+    instance = read_instance(folder)
+    given_solution = read_solution(folder / solution, instance)
+    left = without_fixed(instance, [column.duty for column in given_solution.columns if column.fixed])
+    return Prices(Costs(left), {row: dual for row, dual in given_solution.duals.items() if row in left.rows})
+
+
+@pytest.mark.parametrize("presolve", ["none", "bounds"])
+@pytest.mark.parametrize("level", LEVELS)
+@pytest.mark.parametrize("seed", some_seeds(20))
+def test_every_delta_equals_enumeration(level, presolve, seed):
+    """At each level, whatever the presolve: so presolve does not tighten the lower ones."""
+    check_against_enumeration(seed, relaxation=level, presolve=presolve)
+
+
+@pytest.mark.parametrize("branching", ["auto", "cost", "start", "type"])
+@pytest.mark.parametrize("seed", some_seeds(10))
+def test_branching_changes_no_delta(branching, seed):
+    """It only orders the search."""
+    check_against_enumeration(seed, presolve="none", branching=branching)
+
+
+@pytest.mark.parametrize("level", ["cuts", "exact"])
+@pytest.mark.parametrize("seed", some_seeds(20))
+def test_running_out_of_room_changes_no_delta(level, seed):
+    """Tiny limits make small graphs go the way of large ones: narrowed lattices, then growing shares of the arcs."""
+    with patch.multiple(search, HAND_OVER=3, LATTICE_SIZES=(15, 60)):
+        check_against_enumeration(seed, relaxation=level, presolve="bounds")
+
+
+@pytest.mark.parametrize("seed", some_seeds(20))
+def test_a_coarse_objective_changes_no_delta(seed):
+    """Rounding is in the safe direction, and the evaluator settles the ties that it makes."""
+    with patch.object(solver, "OBJECTIVE_CEILING", 300):
+        check_against_enumeration(seed, presolve="none")
+
+
+@pytest.mark.parametrize("seed", some_seeds(60))
+def test_each_level_keeps_the_duties_of_the_next_at_no_higher_cost(seed):
+    """So every level is valid, and the ladder is monotone for any duals."""
+    least = []
+    for level in LEVELS:
+        least.append({})
+        for _, _, costs in enumerated(random_prices(seed)[0], level):
+            least[-1] |= {duty: min(cost, least[-1].get(duty, cost)) for duty, cost in costs.items()}
+    for looser, tighter in pairwise(least):
+        assert all(looser[duty] <= cost for duty, cost in tighter.items())
+
+
+class StopAfter(Stop):
+    """Due once it has been asked so many times."""
+
+    def __init__(self, questions):
+        super().__init__()
+        self._left = count(questions, -1)
+
+    @property
+    def reason(self):
+        return None if next(self._left) > 0 else "test"
+
+
+@pytest.mark.parametrize("presolve", ["none", "bounds"])
+@pytest.mark.parametrize("seed", some_seeds(10))
+def test_a_stopped_search_claims_nothing_false(presolve, seed):
+    """Wherever it is cut short, no duty lies below its floor. The bounds presolve always has a floor to give."""
+    prices, _ = random_prices(seed)
+    trial, engine = prices.trial(Fraction(1)), CpSatEngine(Options(presolve=presolve))
+    for relaxation, _, costs in enumerated(prices, "exact"):
+        for questions in (0, 2, 8):
+            with patch.object(search, "HAND_OVER", 3):
+                floor = engine.open(prices, relaxation, Effort())(trial, StopAfter(questions)).floor
+            assert floor is not None or presolve == "none"
+            assert floor is None or all(floor <= prices.value(trial, *pair) for pair in costs.items())
+
+
+def test_a_solve_with_no_answer_proves_nothing():
+    """CP-SAT then reports a bound of 0, which would read as a delta of 0."""
+    usual = solver._parameters
+
+    def without_time(branching):
+        parameters = usual(branching)
+        parameters.max_time_in_seconds = 0
+        return parameters
+
+    prices, _, relaxation, _ = next(beatable())
+    with patch.object(solver, "_parameters", without_time):
+        standing = solved(CpSatEngine(Options(presolve="none")), prices, relaxation)
+    assert standing.effort.solver_calls == 1
+    assert not standing.complete
+    assert standing.upper is None
+
+
+@every_shared_case
+def test_shared_cases_have_their_expected_deltas_and_a_monotone_ladder(case):
+    """For each relaxation and each duty type, with and without presolve."""
+    prices, expected = read_prices(case), json.loads((case / "expected.json").read_text())
+    by_level = [ratios(prices, relaxation=level, presolve="bounds") for level in LEVELS]
+    exact = by_level[-1]
+    assert ratios(prices, presolve="none") == exact
+    assert float(max(exact.values()) - 1) == pytest.approx(expected["delta"], abs=1e-6)
+    for relaxation, ratio in exact.items() if "relaxations" in expected else ():
+        key = " ".join((relaxation.duty_type.name, *relaxation.rule_names))
+        assert float(ratio - 1) == pytest.approx(expected["relaxations"].get(key, 0), abs=1e-6)
+    for name in prices.instance.rules.duty_types:
+        largest = [max(ratio for r, ratio in level.items() if r.duty_type.name == name) for level in by_level]
+        assert largest == sorted(largest, reverse=True)
+
+
+@needs_shared
+def test_the_bounds_presolve_finishes_a_real_timetable():
+    """With no label search."""
+    folder = SHARED / "timetables" / "mvgo"
+    delta = max(ratios(read_prices(folder), presolve="bounds").values()) - 1
+    assert float(delta) == pytest.approx(json.loads((folder / "expected.json").read_text())["delta"], abs=1e-9)
+
+
+def test_solvers_load_late_and_without_pandas_or_numba():
+    """Start-up is quick, and `verify` can rely on a search that shares nothing with the label search."""
+    script = (
+        "import sys, dscert.pricing.cpsat; assert 'ortools' not in sys.modules;"
+        "import dscert.pricing.cpsat.solver; assert not {'pandas', 'numba', 'dscert.pricing.labels'} & set(sys.modules)"
+    )
+    subprocess.run([sys.executable, "-c", script], check=True, cwd=ROOT)
