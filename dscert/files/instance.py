@@ -1,12 +1,10 @@
 """An instance from its folder."""
 
-import gc
-from collections.abc import Iterator
-from contextlib import contextmanager
 from graphlib import CycleError
 from pathlib import Path
 
 from dscert.errors import InputError, Problem
+from dscert.files.collector import collector_paused
 from dscert.files.derived_links import derive_links
 from dscert.files.disk import list_folder
 from dscert.files.elements import ELEMENTS, parse_elements
@@ -17,19 +15,7 @@ from dscert.files.table import find_table, read_table, require_table
 from dscert.model import Instance
 
 
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """Reading makes many objects and no cycles, so the garbage collector would only scan them again and again."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
-
-
-@_collector_paused()
+@collector_paused()
 def read_instance(folder: str | Path) -> Instance:
     """Raises `InputError` with the problems of all three files."""
     folder = Path(folder)

@@ -12,6 +12,7 @@ from pathlib import Path
 
 from dscert.errors import InputError, Problem
 from dscert.files import ceilings
+from dscert.files.collector import collector_paused
 from dscert.files.derived_links import LinkRules, derive_links
 from dscert.files.rules import RulesFile
 from dscert.imports.settings import LINKS_PER_TASK
@@ -35,6 +36,7 @@ class _Line:
     layovers: tuple[int, int]  # minutes at each end
 
 
+@collector_paused()
 def generate(
     tasks: int, seed: int = 1, links_per_task: float = LINKS_PER_TASK, rules: str | Path = DEFAULT_PRESET
 ) -> Instance:

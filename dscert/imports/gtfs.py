@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from dscert.errors import InputError, Problem
+from dscert.files.collector import collector_paused
 from dscert.files.problems import some_of, warn
 from dscert.imports.builder import Builder
 from dscert.imports.feed import Feed
@@ -13,6 +14,7 @@ from dscert.imports.supplements import USUAL_SIGN_OFF, USUAL_SIGN_ON
 from dscert.imports.trips import Timetable, Trip
 
 
+@collector_paused()
 def import_gtfs(source: str | Path, settings: ImportSettings | None = None) -> Imported:
     """`source` is a zip or a folder."""
     settings, feed = settings or ImportSettings(), Feed([source], with_supplements=False)

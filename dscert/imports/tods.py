@@ -7,6 +7,7 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Literal
 
+from dscert.files.collector import collector_paused
 from dscert.files.problems import some_of, warn
 from dscert.imports.builder import Builder, Links, Names
 from dscert.imports.duty_types import with_best_type
@@ -27,6 +28,7 @@ Part = list[Step]
 PartIds = tuple[tuple[str, ...], ...]
 
 
+@collector_paused()
 def import_tods(
     sources: Iterable[str | Path],
     settings: ImportSettings | None = None,
