@@ -26,6 +26,9 @@ from dscert.pricing.cpsat.network import Network
 
 Columns = dict[str, Ints | int]
 
+MOST_DIRECT_WAITS = 300_000
+"""Their number grows with the square of the times. Beyond this, a time line and cuts keep the longest gap instead."""
+
 
 class Size(NamedTuple):
     nodes: int
@@ -55,7 +58,7 @@ class _Copy:
 class _Junction:
     """The way from the parts that end in one copy to those that start in the next: a node for each time of either.
 
-    Each end leads to the starts from `first` up to `beyond`. On a `time_line` that is one, and starts lead on in turn.
+    Each end leads to `choices` starts, from `first` on. On a time line that is one, and each start leads `onward`.
     """
 
     def __init__(self, network: Network, rung: Rung, before: _Copy, after: _Copy) -> None:
@@ -63,14 +66,13 @@ class _Junction:
         self.before, self.after = before, after
         self.ends, self.starts = np.unique(network.end[before.to_wait]), np.unique(network.start[after.from_wait])
         self.first = np.searchsorted(self.starts, self.ends + max(1, (gap.min or 0) // network.tick))
+        self.choices = (self.first < len(self.starts)).astype(np.int64)
+        self.onward = np.arange(len(self.starts) - 1)
         if rung.expanded and gap.max is not None:
-            self.time_line = False
-            self.beyond = np.searchsorted(self.starts, self.ends + gap.max // network.tick, side="right")
-        else:
-            self.time_line = True
-            self.beyond = np.minimum(self.first + 1, len(self.starts))
-        self.choices = np.maximum(self.beyond - self.first, 0)
-        self.onward = np.arange(len(self.starts) - 1 if self.time_line else 0)
+            in_reach = np.searchsorted(self.starts, self.ends + gap.max // network.tick, side="right")
+            direct = np.maximum(in_reach - self.first, 0)
+            if direct.sum() <= MOST_DIRECT_WAITS:
+                self.choices, self.onward = direct, self.onward[:0]
 
 
 def size_of(network: Network, rung: Rung) -> Size:

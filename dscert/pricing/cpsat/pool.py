@@ -21,6 +21,6 @@ class CutPool:
             self._cuts[owner][cut] = None
 
     def valid_for(self, rung: Rung) -> list[OwnedCut]:
-        owners: list[DutyType | BreakRule] = [rung.duty_type, *dict.fromkeys(rung.rules)]
+        owners = (rung.duty_type, *rung.rules)
         with self._lock:
-            return [(owner, cut) for owner in owners for cut in self._cuts[owner]]
+            return [(owner, cut) for owner, cuts in self._cuts.items() if owner in owners for cut in cuts]

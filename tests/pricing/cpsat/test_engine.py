@@ -11,7 +11,7 @@ import pytest
 from dscert.files import read_instance, read_solution
 from dscert.model.fixing import without_fixed
 from dscert.options import Options, Stop
-from dscert.pricing.cpsat import CpSatEngine, search, solver
+from dscert.pricing.cpsat import CpSatEngine, expansion, search, solver
 from dscert.pricing.engine import Effort
 from dscert.pricing.prices import Costs, Prices
 from dscert.pricing.relaxation import relaxations_of
@@ -63,8 +63,8 @@ def test_branching_changes_no_delta(branching, seed):
 @pytest.mark.parametrize("level", ["cuts", "exact"])
 @pytest.mark.parametrize("seed", some_seeds(20))
 def test_running_out_of_room_changes_no_delta(level, seed):
-    """Tiny limits make small graphs go the way of large ones: narrowed lattices, then growing shares of the arcs."""
-    with patch.multiple(search, HAND_OVER=3, LATTICE_SIZES=(15, 60)):
+    """Tiny limits make small graphs go the way of large ones: time lines, narrowed lattices, growing shares of arcs."""
+    with patch.multiple(search, HAND_OVER=3, LATTICE_SIZES=(15, 60)), patch.object(expansion, "MOST_DIRECT_WAITS", 0):
         check_against_enumeration(seed, relaxation=level, presolve="bounds")
 
 
