@@ -53,5 +53,11 @@ class NoLegalPlanError(DscertError):
     exit_status = 3
 
 
+class NoSolutionFoundError(DscertError):
+    """The run ended with no solution, and with no proof that there is none."""
+
+    exit_status = 4
+
+
 class InternalFaultError(DscertError):
     """Two parts of dscert disagree, so no certificate is written."""

@@ -68,6 +68,10 @@ class Stop:
         inherited = self._parent.seconds_left if self._parent else None
         return min((seconds for seconds in (own, inherited) if seconds is not None), default=None)
 
+    def share(self, part: float) -> "Stop":
+        """A stop that is due after this part of the time that is left."""
+        return Stop(None if self.seconds_left is None else part * self.seconds_left, self)
+
     @contextmanager
     def interrupting(self, interrupt: Callable[[], object]) -> Iterator[None]:
         """While the block runs native code, call `interrupt` from another thread, again and again once due."""

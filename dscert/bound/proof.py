@@ -1,7 +1,7 @@
 """Prove every relaxation's delta, so that the figures in hand are valid at any moment."""
 
 import time
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from copy import deepcopy
 from dataclasses import dataclass
 from fractions import Fraction
@@ -60,51 +60,68 @@ def prove(
     may_use_labels = options.relaxation == "exact" and (options.engine == "labels" or options.presolve == "full")
     engine: Engine = labels if options.engine == "labels" else CpSatEngine(options, labels if may_use_labels else None)
 
-    def solve(searcher: Engine, standing: Standing, own_stop: Stop) -> None:
-        began = time.perf_counter()
-        search = searcher.open(prices, standing.relaxation, standing.effort)
-        if (survey := surveys[standing.relaxation.duty_type.name]) is not standing and survey.upper == 1:
-            standing.limit(Fraction(1))
-            if standing.effort.arcs_before is not None:
-                standing.effort.arcs_after = standing.effort.nodes_after = 0
-        find_largest_ratio(prices, search, standing, own_stop)
-        standing.effort.seconds += time.perf_counter() - began
-
-    def run(searcher: Engine, phase: str, standings: list[Standing]) -> None:
-        # Duties of many parts take longest, so they go first.
-        ordered = sorted(standings, key=lambda standing: -standing.relaxation.duty_type.part_counts.stop)
-        tasks = [partial(solve, searcher, standing) for standing in ordered]
-        run_tasks(tasks, options.workers, stop, lambda done: progress(phase, done, len(tasks)))
-
-    # A duty type's rules are searched together in a fraction of the time that they take one by one. That settles the
-    # bound early in a run that may be cut short, and settles everything where the duals are already feasible.
-    surveys = {name: Standing(Relaxation(duty_type)) for name, duty_type in instance.rules.duty_types.items()}
-    is_worth_it = known is not None or stop.seconds_left is not None
-    if may_use_labels and is_worth_it and len(instance.links) >= FEWEST_LINKS_TO_SURVEY:
-        run(labels, "duty types", list(surveys.values()))
+    # The survey settles the bound early in a run that may be cut short, and all of it if the duals are feasible.
+    is_worth_it = (known is not None or stop.seconds_left is not None) and len(instance.links) >= FEWEST_LINKS_TO_SURVEY
+    surveys = survey(prices, labels, options.workers, stop) if may_use_labels and is_worth_it else {}
+    settled = {name for name, standing in surveys.items() if standing.upper == 1}
+    standings = [Standing(relaxation) for relaxation in relaxations_of(instance, options.relaxation)]
+    for standing in standings:
+        if standing.relaxation.duty_type.name in settled:
+            standing.upper, standing.complete = Fraction(1), True
+    _search_all(
+        prices, engine, standings, options.workers, stop, lambda done: progress("relaxations", done, len(standings))
+    )
 
     floors: dict[str, Fraction] = {}
 
     def find_floor(name: str, own_stop: Stop) -> None:
-        floor = Fraction(0) if surveys[name].upper == 1 else labels.least_reduced_cost(prices, name, own_stop)
+        floor = Fraction(0) if name in settled else labels.least_reduced_cost(prices, name, own_stop)
         if floor is not None:
             floors[name] = floor
 
-    standings = [Standing(relaxation) for relaxation in relaxations_of(instance, options.relaxation)]
-    run(engine, "relaxations", standings)
+    types = instance.rules.duty_types
     needs_floor = may_use_labels and duty_cap(instance) is not None and any(s.upper != 1 for s in standings)
     if needs_floor:
-        run_tasks([partial(find_floor, name) for name in surveys], options.workers, stop)
-    floor = min(floors.values()) if len(floors) == len(surveys) else known and known.least_reduced_cost
+        run_tasks([partial(find_floor, name) for name in types], options.workers, stop)
+    proven = [min(floors.values())] if len(floors) == len(types) else []
+    if known and known.least_reduced_cost is not None and duty_cap(instance) is not None:
+        proven.append(known.least_reduced_cost)
 
-    limits = {
-        name: least(survey.upper, crude_ratio(prices, survey.relaxation.duty_type), known and known.ratios[name])
-        for name, survey in surveys.items()
-    }
+    limits = {name: crude_ratio(prices, duty_type) for name, duty_type in types.items()}
+    for ratios in ({name: standing.upper for name, standing in surveys.items()}, known.ratios if known else {}):
+        limits |= {name: least(limits[name], ratio) for name, ratio in ratios.items()}
     results = tuple(_result(prices, s, limits[s.relaxation.duty_type.name], options) for s in standings)
-    is_complete = all(result.complete for result in results) and (len(floors) == len(surveys) or not needs_floor)
+    is_complete = all(result.complete for result in results) and not (needs_floor and stop.due)
     at_least = largest(standing.lower for standing in (*standings, *surveys.values()))
-    return Proof(results, floor, None if is_complete else stop.reason or "memory limit", at_least)
+    return Proof(results, max(proven, default=None), None if is_complete else stop.reason or "memory limit", at_least)
+
+
+def survey(prices: Prices, labels: LabelEngine, workers: int, stop: Stop) -> dict[str, Standing]:
+    """Each duty type's ratio. Its rules are searched together, in a fraction of the time that they take one by one."""
+    standings = {name: Standing(Relaxation(duty_type)) for name, duty_type in prices.instance.rules.duty_types.items()}
+    _search_all(prices, labels, list(standings.values()), workers, stop)
+    return standings
+
+
+def _search_all(
+    prices: Prices,
+    engine: Engine,
+    standings: list[Standing],
+    workers: int,
+    stop: Stop,
+    on_done: Callable[[int], None] | None = None,
+) -> None:
+    def search(standing: Standing, own_stop: Stop) -> None:
+        began, effort = time.perf_counter(), standing.effort
+        searcher = engine.open(prices, standing.relaxation, effort)
+        if standing.complete and effort.arcs_before is not None:
+            effort.arcs_after = effort.nodes_after = 0
+        find_largest_ratio(prices, searcher, standing, own_stop)
+        effort.seconds = time.perf_counter() - began
+
+    # Duties of many parts take longest, so they go first.
+    ordered = sorted(standings, key=lambda standing: -standing.relaxation.duty_type.part_counts.stop)
+    run_tasks([partial(search, standing) for standing in ordered], workers, stop, on_done)
 
 
 def crude_ratio(prices: Prices, duty_type: DutyType) -> Fraction | None:
@@ -125,7 +142,12 @@ def crude_ratio(prices: Prices, duty_type: DutyType) -> Fraction | None:
 def _result(prices: Prices, standing: Standing, type_limit: Fraction | None, options: Options) -> RelaxationResult:
     complete, upper, found = standing.complete, standing.upper, standing.witness
     witness = found and PricedDuty(found.duty, found.cost, prices.gain(found.duty))
-    if options.relaxation == "exact" and witness and type_limit is not None and witness.gain > type_limit * witness.cost:
+    if (
+        options.relaxation == "exact"
+        and witness
+        and type_limit is not None
+        and witness.gain > type_limit * witness.cost
+    ):
         raise InternalFaultError(f"the duty {witness.duty} beats the limit proven for its type")
     ratio = upper if complete else least(upper, type_limit)
     relaxation = standing.relaxation

@@ -37,4 +37,6 @@ def find_savings(
     costs = {duty: legal_cost(instance, duty) for duty in lacking}
     priced = [PricedDuty(duty, cost, duty.gain(instance, duals)) for duty, cost in costs.items() if cost is not None]
     priced.sort(key=lambda duty: (duty.reduced_cost, duty.duty))
-    return Savings(tuple(dearest), {r: cost for r, cost in slack.items() if cost}, tuple(priced[:suggestions]), base_prices)
+    return Savings(
+        tuple(dearest), {r: cost for r, cost in slack.items() if cost}, tuple(priced[:suggestions]), base_prices
+    )

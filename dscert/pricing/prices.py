@@ -33,7 +33,7 @@ class Costs:
 
     def __init__(self, instance: Instance) -> None:
         self.tick = math.gcd(*_times(instance)) or 1
-        dearest = _dearest_sequence(instance)
+        dearest = _dearest_sequence(instance, self.tick)
         self.scale = math.lcm(*{amount.denominator for amount in _amounts(instance, self.tick)})
         self.rounded = dearest * self.scale > COST_CEILING
         if self.rounded:
@@ -164,14 +164,14 @@ def _amounts(instance: Instance, tick: int) -> Iterator[Fraction]:
             yield from (price * (tick if key in PRICED_TIMES else 1) for price in (limit.rate, limit.under, limit.over))
 
 
-def _dearest_sequence(instance: Instance) -> Fraction:
+def _dearest_sequence(instance: Instance, tick: int) -> Fraction:
     """An upper limit on the sum of the sizes of all cost terms along any sequence of elements."""
     elements = instance.elements.values()
     costs = {element.id: math.ceil(element.cost) for element in elements}
     for link in instance.links.values():
         if link.cost:
             costs[link.target] = max(costs[link.target], math.ceil(instance.elements[link.target].cost + link.cost))
-    horizon = max((e.end for e in elements), default=0) - min((e.start for e in elements), default=0)
+    horizon = max((e.end for e in elements), default=0) - min((e.start for e in elements), default=0) + tick
     count = heaviest_sequence(instance, dict.fromkeys(instance.elements, 1))
 
     def own_cost(duty_type: DutyType) -> Fraction:

@@ -39,13 +39,17 @@ class Standing:
     def absorb(self, prices: Prices, trial: Trial, finding: Finding) -> None:
         for found in finding.found:
             self.offer(prices, found)
-        if finding.floor is None:
-            return
-        if finding.floor >= 0:
-            self.limit(trial.ratio)
-        elif least_cost := prices.costs.least_cost(self.relaxation.duty_type):
-            # gain - ratio * cost <= L for every duty, so gain / cost <= ratio + L / (least cost).
-            self.limit(trial.ratio - prices.in_money(trial, finding.floor) / least_cost)
+        if finding.floor is not None:
+            least_cost = prices.costs.least_cost(self.relaxation.duty_type)
+            if (limit := ratio_limit(trial, prices.in_money(trial, finding.floor), least_cost)) is not None:
+                self.limit(limit)
+
+
+def ratio_limit(trial: Trial, floor: Fraction, least_cost: Fraction) -> Fraction | None:
+    """If `ratio * cost - gain >= floor` for every duty, then `gain / cost <= ratio - floor / least_cost`."""
+    if floor >= 0:
+        return trial.ratio
+    return trial.ratio - floor / least_cost if least_cost else None
 
 
 def find_largest_ratio(prices: Prices, search: Search, standing: Standing, stop: Stop) -> None:

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dscert.pricing.labels import layout as at
-from dscert.pricing.labels.compiler import helper, int32, kernel, unsigned
+from dscert.compiler import helper, int32, kernel, unsigned
 from dscert.pricing.labels.layout import UNLIMITED, UNREACHABLE, Ints, Table
 
 
@@ -113,7 +113,9 @@ def fill_part(
                     for count in range(change, reachable):
                         row = ((tail * len(stages) + earlier) * counts + count - change) * size
                         for lag in range(paused >> bits, 1 - (-paused >> bits)):
-                            _relax(table, row, table, origin + count * size, size, shift - lag, weight, low, high, floor)
+                            _relax(
+                                table, row, table, origin + count * size, size, shift - lag, weight, low, high, floor
+                            )
 
 
 @helper

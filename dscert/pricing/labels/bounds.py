@@ -64,7 +64,9 @@ class Bounds:
             most_work = most_used - view[at.UNCOUNTED]
             price = (under * (target - np.clip(most_work, 0, target))) >> self.layers.value_bits
             is_legal = (most_work >= least) & (most_used >= layer.limits[view[at.INDEXED_BY], at.LEAST])
-        is_legal &= self._within(self.exit_times, self.layers.span(self.layers.duty_type.end, least=-UNLIMITED))[:, None]
+        is_legal &= self._within(self.exit_times, self.layers.span(self.layers.duty_type.end, least=-UNLIMITED))[
+            :, None
+        ]
         return np.where(is_legal, price, UNREACHABLE).astype(np.int32)[:, None]
 
     def _over_gap(self, next_part: list[tuple[Layer, Table]]) -> Table:

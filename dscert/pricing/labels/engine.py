@@ -31,25 +31,28 @@ class LabelEngine:
     def __init__(self, options: Options) -> None:
         self._most_labels = options.memory_limit * 2**20 // options.workers // (8 * (at.LABEL_WIDTH + 4))
         self._lock = threading.Lock()
-        self._networks: dict[tuple[Costs, int], Network] = {}
+        self._costs: Costs | None = None
+        self._networks: dict[int, Network] = {}
         self._gains: dict[Network, tuple[Prices, Ints]] = {}
         self._local = threading.local()
 
     def open(self, prices: Prices, relaxation: Relaxation, effort: Effort) -> Search:
         return partial(self._search, prices, relaxation, effort)
 
-    def bounds(self, prices: Prices, relaxation: Relaxation, trial: Trial, stop: Stop, buckets: int = BUCKETS) -> Iterator[Bounds]:
+    def bounds(
+        self, prices: Prices, relaxation: Relaxation, trial: Trial, stop: Stop, buckets: int = BUCKETS
+    ) -> Iterator[Bounds]:
         """One for each number of parts."""
         network, gains = self._priced_network(prices, relaxation.duty_type)
         for shape in relaxation.shapes:
             yield Bounds(Layers(network, prices, trial, gains, relaxation.duty_type, len(shape), buckets), shape, stop)
 
-    def sweep(self, bounds: Bounds, weights: Ints, ceiling: int, beam: int, stop: Stop, share: int = 1) -> Sweep:
+    def sweep(self, bounds: Bounds, ceiling: int, beam: int, stop: Stop, share: int = 1) -> Sweep:
         """Sweep with one `share`-th of this thread's memory."""
         if not hasattr(self._local, "pool"):
             # The system hands out this memory only as labels fill it.
             self._local.pool = np.empty((self._most_labels, at.LABEL_WIDTH), np.int64)
-        return sweep(bounds, weights, ceiling, beam, self._local.pool[: self._most_labels // share], stop)
+        return sweep(bounds, ceiling, beam, self._local.pool[: self._most_labels // share], stop)
 
     def least_reduced_cost(self, prices: Prices, duty_type: str, stop: Stop) -> Fraction | None:
         """The least `cost - gain` of the type's duties, or 0 if that is lower. If cut short, a lower limit."""
@@ -60,7 +63,7 @@ class LabelEngine:
         for bounds in self.bounds(prices, relaxation, trial, stop):
             if bounds.floor is None:
                 return None
-            found = self.sweep(bounds, bounds.layers.weights, 0, BEAMS[-1], stop).values
+            found = self.sweep(bounds, 0, BEAMS[-1], stop).values
             floors.append(self.prove(bounds, int(found.min(initial=0)), Effort(), stop)[0])
         return prices.in_money(trial, min(floors))
 
@@ -75,7 +78,7 @@ class LabelEngine:
         for height, share in attempts:
             if floor >= ceiling:
                 break
-            result = self.sweep(bounds, bounds.layers.weights, height, 0, stop, share)
+            result = self.sweep(bounds, height, 0, stop, share)
             effort.labels += result.labels
             if result.outcome == at.EXACT and len(result.values):
                 return int(result.values.min()), result
@@ -86,9 +89,13 @@ class LabelEngine:
         return min(floor, ceiling), None
 
     def _priced_network(self, prices: Prices, duty_type: DutyType) -> tuple[Network, Ints]:
-        key = prices.costs, duty_type.piece_duration.min or 0
+        shortest_piece = duty_type.piece_duration.min or 0
         with self._lock:
-            network = self._networks.get(key) or self._networks.setdefault(key, Network(*key))
+            if self._costs is not prices.costs:
+                self._costs, self._networks, self._gains = prices.costs, {}, {}
+            if shortest_piece not in self._networks:
+                self._networks[shortest_piece] = Network(prices.costs, shortest_piece)
+            network = self._networks[shortest_piece]
             if network not in self._gains or self._gains[network][0] is not prices:
                 self._gains[network] = prices, network.gains(prices)
             return network, self._gains[network][1]
@@ -101,7 +108,7 @@ class LabelEngine:
                 return Finding(found, None)
             result = None
             for beam in BEAMS if floor < 0 else ():
-                result = self.sweep(bounds, bounds.layers.weights, 0, beam, stop)
+                result = self.sweep(bounds, 0, beam, stop)
                 effort.labels += result.labels
                 if result.outcome == at.EXACT:
                     floor = int(result.values.min(initial=0))
@@ -119,12 +126,16 @@ class LabelEngine:
         gain = sum(np.append(gains, 0)[arcs].sum(axis=1) for arcs in result.arcs)
         gain += prices.type_gain[relaxation.duty_type.name]
         for index in np.argsort(result.values / np.maximum(gain, 1), kind="stable")[:DUTIES_REPORTED]:
-            yield judged(prices, relaxation, trial, traced_duty(network, relaxation, result, index), result.values[index])
+            yield judged(
+                prices, relaxation, trial, traced_duty(network, relaxation, result, index), result.values[index]
+            )
 
 
 def traced_duty(network: Network, relaxation: Relaxation, result: Sweep, index: int) -> Duty:
     worked = (network.worked[arcs[index][arcs[index] >= 0]].ravel().tolist() for arcs in result.arcs)
-    return Duty(relaxation.duty_type.name, tuple(tuple(network.ids[e] for e in part if e != NO_ELEMENT) for part in worked))
+    return Duty(
+        relaxation.duty_type.name, tuple(tuple(network.ids[e] for e in part if e != NO_ELEMENT) for part in worked)
+    )
 
 
 def judged(prices: Prices, relaxation: Relaxation, trial: Trial, duty: Duty, value: int) -> Found:

@@ -9,15 +9,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dscert.pricing.labels import layout as at
-from dscert.pricing.labels.backward import bucket, work_price
-from dscert.pricing.labels.compiler import helper, kernel
+from dscert.pricing.labels.backward import bucket
+from dscert.compiler import helper, int32, kernel, unsigned
 from dscert.pricing.labels.layout import UNLIMITED, UNREACHABLE, Ints, Table
 
 NO_BOUND = 2**62
 KEYS = 4096
 LONGEST_COMPARISON = 64  # comparing fewer labels only keeps more of them
 FIRST_LABEL, KEY_NODE, CUTOFF, KEY_WIDTH = range(4)
-
 
 
 @helper
@@ -32,18 +31,25 @@ def _least_to_go(
             best = row[index] << settings[at.VALUE_BITS]
         return best
     blur = (1 << bits) - 1
-    for index in range(max(0, bucket(clock, cap - most, bits)), bucket(clock, cap - max(0, least), bits) + 1):
-        if row[index] <= UNREACHABLE // 2:
-            most_used = used + min(most, cap - (clock & blur) - (index << bits) + blur)
-            best = min(best, (row[index] << settings[at.VALUE_BITS]) + work_price(most_used, view, limits))
-    return best
+    first, last = max(0, bucket(clock, cap - most, bits)), bucket(clock, cap - max(0, least), bits)
+    # Each further bucket leaves less work, so the price of work rises along a line. All of it is rounded down.
+    shortfall = limits[at.WORK, at.TARGET] + view[at.UNCOUNTED] - (used + cap - (clock & blur) - (first << bits) + blur)
+    price = int32((limits[at.WORK, at.UNDER] * shortfall) >> settings[at.VALUE_BITS])
+    rise = int32((limits[at.WORK, at.UNDER] << bits) >> settings[at.VALUE_BITS])
+    least_entry = int32(UNREACHABLE)
+    for step in range(unsigned(max(0, last + 1 - first))):
+        entry = int32(row[unsigned(first) + step] + max(int32(0), int32(price + int32(int32(step) * rise))))
+        least_entry = min(least_entry, entry)
+    return least_entry << settings[at.VALUE_BITS] if least_entry <= UNREACHABLE // 2 else NO_BOUND
 
 
 @helper
 def _time_left(pool: Ints, label: int, clock: int, limits: Ints, stages: Ints, settings: Ints) -> int:
     """The longest that the label's part can go on."""
     left: int = settings[at.LATEST_END] - clock
-    left = min(left, limits[at.TIME, at.MOST] - pool[label, at.TIME], limits[at.SPREAD, at.MOST] - pool[label, at.SPREAD])
+    left = min(
+        left, limits[at.TIME, at.MOST] - pool[label, at.TIME], limits[at.SPREAD, at.MOST] - pool[label, at.SPREAD]
+    )
     left = min(left, limits[at.PART_TIME, at.MOST] - pool[label, at.PART_TIME])
     stage = pool[label, at.STAGE]
     if stages[stage, at.BREAK_LENGTH] == UNLIMITED and settings[at.OPTIONAL_BREAK] == UNLIMITED:
@@ -99,9 +105,7 @@ def _begin_piece(pool: Ints, label: int) -> None:
 
 
 @helper
-def _extend(
-    pool: Ints, new: int, arcs: Ints, arc: int, length: int, way: int, limits: Ints, stages: Ints
-) -> bool:
+def _extend(pool: Ints, new: int, arcs: Ints, arc: int, length: int, way: int, limits: Ints, stages: Ints) -> bool:
     """Move the label along the arc, but for its cost and balance. False if that breaks a rule."""
     credited, post, drive = arcs[arc, at.REST] if way else 0, arcs[arc, at.POST], arcs[arc, at.DRIVE]
     work = length - credited
@@ -191,7 +195,9 @@ def set_labels(
         clock = nodes[node, at.CLOCK]
         is_entry, is_exit = node < settings[at.ENTRIES], node >= settings[at.EXITS]
         ends_duty = is_exit and settings[at.IS_LAST] == 1
-        for arc in range(-1 if is_entry else nodes[node, at.FIRST_ARC], 0 if is_entry else nodes[node + 1, at.FIRST_ARC]):
+        for arc in range(
+            -1 if is_entry else nodes[node, at.FIRST_ARC], 0 if is_entry else nodes[node + 1, at.FIRST_ARC]
+        ):
             if interrupted[0]:
                 return at.INTERRUPTED
             if is_entry:
@@ -220,18 +226,26 @@ def set_labels(
                     elif way == at.OPTIONAL and rest < settings[at.OPTIONAL_BREAK]:
                         continue
                     credited = rest if way else 0
-                    cost = source[old, at.COST] + weight - settings[at.WORK_RATE] * credited + settings[at.GAP_RATE] * gap
+                    cost = (
+                        source[old, at.COST] + weight - settings[at.WORK_RATE] * credited + settings[at.GAP_RATE] * gap
+                    )
                     balance = source[old, at.BALANCE] + settings[at.OWED_PER_WORK] * (length - credited)
                     balance += settings[at.OWED_PER_DRIVING] * drive
                     balance -= settings[at.REPAID_PER_BREAK] * rest if way == at.MANDATORY else 0
                     left = min(time_left, limits[at.SPREAD, at.MOST] - source[old, at.SPREAD] - gap)
-                    if way == at.MANDATORY and stages[stage, at.BREAK_LENGTH] == settings[at.OPTIONAL_BREAK] == UNLIMITED:
+                    if (
+                        way == at.MANDATORY
+                        and stages[stage, at.BREAK_LENGTH] == settings[at.OPTIONAL_BREAK] == UNLIMITED
+                    ):
                         left = min(left, stages[stage, at.END_MOST] - arcs[arc, at.POST])
                     if left < 0 or balance > settings[at.REPAID_PER_BREAK] * left:
                         continue
 
                     # Most labels fail their bound, so it is read before they are built.
-                    key, cutoff, bound = (stage * 16 + min(pieces, 15)) % KEYS, ceiling, -NO_BOUND
+                    key = (stage + len(stages) * ((source[old, at.TIME] + length) >> settings[at.KEY_BITS])) & (
+                        KEYS - 1
+                    )
+                    cutoff, bound = ceiling, -NO_BOUND
                     if beam and keys[key, KEY_NODE] == node and not is_exit:
                         cutoff = min(ceiling, keys[key, CUTOFF])
                     for view in range(len(views)):
@@ -267,11 +281,9 @@ def set_labels(
                     if is_exit and not _end_part(pool, new, limits, stages, settings):
                         continue
                     if ends_duty:
-                        bound, key = pool[new, at.COST], arc % KEYS  # the best duty for each last arc
+                        bound, key = pool[new, at.COST], arc & (KEYS - 1)  # the best duty for each last arc
                         if bound >= ceiling:
                             continue
-                    elif not beam:
-                        key = (pool[new, at.STAGE] + len(stages) * (pool[new, at.TIME] >> settings[at.KEY_BITS])) % KEYS
                     pool[new, at.BOUND] = bound
 
                     if keys[key, KEY_NODE] != node:

@@ -14,6 +14,7 @@ from dscert.pricing.prices import Prices, Trial
 
 MOST_COUNTED_CHANGES = 5
 import os
+
 TUNE = {k[2:]: float(v) for k, v in os.environ.items() if k.startswith("T_")}
 
 _TYPE_COLUMNS = {
@@ -26,7 +27,11 @@ _TYPE_COLUMNS = {
     at.PART_PIECES: "part_pieces",
     at.PIECE_TIME: "piece_duration",
 }
-_RULE_COLUMNS = {at.PART_WORK: "part_work", at.STRETCH_WORK: "continuous_work", at.STRETCH_DRIVING: "continuous_driving"}
+_RULE_COLUMNS = {
+    at.PART_WORK: "part_work",
+    at.STRETCH_WORK: "continuous_work",
+    at.STRETCH_DRIVING: "continuous_driving",
+}
 
 
 @dataclass(frozen=True)
@@ -156,4 +161,7 @@ class Layers:
         if rule.kind != "quotient":
             return 0
         terms = rule.quotient.numerator + rule.quotient.denominator
-        return min(int(f * self._fixed_cost) // (self.time_cap + 1), self._largest_value // (self.network.horizon + 1)) // terms
+        return (
+            min(int(f * self._fixed_cost) // (self.time_cap + 1), self._largest_value // (self.network.horizon + 1))
+            // terms
+        )

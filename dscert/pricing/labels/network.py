@@ -142,7 +142,9 @@ class Network:
         return is_open
 
     def gains(self, prices: Prices) -> Ints:
-        gains: Ints = np.append(_ints(prices.element_gain.get(name, 0) for name in self.ids), 0)[self.worked].sum(axis=1)
+        gains: Ints = np.append(_ints(prices.element_gain.get(name, 0) for name in self.ids), 0)[self.worked].sum(
+            axis=1
+        )
         return gains
 
 

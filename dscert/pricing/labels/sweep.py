@@ -33,7 +33,7 @@ class _Trail(NamedTuple):
     ends: Ints
 
 
-def sweep(bounds: Bounds, weights: Ints, ceiling: int, beam: int, pool: Ints, stop: Stop) -> Sweep:
+def sweep(bounds: Bounds, ceiling: int, beam: int, pool: Ints, stop: Stop) -> Sweep:
     """Find duties with a value below `ceiling`. If the outcome is `EXACT` and there is any, the best is among them."""
     network, nodes = bounds.layers.network, bounds.nodes.copy()
     prefixes, prefix_ends = np.zeros((1, at.LABEL_WIDTH), np.int64), np.zeros(1, np.int64)
@@ -48,7 +48,7 @@ def sweep(bounds: Bounds, weights: Ints, ceiling: int, beam: int, pool: Ints, st
             offset = 0
             for layer, tables in layers:
                 keys = np.full((KEYS, KEY_WIDTH), -1, np.int64)
-                graph = (nodes, network.arcs, weights, layer.is_open)
+                graph = (nodes, network.arcs, bounds.layers.weights, layer.is_open)
                 rules = (layer.limits, layer.compared, layer.stages, layer.views, layer.settings, tables)
                 result = set_labels(
                     pool, first_label, keys, prefixes, prefix_ends, *graph, *rules, ceiling, beam, interrupted

@@ -20,7 +20,10 @@ def members(costs, relaxation):
     for (duty_type, rules), duties in costs.items():
         if duty_type == relaxation.duty_type.name:
             for duty, cost in duties.items():
-                if relaxation.rules is None or (rules, len(duty.parts)) == (relaxation.rule_names, len(relaxation.rules)):
+                if relaxation.rules is None or (rules, len(duty.parts)) == (
+                    relaxation.rule_names,
+                    len(relaxation.rules),
+                ):
                     found[duty] = min(cost, found.get(duty, cost))
     return found
 
@@ -56,6 +59,6 @@ def test_bounds_and_dominance_keep_the_best_duty(buckets, seed):
             (bounds,) = engine.bounds(prices, relaxation, trial, Stop(), buckets)
             assert bounds.floor <= min(values, default=bounds.floor)
             for ceiling in (min(values, default=0) + 1, 2**60):
-                result = engine.sweep(bounds, bounds.layers.weights, ceiling, 0, Stop())
+                result = engine.sweep(bounds, ceiling, 0, Stop())
                 assert result.outcome == at.EXACT
                 assert min(result.values, default=None) == min(values, default=None)

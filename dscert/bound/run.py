@@ -1,0 +1,89 @@
+"""One run: what its steps share, and the certificate at its end."""
+
+import time
+from collections.abc import Iterable
+from fractions import Fraction
+
+from dscert.bound.formulas import best_bound, dual_value, duty_cap, on_grid, ratio_bound
+from dscert.bound.proof import Known, Proof, prove
+from dscert.bound.savings import find_savings
+from dscert.certificate.claims import Certificate
+from dscert.errors import IllegalSolutionError, InputError, Problem
+from dscert.legality import CheckReport, check
+from dscert.model import Duals, Duty, Instance, Solution
+from dscert.model.fixing import without_fixed
+from dscert.options import Options, Progress, Stop
+from dscert.pricing.labels import LabelEngine
+from dscert.pricing.prices import Costs, Prices
+
+LARGE_RATIO = Fraction(11, 10)
+
+
+class Run:
+    """`rest` is the instance without the given solution's fixed duties."""
+
+    def __init__(
+        self, instance: Instance, given: Solution | None, options: Options, stop: Stop | None, progress: Progress | None
+    ) -> None:
+        if options.engine == "labels" and options.relaxation != "exact":
+            message = f"--engine labels is exact, so it has no --relaxation {options.relaxation}"
+            raise InputError(Problem("", message, "Leave out one of the two"))
+        self.began = time.perf_counter()
+        self.instance, self.options = instance, options
+        self.stop, self.progress = Stop(options.time_limit, stop), progress or (lambda *_: None)
+        self.report = CheckReport((), ()) if given is None else check(instance, given)
+        if not self.report.legal:
+            raise IllegalSolutionError("\n".join(self.report.findings()))
+        fixed = [duty for duty in self.report.duties if duty.column.fixed]
+        self.fixed_cost = sum((duty.evaluation.cost or 0 for duty in fixed), Fraction(0))
+        self.rest = without_fixed(instance, [duty.column.duty for duty in fixed])
+        self.costs, self.labels = Costs(self.rest), LabelEngine(options)
+
+    def certificate(
+        self,
+        solution: Solution,
+        report: CheckReport,
+        duals: Duals,
+        known: Known | None = None,
+        candidates: Iterable[Duty] = (),
+    ) -> Certificate:
+        """Prove what these duals show. `known` comes with duals that were tightened, as may duties to suggest."""
+        duals = on_grid(self.rest, duals)
+        prices = Prices(self.costs, duals)
+        proof = prove(prices, self.options, self.labels, self.stop, self.progress, known)
+        value, cap, fixed, cost = dual_value(self.rest, duals), duty_cap(self.rest), self.fixed_cost, report.value
+        assert cost is not None
+        witnesses = [result.witness for result in proof.relaxations if result.witness]
+        best_case = fixed + ratio_bound(value, proof.ratio_at_least if cap is None else Fraction(1))
+        candidates = [*candidates, *(witness.duty for witness in witnesses)]
+        savings = find_savings(self.rest, report, duals, proof.ratio, candidates, self.options.suggest)
+        return Certificate(
+            instance=self.instance,
+            solution=solution,
+            options=self.options,
+            stopped_by=proof.stopped_by,
+            tightened=known is not None,
+            rmlp_value=cost,
+            fixed_cost=fixed,
+            duals=duals,
+            dual_value=value,
+            delta=None if proof.ratio is None else proof.ratio - 1,
+            rcsp_lower_bound=fixed + ratio_bound(value, proof.ratio),
+            duty_cap=cap,
+            least_reduced_cost=proof.least_reduced_cost,
+            lower_bound=fixed + best_bound(value, proof.ratio, cap, proof.least_reduced_cost),
+            gap_at_least=cost / best_case - 1 if best_case else Fraction(0),
+            witness=max(witnesses, key=lambda duty: (duty.cost == 0, duty.gain / (duty.cost or 1)), default=None),
+            relaxations=proof.relaxations,
+            rounds=(),
+            savings=savings,
+            notes=tuple(self._notes(proof, known is not None)),
+            seconds=time.perf_counter() - self.began,
+        )
+
+    def _notes(self, proof: Proof, tightened: bool) -> Iterable[str]:
+        is_large = proof.ratio_at_least is None or proof.ratio_at_least > LARGE_RATIO
+        if is_large and not tightened and self.options.relaxation == "exact":
+            yield "Delta is large, so these duals prove little, as simplex duals often do. --tighten finds better ones."
+        if self.costs.rounded:
+            yield "Costs have too many decimals for 64-bit integers. They were rounded down, which only lowers the bound."

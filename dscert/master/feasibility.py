@@ -1,0 +1,82 @@
+"""Find duties that meet every row, or prove that there are none.
+
+The proof is Farkas's: duals under which no legal duty has a positive gain, while the rows ask for a positive total.
+Costs play no part in it, so no tripper's price can fake it.
+"""
+
+from collections.abc import Iterator
+from fractions import Fraction
+
+import numpy as np
+
+from dscert.bound.formulas import dual_value
+from dscert.errors import NoLegalPlanError
+from dscert.master.highs import solve_lp
+from dscert.master.pool import Floats, Pool
+from dscert.master.pricer import EXACT, GAIN_ALONE, Pricer
+from dscert.model import Duals
+from dscert.options import Stop
+
+FEASIBLE = 1e-7
+MOST_NAMED = 20
+
+
+def cover_every_task(pool: Pool, pricer: Pricer, stop: Stop) -> None:
+    while not stop.due:
+        covered = np.bincount(pool.matrix.rows, minlength=len(pool.lower)) > 0
+        bare = [name for name, row in pool.row_number.items() if pool.is_cover[row] and not covered[row]]
+        if not bare:
+            return
+        added, is_proven = _add_gainful(pool, pricer, dict.fromkeys(bare, Fraction(1)), stop)
+        if is_proven:
+            raise NoLegalPlanError(f"No legal plan exists: no legal duty can cover {_listed(bare)}.")
+        if not added:
+            return
+
+
+def meet_every_row(pool: Pool, pricer: Pricer, stop: Stop) -> bool:
+    """True once the pool holds a fractional solution; False if that stays undecided."""
+    ones = np.ones(len(pool.lower))
+    while solved := solve_lp(pool, pool.matrix._replace(costs=pool.matrix.costs * 0), ones, -ones, "interior", stop):
+        if solved.objective < FEASIBLE:
+            return True
+        for duals in _rounded_rays(pool, solved.duals):
+            added, is_proven = _add_gainful(pool, pricer, duals, stop)
+            if is_proven and dual_value(pool.instance, duals) > 0:
+                raise NoLegalPlanError(_blame(pool, duals))
+            if added:
+                break
+        else:
+            return False
+    return False
+
+
+def _add_gainful(pool: Pool, pricer: Pricer, duals: Duals, stop: Stop) -> tuple[int, bool]:
+    """How many new duties of positive gain were added, and whether it is proven that no duty has one."""
+    for beam in (2, EXACT):
+        priced = pricer.price(duals, beam, stop, GAIN_ALONE)
+        if (added := pool.add(priced.found)) or priced.is_exact:
+            break
+    return added, priced.is_exact and not any(priced.floors.values())
+
+
+def _rounded_rays(pool: Pool, duals: Floats) -> Iterator[Duals]:
+    """Floats leave some gains a hair above 0. Lowering the tasks' duals mends that, and so may rounding to ratios."""
+    yield pool.as_fractions(duals - 1e-6 * pool.is_cover, 9)
+    exact = pool.as_fractions(duals, 9)
+    yield {row: dual.limit_denominator(60) for row, dual in exact.items()}
+    for shave in (1e-6, 1e-3):  # a task that may be covered twice has no room below 0, but a base constraint may
+        yield pool.as_fractions(duals - shave * (np.abs(duals) + pool.is_cover), 9)
+
+
+def _blame(pool: Pool, duals: Duals) -> str:
+    weighty = [name for name, dual in duals.items() if abs(dual) * pool.divisors[pool.row_number[name]] > 1e-4]
+    if bases := [name for name in weighty if name not in pool.instance.elements]:
+        return f"No legal plan exists: no set of legal duties covers the tasks and meets the base constraint {_listed(bases)}."
+    wanted, blocking = ([name for name in weighty if (duals[name] > 0) == side] for side in (True, False))
+    return f"No legal plan exists: legal duties cannot cover {_listed(wanted)} without covering {_listed(blocking)} too often."
+
+
+def _listed(names: list[str]) -> str:
+    more = f" and {len(names) - MOST_NAMED} more" if len(names) > MOST_NAMED else ""
+    return ", ".join(names[:MOST_NAMED]) + more

@@ -1,0 +1,132 @@
+"""Column generation with stabilised duals (thesis 4.4, carried to the end)."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+
+import numpy as np
+
+from dscert.master.feasibility import cover_every_task, meet_every_row
+from dscert.master.highs import solve_lp
+from dscert.master.pool import Floats, Pool
+from dscert.master.pricer import EXACT, GAIN_ALONE, Priced, Pricer
+from dscert.master.proximal import proximal_duals
+from dscert.model import Duals
+from dscert.options import Stop
+from dscert.pricing.labels.layers import TUNE
+
+DUAL_DIGITS = 10
+FEWEST_PROXIMAL_ROWS = 60
+MOST_PROXIMAL_ROUNDS = 150
+DUTIES_PER_ROW = 10
+ROW_TOLERANCE = 1e-6
+
+
+class Generation:
+    """The state of one column generation. Each round prices `duals`, adds the duties found, and moves the duals."""
+
+    def __init__(self, pool: Pool, pricer: Pricer, duals: Floats | None, stop: Stop) -> None:
+        self.pool, self.pricer, self.stop = pool, pricer, stop
+        self.duals = self._by_length() if duals is None else duals
+        sizes = np.abs(self.duals[pool.is_cover])
+        self.size = float(sizes.mean()) if sizes.any() else 1.0  # of a typical dual
+        self.worst = -np.inf  # the least reduced cost in the latest round
+        self.feasible_value: float | None = None  # of a solution that meets every row, so no bound can pass it
+        self.is_exact = True  # whether the latest round missed no duty
+        self.is_optimal = False
+
+    def rounds(self) -> Iterator[tuple[Duals, Priced]]:
+        if len(self.duals) >= FEWEST_PROXIMAL_ROWS:
+            yield from self.proximal_rounds(MOST_PROXIMAL_ROUNDS)
+        cover_every_task(self.pool, self.pricer, self.stop)
+        yield from self._boxed_rounds()
+
+    def proximal_rounds(self, most: int) -> Iterator[tuple[Duals, Priced]]:
+        """Rough but cheap duals, for as long as the duties found are much better than those in hand."""
+        step, calm = self.size * TUNE.get("STEP", 0.25), 0
+        for _ in range(most):
+            if self.stop.due or calm == 2:
+                return
+            share = -self.worst / self._duty_cost()
+            beam = 1 if share > TUNE.get("S1", 0.15) else 3 if share > TUNE.get("S2", 0.05) else EXACT
+            duals, priced, added = self._price(beam, 0 if np.isinf(self.worst) else self.worst * TUNE.get("DEPTH", 0.1))
+            yield duals, priced
+            is_calm = priced.is_exact and (-self.worst < TUNE.get("CALM", 0.002) * self._duty_cost() or not added)
+            calm = calm + 1 if is_calm or (beam == EXACT and not added) else 0
+            step = min(step * TUNE.get("GROW", 1.08), 4 * self.size)
+            self.duals = proximal_duals(self.pool, self.duals, step, self.stop)
+            self.pool.purge(self.duals, DUTIES_PER_ROW * len(self.duals))
+
+    def _boxed_rounds(self) -> Iterator[tuple[Duals, Priced]]:
+        """Interior duals from HiGHS, in a box that follows them. They are optimal once the box no longer binds."""
+        radius = self.size * (TUNE.get("BOX", 0.01) if len(self.duals) >= FEWEST_PROXIMAL_ROWS else 1)
+        idle, is_feasible = 0, False
+        while (binds := self._solve_in_box(radius)) is not None:
+            duals, priced, added = self._price(EXACT, 0)
+            yield duals, priced
+            if not added and not binds:
+                self.is_optimal = priced.is_exact
+                return
+            is_feasible |= not binds
+            idle = 0 if added else idle + 1
+            if binds and not is_feasible and (idle >= 2 or radius > 4 * self.size):
+                if not meet_every_row(self.pool, self.pricer, self.stop):
+                    return
+                is_feasible = True
+            if binds:
+                radius *= TUNE.get("WIDEN", 1.3) if added else 4
+
+    def _solve_in_box(self, radius: float) -> bool | None:
+        """Whether the box binds; None if there is no solution. Only duties that may be needed go to the solver."""
+        pool, centre = self.pool, self.duals
+        margin = 3 * radius
+        chosen = (pool.reduced_costs(centre) < margin) | (pool.values > ROW_TOLERANCE)
+        while True:
+            columns = np.flatnonzero(chosen)
+            highest = np.where(np.isinf(pool.lower), np.inf, centre + radius)
+            lowest = np.where(np.isinf(pool.upper), -np.inf, centre - radius)
+            solved = solve_lp(pool, pool.matrix.take(columns), highest, lowest, "interior", self.stop)
+            if solved is None:
+                return None
+            reduced = pool.reduced_costs(solved.duals)
+            if not (reduced[~chosen] < 0).any():
+                break
+            chosen |= reduced < margin
+        pool.values = np.zeros(len(chosen))
+        pool.values[columns] = solved.values
+        self.duals = self._shaved(solved.duals)
+        binds = bool(np.abs(solved.lacking).max(initial=0) > ROW_TOLERANCE)
+        if not binds:
+            self.feasible_value = solved.objective
+        return binds
+
+    def _shaved(self, duals: Floats) -> Floats:
+        """Lower the duals just enough that, rounded, they leave no duty of the pool a negative reduced cost."""
+        pool = self.pool
+        for share in (0, *np.logspace(-9.5, -6, 8)):
+            lowered = duals - share * (duals + self.size * pool.is_cover)
+            rounded = pool.as_floats(pool.as_fractions(lowered, DUAL_DIGITS))
+            if pool.reduced_costs(rounded).min(initial=0) > -1e-13 * self.size:
+                break
+        return rounded
+
+    def _price(self, beam: int, depth: float) -> tuple[Duals, Priced, int]:
+        duals = self.pool.as_fractions(self.duals, DUAL_DIGITS)
+        priced = self.pricer.price(duals, beam, self.stop, depth=depth)
+        self.worst, self.is_exact = priced.least_value, priced.is_exact
+        return duals, priced, self.pool.add(priced.found)
+
+    def _duty_cost(self) -> float:
+        costs = self.pool.matrix.costs
+        return max(self.size, float(costs.mean()) if len(costs) else 0)
+
+    def _by_length(self) -> Floats:
+        """Duals in proportion to the tasks' lengths, at the rate of the fullest duties."""
+        pool, elements = self.pool, self.pool.instance.elements
+        minutes = {
+            n: Fraction((elements[n].end - elements[n].start) // 60 + 1) for n in pool.row_number if n in elements
+        }
+        pool.add(self.pricer.price(minutes, 1, self.stop, GAIN_ALONE).found)
+        lengths = pool.as_floats(minutes)
+        covered = pool.matrix.gains(lengths)
+        rates = pool.matrix.costs[covered > 0] / covered[covered > 0]
+        return lengths * (float(np.quantile(rates, 0.25)) if len(rates) else 0)

@@ -1,0 +1,67 @@
+"""Cheap stabilised duals for the early rounds: the best ones near a centre, by a quadratic penalty.
+
+The duals maximise `dual value - |duals - centre|^2 / (2 step)` subject to the pool's duties. They are
+`centre + step * (what each row lacks)` for the values that coordinate descent finds, warm from the round before.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dscert.compiler import kernel
+from dscert.master.pool import Floats, Indices, Pool
+from dscert.options import Stop
+
+BATCHES, SWEEPS = 40, 15
+
+
+def proximal_duals(pool: Pool, centre: Floats, step: float, stop: Stop) -> Floats:
+    matrix, values = pool.matrix, pool.values
+    activity = np.bincount(matrix.rows, matrix.weights * values[matrix.owners], len(centre))
+    levels = np.clip(activity, pool.lower, pool.upper)
+    duals = centre + step * (levels - activity)
+    stiffness = step * np.bincount(matrix.owners, matrix.weights**2, len(values))
+    ranges = np.flatnonzero(pool.lower < pool.upper)
+    movable, random = np.flatnonzero(stiffness), np.random.default_rng(0)
+    for _ in range(BATCHES):
+        if stop.due:
+            break
+        # One sweep over all duties shows which are in use. The rest of the batch needs only those.
+        for columns, sweeps in ((movable, 1), (None, SWEEPS // 3), (None, SWEEPS // 3), (None, SWEEPS // 3)):
+            order = random.permutation(np.flatnonzero(values) if columns is None else columns)
+            _descend(*matrix, stiffness, values, order, pool.lower, pool.upper, levels, ranges, duals, step, sweeps)
+    return pool.signed(duals)
+
+
+@kernel
+def _descend(
+    costs: Floats,
+    starts: NDArray[np.uint32],
+    rows: NDArray[np.uint32],
+    weights: Floats,
+    stiffness: Floats,
+    values: Floats,
+    order: Indices,
+    lower: Floats,
+    upper: Floats,
+    levels: Floats,
+    ranges: Indices,
+    duals: Floats,
+    step: float,
+    sweeps: int,
+) -> None:
+    for _ in range(sweeps):
+        for position in range(len(order)):
+            column = order[position]
+            reduced = costs[column]
+            for entry in range(starts[column], starts[column + 1]):
+                reduced -= weights[entry] * duals[rows[entry]]
+            move = max(-values[column], -reduced / stiffness[column])
+            if move != 0:
+                values[column] += move
+                for entry in range(starts[column], starts[column + 1]):
+                    duals[rows[entry]] -= step * move * weights[entry]
+        for position in range(len(ranges)):
+            row = ranges[position]
+            level = min(upper[row], max(lower[row], levels[row] - duals[row] / step))
+            duals[row] += step * (level - levels[row])
+            levels[row] = level

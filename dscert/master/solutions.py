@@ -1,0 +1,67 @@
+"""From the pool's floats to a solution in exact numbers."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from fractions import Fraction
+from itertools import count
+
+import numpy as np
+
+from dscert.master.highs import solve_lp
+from dscert.master.pool import Floats, Pool
+from dscert.model import TRIPPER, Column, Duty
+from dscert.options import Stop
+
+VALUE_DECIMALS = 12
+TRIPPER_FACTOR = 10
+
+Shares = list[tuple[Duty, Fraction]]
+
+
+def fractional_solutions(pool: Pool, duals: Floats, stop: Stop) -> Iterator[Shares]:
+    """Ever cruder solutions. Trippers cover what the duties do not, and the later ones may break a base constraint."""
+    reduced = pool.reduced_costs(duals)
+    rows = len(pool.lower)
+    never, tripper = np.full(rows, np.inf), np.where(pool.is_cover, float(tripper_cost(pool)), np.inf)
+    lean = pool.values > 1e-9
+    lean[np.argsort(reduced, kind="stable")[: 2 * rows]] = True
+    duties = list(pool.costs)
+    for columns, highest in ((np.flatnonzero(lean), never), (np.arange(len(duties)), tripper)):
+        if solved := solve_lp(pool, pool.matrix.take(columns), highest, -never, "vertex", stop):
+            shares = [(duties[column], _decimal(value)) for column, value in zip(columns, solved.values, strict=True)]
+            shares += [(_tripper(name), _decimal(solved.lacking[row])) for name, row in pool.row_number.items()]
+            yield [(duty, value) for duty, value in shares if value > 0]
+    by_value = np.lexsort((reduced, -pool.values))
+    yield _packed(pool, (duties[column] for column in by_value))
+    yield _packed(pool, ())
+
+
+def tripper_cost(pool: Pool) -> Fraction:
+    return Fraction(TRIPPER_FACTOR * (1 + int(max(pool.costs.values(), default=0))))
+
+
+def as_columns(pool: Pool, shares: Shares, fixed: Sequence[Column] = ()) -> tuple[Column, ...]:
+    """Duties are named D1, D2, ... by their start."""
+    taken, elements, cost = {column.id for column in fixed}, pool.instance.elements, tripper_cost(pool)
+    names = (name for number in count(1) if (name := f"D{number}") not in taken)
+    ordered = sorted(shares, key=lambda share: (share[0].type == TRIPPER, elements[share[0].parts[0][0]].start, share))
+    return (*fixed, *(Column(next(names), d, value, cost=cost if d.type == TRIPPER else None) for d, value in ordered))
+
+
+def _packed(pool: Pool, duties: Iterable[Duty]) -> Shares:
+    uncovered = {name for name, row in pool.row_number.items() if pool.is_cover[row]}
+    packed = []
+    for duty in duties:
+        tasks = {name for name in duty.elements if name in pool.row_number}
+        if tasks and tasks <= uncovered:
+            packed.append(duty)
+            uncovered -= tasks
+    return [(duty, Fraction(1)) for duty in (*packed, *map(_tripper, uncovered))]
+
+
+def _tripper(element: str) -> Duty:
+    return Duty(TRIPPER, ((element,),))
+
+
+def _decimal(value: float) -> Fraction:
+    whole = round(value)
+    return Fraction(whole) if abs(value - whole) < 1e-9 else round(Fraction(value), VALUE_DECIMALS)

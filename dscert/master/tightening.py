@@ -1,0 +1,104 @@
+"""Run column generation for the sake of the bound: keep the best duals, and know when to stop."""
+
+import math
+import time
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+from dscert.bound.formulas import best_bound, dual_value, duty_cap, on_grid
+from dscert.bound.proof import Known, largest, survey
+from dscert.certificate.claims import Round
+from dscert.master.generation import Generation
+from dscert.master.pool import Pool
+from dscert.master.pricer import Priced, Pricer
+from dscert.model import Duals
+from dscert.options import Progress, Stop
+from dscert.pricing.engine import Found
+from dscert.pricing.prices import Prices
+from dscert.pricing.ratio import ratio_limit
+
+WORST_USEFUL_RATIO = Fraction(6, 5)  # given duals that are further from feasible make a bad centre
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """Duals, what is proven of them, and the bound that follows. `hope` is the most that they could prove."""
+
+    duals: Duals
+    known: Known
+    bound: Fraction
+    hope: Fraction
+
+
+@dataclass
+class Tightening:
+    """All figures leave out the fixed duties, but for those of the rounds."""
+
+    pool: Pool
+    pricer: Pricer
+    fixed_cost: Fraction
+    progress: Progress
+    rounds: list[Round] = field(default_factory=list)
+    stopped_by: str | None = None
+    feasible_value: Fraction | None = None  # no bound can pass it
+
+    def __post_init__(self) -> None:
+        ones = dict.fromkeys(self.pool.instance.rules.duty_types, Fraction(1))
+        self.best = self.most_hopeful = Candidate({}, Known(ones, Fraction(0)), Fraction(0), Fraction(0))
+        self._since = time.perf_counter()
+
+    def run(self, given: Duals | None, needed: Fraction | None, stop: Stop) -> None:
+        """Go on until the duals are optimal, or it is decided whether the bound reaches `needed`."""
+        centre = None
+        if given is not None:
+            duals = on_grid(self.pool.instance, given)
+            prices = Prices(self.pricer.costs, duals)
+            standings = survey(prices, self.pricer.labels, self.pricer.workers, stop)
+            found = [standing.witness for standing in standings.values() if standing.witness]
+            self.pool.add(found)
+            self._record(duals, prices, Known({name: standing.upper for name, standing in standings.items()}), found)
+            if self.best.hope * WORST_USEFUL_RATIO >= dual_value(self.pool.instance, duals) > 0:
+                centre = self.pool.as_floats(duals)
+            if needed is not None and self.best.bound >= needed:
+                return
+        generation = Generation(self.pool, self.pricer, centre, stop)
+        for duals, priced in generation.rounds():
+            self._record(duals, priced.prices, _proven_by(priced), priced.found)
+            if generation.feasible_value is not None:
+                self.feasible_value = Fraction(
+                    generation.feasible_value * (1 + 1e-6)
+                )  # with room for the solver's error
+            if needed is not None and not self.best.bound < needed <= (self.feasible_value or needed):
+                return
+        if not generation.is_optimal:
+            self.stopped_by = stop.reason or ("numerical limit" if generation.is_exact else "memory limit")
+
+    def _record(self, duals: Duals, prices: Prices, known: Known, found: list[Found]) -> None:
+        instance = self.pool.instance
+        value, cap, ratio = dual_value(instance, duals), duty_cap(instance), largest(known.ratios.values())
+        gains = [(prices.gain(duty), cost) for duty, cost in found]
+        reached = largest(gain / cost if cost else None for gain, cost in gains)
+        least_reduced = min((cost - gain for gain, cost in gains), default=Fraction(0))
+        bound = best_bound(value, ratio, cap, known.least_reduced_cost)
+        candidate = Candidate(duals, known, bound, best_bound(value, reached, cap, least_reduced))
+        if candidate.bound >= self.best.bound:
+            self.best = candidate
+        if candidate.hope >= self.most_hopeful.hope:
+            self.most_hopeful = candidate
+        now, fixed = time.perf_counter(), self.fixed_cost
+        delta = None if ratio is None else ratio - 1
+        self.rounds.append(Round(fixed + value, delta, fixed + bound, len(self.pool.costs), now - self._since))
+        self._since = now
+        self.progress(f"tightening, bound {math.floor(fixed + self.best.bound):,}", len(self.rounds), None)
+
+
+def _proven_by(priced: Priced) -> Known:
+    costs, types = priced.prices.costs, priced.prices.instance.rules.duty_types
+    ratios = {
+        name: ratio_limit(priced.trial, priced.floors[name], costs.least_cost(duty_type))
+        if name in priced.floors
+        else None
+        for name, duty_type in types.items()
+    }
+    is_reduced_cost = priced.trial.ratio == 1 and len(priced.floors) == len(types)
+    return Known(ratios, min(priced.floors.values()) if is_reduced_cost else None)
