@@ -1,7 +1,7 @@
 """Links that follow from blocks, places and travel times."""
 
 from bisect import bisect_left, bisect_right
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache
@@ -10,6 +10,7 @@ from itertools import chain, islice
 from dscert.errors import InputError, Problem
 from dscert.files import ceilings
 from dscert.files.problems import some_of, warn
+from dscert.files.words import plain_word
 from dscert.model import Element, Link
 
 Travel = Callable[[str, str], int | None]
@@ -41,12 +42,7 @@ def derive_links(elements: Iterable[Element], rules: LinkRules, estimate: Travel
     tasks = [element for element in ordered if element.kind == "task"]
     stays = [*_along_blocks(tasks), *_to_supplements(ordered)]
     pairs = {(link.source, link.target) for link in stays}
-    linked = set(chain.from_iterable(pairs))
-    if loose := [element.id for element in ordered if element.kind == "supplement" and element.id not in linked]:
-        warn("supplements that touch no task of their block and place get no link: %s", some_of(loose))
-    places = {place for task in tasks for place in (task.origin, task.destination)}
-    if unknown := sorted(set(chain.from_iterable(rules.travel)) - places):
-        warn("links.travel names places where no task starts or ends: %s", some_of(unknown))
+    _warn_of_slips(ordered, set(chain.from_iterable(pairs)), rules)
     changes = (link for link in _changes(tasks, rules, estimate) if (link.source, link.target) not in pairs)
     links = list(islice(chain(stays, changes), ceilings.LINKS + 1))
     if len(links) > ceilings.LINKS:
@@ -58,6 +54,18 @@ def derive_links(elements: Iterable[Element], rules: LinkRules, estimate: Travel
 def time_order(element: Element) -> tuple[int, int, str]:
     """Derived links between tasks lead forward in this order, so those of no length form no cycle."""
     return element.start, element.end, element.id
+
+
+def _warn_of_slips(elements: Sequence[Element], linked: set[str], rules: LinkRules) -> None:
+    """Each of these loses links, and with fewer links the bound is higher than was meant."""
+    if loose := [element.id for element in elements if element.kind == "supplement" and element.id not in linked]:
+        warn("supplements that touch no task of their block and place get no link: %s", some_of(loose))
+    places = {place for element in elements for place in (element.origin, element.destination)}
+    if unknown := sorted(set(chain.from_iterable(rules.travel)) - places):
+        warn("links.travel names places where no task starts or ends: %s", some_of(unknown))
+    spellings = Counter(map(plain_word, places))
+    if alike := sorted(place for place in places if spellings[plain_word(place)] > 1):
+        warn("these places differ only in spelling, and count as different: %s", some_of(alike))
 
 
 def _along_blocks(tasks: Sequence[Element]) -> Iterator[Link]:

@@ -7,6 +7,7 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Literal
 
+from dscert.files import ceilings
 from dscert.files.collector import collector_paused
 from dscert.files.problems import some_of, warn
 from dscert.imports.builder import Builder, Links, Names
@@ -133,7 +134,7 @@ class _Network:
         gap, kind = target.start - source.end, _link_kind(last_task, target)
         if kind == "stay":
             return Link(source.id, target.id, kind, gap)
-        rules = replace(self._builder.link_rules, max_travel=gap + 3600 * 24)  # the plan shows that the way is made
+        rules = replace(self._builder.link_rules, max_travel=ceilings.SECONDS)  # the plan shows that the way is made
         travel = rules.travel_time(source.destination, target.origin, self._builder.places.estimate)
         return Link(source.id, target.id, kind, max(0, gap - (travel or 0)))
 

@@ -41,10 +41,10 @@ def test_links_file_wins(tmp_path):
 
 
 def test_slips_are_warned_of(tmp_path, caplog):
-    """Overlaps in a block, a supplement that fits no task and an unknown place would all lose links in silence."""
-    tasks = TASK_LIST.replace("8:00,B", "8:00,C").replace("6:00,A,,", "5:59,A,,")
+    """Overlaps in a block, a supplement that fits no task and misspelt places would all lose links in silence."""
+    tasks = TASK_LIST.replace("8:00,B", "8:00,C").replace("6:00,A,,", "5:59,A,,").replace("Far", "north")
     read_instance(write(tmp_path, {"elements.csv": tasks, "rules.toml": RULES.replace("South", "Souht")}))
-    assert all(words in caplog.text for words in ("b1 and c1 in block C", "a1-on", "Souht"))
+    assert all(words in caplog.text for words in ("b1 and c1 in block C", "a1-on", "Souht", "North, north"))
 
 
 @given(seeds)
