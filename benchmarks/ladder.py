@@ -11,8 +11,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import get_args
 
-from dscert import Certificate, Options, certify, read_instance, read_solution
-from dscert.options import Branching, Level
+from dscert.api import certify
+from dscert.certificate.claims import Certificate
+from dscert.files import read_instance, read_solution
+from dscert.options import Branching, Level, Options
 
 
 def run(folder: Path, options: Options) -> Certificate:
@@ -58,12 +60,12 @@ def print_ladder(folders: list[Path], options: Options) -> None:
 
 
 def print_branching(folders: list[Path], options: Options) -> None:
-    """After presolve little is left to branch on, so the smallest instance also runs without, at the lowest level."""
+    """After presolve little is left to branch on, so the smallest instance also runs without, at a lower level."""
     strategies = get_args(Branching)
     header("instance", "level", "presolve", *(f"`{strategy}`" for strategy in strategies))
     smallest = min(folders, key=lambda folder: len(read_instance(folder).links))
     runs = [(folder, options) for folder in folders]
-    for folder, base in (*runs, (smallest, replace(options, presolve="none", relaxation="plain"))):
+    for folder, base in (*runs, (smallest, replace(options, presolve="none", relaxation="cuts"))):
         certificates = (run(folder, replace(base, branching=strategy)) for strategy in strategies)
         times = (f"{c.seconds:.1f} s" + (" (stopped)" if c.stopped_by else "") for c in certificates)
         row(folder.name, f"`{base.relaxation}`", f"`{base.presolve}`", *times)
