@@ -8,7 +8,6 @@ import sys
 import threading
 from typing import BinaryIO, Literal, NamedTuple
 
-import dscert
 from dscert.certificate.writing import certificate_json
 from dscert.errors import DscertError, IllegalSolutionError, InputError, NoLegalPlanError
 from dscert.model import Instance, Solution
@@ -61,7 +60,9 @@ def _receive(stream: BinaryIO, jobs: queue.SimpleQueue[bytes]) -> None:
 
 def _answer(job: bytes) -> Reply:
     try:
-        certificate = dscert.certify(*pickle.loads(job))
+        from dscert.api import certify  # here, so that the audit's own process loads no solver
+
+        certificate = certify(*pickle.loads(job))
         return Reply("certificate", certificate_json(certificate), certificate.stopped_by is not None)
     except Exception as error:
         return failure(error)

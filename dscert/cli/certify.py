@@ -5,7 +5,6 @@ from typing import Any
 
 import click
 
-import dscert
 from dscert.cli.outputs import STANDARD_OUTPUT, check_outputs, instance_files, solution_files
 from dscert.cli.session import Signals, progress_line
 from dscert.cli.settings import FOLDER, INPUT_FILE, OUTPUT_FILE, output, search_settings, tighten_setting
@@ -37,8 +36,10 @@ def certify(
     """
     options = Options(**settings)
     signals = Signals(options.time_limit)
+    from dscert import api
     from dscert.cli.results import GAP_STATUS, deliver_certificate, deliver_check
     from dscert.files import read_instance, read_solution
+    from dscert.legality import check
 
     solution_folder = solution_folder or folder / "solution"
     inputs = [*instance_files(folder), *solution_files(solution_folder), duals_file]
@@ -50,10 +51,10 @@ def certify(
         remedy = "Name the folder that holds duties.csv, or make one with `dscert solve`"
         raise InputError(Problem(str(solution_folder), "is missing", remedy))
     solution = read_solution(solution_folder, instance, duals_file)
-    report = dscert.check(instance, solution) if html_file else None  # now, so that it counts toward the time limit
+    report = check(instance, solution) if html_file else None  # now, so that it counts toward the time limit
     try:
         with progress_line() as progress:
-            certificate = dscert.certify(instance, solution, options, stop=signals.stop, progress=progress)
+            certificate = api.certify(instance, solution, options, stop=signals.stop, progress=progress)
     except IllegalSolutionError:
         deliver_check(instance, solution, None, html_file, stderr=json_file == STANDARD_OUTPUT)
         return IllegalSolutionError.exit_status

@@ -5,11 +5,11 @@ from typing import Any
 
 import click
 
-import dscert
 from dscert.cli.outputs import check_outputs, instance_files, solution_files
 from dscert.cli.session import Signals, progress_line
 from dscert.cli.settings import FOLDER, output, search_settings
 from dscert.cli.streams import tell
+from dscert.errors import NoSolutionFoundError
 from dscert.model import TRIPPER
 from dscert.options import Options
 
@@ -42,6 +42,7 @@ def solve(
     """Solve the master problem by column generation, write the solution, and certify it."""
     options = Options(**settings)
     signals = Signals(options.time_limit)
+    from dscert import api
     from dscert.cli.results import GAP_STATUS, deliver_certificate
     from dscert.files import read_instance, refuse_to_overwrite, write_solution
 
@@ -49,13 +50,17 @@ def solve(
     if not force:
         refuse_to_overwrite(solution_files(solution_folder))
     instance = read_instance(folder)
-    with progress_line() as progress:
-        certificate = dscert.solve(instance, options, integer=integer, stop=signals.stop, progress=progress)
+    try:
+        with progress_line() as progress:
+            certificate = api.solve(instance, options, integer=integer, stop=signals.stop, progress=progress)
+    except NoSolutionFoundError as error:
+        tell("error", str(error))
+        return signals.exit_status or error.exit_status
     solution = certificate.solution
     write_solution(solution_folder, solution)
     deliver_certificate(certificate, json_file, html_file)
     uses_trippers = any(column.value and column.duty.type == TRIPPER for column in solution.columns)
     if uses_trippers or (integer and not solution.is_plan):
         tell("warning", f"no legal plan was found, and none was disproved; {solution_folder} holds what there is")
-        return signals.exit_status or GAP_STATUS[None]
+        return signals.exit_status or NoSolutionFoundError.exit_status
     return signals.exit_status or GAP_STATUS[certificate.within_max_gap]

@@ -21,7 +21,7 @@ def _fixed(value: Fraction, places: int, rounding: Rounding) -> str:
 
 
 def money(value: Fraction, rounding: Rounding = "nearest") -> str:
-    return _fixed(value, 4 if Fraction(1, 10**4) <= abs(value) < 1 else 2, rounding)
+    return _fixed(value, 4 if Fraction(1, 10**4) <= abs(value) < Fraction(1, 100) else 2, rounding)
 
 
 def bound_text(value: Fraction) -> str:

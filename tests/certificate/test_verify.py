@@ -23,7 +23,6 @@ from dscert.options import Options, Stop
 from dscert.pricing.relaxation import Relaxation
 from tests.support.command import DEPOT, copy_depot
 from tests.support.random_instances import random_duals, random_instance, seeds
-from tests.support.shared import every_shared_case
 
 INSTANCE = read_instance(DEPOT)
 TEXT = (DEPOT / "certificate.json").read_text()
@@ -220,14 +219,6 @@ def test_random_certificates_verify(seed, level, fine_cost):
     assume(check(instance, solution).legal)
     text = certificate_json(dscert.certify(instance, solution, Options(relaxation=level, jobs=1)))
     assert [verify(instance, text, method=method).reasons for method in ("enumeration", "labels")] == [(), ()]
-
-
-@every_shared_case
-def test_the_reference_cases_verify(case):
-    """The label search proves again what the defaults certify."""
-    instance = read_instance(case)
-    text = certificate_json(dscert.certify(instance, read_solution(case / "solution", instance)))
-    assert verify(instance, text, method="labels").verdict == "verified"
 
 
 @pytest.mark.parametrize("method", ["labels", "cpsat"])

@@ -9,6 +9,7 @@ import time
 from tests.support.shared import ROOT
 
 DEPOT = ROOT / "tests" / "certificate" / "format_1"
+DEMO = ROOT / "instances" / "demo"
 DSCERT = (sys.executable, "-m", "dscert")
 ENDLESS = ("--presolve", "none", "--jobs", "1")
 """With these the demo takes far longer than any test waits, while the small depot is still quick."""

@@ -1,0 +1,115 @@
+"""`check`, `certify`, `solve` and `verify`, as a user runs them."""
+
+import json
+import shutil
+
+import pytest
+
+from dscert.files import read_instance, read_solution
+from dscert.legality import check
+from tests.support.command import DEPOT, copy_depot, run
+
+ILLEGAL = ("a1 a2\n", "a1 a2 a3 a4\n")
+
+
+def test_check_names_what_is_wrong(tmp_path):
+    """The limit broken and by how much, and the tasks covered twice."""
+    result = run("check", copy_depot(tmp_path / "depot", duties=ILLEGAL), "--json", tmp_path / "check.json")
+    assert result.returncode == 3
+    assert "duty early (straight): work is 450 min, 30 min over the max of 420 min" in result.stdout
+    assert "task a3 is covered 2 times, by early, middle" in result.stdout
+    assert json.loads((tmp_path / "check.json").read_text())["legal"] is False
+
+
+def test_an_instance_alone_can_be_checked_but_not_certified(tmp_path):
+    """`certify` points to `solve`."""
+    folder = copy_depot(tmp_path / "depot")
+    shutil.rmtree(folder / "solution")
+    checked, certified = run("check", folder), run("certify", folder)
+    assert (checked.returncode, certified.returncode) == (0, 2)
+    assert "dscert solve" in certified.stderr
+
+
+def test_bad_input_is_placed(tmp_path):
+    """File, row and column, with exit status 2."""
+    result = run("certify", copy_depot(tmp_path / "depot", elements=("6:50", "soon")))
+    assert (result.returncode, result.stdout) == (2, "")
+    assert "elements.csv, row 2, column end" in result.stderr
+
+
+def test_certify_gives_a_verdict_that_verify_accepts(tmp_path):
+    """One run writes the certificate, the page and suggestions that fit the solution; a pipe sees no progress."""
+    certificate, page, suggestions = (tmp_path / "new" / name for name in ("c.json", "c.html", "duties.csv"))
+    result = run("certify", DEPOT, "--json", certificate, "--html", page, "--suggestions", suggestions)
+    assert (result.returncode, result.stderr) == (0, "")
+    verdict = result.stdout.splitlines()[1]
+    assert verdict.startswith("The plan is legal and costs 840.00. Given the fixed duties (1), no legal plan can cost")
+    assert verdict in page.read_text()
+    instance = read_instance(DEPOT)
+    legal = [duty.evaluation.legal for duty in check(instance, read_solution(suggestions.parent, instance)).duties]
+    assert legal == [True] * len(json.loads(certificate.read_text())["savings"]["suggestions"]) != []
+    assert run("verify", DEPOT, certificate).stdout.startswith(f"Verified. {verdict}\nMethod: enumeration.")
+
+
+@pytest.mark.parametrize(
+    ("flags", "status", "within"),
+    [("--max-gap 50", 0, True), ("--max-gap 30", 1, False), ("--max-gap 30 --time-limit 0", 4, None)],
+)
+def test_max_gap_sets_the_exit_status(flags, status, within):
+    """Within, above or undecided; standard output is JSON alone."""
+    result = run("certify", DEPOT, "--json", "-", *flags.split())
+    assert (result.returncode, json.loads(result.stdout)["within_max_gap"]) == (status, within)
+
+
+def test_an_illegal_plan_gets_a_page_and_no_certificate(tmp_path):
+    """The findings keep out of the JSON's way."""
+    result = run("certify", copy_depot(tmp_path / "d", duties=ILLEGAL), "--json", "-", "--html", tmp_path / "page.html")
+    assert (result.returncode, result.stdout) == (3, "")
+    assert "30 min over the max" in result.stderr
+    assert "30 min over the max" in (tmp_path / "page.html").read_text()
+
+
+@pytest.mark.parametrize(
+    ("flags", "complaint"),
+    [
+        ("--suggestions solution/duties.csv", "is an input"),
+        ("--json solution/../rules.toml", "is an input"),
+        ("--json out --html out", "two outputs"),
+        ("--json rules.toml/certificate.json", "is not a folder"),
+    ],
+)
+def test_bad_output_paths_are_refused_first(tmp_path, monkeypatch, flags, complaint):
+    """Before the input is even read."""
+    monkeypatch.chdir(copy_depot(tmp_path / "depot", elements=("6:50", "soon")))
+    result = run("certify", ".", *flags.split())
+    assert (result.returncode, complaint in result.stderr) == (2, True)
+
+
+def test_solve_writes_a_plan_and_keeps_an_existing_one(tmp_path):
+    """The solution written costs what the certificate says; a second run needs --force."""
+    command = ("solve", DEPOT, "-o", tmp_path, "--integer", "--json", "-")
+    solved = json.loads(run(*command).stdout)
+    instance = read_instance(DEPOT)
+    assert solved["is_plan"]
+    assert str(check(instance, read_solution(tmp_path, instance)).value) == solved["rmlp_value_exact"]
+    again = run(*command)
+    assert (again.returncode, "--force" in again.stderr) == (2, True)
+    stopped = run(*command, "--force", "--time-limit", "0")
+    assert (stopped.returncode, json.loads(stopped.stdout)["is_plan"]) == (4, False)
+    assert "no legal plan was found" in stopped.stderr
+
+
+def test_solve_says_when_no_plan_exists(tmp_path):
+    """One driver cannot work the whole day."""
+    result = run("solve", copy_depot(tmp_path / "depot", rules=("max = 5", "max = 1")), "-o", tmp_path / "out")
+    assert (result.returncode, (tmp_path / "out").exists()) == (3, False)
+    assert "drivers" in result.stderr
+
+
+def test_verify_has_an_exit_status_for_each_result(tmp_path):
+    """Refuted, undecided, and not a certificate."""
+    certificate = DEPOT / "certificate.json"
+    refuted = run("verify", copy_depot(tmp_path / "depot", rules=("cost = 60", "cost = 59")), certificate)
+    assert (refuted.returncode, "another instance" in refuted.stdout) == (1, True)
+    assert run("verify", DEPOT, certificate, "--time-limit", "0").returncode == 4
+    assert run("verify", DEPOT, DEPOT / "rules.toml").returncode == 2
