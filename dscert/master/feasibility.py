@@ -54,10 +54,10 @@ def meet_every_row(pool: Pool, pricer: Pricer, stop: Stop) -> bool:
 def _add_gainful(pool: Pool, pricer: Pricer, duals: Duals, stop: Stop) -> tuple[int, bool]:
     """How many new duties of positive gain were added, and whether it is proven that no duty has one."""
     for beam in (2, EXACT):
-        priced = pricer.price(duals, beam, stop, GAIN_ALONE)
-        if (added := pool.add(priced.found)) or priced.is_exact:
+        priced = pricer.price(pool, duals, beam, stop, GAIN_ALONE)
+        if priced.added or priced.is_exact:
             break
-    return added, priced.is_exact and not any(priced.floors.values())
+    return priced.added, priced.is_exact and not any(priced.floors.values())
 
 
 def _rounded_rays(pool: Pool, duals: Floats) -> Iterator[Duals]:

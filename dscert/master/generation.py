@@ -48,7 +48,7 @@ class Generation:
                 return
             share = -self.worst / self._duty_cost()
             beam = 1 if share > TUNE.get("S1", 0.15) else 3 if share > TUNE.get("S2", 0.05) else EXACT
-            duals, priced, added = self._price(beam, 0 if np.isinf(self.worst) else self.worst * TUNE.get("DEPTH", 0.1))
+            duals, priced, added = self._price(beam, self._depth())
             yield duals, priced
             is_calm = priced.is_exact and (-self.worst < TUNE.get("CALM", 0.002) * self._duty_cost() or not added)
             calm = calm + 1 if is_calm or (beam == EXACT and not added) else 0
@@ -61,7 +61,7 @@ class Generation:
         radius = self.size * (TUNE.get("BOX", 0.01) if len(self.duals) >= FEWEST_PROXIMAL_ROWS else 1)
         idle, is_feasible = 0, False
         while (binds := self._solve_in_box(radius)) is not None:
-            duals, priced, added = self._price(EXACT, 0)
+            duals, priced, added = self._price(EXACT, max(0, self._depth()))
             yield duals, priced
             if not added and not binds:
                 self.is_optimal = priced.is_exact
@@ -111,9 +111,17 @@ class Generation:
 
     def _price(self, beam: int, depth: float) -> tuple[Duals, Priced, int]:
         duals = self.pool.as_fractions(self.duals, DUAL_DIGITS)
-        priced = self.pricer.price(duals, beam, self.stop, depth=depth)
+        priced = self.pricer.price(self.pool, duals, beam, self.stop, depth=depth)
         self.worst, self.is_exact = priced.least_value, priced.is_exact
-        return duals, priced, self.pool.add(priced.found)
+        return duals, priced, priced.added
+
+    def _depth(self) -> float:
+        """Early on only the best duties are worth the search. Later, those near 0 are the ones that would be next."""
+        if np.isinf(self.worst):
+            return 0
+        if -self.worst > TUNE.get("S2", 0.05) * self._duty_cost():
+            return self.worst * TUNE.get("DEPTH", 0.1)
+        return TUNE.get("AHEAD", 0.005) * self._duty_cost()
 
     def _duty_cost(self) -> float:
         costs = self.pool.matrix.costs
@@ -125,7 +133,7 @@ class Generation:
         minutes = {
             n: Fraction((elements[n].end - elements[n].start) // 60 + 1) for n in pool.row_number if n in elements
         }
-        pool.add(self.pricer.price(minutes, 1, self.stop, GAIN_ALONE).found)
+        self.pricer.price(pool, minutes, 1, self.stop, GAIN_ALONE)
         lengths = pool.as_floats(minutes)
         covered = pool.matrix.gains(lengths)
         rates = pool.matrix.costs[covered > 0] / covered[covered > 0]

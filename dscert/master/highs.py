@@ -9,6 +9,7 @@ from dscert.master.pool import Floats, Matrix, Pool
 from dscert.options import Stop
 from dscert.workers import run_tasks
 
+MOST_MISSED = 10
 MOST_MIP_NODES = 2000
 MIP_GAP = 1e-4
 
@@ -40,10 +41,13 @@ def solve_lp(
         np.append(matrix.rows, rows),
         np.append(matrix.weights, signs),
     )
+    # Were the misses unlimited, a box with no feasible duals in it would make the LP unbounded.
+    most_missed = MOST_MISSED + np.abs(np.clip(0, pool.lower, pool.upper))[rows]
+    most = np.append(np.full(len(matrix.costs), np.inf), most_missed)
     interior = {"solver": "ipm", "run_crossover": "off", "presolve": "off", "ipm_optimality_tolerance": 1e-10}
     attempts = [interior if method == "interior" else {"solver": "ipm", "run_crossover": "on"}, {"solver": "simplex"}]
     for settings in attempts:
-        model = _model(pool, padded, {"primal_feasibility_tolerance": 1e-8, **settings}, integer=False)
+        model = _model(pool, padded, most, {"primal_feasibility_tolerance": 1e-8, **settings}, integer=False)
         if not _run(model, stop):
             return None
         if model.getModelStatus() in (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kModelEmpty):
@@ -56,7 +60,7 @@ def solve_lp(
 
 def solve_mip(pool: Pool, start: Floats | None, seconds: float, stop: Stop) -> Integral:
     settings = {"mip_max_nodes": MOST_MIP_NODES, "mip_rel_gap": MIP_GAP, "time_limit": seconds}
-    model = _model(pool, pool.matrix, settings, integer=True)
+    model = _model(pool, pool.matrix, np.full(len(pool.costs), np.inf), settings, integer=True)
     if start is not None:
         model.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
     if not _run(model, stop):
@@ -66,10 +70,10 @@ def solve_mip(pool: Pool, start: Floats | None, seconds: float, stop: Stop) -> I
     return Integral(None, model.getModelStatus() == highspy.HighsModelStatus.kInfeasible)
 
 
-def _model(pool: Pool, matrix: Matrix, settings: dict[str, Any], integer: bool) -> Any:
+def _model(pool: Pool, matrix: Matrix, most: Floats, settings: dict[str, Any], integer: bool) -> Any:
     lp, count = highspy.HighsLp(), len(matrix.costs)
     lp.num_col_, lp.num_row_ = count, len(pool.lower)
-    lp.col_cost_, lp.col_lower_, lp.col_upper_ = matrix.costs, np.zeros(count), np.full(count, np.inf)
+    lp.col_cost_, lp.col_lower_, lp.col_upper_ = matrix.costs, np.zeros(count), most
     lp.row_lower_, lp.row_upper_ = pool.lower, pool.upper
     lp.a_matrix_.start_, lp.a_matrix_.index_ = matrix.starts.tolist(), matrix.rows.tolist()
     lp.a_matrix_.value_ = matrix.weights

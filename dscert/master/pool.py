@@ -56,8 +56,7 @@ class Pool:
         self.matrix = Matrix(np.zeros(0), np.zeros(1, np.uint32), np.zeros(0, np.uint32), np.zeros(0))
         self.values: Floats = np.zeros(0)  # of the latest solution
 
-    def add(self, duties: Iterable[tuple[Duty, Fraction]]) -> int:
-        """Return how many were new."""
+    def add(self, duties: Iterable[tuple[Duty, Fraction]]) -> None:
         new = {duty: cost for duty, cost in duties if duty not in self.costs}
         columns = [duty.coefficients(self.instance) for duty in new]
         rows = np.array([self.row_number[row] for column in columns for row in column], np.uint32)
@@ -71,7 +70,6 @@ class Pool:
         )
         self.values = np.append(self.values, np.zeros(len(new)))
         self.costs |= new
-        return len(new)
 
     def purge(self, duals: Floats, most: int) -> None:
         """Beyond `most` duties, drop the dearest unused quarter. None goes twice, so purging cannot cycle."""

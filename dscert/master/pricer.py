@@ -1,12 +1,13 @@
 """One round of pricing: many different duties of negative reduced cost, and what the search proves on the way."""
 
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
 
 import numpy as np
 
+from dscert.master.pool import Pool
 from dscert.model import Duals, Duty
 from dscert.options import Stop
 from dscert.pricing.engine import Found
@@ -25,15 +26,16 @@ MOST_OVERLAP = 3  # a duty is passed over if on average its tasks lie in this ma
 GAIN_ALONE = Trial(0, 1, Fraction(0))
 
 
-@dataclass
+@dataclass(frozen=True)
 class Priced:
     """`floors` holds for each duty type that was priced a proven limit on `trial.ratio * cost - gain`, at most 0."""
 
     prices: Prices
     trial: Trial
-    found: list[Found] = field(default_factory=list)
-    floors: dict[str, Fraction] = field(default_factory=dict)
-    is_exact: bool = False
+    found: list[Found]  # those of negative value
+    added: int  # of them, those that are new to the pool
+    floors: dict[str, Fraction]
+    is_exact: bool
 
     @property
     def least_value(self) -> float:
@@ -48,8 +50,10 @@ class Pricer:
     labels: LabelEngine
     workers: int
 
-    def price(self, duals: Duals, beam: int, stop: Stop, trial: Trial | None = None, depth: float = 0) -> Priced:
-        """Look for duties whose reduced cost is below `depth`, which is 0 or less."""
+    def price(
+        self, pool: Pool, duals: Duals, beam: int, stop: Stop, trial: Trial | None = None, depth: float = 0
+    ) -> Priced:
+        """Look for duties whose reduced cost is below `depth`, and add them to the pool."""
         prices = Prices(self.costs, duals)
         trial = trial or prices.trial(Fraction(1))
         ceiling = int(depth * trial.gain_weight * prices.scale)
@@ -69,20 +73,22 @@ class Pricer:
                 uses = Counter[str]()
                 for index in np.argsort(result.values, kind="stable"):
                     duty = traced_duty(bounds.layers.network, relaxation, result, index)
-                    if self._is_fresh(duty, uses) and not own_stop.due:
+                    if duty in pool.costs:
+                        found += [Found(duty, pool.costs[duty])] if result.values[index] < 0 else []
+                    elif self._is_fresh(duty, uses) and not own_stop.due:
                         found.append(judged(prices, relaxation, trial, duty, result.values[index]))
             results[relaxation.duty_type.name] = found, floor, is_exact
 
         types = sorted(self.costs.instance.rules.duty_types.values(), key=lambda t: -t.part_counts.stop)
         run_tasks([partial(price_type, Relaxation(duty_type)) for duty_type in types], self.workers, stop)
         finished = sorted(results.items())
-        return Priced(
-            prices,
-            trial,
-            [found for _, (duties, _, _) in finished for found in duties],
-            {name: prices.in_money(trial, floor) for name, (_, floor, _) in finished},
-            len(finished) == len(types) and all(is_exact for _, (_, _, is_exact) in finished),
-        )
+        found = [pair for _, (duties, _, _) in finished for pair in duties]
+        negative = [pair for pair in found if prices.value(trial, *pair) < 0]
+        added = sum(duty not in pool.costs for duty, _ in negative)
+        pool.add(found)
+        floors = {name: prices.in_money(trial, floor) for name, (_, floor, _) in finished}
+        is_exact = len(finished) == len(types) and all(is_exact for _, (_, _, is_exact) in finished)
+        return Priced(prices, trial, negative, added, floors, is_exact)
 
     def _is_fresh(self, duty: Duty, uses: Counter[str]) -> bool:
         tasks = [name for name in duty.elements if name in self.costs.instance.rows]
