@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from dscert.pricing.cpsat.cut_loop import duty_of
-from dscert.pricing.cpsat.cuts import Site, WholeDuty
+from dscert.pricing.cpsat.cuts import Site, TooLong, TooShort, WholeDuty
 from dscert.pricing.cpsat.expansion import build_graph, size_of
 from dscert.pricing.cpsat.graph import WAIT
 from dscert.pricing.cpsat.network import Network
@@ -71,6 +71,26 @@ def test_rows_and_pooled_cuts_leave_exactly_the_legal_duties(level):
     """Each at its true value. Every family of the level fires, and each cut removes the path that it came from."""
     fired = sum((check_model(seed, level) for seed in some_seeds(60)), Counter())
     assert set(fired) == FAMILIES[level]
+
+
+def test_duration_cuts_hold_at_every_time():
+    """Not only where a path happens to violate them, and also for stretches that meet their limit exactly."""
+    exactly = Counter()
+    for seed in some_seeds(60):
+        for site, _, _ in sites(random_prices(seed)[0], "cuts"):
+            paths, times = all_paths(site.graph), np.unique(site.graph.start).tolist()
+            for stretch in (stretch for stretch in site.stretches if stretch.name != "continuous_driving"):
+                legal = [path for path in paths if not any(stretch.breaches(path))][:100]
+                cuts = [TooLong(stretch.name, time) for time in times if stretch.most is not None]
+                cuts += [TooShort(stretch.name, time, time + 1) for time in times if stretch.least]
+                for cut in cuts:
+                    (inequality,) = cut.inequalities(site, stretch.owner)
+                    assert all(keeps(path, inequality) for path in legal)
+                for side, step in (("least", 1), ("most", -1)):
+                    if limit := getattr(stretch, side):
+                        stricter = stretch._replace(**{side: limit + step})
+                        exactly[side] += any(any(stricter.breaches(path)) for path in legal)
+    assert exactly["least"] and exactly["most"]
 
 
 @pytest.mark.parametrize("seed", some_seeds(15))
