@@ -3,26 +3,67 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from dscert.version import __version__
+from dscert.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from dscert.api import certify, solve
-    from dscert.certificate.claims import Certificate
-    from dscert.errors import DscertError, IllegalSolutionError, InputError, InternalFaultError, NoLegalPlanError
-    from dscert.files import read_instance, read_solution, write_instance, write_solution
-    from dscert.legality import check, evaluate
-    from dscert.model import Column, Duty, Instance, Solution
-    from dscert.options import Options, Stop
+    from dscert.api import certify as certify
+    from dscert.api import solve as solve
+    from dscert.certificate.claims import Certificate as Certificate
+    from dscert.certificate.verify import Verification as Verification
+    from dscert.certificate.verify import verify as verify
+    from dscert.certificate.writing import certificate_json as certificate_json
+    from dscert.errors import DscertError as DscertError
+    from dscert.errors import IllegalSolutionError as IllegalSolutionError
+    from dscert.errors import InputError as InputError
+    from dscert.errors import InternalFaultError as InternalFaultError
+    from dscert.errors import NoLegalPlanError as NoLegalPlanError
+    from dscert.errors import NoSolutionFoundError as NoSolutionFoundError
+    from dscert.files import read_instance as read_instance
+    from dscert.files import read_solution as read_solution
+    from dscert.files import write_instance as write_instance
+    from dscert.files import write_solution as write_solution
+    from dscert.imports.generate import generate as generate
+    from dscert.imports.gtfs import import_gtfs as import_gtfs
+    from dscert.imports.orlib import import_orlib as import_orlib
+    from dscert.imports.settings import ImportSettings as ImportSettings
+    from dscert.imports.tods import import_tods as import_tods
+    from dscert.imports.tods_export import export_tods as export_tods
+    from dscert.legality import check as check
+    from dscert.legality import evaluate as evaluate
+    from dscert.model import Column as Column
+    from dscert.model import Duty as Duty
+    from dscert.model import Instance as Instance
+    from dscert.model import Solution as Solution
+    from dscert.options import Options as Options
+    from dscert.options import Stop as Stop
+    from dscert.report.html import certificate_page as certificate_page
 
 _HOMES = {
     "api": ("certify", "solve"),
     "certificate.claims": ("Certificate",),
-    "errors": ("DscertError", "IllegalSolutionError", "InputError", "InternalFaultError", "NoLegalPlanError"),
+    "certificate.verify": ("Verification", "verify"),
+    "certificate.writing": ("certificate_json",),
+    "errors": (
+        "DscertError",
+        "IllegalSolutionError",
+        "InputError",
+        "InternalFaultError",
+        "NoLegalPlanError",
+        "NoSolutionFoundError",
+    ),
     "files": ("read_instance", "read_solution", "write_instance", "write_solution"),
+    "imports.generate": ("generate",),
+    "imports.gtfs": ("import_gtfs",),
+    "imports.orlib": ("import_orlib",),
+    "imports.settings": ("ImportSettings",),
+    "imports.tods": ("import_tods",),
+    "imports.tods_export": ("export_tods",),
     "legality": ("check", "evaluate"),
     "model": ("Column", "Duty", "Instance", "Solution"),
     "options": ("Options", "Stop"),
+    "report.html": ("certificate_page",),
 }
+__all__ = sorted(name for names in _HOMES.values() for name in names)
 
 
 def __getattr__(name: str) -> Any:

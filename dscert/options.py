@@ -29,6 +29,10 @@ class Options:
     suggest: int = 5
 
     @property
+    def may_use_labels(self) -> bool:
+        return self.relaxation == "exact" and (self.engine == "labels" or self.presolve == "full")
+
+    @property
     def workers(self) -> int:
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
         return self.jobs or cores or 1

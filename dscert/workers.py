@@ -5,6 +5,7 @@ import time
 from collections import deque
 from collections.abc import Callable, Sequence
 
+from dscert.errors import DscertError, InternalFaultError
 from dscert.options import Stop
 
 GRACE = 1.0  # seconds that a task gets to hand in what it has once the run is due
@@ -50,4 +51,6 @@ def run_tasks(
     finally:
         own_stop.request("abandoned")
     if errors:
-        raise errors[0]
+        if isinstance(errors[0], DscertError):
+            raise errors[0]
+        raise InternalFaultError(f"a worker died: {errors[0]!r}") from errors[0]

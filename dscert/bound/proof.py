@@ -10,6 +10,7 @@ from functools import partial
 from dscert.bound.formulas import duty_cap
 from dscert.certificate.claims import PricedDuty, RelaxationResult
 from dscert.errors import InternalFaultError
+from dscert.legality import legal_cost
 from dscert.model import DutyType
 from dscert.options import Options, Progress, Stop
 from dscert.pricing.cpsat import CpSatEngine
@@ -21,6 +22,7 @@ from dscert.pricing.relaxation import Relaxation, relaxations_of
 from dscert.workers import run_tasks
 
 FEWEST_LINKS_TO_SURVEY = 200
+LINKS_OF_A_LONG_RUN = 30_000
 
 
 @dataclass(frozen=True)
@@ -57,12 +59,15 @@ def prove(
     prices: Prices, options: Options, labels: LabelEngine, stop: Stop, progress: Progress, known: Known | None = None
 ) -> Proof:
     instance = prices.instance
-    may_use_labels = options.relaxation == "exact" and (options.engine == "labels" or options.presolve == "full")
+    may_use_labels = options.may_use_labels
     engine: Engine = labels if options.engine == "labels" else CpSatEngine(options, labels if may_use_labels else None)
 
     # The survey settles the bound early in a run that may be cut short, and all of it if the duals are feasible.
-    is_worth_it = (known is not None or stop.seconds_left is not None) and len(instance.links) >= FEWEST_LINKS_TO_SURVEY
-    surveys = survey(prices, labels, options.workers, stop) if may_use_labels and is_worth_it else {}
+    # Other long runs get its first step, so that a signal finds a useful bound.
+    surveys: dict[str, Standing] = {}
+    is_thorough = known is not None or stop.seconds_left is not None
+    if may_use_labels and len(instance.links) >= (FEWEST_LINKS_TO_SURVEY if is_thorough else LINKS_OF_A_LONG_RUN):
+        surveys = survey(prices, labels, options.workers, stop, is_thorough)
     settled = {name for name, standing in surveys.items() if standing.upper == 1}
     standings = [Standing(relaxation) for relaxation in relaxations_of(instance, options.relaxation)]
     for standing in standings:
@@ -96,10 +101,13 @@ def prove(
     return Proof(results, max(proven, default=None), None if is_complete else stop.reason or "memory limit", at_least)
 
 
-def survey(prices: Prices, labels: LabelEngine, workers: int, stop: Stop) -> dict[str, Standing]:
+def survey(
+    prices: Prices, labels: LabelEngine, workers: int, stop: Stop, is_thorough: bool = True
+) -> dict[str, Standing]:
     """Each duty type's ratio. Its rules are searched together, in a fraction of the time that they take one by one."""
     standings = {name: Standing(Relaxation(duty_type)) for name, duty_type in prices.instance.rules.duty_types.items()}
-    _search_all(prices, labels, list(standings.values()), workers, stop)
+    for once in (True, False) if is_thorough else (True,):  # no type waits for its first limit while another is refined
+        _search_all(prices, labels, list(standings.values()), workers, stop, once=once)
     return standings
 
 
@@ -110,13 +118,14 @@ def _search_all(
     workers: int,
     stop: Stop,
     on_done: Callable[[int], None] | None = None,
+    once: bool = False,
 ) -> None:
     def search(standing: Standing, own_stop: Stop) -> None:
         began, effort = time.perf_counter(), standing.effort
         searcher = engine.open(prices, standing.relaxation, effort)
         if standing.complete and effort.arcs_before is not None:
             effort.arcs_after = effort.nodes_after = 0
-        find_largest_ratio(prices, searcher, standing, own_stop)
+        find_largest_ratio(prices, searcher, standing, own_stop, once)
         effort.seconds = time.perf_counter() - began
 
     # Duties of many parts take longest, so they go first.
@@ -132,7 +141,8 @@ def crude_ratio(prices: Prices, duty_type: DutyType) -> Fraction | None:
     if caps := [limit.max for limit in (duty_type.duty_time, duty_type.spread) if limit.max is not None]:
         lengths = {name: elements[name].end - elements[name].start for name in gains}
         densest = max((Fraction(gain, lengths[name]) for name, gain in gains.items() if lengths[name]), default=0)
-        most = min(most, densest * min(caps) + sum(gain for name, gain in gains.items() if not lengths[name]))
+        at_once = sum(gain for name, gain in gains.items() if not lengths[name])
+        most = min(most, Fraction(densest * min(caps) + at_once))
     gain, cost = (most + prices.type_gain[duty_type.name]) / prices.scale, prices.costs.least_cost(duty_type)
     if gain <= cost:
         return Fraction(1)
@@ -149,8 +159,13 @@ def _result(prices: Prices, standing: Standing, type_limit: Fraction | None, opt
         and witness.gain > type_limit * witness.cost
     ):
         raise InternalFaultError(f"the duty {witness.duty} beats the limit proven for its type")
-    ratio = upper if complete else least(upper, type_limit)
     relaxation = standing.relaxation
+    if witness and options.relaxation == "exact":  # at its true cost and gain, where the search rounded them
+        instance, duty = prices.costs.original, witness.duty
+        witness = PricedDuty(
+            duty, legal_cost(instance, duty, relaxation.rules) or witness.cost, duty.gain(instance, prices.duals)
+        )
+    ratio = upper if complete else least(upper, type_limit)
     parts = None if relaxation.rules is None else len(relaxation.rules)
     delta = None if ratio is None else ratio - 1
     effort = deepcopy(standing.effort)  # a task that was given up may still be counting

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Iterable
 from fractions import Fraction
+from functools import partial
 
 from dscert.bound.formulas import best_bound, dual_value, duty_cap, on_grid, ratio_bound
 from dscert.bound.proof import Known, Proof, prove
@@ -15,6 +16,8 @@ from dscert.model.fixing import without_fixed
 from dscert.options import Options, Progress, Stop
 from dscert.pricing.labels import LabelEngine
 from dscert.pricing.prices import Costs, Prices
+from dscert.pricing.relaxation import Relaxation
+from dscert.workers import run_tasks
 
 LARGE_RATIO = Fraction(11, 10)
 
@@ -35,7 +38,7 @@ class Run:
         if not self.report.legal:
             raise IllegalSolutionError("\n".join(self.report.findings()))
         fixed = [duty for duty in self.report.duties if duty.column.fixed]
-        self.fixed_cost = sum((duty.evaluation.cost or 0 for duty in fixed), Fraction(0))
+        self.fixed_cost = Fraction(sum(duty.evaluation.cost or 0 for duty in fixed))
         self.rest = without_fixed(instance, [duty.column.duty for duty in fixed])
         self.costs, self.labels = Costs(self.rest), LabelEngine(options)
 
@@ -56,6 +59,8 @@ class Run:
         witnesses = [result.witness for result in proof.relaxations if result.witness]
         best_case = fixed + ratio_bound(value, proof.ratio_at_least if cap is None else Fraction(1))
         candidates = [*candidates, *(witness.duty for witness in witnesses)]
+        if known is None and self.options.may_use_labels and self.options.suggest > Options.suggest:
+            candidates += self._more_duties(prices)  # the witnesses are enough for the usual few
         savings = find_savings(self.rest, report, duals, proof.ratio, candidates, self.options.suggest)
         return Certificate(
             instance=self.instance,
@@ -81,9 +86,19 @@ class Run:
             seconds=time.perf_counter() - self.began,
         )
 
+    def _more_duties(self, prices: Prices) -> list[Duty]:
+        found: list[Duty] = []
+
+        def search(relaxation: Relaxation, stop: Stop) -> None:
+            found.extend(self.labels.cheap_duties(prices, relaxation, self.options.suggest, stop))
+
+        types = prices.instance.rules.duty_types.values()
+        run_tasks([partial(search, Relaxation(duty_type)) for duty_type in types], self.options.workers, self.stop)
+        return list(found)
+
     def _notes(self, proof: Proof, tightened: bool) -> Iterable[str]:
         is_large = proof.ratio_at_least is None or proof.ratio_at_least > LARGE_RATIO
         if is_large and not tightened and self.options.relaxation == "exact":
             yield "Delta is large, so these duals prove little, as simplex duals often do. --tighten finds better ones."
         if self.costs.rounded:
-            yield "Costs have too many decimals for 64-bit integers. They were rounded down, which only lowers the bound."
+            yield "Costs have too many decimals for 64-bit integers. Rounding them down has only lowered the bound."

@@ -58,7 +58,10 @@ class DearDuty:
 
 @dataclass(frozen=True)
 class Savings:
-    """Where the money is. The excesses and the slack costs add up to `rmlp_value - rcsp_lower_bound`."""
+    """Where the money is. The excesses and the slack costs add up to `rmlp_value - rcsp_lower_bound`.
+
+    They add up to more if the dual value is negative.
+    """
 
     dearest: tuple[DearDuty, ...] = ()  # every duty in use that is not fixed, largest excess first
     slack: Mapping[str, Fraction] = field(default_factory=dict)  # row: the cost of its slack, where that is not 0

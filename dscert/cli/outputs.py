@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
 from dscert.errors import InputError, Problem
+from dscert.files.table import SUFFIXES
 
 STANDARD_OUTPUT = Path("-")
 
@@ -19,7 +20,7 @@ def solution_files(folder: Path) -> list[Path]:
 
 
 def _tables(folder: Path, *names: str) -> list[Path]:
-    return [folder / f"{name}{suffix}" for name in names for suffix in (".csv", ".xlsx")]
+    return [folder / f"{name}{suffix}" for name in names for suffix in SUFFIXES]
 
 
 def check_outputs(outputs: Iterable[Path | None], inputs: Iterable[Path | None]) -> None:

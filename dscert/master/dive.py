@@ -17,10 +17,11 @@ from dscert.model import Duals, Duty, Instance
 from dscert.model.fixing import without_fixed
 from dscert.options import Progress, Stop
 from dscert.pricing.prices import Costs
-from dscert.pricing.labels.layers import TUNE
 
-ROUNDS_PER_STEP = int(TUNE.get("DR", 4))
-FIXED_PER_STEP = TUNE.get("DF", 0.08)  # of the duties still needed
+CAREFUL_DUTIES = 25  # the last ones are fixed one at a time, with more rounds between
+ROUNDS_PER_STEP, ROUNDS_PER_CAREFUL_STEP = 4, 10
+FIXED_PER_STEP = 0.12  # of the other duties still needed
+LIKELY, SURE = 0.4, 0.95  # the least value of a duty fixed within that share, and beyond it
 MIP_ROWS = (60, 150, 400)  # the ends of the dive that the MIP solves again
 MIP_SECONDS = 10.0
 MOST_ENUMERATED = 20_000
@@ -43,7 +44,8 @@ def find_plan(root: Pool, pricer: Pricer, duals: Duals, stop: Stop, progress: Pr
         own_pricer = Pricer(Costs(pool.instance), pricer.labels, pricer.workers)
         generation = Generation(pool, own_pricer, pool.as_floats(duals), dive_stop)
         generation.worst = 0
-        for _ in generation.proximal_rounds(ROUNDS_PER_STEP):
+        is_careful = pool.values.sum() <= CAREFUL_DUTIES
+        for _ in generation.proximal_rounds(ROUNDS_PER_CAREFUL_STEP if is_careful else ROUNDS_PER_STEP):
             seen |= pool.costs
         duals, step = pool.as_fractions(generation.duals, 10), _surest(pool, dive_stop)
 
@@ -59,11 +61,11 @@ def find_plan(root: Pool, pricer: Pricer, duals: Duals, stop: Stop, progress: Pr
 def _surest(pool: Pool, stop: Stop) -> list[Duty]:
     """Duties of the largest values that share no task."""
     values, duties = pool.values, list(pool.costs)
-    wanted = max(1, round(FIXED_PER_STEP * values.sum()))
+    wanted = max(1, round(FIXED_PER_STEP * (values.sum() - CAREFUL_DUTIES)))
     chosen: list[Duty] = []
     taken: set[str] = set()
     for column in np.argsort(-values, kind="stable"):
-        if stop.due or values[column] < (0.95 if len(chosen) >= wanted else TUNE.get("DV", 0.4) if chosen else 1e-6):
+        if stop.due or values[column] < (SURE if len(chosen) >= wanted else LIKELY if chosen else 1e-6):
             break
         tasks = {name for name in duties[column].elements if name in pool.row_number}
         if tasks and not tasks & taken:
@@ -114,7 +116,7 @@ def _from_all_duties(instance: Instance, stop: Stop) -> list[Duty] | None:
     values, is_infeasible = solve_mip(pool, None, 6 * MIP_SECONDS, stop)
     if is_infeasible:
         raise NoLegalPlanError(
-            f"No legal plan exists: fractions of the {len(pool.costs)} legal duties can meet every row, but whole ones cannot."
+            "No legal plan exists: fractions of legal duties can meet every row, but whole ones cannot."
         )
     return None if values is None else _chosen(pool, values)
 

@@ -43,7 +43,7 @@ def meet_every_row(pool: Pool, pricer: Pricer, stop: Stop) -> bool:
         for duals in _rounded_rays(pool, solved.duals):
             added, is_proven = _add_gainful(pool, pricer, duals, stop)
             if is_proven and dual_value(pool.instance, duals) > 0:
-                raise NoLegalPlanError(_blame(pool, duals))
+                raise NoLegalPlanError(f"No legal plan exists: {_blame(pool, duals)}.")
             if added:
                 break
         else:
@@ -72,9 +72,9 @@ def _rounded_rays(pool: Pool, duals: Floats) -> Iterator[Duals]:
 def _blame(pool: Pool, duals: Duals) -> str:
     weighty = [name for name, dual in duals.items() if abs(dual) * pool.divisors[pool.row_number[name]] > 1e-4]
     if bases := [name for name in weighty if name not in pool.instance.elements]:
-        return f"No legal plan exists: no set of legal duties covers the tasks and meets the base constraint {_listed(bases)}."
+        return f"no set of legal duties covers the tasks and meets the base constraint {_listed(bases)}"
     wanted, blocking = ([name for name in weighty if (duals[name] > 0) == side] for side in (True, False))
-    return f"No legal plan exists: legal duties cannot cover {_listed(wanted)} without covering {_listed(blocking)} too often."
+    return f"legal duties cannot cover {_listed(wanted)} without covering {_listed(blocking)} too often"
 
 
 def _listed(names: list[str]) -> str:

@@ -12,13 +12,16 @@ from dscert.master.pricer import EXACT, GAIN_ALONE, Priced, Pricer
 from dscert.master.proximal import proximal_duals
 from dscert.model import Duals
 from dscert.options import Stop
-from dscert.pricing.labels.layers import TUNE
 
 DUAL_DIGITS = 10
 FEWEST_PROXIMAL_ROWS = 60
 MOST_PROXIMAL_ROUNDS = 150
 DUTIES_PER_ROW = 10
 ROW_TOLERANCE = 1e-6
+
+# How far from feasible the duals are: the least reduced cost as a share of a duty's cost.
+WILD, ROUGH, CLOSE, CALM = 0.15, 0.05, 0.01, 0.001
+LOOK_AHEAD = 0.005  # of a duty's cost
 
 
 class Generation:
@@ -42,25 +45,26 @@ class Generation:
 
     def proximal_rounds(self, most: int) -> Iterator[tuple[Duals, Priced]]:
         """Rough but cheap duals, for as long as the duties found are much better than those in hand."""
-        step, calm = self.size * TUNE.get("STEP", 0.25), 0
-        for _ in range(most):
+        step, calm = self.size / 4, 0
+        for number in range(most):
             if self.stop.due or calm == 2:
                 return
-            share = -self.worst / self._duty_cost()
-            beam = 1 if share > TUNE.get("S1", 0.15) else 3 if share > TUNE.get("S2", 0.05) else EXACT
+            beam = self._beam(number)
             duals, priced, added = self._price(beam, self._depth())
             yield duals, priced
-            is_calm = priced.is_exact and (-self.worst < TUNE.get("CALM", 0.002) * self._duty_cost() or not added)
-            calm = calm + 1 if is_calm or (beam == EXACT and not added) else 0
-            step = min(step * TUNE.get("GROW", 1.08), 4 * self.size)
+            calm = calm + 1 if (beam == EXACT or priced.is_exact) and (self._distance() < CALM or not added) else 0
+            step = min(1.13 * step, 4 * self.size)
             self.duals = proximal_duals(self.pool, self.duals, step, self.stop)
             self.pool.purge(self.duals, DUTIES_PER_ROW * len(self.duals))
 
     def _boxed_rounds(self) -> Iterator[tuple[Duals, Priced]]:
         """Interior duals from HiGHS, in a box that follows them. They are optimal once the box no longer binds."""
-        radius = self.size * (TUNE.get("BOX", 0.01) if len(self.duals) >= FEWEST_PROXIMAL_ROWS else 1)
+        radius = self.size * (0.01 if len(self.duals) >= FEWEST_PROXIMAL_ROWS else 1)
         idle, is_feasible = 0, False
         while (binds := self._solve_in_box(radius)) is not None:
+            if binds and idle and radius < self.size:  # pricing found nothing, so only the box is in the way
+                radius *= 4
+                continue
             duals, priced, added = self._price(EXACT, max(0, self._depth()))
             yield duals, priced
             if not added and not binds:
@@ -73,7 +77,9 @@ class Generation:
                     return
                 is_feasible = True
             if binds:
-                radius *= TUNE.get("WIDEN", 1.3) if added else 4
+                radius *= 1.5 if added else 4
+            else:  # the value is right, so the duals should move no further than the new duties force them to
+                radius = min(radius, max(0.3 * -self.worst, 1e-5 * self.size))
 
     def _solve_in_box(self, radius: float) -> bool | None:
         """Whether the box binds; None if there is no solution. Only duties that may be needed go to the solver."""
@@ -115,13 +121,20 @@ class Generation:
         self.worst, self.is_exact = priced.least_value, priced.is_exact
         return duals, priced, priced.added
 
+    def _beam(self, number: int) -> int:
+        """Duals drift toward the duties that beams miss, so exact rounds start well before the end."""
+        if self._distance() > ROUGH:
+            return 1 if self._distance() > WILD else 3
+        return 4 if self._distance() > CLOSE and number % 3 else EXACT
+
     def _depth(self) -> float:
         """Early on only the best duties are worth the search. Later, those near 0 are the ones that would be next."""
         if np.isinf(self.worst):
             return 0
-        if -self.worst > TUNE.get("S2", 0.05) * self._duty_cost():
-            return self.worst * TUNE.get("DEPTH", 0.1)
-        return TUNE.get("AHEAD", 0.005) * self._duty_cost()
+        return self.worst / 10 if self._distance() > ROUGH else LOOK_AHEAD * self._duty_cost()
+
+    def _distance(self) -> float:
+        return -self.worst / self._duty_cost()
 
     def _duty_cost(self) -> float:
         costs = self.pool.matrix.costs

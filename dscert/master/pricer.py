@@ -19,9 +19,8 @@ from dscert.pricing.relaxation import Relaxation
 from dscert.workers import run_tasks
 
 EXACT = 0
-BUCKETS = 40
 FALLBACK_BEAM = 16
-MOST_OVERLAP = 3  # a duty is passed over if on average its tasks lie in this many better ones
+MOST_OVERLAP = 8  # a duty is passed over if on average its tasks lie in this many better ones
 
 GAIN_ALONE = Trial(0, 1, Fraction(0))
 
@@ -61,7 +60,7 @@ class Pricer:
 
         def price_type(relaxation: Relaxation, own_stop: Stop) -> None:
             found, floor, is_exact = [], 0, True
-            for bounds in self.labels.bounds(prices, relaxation, trial, own_stop, BUCKETS):
+            for bounds in self.labels.bounds(prices, relaxation, trial, own_stop):
                 if bounds.floor is None:
                     return
                 result = self.labels.sweep(bounds, ceiling, beam, own_stop)

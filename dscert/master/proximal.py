@@ -17,9 +17,9 @@ BATCHES, SWEEPS = 40, 15
 def proximal_duals(pool: Pool, centre: Floats, step: float, stop: Stop) -> Floats:
     matrix, values = pool.matrix, pool.values
     activity = np.bincount(matrix.rows, matrix.weights * values[matrix.owners], len(centre))
-    levels = np.clip(activity, pool.lower, pool.upper)
+    levels = np.clip(activity, pool.lower, pool.upper).astype(np.float64)
     duals = centre + step * (levels - activity)
-    stiffness = step * np.bincount(matrix.owners, matrix.weights**2, len(values))
+    stiffness = np.bincount(matrix.owners, step * matrix.weights**2, len(values)).astype(np.float64)
     ranges = np.flatnonzero(pool.lower < pool.upper)
     movable, random = np.flatnonzero(stiffness), np.random.default_rng(0)
     for _ in range(BATCHES):

@@ -51,7 +51,7 @@ class Tightening:
         """Go on until the duals are optimal, or it is decided whether the bound reaches `needed`."""
         centre = None
         if given is not None:
-            duals = on_grid(self.pool.instance, given)
+            duals: Duals = on_grid(self.pool.instance, given)
             prices = Prices(self.pricer.costs, duals)
             standings = survey(prices, self.pricer.labels, self.pricer.workers, stop)
             found = [standing.witness for standing in standings.values() if standing.witness]

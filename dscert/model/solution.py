@@ -37,7 +37,7 @@ class Duty:
         return column
 
     def gain(self, instance: Instance, duals: Duals) -> Fraction:
-        return sum((duals.get(row, 0) * weight for row, weight in self.coefficients(instance).items()), Fraction(0))
+        return Fraction(sum(duals.get(row, 0) * weight for row, weight in self.coefficients(instance).items()))
 
 
 @dataclass(frozen=True, slots=True)

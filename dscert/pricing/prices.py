@@ -32,6 +32,7 @@ class Costs:
     """
 
     def __init__(self, instance: Instance) -> None:
+        self.original = instance
         self.tick = math.gcd(*_times(instance)) or 1
         dearest = _dearest_sequence(instance, self.tick)
         self.scale = math.lcm(*{amount.denominator for amount in _amounts(instance, self.tick)})
@@ -59,7 +60,7 @@ class Prices:
     """
 
     def __init__(self, costs: Costs, duals: Duals) -> None:
-        self.costs = costs
+        self.costs, self.duals = costs, duals
         self.instance = instance = costs.instance
         bases = instance.rules.base_constraints
         of_elements = {name: dual for name, dual in duals.items() if dual and name in instance.elements}

@@ -52,8 +52,8 @@ def ratio_limit(trial: Trial, floor: Fraction, least_cost: Fraction) -> Fraction
     return trial.ratio - floor / least_cost if least_cost else None
 
 
-def find_largest_ratio(prices: Prices, search: Search, standing: Standing, stop: Stop) -> None:
-    """Raise `standing.lower` until nothing beats it, or until the search is cut short."""
+def find_largest_ratio(prices: Prices, search: Search, standing: Standing, stop: Stop, once: bool = False) -> None:
+    """Raise `standing.lower` until nothing beats it, or until the search is cut short. `once`: after one search."""
     while not stop.due:
         if standing.lower is None:
             standing.complete = True
@@ -71,5 +71,5 @@ def find_largest_ratio(prices: Prices, search: Search, standing: Standing, stop:
         if finding.floor is not None and finding.floor >= 0:
             standing.complete = True
             return
-        if standing.lower is not None and standing.lower <= trial.ratio:
+        if once or (standing.lower is not None and standing.lower <= trial.ratio):
             return

@@ -12,8 +12,8 @@ indexed by the cap less what the part still uses. So the part's own limits and t
 import numpy as np
 from numpy.typing import NDArray
 
-from dscert.pricing.labels import layout as at
 from dscert.compiler import helper, int32, kernel, unsigned
+from dscert.pricing.labels import layout as at
 from dscert.pricing.labels.layout import UNLIMITED, UNREACHABLE, Ints, Table
 
 
@@ -107,6 +107,7 @@ def fill_part(
                         if shortens and stages[stage, at.BREAK_LENGTH] == UNLIMITED:
                             floor = max(0, bucket(clock, cap - stages[stage, at.END_MOST] + post, bits))
                     weight = weights[arc] - settings[at.WORK_RATE] * credited + view[at.MULTIPLIER] * owed
+                    weight -= view[at.LINEAR] * (clock - since - credited)
                     weight >>= settings[at.VALUE_BITS]
                     paused = credited if by_work else 0
                     shift = (clock >> bits) - (since >> bits)
@@ -122,7 +123,7 @@ def fill_part(
 def work_price(most_used: int, view: Ints, limits: Ints) -> int:
     """What is left of the price of work in a duty that uses at most this much. It never rises with the resource."""
     work: int = max(0, most_used - view[at.UNCOUNTED])
-    return max(0, limits[at.WORK, at.TARGET] - work) * limits[at.WORK, at.UNDER]  # type: ignore[no-any-return]
+    return max(0, limits[at.WORK, at.TARGET] - work) * view[at.HINGED]  # type: ignore[no-any-return]
 
 
 @kernel

@@ -1,6 +1,7 @@
 """The tables of backward bounds for every layer of a duty with a given number of parts."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,6 +10,7 @@ from dscert.model import BreakRule
 from dscert.options import Stop
 from dscert.pricing.labels import layout as at
 from dscert.pricing.labels.backward import fill_gap, fill_part
+from dscert.pricing.labels.crew import Crew
 from dscert.pricing.labels.layers import Layer, Layers
 from dscert.pricing.labels.layout import UNLIMITED, UNREACHABLE, Ints, Table
 
@@ -16,7 +18,7 @@ from dscert.pricing.labels.layout import UNLIMITED, UNREACHABLE, Ints, Table
 class Bounds:
     """`parts[p]` holds a layer and its tables for each rule of part p. No duty has a value below `floor`."""
 
-    def __init__(self, layers: Layers, shape: Sequence[Sequence[BreakRule]], stop: Stop) -> None:
+    def __init__(self, layers: Layers, shape: Sequence[Sequence[BreakRule]], crew: Crew, stop: Stop) -> None:
         self.layers = layers
         network = layers.network
         self.nodes = np.zeros((len(network.clock) + 1, at.NODE_WIDTH), np.int64)
@@ -29,16 +31,18 @@ class Bounds:
         self.parts: list[list[tuple[Layer, Table]]] = []
         self.floor: int | None = None
         for part in reversed(range(len(shape))):
-            gaps = self._over_gap(self.parts[0]) if self.parts else None
-            self.parts.insert(0, [])
-            for rule in shape[part]:
-                if stop.due:
-                    return
-                layer = layers.layer(part, rule)
-                self.parts[0].append((layer, self._fill(layer, gaps)))
-        starts = (tables[:, : network.entries, 0, 0, 0][:, self.may_start] for _, tables in self.parts[0])
-        least = min(int(views.max(axis=0).min(initial=UNREACHABLE)) for views in starts)
-        self.floor = 0 if least > UNREACHABLE // 2 else layers.constant + (least << layers.value_bits)
+            if stop.due:
+                return
+            gaps = np.minimum.reduce(crew.map(self._over_gap, self.parts[0])) if self.parts else None
+            choices = [layers.layer(part, rule) for rule in shape[part]]
+            self.parts.insert(0, list(zip(choices, crew.map(partial(self._fill, gaps=gaps), choices), strict=True)))
+        self.floor = min(self._least_value(*pair) for pair in self.parts[0])
+
+    def _least_value(self, layer: Layer, tables: Table) -> int:
+        starts = tables[:, : len(self.entry_times), 0, 0, 0][:, self.may_start].astype(np.int64)
+        starts = starts[:, (starts <= UNREACHABLE // 2).all(axis=0)]
+        values = (starts << self.layers.value_bits) + layer.views[:, [at.LINEAR]] * layer.limits[at.WORK, at.TARGET]
+        return self.layers.constant + int(values.max(axis=0).min()) if values.size else 0
 
     def _fill(self, layer: Layer, gaps: Table | None) -> Table:
         layers, network = self.layers, self.layers.network
@@ -60,35 +64,35 @@ class Bounds:
             price = np.zeros_like(most_used)
             is_legal = (most_used >= view[at.CAP]) & (most_used < view[at.CAP] + (1 << self.layers.bucket_bits))
         else:
-            least, _, target, under, _, _ = layer.limits[at.WORK]
+            least, _, target = layer.limits[at.WORK, : at.UNDER]
             most_work = most_used - view[at.UNCOUNTED]
-            price = (under * (target - np.clip(most_work, 0, target))) >> self.layers.value_bits
+            price = (view[at.HINGED] * (target - np.clip(most_work, 0, target))) >> self.layers.value_bits
             is_legal = (most_work >= least) & (most_used >= layer.limits[view[at.INDEXED_BY], at.LEAST])
         is_legal &= self._within(self.exit_times, self.layers.span(self.layers.duty_type.end, least=-UNLIMITED))[
             :, None
         ]
         return np.where(is_legal, price, UNREACHABLE).astype(np.int32)[:, None]
 
-    def _over_gap(self, next_part: list[tuple[Layer, Table]]) -> Table:
-        ends, starts = self.exit_times, self.entry_times
+    def _over_gap(self, next_layer: tuple[Layer, Table]) -> Table:
+        (layer, tables), ends, starts = next_layer, self.exit_times, self.entry_times
         counts, size = self.layers.change_counts, self.layers.buckets
-        exits = np.full((len(next_part[0][1]), len(ends), counts, size), UNREACHABLE, np.int32)
+        exits = np.full((len(tables), len(ends), counts, size), UNREACHABLE, np.int32)
         following = np.searchsorted(starts, ends[:, None] + [self.least_gap, self.most_gap + 1])
         least_used = self._most_used(starts) - (1 << self.layers.bucket_bits) + 1
-        for layer, tables in next_part:
-            for number, view in enumerate(layer.views):
-                entries = tables[number, : len(starts), 0].copy()
-                if layer.settings[at.COUNTS_DOWN]:
-                    is_short = view[at.CAP] - least_used < self._least_in_part(layer, view)
-                    entries = np.where(is_short[:, None], UNREACHABLE, entries)
-                arrays = (exits[number].reshape(-1), ends, entries.reshape(-1), starts, following)
-                fill_gap(*arrays, np.empty(size, np.int32), layer.limits, view, layer.settings, counts, size)
+        for number, view in enumerate(layer.views):
+            entries = tables[number, : len(starts), 0].copy()
+            if layer.settings[at.COUNTS_DOWN]:
+                is_short = view[at.CAP] - least_used < self._least_in_part(layer, view)
+                entries = np.where(is_short[:, None], UNREACHABLE, entries)
+            arrays = (exits[number].reshape(-1), ends, entries.reshape(-1), starts, following)
+            fill_gap(*arrays, np.empty(size, np.int32), layer.limits, view, layer.settings, counts, size)
         return exits
 
     def _most_used(self, times: Ints) -> Ints:
         """The top of each bucket at each of these times."""
         bits = self.layers.bucket_bits
-        return (times & ((1 << bits) - 1))[:, None] + (np.arange(self.layers.buckets) << bits)
+        tops: Ints = (times & ((1 << bits) - 1))[:, None] + (np.arange(self.layers.buckets) << bits)
+        return tops
 
     @staticmethod
     def _least_in_part(layer: Layer, view: Ints) -> int:

@@ -14,27 +14,27 @@ from dscert.options import Options, Stop
 from dscert.pricing.engine import Effort, Finding, Found, Search
 from dscert.pricing.labels import layout as at
 from dscert.pricing.labels.bounds import Bounds
-from dscert.pricing.labels.layers import TUNE, Layers
+from dscert.pricing.labels.crew import Crew
+from dscert.pricing.labels.layers import Layers
 from dscert.pricing.labels.layout import Ints
 from dscert.pricing.labels.network import NO_ELEMENT, Network
 from dscert.pricing.labels.sweep import Sweep, sweep
 from dscert.pricing.prices import Costs, Prices, Trial
 from dscert.pricing.relaxation import Relaxation
 
-BEAMS = (2, 12)
+BEAMS = (1, 4)
 FIRST_SHARE = 8
-BUCKETS = int(TUNE.get("B", 80))
+BUCKETS = 40
 DUTIES_REPORTED = 3
 
 
 class LabelEngine:
     def __init__(self, options: Options) -> None:
-        self._most_labels = options.memory_limit * 2**20 // options.workers // (8 * (at.LABEL_WIDTH + 4))
+        self.crew = Crew(options)
         self._lock = threading.Lock()
         self._costs: Costs | None = None
         self._networks: dict[int, Network] = {}
         self._gains: dict[Network, tuple[Prices, Ints]] = {}
-        self._local = threading.local()
 
     def open(self, prices: Prices, relaxation: Relaxation, effort: Effort) -> Search:
         return partial(self._search, prices, relaxation, effort)
@@ -45,14 +45,22 @@ class LabelEngine:
         """One for each number of parts."""
         network, gains = self._priced_network(prices, relaxation.duty_type)
         for shape in relaxation.shapes:
-            yield Bounds(Layers(network, prices, trial, gains, relaxation.duty_type, len(shape), buckets), shape, stop)
+            yield Bounds(
+                Layers(network, prices, trial, gains, relaxation.duty_type, len(shape), buckets), shape, self.crew, stop
+            )
 
     def sweep(self, bounds: Bounds, ceiling: int, beam: int, stop: Stop, share: int = 1) -> Sweep:
-        """Sweep with one `share`-th of this thread's memory."""
-        if not hasattr(self._local, "pool"):
-            # The system hands out this memory only as labels fill it.
-            self._local.pool = np.empty((self._most_labels, at.LABEL_WIDTH), np.int64)
-        return sweep(bounds, ceiling, beam, self._local.pool[: self._most_labels // share], stop)
+        """Sweep with one `share`-th of a thread's memory."""
+        return sweep(bounds, ceiling, beam, self.crew, share, stop)
+
+    def cheap_duties(self, prices: Prices, relaxation: Relaxation, count: int, stop: Stop) -> Iterator[Duty]:
+        """Duties of negative reduced cost, up to `count` for each number of parts. Better ones may exist."""
+        trial = prices.trial(Fraction(1))
+        for bounds in self.bounds(prices, relaxation, trial, stop):
+            if bounds.floor is not None:
+                result = self.sweep(bounds, 0, BEAMS[-1], stop)
+                for index in np.argsort(result.values, kind="stable")[:count]:
+                    yield traced_duty(bounds.layers.network, relaxation, result, index)
 
     def least_reduced_cost(self, prices: Prices, duty_type: str, stop: Stop) -> Fraction | None:
         """The least `cost - gain` of the type's duties, or 0 if that is lower. If cut short, a lower limit."""

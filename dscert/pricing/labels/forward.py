@@ -8,9 +8,9 @@ among the worst, and the result then says that it proves nothing.
 import numpy as np
 from numpy.typing import NDArray
 
+from dscert.compiler import helper, int32, kernel, unsigned
 from dscert.pricing.labels import layout as at
 from dscert.pricing.labels.backward import bucket
-from dscert.compiler import helper, int32, kernel, unsigned
 from dscert.pricing.labels.layout import UNLIMITED, UNREACHABLE, Ints, Table
 
 NO_BOUND = 2**62
@@ -34,8 +34,8 @@ def _least_to_go(
     first, last = max(0, bucket(clock, cap - most, bits)), bucket(clock, cap - max(0, least), bits)
     # Each further bucket leaves less work, so the price of work rises along a line. All of it is rounded down.
     shortfall = limits[at.WORK, at.TARGET] + view[at.UNCOUNTED] - (used + cap - (clock & blur) - (first << bits) + blur)
-    price = int32((limits[at.WORK, at.UNDER] * shortfall) >> settings[at.VALUE_BITS])
-    rise = int32((limits[at.WORK, at.UNDER] << bits) >> settings[at.VALUE_BITS])
+    price = int32((view[at.HINGED] * shortfall) >> settings[at.VALUE_BITS])
+    rise = int32((view[at.HINGED] << bits) >> settings[at.VALUE_BITS])
     least_entry = int32(UNREACHABLE)
     for step in range(unsigned(max(0, last + 1 - first))):
         entry = int32(row[unsigned(first) + step] + max(int32(0), int32(price + int32(int32(step) * rise))))
@@ -245,12 +245,12 @@ def set_labels(
                     key = (stage + len(stages) * ((source[old, at.TIME] + length) >> settings[at.KEY_BITS])) & (
                         KEYS - 1
                     )
-                    cutoff, bound = ceiling, -NO_BOUND
+                    cutoff, bound, work = ceiling, -NO_BOUND, source[old, at.WORK] + length - credited
                     if beam and keys[key, KEY_NODE] == node and not is_exit:
                         cutoff = min(ceiling, keys[key, CUTOFF])
                     for view in range(len(views)):
                         if views[view, at.INDEXED_BY] == at.WORK:
-                            used, least = source[old, at.WORK] + length - credited, 0
+                            used, least = work, 0
                             most = min(left, limits[at.WORK, at.MOST] - used)
                         else:
                             used, most = source[old, at.TIME] + length, left
@@ -259,6 +259,7 @@ def set_labels(
                                 used = max(used, views[view, at.CAP] - left)
                         row = tables[view, node, stage, changes]
                         to_go = _least_to_go(row, clock, used, least, most, views[view], limits, settings)
+                        to_go += views[view, at.LINEAR] * (limits[at.WORK, at.TARGET] - work)
                         bound = max(bound, cost + views[view, at.MULTIPLIER] * balance + to_go)
                         if bound >= cutoff:
                             break

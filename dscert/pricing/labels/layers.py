@@ -13,9 +13,8 @@ from dscert.pricing.labels.network import Network
 from dscert.pricing.prices import Prices, Trial
 
 MOST_COUNTED_CHANGES = 5
-import os
-
-TUNE = {k[2:]: float(v) for k, v in os.environ.items() if k.startswith("T_")}
+TIME_KEYS = 20  # about this many groups of labels at a node meet for dominance
+TIGHT_WORK = 0.85  # a max on work below this share of the time earns a view of its own
 
 _TYPE_COLUMNS = {
     at.PIECES: "pieces",
@@ -78,17 +77,30 @@ class Layers:
         self.weights += rates[at.DRIVING] * network.arcs[:, at.DRIVE]
         self.weights += (rates[at.PIECES] + rates[at.PART_PIECES]) * network.arcs[:, at.CHANGE]
 
-        most = [int(value) for value in self._limits[:, at.MOST]]
-        self.time_cap = min(most[at.TIME], most[at.SPREAD], parts * most[at.PART_TIME], network.horizon)
-        changes = min(most[at.PIECES] - parts, parts * (most[at.PART_PIECES] - 1))
+        maxima = [int(value) for value in self._limits[:, at.MOST]]
+        self.time_cap: int = min(maxima[at.TIME], maxima[at.SPREAD], parts * maxima[at.PART_TIME], network.horizon)
+        changes = min(maxima[at.PIECES] - parts, parts * (maxima[at.PART_PIECES] - 1))
         self._counts_changes = 0 <= changes <= MOST_COUNTED_CHANGES
         self.change_counts = changes + 1 if self._counts_changes else 1
         self.bucket_bits = (self.time_cap // buckets).bit_length()
         self.buckets = (self.time_cap >> self.bucket_bits) + 2
         self._largest_value = trial.cost_weight * costs.ceiling + trial.gain_weight * prices.ceiling
         self.value_bits = max(0, (4 * self._largest_value).bit_length() - 27)
-        self._fixed_cost = trial.cost_weight * fixed_cost
+        self._fixed_cost: int = trial.cost_weight * fixed_cost
+        self._views = self._choose_views()
         self._counts_position = bool((network.arcs[:, at.MAY_PRECEDE] != ANYWHERE).any())
+
+    def _choose_views(self) -> list[tuple[int, bool]]:
+        """Each view's resource, and whether it prices missing work along a line. Any choice is valid.
+
+        The time view alone takes credited breaks for work, so it misses part of that price. The linear one does not.
+        """
+        is_priced, is_timed = self._limits[at.WORK, at.UNDER] > 0, self.time_cap < self.network.horizon
+        views = [(at.TIME, True)] if is_priced and is_timed else []
+        views.append((at.TIME, False))
+        if self._limits[at.WORK, at.MOST] < TIGHT_WORK * self.time_cap or (is_priced and not is_timed):
+            views.append((at.WORK, False))
+        return views
 
     def span(self, limit: Limit, unit: int = 0, least: int = 0) -> tuple[int, int]:
         unit = unit or self._tick
@@ -117,7 +129,7 @@ class Layers:
         settings[at.COUNTS_CHANGES], settings[at.COUNTS_POSITION] = self._counts_changes, self._counts_position
         settings[at.BUCKET_BITS], settings[at.VALUE_BITS] = self.bucket_bits, self.value_bits
         is_timed = is_compared[[at.TIME, at.WORK, at.SPREAD, at.PART_TIME]].any()
-        settings[at.KEY_BITS] = (self.time_cap // int(TUNE.get("KEYS", 20))).bit_length() if is_timed else 62
+        settings[at.KEY_BITS] = (self.time_cap // TIME_KEYS).bit_length() if is_timed else 62
 
         least_credit = sum(rule.blocks) // self._tick
         longest = min(self.time_cap, int(limits[at.PART_TIME, at.MOST]))
@@ -128,10 +140,12 @@ class Layers:
         settings[at.COUNTS_DOWN] = counts_down = is_last and part > 0
         work_cap, time_cap = (most_work, longest) if counts_down or part == 0 else (self.time_cap, self.time_cap)
         work_cap = min(work_cap, int(limits[at.WORK, at.MOST]))
+        under, multiplier = int(limits[at.WORK, at.UNDER]), self._multiplier(rule)
+        by_resource = {at.TIME: (time_cap, multiplier, least_credit), at.WORK: (work_cap, 0, 0)}
         views = np.array(
             [
-                (at.WORK, work_cap, self._multiplier(rule, TUNE.get("MW", 0)), 0),
-                (at.TIME, time_cap, self._multiplier(rule, TUNE.get("MT", 0.5)), least_credit),
+                (resource, *by_resource[resource], under * linear, under * (not linear))
+                for resource, linear in self._views
             ],
             np.int64,
         )
@@ -156,12 +170,11 @@ class Layers:
         ]
         return np.array([*stages, (UNLIMITED, 0, *never, *(after if stages else anything))], np.int64)
 
-    def _multiplier(self, rule: BreakRule, f: float) -> int:
-        """Any multiplier >= 0 on the quotient row is valid. This one values a break as a tick of the fixed cost."""
+    def _multiplier(self, rule: BreakRule) -> int:
+        """Any multiplier >= 0 on the quotient row is valid. This share of the fixed cost per tick measured best."""
         if rule.kind != "quotient":
             return 0
         terms = rule.quotient.numerator + rule.quotient.denominator
         return (
-            min(int(f * self._fixed_cost) // (self.time_cap + 1), self._largest_value // (self.network.horizon + 1))
-            // terms
+            min(self._fixed_cost // (4 * self.time_cap + 1), self._largest_value // (self.network.horizon + 1)) // terms
         )

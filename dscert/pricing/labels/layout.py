@@ -48,7 +48,9 @@ BREAK_LENGTH, NEXT_STAGE, BREAK_LEAST, BREAK_MOST, END_LEAST, END_MOST, STAGE_WI
 
 # A view: a table of bounds indexed by one column of a label, with a multiplier on BALANCE.
 # UNCOUNTED is the least by which that column exceeds WORK when the duty ends.
-INDEXED_BY, CAP, MULTIPLIER, UNCOUNTED, VIEW_WIDTH = range(5)
+# The price for work under its target is split: on LINEAR it is `target - work` even where that is negative, which
+# arcs can carry exactly, and on HINGED it is priced at the duty's end from the resource.
+INDEXED_BY, CAP, MULTIPLIER, UNCOUNTED, LINEAR, HINGED, VIEW_WIDTH = range(7)
 
 # The settings of one part under one break rule.
 (

@@ -52,7 +52,9 @@ class Network:
         self.clock[after_rest[kept]], self.clock[before_rest[kept]] = end[kept], (end - rest)[kept]
 
         first, last, resting = (np.flatnonzero(kept & flag) for flag in (can_start, can_end, rest > 0))
-        groups = [  # tail, head, the two elements that the arc works, its link, rest, work after the rest
+        groups: list[
+            tuple[Ints | int, ...]
+        ] = [  # tail, head, the two elements that the arc works, its link, rest, work after the rest
             (entry[first], before_rest[first], NO_ELEMENT, first, -1, 0, 0),
             (before_rest[resting], after_rest[resting], NO_ELEMENT, NO_ELEMENT, -1, rest[resting], 0),
             (after_rest[last], exit_[last], NO_ELEMENT, NO_ELEMENT, -1, 0, 0),
@@ -73,7 +75,7 @@ class Network:
         self.head, self.worked, link = rows[:, 1], rows[:, 2:4], rows[:, 4]
 
         def of_elements(values: Iterable[int], neutral: int) -> Ints:
-            return np.append(_ints(values), neutral)[self.worked]
+            return np.append(_ints(values), neutral).take(self.worked)
 
         def allowed(column: str) -> Ints:
             masks = of_elements((getattr(e, column) for e in elements), ANYWHERE)

@@ -10,8 +10,10 @@ from dscert.model import ANYWHERE
 from dscert.options import Stop
 from dscert.pricing.labels import layout as at
 from dscert.pricing.labels.bounds import Bounds
+from dscert.pricing.labels.crew import Crew
 from dscert.pricing.labels.forward import KEY_WIDTH, KEYS, set_labels
-from dscert.pricing.labels.layout import Ints
+from dscert.pricing.labels.layers import Layer
+from dscert.pricing.labels.layout import Ints, Table
 
 NO_ARC = -1
 
@@ -33,39 +35,58 @@ class _Trail(NamedTuple):
     ends: Ints
 
 
-def sweep(bounds: Bounds, ceiling: int, beam: int, pool: Ints, stop: Stop) -> Sweep:
+class _Swept(NamedTuple):
+    """One layer's labels: their steps, and those that end the part, which are the last ones, with their times."""
+
+    outcome: int
+    steps: NDArray[np.int32]
+    exits: Ints
+    times: Ints
+
+
+def sweep(bounds: Bounds, ceiling: int, beam: int, crew: Crew, share: int, stop: Stop) -> Sweep:
     """Find duties with a value below `ceiling`. If the outcome is `EXACT` and there is any, the best is among them."""
     network, nodes = bounds.layers.network, bounds.nodes.copy()
     prefixes, prefix_ends = np.zeros((1, at.LABEL_WIDTH), np.int64), np.zeros(1, np.int64)
     prefixes[0, at.COST], prefixes[0, at.AFTER] = bounds.layers.constant, ANYWHERE
     nodes[: network.entries, at.LAST_PREFIX] = bounds.may_start
-    first_label, interrupted = np.zeros(len(nodes), np.int64), np.zeros(1, np.int64)
+    interrupted = np.zeros(1, np.int64)
+
+    def through(choice: tuple[Layer, Table]) -> _Swept:
+        layer, tables = choice
+        first_label, keys = np.zeros(len(nodes), np.int64), np.full((KEYS, KEY_WIDTH), -1, np.int64)
+        graph = (prefixes, prefix_ends, nodes, network.arcs, bounds.layers.weights, layer.is_open)
+        rules = (layer.limits, layer.compared, layer.stages, layer.views, layer.settings, tables)
+        with crew.pool(share) as pool:
+            outcome = set_labels(pool, first_label, keys, *graph, *rules, ceiling, beam, interrupted)
+            if outcome > at.NARROWED:
+                first_label.fill(0)
+            labels = pool[: first_label[-1]]
+            steps, exits = (
+                labels[:, at.PARENT : at.ARC + 1].astype(np.int32),
+                labels[first_label[network.exits] :].copy(),
+            )
+        return _Swept(outcome, steps, exits, np.repeat(bounds.exit_times, np.diff(first_label[network.exits :])))
+
     trails: list[_Trail] = []
     outcome, labels = at.EXACT, 0
     with stop.interrupting(lambda: interrupted.fill(1)):
-        for layers in bounds.parts:
-            steps, ends, exits, times = [], [], [], []
-            offset = 0
-            for layer, tables in layers:
-                keys = np.full((KEYS, KEY_WIDTH), -1, np.int64)
-                graph = (nodes, network.arcs, bounds.layers.weights, layer.is_open)
-                rules = (layer.limits, layer.compared, layer.stages, layer.views, layer.settings, tables)
-                result = set_labels(
-                    pool, first_label, keys, prefixes, prefix_ends, *graph, *rules, ceiling, beam, interrupted
-                )
-                outcome = max(outcome, result)
-                if outcome > at.NARROWED:
-                    return Sweep(outcome, labels, np.zeros(0, np.int64), [])
-                first_exit, count = int(first_label[network.exits]), int(first_label[-1])
-                steps.append(pool[:count, at.PARENT : at.ARC + 1].astype(np.int32))
-                steps[-1][steps[-1][:, 0] >= 0, 0] += offset
-                ends.append(np.arange(first_exit, count) + offset)
-                exits.append(pool[first_exit:count].copy())
-                times.append(np.repeat(bounds.exit_times, np.diff(first_label[network.exits :])))
-                offset, labels = offset + count, labels + count
-            order = np.argsort(np.concatenate(times), kind="stable")
-            prefixes, prefix_ends = np.concatenate(exits)[order], np.concatenate(times)[order]
-            trails.append(_Trail(np.concatenate(steps), np.concatenate(ends)[order]))
+        for choices in bounds.parts:
+            # Rules of few stages are the slow ones, so they go first.
+            swept = crew.map(through, sorted(choices, key=lambda choice: len(choice[0].stages)))
+            outcome = max(outcome, *(layer.outcome for layer in swept))
+            if outcome > at.NARROWED:
+                return Sweep(outcome, labels, np.zeros(0, np.int64), [])
+            offset, ends = 0, []
+            for _, steps, exits, _ in swept:
+                steps[steps[:, 0] >= 0, 0] += offset
+                offset += len(steps)
+                ends.append(np.arange(offset - len(exits), offset))
+            labels += offset
+            times = np.concatenate([layer.times for layer in swept])
+            order = np.argsort(times, kind="stable")
+            prefixes, prefix_ends = np.concatenate([layer.exits for layer in swept])[order], times[order]
+            trails.append(_Trail(np.concatenate([layer.steps for layer in swept]), np.concatenate(ends)[order]))
             window = bounds.entry_times[:, None] - [bounds.most_gap, bounds.least_gap - 1]
             nodes[: network.entries, at.FIRST_PREFIX : at.LAST_PREFIX + 1] = np.searchsorted(prefix_ends, window)
     return Sweep(outcome, labels, prefixes[:, at.COST], _trace(trails))

@@ -1,0 +1,41 @@
+"""The threads and the label memory that all searches of a run share."""
+
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from queue import LifoQueue
+from typing import TypeVar
+
+import numpy as np
+
+from dscert.options import Options
+from dscert.pricing.labels.layout import LABEL_WIDTH, Ints
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+BYTES_PER_LABEL = 8 * (LABEL_WIDTH + 4)  # with its share of the trail that is kept of each layer
+
+
+class Crew:
+    def __init__(self, options: Options) -> None:
+        self.most_labels = options.memory_limit * 2**20 // options.workers // BYTES_PER_LABEL
+        self._threads = ThreadPoolExecutor(options.workers) if options.workers > 1 else None
+        self._pools = LifoQueue[Ints | None]()
+        for _ in range(options.workers):
+            self._pools.put(None)
+
+    def map(self, function: Callable[[Item], Result], layers: Sequence[Item]) -> list[Result]:
+        """The layers of one part are independent. Without this, one slow duty type would leave the other cores idle."""
+        return list(self._threads.map(function, layers) if self._threads and len(layers) > 1 else map(function, layers))
+
+    @contextmanager
+    def pool(self, share: int) -> Iterator[Ints]:
+        """Room for one `share`-th of a thread's labels. The system hands out the memory only as they fill it."""
+        pool = self._pools.get()
+        try:
+            if pool is None:
+                pool = np.empty((self.most_labels, LABEL_WIDTH), np.int64)
+            yield pool[: self.most_labels // share]
+        finally:
+            self._pools.put(pool)
