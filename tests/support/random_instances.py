@@ -2,6 +2,7 @@
 
 import random
 from fractions import Fraction
+from functools import cache
 from itertools import product
 
 from hypothesis import strategies
@@ -31,6 +32,13 @@ def random_duals(seed, instance):
         high = 0 if row.min is None else size
         duals[name] = Fraction(rng.randint(low * unit, high * unit), unit)
     return duals
+
+
+@cache
+def enumerated_instance(seed):
+    """Enumeration is the slow part of most tests, and they meet the same seeds."""
+    instance = random_instance(seed)
+    return instance, enumerated_costs(instance)
 
 
 def enumerated_costs(instance):

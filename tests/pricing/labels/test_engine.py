@@ -3,13 +3,15 @@ from fractions import Fraction
 import pytest
 from hypothesis import given, settings
 
+from dscert.imports.generate import generate
 from dscert.options import Options, Stop
+from dscert.pricing.engine import Effort
 from dscert.pricing.labels import LabelEngine
 from dscert.pricing.labels import layout as at
 from dscert.pricing.prices import Costs, Prices
 from dscert.pricing.ratio import Standing, find_largest_ratio
 from dscert.pricing.relaxation import relaxations_of
-from tests.support.random_instances import enumerated_costs, enumerated_delta, random_duals, random_instance, seeds
+from tests.support.random_instances import enumerated_costs, enumerated_delta, enumerated_instance, random_duals, seeds
 
 OPTIONS = Options(memory_limit=64, jobs=1)
 
@@ -31,8 +33,8 @@ def members(costs, relaxation):
 @given(seeds)
 def test_every_delta_equals_enumeration(seed):
     """For each relaxation, and for each duty type with all its rules at once."""
-    instance = random_instance(seed)
-    costs, duals = enumerated_costs(instance), random_duals(seed, instance)
+    instance, costs = enumerated_instance(seed)
+    duals = random_duals(seed, instance)
     prices, engine = Prices(Costs(instance), duals), LabelEngine(OPTIONS)
     for relaxation in relaxations_of(instance) + relaxations_of(instance, "plain"):
         standing = Standing(relaxation)
@@ -43,15 +45,13 @@ def test_every_delta_equals_enumeration(seed):
         assert standing.upper == (None if delta is None else prices.trial(1 + delta).ratio)
 
 
-@pytest.mark.parametrize("buckets", [3, 80])
-@settings(max_examples=settings().max_examples * 2)
+@settings(max_examples=3 * settings().max_examples)
 @given(seeds)
-def test_bounds_and_dominance_keep_the_best_duty(buckets, seed):
+def test_bounds_and_dominance_keep_the_best_duty(seed):
     """With the ceiling one unit above the least value, any wrong pruning loses the only duty that is left."""
-    instance = random_instance(seed)
-    costs, engine = enumerated_costs(instance), LabelEngine(OPTIONS)
-    scaled = Costs(instance)
-    for draw in range(4):
+    instance, costs = enumerated_instance(seed)
+    engine, scaled = LabelEngine(OPTIONS), Costs(instance)
+    for draw, buckets in enumerate((3, 80, 12, 80)):
         prices = Prices(scaled, random_duals(seed + draw, instance))
         trial = prices.trial(Fraction(1))
         for relaxation in relaxations_of(instance):
@@ -62,3 +62,39 @@ def test_bounds_and_dominance_keep_the_best_duty(buckets, seed):
                 result = engine.sweep(bounds, ceiling, 0, Stop())
                 assert result.outcome == at.EXACT
                 assert min(result.values, default=None) == min(values, default=None)
+
+
+@given(seeds)
+def test_least_reduced_cost_equals_enumeration(seed):
+    instance, costs = enumerated_instance(seed)
+    duals = random_duals(seed, instance)
+    prices, engine = Prices(Costs(instance), duals), LabelEngine(OPTIONS)
+    for relaxation in relaxations_of(instance, "plain"):
+        reduced = [cost - duty.gain(instance, duals) for duty, cost in members(costs, relaxation).items()]
+        assert engine.least_reduced_cost(prices, relaxation.duty_type.name, Stop()) == min([0, *reduced])
+
+
+@pytest.mark.parametrize("most_labels", [2, 8, 16])
+@given(seeds)
+def test_a_search_short_of_memory_still_proves_only_what_is_true(most_labels, seed):
+    instance, costs = enumerated_instance(seed)
+    prices, engine = Prices(Costs(instance), random_duals(seed, instance)), LabelEngine(OPTIONS)
+    engine.crew.most_labels = most_labels
+    trial = prices.trial(Fraction(1))
+    for relaxation in relaxations_of(instance):
+        finding = engine.open(prices, relaxation, Effort())(trial, Stop())
+        assert all(finding.floor <= prices.value(trial, *pair) for pair in members(costs, relaxation).items())
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_timetable_with_the_preset_rules_equals_enumeration(seed):
+    """Sign-ons, short pieces and split duties meet here as they do in a real depot."""
+    instance = generate(14, seed, links_per_task=6)
+    costs, duals = enumerated_costs(instance), random_duals(seed, instance)
+    prices, engine = Prices(Costs(instance), duals), LabelEngine(OPTIONS)
+    trial = prices.trial(Fraction(1))
+    assert len(costs) > 3
+    for relaxation in relaxations_of(instance):
+        least = min((prices.value(trial, *pair) for pair in members(costs, relaxation).items()), default=None)
+        (bounds,) = engine.bounds(prices, relaxation, trial, Stop())
+        assert min(engine.sweep(bounds, (least or 0) + 1, 0, Stop()).values, default=None) == least

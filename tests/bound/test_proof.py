@@ -1,0 +1,102 @@
+"""A run that is cut short, in each way that it can be, proves less and never more."""
+
+import threading
+from fractions import Fraction
+from itertools import count
+
+import pytest
+from hypothesis import given
+
+from dscert import InternalFaultError, Options, Stop, certify, read_instance, read_solution
+from dscert.bound.proof import crude_ratio
+from dscert.pricing.labels import LabelEngine, engine
+from dscert.pricing.prices import Costs, Prices
+from tests.support.command import DEMO
+from tests.support.masters import cheapest
+from tests.support.random_instances import enumerated_instance, random_duals, seeds
+
+
+@pytest.fixture(scope="module")
+def demo():
+    instance = read_instance(DEMO)
+    solution = read_solution(DEMO / "solution", instance)
+    return instance, solution, certify(instance, solution)
+
+
+def assert_weaker(certificate, exact, reason):
+    assert (certificate.status, certificate.stopped_by) == ("stopped", reason)
+    assert all(ours.delta >= true.delta for ours, true in zip(certificate.relaxations, exact.relaxations, strict=True))
+    assert 0 < certificate.lower_bound <= exact.lower_bound
+
+
+def on_search(monkeypatch, number, act):
+    search, calls = LabelEngine._search, count()
+
+    def intercepted(*arguments):
+        if next(calls) == number:
+            act()
+        return search(*arguments)
+
+    monkeypatch.setattr(LabelEngine, "_search", intercepted)
+
+
+@given(seeds)
+def test_the_limit_that_needs_no_search_holds_for_every_duty(seed):
+    instance, by_relaxation = enumerated_instance(seed)
+    duals = random_duals(seed, instance)
+    prices = Prices(Costs(instance), duals)
+    limits = {name: crude_ratio(prices, duty_type) for name, duty_type in instance.rules.duty_types.items()}
+    for duty, cost in cheapest(by_relaxation).items():
+        assert limits[duty.type] is None or duty.gain(instance, duals) <= limits[duty.type] * cost
+
+
+def test_with_no_time_there_is_still_a_bound(demo):
+    instance, solution, exact = demo
+    certificate = certify(instance, solution, Options(time_limit=0, max_gap=exact.gap))
+    assert_weaker(certificate, exact, "time limit")
+    assert certificate.within_max_gap is None
+
+
+@pytest.mark.parametrize("number", [0, 3, 30])
+def test_a_stop_in_the_middle(demo, monkeypatch, number):
+    stop = Stop()
+    on_search(monkeypatch, number, lambda: stop.request("SIGTERM"))
+    assert_weaker(certify(*demo[:2], stop=stop), demo[2], "SIGTERM")
+
+
+def test_the_memory_limit(demo):
+    """So many jobs leave each search room for a few labels."""
+    assert_weaker(certify(*demo[:2], Options(memory_limit=1, jobs=500)), demo[2], "memory limit")
+
+
+def test_a_worker_that_runs_out_of_memory(demo, monkeypatch):
+    def fail():
+        raise MemoryError
+
+    on_search(monkeypatch, 0, fail)
+    assert_weaker(certify(*demo[:2]), demo[2], "memory limit")
+
+
+@pytest.mark.parametrize("death", [RuntimeError, SystemExit])
+def test_a_worker_that_dies_leaves_no_certificate(demo, monkeypatch, death):
+    def die():
+        raise death
+
+    on_search(monkeypatch, 5, die)
+    with pytest.raises(InternalFaultError):
+        certify(*demo[:2])
+
+
+def test_a_worker_that_hangs_is_left_behind(demo, monkeypatch):
+    stop, released = Stop(), threading.Event()
+    on_search(monkeypatch, 0, lambda: (stop.request("SIGINT"), released.wait()))
+    try:
+        assert_weaker(certify(*demo[:2], stop=stop), demo[2], "SIGINT")
+    finally:
+        released.set()
+
+
+def test_a_search_that_disagrees_with_the_evaluator_is_a_fault(demo, monkeypatch):
+    monkeypatch.setattr(engine, "legal_cost", lambda *_: Fraction(10**4))
+    with pytest.raises(InternalFaultError, match="disagree"):
+        certify(*demo[:2], Options(engine="labels"))

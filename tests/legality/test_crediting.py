@@ -1,0 +1,57 @@
+import random
+from itertools import product
+
+from hypothesis import given, settings
+
+from dscert.legality.crediting import Segment, creditings, why_rule_fails
+from tests.support.random_instances import random_instance, seeds
+
+
+def by_the_book(segments, rule):
+    """The totals that can be credited, from trying all three choices for each rest."""
+    totals = set()
+    for choices in product(*(("no", "mandatory", "optional") if s.rest else ("no",) for s in segments)):
+        windows, stretches, breaks, credited = [0], [[0, 0]], [], 0
+        for segment, choice in zip(segments, choices, strict=True):
+            work = segment.work + (segment.rest if choice == "no" else 0)
+            windows[-1] += work
+            stretches[-1][0] += work
+            stretches[-1][1] += segment.driving
+            if choice != "no":
+                credited += segment.rest
+                stretches.append([0, 0])
+            if choice == "mandatory":
+                breaks.append(segment.rest)
+                windows.append(0)
+        optional = [s.rest for s, choice in zip(segments, choices, strict=True) if choice == "optional"]
+        basis = sum(windows) if rule.basis == "work" else sum(s.driving for s in segments)
+        demands = [
+            not optional or (rule.optional_break is not None and min(optional) >= rule.optional_break),
+            rule.kind != "none" or not credited,
+            rule.kind != "block" or (len(breaks) == len(rule.blocks) and all(map(int.__ge__, breaks, rule.blocks))),
+            rule.kind != "quotient" or all(rest >= rule.min_break for rest in breaks),
+            rule.kind != "quotient" or rule.quotient * sum(breaks) >= basis,
+            rule.part_work.allows(sum(windows)),
+            not breaks or (rule.work_before.allows(windows[0]) and rule.work_after.allows(windows[-1])),
+            all(map(rule.work_between.allows, windows[1:-1])),
+            all(rule.continuous_work.allows(w) and rule.continuous_driving.allows(d) for w, d in stretches),
+        ]
+        if all(demands):
+            totals.add(credited)
+    return totals
+
+
+@settings(max_examples=5 * settings().max_examples)
+@given(seeds)
+def test_creditings_equal_trying_every_choice_and_each_failure_has_a_reason(seed):
+    rng, segments, clock = random.Random(seed), [], 0
+    for _ in range(rng.randint(1, 6)):
+        work, rest = rng.randint(0, 9) * 300, rng.randint(0, 3) * 300
+        clock += work + rest
+        segments.append(Segment(work, rng.choice([0, work]), rest, clock))
+    for duty_type in random_instance(seed, tasks=1).rules.duty_types.values():
+        for rule in duty_type.break_rules:
+            found = creditings(segments, rule)
+            assert set(found) == by_the_book(segments, rule)
+            assert all(total == sum(c.end - c.start for c in credits) for total, credits in found.items())
+            assert found or why_rule_fails(segments, rule)

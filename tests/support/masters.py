@@ -1,0 +1,58 @@
+"""Master problems of small instances, solved over all their duties by a solver that the product does not use."""
+
+from dataclasses import replace
+from fractions import Fraction
+
+from ortools.linear_solver import pywraplp
+
+from dscert.model import TRIPPER, Column, Duty, Instance, Solution
+
+
+def cheapest(by_relaxation):
+    costs = {}
+    for duties in by_relaxation.values():
+        for duty, cost in duties.items():
+            costs[duty] = min(cost, costs.get(duty, cost))
+    return costs
+
+
+def optimum(instance, costs, integer=False):
+    """None if there is no solution."""
+    solver = pywraplp.Solver.CreateSolver("SCIP" if integer else "GLOP")
+    infinity = solver.infinity()
+    rows = {
+        name: solver.Constraint(
+            -infinity if r.min is None else float(r.min), infinity if r.max is None else float(r.max)
+        )
+        for name, r in instance.rows.items()
+    }
+    for duty, cost in costs.items():
+        variable = solver.Var(0, infinity, integer, "")
+        solver.Objective().SetCoefficient(variable, float(cost))
+        for row, weight in duty.coefficients(instance).items():
+            rows[row].SetCoefficient(variable, float(weight))
+    return solver.Objective().Value() if solver.Solve() == solver.OPTIMAL else None
+
+
+def coverable(instance, costs):
+    """The instance with no row for what no duty covers, so that more seeds have a solution."""
+    covered = {name for duty in costs for name in duty.elements}
+    elements = {name: e if name in covered else replace(e, cover="optional") for name, e in instance.elements.items()}
+    return Instance(elements, instance.links, instance.rules)
+
+
+def trippers(instance, duals=None):
+    """A solution of any instance whose base constraints allow a plan of no duties."""
+    names = [name for name in instance.rows if name in instance.elements]
+    return Solution(tuple(Column(name, Duty(TRIPPER, ((name,),)), cost=Fraction(1)) for name in names), duals)
+
+
+def allows_no_duties(instance):
+    return all(not base.min for base in instance.rules.base_constraints.values())
+
+
+def with_fine_costs(instance):
+    """Costs with too many decimals for 64-bit integers."""
+    more = Fraction(123456789, 10**17)
+    types = {name: replace(t, cost=t.cost + more) for name, t in instance.rules.duty_types.items()}
+    return replace(instance, rules=replace(instance.rules, duty_types=types))

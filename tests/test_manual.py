@@ -1,0 +1,65 @@
+"""What the manual shows does run, and its links lead somewhere."""
+
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+import dscert
+from tests.support.command import run
+from tests.support.shared import ROOT, SHARED, needs_shared
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def code(page, language):
+    return "".join(re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text(), re.DOTALL))
+
+
+def run_commands(page):
+    commands = [shlex.split(line)[1:] for line in code(page, "sh").splitlines() if line.startswith("dscert ")]
+    assert len(commands) >= 5
+    for command in commands:
+        result = run(*command)
+        assert result.returncode == 0, (command, result.stderr)
+
+
+@pytest.fixture
+def checkout(tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "instances", tmp_path / "instances")
+    monkeypatch.chdir(tmp_path)
+    return tmp_path
+
+
+def test_the_commands_of_the_readme(checkout):
+    run_commands("README.md")
+    assert (checkout / "report.html").exists() and (checkout / "my-plan" / "duties.csv").exists()
+
+
+@needs_shared
+def test_the_commands_of_the_walkthrough(checkout):
+    shutil.copy(SHARED / "gtfs" / "mvgo.zip", checkout / "feed.zip")
+    run_commands("docs/walkthrough.md")
+
+
+def test_the_api_example(checkout):
+    output = subprocess.check_output([sys.executable, "-c", code("docs/api.md", "python")], text=True)
+    assert output.startswith("complete") and output.endswith("True\n")
+
+
+def test_every_public_name_exists_and_is_in_the_manual():
+    text = (ROOT / "docs" / "api.md").read_text()
+    assert [name for name in dscert.__all__ if not (callable(getattr(dscert, name)) and f"`{name}" in text)] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_to_a_file_and_a_heading(page):
+    for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
+        target = page.parent / file if file else page
+        assert target.exists()
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
