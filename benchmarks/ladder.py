@@ -11,6 +11,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import get_args
 
+from tables import header, row
+
 from dscert.api import certify
 from dscert.certificate.claims import Certificate
 from dscert.files import read_instance, read_solution
@@ -20,15 +22,6 @@ from dscert.options import Branching, Level, Options
 def run(folder: Path, options: Options) -> Certificate:
     instance = read_instance(folder)
     return certify(instance, read_solution(folder / "solution", instance), options)
-
-
-def row(*cells: object) -> None:
-    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
-
-
-def header(*names: str) -> None:
-    row(*names)
-    row(*["---"] * len(names))
 
 
 def delta(certificate: Certificate) -> str:
@@ -77,9 +70,8 @@ def main() -> None:
     parser.add_argument("--time-limit", type=float, default=60)
     arguments = parser.parse_args()
     options = Options(presolve="bounds", time_limit=arguments.time_limit)
-    print(f"`--presolve bounds`, {options.workers} threads, at most {arguments.time_limit:g} s for each run.\n")
+    print(f"`--presolve bounds`, {options.workers} threads, at most {arguments.time_limit:g} s for each run.")
     print_ladder(arguments.instances, options)
-    print()
     print_branching(arguments.instances, options)
 
 

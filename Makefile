@@ -1,0 +1,33 @@
+PYTHON ?= python3
+VENV ?= .venv
+TIMETABLES ?= ../shared/timetables
+BIN := $(VENV)/bin
+SMALL_TIMETABLES := $(or $(wildcard $(addprefix $(TIMETABLES)/,mvgo kart)),instances/demo)
+
+.PHONY: demo test lint bench
+
+demo: $(VENV)/has-dscert
+	$(BIN)/dscert certify instances/demo
+
+test: $(VENV)/has-dev
+	$(BIN)/pytest --quiet --numprocesses auto --dist worksteal
+
+lint: $(VENV)/has-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: $(VENV)/has-bench
+	$(BIN)/python benchmarks/commands.py $(TIMETABLES)
+	$(BIN)/python benchmarks/against_cspy.py $(SMALL_TIMETABLES) $(wildcard $(addprefix $(TIMETABLES)/,gltc lanta cherriots))
+	$(BIN)/python benchmarks/ladder.py $(SMALL_TIMETABLES)
+	$(BIN)/python benchmarks/reading.py
+
+$(VENV)/has-dscert: pyproject.toml
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+$(VENV)/has-%: $(VENV)/has-dscert
+	$(BIN)/pip install --quiet --editable '.[$*]'
+	touch $@

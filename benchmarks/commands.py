@@ -1,0 +1,156 @@
+"""Wall time and peak memory of whole commands, each in a new process.
+
+python benchmarks/commands.py TIMETABLES [--only SECTION...] [--names NAME...] [--time-limit S] [--baseline-limit S]
+
+TIMETABLES is a folder of instances, each with a `solution`. A name TASKSxLINKS, such as 2500x50, is generated.
+"""
+
+import argparse
+import json
+import os
+import random
+import subprocess
+import sys
+import tempfile
+import time
+from fractions import Fraction
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from tables import header, row
+
+DEMO = Path(__file__).resolve().parents[1] / "instances" / "demo"
+SECTIONS = ("start", "given", "methods", "scaling", "solve", "integer")
+SCALING = ("120x16", "1200x16", "12000x16")
+SOLVED = ("120x16", "1200x16", "2500x50", "12000x16")
+LARGEST_FOR_A_PLAN = 1200
+
+
+class Measured(NamedTuple):
+    seconds: float
+    mebibytes: int
+    output: str
+
+    @property
+    def certificate(self) -> Any:
+        return json.loads(self.output)
+
+    def __str__(self) -> str:
+        cost = f"{self.seconds:.1f} s, {self.mebibytes:,} MiB"
+        return f"stopped: {cost}" if '"status": "stopped"' in self.output else cost
+
+
+def measure(*arguments: object, **variables: str) -> Measured:
+    began = time.perf_counter()
+    command = [sys.executable, "-m", "dscert", *map(str, arguments)]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=os.environ | variables) as process:
+        assert process.stdout is not None
+        output = process.stdout.read()
+        _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        sys.exit(f"{' '.join(command)} failed")
+    return Measured(time.perf_counter() - began, usage.ru_maxrss >> (20 if sys.platform == "darwin" else 10), output)
+
+
+def certify(*arguments: object) -> Measured:
+    return measure("certify", *arguments, "--json", "-")
+
+
+def percent(ratio: float | None) -> str:
+    return "unknown" if ratio is None else f"{ratio:.3%}"
+
+
+def task_count(folder: Path) -> int:
+    return (folder / "elements.csv").read_text().count(",supplement") // 2
+
+
+def generated(name: str, scratch: Path) -> Path:
+    """With a solution of trippers, and duals of 0.8 a minute, give or take 15%. They are alike at every size."""
+    folder = scratch / name
+    if not folder.exists():
+        subprocess.run([sys.executable, __file__, str(folder), "--generate"], check=True)  # keeps this process small
+    return folder
+
+
+def write_generated(folder: Path) -> None:
+    from dscert import Column, Duty, Solution, generate, write_instance, write_solution
+
+    tasks, links = map(int, folder.name.split("x"))
+    instance, rng = generate(tasks, links_per_task=links), random.Random(0)
+    minutes = {name: (e.end - e.start) // 60 for name, e in instance.elements.items() if name in instance.rows}
+    duals = {name: Fraction(length * rng.randint(680, 920), 1000) for name, length in minutes.items()}
+    columns = tuple(Column(name, Duty("tripper", ((name,),)), cost=dual) for name, dual in duals.items())
+    write_instance(folder, instance)
+    write_solution(folder / "solution", Solution(columns, dict.fromkeys(instance.rows, Fraction(0)) | duals))
+
+
+def start(scratch: Path) -> None:
+    header("command", "time and memory")
+    row("`--version`", measure("--version"))
+    for when in ("first run, compiling", "later runs"):
+        row(f"`certify instances/demo`, {when}", measure("certify", DEMO, NUMBA_CACHE_DIR=str(scratch / "cache")))
+
+
+def given(folders: list[Path]) -> None:
+    header("instance", "tasks", "δ", "default", "`--engine labels`")
+    for folder in folders:
+        default, labels = certify(folder), certify(folder, "--engine", "labels")
+        if default.certificate["delta"] != labels.certificate["delta"]:
+            sys.exit(f"the engines differ on {folder}")
+        row(folder.name, f"{task_count(folder):,}", percent(default.certificate["delta"]), default, labels)
+
+
+def methods(folders: list[Path], limit: float) -> None:
+    header("instance", "default", "`--presolve bounds`", "its δ, at most", "`--presolve none`", "its δ, at most")
+    for folder in folders:
+        runs = [certify(folder, "--presolve", presolve, "--time-limit", limit) for presolve in ("bounds", "none")]
+        row(folder.name, certify(folder), *(cell for run in runs for cell in (run, percent(run.certificate["delta"]))))
+
+
+def solve(folders: list[Path], scratch: Path, limit: float, *flags: str) -> None:
+    header("instance", "rounds", "δ", "cost", "lower bound", "gap", "time and memory")
+    for folder in folders:
+        run = measure(
+            "solve", folder, "-o", scratch / "solved", "--force", "--time-limit", limit, "--json", "-", *flags
+        )
+        c = run.certificate
+        money = (f"{c[key]:,.3f}" for key in ("rmlp_value", "lower_bound"))
+        row(folder.name, len(c["rounds"]), percent(c["delta"]), *money, percent(c["gap"]), run)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("timetables", type=Path)
+    parser.add_argument("--only", nargs="+", choices=SECTIONS, default=SECTIONS)
+    parser.add_argument("--names", nargs="+")
+    parser.add_argument("--time-limit", type=float, default=600)
+    parser.add_argument("--baseline-limit", type=float, default=200)
+    parser.add_argument("--generate", action="store_true", help=argparse.SUPPRESS)
+    arguments = parser.parse_args()
+    if arguments.generate:
+        return write_generated(arguments.timetables)
+    found = sorted((rules.parent for rules in arguments.timetables.glob("*/rules.toml")), key=task_count)
+    real = {folder.name: folder for folder in found}
+    with tempfile.TemporaryDirectory() as name:
+        scratch = Path(name)
+
+        def folders(*default: str) -> list[Path]:
+            return [real.get(name) or generated(name, scratch) for name in arguments.names or default]
+
+        small = [name for name, folder in real.items() if task_count(folder) <= LARGEST_FOR_A_PLAN]
+        sections = {
+            "start": lambda: start(scratch),
+            "given": lambda: given(folders(*real)),
+            "methods": lambda: methods(folders(*real), arguments.baseline_limit),
+            "scaling": lambda: given(folders(*SCALING)),
+            "solve": lambda: solve(folders(*real, *SOLVED), scratch, arguments.time_limit),
+            "integer": lambda: solve(folders(*small), scratch, arguments.time_limit, "--integer"),
+        }
+        measure("certify", DEMO, "--tighten")  # so that nothing below is timed while compiling
+        for section in arguments.only:
+            print(f"\n{section}")
+            sections[section]()
+
+
+if __name__ == "__main__":
+    main()
