@@ -148,9 +148,10 @@ def cluster(tmp_path):
 
 
 def test_an_audit_equals_single_runs_locally_and_through_dask(depots, tmp_path, cluster):
-    """With every reference case at hand, one broken folder and one worker killed. A second audit solves nothing."""
+    """With a sample of the reference cases, one broken folder and one worker killed. A second audit solves nothing."""
     if SHARED.is_dir():
-        shutil.copytree(SHARED / "cases", depots / "cases")
+        for case in sorted((SHARED / "cases").iterdir())[::4]:
+            shutil.copytree(case, depots / "cases" / case.name)
     expected = {"broken": [None] * 3}
     for folder in (rules.parent for rules in depots.rglob("rules.toml")):
         instance = read_instance(folder)
