@@ -1,7 +1,10 @@
+import subprocess
+import sys
+
 import numba.core.caching
 import numpy as np
 
-from dscert.compiler import kernel
+from dscert.compiler import LANES, add, greater, is_at_most, item, kernel, least, lesser, load, lower, ramp, within
 
 
 def test_a_kernel_compiles_where_no_cache_can_be_written(monkeypatch):
@@ -16,3 +19,33 @@ def test_a_kernel_compiles_where_no_cache_can_be_written(monkeypatch):
 
     assert first(np.array([7])) == 7
     assert first.stats.cache_path is None
+
+
+def test_an_edit_to_a_helper_in_another_file_reaches_a_cached_kernel(tmp_path):
+    (tmp_path / "outer.py").write_text(
+        "from dscert.compiler import kernel\nfrom inner import number\n"
+        "@kernel\ndef run():\n    return number()\nprint(run(), sum(run.stats.cache_hits.values()))"
+    )
+    printed = []
+    for number in (1, 1, 22):
+        source = f"from dscert.compiler import helper\n@helper\ndef number():\n    return {number}"
+        (tmp_path / "inner.py").write_text(source)
+        printed.append(subprocess.check_output([sys.executable, tmp_path / "outer.py"], text=True).split())
+    assert printed == [["1", "0"], ["1", "1"], ["22", "0"]]
+
+
+def test_lanes_compute_what_numpy_does():
+    @kernel
+    def compute(table):
+        a, b = load(table, 1), load(table, 11)
+        lower(table, 20, within(add(lesser(a, b), greater(a, ramp(-9, 3))), ramp(0, 1), 2, 6, 99))
+        return least(a), item(table, 3), is_at_most(a, b), is_at_most(lesser(a, b), b)
+
+    for seed in range(20):
+        table = np.random.default_rng(seed).integers(-50, 50, 30, np.int32)
+        expected, lanes = table.copy(), np.arange(LANES)
+        a, b = expected[1 + lanes], expected[11 + lanes]
+        sums = np.where((lanes >= 2) & (lanes <= 6), np.minimum(a, b) + np.maximum(a, 3 * lanes - 9), 99)
+        expected[20 + lanes] = np.minimum(expected[20 + lanes], sums)
+        assert compute(table) == (a.min(), a[2], (a <= b).all(), True)
+        assert (table == expected).all()

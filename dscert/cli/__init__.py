@@ -1,5 +1,6 @@
 """The command line. Commands import what they need when they run, so that `--help` loads no solver."""
 
+import gc
 import os
 import sys
 import threading
@@ -34,6 +35,8 @@ for command in (check.check, certify.certify, solve.solve, verify.verify, audit.
 
 
 def main() -> NoReturn:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # nothing here uses it, and its threads are slow to start
+    gc.set_threshold(100_000)  # a run keeps most of what it makes, so frequent collections only cost time
     streams.take_over()
     session.exit_on_sigterm()
     status = _run()

@@ -23,15 +23,9 @@ class Credit(NamedTuple):
     mandatory: bool
 
 
-class _Tally(NamedTuple):
-    """All that the rest of a part needs to know about its beginning."""
-
-    breaks: int = 0
-    window: int = 0
-    stretch_work: int = 0
-    stretch_driving: int = 0
-    mandatory: int = 0
-    credited: int = 0
+_Tally = tuple[int, int, int, int, int, int]
+"""All that the rest of a part needs to know about its beginning: the mandatory breaks, the work since the last one, the
+work and the driving since any credited rest, the seconds toward the quotient, and all seconds credited."""
 
 
 def segments_of(instance: Instance, part: Sequence[str]) -> list[Segment]:
@@ -52,7 +46,11 @@ def creditings(segments: Sequence[Segment], rule: BreakRule) -> dict[int, tuple[
     has_windows = rule.work_before.is_bounded or rule.work_between.is_bounded or rule.work_after.is_bounded
     counts_work, counts_driving = rule.continuous_work.is_bounded, rule.continuous_driving.is_bounded
     shortest = shortest_credit(rule)
-    tallies: dict[_Tally, tuple[Credit, ...]] = {_Tally(): ()}
+    length, all_driving = sum(s.work + s.rest for s in segments), sum(s.driving for s in segments)
+    rests = [s.rest for s in segments if shortest is not None and s.rest >= shortest]
+    least_basis = length - sum(rests) if rule.basis == "work" else all_driving
+    least_mandatory = _needed(rule, least_basis) if rule.kind == "quotient" else 0
+    tallies: dict[_Tally, tuple[Credit, ...]] = {(0, 0, 0, 0, 0, 0): ()}
     work = driving = 0
     for segment in [*segments, None]:
         if segment is not None:
@@ -61,24 +59,27 @@ def creditings(segments: Sequence[Segment], rule: BreakRule) -> dict[int, tuple[
                 work += segment.rest
                 continue
         earlier, tallies = tallies, {}
+        fewest_breaks, fewest_seconds = len(rule.blocks) - len(rests), least_mandatory - sum(rests)
         for (breaks, window, stretch_work, stretch_driving, mandatory, credited), credits in earlier.items():
+            if breaks < fewest_breaks or mandatory < fewest_seconds:
+                continue  # not even all the rests that are left would be enough
             window += work * has_windows
             stretch_work += work * counts_work
             stretch_driving += driving * counts_driving
             if rule.continuous_work.allows(stretch_work) and rule.continuous_driving.allows(stretch_driving):
-                tally = _Tally(breaks, window, stretch_work, stretch_driving, mandatory, credited)
+                tally = (breaks, window, stretch_work, stretch_driving, mandatory, credited)
                 if segment is None:
                     tallies.setdefault(tally, credits)
                     continue
                 uncredited = (breaks, window + segment.rest * has_windows, stretch_work + segment.rest * counts_work)
-                tallies.setdefault(_Tally(*uncredited, stretch_driving, mandatory, credited), credits)
+                tallies.setdefault((*uncredited, stretch_driving, mandatory, credited), credits)
                 for after, is_mandatory in _credit(tally, segment.rest, rule):
                     if after not in tallies:
                         tallies[after] = (*credits, Credit(segment.end - segment.rest, segment.end, is_mandatory))
-        work = driving = 0
-    length = sum(segment.work + segment.rest for segment in segments)
-    driving = sum(segment.driving for segment in segments)
-    return {t.credited: credits for t, credits in tallies.items() if _meets(rule, t, length - t.credited, driving)}
+        if not tallies:
+            break
+        work, driving, rests = 0, 0, rests[1:]
+    return {tally[-1]: credits for tally, credits in tallies.items() if _meets(rule, tally, length, all_driving)}
 
 
 def shortest_credit(rule: BreakRule) -> int | None:
@@ -95,21 +96,26 @@ def _credit(tally: _Tally, rest: int, rule: BreakRule) -> Iterator[tuple[_Tally,
     breaks, window, _, _, mandatory, credited = tally
     if (rule.work_between if breaks else rule.work_before).allows(window):
         if rule.kind == "quotient" and rest >= rule.min_break:
-            yield _Tally(1, 0, 0, 0, mandatory + rest, credited + rest), True
+            yield (1, 0, 0, 0, mandatory + rest, credited + rest), True
         elif rule.kind == "block" and breaks < len(rule.blocks) and rest >= rule.blocks[breaks]:
-            yield _Tally(breaks + 1, 0, 0, 0, 0, credited + rest), True
+            yield (breaks + 1, 0, 0, 0, 0, credited + rest), True
     if rule.optional_break is not None and rest >= rule.optional_break:
-        yield _Tally(breaks, window, 0, 0, mandatory, credited + rest), False
+        yield (breaks, window, 0, 0, mandatory, credited + rest), False
 
 
-def _meets(rule: BreakRule, tally: _Tally, work: int, driving: int) -> bool:
-    if rule.kind == "block" and tally.breaks != len(rule.blocks):
+def _needed(rule: BreakRule, basis: int) -> int:
+    """The seconds of mandatory breaks that a quotient rule asks for."""
+    return -(-basis * rule.quotient.denominator // rule.quotient.numerator)
+
+
+def _meets(rule: BreakRule, tally: _Tally, length: int, driving: int) -> bool:
+    breaks, window, _, _, mandatory, credited = tally
+    work = length - credited
+    if rule.kind == "block" and breaks != len(rule.blocks):
         return False
-    if rule.kind == "quotient":
-        basis = work if rule.basis == "work" else driving
-        if rule.quotient.numerator * tally.mandatory < rule.quotient.denominator * basis:
-            return False
-    return rule.part_work.allows(work) and (not tally.breaks or rule.work_after.allows(tally.window))
+    if rule.kind == "quotient" and mandatory < _needed(rule, work if rule.basis == "work" else driving):
+        return False
+    return rule.part_work.allows(work) and (not breaks or rule.work_after.allows(window))
 
 
 _RULE_LIMITS = ("part_work", "continuous_driving", "continuous_work", "work_before", "work_between", "work_after")
@@ -158,7 +164,7 @@ def _too_few_breaks(segments: Sequence[Segment], rule: BreakRule) -> str:
         basis = sum(segment.driving for segment in segments)
     else:
         basis = sum(segment.work + segment.rest for segment in segments) - credited
-    needed = -(-basis // rule.quotient)
+    needed = _needed(rule, basis)
     return (
         f"{duration_text(basis)} of {rule.basis} need {duration_text(needed)} of breaks, but its rests of at least "
         f"{duration_text(rule.min_break)} add up to {duration_text(counted)}, {duration_text(needed - counted)} short"

@@ -1,26 +1,27 @@
 """One round of pricing: many different duties of negative reduced cost, and what the search proves on the way."""
 
-from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import partial
 
-import numpy as np
-
 from dscert.master.pool import Pool
-from dscert.model import Duals, Duty
+from dscert.master.selection import varied_duties
+from dscert.model import Duals
 from dscert.options import Stop
 from dscert.pricing.engine import Found
 from dscert.pricing.labels import LabelEngine
 from dscert.pricing.labels import layout as at
-from dscert.pricing.labels.engine import judged, traced_duty
+from dscert.pricing.labels.bounds import Bounds
+from dscert.pricing.labels.engine import COARSE, FINE, judged
+from dscert.pricing.labels.sweep import Sweep
 from dscert.pricing.prices import Costs, Prices, Trial
 from dscert.pricing.relaxation import Relaxation
 from dscert.workers import run_tasks
 
 EXACT = 0
-FALLBACK_BEAM = 16
-MOST_OVERLAP = 8  # a duty is passed over if on average its tasks lie in this many better ones
+SCOUT_BEAM, FALLBACK_BEAM = 4, 16
+LABELS_PER_ARC = 4  # what an exact sweep should need at most
+FIRST_REACH, LEAST_REACH = 1 / 4, 1 / 16
 
 GAIN_ALONE = Trial(0, 1, Fraction(0))
 
@@ -48,6 +49,7 @@ class Pricer:
     costs: Costs
     labels: LabelEngine
     workers: int
+    _reach: dict[tuple[str, int], float] = field(default_factory=dict)
 
     def price(
         self, pool: Pool, duals: Duals, beam: int, stop: Stop, trial: Trial | None = None, depth: float = 0
@@ -60,22 +62,20 @@ class Pricer:
 
         def price_type(relaxation: Relaxation, own_stop: Stop) -> None:
             found, floor, is_exact = [], 0, True
-            for bounds in self.labels.bounds(prices, relaxation, trial, own_stop):
+            for bounds in self.labels.bounds(prices, relaxation, trial, own_stop, FINE if beam == EXACT else COARSE):
                 if bounds.floor is None:
                     return
-                result = self.labels.sweep(bounds, ceiling, beam, own_stop)
-                if result.outcome == at.OUT_OF_MEMORY:
-                    result = self.labels.sweep(bounds, ceiling, min(beam or FALLBACK_BEAM, FALLBACK_BEAM), own_stop)
-                is_exact &= result.outcome == at.EXACT
-                proven = int(result.values.min(initial=ceiling)) if result.outcome == at.EXACT else bounds.floor
-                floor = min(floor, max(proven, bounds.floor))
-                uses = Counter[str]()
-                for index in np.argsort(result.values, kind="stable"):
-                    duty = traced_duty(bounds.layers.network, relaxation, result, index)
+                sweeps = self._sweeps(bounds, ceiling, beam, own_stop)
+                last = sweeps[-1]
+                proven = int(last.values.min(initial=last.ceiling)) if last.outcome == at.EXACT else bounds.floor
+                floor, is_exact = min(floor, max(proven, bounds.floor)), is_exact and last.outcome == at.EXACT
+                for duty, value in varied_duties(bounds.layers.network, relaxation, pool.row_number, sweeps):
                     if duty in pool.costs:
-                        found += [Found(duty, pool.costs[duty])] if result.values[index] < 0 else []
-                    elif self._is_fresh(duty, uses) and not own_stop.due:
-                        found.append(judged(prices, relaxation, trial, duty, result.values[index]))
+                        found += [Found(duty, pool.costs[duty])] if value < 0 else []
+                    elif own_stop.due:
+                        break
+                    else:
+                        found.append(judged(prices, relaxation, trial, duty, value))
             results[relaxation.duty_type.name] = found, floor, is_exact
 
         types = sorted(self.costs.instance.rules.duty_types.values(), key=lambda t: -t.part_counts.stop)
@@ -89,9 +89,26 @@ class Pricer:
         is_exact = len(finished) == len(types) and all(is_exact for _, (_, _, is_exact) in finished)
         return Priced(prices, trial, negative, added, floors, is_exact)
 
-    def _is_fresh(self, duty: Duty, uses: Counter[str]) -> bool:
-        tasks = [name for name in duty.elements if name in self.costs.instance.rows]
-        if tasks and sum(uses[name] for name in tasks) >= MOST_OVERLAP * len(tasks):
-            return False
-        uses.update(tasks)
-        return True
+    def _sweeps(self, bounds: Bounds, ceiling: int, beam: int, stop: Stop) -> list[Sweep]:
+        """With no beam, the last of them finds the best duty below `ceiling`, unless time or memory runs out.
+
+        Labels multiply with the ceiling. So where they were many the round before, a beam looks for the many duties,
+        and the exact sweep reaches only a part of the way up from the beam's best.
+        """
+        if beam != EXACT:
+            return [self.labels.sweep(bounds, ceiling, beam, stop)]
+        layers, sweeps, height = bounds.layers, [], ceiling
+        shape = layers.duty_type.name, layers.parts
+        reach = self._reach.get(shape, FIRST_REACH)
+        if reach < 1:
+            sweeps.append(self.labels.sweep(bounds, ceiling, SCOUT_BEAM, stop))
+            if sweeps[0].outcome == at.EXACT:
+                return sweeps
+            best = int(sweeps[0].values.min(initial=ceiling))
+            height = min(ceiling, best + 1 + int(reach * (ceiling - best)))
+        sweeps.append(self.labels.sweep(bounds, height, EXACT, stop))
+        load = sweeps[-1].labels / (LABELS_PER_ARC * len(layers.network.arcs) + 1)
+        if sweeps[-1].outcome == at.OUT_OF_MEMORY:
+            sweeps[-1], load = self.labels.sweep(bounds, ceiling, FALLBACK_BEAM, stop), 2
+        self._reach[shape] = max(LEAST_REACH, reach / 2) if load > 1 else min(1, 2 * reach) if load < 1 / 3 else reach
+        return sweeps

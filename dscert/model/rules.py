@@ -30,6 +30,8 @@ class Limit:
         return (self.min is None or value >= self.min) and (self.max is None or value <= self.max)
 
     def price(self, value: int) -> Fraction:
+        if not (self.under or self.over):
+            return self.rate * value
         penalty = self.under * (self.target - value) if value < self.target else self.over * (value - self.target)
         return self.rate * value + penalty
 

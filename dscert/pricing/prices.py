@@ -42,6 +42,7 @@ class Costs:
             instance = _rounded_down(instance, self.scale, self.tick)
         self.instance = instance
         self.ceiling = math.ceil(dearest * self.scale) + 1
+        self._least_costs = {name: _least_cost(duty_type) for name, duty_type in instance.rules.duty_types.items()}
 
     def units(self, amount: Fraction) -> int:
         """For a rate on a time, pass `rate * tick`."""
@@ -49,8 +50,7 @@ class Costs:
 
     def least_cost(self, duty_type: DutyType) -> Fraction:
         """No duty of the type costs less, nor does a path of any relaxation of it."""
-        limits = (duty_type.parts, duty_type.pieces, duty_type.spread, duty_type.duty_time, duty_type.driving)
-        return duty_type.cost + sum(map(_least_price, (*limits, duty_type.work)), Fraction(0))
+        return self._least_costs[duty_type.name]
 
 
 class Prices:
@@ -82,11 +82,14 @@ class Prices:
         return -(-gain.numerator * self.scale // gain.denominator)
 
     def gain(self, duty: Duty) -> Fraction:
-        units = self.type_gain[duty.type] + sum(self.element_gain.get(name, 0) for name in duty.elements)
-        return Fraction(units, self.scale)
+        return Fraction(self._gain_units(duty), self.scale)
 
     def value(self, trial: Trial, duty: Duty, cost: Fraction) -> int:
-        return trial.cost_weight * self.costs.units(cost) - trial.gain_weight * int(self.gain(duty) * self.scale)
+        return trial.cost_weight * self.costs.units(cost) - trial.gain_weight * self._gain_units(duty)
+
+    def _gain_units(self, duty: Duty) -> int:
+        gains = self.element_gain
+        return self.type_gain[duty.type] + sum([gains.get(name, 0) for part in duty.parts for name in part])
 
     def trial(self, ratio: Fraction) -> Trial:
         """The least ratio from `ratio` up whose weights fit in 64 bits. Nearly always that is `ratio` itself."""
@@ -130,6 +133,11 @@ def heaviest_sequence(instance: Instance, weights: Mapping[str, int]) -> int:
     for position, (_, start, weight) in enumerate(elements):
         best.append(max(best[-1], best[bisect_right(ends, start, hi=position)] + weight))
     return best[-1]
+
+
+def _least_cost(duty_type: DutyType) -> Fraction:
+    limits = (duty_type.parts, duty_type.pieces, duty_type.spread, duty_type.duty_time, duty_type.driving)
+    return duty_type.cost + sum(map(_least_price, (*limits, duty_type.work)), Fraction(0))
 
 
 def _least_price(limit: Limit) -> Fraction:

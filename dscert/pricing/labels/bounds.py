@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from dscert.model import BreakRule
 from dscert.options import Stop
 from dscert.pricing.labels import layout as at
-from dscert.pricing.labels.backward import fill_gap, fill_part
+from dscert.pricing.labels.backward import fill_gap, fill_part, new_table
 from dscert.pricing.labels.crew import Crew
 from dscert.pricing.labels.layers import Layer, Layers
 from dscert.pricing.labels.layout import UNLIMITED, UNREACHABLE, Ints, Table
@@ -21,8 +21,6 @@ class Bounds:
     def __init__(self, layers: Layers, shape: Sequence[Sequence[BreakRule]], crew: Crew, stop: Stop) -> None:
         self.layers = layers
         network = layers.network
-        self.nodes = np.zeros((len(network.clock) + 1, at.NODE_WIDTH), np.int64)
-        self.nodes[:-1, at.CLOCK], self.nodes[:, at.FIRST_ARC] = network.clock, network.first_arc
         self.entry_times, self.exit_times = network.clock[: network.entries], network.clock[network.exits :]
         least_gap, self.most_gap = layers.span(layers.duty_type.part_gap)
         self.least_gap = max(1, least_gap)
@@ -39,30 +37,38 @@ class Bounds:
         self.floor = min(self._least_value(*pair) for pair in self.parts[0])
 
     def _least_value(self, layer: Layer, tables: Table) -> int:
-        starts = tables[:, : len(self.entry_times), 0, 0, 0][:, self.may_start].astype(np.int64)
+        starts = self._at_entries(layer, tables)[:, self.may_start, 0, 0].astype(np.int64)
         starts = starts[:, (starts <= UNREACHABLE // 2).all(axis=0)]
         values = (starts << self.layers.value_bits) + layer.views[:, [at.LINEAR]] * layer.limits[at.WORK, at.TARGET]
         return self.layers.constant + int(values.max(axis=0).min()) if values.size else 0
 
+    def _at_entries(self, layer: Layer, tables: Table) -> Table:
+        """By view, entry, changes and bucket. A part begins at the first stage and owes nothing."""
+        return tables[:, : len(self.entry_times), min(layer.settled_levels, layer.settings[at.LEVELS] - 1)]
+
     def _fill(self, layer: Layer, gaps: Table | None) -> Table:
         layers, network = self.layers, self.layers.network
-        counts, size = layers.change_counts, layers.buckets
-        tables = np.full((len(layer.views), len(network.clock), len(layer.stages), counts, size), UNREACHABLE, np.int32)
+        states = len(layer.stages) * layer.settings[at.LEVELS]
+        tables = new_table(len(layer.views), len(network.clock), states, layers.change_counts, layers.buckets)
+        may_end = np.flatnonzero(np.repeat(layer.stages[:, at.END_MOST] >= 0, layer.settled_levels))
+        live = np.empty(states, np.int64)
+        numbers = np.tile(np.arange(layers.buckets, dtype=np.int32), layers.change_counts)
+        graph = network.nodes, layer.edges, network.arcs, layers.weights, layer.is_open
+        most_used = self._most_used(self.exit_times)
         for number, (table, view) in enumerate(zip(tables, layer.views, strict=True)):
-            ends = self._at_duty_end(layer, view) if gaps is None else gaps[number]
+            is_cut = most_used >= view[at.CAP] + (1 << layers.bucket_bits)
             if layer.settings[at.PART] == 0:
-                is_short = self._most_used(self.exit_times) < self._least_in_part(layer, view)
-                ends = np.where(is_short[:, None], UNREACHABLE, ends)
-            table[network.exits :, layer.stages[:, at.END_MOST] >= 0] = ends[:, None]
-            arrays = (self.nodes, network.arcs, layers.weights, layer.is_open, layer.stages, view, layer.settings)
-            fill_part(table.reshape(-1), *arrays, counts, size)
+                is_cut |= most_used < self._least_in_part(layer, view)
+            ends = self._at_duty_end(layer, view) if gaps is None else gaps[number]
+            table[network.exits :, may_end] = np.where(is_cut[:, None], UNREACHABLE, ends)[:, None]
+            fill_part(table, live, numbers, *graph, layer.stages, view, layer.settings)
         return tables
 
     def _at_duty_end(self, layer: Layer, view: Ints) -> Table:
         most_used = self._most_used(self.exit_times)
         if layer.settings[at.COUNTS_DOWN]:
             price = np.zeros_like(most_used)
-            is_legal = (most_used >= view[at.CAP]) & (most_used < view[at.CAP] + (1 << self.layers.bucket_bits))
+            is_legal = most_used >= view[at.CAP]
         else:
             least, _, target = layer.limits[at.WORK, : at.UNDER]
             most_work = most_used - view[at.UNCOUNTED]
@@ -76,16 +82,18 @@ class Bounds:
     def _over_gap(self, next_layer: tuple[Layer, Table]) -> Table:
         (layer, tables), ends, starts = next_layer, self.exit_times, self.entry_times
         counts, size = self.layers.change_counts, self.layers.buckets
-        exits = np.full((len(tables), len(ends), counts, size), UNREACHABLE, np.int32)
+        exits = new_table(len(tables), len(ends), counts, size)
         following = np.searchsorted(starts, ends[:, None] + [self.least_gap, self.most_gap + 1])
         least_used = self._most_used(starts) - (1 << self.layers.bucket_bits) + 1
         for number, view in enumerate(layer.views):
-            entries = tables[number, : len(starts), 0].copy()
+            entries = new_table(len(starts), counts, size)
+            entries[:] = self._at_entries(layer, tables)[number]
             if layer.settings[at.COUNTS_DOWN]:
                 is_short = view[at.CAP] - least_used < self._least_in_part(layer, view)
-                entries = np.where(is_short[:, None], UNREACHABLE, entries)
-            arrays = (exits[number].reshape(-1), ends, entries.reshape(-1), starts, following)
-            fill_gap(*arrays, np.empty(size, np.int32), layer.limits, view, layer.settings, counts, size)
+                np.copyto(entries, UNREACHABLE, where=is_short[:, None])
+            fill_gap(
+                exits[number], ends, entries, starts, following, new_table(size), layer.limits, view, layer.settings
+            )
         return exits
 
     def _most_used(self, times: Ints) -> Ints:

@@ -15,7 +15,7 @@ from dscert.pricing.engine import Effort, Finding, Found, Search
 from dscert.pricing.labels import layout as at
 from dscert.pricing.labels.bounds import Bounds
 from dscert.pricing.labels.crew import Crew
-from dscert.pricing.labels.layers import Layers
+from dscert.pricing.labels.layers import Grain, Layers
 from dscert.pricing.labels.layout import Ints
 from dscert.pricing.labels.network import NO_ELEMENT, Network
 from dscert.pricing.labels.sweep import Sweep, sweep
@@ -24,7 +24,7 @@ from dscert.pricing.relaxation import Relaxation
 
 BEAMS = (1, 4)
 FIRST_SHARE = 8
-BUCKETS = 40
+COARSE, FINE = Grain(buckets=40, levels=1), Grain(buckets=40, levels=16)
 DUTIES_REPORTED = 3
 
 
@@ -40,13 +40,13 @@ class LabelEngine:
         return partial(self._search, prices, relaxation, effort)
 
     def bounds(
-        self, prices: Prices, relaxation: Relaxation, trial: Trial, stop: Stop, buckets: int = BUCKETS
+        self, prices: Prices, relaxation: Relaxation, trial: Trial, stop: Stop, grain: Grain = COARSE
     ) -> Iterator[Bounds]:
         """One for each number of parts."""
-        network, gains = self._priced_network(prices, relaxation.duty_type)
+        network, gains = self.priced_network(prices, relaxation.duty_type)
         for shape in relaxation.shapes:
             yield Bounds(
-                Layers(network, prices, trial, gains, relaxation.duty_type, len(shape), buckets), shape, self.crew, stop
+                Layers(network, prices, trial, gains, relaxation.duty_type, len(shape), grain), shape, self.crew, stop
             )
 
     def sweep(self, bounds: Bounds, ceiling: int, beam: int, stop: Stop, share: int = 1) -> Sweep:
@@ -96,7 +96,7 @@ class LabelEngine:
                 break
         return min(floor, ceiling), None
 
-    def _priced_network(self, prices: Prices, duty_type: DutyType) -> tuple[Network, Ints]:
+    def priced_network(self, prices: Prices, duty_type: DutyType) -> tuple[Network, Ints]:
         shortest_piece = duty_type.piece_duration.min or 0
         with self._lock:
             if self._costs is not prices.costs:
@@ -130,7 +130,7 @@ class LabelEngine:
         return Finding(found, min(floors, default=0))
 
     def _best_ratios(self, prices: Prices, relaxation: Relaxation, trial: Trial, result: Sweep) -> Iterator[Found]:
-        network, gains = self._priced_network(prices, relaxation.duty_type)
+        network, gains = self.priced_network(prices, relaxation.duty_type)
         gain = sum(np.append(gains, 0)[arcs].sum(axis=1) for arcs in result.arcs)
         gain += prices.type_gain[relaxation.duty_type.name]
         for index in np.argsort(result.values / np.maximum(gain, 1), kind="stable")[:DUTIES_REPORTED]:

@@ -1,13 +1,16 @@
 """A duty type's rules under one trial, as the arrays that the kernels read. A layer is one part under one rule."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from dscert.compiler import LANES
 from dscert.model import ANYWHERE, BreakRule, DutyType, Limit
 from dscert.model.rules import PRICED_COUNTS
 from dscert.pricing.labels import layout as at
+from dscert.pricing.labels.backward import align_levels
 from dscert.pricing.labels.layout import UNLIMITED, Ints
 from dscert.pricing.labels.network import Network
 from dscert.pricing.prices import Prices, Trial
@@ -33,6 +36,13 @@ _RULE_COLUMNS = {
 }
 
 
+class Grain(NamedTuple):
+    """The most buckets of time and levels of balance in a table. Finer tables cost more, and leave fewer labels."""
+
+    buckets: int
+    levels: int
+
+
 @dataclass(frozen=True)
 class Layer:
     is_open: NDArray[np.bool_]
@@ -41,13 +51,15 @@ class Layer:
     stages: Ints
     views: Ints
     settings: Ints
+    settled_levels: int  # the first of them, which hold the balances that may end a part
+    edges: Ints  # for each node, the balance from which levels are counted
 
 
 class Layers:
     """Every linear price lies on the arcs, in `weights`; `limits` keep what is left of `under` and `over`."""
 
     def __init__(
-        self, network: Network, prices: Prices, trial: Trial, gains: Ints, duty_type: DutyType, parts: int, buckets: int
+        self, network: Network, prices: Prices, trial: Trial, gains: Ints, duty_type: DutyType, parts: int, grain: Grain
     ) -> None:
         self.network, self.duty_type, self.parts = network, duty_type, parts
         costs = prices.costs
@@ -82,11 +94,12 @@ class Layers:
         changes = min(maxima[at.PIECES] - parts, parts * (maxima[at.PART_PIECES] - 1))
         self._counts_changes = 0 <= changes <= MOST_COUNTED_CHANGES
         self.change_counts = changes + 1 if self._counts_changes else 1
-        self.bucket_bits = (self.time_cap // buckets).bit_length()
-        self.buckets = (self.time_cap >> self.bucket_bits) + 2
-        self._largest_value = trial.cost_weight * costs.ceiling + trial.gain_weight * prices.ceiling
-        self.value_bits = max(0, (4 * self._largest_value).bit_length() - 27)
-        self._fixed_cost: int = trial.cost_weight * fixed_cost
+        self.bucket_bits = (self.time_cap // grain.buckets).bit_length()
+        indexed = min(self.time_cap, maxima[at.PART_TIME]) if parts <= 2 else self.time_cap
+        self.buckets = -(((indexed >> self.bucket_bits) + 2) // -LANES) * LANES
+        self._most_levels = grain.levels
+        largest_value = trial.cost_weight * costs.ceiling + trial.gain_weight * prices.ceiling
+        self.value_bits = max(0, (4 * largest_value).bit_length() - 27)
         self._views = self._choose_views()
         self._counts_position = bool((network.arcs[:, at.MAY_PRECEDE] != ANYWHERE).any())
 
@@ -140,8 +153,8 @@ class Layers:
         settings[at.COUNTS_DOWN] = counts_down = is_last and part > 0
         work_cap, time_cap = (most_work, longest) if counts_down or part == 0 else (self.time_cap, self.time_cap)
         work_cap = min(work_cap, int(limits[at.WORK, at.MOST]))
-        under, multiplier = int(limits[at.WORK, at.UNDER]), self._multiplier(rule)
-        by_resource = {at.TIME: (time_cap, multiplier, least_credit), at.WORK: (work_cap, 0, 0)}
+        under = int(limits[at.WORK, at.UNDER])
+        by_resource = {at.TIME: (time_cap, least_credit), at.WORK: (work_cap, 0)}
         views = np.array(
             [
                 (resource, *by_resource[resource], under * linear, under * (not linear))
@@ -150,8 +163,23 @@ class Layers:
             np.int64,
         )
         is_open = self.network.open_arcs(self.duty_type.name, part, self.parts - 1 - part)
-        compared = np.flatnonzero(is_compared)
-        return Layer(is_open, limits, compared, self._stages(rule), views, settings)
+        stages = self._stages(rule)
+        settings[at.SHORTEST_BREAK], settings[at.SURE_BREAK] = stages[:, at.BREAK_LENGTH].min(), UNLIMITED
+        settings[at.LEVELS], settled, edges = 1, 1, np.zeros(len(self.network.clock), np.int64)
+        if rule.kind == "quotient" and len(stages) == 1:
+            # More credit only lowers the work and the balance, which then no limit and no price can regret.
+            if not limits[[at.WORK, at.PART_WORK, at.STRETCH_WORK], at.LEAST].any() and self._work_rate >= under:
+                settings[at.SURE_BREAK] = settings[at.SHORTEST_BREAK]
+            if self._most_levels > 1:
+                # Levels span half of what a part can owe, on each side of 0. More counts as less, which is valid.
+                most_owed = max(0, longest) * rule.quotient.denominator
+                settings[at.LEVEL_BITS] = bits = (most_owed // self._most_levels).bit_length()
+                settled = (most_owed // 2 >> bits) + 1
+                settings[at.LEVELS] = 2 * settled
+                edges -= settled << bits
+                edges[self.network.exits :] += 1
+                align_levels(edges, self.network.nodes, self.network.arcs, stages, settings)
+        return Layer(is_open, limits, np.flatnonzero(is_compared), stages, views, settings, settled, edges)
 
     def _ticks(self, break_length: int) -> int:
         return max(1, break_length // self._tick)
@@ -169,12 +197,3 @@ class Layers:
             for taken, length in enumerate(rule.blocks)
         ]
         return np.array([*stages, (UNLIMITED, 0, *never, *(after if stages else anything))], np.int64)
-
-    def _multiplier(self, rule: BreakRule) -> int:
-        """Any multiplier >= 0 on the quotient row is valid. This share of the fixed cost per tick measured best."""
-        if rule.kind != "quotient":
-            return 0
-        terms = rule.quotient.numerator + rule.quotient.denominator
-        return (
-            min(self._fixed_cost // (4 * self.time_cap + 1), self._largest_value // (self.network.horizon + 1)) // terms
-        )

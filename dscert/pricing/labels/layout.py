@@ -7,6 +7,7 @@ Ints = NDArray[np.int64]
 Table = NDArray[np.int32]
 
 UNLIMITED = 2**40
+NO_BOUND = 2**62
 UNREACHABLE = 2**30  # in a table; sums of weights stay within a quarter of it
 
 # A label: a beginning of a duty. What the bounds read comes first, to share a cache line.
@@ -27,12 +28,13 @@ UNREACHABLE = 2**30  # in a table; sums of weights stay within a quarter of it
     STRETCH_WORK,
     STRETCH_DRIVING,
     AFTER,  # position logic: the numbers of further pieces that are still allowed
+    LEFT,  # the longest that the duty can still work
     BOUND,  # no duty that begins so has a lower value
     PARENT,  # a label, or for a part's first label -1 less the number of its prefix
     ARC,
     NEXT,  # in its bucket
     LABEL_WIDTH,
-) = range(21)
+) = range(22)
 
 # An arc: work, a rest, and then POST ticks of work with all of the arc's driving.
 TAIL, REST, POST, DRIVE, CHANGE, MAY_PRECEDE, MAY_FOLLOW, ARC_WIDTH = range(8)
@@ -46,11 +48,11 @@ LEAST, MOST, TARGET, UNDER, OVER, GROWTH, LIMIT_WIDTH = range(7)
 # A stage: its next mandatory break, and the limits on WINDOW there and at the part's end.
 BREAK_LENGTH, NEXT_STAGE, BREAK_LEAST, BREAK_MOST, END_LEAST, END_MOST, STAGE_WIDTH = range(7)
 
-# A view: a table of bounds indexed by one column of a label, with a multiplier on BALANCE.
+# A view: a table of bounds indexed by one column of a label.
 # UNCOUNTED is the least by which that column exceeds WORK when the duty ends.
 # The price for work under its target is split: on LINEAR it is `target - work` even where that is negative, which
 # arcs can carry exactly, and on HINGED it is priced at the duty's end from the resource.
-INDEXED_BY, CAP, MULTIPLIER, UNCOUNTED, LINEAR, HINGED, VIEW_WIDTH = range(7)
+INDEXED_BY, CAP, UNCOUNTED, LINEAR, HINGED, VIEW_WIDTH = range(6)
 
 # The settings of one part under one break rule.
 (
@@ -65,14 +67,19 @@ INDEXED_BY, CAP, MULTIPLIER, UNCOUNTED, LINEAR, HINGED, VIEW_WIDTH = range(7)
     OWED_PER_WORK,
     OWED_PER_DRIVING,
     REPAID_PER_BREAK,
+    SHORTEST_BREAK,  # of the mandatory ones
+    SURE_BREAK,  # a rest this long is never better used than as a mandatory break
     LATEST_END,
     COUNTS_CHANGES,  # whether the tables have an axis for the changes made so far
     COUNTS_POSITION,  # whether any element limits the pieces before it
     BUCKET_BITS,  # a table's bucket spans 2 ** this many ticks
+    LEVELS,  # of BALANCE. Several take the place of the stage in the tables
+    LEVEL_BITS,  # a table's level spans 2 ** this much BALANCE
     VALUE_BITS,  # a table's unit is 2 ** this many units of value
     KEY_BITS,  # labels meet for dominance if their TIME agrees but for this many bits
     SETTING_WIDTH,
-) = range(18)
+) = range(22)
 
 NOT_CREDITED, MANDATORY, OPTIONAL = range(3)
+ADDED, DOMINATED, CROWDED = range(3)
 EXACT, NARROWED, OUT_OF_MEMORY, INTERRUPTED = range(4)

@@ -89,7 +89,9 @@ class Network:
         self.length = self.clock[self.head] - self.clock[rows[:, 0]]
         self.cost = of_elements((costs.units(e.cost) for e in elements), 0).sum(axis=1)
         self.cost += np.append(_ints(costs.units(k.cost) for k in links), 0)[link]
-        self.first_arc = np.searchsorted(self.head, np.arange(len(self.clock) + 1))
+        self.nodes = np.zeros((len(self.clock) + 1, at.NODE_WIDTH), np.int64)
+        self.nodes[:-1, at.CLOCK] = self.clock
+        self.nodes[:, at.FIRST_ARC] = np.searchsorted(self.head, np.arange(len(self.nodes)))
         self.horizon = int(np.ptp(self.clock)) if len(self.clock) else 0
 
         def admitted(items: Iterable[Element | Link], duty_type: str) -> Ints:

@@ -6,12 +6,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from dscert.compiler import LANES
 from dscert.model import ANYWHERE
 from dscert.options import Stop
 from dscert.pricing.labels import layout as at
 from dscert.pricing.labels.bounds import Bounds
 from dscert.pricing.labels.crew import Crew
-from dscert.pricing.labels.forward import KEY_WIDTH, KEYS, set_labels
+from dscert.pricing.labels.dominance import KEY_WIDTH, KEYS, SKETCHES
+from dscert.pricing.labels.forward import set_labels
 from dscert.pricing.labels.layers import Layer
 from dscert.pricing.labels.layout import Ints, Table
 
@@ -23,6 +25,7 @@ class Sweep:
     """The duties found: row i of `arcs[p]` lists those of duty i's part p, padded in front with `NO_ARC`."""
 
     outcome: int
+    ceiling: int
     labels: int
     values: Ints
     arcs: list[Ints]
@@ -46,7 +49,7 @@ class _Swept(NamedTuple):
 
 def sweep(bounds: Bounds, ceiling: int, beam: int, crew: Crew, share: int, stop: Stop) -> Sweep:
     """Find duties with a value below `ceiling`. If the outcome is `EXACT` and there is any, the best is among them."""
-    network, nodes = bounds.layers.network, bounds.nodes.copy()
+    network, nodes = bounds.layers.network, bounds.layers.network.nodes.copy()
     prefixes, prefix_ends = np.zeros((1, at.LABEL_WIDTH), np.int64), np.zeros(1, np.int64)
     prefixes[0, at.COST], prefixes[0, at.AFTER] = bounds.layers.constant, ANYWHERE
     nodes[: network.entries, at.LAST_PREFIX] = bounds.may_start
@@ -55,10 +58,20 @@ def sweep(bounds: Bounds, ceiling: int, beam: int, crew: Crew, share: int, stop:
     def through(choice: tuple[Layer, Table]) -> _Swept:
         layer, tables = choice
         first_label, keys = np.zeros(len(nodes), np.int64), np.full((KEYS, KEY_WIDTH), -1, np.int64)
-        graph = (prefixes, prefix_ends, nodes, network.arcs, bounds.layers.weights, layer.is_open)
+        graph = (prefixes, prefix_ends, nodes, layer.edges, network.arcs, bounds.layers.weights, layer.is_open)
         rules = (layer.limits, layer.compared, layer.stages, layer.views, layer.settings, tables)
         with crew.pool(share) as pool:
-            outcome = set_labels(pool, first_label, keys, *graph, *rules, ceiling, beam, interrupted)
+            outcome = set_labels(
+                pool,
+                first_label,
+                keys,
+                np.empty((SKETCHES, LANES), np.int32),
+                *graph,
+                *rules,
+                ceiling,
+                beam,
+                interrupted,
+            )
             if outcome > at.NARROWED:
                 first_label.fill(0)
             labels = pool[: first_label[-1]]
@@ -76,7 +89,7 @@ def sweep(bounds: Bounds, ceiling: int, beam: int, crew: Crew, share: int, stop:
             swept = crew.map(through, sorted(choices, key=lambda choice: len(choice[0].stages)))
             outcome = max(outcome, *(layer.outcome for layer in swept))
             if outcome > at.NARROWED:
-                return Sweep(outcome, labels, np.zeros(0, np.int64), [])
+                return Sweep(outcome, ceiling, labels, np.zeros(0, np.int64), [])
             offset, ends = 0, []
             for _, steps, exits, _ in swept:
                 steps[steps[:, 0] >= 0, 0] += offset
@@ -89,7 +102,7 @@ def sweep(bounds: Bounds, ceiling: int, beam: int, crew: Crew, share: int, stop:
             trails.append(_Trail(np.concatenate([layer.steps for layer in swept]), np.concatenate(ends)[order]))
             window = bounds.entry_times[:, None] - [bounds.most_gap, bounds.least_gap - 1]
             nodes[: network.entries, at.FIRST_PREFIX : at.LAST_PREFIX + 1] = np.searchsorted(prefix_ends, window)
-    return Sweep(outcome, labels, prefixes[:, at.COST], _trace(trails))
+    return Sweep(outcome, ceiling, labels, prefixes[:, at.COST], _trace(trails))
 
 
 def _trace(trails: list[_Trail]) -> list[Ints]:

@@ -1,17 +1,28 @@
+import random
+from dataclasses import replace
 from fractions import Fraction
 
 import pytest
 from hypothesis import given, settings
 
 from dscert.imports.generate import generate
+from dscert.model import Limit
 from dscert.options import Options, Stop
 from dscert.pricing.engine import Effort
 from dscert.pricing.labels import LabelEngine
 from dscert.pricing.labels import layout as at
+from dscert.pricing.labels.layers import Grain
 from dscert.pricing.prices import Costs, Prices
 from dscert.pricing.ratio import Standing, find_largest_ratio
 from dscert.pricing.relaxation import relaxations_of
-from tests.support.random_instances import enumerated_costs, enumerated_delta, enumerated_instance, random_duals, seeds
+from tests.support.random_instances import (
+    enumerated_costs,
+    enumerated_delta,
+    enumerated_instance,
+    random_duals,
+    random_instance,
+    seeds,
+)
 
 OPTIONS = Options(memory_limit=64, jobs=1)
 
@@ -45,23 +56,49 @@ def test_every_delta_equals_enumeration(seed):
         assert standing.upper == (None if delta is None else prices.trial(1 + delta).ratio)
 
 
-@settings(max_examples=3 * settings().max_examples)
-@given(seeds)
-def test_bounds_and_dominance_keep_the_best_duty(seed):
+def assert_best_duty_is_kept(instance, costs, seed):
     """With the ceiling one unit above the least value, any wrong pruning loses the only duty that is left."""
-    instance, costs = enumerated_instance(seed)
     engine, scaled = LabelEngine(OPTIONS), Costs(instance)
-    for draw, buckets in enumerate((3, 80, 12, 80)):
+    for draw, grain in enumerate((Grain(3, 2), Grain(80, 1), Grain(12, 5), Grain(80, 40))):
         prices = Prices(scaled, random_duals(seed + draw, instance))
         trial = prices.trial(Fraction(1))
         for relaxation in relaxations_of(instance):
             values = [prices.value(trial, *pair) for pair in members(costs, relaxation).items()]
-            (bounds,) = engine.bounds(prices, relaxation, trial, Stop(), buckets)
+            (bounds,) = engine.bounds(prices, relaxation, trial, Stop(), grain)
             assert bounds.floor <= min(values, default=bounds.floor)
             for ceiling in (min(values, default=0) + 1, 2**60):
                 result = engine.sweep(bounds, ceiling, 0, Stop())
                 assert result.outcome == at.EXACT
                 assert min(result.values, default=None) == min(values, default=None)
+
+
+@settings(max_examples=3 * settings().max_examples)
+@given(seeds)
+def test_bounds_and_dominance_keep_the_best_duty(seed):
+    assert_best_duty_is_kept(*enumerated_instance(seed), seed)
+
+
+@settings(max_examples=2 * settings().max_examples)
+@given(seeds)
+def test_levels_of_balance_and_sure_breaks_keep_the_best_duty(seed):
+    """Both serve only quotient rules with no windows, which few random instances have."""
+    rng, instance = random.Random(seed), random_instance(seed, 7)
+    windows = dict.fromkeys(("work_before", "work_between", "work_after"), Limit())
+    types = {}
+    for name, duty_type in instance.rules.duty_types.items():
+        keys = {"quotient": Fraction(rng.randint(4, 14), 2), "basis": rng.choice(["work", "driving"])} | windows
+        rule = replace(duty_type.break_rules[0], name="tight", kind="quotient", blocks=(), **keys)
+        types[name] = replace(duty_type, break_rules=(rule,))
+    instance = replace(instance, rules=replace(instance.rules, duty_types=types))
+    assert_best_duty_is_kept(instance, enumerated_costs(instance), seed)
+
+
+def test_short_pieces_that_find_no_copy_of_their_node_are_still_judged_right(monkeypatch):
+    monkeypatch.setattr("dscert.pricing.labels.network.MOST_COPIES", 0)
+    instance = generate(12, 1, links_per_task=6)
+    types = {name: replace(t, piece_duration=Limit(min=5400)) for name, t in instance.rules.duty_types.items()}
+    instance = replace(instance, rules=replace(instance.rules, duty_types=types))
+    assert_best_duty_is_kept(instance, enumerated_costs(instance), 0)
 
 
 @given(seeds)
