@@ -2,6 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 TIMETABLES ?= ../shared/timetables
 BIN := $(VENV)/bin
+ALL_TIMETABLES := $(or $(dir $(wildcard $(TIMETABLES)/*/rules.toml)),instances/demo)
 SMALL_TIMETABLES := $(or $(wildcard $(addprefix $(TIMETABLES)/,mvgo kart)),instances/demo)
 
 .PHONY: demo test lint bench
@@ -19,7 +20,7 @@ lint: $(VENV)/has-dev
 
 bench: $(VENV)/has-bench
 	$(BIN)/python benchmarks/commands.py $(TIMETABLES)
-	$(BIN)/python benchmarks/against_cspy.py $(SMALL_TIMETABLES) $(wildcard $(addprefix $(TIMETABLES)/,gltc lanta cherriots))
+	$(BIN)/python benchmarks/against_cspy.py $(ALL_TIMETABLES)
 	$(BIN)/python benchmarks/ladder.py $(SMALL_TIMETABLES)
 	$(BIN)/python benchmarks/reading.py
 

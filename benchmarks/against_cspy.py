@@ -85,10 +85,10 @@ def by_cspy(instance: Instance, duals: Duals, direction: str, limit: float) -> T
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("instances", nargs="+", type=Path)
-    parser.add_argument("--time-limit", type=float, default=20)
+    parser.add_argument("--time-limit", type=float, default=60)
     arguments = parser.parse_args()
     header("instance", "least reduced cost", "labels", "cspy forward", "cspy from both ends", "building: ours, cspy")
-    for folder in arguments.instances:
+    for folder in sorted(arguments.instances, key=lambda folder: (folder / "elements.csv").stat().st_size):
         whole = read_instance(folder)
         instance = Instance(whole.elements, whole.links, Rules("plain", {DUTY_TYPE.name: DUTY_TYPE}))
         duals = read_solution(folder / "solution", whole).duals or {}

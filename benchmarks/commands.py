@@ -1,6 +1,6 @@
 """Wall time and peak memory of whole commands, each in a new process.
 
-python benchmarks/commands.py TIMETABLES [--only SECTION...] [--names NAME...] [--time-limit S] [--baseline-limit S]
+python benchmarks/commands.py TIMETABLES [--only SECTION...] [--names NAME...] [--time-limit S] [--method-limit S]
 
 TIMETABLES is a folder of instances, each with a `solution`. A name TASKSxLINKS, such as 2500x50, is generated.
 """
@@ -14,16 +14,19 @@ import sys
 import tempfile
 import time
 from fractions import Fraction
+from itertools import accumulate
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from tables import header, row
 
 DEMO = Path(__file__).resolve().parents[1] / "instances" / "demo"
-SECTIONS = ("start", "given", "methods", "scaling", "solve", "integer")
-SCALING = ("120x16", "1200x16", "12000x16")
-SOLVED = ("120x16", "1200x16", "2500x50", "12000x16")
-LARGEST_FOR_A_PLAN = 1200
+SECTIONS = ("start", "given", "methods", "baseline", "scaling", "solve", "integer")
+SCALING = ("100x16", "120x16", "1200x16", "12000x16", "2500x50")
+SOLVED = ("100x16", "1200x16", "2500x50", "12000x16")
+LARGEST_FOR_A_PLAN = 1000
+BASELINE, BASELINE_FACTOR = "kart", 120  # the baseline gets this many times the default's time
+SHORT_RUNS = 5
 
 
 class Measured(NamedTuple):
@@ -43,13 +46,18 @@ class Measured(NamedTuple):
 def measure(*arguments: object, **variables: str) -> Measured:
     began = time.perf_counter()
     command = [sys.executable, "-m", "dscert", *map(str, arguments)]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=os.environ | variables) as process:
+    environment = os.environ | variables | {"PYTHONDONTWRITEBYTECODE": ""}  # an installed package has its bytecode
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=environment) as process:
         assert process.stdout is not None
         output = process.stdout.read()
         _, status, usage = os.wait4(process.pid, 0)
     if status:
         sys.exit(f"{' '.join(command)} failed")
     return Measured(time.perf_counter() - began, usage.ru_maxrss >> (20 if sys.platform == "darwin" else 10), output)
+
+
+def median(*arguments: object, **variables: str) -> Measured:
+    return sorted(measure(*arguments, **variables) for _ in range(SHORT_RUNS))[SHORT_RUNS // 2]
 
 
 def certify(*arguments: object) -> Measured:
@@ -86,9 +94,9 @@ def write_generated(folder: Path) -> None:
 
 def start(scratch: Path) -> None:
     header("command", "time and memory")
-    row("`--version`", measure("--version"))
-    for when in ("first run, compiling", "later runs"):
-        row(f"`certify instances/demo`, {when}", measure("certify", DEMO, NUMBA_CACHE_DIR=str(scratch / "cache")))
+    row("`--version`", median("--version"))
+    for when, run in (("first run, compiling", measure), ("later runs", median)):
+        row(f"`certify instances/demo`, {when}", run("certify", DEMO, NUMBA_CACHE_DIR=str(scratch / "cache")))
 
 
 def given(folders: list[Path]) -> None:
@@ -100,22 +108,59 @@ def given(folders: list[Path]) -> None:
         row(folder.name, f"{task_count(folder):,}", percent(default.certificate["delta"]), default, labels)
 
 
+def without_labels(folder: Path, presolve: str, limit: float, default: Measured) -> tuple[Measured, str]:
+    """The run and its delta, which is the default's, or if it was stopped no lower."""
+    run = certify(folder, "--presolve", presolve, "--time-limit", limit)
+    delta, exact = run.certificate["delta"], default.certificate["delta"]
+    if delta != exact and (run.certificate["status"] == "complete" or (delta is not None and delta < exact)):
+        sys.exit(f"--presolve {presolve} contradicts the default on {folder}")
+    return run, percent(delta)
+
+
 def methods(folders: list[Path], limit: float) -> None:
     header("instance", "default", "`--presolve bounds`", "its δ, at most", "`--presolve none`", "its δ, at most")
     for folder in folders:
-        runs = [certify(folder, "--presolve", presolve, "--time-limit", limit) for presolve in ("bounds", "none")]
-        row(folder.name, certify(folder), *(cell for run in runs for cell in (run, percent(run.certificate["delta"]))))
+        default = certify(folder)
+        cells = (cell for presolve in ("bounds", "none") for cell in without_labels(folder, presolve, limit, default))
+        row(folder.name, default, *cells)
 
 
-def solve(folders: list[Path], scratch: Path, limit: float, *flags: str) -> None:
-    header("instance", "rounds", "δ", "cost", "lower bound", "gap", "time and memory")
+def baseline(folders: list[Path]) -> None:
+    header("instance", "default", "`--presolve none`", "its δ, at most", "times as long")
     for folder in folders:
-        run = measure(
-            "solve", folder, "-o", scratch / "solved", "--force", "--time-limit", limit, "--json", "-", *flags
-        )
+        default = median("certify", folder, "--json", "-")
+        run, delta = without_labels(folder, "none", BASELINE_FACTOR * default.seconds, default)
+        is_stopped = run.certificate["status"] == "stopped"
+        row(folder.name, default, run, delta, f"{'over ' * is_stopped}{int(run.seconds / default.seconds)}")
+
+
+def seconds_until(certificate: Any, gap: float) -> str:
+    """The time in rounds until one proved a bound within `gap` of the final solution's cost."""
+    rounds = certificate["rounds"]
+    for round_, seconds in zip(rounds, accumulate(round_["seconds"] for round_ in rounds), strict=True):
+        if round_["bound"] * (1 + gap) >= certificate["rmlp_value"]:
+            return f"{seconds:.0f} s"
+    return "never"
+
+
+def solved(folder: Path, scratch: Path, limit: float, *flags: str) -> Measured:
+    return measure("solve", folder, "-o", scratch / "solved", "--force", "--time-limit", limit, "--json", "-", *flags)
+
+
+def solve(folders: list[Path], scratch: Path, limit: float) -> None:
+    header("instance", "rounds", "within 1%", "within 0.1%", "δ", "lower bound", "gap", "time and memory")
+    for folder in folders:
+        run = solved(folder, scratch, limit)
         c = run.certificate
-        money = (f"{c[key]:,.3f}" for key in ("rmlp_value", "lower_bound"))
-        row(folder.name, len(c["rounds"]), percent(c["delta"]), *money, percent(c["gap"]), run)
+        figures = percent(c["delta"]), f"{c['lower_bound']:,.2f}", percent(c["gap"])
+        row(folder.name, len(c["rounds"]), seconds_until(c, 0.01), seconds_until(c, 0.001), *figures, run)
+
+
+def integer(folders: list[Path], scratch: Path, limit: float) -> None:
+    header("instance", "cost of the plan", "gap", "time and memory")
+    for folder in folders:
+        run = solved(folder, scratch, limit, "--integer")
+        row(folder.name, f"{run.certificate['rmlp_value']:,.2f}", percent(run.certificate["gap"]), run)
 
 
 def main() -> None:
@@ -123,8 +168,8 @@ def main() -> None:
     parser.add_argument("timetables", type=Path)
     parser.add_argument("--only", nargs="+", choices=SECTIONS, default=SECTIONS)
     parser.add_argument("--names", nargs="+")
-    parser.add_argument("--time-limit", type=float, default=600)
-    parser.add_argument("--baseline-limit", type=float, default=200)
+    parser.add_argument("--time-limit", type=float, default=3600)
+    parser.add_argument("--method-limit", type=float, default=30)
     parser.add_argument("--generate", action="store_true", help=argparse.SUPPRESS)
     arguments = parser.parse_args()
     if arguments.generate:
@@ -141,10 +186,11 @@ def main() -> None:
         sections = {
             "start": lambda: start(scratch),
             "given": lambda: given(folders(*real)),
-            "methods": lambda: methods(folders(*real), arguments.baseline_limit),
+            "methods": lambda: methods(folders(*real), arguments.method_limit),
+            "baseline": lambda: baseline(folders(*([BASELINE] if BASELINE in real else list(real)[:1]))),
             "scaling": lambda: given(folders(*SCALING)),
             "solve": lambda: solve(folders(*real, *SOLVED), scratch, arguments.time_limit),
-            "integer": lambda: solve(folders(*small), scratch, arguments.time_limit, "--integer"),
+            "integer": lambda: integer(folders(*small), scratch, arguments.time_limit),
         }
         measure("certify", DEMO, "--tighten")  # so that nothing below is timed while compiling
         for section in arguments.only:

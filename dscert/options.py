@@ -1,13 +1,16 @@
 """What a run can be told, and how it is watched and stopped."""
 
 import os
-import threading
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Literal
+
+from dscert.watcher import Watcher
+
+_WATCHER = Watcher()
 
 EngineName = Literal["cpsat", "labels"]
 Presolve = Literal["full", "bounds", "none"]
@@ -76,20 +79,6 @@ class Stop:
         """A stop that is due after this part of the time that is left."""
         return Stop(None if self.seconds_left is None else part * self.seconds_left, self)
 
-    @contextmanager
-    def interrupting(self, interrupt: Callable[[], object]) -> Iterator[None]:
+    def interrupting(self, interrupt: Callable[[], object]) -> AbstractContextManager[None]:
         """While the block runs native code, call `interrupt` from another thread, again and again once due."""
-        finished = threading.Event()
-
-        def watch() -> None:
-            while not finished.wait(0.05):
-                if self.due:
-                    interrupt()
-
-        watcher = threading.Thread(target=watch, daemon=True)
-        watcher.start()
-        try:
-            yield
-        finally:
-            finished.set()
-            watcher.join()
+        return _WATCHER.repeating(lambda: self.due and interrupt())

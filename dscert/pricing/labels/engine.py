@@ -71,7 +71,9 @@ class LabelEngine:
         for bounds in self.bounds(prices, relaxation, trial, stop):
             if bounds.floor is None:
                 return None
-            found = self.sweep(bounds, 0, BEAMS[-1], stop).values
+            # Where the bounds are tight, a ceiling just above them finds the best duty with a few labels.
+            found = self.sweep(bounds, min(0, bounds.floor - bounds.floor // 16), BEAMS[0], stop).values
+            found = found if len(found) else self.sweep(bounds, 0, BEAMS[-1], stop).values
             floors.append(self.prove(bounds, int(found.min(initial=0)), Effort(), stop)[0])
         return prices.in_money(trial, min(floors))
 

@@ -6,7 +6,8 @@ sign-off that offers no choice has no node and is folded into its arcs. A node h
 piece can have there while it is still too short to end, so that the backward bounds know that limit too.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from operator import attrgetter
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,11 +28,10 @@ class Network:
         self.ids = list(instance.elements)
         number = {name: index for index, name in enumerate(self.ids)}
 
-        start, end = _ints(e.start // tick for e in elements), _ints(e.end // tick for e in elements)
-        rest = _ints(e.rest // tick for e in elements)
-        can_start, can_end = _ints(e.can_start for e in elements) > 0, _ints(e.can_end for e in elements) > 0
-        source, target = _ints(number[k.source] for k in links), _ints(number[k.target] for k in links)
-        link_rest, change = _ints(k.rest // tick for k in links), _ints(k.kind == "change" for k in links)
+        start, end, rest, driving = (_column(elements, key) // tick for key in ("start", "end", "rest", "driving"))
+        can_start, can_end = _column(elements, "can_start") > 0, _column(elements, "can_end") > 0
+        source, target = _ints([number[k.source] for k in links]), _ints([number[k.target] for k in links])
+        link_rest, change = _column(links, "rest") // tick, _ints([k.kind == "change" for k in links])
 
         def touched(ends: Ints) -> NDArray[np.bool_]:
             return np.bincount(ends, minlength=len(elements)) > 0
@@ -52,9 +52,8 @@ class Network:
         self.clock[after_rest[kept]], self.clock[before_rest[kept]] = end[kept], (end - rest)[kept]
 
         first, last, resting = (np.flatnonzero(kept & flag) for flag in (can_start, can_end, rest > 0))
-        groups: list[
-            tuple[Ints | int, ...]
-        ] = [  # tail, head, the two elements that the arc works, its link, rest, work after the rest
+        # An arc's tail, head, the two elements that it works, its link, its rest, and the work after that.
+        groups: list[tuple[Ints | int, ...]] = [
             (entry[first], before_rest[first], NO_ELEMENT, first, -1, 0, 0),
             (before_rest[resting], after_rest[resting], NO_ELEMENT, NO_ELEMENT, -1, rest[resting], 0),
             (after_rest[last], exit_[last], NO_ELEMENT, NO_ELEMENT, -1, 0, 0),
@@ -74,28 +73,30 @@ class Network:
         rows = rows[np.argsort(rows[:, 1], kind="stable")]
         self.head, self.worked, link = rows[:, 1], rows[:, 2:4], rows[:, 4]
 
-        def of_elements(values: Iterable[int], neutral: int) -> Ints:
-            return np.append(_ints(values), neutral).take(self.worked)
+        def of_elements(values: Ints, neutral: int) -> Ints:
+            return np.append(values, neutral).take(self.worked)
 
         def allowed(column: str) -> Ints:
-            masks = of_elements((getattr(e, column) for e in elements), ANYWHERE)
+            masks = of_elements(_column(elements, column), ANYWHERE)
             return masks[:, 0] & masks[:, 1]
+
+        def units(items: Sequence[Element | Link]) -> Ints:
+            return _ints([costs.units(item.cost) if item.cost else 0 for item in items])
 
         self.arcs = np.empty((len(rows), at.ARC_WIDTH), np.int64)
         self.arcs[:, at.TAIL], self.arcs[:, at.REST], self.arcs[:, at.POST] = rows[:, 0], rows[:, 5], rows[:, 6]
-        self.arcs[:, at.DRIVE] = of_elements((e.driving // tick for e in elements), 0).sum(axis=1)
+        self.arcs[:, at.DRIVE] = of_elements(driving, 0).sum(axis=1)
         self.arcs[:, at.CHANGE] = np.append(change, 0)[link]
         self.arcs[:, at.MAY_PRECEDE], self.arcs[:, at.MAY_FOLLOW] = allowed("pieces_before"), allowed("pieces_after")
         self.length = self.clock[self.head] - self.clock[rows[:, 0]]
-        self.cost = of_elements((costs.units(e.cost) for e in elements), 0).sum(axis=1)
-        self.cost += np.append(_ints(costs.units(k.cost) for k in links), 0)[link]
+        self.cost = of_elements(units(elements), 0).sum(axis=1) + np.append(units(links), 0)[link]
         self.nodes = np.zeros((len(self.clock) + 1, at.NODE_WIDTH), np.int64)
         self.nodes[:-1, at.CLOCK] = self.clock
         self.nodes[:, at.FIRST_ARC] = np.searchsorted(self.head, np.arange(len(self.nodes)))
         self.horizon = int(np.ptp(self.clock)) if len(self.clock) else 0
 
-        def admitted(items: Iterable[Element | Link], duty_type: str) -> Ints:
-            return np.append(_ints(item.admits(duty_type) for item in items), 1)
+        def admitted(items: Sequence[Element | Link], duty_type: str) -> Ints:
+            return np.append(_ints([item.duty_types is None or item.admits(duty_type) for item in items]), 1)
 
         self._parts_before, self._parts_after = allowed("parts_before"), allowed("parts_after")
         self._admitted = {
@@ -146,10 +147,13 @@ class Network:
         return is_open
 
     def gains(self, prices: Prices) -> Ints:
-        gains: Ints = np.append(_ints(prices.element_gain.get(name, 0) for name in self.ids), 0)[self.worked].sum(
-            axis=1
-        )
+        of_elements = _ints([*(prices.element_gain.get(name, 0) for name in self.ids), 0])
+        gains: Ints = of_elements[self.worked[:, 0]] + of_elements[self.worked[:, 1]]
         return gains
+
+
+def _column(items: Iterable[Element | Link], key: str) -> Ints:
+    return _ints(map(attrgetter(key), items))
 
 
 def _ints(values: Iterable[int]) -> Ints:
