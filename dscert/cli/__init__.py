@@ -43,6 +43,7 @@ def main() -> NoReturn:
     streams.flush()
     if threading.active_count() > 1:
         os._exit(status)  # a search that was given up may still be in native code, which an orderly exit can crash
+    gc.freeze()  # or the interpreter would search all that is loaded for garbage before it exits
     sys.exit(status)
 
 

@@ -30,12 +30,12 @@ class Crew:
         return list(self._threads.map(function, layers) if self._threads and len(layers) > 1 else map(function, layers))
 
     @contextmanager
-    def pool(self, share: int) -> Iterator[Ints]:
-        """Room for one `share`-th of a thread's labels. The system hands out the memory only as they fill it."""
+    def pool(self, room: int | None) -> Iterator[Ints]:
+        """A thread's labels, or no more than `room`. The system hands out the memory only as they fill it."""
         pool = self._pools.get()
         try:
             if pool is None:
                 pool = np.empty((self.most_labels, LABEL_WIDTH), np.int64)
-            yield pool[: self.most_labels // share]
+            yield pool[:room]
         finally:
             self._pools.put(pool)

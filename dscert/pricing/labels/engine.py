@@ -22,7 +22,8 @@ from dscert.pricing.labels.sweep import Sweep, sweep
 from dscert.pricing.prices import Costs, Prices, Trial
 from dscert.pricing.relaxation import Relaxation
 
-BEAMS = (1, 4)
+NARROW_BEAM, WIDE_BEAM = 1, 4
+FEW_LABELS = 20_000  # for an exact sweep that is tried before the wide beam
 FIRST_SHARE = 8
 COARSE, FINE = Grain(buckets=40, levels=1), Grain(buckets=40, levels=16)
 DUTIES_REPORTED = 3
@@ -49,16 +50,16 @@ class LabelEngine:
                 Layers(network, prices, trial, gains, relaxation.duty_type, len(shape), grain), shape, self.crew, stop
             )
 
-    def sweep(self, bounds: Bounds, ceiling: int, beam: int, stop: Stop, share: int = 1) -> Sweep:
-        """Sweep with one `share`-th of a thread's memory."""
-        return sweep(bounds, ceiling, beam, self.crew, share, stop)
+    def sweep(self, bounds: Bounds, ceiling: int, beam: int, stop: Stop, room: int | None = None) -> Sweep:
+        """`room` limits the labels of each layer further than memory does."""
+        return sweep(bounds, ceiling, beam, self.crew, room, stop)
 
     def cheap_duties(self, prices: Prices, relaxation: Relaxation, count: int, stop: Stop) -> Iterator[Duty]:
         """Duties of negative reduced cost, up to `count` for each number of parts. Better ones may exist."""
         trial = prices.trial(Fraction(1))
         for bounds in self.bounds(prices, relaxation, trial, stop):
             if bounds.floor is not None:
-                result = self.sweep(bounds, 0, BEAMS[-1], stop)
+                result = self.sweep(bounds, 0, WIDE_BEAM, stop)
                 for index in np.argsort(result.values, kind="stable")[:count]:
                     yield traced_duty(bounds.layers.network, relaxation, result, index)
 
@@ -72,8 +73,8 @@ class LabelEngine:
             if bounds.floor is None:
                 return None
             # Where the bounds are tight, a ceiling just above them finds the best duty with a few labels.
-            found = self.sweep(bounds, min(0, bounds.floor - bounds.floor // 16), BEAMS[0], stop).values
-            found = found if len(found) else self.sweep(bounds, 0, BEAMS[-1], stop).values
+            found = self.sweep(bounds, min(0, bounds.floor - bounds.floor // 16), NARROW_BEAM, stop).values
+            found = found if len(found) else self.sweep(bounds, 0, WIDE_BEAM, stop).values
             floors.append(self.prove(bounds, int(found.min(initial=0)), Effort(), stop)[0])
         return prices.in_money(trial, min(floors))
 
@@ -84,17 +85,17 @@ class LabelEngine:
         """
         assert bounds.floor is not None
         floor, gap = bounds.floor, ceiling - bounds.floor
-        attempts = [(ceiling, FIRST_SHARE), *((ceiling - (gap >> halvings), 1) for halvings in (1, 2)), (ceiling, 1)]
-        for height, share in attempts:
+        lower = [(ceiling - (gap >> halvings), None) for halvings in (1, 2)]
+        for height, room in [(ceiling, self.crew.most_labels // FIRST_SHARE), *lower, (ceiling, None)]:
             if floor >= ceiling:
                 break
-            result = self.sweep(bounds, height, 0, stop, share)
+            result = self.sweep(bounds, height, 0, stop, room)
             effort.labels += result.labels
             if result.outcome == at.EXACT and len(result.values):
                 return int(result.values.min()), result
             if result.outcome == at.EXACT:
                 floor = height
-            elif share == 1:
+            elif room is None:
                 break
         return min(floor, ceiling), None
 
@@ -117,12 +118,15 @@ class LabelEngine:
             if (floor := bounds.floor) is None:
                 return Finding(found, None)
             result = None
-            for beam in BEAMS if floor < 0 else ():
-                result = self.sweep(bounds, 0, beam, stop)
+            # Above the ratio 1 the best duty is mostly known already, and proving that takes few labels.
+            attempts = [(NARROW_BEAM, None)] if trial.ratio == 1 else []
+            attempts += [(0, FEW_LABELS), (WIDE_BEAM, None)]
+            for beam, room in attempts if floor < 0 else ():
+                result = self.sweep(bounds, 0, beam, stop, room)
                 effort.labels += result.labels
                 if result.outcome == at.EXACT:
                     floor = int(result.values.min(initial=0))
-                if len(result.values) or result.outcome != at.NARROWED:
+                if len(result.values) or result.outcome in (at.EXACT, at.INTERRUPTED):
                     break
             if result and floor < 0 and not len(result.values):
                 floor, result = self.prove(bounds, 0, effort, stop)

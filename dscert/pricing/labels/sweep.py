@@ -47,7 +47,7 @@ class _Swept(NamedTuple):
     times: Ints
 
 
-def sweep(bounds: Bounds, ceiling: int, beam: int, crew: Crew, share: int, stop: Stop) -> Sweep:
+def sweep(bounds: Bounds, ceiling: int, beam: int, crew: Crew, room: int | None, stop: Stop) -> Sweep:
     """Find duties with a value below `ceiling`. If the outcome is `EXACT` and there is any, the best is among them."""
     network, nodes = bounds.layers.network, bounds.layers.network.nodes.copy()
     prefixes, prefix_ends = np.zeros((1, at.LABEL_WIDTH), np.int64), np.zeros(1, np.int64)
@@ -60,7 +60,7 @@ def sweep(bounds: Bounds, ceiling: int, beam: int, crew: Crew, share: int, stop:
         first_label, keys = np.zeros(len(nodes), np.int64), np.full((KEYS, KEY_WIDTH), -1, np.int64)
         graph = (prefixes, prefix_ends, nodes, layer.edges, network.arcs, bounds.layers.weights, layer.is_open)
         rules = (layer.limits, layer.compared, layer.stages, layer.views, layer.settings, tables)
-        with crew.pool(share) as pool:
+        with crew.pool(room) as pool:
             outcome = set_labels(
                 pool,
                 first_label,
