@@ -119,7 +119,7 @@ class LabelEngine:
                 return Finding(found, None)
             result = None
             # Above the ratio 1 the best duty is mostly known already, and proving that takes few labels.
-            attempts = [(NARROW_BEAM, None)] if trial.ratio == 1 else []
+            attempts: list[tuple[int, int | None]] = [(NARROW_BEAM, None)] if trial.ratio == 1 else []
             attempts += [(0, FEW_LABELS), (WIDE_BEAM, None)]
             for beam, room in attempts if floor < 0 else ():
                 result = self.sweep(bounds, 0, beam, stop, room)
