@@ -23,8 +23,9 @@ from dscert.pricing.labels.layout import UNLIMITED, UNREACHABLE, Ints, Table
 
 
 def new_table(*shape: int) -> Table:
-    """All unreachable, with room at both ends for the lanes that a shifted read takes beyond a row."""
-    return np.full(math.prod(shape) + 2 * LANES, UNREACHABLE, np.int32)[LANES:-LANES].reshape(shape)
+    """All unreachable, with a spare row at both ends, since a read may be shifted by almost as much."""
+    spare = shape[-1]
+    return np.full(math.prod(shape) + 2 * spare, UNREACHABLE, np.int32)[spare:-spare].reshape(shape)
 
 
 @helper
