@@ -10,7 +10,7 @@ from dscert.bound.run import Run
 from dscert.certificate.claims import Certificate
 from dscert.errors import NoLegalPlanError, NoSolutionFoundError
 from dscert.legality import CheckReport, check, legal_cost
-from dscert.master.dive import find_plan
+from dscert.master.plans import find_plan
 from dscert.master.pool import Pool
 from dscert.master.pricer import Pricer
 from dscert.master.solutions import as_columns, fractional_solutions
