@@ -152,7 +152,7 @@ def solve(folders: list[Path], scratch: Path, limit: float) -> None:
     for folder in folders:
         run = solved(folder, scratch, limit)
         c = run.certificate
-        figures = percent(c["delta"]), f"{c['lower_bound']:,.2f}", percent(c["gap"])
+        figures = percent(c["delta"]), f"{int(c['lower_bound'] * 100) / 100:,.2f}", percent(c["gap"])
         row(folder.name, len(c["rounds"]), seconds_until(c, 0.01), seconds_until(c, 0.001), *figures, run)
 
 

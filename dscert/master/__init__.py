@@ -1,1 +1,1 @@
-"""The master problem: column generation for better duals, and a dive for a plan. No bound rests on floats here."""
+"""The master problem: column generation for better duals, and the search for a plan. No bound rests on floats here."""
