@@ -18,7 +18,7 @@ from itertools import accumulate
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from tables import header, row
+from tables import bound_text, header, row
 
 DEMO = Path(__file__).resolve().parents[1] / "instances" / "demo"
 SECTIONS = ("start", "given", "methods", "baseline", "scaling", "solve", "integer")
@@ -152,7 +152,7 @@ def solve(folders: list[Path], scratch: Path, limit: float) -> None:
     for folder in folders:
         run = solved(folder, scratch, limit)
         c = run.certificate
-        figures = percent(c["delta"]), f"{int(c['lower_bound'] * 100) / 100:,.2f}", percent(c["gap"])
+        figures = percent(c["delta"]), bound_text(c["lower_bound"]), percent(c["gap"])
         row(folder.name, len(c["rounds"]), seconds_until(c, 0.01), seconds_until(c, 0.001), *figures, run)
 
 

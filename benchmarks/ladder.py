@@ -11,7 +11,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import get_args
 
-from tables import header, row
+from tables import bound_text, header, row
 
 from dscert.api import certify
 from dscert.certificate.claims import Certificate
@@ -43,7 +43,7 @@ def print_ladder(folders: list[Path], options: Options) -> None:
                 f"`{level}`",
                 len(efforts),
                 delta(certificate),
-                f"{int(certificate.lower_bound * 100) / 100:,.2f}",
+                bound_text(certificate.lower_bound),
                 f"{sum(effort.arcs_before or 0 for effort in efforts):,}",
                 f"{sum(effort.arcs_after or 0 for effort in efforts):,}",
                 sum(effort.solver_calls for effort in efforts),
