@@ -126,7 +126,7 @@ def test_a_search_short_of_memory_still_proves_only_what_is_true(most_labels, se
 @pytest.mark.parametrize("seed", range(3))
 def test_a_timetable_with_the_preset_rules_equals_enumeration(seed):
     """Sign-ons, short pieces and split duties meet here as they do in a real depot."""
-    instance = generate(13, seed, links_per_task=6)
+    instance = generate(14, seed, links_per_task=6)
     costs, duals = enumerated_costs(instance), random_duals(seed, instance)
     prices, engine = Prices(Costs(instance), duals), LabelEngine(OPTIONS)
     trial = prices.trial(Fraction(1))
