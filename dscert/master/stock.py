@@ -35,7 +35,7 @@ class Stock:
         generation.worst = 0
         for _ in generation.rounds() if rounds is None else generation.proximal_rounds(rounds):
             self.costs |= pool.costs
-        self.costs |= pool.costs
+        self.costs |= pool.costs  # meeting the rows adds duties outside any round
         return pool.as_fractions(generation.duals, DUAL_DIGITS)
 
     def completed(self, fixed: list[Duty], plan: list[Duty] | None, stop: Stop) -> list[Duty] | None:
