@@ -7,12 +7,14 @@ from dataclasses import fields, is_dataclass
 from fractions import Fraction
 from operator import attrgetter
 
-from dscert.model import DutyType, Instance, Link, Solution
+from dscert.model import DutyType, Instance, Solution
 
 
 def instance_hash(instance: Instance) -> str:
-    as_row = attrgetter(*(field.name for field in fields(Link)))  # there are too many links to spell each one out
-    links = [as_row(instance.links[pair]) for pair in sorted(instance.links)]
+    # There are too many links to spell each one out. As for every field, a default does not enter.
+    as_row = attrgetter("source", "target", "kind", "rest", "cost", "duty_types")
+    ordered = map(instance.links.__getitem__, sorted(instance.links))
+    links = [(*as_row(link), link.travel_after) if link.travel_after else as_row(link) for link in ordered]
     return _hash({"elements": instance.elements, "links": links, "rules": instance.rules})
 
 

@@ -12,14 +12,14 @@ from dscert.files.words import duty_type_set, keyword
 from dscert.model import Element, Link
 from dscert.model.text import clock_text, duration_text
 
-LINKS = Layout("links", ("from", "to", "kind"), ("rest", "cost", "duty_types"), ceilings.LINKS)
+LINKS = Layout("links", ("from", "to", "kind"), ("rest", "travel_after", "cost", "duty_types"), ceilings.LINKS)
 
 
 def parse_links(
     table: Table, elements: Mapping[str, Element | None] | None, duty_types: Collection[str] | None
 ) -> list[Link]:
     """`elements` is None where their file could not be read; the cells are checked all the same."""
-    numbers = table.number_style("rest", "cost")
+    numbers = table.number_style("rest", "travel_after", "cost")
     known = str if elements is None else KnownIds(elements)
     sources, targets = table.values("from", known), table.values("to", known)
     table.report_repeats("to", list(zip(table.text("from"), table.text("to"), strict=True)), "pair")
@@ -28,13 +28,14 @@ def parse_links(
         map((elements or {}).get, targets),
         table.values("kind", partial(keyword, known=("stay", "change"), what="kind")),
         table.values("rest", TimeStyle(numbers).duration, None),
+        table.values("travel_after", TimeStyle(numbers).duration, 0),
         table.values("cost", numbers.amount, Fraction(0)),
         table.values("duty_types", partial(duty_type_set, known=duty_types), None),
         strict=True,
     )
     links = []
-    for index, (source, target, kind, rest, cost, types) in enumerate(rows):
-        if source is None or target is None:
+    for index, (source, target, kind, rest, travel, cost, types) in enumerate(rows):
+        if source is None or target is None or travel is None:
             continue
         gap = target.start - source.end
         if gap < 0:
@@ -44,6 +45,9 @@ def parse_links(
         elif rest is not None and rest > gap:
             message = f"{duration_text(rest)} is more than the gap, {duration_text(gap)}"
             table.report(index, "rest", message, "Lower it, or leave it blank for the whole gap")
+        elif travel > (room := gap - (rest or 0)):
+            message = f"{duration_text(travel)} is more than the gap leaves beside the rest, {duration_text(room)}"
+            table.report(index, "travel_after", message, "Lower it, or lower the rest")
         else:
-            links.append(Link(source.id, target.id, kind, gap if rest is None else rest, cost, types))
+            links.append(Link(source.id, target.id, kind, gap - travel if rest is None else rest, cost, types, travel))
     return links

@@ -112,7 +112,8 @@ def _link_row(link: Link, instance: Instance) -> dict[str, str]:
         "from": link.source,
         "to": link.target,
         "kind": link.kind,
-        "rest": "" if link.rest == gap else seconds_text(link.rest),
+        "rest": "" if link.rest == gap - link.travel_after else seconds_text(link.rest),
+        "travel_after": seconds_text(link.travel_after) if link.travel_after else "",
         "cost": exact_text(link.cost) if link.cost else "",
         "duty_types": " ".join(sorted(link.duty_types or ())),
     }

@@ -34,8 +34,10 @@ def segments_of(instance: Instance, part: Sequence[str]) -> list[Segment]:
         element = instance.elements[name]
         if position and (gap := element.start - segments[-1].end) > 0:
             link = instance.links.get((part[position - 1], name))
-            rest = link.rest if link else 0
-            segments.append(Segment(gap - rest, 0, rest, element.start))
+            rest, travel = (link.rest, link.travel_after) if link else (0, 0)
+            segments.append(Segment(gap - rest - travel, 0, rest, element.start - travel))
+            if travel:
+                segments.append(Segment(travel, 0, 0, element.start))
         segments.append(Segment(element.end - element.start - element.rest, element.driving, element.rest, element.end))
     return segments
 

@@ -49,7 +49,7 @@ class Element:
 
 @dataclass(frozen=True, slots=True)
 class Link:
-    """`target` may follow `source` within a part. `rest` does not exceed the gap between them."""
+    """`target` may follow `source` within a part. The gap between them is work, `rest`, and `travel_after` of work."""
 
     source: str
     target: str
@@ -57,6 +57,7 @@ class Link:
     rest: int
     cost: Fraction = Fraction(0)
     duty_types: frozenset[str] | None = None
+    travel_after: int = 0
 
     def admits(self, duty_type: str) -> bool:
         return self.duty_types is None or duty_type in self.duty_types

@@ -154,6 +154,7 @@ def _limits(holder: object) -> Iterator[tuple[str, Limit]]:
 def _times(instance: Instance) -> set[int]:
     times = {time for e in instance.elements.values() for time in (e.start, e.end, e.rest, e.driving)}
     times.update(link.rest for link in instance.links.values())
+    times.update(link.travel_after for link in instance.links.values())
     for duty_type in instance.rules.duty_types.values():
         for holder in (duty_type, *duty_type.break_rules):
             for key, limit in _limits(holder):

@@ -1,6 +1,7 @@
 """Small seeded instances that use every rule, and their deltas by plain enumeration."""
 
 import random
+from dataclasses import replace
 from fractions import Fraction
 from functools import cache
 from itertools import product
@@ -19,7 +20,15 @@ def random_instance(seed, tasks=None):
     grid = rng.choice([300, 300, 300, 60, 301])
     rules = _rules(rng, grid)
     elements = _elements(rng, grid, tasks or rng.randint(4, 11), list(rules.duty_types))
-    return Instance.build(elements, _links(rng, grid, elements, list(rules.duty_types)), rules)
+    links = _links(rng, grid, elements, list(rules.duty_types))
+    if rng.random() < 0.5:
+        links = [_with_travel_after(rng, grid, link) for link in links]
+    return Instance.build(elements, links, rules)
+
+
+def _with_travel_after(rng, grid, link):
+    travel = min(link.rest, rng.choice([0, 1, 1, 2, 4]) * grid)
+    return replace(link, rest=link.rest - travel, travel_after=travel)
 
 
 def random_duals(seed, instance):

@@ -7,7 +7,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from dscert.model import BreakRule, DutyType
-from dscert.pricing.cpsat.graph import BEGIN, CHANGE, ELEMENT, Graph, Ints, Mask
+from dscert.pricing.cpsat.graph import BEGIN, ELEMENT, Graph, Ints, Mask
 from dscert.pricing.cpsat.ladder import Rung
 from dscert.pricing.cpsat.stretches import Stretch
 
@@ -89,7 +89,7 @@ class Misplaced:
 
     def inequalities(self, site: Site, owner: DutyType | BreakRule) -> Iterator[Inequality]:
         graph = site.graph
-        begins = graph.of_kind(BEGIN) if self.column.startswith("parts") else graph.of_kind(BEGIN, CHANGE)
+        begins = graph.of_kind(BEGIN) if self.column.startswith("parts") else graph.opens_piece
         own = int(self.column.endswith("before"))  # the element's own part or piece begins before it
         counted = begins & (graph.element <= self.element if own else graph.element > self.element)
         allowed = tuple((n + own, None if n == 2 else n + own) for n in range(3) if self.mask >> n & 1)

@@ -36,7 +36,7 @@ class Size(NamedTuple):
 
 
 class _Copy:
-    """What one copy of the network holds. Each element has a node before and after it, in each stage."""
+    """What one copy of the network holds. Each stage has all of its nodes."""
 
     def __init__(self, network: Network, rung: Rung, part: int) -> None:
         duty_type, count = rung.duty_type, len(network.elements)
@@ -80,7 +80,7 @@ def size_of(network: Network, rung: Rung) -> Size:
     copies, junctions = _layout(network, rung)
     nodes, arcs = 2, 0
     for copy in copies:
-        nodes += 2 * int(copy.elements.sum()) * (copy.last_stage + 1)
+        nodes += (network.nodes - 2 * int(np.count_nonzero(~copy.elements))) * (copy.last_stage + 1)
         arcs += len(copy.from_source) + len(copy.to_sink) + len(copy.from_wait) + len(copy.to_wait)
         arcs += sum(int(np.count_nonzero(mask)) * len(stages) for mask, _, stages in _choices(network, rung, copy))
     for junction in junctions:
@@ -158,7 +158,7 @@ class _Builder:
 
     def add_copy(self, copy: _Copy) -> None:
         prices, duty_type = self._rung.prices, self._rung.duty_type
-        self._first_node[copy.part] = self._new_nodes(2 * len(self._network.elements) * (copy.last_stage + 1))
+        self._first_node[copy.part] = self._new_nodes(self._network.nodes * (copy.last_stage + 1))
         fixed = duty_type.cost + (duty_type.parts.price(len(self._rung.rules)) if self._rung.expanded else 0)
         own: Columns = {"cost": prices.costs.units(fixed), "gain": prices.type_gain[duty_type.name]}
         self._bundles.append(self._begin(copy, copy.from_source, SOURCE) | own)
@@ -200,16 +200,15 @@ class _Builder:
         self._nodes += count
         return self._nodes - count
 
-    def _before(self, copy: _Copy, stage: int, elements: Ints) -> Ints:
-        """The node after an element is the next one."""
-        return self._first_node[copy.part] + 2 * (stage * len(self._network.elements) + elements)
+    def _in_stage(self, copy: _Copy, stage: int, nodes: Ints) -> Ints:
+        return self._first_node[copy.part] + stage * self._network.nodes + nodes
 
     def _begin(self, copy: _Copy, elements: Ints, tail: Ints | int) -> Columns:
-        ends: Columns = {"tail": tail, "head": self._before(copy, 0, elements), "kind": BEGIN}
+        ends: Columns = {"tail": tail, "head": self._in_stage(copy, 0, self._network.tail[elements]), "kind": BEGIN}
         return ends | _instant(copy, elements, self._network.start)
 
     def _finish(self, copy: _Copy, elements: Ints, head: Ints | int) -> Columns:
-        tail = self._before(copy, copy.last_stage, elements) + 1
+        tail = self._in_stage(copy, copy.last_stage, self._network.head[elements])
         ends: Columns = {"tail": tail, "head": head, "kind": FINISH, "stage": copy.last_stage}
         return ends | _instant(copy, elements, self._network.end)
 
@@ -219,8 +218,8 @@ class _Builder:
         works = columns["kind"] == ELEMENT
         next_stage = stage + (credit == MANDATORY and copy.rule.kind == "block")
         return columns | {
-            "tail": self._before(copy, stage, columns["previous"]) + ~works,
-            "head": self._before(copy, next_stage, columns["element"]) + works,
+            "tail": self._in_stage(copy, stage, self._network.tail[segments]),
+            "head": self._in_stage(copy, next_stage, self._network.head[segments]),
             "part": copy.part,
             "stage": stage,
             "credit": credit,

@@ -11,8 +11,11 @@ Ints = NDArray[np.int64]
 Mask = NDArray[np.bool_]
 
 SOURCE, SINK = 0, 1
-ELEMENT, STAY, CHANGE, BEGIN, FINISH, WAIT = range(6)
-"""Kinds of arc. BEGIN and FINISH open and close a part and take no time; WAIT lies between two parts."""
+ELEMENT, STAY, CHANGE, LEAVE, JOIN, TRAVEL, BEGIN, FINISH, WAIT = range(9)
+"""Kinds of arc. BEGIN and FINISH open and close a part and take no time; WAIT lies between two parts.
+
+A rest lies at its arc's end, so a link with travel after its rest is two arcs: LEAVE and JOIN, or STAY and TRAVEL.
+"""
 
 UNCREDITED, OPTIONAL, MANDATORY = 1, 2, 4
 ANY_CREDIT = UNCREDITED | OPTIONAL | MANDATORY
@@ -76,7 +79,15 @@ class Graph:
     @cached_property
     def step(self) -> Ints:
         """Equal for the arcs that do the same thing, whatever their part, stage and credit. No path has two such."""
-        return np.where(self.kind == WAIT, -1, (self.previous << 33) | (self.element << 3) | self.kind)
+        return np.where(self.kind == WAIT, -1, (self.previous << 33) | (self.element << 4) | self.kind)
+
+    @cached_property
+    def opens_piece(self) -> Mask:
+        return self.of_kind(BEGIN, CHANGE, JOIN)
+
+    @cached_property
+    def closes_piece(self) -> Mask:
+        return self.of_kind(FINISH, CHANGE, LEAVE)
 
     def of_kind(self, *kinds: int) -> Mask:
         chosen = np.zeros(WAIT + 1, np.bool_)

@@ -5,29 +5,44 @@ from collections.abc import Iterable
 import numpy as np
 
 from dscert.model import Element, Instance, Link
-from dscert.pricing.cpsat.graph import CHANGE, ELEMENT, STAY, Ints, Mask
+from dscert.pricing.cpsat.graph import CHANGE, ELEMENT, JOIN, LEAVE, STAY, TRAVEL, Ints, Mask
 from dscert.pricing.prices import Costs
 
 
 class Network:
-    """A segment is an element or the gap of a link. Elements come first, so an element's number is its segment's."""
+    """A segment is an element, the gap of a link, or the travel that follows a link's rest.
+
+    Elements come first, so an element's number is its segment's. Of the `nodes`, each element has one before and one
+    after it, and each link of two segments one between them.
+    """
 
     def __init__(self, instance: Instance, costs: Costs) -> None:
-        self.tick = costs.tick
+        self.tick = tick = costs.tick
         self.elements = elements = list(instance.elements.values())
         links = list(instance.links.values())
         segments: list[Element | Link] = [*elements, *links]
         number = {element.id: position for position, element in enumerate(elements)}
         sources, targets = _ints(number[link.source] for link in links), _ints(number[link.target] for link in links)
-        starts, ends = _ints(e.start for e in elements) // self.tick, _ints(e.end for e in elements) // self.tick
-        own = np.arange(len(elements))
+        starts, ends = _ints(e.start for e in elements) // tick, _ints(e.end for e in elements) // tick
+        stays = _ints(link.kind == "stay" for link in links) > 0
+        travel = _ints(link.travel_after if link.rest else 0 for link in links) // tick
+        own, split = np.arange(len(elements)), np.flatnonzero(travel)
+        self.nodes = 2 * len(own) + len(split)
+        heads, rest_ends = 2 * targets, starts[targets] - travel
+        heads[split] = np.arange(2 * len(own), self.nodes)
 
-        self.previous, self.element = np.append(own, sources), np.append(own, targets)
-        self.kind = np.append(np.full_like(own, ELEMENT), _ints(STAY if k.kind == "stay" else CHANGE for k in links))
-        self.start, self.end = np.append(starts, ends[sources]), np.append(ends, starts[targets])
-        self.rest = _ints(segment.rest for segment in segments) // self.tick
-        self.driving = np.append(_ints(e.driving for e in elements) // self.tick, np.zeros_like(sources))
-        self.cost = _ints(costs.units(segment.cost) if segment.cost else 0 for segment in segments)
+        self.tail = np.concatenate([2 * own, 2 * sources + 1, heads[split]])
+        self.head = np.concatenate([2 * own + 1, heads, 2 * targets[split]])
+        self.previous = np.concatenate([own, sources, sources[split]])
+        self.element = np.concatenate([own, targets, targets[split]])
+        gaps = np.where(stays, STAY, np.where(travel, LEAVE, CHANGE))
+        self.kind = np.concatenate([np.full_like(own, ELEMENT), gaps, np.where(stays[split], TRAVEL, JOIN)])
+        self.start = np.concatenate([starts, ends[sources], rest_ends[split]])
+        self.end = np.concatenate([ends, rest_ends, starts[targets[split]]])
+        self.rest = np.pad(_ints(segment.rest for segment in segments) // tick, (0, len(split)))
+        self.driving = np.pad(_ints(e.driving for e in elements) // tick, (0, len(links) + len(split)))
+        self.cost = np.pad(_ints(costs.units(s.cost) if s.cost else 0 for s in segments), (0, len(split)))
+        segments += [links[index] for index in split]
         self.can_start, self.can_end = _ints(e.can_start for e in elements) > 0, _ints(e.can_end for e in elements) > 0
         self.parts_before = _ints(e.parts_before for e in elements)
         self.parts_after = _ints(e.parts_after for e in elements)

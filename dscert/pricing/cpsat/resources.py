@@ -9,7 +9,7 @@ import numpy as np
 
 from dscert.model import BreakRule, Limit
 from dscert.model.rules import PRICED_COUNTS
-from dscert.pricing.cpsat.graph import BEGIN, CHANGE, MANDATORY, Graph, Ints, Mask
+from dscert.pricing.cpsat.graph import BEGIN, MANDATORY, Graph, Ints, Mask
 from dscert.pricing.cpsat.ladder import Rung
 
 FINEST_QUOTIENT = 1000
@@ -48,7 +48,7 @@ def resources_of(rung: Rung, graph: Graph) -> list[Resource]:
 
 
 def _sums(rung: Rung, graph: Graph) -> Iterator[tuple[str, Ints | Mask, Limit]]:
-    duty_type, new_piece = rung.duty_type, graph.of_kind(BEGIN, CHANGE)
+    duty_type, new_piece = rung.duty_type, graph.opens_piece
     yield "pieces", new_piece, duty_type.pieces
     yield "spread", graph.length, duty_type.spread
     yield "duty_time", graph.duty_time, duty_type.duty_time

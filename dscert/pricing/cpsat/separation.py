@@ -7,7 +7,7 @@ import numpy as np
 
 from dscert.model import BreakRule, DutyType, Element, position_bit
 from dscert.pricing.cpsat.cuts import Cut, Misplaced, Site, SubPath, TooLong, TooShort
-from dscert.pricing.cpsat.graph import ANY_CREDIT, BEGIN, CHANGE, ELEMENT, Graph, Ints
+from dscert.pricing.cpsat.graph import ANY_CREDIT, BEGIN, ELEMENT, Graph, Ints
 from dscert.pricing.cpsat.stretches import Stretch
 
 OwnedCut = tuple[DutyType | BreakRule, Cut]
@@ -54,7 +54,7 @@ def _steps(graph: Graph, arcs: Ints) -> tuple[tuple[int, int], ...]:
 
 def _position_cuts(graph: Graph, elements: Sequence[Element], path: Ints) -> Iterator[Cut]:
     kinds = graph.kind[path]
-    for unit, begins in (("parts", kinds == BEGIN), ("pieces", (kinds == BEGIN) | (kinds == CHANGE))):
+    for unit, begins in (("parts", kinds == BEGIN), ("pieces", graph.opens_piece[path])):
         begun, total = np.cumsum(begins)[kinds == ELEMENT].tolist(), int(begins.sum())
         for number, so_far in zip(graph.element[path[kinds == ELEMENT]].tolist(), begun, strict=True):
             for column, count in ((f"{unit}_before", so_far - 1), (f"{unit}_after", total - so_far)):

@@ -9,7 +9,7 @@ from ortools.sat.python import cp_model_helper
 from dscert.errors import InternalFaultError
 from dscert.options import Branching, Stop
 from dscert.pricing.cpsat.cuts import Inequality, Interval
-from dscert.pricing.cpsat.graph import BEGIN, CHANGE, FINISH, SINK, SOURCE, Graph, Ints
+from dscert.pricing.cpsat.graph import SINK, SOURCE, Graph, Ints
 from dscert.pricing.cpsat.objective import Objective
 from dscert.pricing.cpsat.resources import Resource
 
@@ -109,7 +109,7 @@ class PathModel:
     def _branch(self, branching: Branching, values: Ints) -> None:
         """Thesis 4.6: take arcs into the path by cost, by start time, or those that bound a part or piece first."""
         graph = self._graph
-        keys = {"cost": values, "start": graph.start, "type": ~graph.of_kind(BEGIN, FINISH, CHANGE)}
+        keys = {"cost": values, "start": graph.start, "type": ~(graph.opens_piece | graph.closes_piece)}
         strategy = self._proto.search_strategy.add()
         strategy.variables.extend(
             list(dict.fromkeys(self._variable[np.argsort(keys[branching], stable=True)].tolist()))

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dscert.model import BreakRule, DutyType, Limit
-from dscert.pricing.cpsat.graph import BEGIN, CHANGE, FINISH, MANDATORY, UNCREDITED, WAIT, Graph, Ints, Mask
+from dscert.pricing.cpsat.graph import BEGIN, FINISH, MANDATORY, UNCREDITED, WAIT, Graph, Ints, Mask
 from dscert.pricing.cpsat.ladder import Rung
 
 
@@ -47,10 +47,11 @@ def stretches_of(rung: Rung, graph: Graph) -> list[Stretch]:
 
 
 def _limits(rung: Rung, graph: Graph) -> Iterator[tuple[str, DutyType | BreakRule, Limit, Mask, Mask, Ints, Mask]]:
-    kind, begins, finishes, changes = rung.duty_type, graph.kind == BEGIN, graph.kind == FINISH, graph.kind == CHANGE
-    ends, in_piece = begins | finishes, np.where(changes, 0, graph.duty_time)
+    kind, begins, finishes = rung.duty_type, graph.kind == BEGIN, graph.kind == FINISH
+    ends, piece_ends = begins | finishes, graph.opens_piece | graph.closes_piece
+    in_piece = np.where(piece_ends, 0, graph.duty_time)
     yield "part_duration", kind, kind.part_duration, begins, finishes, graph.duty_time, ends
-    yield "piece_duration", kind, kind.piece_duration, begins | changes, finishes | changes, in_piece, ends | changes
+    yield "piece_duration", kind, kind.piece_duration, graph.opens_piece, graph.closes_piece, in_piece, piece_ends
     # The graph itself keeps the least gap.
     yield "part_order", kind, Limit(max=kind.part_gap.max), finishes, begins, graph.length * (graph.kind == WAIT), ends
     for rule in dict.fromkeys(rung.rules):

@@ -36,8 +36,8 @@ UNREACHABLE = 2**30  # in a table; sums of weights stay within a quarter of it
     LABEL_WIDTH,
 ) = range(22)
 
-# An arc: work, a rest, and then POST ticks of work with all of the arc's driving.
-TAIL, REST, POST, DRIVE, CHANGE, MAY_PRECEDE, MAY_FOLLOW, ARC_WIDTH = range(8)
+# An arc: work, a rest, and then POST ticks of work with all of the arc's driving. POST begins with TRAVEL.
+TAIL, REST, POST, TRAVEL, DRIVE, CHANGE, MAY_PRECEDE, MAY_FOLLOW, ARC_WIDTH = range(9)
 
 # A node: its time, its first arc in, and for an entry the prefixes that may precede it.
 CLOCK, FIRST_ARC, FIRST_PREFIX, LAST_PREFIX, NODE_WIDTH = range(5)

@@ -52,7 +52,7 @@ class Network:
         self.clock[after_rest[kept]], self.clock[before_rest[kept]] = end[kept], (end - rest)[kept]
 
         first, last, resting = (np.flatnonzero(kept & flag) for flag in (can_start, can_end, rest > 0))
-        # An arc's tail, head, the two elements that it works, its link, its rest, and the work after that.
+        # An arc's tail, head, the two elements that it works, its link, its rest, and its last element's work.
         groups: list[tuple[Ints | int, ...]] = [
             (entry[first], before_rest[first], NO_ELEMENT, first, -1, 0, 0),
             (before_rest[resting], after_rest[resting], NO_ELEMENT, NO_ELEMENT, -1, rest[resting], 0),
@@ -84,7 +84,9 @@ class Network:
             return _ints([costs.units(item.cost) if item.cost else 0 for item in items])
 
         self.arcs = np.empty((len(rows), at.ARC_WIDTH), np.int64)
-        self.arcs[:, at.TAIL], self.arcs[:, at.REST], self.arcs[:, at.POST] = rows[:, 0], rows[:, 5], rows[:, 6]
+        travel = np.append(_column(links, "travel_after") // tick, 0)[link]
+        self.arcs[:, at.TAIL], self.arcs[:, at.REST] = rows[:, 0], rows[:, 5]
+        self.arcs[:, at.TRAVEL], self.arcs[:, at.POST] = travel, travel + rows[:, 6]
         self.arcs[:, at.DRIVE] = of_elements(driving, 0).sum(axis=1)
         self.arcs[:, at.CHANGE] = np.append(change, 0)[link]
         self.arcs[:, at.MAY_PRECEDE], self.arcs[:, at.MAY_FOLLOW] = allowed("pieces_before"), allowed("pieces_after")

@@ -39,7 +39,7 @@ def extend(pool: Ints, new: int, arcs: Ints, arc: int, length: int, way: int, li
         if pool[new, at.PIECE_TIME] < limits[at.PIECE_TIME, at.LEAST]:
             return False
         begin_piece(pool, new)
-        pool[new, at.PIECE_TIME] = post - length
+        pool[new, at.PIECE_TIME] = post - arcs[arc, at.TRAVEL] - length
     for column in (at.TIME, at.SPREAD, at.PART_TIME, at.PIECE_TIME):
         pool[new, column] += length
     for column in (at.WORK, at.PART_WORK, at.WINDOW, at.STRETCH_WORK):
