@@ -22,6 +22,8 @@ if TYPE_CHECKING:
     from dscert.files import read_solution as read_solution
     from dscert.files import write_instance as write_instance
     from dscert.files import write_solution as write_solution
+    from dscert.fitting.folder import fit as fit
+    from dscert.imports.duty_table import import_duties as import_duties
     from dscert.imports.generate import generate as generate
     from dscert.imports.gtfs import import_gtfs as import_gtfs
     from dscert.imports.orlib import import_orlib as import_orlib
@@ -30,6 +32,7 @@ if TYPE_CHECKING:
     from dscert.imports.tods_export import export_tods as export_tods
     from dscert.legality import check as check
     from dscert.legality import evaluate as evaluate
+    from dscert.legality.waiving import waive as waive
     from dscert.model import Column as Column
     from dscert.model import Duty as Duty
     from dscert.model import Instance as Instance
@@ -52,6 +55,8 @@ _HOMES = {
         "NoSolutionFoundError",
     ),
     "files": ("read_instance", "read_solution", "write_instance", "write_solution"),
+    "fitting.folder": ("fit",),
+    "imports.duty_table": ("import_duties",),
     "imports.generate": ("generate",),
     "imports.gtfs": ("import_gtfs",),
     "imports.orlib": ("import_orlib",),
@@ -59,6 +64,7 @@ _HOMES = {
     "imports.tods": ("import_tods",),
     "imports.tods_export": ("export_tods",),
     "legality": ("check", "evaluate"),
+    "legality.waiving": ("waive",),
     "model": ("Column", "Duty", "Instance", "Solution"),
     "options": ("Options", "Stop"),
     "report.html": ("certificate_page",),

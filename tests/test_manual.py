@@ -10,7 +10,7 @@ import pytest
 
 import dscert
 from tests.support.command import run
-from tests.support.shared import ROOT, SHARED, needs_shared
+from tests.support.shared import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -39,9 +39,7 @@ def test_the_commands_of_the_readme(checkout):
     assert (checkout / "report.html").exists() and (checkout / "my-plan" / "duties.csv").exists()
 
 
-@needs_shared
 def test_the_commands_of_the_walkthrough(checkout):
-    shutil.copy(SHARED / "gtfs" / "mvgo.zip", checkout / "feed.zip")
     run_commands("docs/walkthrough.md")
 
 

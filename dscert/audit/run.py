@@ -98,7 +98,8 @@ class Audit:
         return self._certified(name, parse_certificate(reply.text, instance, str(path)).certificate, report)
 
     def _certified(self, name: str, c: Certificate, report: CheckReport) -> Entry:
-        sentences = (wording.max_gap_sentence(c), wording.verdict(c), wording.stopped_sentence(c))
+        sentences = [wording.max_gap_sentence(c), wording.verdict(c), wording.stopped_sentence(c)]
+        sentences += wording.waiver_sentences(c.waivers)
         return Entry(
             name,
             _OUTCOMES[c.within_max_gap],

@@ -11,10 +11,11 @@ from xml.etree import ElementTree
 from dscert.audit.entry import EXIT_STATUS, Entry, Figures, exit_status_of
 from dscert.certificate.figures import Json, figures, json_text
 from dscert.files import spreadsheet_safe
+from dscert.model.text import counted
 from dscert.report.html.markup import Html, grid, page, tag
 from dscert.report.html.pages import verdict_box
 from dscert.report.tables import Heading, Table, delta_text
-from dscert.report.text import bound_text, counted, money, percent, printable
+from dscert.report.text import bound_text, money, percent, printable
 
 _MOST_MESSAGES = 10
 _CSV_COLUMNS = ("name", "outcome", "exit_status", "status", *Figures._fields, "reused", "seconds", "certificate")

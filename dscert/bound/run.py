@@ -20,6 +20,10 @@ from dscert.pricing.relaxation import Relaxation
 from dscert.workers import run_tasks
 
 LARGE_RATIO = Fraction(11, 10)
+FITTED_NOTE = (
+    "The rules are fitted to a plan, so being legal says nothing of any law or agreement. The bound means that "
+    "no plan that keeps the limits which this plan keeps can cost less."
+)
 
 
 class Run:
@@ -84,6 +88,7 @@ class Run:
             savings=savings,
             notes=tuple(self._notes(proof, known is not None)),
             seconds=time.perf_counter() - self.began,
+            waivers=report.waivers,
         )
 
     def _more_duties(self, prices: Prices) -> list[Duty]:
@@ -97,6 +102,8 @@ class Run:
         return list(found)
 
     def _notes(self, proof: Proof, tightened: bool) -> Iterable[str]:
+        if self.instance.rules.fitted:
+            yield FITTED_NOTE
         is_large = proof.ratio_at_least is None or proof.ratio_at_least > LARGE_RATIO
         if is_large and not tightened and self.options.relaxation == "exact":
             yield "Delta is large, so these duals prove little, as simplex duals often do. --tighten finds better ones."

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 
+from dscert.legality.check import Waiver
 from dscert.model import Column, Duals, Duty, Instance, Solution
 from dscert.options import Options
 from dscert.pricing.engine import Effort
@@ -98,6 +99,7 @@ class Certificate:
     savings: Savings
     notes: tuple[str, ...]  # plain sentences for the reader
     seconds: float
+    waivers: tuple[Waiver, ...] = ()  # their duties are among the fixed ones
 
     @property
     def status(self) -> str:

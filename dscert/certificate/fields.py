@@ -51,6 +51,9 @@ class Fields:
         except (ValueError, RecursionError, InvalidOperation) as error:
             raise InputError(Problem(file, f"is not valid JSON: {error}", "Name a file that dscert wrote")) from None
 
+    def __contains__(self, key: str) -> bool:
+        return key in self._values
+
     def reject(self, key: str, message: str) -> NoReturn:
         name = f"{self._place}{key}".rstrip(".") or "the file"
         raise InputError(Problem(self._file, f"{name} {message}", "Use the file as dscert wrote it"))

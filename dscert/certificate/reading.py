@@ -8,6 +8,7 @@ from typing import get_args
 from dscert.certificate.claims import Certificate, DearDuty, PricedDuty, RelaxationResult, Round, Savings
 from dscert.certificate.fields import Fields
 from dscert.certificate.writing import FORMAT
+from dscert.legality.check import Waiver
 from dscert.model import Column, Duty, Instance, Solution
 from dscert.options import Branching, EngineName, Level, Options, Presolve
 from dscert.pricing.engine import Effort
@@ -21,6 +22,7 @@ class StoredCertificate:
     name: str
     status: str
     is_plan: bool
+    fitted_rules: bool
     gap: Fraction | None
     within_max_gap: bool | None
     instance_hash: str
@@ -56,12 +58,14 @@ def parse_certificate(text: str, instance: Instance, file: str = "certificate") 
         savings=_savings(top.child("savings"), solution),
         notes=top.texts("notes"),
         seconds=_seconds(top),
+        waivers=tuple(map(_waiver, top.children("waived"))) if "waived" in top else (),
     )
     return StoredCertificate(
         certificate,
         name=top.get("name", str),
         status=top.choice("status", ("complete", "stopped")),
         is_plan=top.get("is_plan", bool),
+        fitted_rules="fitted_rules" in top and top.get("fitted_rules", bool),
         gap=top.optional_figure("gap"),
         within_max_gap=top.optional("within_max_gap", bool),
         instance_hash=top.child("sha256").get("instance", str),
@@ -95,11 +99,21 @@ def _witness(holder: Fields) -> PricedDuty | None:
     return _priced_duty(fields) if fields else None
 
 
+def _waiver(fields: Fields) -> Waiver:
+    return Waiver(fields.get("duty", str), fields.figure("cost"), fields.texts("rules"))
+
+
+def _column(fields: Fields) -> Column:
+    name, is_fixed = fields.get("duty", str), fields.get("fixed", bool)
+    is_waived = "waived" in fields and fields.get("waived", bool)
+    if is_waived and not is_fixed:
+        fields.disagreements.append(f"duty {name} is waived, but not fixed")
+    cost = fields.optional_figure("stated_cost")
+    return Column(name, _duty(fields), fields.figure("value"), is_fixed, cost, is_waived)
+
+
 def _solution(fields: Fields) -> Solution:
-    columns = tuple(
-        Column(c.get("duty", str), _duty(c), c.figure("value"), c.get("fixed", bool), c.optional_figure("stated_cost"))
-        for c in fields.children("duties")
-    )
+    columns = tuple(map(_column, fields.children("duties")))
     given = fields.optional_child("given_duals")
     return Solution(columns, _duals(given) if given else None)
 

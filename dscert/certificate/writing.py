@@ -1,11 +1,13 @@
 """A certificate as JSON. `schema.json` and docs/certificate.md specify it."""
 
 import platform
+from collections.abc import Iterable
 from importlib import metadata
 
 from dscert.certificate.claims import Certificate, PricedDuty, RelaxationResult, Savings
 from dscert.certificate.content import instance_hash, solution_hash
 from dscert.certificate.figures import Json, figures, full_decimal, json_text
+from dscert.legality.check import Waiver
 from dscert.model import Column, Duty, Solution
 from dscert.options import Options
 from dscert.version import __version__
@@ -25,6 +27,8 @@ def _document(c: Certificate) -> Json:
         "status": c.status,
         "stopped_by": c.stopped_by,
         "is_plan": c.solution.is_plan,
+        "fitted_rules": c.instance.rules.fitted,
+        "waived": waivers_json(c.waivers),
         **figures(rmlp_value=c.rmlp_value, lower_bound=c.lower_bound, gap=c.gap),
         "within_max_gap": c.within_max_gap,
         **figures(dual_value=c.dual_value, delta=c.delta, rcsp_lower_bound=c.rcsp_lower_bound),
@@ -47,6 +51,10 @@ def _document(c: Certificate) -> Json:
         "duals": {row: full_decimal(dual) for row, dual in c.duals.items()},
         "solution": _solution(c.solution),
     }
+
+
+def waivers_json(waivers: Iterable[Waiver]) -> list[Json]:
+    return [{"duty": waiver.duty, "rules": list(waiver.rules)} | figures(cost=waiver.cost) for waiver in waivers]
 
 
 def _duty(duty: Duty) -> Json:
@@ -103,7 +111,7 @@ def _options(options: Options) -> Json:
 
 def _column(column: Column) -> Json:
     stated = figures(value=column.value, stated_cost=column.cost)
-    return {"duty": column.id, **_duty(column.duty), "fixed": column.fixed, **stated}
+    return {"duty": column.id, **_duty(column.duty), "fixed": column.fixed, "waived": column.waived, **stated}
 
 
 def _solution(solution: Solution) -> Json:

@@ -9,7 +9,7 @@ from typing import NoReturn
 
 import click
 
-from dscert.cli import audit, certify, check, files, session, solve, streams, verify
+from dscert.cli import audit, certify, check, files, fit, session, solve, streams, verify
 from dscert.errors import DscertError, InputError
 from dscert.version import __version__
 
@@ -30,7 +30,7 @@ def program() -> None:
     """
 
 
-for command in (check.check, certify.certify, solve.solve, verify.verify, audit.audit, *files.COMMANDS):
+for command in (check.check, certify.certify, solve.solve, verify.verify, audit.audit, fit.fit, *files.COMMANDS):
     program.add_command(command)
 
 

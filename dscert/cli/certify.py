@@ -7,7 +7,16 @@ import click
 
 from dscert.cli.outputs import STANDARD_OUTPUT, check_outputs, instance_files, solution_files
 from dscert.cli.session import Signals, progress_line
-from dscert.cli.settings import FOLDER, INPUT_FILE, OUTPUT_FILE, output, search_settings, tighten_setting
+from dscert.cli.settings import (
+    FOLDER,
+    INPUT_FILE,
+    OUTPUT_FILE,
+    output,
+    search_settings,
+    tighten_setting,
+    verbose_flag,
+    waive_flag,
+)
 from dscert.errors import IllegalSolutionError, InputError, Problem
 from dscert.options import Options
 
@@ -19,6 +28,8 @@ from dscert.options import Options
 @output("--html", "a report as one page")
 @click.option("--suggestions", "suggestions_file", type=OUTPUT_FILE, help="Write the suggested duties as a duties.csv.")
 @click.option("--duals", "duals_file", type=INPUT_FILE, help="Read the duals from this file, not from duals.csv.")
+@waive_flag
+@verbose_flag
 @tighten_setting
 @search_settings
 def certify(
@@ -28,6 +39,8 @@ def certify(
     html_file: Path | None,
     suggestions_file: Path | None,
     duals_file: Path | None,
+    waived: tuple[str, ...],
+    verbose: bool,
     **settings: Any,
 ) -> int:
     """Check that a solution is legal, and prove the least that any legal plan can cost.
@@ -40,6 +53,7 @@ def certify(
     from dscert.cli.results import GAP_STATUS, deliver_certificate, deliver_check
     from dscert.files import read_instance, read_solution
     from dscert.legality import check
+    from dscert.legality.waiving import waive
 
     solution_folder = solution_folder or folder / "solution"
     inputs = [*instance_files(folder), *solution_files(solution_folder), duals_file]
@@ -50,13 +64,13 @@ def certify(
     if not solution_folder.exists():
         remedy = "Name the folder that holds duties.csv, or make one with `dscert solve`"
         raise InputError(Problem(str(solution_folder), "is missing", remedy))
-    solution = read_solution(solution_folder, instance, duals_file)
+    solution = waive(read_solution(solution_folder, instance, duals_file), waived)
     report = check(instance, solution) if html_file else None  # now, so that it counts toward the time limit
     try:
         with progress_line() as progress:
             certificate = api.certify(instance, solution, options, stop=signals.stop, progress=progress)
     except IllegalSolutionError:
-        deliver_check(instance, solution, None, html_file, stderr=json_file == STANDARD_OUTPUT)
+        deliver_check(instance, solution, None, html_file, verbose, stderr=json_file == STANDARD_OUTPUT)
         return IllegalSolutionError.exit_status
     deliver_certificate(certificate, json_file, html_file, suggestions_file, report)
     return signals.exit_status or GAP_STATUS[certificate.within_max_gap]

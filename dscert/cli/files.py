@@ -3,14 +3,16 @@
 from collections.abc import Callable
 from datetime import datetime
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, get_args
 
 import click
 
-from dscert.cli.settings import FOLDER, INPUT_FILE, F, setting
-from dscert.imports.settings import LINKS_PER_TASK, ImportSettings
+from dscert.cli.outputs import check_outputs, instance_files, solution_files
+from dscert.cli.settings import FOLDER, INPUT_FILE, F, costs_flag, setting, together
+from dscert.imports.settings import FIT, LINKS_PER_TASK, ImportSettings, Role
+from dscert.model.text import counted
 from dscert.presets import DEFAULT_PRESET, PRESETS
-from dscert.report.text import counted, printable
+from dscert.report.text import printable
 
 if TYPE_CHECKING:
     from dscert.imports.imported import Imported
@@ -40,10 +42,46 @@ def _minutes(flag: str, description: str) -> Callable[[F], F]:
     return click.option(flag, type=_duration, metavar="MINUTES", help=description)
 
 
-def _feed_options(function: F) -> F:
-    """Their values, but for `--output` and `--force`, make an `ImportSettings`."""
-    options: list[Callable[[F], F]] = [
+def _pair(text: str) -> tuple[str, str]:
+    name, equals, header = text.partition("=")
+    if not equals:
+        raise ValueError(f"{text!r} is not NAME=HEADER, as in duty=Run")
+    return name, header
+
+
+def _role(text: str) -> tuple[str, str]:
+    kind, equals, role = text.rpartition("=")
+    if not equals or role not in get_args(Role):
+        raise ValueError(f"{text!r} is not KIND=ROLE with a role of {', '.join(get_args(Role))}")
+    return kind, role
+
+
+def _repeatable(flag: str, name: str, metavar: str, description: str, parse: Any = str) -> Callable[[F], F]:
+    return click.option(flag, name, type=parse, multiple=True, metavar=metavar, help=f"{description} Repeatable.")
+
+
+def _rules_of_a_plan(default: str) -> Callable[[F], F]:
+    description = f"{FIT} for the tightest that the plan meets, {', '.join(PRESETS)} or a TOML file."
+    return setting("--rules", default=default, metavar="fit|PRESET|FILE", help=description)
+
+
+def _network_options(function: F) -> F:
+    """Here and below, the values that a command does not name make an `ImportSettings`."""
+    decorate: Callable[[F], F] = together(
         _output("INSTANCE"),
+        _repeatable("--service", "services", "ID", "Take this service, whatever the calendar says."),
+        _minutes("--sign-on", "Before a part; by default as [places] says, or as the plan shows, or else 10."),
+        _minutes("--sign-off", "After a part; by default as [places] says, or as the plan shows, or else 5."),
+        click.option("--anywhere", is_flag=True, help="Let a driver begin, end and change at any place."),
+        _minutes("--max-wait", "Longest gap in a change of vehicle; by default as in the rules."),
+        _minutes("--min-change", "Least time for a change, besides travel; by default as in the rules."),
+        _force,
+    )
+    return decorate(function)
+
+
+def _feed_options(function: F) -> F:
+    decorate: Callable[[F], F] = together(
         click.option(
             "--date",
             "day",
@@ -51,25 +89,7 @@ def _feed_options(function: F) -> F:
             metavar="YYYY-MM-DD",
             help="Service day; the busiest by default.",
         ),
-        click.option(
-            "--service",
-            "services",
-            multiple=True,
-            metavar="ID",
-            help="Take this service, whatever the calendar says. Repeatable.",
-        ),
-        _rules,
-        click.option(
-            "--relief-stop",
-            "relief_stops",
-            multiple=True,
-            metavar="STOP",
-            help="Cut trips at the stop or station with this id, code or name. Repeatable.",
-        ),
-        _minutes("--sign-on", "Before a part; 10 for GTFS, the runs' shortest for TODS."),
-        _minutes("--sign-off", "After a part; 5 for GTFS, the runs' shortest for TODS."),
-        _minutes("--max-wait", "Longest gap in a change of vehicle; by default as in the rules."),
-        _minutes("--min-change", "Least time for a change, besides travel; by default as in the rules."),
+        _repeatable("--relief-stop", "relief_stops", "STOP", "Cut trips at the stop with this id, code or name."),
         _minutes("--max-travel", "Longest estimated travel between places; by default as in the rules."),
         click.option(
             "--speed",
@@ -80,14 +100,21 @@ def _feed_options(function: F) -> F:
             help="Of travel between places, as the crow flies.",
         ),
         click.option("--guess-blocks", is_flag=True, help="Chain the trips that have no block."),
-        _force,
-    ]
-    for option in reversed(options):
-        function = option(function)
-    return function
+    )
+    return decorate(function)
 
 
-def _settings(day: datetime | None, **others: Any) -> ImportSettings:
+def _plan_options(function: F) -> F:
+    decorate: Callable[[F], F] = together(
+        costs_flag,
+        _repeatable("--event", "roles", "KIND=ROLE", "Take this kind of event as a task, supplement or break.", _role),
+        _repeatable("--break-event", "break_events", "KIND", "Short for --event KIND=break."),
+        _minutes("--split-gap", "A gap this long begins a new part; by default the least that the rules allow."),
+    )
+    return decorate(function)
+
+
+def _settings(day: datetime | None = None, **others: Any) -> ImportSettings:
     return ImportSettings(day.date() if day else None, **others)
 
 
@@ -102,16 +129,63 @@ def _deliver(imported: "Imported", output: Path, force: bool) -> None:
     plan = f", and a plan of {counted(len(imported.solution.columns), 'duty')}" if imported.solution else ""
     if imported.day:
         _say(f"Imported {imported.day}.")
+    for line in imported.account:
+        _say(line)
     _say(f"Wrote {output}: {counted(tasks, 'task')}, {counted(len(instance.links), 'link')}{plan}.")
 
 
-@click.group("import", short_help="Make an instance from GTFS, TODS or the OR-Library.")
+@click.group("import", short_help="Make an instance from a duty table, GTFS, TODS or the OR-Library.")
 def import_() -> None:
     """Make an instance from another format."""
 
 
+@import_.command("duties", short_help="A table of duties, as an instance and a plan.")
+@click.argument("table", type=INPUT_FILE)
+@_repeatable(
+    "--column",
+    "columns",
+    "NAME=HEADER",
+    "The column for duty, start, end, from, to, block, kind, type, sign_on, sign_off, start2, end2 and so on.",
+    _pair,
+)
+@_rules_of_a_plan(FIT)
+@_network_options
+@_plan_options
+@click.option("--day-start", type=_duration, metavar="H:MM", help="A duty that begins earlier lies after midnight.")
+def duties(
+    table: Path,
+    output: Path,
+    force: bool,
+    columns: tuple[tuple[str, str], ...],
+    roles: tuple[tuple[str, Role], ...],
+    break_events: tuple[str, ...],
+    split_gap: int | None,
+    day_start: int | None,
+    **settings: Any,
+) -> None:
+    """Make an instance, and a plan in its solution folder, from TABLE: a CSV file or a workbook.
+
+    It has a row for each event or piece, or a row for each duty with its pieces side by side.
+    """
+    from dscert.imports.duty_table import import_duties
+
+    check_outputs([*instance_files(output), *solution_files(output / "solution")], [table])
+    imported = import_duties(
+        table,
+        _settings(**settings),
+        columns=dict(columns),
+        roles=dict(roles),
+        break_events=break_events,
+        split_gap=split_gap,
+        day_start=day_start,
+    )
+    _deliver(imported, output, force)
+
+
 @import_.command("gtfs", short_help="One service day of a GTFS feed.")
 @click.argument("feed", type=_SOURCE)
+@_rules
+@_network_options
 @_feed_options
 def gtfs(feed: Path, output: Path, force: bool, **settings: Any) -> None:
     """Make an instance from one service day of FEED, a GTFS zip or folder, with a task for each trip."""
@@ -122,24 +196,18 @@ def gtfs(feed: Path, output: Path, force: bool, **settings: Any) -> None:
 
 @import_.command("tods", short_help="The runs of a TODS data set, as an instance and a plan.")
 @click.argument("sources", metavar="SOURCE...", type=_SOURCE, nargs=-1, required=True)
+@_rules_of_a_plan(DEFAULT_PRESET)
+@_network_options
 @_feed_options
-@click.option(
-    "--job-type", "job_types", multiple=True, metavar="TEXT", help="Keep only runs with this job. Repeatable."
-)
-@click.option(
-    "--break-event",
-    "break_events",
-    multiple=True,
-    metavar="TEXT",
-    help="A further event type that is a break. Repeatable.",
-)
-@_minutes("--split-gap", "A gap this long begins a new part; by default the least that the rules allow.")
+@_plan_options
+@_repeatable("--job-type", "job_types", "TEXT", "Keep only runs with this job.")
 @click.option("--worked-only", is_flag=True, help="Leave out the trips that no run works.")
 def tods(
     sources: tuple[Path, ...],
     output: Path,
     force: bool,
     job_types: tuple[str, ...],
+    roles: tuple[tuple[str, Role], ...],
     break_events: tuple[str, ...],
     split_gap: int | None,
     worked_only: bool,
@@ -158,6 +226,7 @@ def tods(
         break_events=break_events,
         split_gap=split_gap,
         worked_only=worked_only,
+        roles=dict(roles),
     )
     _deliver(imported, output, force)
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from dscert.certificate.claims import Certificate
 from dscert.certificate.figures import figures, json_text
-from dscert.certificate.writing import certificate_json
+from dscert.certificate.writing import certificate_json, waivers_json
 from dscert.cli.outputs import STANDARD_OUTPUT, write_outputs
 from dscert.errors import IllegalSolutionError
 from dscert.files import write_duties
@@ -46,15 +46,20 @@ def _suggested_columns(certificate: Certificate) -> list[Column]:
 
 
 def deliver_check(
-    instance: Instance, solution: Solution, json_file: Path | None, html_file: Path | None, stderr: bool = False
+    instance: Instance,
+    solution: Solution,
+    json_file: Path | None,
+    html_file: Path | None,
+    verbose: bool,
+    stderr: bool = False,
 ) -> int:
     report = check(instance, solution)
     texts = {html_file: check_page(instance, solution, report)} if html_file else {}
     if json_file:
-        findings = {"findings": list(report.findings())}
+        findings = {"findings": list(report.findings()), "waived": waivers_json(report.waivers)}
         summary = {"format": 1, "legal": report.legal, "is_plan": solution.is_plan, **figures(rmlp_value=report.value)}
         texts[json_file] = json_text(summary | findings)
     write_outputs(texts)
     if STANDARD_OUTPUT not in texts:
-        Terminal(stderr).check(instance, solution, report)
+        Terminal(stderr).check(instance, solution, report, verbose)
     return 0 if report.legal else IllegalSolutionError.exit_status

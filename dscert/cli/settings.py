@@ -45,7 +45,7 @@ def _choice(name: str, choices: object, description: str) -> Callable[[F], F]:
     return setting(f"--{name}", type=click.Choice(get_args(choices)), default=getattr(Options, name), help=description)
 
 
-def _together(*flags: Callable[[Any], Any]) -> Callable[[F], F]:
+def together(*flags: Callable[[Any], Any]) -> Callable[[F], F]:
     def decorate(function: F) -> F:
         for flag in reversed(flags):
             function = flag(function)
@@ -55,7 +55,7 @@ def _together(*flags: Callable[[Any], Any]) -> Callable[[F], F]:
 
 
 def resource_settings(function: F) -> F:
-    decorate: Callable[[F], F] = _together(
+    decorate: Callable[[F], F] = together(
         setting("--time-limit", type=seconds, metavar="SECONDS", help="Stop by then, with what is proven so far."),
         setting("--jobs", type=click.IntRange(1, 4096), metavar="N", help="Cores to use; all by default."),
         setting(
@@ -71,7 +71,7 @@ def resource_settings(function: F) -> F:
 
 def search_settings(function: F) -> F:
     """Their values make an `Options`."""
-    decorate: Callable[[F], F] = _together(
+    decorate: Callable[[F], F] = together(
         setting("--max-gap", type=percentage, metavar="PERCENT", help="Exit with 1 if the gap is above this."),
         resource_settings,
         _choice("engine", EngineName, "What proves each relaxation's delta."),
@@ -92,3 +92,17 @@ def search_settings(function: F) -> F:
 def tighten_setting(function: F) -> F:
     description = "Improve the duals by column generation. Always done if there are none."
     return setting("--tighten/--no-tighten", help=description)(function)
+
+
+def waive_flag(function: F) -> F:
+    description = "Excuse this duty from the rules: it is priced and held fixed. Repeatable."
+    return click.option("--waive", "waived", multiple=True, metavar="DUTY", help=description)(function)
+
+
+def verbose_flag(function: F) -> F:
+    return click.option("-v", "--verbose", is_flag=True, help="List every finding in an illegal solution.")(function)
+
+
+def costs_flag(function: F) -> F:
+    description = "Fitted rules take their costs from this preset or file; by default a duty costs its paid minutes."
+    return click.option("--costs", metavar="PRESET|FILE", help=description)(function)

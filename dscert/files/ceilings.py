@@ -5,6 +5,7 @@ RULES_BYTES = 2**20
 UNPACKED_BYTES = 2**30
 
 ELEMENTS = 500_000
+TASKS = ELEMENTS // 3  # from an import, which gives each a sign-on and a sign-off
 LINKS = 5_000_000
 DUTIES = 1_000_000
 COLUMNS = 1_000

@@ -2,28 +2,47 @@
 
 from graphlib import CycleError
 from pathlib import Path
+from typing import NamedTuple
 
 from dscert.errors import InputError, Problem
 from dscert.files.collector import collector_paused
-from dscert.files.derived_links import derive_links
+from dscert.files.derived_links import derive_network
 from dscert.files.disk import list_folder
 from dscert.files.elements import ELEMENTS, parse_elements
 from dscert.files.links import LINKS, parse_links
+from dscert.files.places import warn_of_idle_places
 from dscert.files.problems import Problems, shown, some_of
-from dscert.files.rules import read_rules
+from dscert.files.rules import RulesFile, read_rules
 from dscert.files.table import find_table, read_table, require_table
-from dscert.model import Instance
+from dscert.model import Element, Instance, Link
+
+
+class InstanceFiles(NamedTuple):
+    """What a folder holds. `links` is None where they are to be derived."""
+
+    elements: list[Element]
+    links: list[Link] | None
+    rules_file: RulesFile
+    links_path: Path | None
 
 
 @collector_paused()
 def read_instance(folder: str | Path) -> Instance:
     """Raises `InputError` with the problems of all three files."""
-    folder = Path(folder)
+    files = read_instance_files(Path(folder))
+    instance = instance_of(files)
+    if files.links is not None and (link_rules := files.rules_file.links) and link_rules.places:
+        warn_of_idle_places(instance, link_rules.places)
+    return instance
+
+
+def read_instance_files(folder: Path, rules_file: RulesFile | None = None) -> InstanceFiles:
+    """`rules_file` takes the place of the folder's rules.toml."""
     rules_path = list_folder(folder).get("rules.toml", folder / "rules.toml")
     problems = Problems()
-    rules_file = elements = None
+    elements = links = None
     with problems.collecting():
-        rules_file = read_rules(rules_path)
+        rules_file = rules_file or read_rules(rules_path)
     duty_types = rules_file.rules.duty_types if rules_file else None
     with problems.collecting():
         table = read_table(require_table(folder, ELEMENTS), ELEMENTS, problems)
@@ -42,11 +61,18 @@ def read_instance(folder: str | Path) -> Instance:
             problems.add(Problem(str(folder / "links.csv"), "is missing", remedy))
     problems.raise_any()
     assert rules_file and elements
-    sound_elements = list(filter(None, elements.values()))
-    if rules_file.links and not links_path:
-        links = derive_links(sound_elements, rules_file.links)
+    return InstanceFiles(list(filter(None, elements.values())), links, rules_file, links_path)
+
+
+def instance_of(files: InstanceFiles) -> Instance:
+    elements, links, (rules, link_rules, _), links_path = files
+    if links is None:
+        assert link_rules
+        elements, links = derive_network(elements, link_rules)
+        if taken := [element.id for element in elements if element.id in rules.base_constraints]:
+            raise InputError(Problem("rules.toml", f"{shown(taken[0])} also names a supplement", "Rename it"))
     try:
-        return Instance.build(sound_elements, links, rules_file.rules)
+        return Instance.build(elements, links, rules)
     except CycleError as error:
         message = f"the links form a cycle through {some_of(error.args[1][1:], 10)}"
         raise InputError(Problem(str(links_path), message, "Remove one of them")) from None

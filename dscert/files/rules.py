@@ -1,6 +1,7 @@
 """rules.toml"""
 
 from collections.abc import Callable, Collection, Mapping
+from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 from pathlib import Path
@@ -11,10 +12,11 @@ from dscert.files.decoding import decode
 from dscert.files.derived_links import LinkRules
 from dscert.files.disk import read_bytes
 from dscert.files.numbers import NumberStyle
+from dscert.files.places import Place
 from dscert.files.problems import BadValueError, Problems, shown
 from dscert.files.times import TimeStyle
 from dscert.files.toml_section import Section
-from dscert.files.words import keyword, plain_word
+from dscert.files.words import keyword, plain_word, yes_or_no
 from dscert.model import NO_BREAKS, TRIPPER, BaseConstraint, BreakRule, DutyType, Limit, Rules
 from dscert.model.rules import PRICED_COUNTS, PRICED_TIMES
 
@@ -22,6 +24,7 @@ CLOCK_LIMITS = ("start", "end")
 DUTY_LIMITS = (*PRICED_COUNTS, *PRICED_TIMES, "piece_duration", "part_gap", *CLOCK_LIMITS)
 _STRETCH_LIMITS = ("continuous_work", "continuous_driving")
 BREAK_LIMITS = ("part_work", "work_before", "work_between", "work_after", *_STRETCH_LIMITS)
+LINK_TIMES = ("max_wait", "min_change", "default_travel", "max_travel")
 _KEYS_OF_KIND: dict[Literal["none", "block", "quotient"], tuple[str, ...]] = {
     "none": (),
     "block": ("blocks", "optional_break"),
@@ -45,14 +48,14 @@ def read_rules(path: Path) -> RulesFile:
 def parse_rules(text: str, file: str) -> RulesFile:
     problems = Problems()
     top = Section.parse(text, file, problems)
-    top.allow_only(("format", "name", "duty_types", "break_rules", "base_constraints", "links"))
+    top.allow_only(("format", "name", "fitted", "duty_types", "break_rules", "base_constraints", "links", "places"))
     if top.get("format", _NUMBERS.number) not in (None, 1):
         top.report("format", "this version of dscert reads format 1 only", "Write format = 1, or upgrade dscert")
     break_rules = {name: _break_rule(name, section) for name, section in top.named_tables("break_rules")}
     types = {name: _duty_type(name, section, break_rules) for name, section in top.named_tables("duty_types")}
     bases = {name: _base_constraint(name, section, types) for name, section in top.named_tables("base_constraints")}
-    links = _link_rules(top.table("links")) if "links" in top else None
-    rules = Rules(top.get("name", _title) or "unnamed", types, bases)
+    links = _link_rules(top) if "links" in top or "places" in top else None
+    rules = Rules(top.get("name", _title) or "unnamed", types, bases, bool(top.get("fitted", yes_or_no)))
     if not types:
         top.report("duty_types", "none is defined", "Add a table [duty_types.NAME]")
     if not problems:
@@ -173,13 +176,25 @@ def _base_constraint(name: str, section: Section, duty_types: Collection[str]) -
     return BaseConstraint(name, by_type, *_range(section, _NUMBERS.number))
 
 
-def _link_rules(section: Section) -> LinkRules:
-    keys = ("max_wait", "min_change", "default_travel", "max_travel")
-    section.allow_only((*keys, "travel"))
+def _place(section: Section) -> Place:
+    section.allow_only(("sign_on", "sign_off", "change"))
+    sign_on, sign_off = (section.get(key, _TIMES.duration) for key in ("sign_on", "sign_off"))
+    return Place(sign_on, sign_off, section.get("change", yes_or_no) is not False)
+
+
+def _link_rules(top: Section) -> LinkRules:
+    section, reliefs = top.table("links"), top.table("places", "PLACE = { sign_on = 10, sign_off = 5 }")
+    section.allow_only((*LINK_TIMES, "travel", "travel_after_break"))
     places = section.table("travel", "PLACE = { PLACE = 10 }")
     travel: dict[tuple[str, str], int] = {}
     for origin in places:
         destinations = places.table(origin, "PLACE = 10")
         travel |= {(origin, place): destinations.get(place, _TIMES.duration) or 0 for place in destinations}
-    given = {key: seconds for key in keys if (seconds := section.get(key, _TIMES.duration)) is not None}
-    return LinkRules(**given, travel=travel)
+    given: dict[str, Any] = {
+        key: seconds for key in LINK_TIMES if (seconds := section.get(key, _TIMES.duration)) is not None
+    }
+    return replace(
+        LinkRules(travel=travel, travel_after_break=bool(section.get("travel_after_break", yes_or_no))),
+        places={name: _place(reliefs.table(name, "sign_on = 10")) for name in reliefs} if "places" in top else None,
+        **given,
+    )

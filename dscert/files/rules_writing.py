@@ -2,14 +2,22 @@
 
 import json
 import re
+import textwrap
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
 
 from dscert.files import ceilings
-from dscert.files.rules import BREAK_LIMITS, CLOCK_LIMITS, DUTY_LIMITS
+from dscert.files.derived_links import LinkRules
+from dscert.files.places import Place
+from dscert.files.rules import BREAK_LIMITS, CLOCK_LIMITS, DUTY_LIMITS, LINK_TIMES
 from dscert.model import NO_BREAKS, BaseConstraint, BreakRule, DutyType, Limit, Rules
 from dscert.model.rules import PRICED_COUNTS
 from dscert.model.text import clock_text, decimal_text
+
+Comments = Mapping[tuple[str, ...], str]
+"""By the path of the table that each stands above, or of the key that it stands beside."""
+
+_COMMENT_WIDTH = 116
 
 
 def exact_text(value: Fraction) -> str:
@@ -26,15 +34,42 @@ def quoted(text: str) -> str:
     return json.dumps(text.encode(errors="replace").decode(), ensure_ascii=False).replace("\x7f", "\\u007f")
 
 
-def rules_text(rules: Rules) -> str:
+def rules_text(rules: Rules, comments: Comments | None = None) -> str:
     types = rules.duty_types.values()
     break_rules = {rule.name: rule for duty_type in types for rule in duty_type.break_rules if rule != NO_BREAKS}
     tables = [
-        *(_table("break_rules", name, _break_rule(rule)) for name, rule in break_rules.items()),
-        *(_table("duty_types", duty_type.name, _duty_type(duty_type)) for duty_type in types),
-        *(_table("base_constraints", name, _base(base)) for name, base in rules.base_constraints.items()),
+        *((("break_rules", name), _break_rule(rule)) for name, rule in break_rules.items()),
+        *((("duty_types", duty_type.name), _duty_type(duty_type)) for duty_type in types),
+        *((("base_constraints", name), _base(base)) for name, base in rules.base_constraints.items()),
     ]
-    return "\n\n".join([f"format = 1\nname = {quoted(rules.name)}", *tables]) + "\n"
+    top = _pairs({"format": "1", "name": quoted(rules.name), "fitted": "true" * rules.fitted})
+    return "\n".join(["\n".join(top) + "\n", *(_table(*table, comments) for table in tables)])
+
+
+def links_text(rules: LinkRules, comments: Comments | None = None) -> str:
+    """The table `[links]` alone."""
+    values = {key: _duration(getattr(rules, key)) for key in LINK_TIMES}
+    return _table(("links",), values | {"travel_after_break": "true" * rules.travel_after_break}, comments)
+
+
+def travel_text(travel: Mapping[tuple[str, str], int], comments: Comments | None = None) -> str:
+    rows: dict[str, dict[str, str]] = {}
+    for (origin, destination), seconds in sorted(travel.items()):
+        rows.setdefault(origin, {})[destination] = _duration(seconds)
+    return _table(("links", "travel"), {origin: _inline(row) for origin, row in rows.items()}, comments)
+
+
+def places_text(places: Mapping[str, Place], comments: Comments | None = None) -> str:
+    def row(place: Place) -> str:
+        times = {"sign_on": _duration(place.sign_on), "sign_off": _duration(place.sign_off)}
+        return _inline(times | {"change": str(place.change).lower()})
+
+    return _table(("places",), {name: row(place) for name, place in places.items()}, comments)
+
+
+def comment_text(text: str) -> str:
+    """A duty's id or a place's name cannot end the comment."""
+    return "# " + "".join(letter if letter.isprintable() else " " for letter in text)
 
 
 def _key(name: str) -> str:
@@ -45,8 +80,16 @@ def _pairs(values: Mapping[str, str]) -> list[str]:
     return [f"{_key(key)} = {value}" for key, value in values.items() if value]
 
 
-def _table(group: str, name: str, values: Mapping[str, str]) -> str:
-    return "\n".join([f"[{group}.{_key(name)}]", *_pairs(values)])
+def _table(path: tuple[str, ...], values: Mapping[str, str], comments: Comments | None) -> str:
+    comments = comments or {}
+    lines = [
+        *map(comment_text, textwrap.wrap(comments.get(path, ""), _COMMENT_WIDTH)),
+        f"[{'.'.join(map(_key, path))}]",
+    ]
+    for key, value in values.items():
+        beside = comments.get((*path, key))
+        lines += [f"{pair} {comment_text(beside)}" if beside else pair for pair in _pairs({key: value})]
+    return "\n".join(lines) + "\n"
 
 
 def _inline(values: Mapping[str, str]) -> str:
@@ -57,7 +100,9 @@ def _list(values: Iterable[str]) -> str:
     return f"[{text}]" if (text := ", ".join(values)) else ""
 
 
-def _duration(seconds: int) -> str:
+def _duration(seconds: int | None) -> str:
+    if seconds is None:
+        return ""
     return quoted(clock_text(seconds)) if seconds % 60 else seconds_text(seconds)
 
 

@@ -10,10 +10,11 @@ from dscert.files.known_ids import KnownIds
 from dscert.files.problems import BadValueError, Problems
 from dscert.files.table import Layout, Table, find_table, read_table, require_table
 from dscert.files.words import identifier, keyword, yes_or_no
+from dscert.legality import with_best_type
 from dscert.model import TRIPPER, Column, Duty, Instance, Solution
 from dscert.model.solution import TOLERANCE
 
-DUTIES = Layout("duties", ("duty", "type", "elements"), ("value", "fixed", "cost"), ceilings.DUTIES)
+DUTIES = Layout("duties", ("duty", "elements"), ("type", "value", "fixed", "waived", "cost"), ceilings.DUTIES)
 
 
 def read_solution(folder: str | Path, instance: Instance, duals_file: str | Path | None = None) -> Solution:
@@ -29,6 +30,14 @@ def read_solution(folder: str | Path, instance: Instance, duals_file: str | Path
     return Solution(columns, duals)
 
 
+def read_columns(folder: Path, instance: Instance) -> tuple[Column, ...]:
+    """The duties alone, whatever duals lie beside them."""
+    problems = Problems()
+    columns = _parse_duties(read_table(require_table(folder, DUTIES), DUTIES, problems), instance)
+    problems.raise_any()
+    return columns
+
+
 def _parse_duties(table: Table, instance: Instance) -> tuple[Column, ...]:
     numbers = table.number_style("value", "cost")
 
@@ -39,23 +48,26 @@ def _parse_duties(table: Table, instance: Instance) -> tuple[Column, ...]:
     table.report_repeats("duty", ids, "duty")
     rows = zip(
         ids,
-        table.values("type", partial(keyword, known=(*instance.rules.duty_types, TRIPPER), what="duty type")),
+        table.values("type", partial(keyword, known=(*instance.rules.duty_types, TRIPPER), what="duty type"), ""),
         table.values("elements", partial(_parts, known=KnownIds(instance.elements))),
         table.values("value", value, Fraction(1)),
         table.values("fixed", yes_or_no, False),
+        table.values("waived", yes_or_no, False),
         table.values("cost", numbers.amount, None),
         table.text("cost"),
         strict=True,
     )
     columns = []
-    for index, (name, duty_type, parts, share, fixed, cost, stated_cost) in enumerate(rows):
+    for index, (name, duty_type, parts, share, fixed, waived, cost, stated_cost) in enumerate(rows):
+        held = "waived" if waived else "fixed" if fixed else None
         if duty_type == TRIPPER and not stated_cost:
             table.report(index, "cost", "a tripper has no cost", "State what it costs")
-        if fixed and duty_type == TRIPPER:
-            table.report(index, "fixed", "a tripper cannot be fixed", "Write no, or give it a duty type")
-        elif fixed and share is not None and abs(share - 1) > TOLERANCE:
-            table.report(index, "value", "a fixed duty must have the value 1", "Write 1, or do not fix it")
-        columns.append(Column(name, Duty(duty_type, parts), Fraction(1) if fixed else share, fixed, cost))
+        if held and duty_type == TRIPPER:
+            table.report(index, held, f"a tripper cannot be {held}", "Write no, or give it a duty type")
+        elif held and share is not None and abs(share - 1) > TOLERANCE:
+            table.report(index, "value", f"a {held} duty must have the value 1", f"Write 1, or no under {held}")
+        duty = with_best_type(instance, parts) if duty_type == "" and parts else Duty(duty_type, parts)
+        columns.append(Column(name, duty, Fraction(1) if held else share, fixed, cost, waived))
     return tuple(columns)
 
 

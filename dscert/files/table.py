@@ -35,10 +35,21 @@ class Layout:
     optional: tuple[str, ...]
     most_rows: int
     warns_of_typos: bool = True
+    naming: Callable[[Sequence[str]], list[str]] | None = None  # for a table whose headers are the user's own
+
+    def names(self, header: Sequence[str]) -> list[str]:
+        cells = header[: ceilings.COLUMNS]
+        return self.naming(cells) if self.naming else list(map(plain_word, cells))
 
     def missing_from(self, row: Sequence[str]) -> list[str]:
-        names = {plain_word(cell) for cell in row[: ceilings.COLUMNS]}
+        names = self.names(row)
         return [name for name in self.required if name not in names]
+
+
+class HeaderError(InputError):
+    """No row names every required column. `cells` are those of the row that comes nearest."""
+
+    cells: Sequence[str] = ()
 
 
 class Table:
@@ -49,6 +60,8 @@ class Table:
         rows = iter(rows)
         last_row, header = next((number, row) for number, row in enumerate(rows, 1) if not layout.missing_from(row))
         places = self._find_columns(header, last_row, layout)
+        self.header = [cell.strip() for cell in header[: ceilings.COLUMNS]]
+        self._titles = {name: self.header[place] for name, place in places.items() if layout.naming}
         self.row_numbers: list[int] = []
         self._cells: dict[str, list[str]] = {name: [] for name in places}
         # Rows come in batches, so that a batch of full rows needs no Python code for each cell.
@@ -83,7 +96,7 @@ class Table:
             message = f"has more than the limit of {ceilings.COLUMNS:,} columns"
             raise InputError(Problem(self.file, message, "Delete those that are not needed"))
         places: dict[str, int] = {}
-        names = [plain_word(cell) for cell in header[: ceilings.COLUMNS]]
+        names = layout.names(header)
         absent = [name for name in known if name not in names]
         for place, name in enumerate(names):
             if name in places:
@@ -93,6 +106,12 @@ class Table:
             elif layout.warns_of_typos and (meant := nearest(name.partition("(")[0].strip("_"), absent, 0.8)):
                 warn("%s: the column %s is ignored. Did you mean %s?", self.file, shown(header[place]), meant)
         return places
+
+    def __contains__(self, column: str) -> bool:
+        return column in self._cells
+
+    def title(self, column: str) -> str:
+        return self._titles.get(column, column)
 
     def text(self, column: str) -> list[str]:
         return self._cells.get(column) or [""] * len(self)
@@ -119,7 +138,7 @@ class Table:
         return list(map(parsed.__getitem__, cells))
 
     def report(self, index: int, column: str, message: str, remedy: str) -> None:
-        self.problems.add(Problem(self.file, message, remedy, self.row_numbers[index], column))
+        self.problems.add(Problem(self.file, message, remedy, self.row_numbers[index], self.title(column)))
 
     def report_repeats(self, column: str, keys: Sequence[Any], what: str) -> None:
         if len(set(keys)) < len(keys):
@@ -171,17 +190,21 @@ def parse_table(content: bytes | str, file: str, layout: Layout, problems: Probl
 
 def _holding_header(readers: Mapping[str, Callable[[], Iterator[list[str]]]], file: str, layout: Layout) -> str:
     """The first sheet, or delimiter, that shows every required column in one of its first rows."""
-    closest: tuple[int | None, list[str]] = (None, list(layout.required))
+    nearest_row, nearest_cells, fewest = 0, list[str](), list(layout.required)
     for key, reader in readers.items():
         for number, row in enumerate(islice(reader(), HEADER_WITHIN), 1):
             if not (missing := layout.missing_from(row)):
                 return key
-            if len(missing) < len(closest[1]):
-                closest = (number, missing)
+            cells = [cell.strip() for cell in row[: ceilings.COLUMNS] if cell.strip()]
+            if (len(missing), -len(cells)) < (len(fewest), -len(nearest_cells)):
+                nearest_row, nearest_cells, fewest = number, cells, missing
     remedy = f"Begin the table with a header that names {', '.join(layout.required)}"
-    if closest[0] is None:
-        raise InputError(Problem(file, "has no header", remedy))
-    raise InputError(Problem(file, "is missing from the header", remedy, closest[0], name) for name in closest[1])
+    if len(fewest) == len(layout.required):
+        error = HeaderError(Problem(file, "has no header", remedy))
+    else:
+        error = HeaderError(Problem(file, "is missing from the header", remedy, nearest_row, name) for name in fewest)
+    error.cells = nearest_cells
+    raise error
 
 
 def _first_lines(text: str, delimiter: str) -> Callable[[], Iterator[list[str]]]:

@@ -55,13 +55,14 @@ def write_duties(path: str | Path, columns: Iterable[Column]) -> None:
             "duty": column.id,
             "type": column.duty.type,
             "value": exact_text(column.value),
-            "fixed": "yes" if column.fixed else "",
+            "fixed": "yes" if column.fixed and not column.waived else "",
+            "waived": "yes" if column.waived else "",
             "cost": "" if column.cost is None else exact_text(column.cost),
             "elements": str(column.duty),
         }
         for column in columns
     )
-    header = ("duty", "type", "value", "fixed", "cost", "elements")
+    header = ("duty", "type", "value", "fixed", "waived", "cost", "elements")
     write_atomic(path, csv_text(header, rows, ("duty", "type", "value", "elements")))
 
 

@@ -1,4 +1,4 @@
-"""Tasks from trips, and an instance from tasks. GTFS and TODS imports share this."""
+"""Tasks from trips, and an instance from tasks. Every import of a timetable or a plan shares this."""
 
 from collections import Counter
 from collections.abc import Collection, Iterable
@@ -7,17 +7,19 @@ from itertools import pairwise
 
 from dscert.errors import InputError, Problem
 from dscert.files import ceilings
-from dscert.files.derived_links import LinkRules, derive_links
+from dscert.files.derived_links import LinkRules, along_blocks, derive_links
+from dscert.files.places import Place, with_supplements
 from dscert.files.problems import some_of, warn
+from dscert.files.rules import RulesFile
 from dscert.files.words import NOT_IN_AN_ID
 from dscert.imports.feed import Feed
 from dscert.imports.imported import Imported
 from dscert.imports.places import Places
 from dscert.imports.service_day import ServiceDay
-from dscert.imports.settings import ImportSettings
-from dscert.imports.supplements import MOST_TASKS, SIGN_OFF, SIGN_ON, with_supplements
+from dscert.imports.settings import FIT, ImportSettings
 from dscert.imports.trips import Trip, too_many_tasks, with_guessed_blocks
-from dscert.model import Element, Instance, Link
+from dscert.model import Element, Instance, Link, Rules
+from dscert.model.instance import SIGN_OFF, SIGN_ON
 from dscert.presets.loading import load_rules
 
 MID_TRIP, NOT_MID_TRIP = "1", "2"  # as TODS has them
@@ -42,19 +44,43 @@ class Names:
 
 
 class Builder:
+    """`link_rules` name places by their ids, and hold what the settings override."""
+
     def __init__(self, feed: Feed, day: ServiceDay, settings: ImportSettings) -> None:
-        self._feed, self._day, self._settings = feed, day, settings
-        self.rules, link_rules, self._rules_toml = load_rules(settings.rules, f"{feed.name} {day.day or ''}".strip())
-        given = {key: getattr(settings, key) for key in ("max_wait", "min_change", "max_travel")}
-        self.link_rules = replace(link_rules or LinkRules(), **{k: v for k, v in given.items() if v is not None})
+        self._feed, self._day, self.settings = feed, day, settings
+        name = f"{feed.name} {day.day or ''}".strip()
+        if settings.costs is not None and settings.rules != FIT:
+            raise InputError(Problem("--costs", "is for fitted rules only", "Add --rules fit"))
+        is_open = settings.rules == FIT
+        self.rules_file = RulesFile(Rules(name, {}), None, "") if is_open else load_rules(settings.rules, name)
         self.places = Places(feed, settings.speed)
         feed.problems.raise_any()
+        stated = self.rules_file.links or LinkRules()
         self._relief_places = self.places.named(settings.relief_stops)
-        self.names = Names(self.rules.base_constraints)
+        places = None if settings.anywhere or stated.places is None else self.places.by_id(stated.places)
+        self.link_rules = self.overridden(replace(stated, places=places))
+        self._relief_places.update(places or ())
+        self.names = Names(self.rules_file.rules.base_constraints)
         self.notes: dict[str, dict[str, str]] = {}
 
+    def overridden(self, rules: LinkRules) -> LinkRules:
+        """With the times that the settings give, and with a change allowed at each relief stop."""
+        settings = self.settings
+
+        def timed(place: Place) -> Place:
+            sign_on = place.sign_on if None in (place.sign_on, settings.sign_on) else settings.sign_on
+            sign_off = place.sign_off if None in (place.sign_off, settings.sign_off) else settings.sign_off
+            return Place(sign_on, sign_off, place.change)
+
+        given = {key: getattr(settings, key) for key in ("max_wait", "min_change", "max_travel")}
+        rules = replace(rules, anywhere=timed(rules.anywhere), **{k: v for k, v in given.items() if v is not None})
+        if rules.places is None:
+            return rules
+        places = dict.fromkeys(sorted(self.places.named(settings.relief_stops)), Place()) | dict(rules.places)
+        return replace(rules, places={name: timed(place) for name, place in places.items()})
+
     def with_blocks(self, trips: list[Trip]) -> list[Trip]:
-        if self._settings.guess_blocks:
+        if self.settings.guess_blocks:
             return with_guessed_blocks(trips, self.places.of, self.link_rules.max_wait)
         if loose := [trip.name for trip in trips if not trip.block]:
             warn("no driver can stay on after the trips %s, which have no block. Try --guess-blocks", some_of(loose, 3))
@@ -93,19 +119,19 @@ class Builder:
 
     def element(self, name: str, times: tuple[int, int], stops: tuple[str, str], block: str, **notes: str) -> Element:
         """A task that is driven throughout."""
-        if len(self.notes) == MOST_TASKS:
+        if len(self.notes) == ceilings.TASKS:
             raise InputError(too_many_tasks(self._feed))
         name, (origin, destination) = self.names.fresh(name), map(self.places.of, stops)
         service_date = str(self._day.day or "")
         self.notes[name] = notes | {"service_date": service_date, "start_stop": stops[0], "end_stop": stops[1]}
         return Element(name, *times, driving=times[1] - times[0], block=block, origin=origin, destination=destination)
 
-    def network(self, tasks: list[Element], sign_on: int, sign_off: int) -> tuple[dict[str, Element], Links]:
-        elements, own_links = with_supplements(tasks, sign_on, sign_off)
-        derived = self._with_transfers(derive_links(tasks, self.link_rules, self.places.estimate), tasks)
+    def network(self, tasks: list[Element], stays: list[Link], rules: LinkRules) -> tuple[dict[str, Element], Links]:
+        elements, own_links = with_supplements(tasks, rules.place)
+        derived = derive_links(tasks, rules, self.places.estimate, stays)
         return {e.id: e for e in elements}, {(link.source, link.target): link for link in (*own_links, *derived)}
 
-    def _with_transfers(self, links: list[Link], tasks: list[Element]) -> list[Link]:
+    def stays(self, tasks: list[Element]) -> list[Link]:
         """Where transfers.txt says that a vehicle goes on as another trip, that wins over the block."""
         firsts, lasts = {}, {}
         for task in tasks:
@@ -125,14 +151,11 @@ class Builder:
             ):
                 stays.append(Link(before.id, after.id, "stay", after.start - before.end))
         leaving, entering = {link.source for link in stays}, {link.target for link in stays}
-        kept = [
-            link for link in links if link.kind == "change" or not (link.source in leaving or link.target in entering)
-        ]
-        return kept + stays
+        return [link for link in along_blocks(tasks) if not (link.source in leaving or link.target in entering)] + stays
 
     def finish(self, elements: dict[str, Element], links: Links) -> Imported:
         self._feed.problems.raise_any()
         if any(max(-element.start, element.end) > ceilings.SECONDS for element in elements.values()):
             raise InputError(Problem(self._feed.label, "has times out of range", "Check its latest trips"))
-        instance = Instance.build(elements.values(), links.values(), self.rules)
-        return Imported(instance, self._rules_toml, self.notes, day=self._day.description)
+        instance = Instance.build(elements.values(), links.values(), self.rules_file.rules)
+        return Imported(instance, self.rules_file.text, self.notes, day=self._day.description)

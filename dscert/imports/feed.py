@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
-from typing import IO, TypeVar
+from typing import IO, Self, TypeVar
 
 from dscert.errors import InputError, Problem
 from dscert.files import ceilings
@@ -36,7 +36,7 @@ _TABLES: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {
         ("service_id", "run_id", "event_sequence", "start_time", "end_time"),
         (
             *("piece_id", "block_id", "job_type", "event_type", "trip_id", "start_location", "end_location"),
-            *("start_mid_trip", "end_mid_trip", "dscert_duty_type", "dscert_part"),
+            *("start_mid_trip", "end_mid_trip", "dscert_duty_type", "dscert_part", "dscert_places"),
         ),
     ),
 }
@@ -100,6 +100,13 @@ class Feed:
             for stem, file in _files_in(path).items():
                 if with_supplements or stem in _TABLES:
                     self._files.setdefault(stem, []).append(file)
+
+    @classmethod
+    def standing_for(cls, path: Path) -> Self:
+        """A feed of no tables, for a plan that comes without one."""
+        feed = cls([], with_supplements=False)
+        feed.name, feed.label = path.resolve().stem, str(path)
+        return feed
 
     def require(self, table: str) -> None:
         if table not in self._files:

@@ -14,9 +14,9 @@ from dscert.errors import InputError, Problem
 from dscert.files import ceilings
 from dscert.files.collector import collector_paused
 from dscert.files.derived_links import LinkRules, derive_links
+from dscert.files.places import USUAL_PLACE, with_supplements
 from dscert.files.rules import RulesFile
 from dscert.imports.settings import LINKS_PER_TASK
-from dscert.imports.supplements import MOST_TASKS, USUAL_SIGN_OFF, USUAL_SIGN_ON, with_supplements
 from dscert.model import Element, Instance, Link
 from dscert.presets import DEFAULT_PRESET
 from dscert.presets.loading import load_rules
@@ -41,14 +41,14 @@ def generate(
     tasks: int, seed: int = 1, links_per_task: float = LINKS_PER_TASK, rules: str | Path = DEFAULT_PRESET
 ) -> Instance:
     """Exactly `tasks` tasks, and `links_per_task` links for each if a wait of four hours gives that many."""
-    if not (1 <= tasks <= MOST_TASKS and _OWN_LINKS < links_per_task <= min(200, ceilings.LINKS / (2 * tasks))):
+    if not (1 <= tasks <= ceilings.TASKS and _OWN_LINKS < links_per_task <= min(200, ceilings.LINKS / (2 * tasks))):
         remedy = (
-            f"Ask for 1 to {MOST_TASKS:,} tasks, 4 to 200 links for each, and {ceilings.LINKS // 2:,} links at most"
+            f"Ask for 1 to {ceilings.TASKS:,} tasks, 4 to 200 links for each, and {ceilings.LINKS // 2:,} links at most"
         )
         raise InputError(Problem("", "the size is out of range", remedy))
     relief_points = max(1, round(tasks / ((links_per_task - _OWN_LINKS) * _BUSY_HOURS)))
     timetable = list(islice(_timetable(random.Random(seed), relief_points, tasks), tasks))
-    elements, links = with_supplements(timetable, USUAL_SIGN_ON, USUAL_SIGN_OFF)
+    elements, links = with_supplements(timetable, lambda _: USUAL_PLACE)
     links += _shortest_links(timetable, round(links_per_task * tasks) - len(links))
     return Instance.build(elements, links, generated_rules(tasks, seed, rules).rules)
 

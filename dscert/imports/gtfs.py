@@ -1,16 +1,17 @@
 """One service day of a GTFS feed as an instance."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from dscert.errors import InputError, Problem
 from dscert.files.collector import collector_paused
+from dscert.files.places import USUAL_PLACE
 from dscert.files.problems import some_of, warn
 from dscert.imports.builder import Builder
 from dscert.imports.feed import Feed
 from dscert.imports.imported import Imported
 from dscert.imports.service_day import choose_day
-from dscert.imports.settings import ImportSettings
-from dscert.imports.supplements import USUAL_SIGN_OFF, USUAL_SIGN_ON
+from dscert.imports.settings import FIT, ImportSettings
 from dscert.imports.trips import Timetable, Trip
 
 
@@ -18,6 +19,8 @@ from dscert.imports.trips import Timetable, Trip
 def import_gtfs(source: str | Path, settings: ImportSettings | None = None) -> Imported:
     """`source` is a zip or a folder."""
     settings, feed = settings or ImportSettings(), Feed([source], with_supplements=False)
+    if settings.rules == FIT:
+        raise InputError(Problem("--rules fit", "needs a plan, and a GTFS feed holds none", "Name a preset or a file"))
     feed.require("trips")
     feed.require("stop_times")
     timetable = Timetable(feed)
@@ -32,9 +35,9 @@ def import_gtfs(source: str | Path, settings: ImportSettings | None = None) -> I
         remedy = "Add block_id to trips.txt, or pass --guess-blocks to chain each route's trips at their ends"
         raise InputError(Problem(feed.label, message, remedy))
     tasks = [task for trip in builder.with_blocks(trips) for task in builder.cut(trip).values()]
-    sign_on = USUAL_SIGN_ON if settings.sign_on is None else settings.sign_on
-    sign_off = USUAL_SIGN_OFF if settings.sign_off is None else settings.sign_off
-    return builder.finish(*builder.network(tasks, sign_on, sign_off))
+    rules = builder.overridden(replace(builder.link_rules, anywhere=USUAL_PLACE))
+    imported = builder.finish(*builder.network(tasks, builder.stays(tasks), rules))
+    return imported
 
 
 def warn_of_untimed(ids: set[str], trips: list[Trip]) -> None:

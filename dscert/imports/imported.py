@@ -11,13 +11,14 @@ from dscert.model import Instance, Solution
 
 @dataclass(frozen=True)
 class Imported:
-    """`notes` leads from each element back to its trip."""
+    """`notes` leads from each element back to its trip. `account` says, line by line, how the source was taken."""
 
     instance: Instance
     rules_toml: str | None = None
     notes: Mapping[str, Mapping[str, str]] | None = None
     solution: Solution | None = None
     day: str = ""
+    account: tuple[str, ...] = ()
 
     def write(self, folder: str | Path, force: bool = False) -> None:
         if not force:

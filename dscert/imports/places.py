@@ -1,9 +1,10 @@
 """Stops, the stations that they belong to, and the time it takes to get from one to another."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from dscert.errors import InputError, Problem
+from dscert.files.places import Place
 from dscert.files.problems import BadValueError, shown, suggestion
 from dscert.imports.feed import Feed
 
@@ -39,6 +40,17 @@ class Places:
                 raise InputError(Problem(self._label, f"has no stop {shown(name)}", suggestion(name, known)))
             places.update(map(self.of, stops))
         return places
+
+    def by_id(self, places: Mapping[str, Place]) -> dict[str, Place]:
+        """A name that is no stop's stays as it is: runs may name places that the feed lacks."""
+        found: dict[str, Place] = {}
+        for name, place in places.items():
+            stops = [name] if name in self._stops else self._called(name.strip().casefold()) or [name]
+            for station in set(map(self.of, stops)):
+                if found.setdefault(station, place) != place:
+                    message = f"[places] gives {shown(name)} other times than another stop of the station {station}"
+                    raise InputError(Problem(self._label, message, "List the station once"))
+        return found
 
     def _called(self, name: str) -> list[str]:
         records = self._stops.items() if name else ()

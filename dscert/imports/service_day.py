@@ -18,6 +18,9 @@ class ServiceDay:
     day: date | None
     description: str
 
+    def why_not(self, service: str) -> str:
+        return f"their service, {service}, is not imported"
+
 
 @dataclass(frozen=True)
 class _Period:

@@ -4,10 +4,21 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
+from typing import Literal
 
 from dscert.presets import DEFAULT_PRESET
 
 LINKS_PER_TASK = 16
+FIT = "fit"
+
+Role = Literal["task", "supplement", "break"]
+
+
+class _Usual(str):
+    """The default rules, which `import_duties` can tell from the same name given on purpose."""
+
+
+_USUAL_RULES = _Usual(DEFAULT_PRESET)
 
 
 @dataclass(frozen=True)
@@ -16,7 +27,7 @@ class ImportSettings:
 
     day: date | None = None
     services: Sequence[str] = ()
-    rules: str | Path = DEFAULT_PRESET
+    rules: str | Path = _USUAL_RULES
     relief_stops: Sequence[str] = ()
     sign_on: int | None = None
     sign_off: int | None = None
@@ -25,3 +36,9 @@ class ImportSettings:
     max_travel: int | None = None
     speed: float = 20  # km/h, as the crow flies
     guess_blocks: bool = False
+    anywhere: bool = False  # whatever the plan or the rules say of places
+    costs: str | Path | None = None  # for fitted rules
+
+    @property
+    def names_rules(self) -> bool:
+        return self.rules is not _USUAL_RULES

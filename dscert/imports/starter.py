@@ -5,8 +5,8 @@ from pathlib import Path
 from dscert.files import read_instance, write_atomic, write_solution
 from dscert.files.disk import remove
 from dscert.files.writing import csv_text
-from dscert.imports.duty_types import with_best_type
 from dscert.imports.imported import require_room
+from dscert.legality import with_best_type
 from dscert.model import Column, Solution
 from dscert.model.text import clock_text
 from dscert.presets import DEFAULT_PRESET

@@ -1,32 +1,26 @@
 """The runs of a TODS data set as a plan, with the instance that it solves."""
 
 from collections import Counter
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import replace
-from itertools import pairwise
 from pathlib import Path
-from typing import Literal
 
-from dscert.files import ceilings
+from dscert.errors import InputError, Problem
 from dscert.files.collector import collector_paused
-from dscert.files.problems import some_of, warn
-from dscert.imports.builder import Builder, Links, Names
-from dscert.imports.duty_types import with_best_type
+from dscert.files.problems import shown, some_of, suggestion, warn
+from dscert.imports.builder import Builder
 from dscert.imports.feed import Feed
 from dscert.imports.gtfs import warn_of_untimed
 from dscert.imports.imported import Imported
-from dscert.imports.run_tasks import RunTasks, Step
-from dscert.imports.runs import Run, read_runs
+from dscert.imports.ledger import Ledger
+from dscert.imports.plans.assembly import import_plan
+from dscert.imports.plans.kinds import Roles
+from dscert.imports.plans.run_tasks import RunTasks
+from dscert.imports.plans.runs import Event, runs_of
 from dscert.imports.service_day import choose_day
-from dscert.imports.settings import ImportSettings
-from dscert.imports.supplements import SIGN_OFF, SIGN_ON
-from dscert.imports.trips import Timetable
-from dscert.model import Column, Duty, Element, Instance, Link, Rules, Solution
-
-USUAL_SPLIT_GAP = 2 * 3600
-
-Part = list[Step]
-PartIds = tuple[tuple[str, ...], ...]
+from dscert.imports.settings import ImportSettings, Role
+from dscert.imports.trips import Timetable, feed_time, whole_number
+from dscert.model.text import clock_text
 
 
 @collector_paused()
@@ -38,130 +32,85 @@ def import_tods(
     break_events: Collection[str] = (),
     split_gap: int | None = None,
     worked_only: bool = False,
+    roles: Mapping[str, Role] | None = None,
 ) -> Imported:
     """`sources` are the zips, folders or files that between them hold run_events.txt, the feed and its supplements."""
     settings, feed = settings or ImportSettings(), Feed(sources, with_supplements=True)
     feed.require("run_events")
-    runs, timetable = read_runs(feed, job_types, break_events), Timetable(feed)
-    day = choose_day(feed, Counter(run.service for run in runs), "runs", settings.day, settings.services)
-    runs = [run for run in runs if run.service in day.services]
+    ledger = Ledger("event", by_kind=True)
+    events = _of_jobs(list(_events(feed, Roles(roles, break_events), ledger)), job_types, feed, ledger)
+    timetable = Timetable(feed)
+    working = {(event.service, event.run) for event in events if event.role != "break"}
+    day = choose_day(feed, Counter(service for service, _ in working), "runs", settings.day, settings.services)
+    for event in events:
+        if event.service not in day.services:
+            ledger.settle(event.key, f"left out, as {day.why_not(event.service)}")
+    events = [event for event in events if event.service in day.services]
+    runs = runs_of(events, ledger)
+    feed.problems.raise_any()
+
     builder = Builder(feed, day, settings)
-    worked_ids = {event.record["trip_id"] for run in runs for event in run.work} & timetable.records.keys()
+    is_export_without_places = all(event.part and not event.record["dscert_places"] for event in events)
+    if is_export_without_places and builder.link_rules.places is None:  # so that it comes back as it went
+        builder.settings = replace(settings, anywhere=True)
+    worked_ids = {event.trip for event in events} & timetable.records.keys()
     other_ids = set() if worked_only else timetable.ids_of(day.services) - worked_ids
     trips = timetable.trips(worked_ids | other_ids)
     warn_of_untimed(other_ids, trips)
-    run_tasks = RunTasks(builder, trips, runs)
-    tasks = [] if worked_only else run_tasks.unworked
-    if tasks:
-        warn("no run works the tasks %s. --worked-only leaves them out", some_of([task.id for task in tasks]))
-
-    split_gap = _least_split_gap(builder.rules) if split_gap is None else split_gap
-    parts_of_runs = [_parts(steps, split_gap) for steps in run_tasks.steps]
-    parts = [part for own in parts_of_runs for part in own]
-    tasks += [step.element for part in parts for step in part if step.element.kind == "task"]
-    # With the shortest of the plan's own, no other duty is charged more for signing on than the plan's are.
-    sign_on = min(_tasks(part)[0].start - part[0].element.start for part in parts)
-    sign_off = min(part[-1].element.end - _tasks(part)[-1].end for part in parts)
-    sign_on = sign_on if settings.sign_on is None else settings.sign_on
-    sign_off = sign_off if settings.sign_off is None else settings.sign_off
-    network = _Network(builder, *builder.network(tasks, sign_on, sign_off))
-    paths = [tuple(network.add(part, run) for part in own) for run, own in zip(runs, parts_of_runs, strict=True)]
-    imported = builder.finish(network.elements, network.acyclic_links())
-    return replace(imported, solution=_plan(imported.instance, runs, paths))
+    run_tasks = RunTasks(builder, trips, runs, "run")
+    unworked = [] if worked_only else run_tasks.unworked
+    if unworked:
+        warn("no run works the tasks %s. --worked-only leaves them out", some_of([task.id for task in unworked]))
+    imported = import_plan(builder, runs, run_tasks.steps, unworked, split_gap, ledger)
+    return replace(imported, account=(*imported.account, *ledger.lines()))
 
 
-def _least_split_gap(rules: Rules) -> int | None:
-    gaps = [t.part_gap.min or USUAL_SPLIT_GAP for t in rules.duty_types.values() if t.part_counts.stop > 2]
-    return min(gaps, default=None)
-
-
-def _tasks(part: Part) -> list[Element]:
-    return [step.element for step in part if step.element.kind == "task"]
-
-
-def _parts(steps: list[Step], split_gap: int | None) -> list[Part]:
-    parts = [[steps[0]]]
-    for before, after in pairwise(steps):
-        stated, gap = (
-            [step.event.record["dscert_part"] for step in (before, after)],
-            after.element.start - before.element.end,
+def _events(feed: Feed, roles: Roles, ledger: Ledger) -> Iterator[Event]:
+    for key, record in enumerate(feed.records("run_events")):
+        start, end = record.parse("start_time", feed_time), record.parse("end_time", feed_time)
+        sequence, run = record.parse("event_sequence", whole_number), record.parse("run_id", str)
+        if start is None or end is None or sequence is None or run is None:
+            continue
+        if end < start:
+            message = f"{clock_text(end)} is before the start, {clock_text(start)}"
+            record.report("end_time", message, "After midnight, hours go on past 24")
+        kind, trip, block = record["event_type"], record["trip_id"], record["block_id"]
+        ledger.open(key, kind)
+        yield Event(
+            key=key,
+            record=record,
+            start_column="start_time",
+            service=record["service_id"],
+            run=run,
+            sequence=sequence,
+            start=start,
+            end=end,
+            stops=(record["start_location"], record["end_location"]),
+            kind=kind,
+            role="task" if trip else roles.of(kind, bool(block)),
+            is_firm=bool(trip),
+            block=block,
+            piece=record["piece_id"],
+            trip=trip,
+            mid_trip=(record["start_mid_trip"], record["end_mid_trip"]),
+            part=record["dscert_part"],
+            duty_type=record["dscert_duty_type"],
         )
-        is_long = split_gap is not None and gap > 0 and gap >= split_gap
-        if stated[0] != stated[1] if all(stated) else is_long:
-            parts.append([])
-        parts[-1].append(after)
-    # A part with no vehicle work, such as standby, is there for its own sake.
-    return [
-        part if _tasks(part) else [Step(replace(e, kind="task", cover="once"), event) for e, event in part]
-        for part in parts
-    ]
+    feed.problems.raise_any()
+    roles.warn_of_unseen()
 
 
-class _Network:
-    """Derived elements and links, to which the plan's own are added."""
-
-    def __init__(self, builder: Builder, elements: dict[str, Element], links: Links) -> None:
-        self._builder, self.elements, self._links = builder, elements, links
-        self._planned: set[tuple[str, str]] = set()
-
-    def add(self, part: Part, run: Run) -> tuple[str, ...]:
-        tasks = _tasks(part)
-        order = [step.element for step in part]
-        first, last = order.index(tasks[0]), order.index(tasks[-1])
-        before = self._or_usual(order[:first], tasks[0].id + SIGN_ON)
-        path = [*before, *order[first : last + 1], *self._or_usual(order[last + 1 :], tasks[-1].id + SIGN_OFF)]
-        for element in path:
-            if element.id not in self.elements:
-                self.elements[element.id] = replace(element, can_start=element is path[0], can_end=element is path[-1])
-        pieces = {step.element.id: step.event.record["piece_id"] for step in part}
-        last_task = None
-        for source, target in pairwise(path):
-            last_task = source if source.kind == "task" else last_task
-            link = self._links.get((source.id, target.id)) or self._new_link(source, target, last_task)
-            if last_task and target.kind == "task" and pieces[last_task.id] and pieces[target.id]:
-                link = replace(link, kind="stay" if pieces[last_task.id] == pieces[target.id] else "change")
-            stated_rests = (min(event.end, target.start) - max(event.start, source.end) for event in run.breaks)
-            self._links[source.id, target.id] = replace(link, rest=max([link.rest, *stated_rests]))
-            self._planned.add((source.id, target.id))
-        return tuple(element.id for element in path)
-
-    def _or_usual(self, own: list[Element], name: str) -> list[Element]:
-        """The supplement that every task has, where the run has none or an equal one."""
-        usual = self.elements.get(name)
-        return [usual] if usual and [(e.start, e.end) for e in own] in ([], [(usual.start, usual.end)]) else own
-
-    def _new_link(self, source: Element, target: Element, last_task: Element | None) -> Link:
-        gap, kind = target.start - source.end, _link_kind(last_task, target)
-        if kind == "stay":
-            return Link(source.id, target.id, kind, gap)
-        rules = replace(self._builder.link_rules, max_travel=ceilings.SECONDS)  # the plan shows that the way is made
-        travel = rules.travel_time(source.destination, target.origin, self._builder.places.estimate)
-        return Link(source.id, target.id, kind, max(0, gap - (travel or 0)))
-
-    def acyclic_links(self) -> Links:
-        """Among simultaneous tasks of no length, the plan's order may be the reverse of the derived one."""
-
-        def instant(source: str, target: str) -> int | None:
-            return start if (start := self.elements[source].start) == self.elements[target].end else None
-
-        instants = {instant(*pair) for pair in self._planned} - {None}
-        return {
-            pair: link for pair, link in self._links.items() if pair in self._planned or instant(*pair) not in instants
-        }
-
-
-def _link_kind(last_task: Element | None, target: Element) -> Literal["stay", "change"]:
-    if last_task is None or target.kind != "task":
-        return "stay"
-    return "stay" if target.block and target.block == last_task.block else "change"
-
-
-def _plan(instance: Instance, runs: list[Run], paths: list[PartIds]) -> Solution:
-    names, uses, columns = Names(), Counter(run.id for run in runs), []
-    stated_types = [run.work[0].record["dscert_duty_type"] for run in runs]
-    for run, parts, stated in zip(runs, paths, stated_types, strict=True):
-        duty = Duty(stated, parts) if stated in instance.rules.duty_types else with_best_type(instance, parts)
-        columns.append(Column(names.fresh(run.id if uses[run.id] == 1 else f"{run.service}/{run.id}"), duty))
-    if unknown := sorted(set(stated_types) - {"", *instance.rules.duty_types}):
-        warn("the rules have no duty type %s; those runs are given the type that fits best", some_of(unknown))
-    return Solution(tuple(columns))
+def _of_jobs(events: list[Event], job_types: Collection[str], feed: Feed, ledger: Ledger) -> list[Event]:
+    """The events of the runs that have one of these jobs at any time."""
+    if not job_types:
+        return events
+    jobs = {job.casefold(): job for event in events if (job := event.record["job_type"])}
+    for job in job_types:
+        if job.casefold() not in jobs:
+            raise InputError(Problem(feed.label, f"has no job type {shown(job)}", suggestion(job, jobs.values())))
+    wanted = {job.casefold() for job in job_types}
+    runs = {(event.service, event.run) for event in events if event.record["job_type"].casefold() in wanted}
+    for event in events:
+        if (event.service, event.run) not in runs:
+            ledger.settle(event.key, "left out, as their run has another --job-type")
+    return [event for event in events if (event.service, event.run) in runs]

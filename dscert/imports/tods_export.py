@@ -1,16 +1,17 @@
 """A plan as TODS run events."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 from pathlib import Path
 
 from dscert.errors import InputError, Problem
-from dscert.files import ceilings, read_instance, read_solution, refuse_to_overwrite, write_atomic
+from dscert.files import ceilings, read_solution, refuse_to_overwrite, write_atomic
+from dscert.files.instance import instance_of, read_instance_files
 from dscert.files.problems import Problems, some_of, warn
 from dscert.files.table import Layout, read_table, require_table
 from dscert.files.writing import csv_text
-from dscert.legality import evaluate
-from dscert.model import Column, Element, Instance
+from dscert.legality import Credit, evaluate
+from dscert.model import Column, Element, Instance, Link
 
 _NOTES = Layout(
     "elements",
@@ -22,7 +23,7 @@ _NOTES = Layout(
 _EVENT_COLUMNS = (
     *("service_id", "run_id", "event_sequence", "piece_id", "block_id", "job_type", "event_type", "trip_id"),
     *("start_location", "start_time", "start_mid_trip", "end_location", "end_time", "end_mid_trip"),
-    *("dscert_duty_type", "dscert_part"),
+    *("dscert_duty_type", "dscert_part", "dscert_places"),
 )
 _CALENDAR_COLUMNS = ("service_id", "date", "exception_type")
 
@@ -33,7 +34,8 @@ def export_tods(
     instance_folder: str | Path, solution_folder: str | Path, output: str | Path, force: bool = False
 ) -> int:
     """Writes run_events.txt and the calendar supplement that dates it. Returns the number of runs."""
-    instance = read_instance(instance_folder)
+    files = read_instance_files(Path(instance_folder))
+    instance, has_places = instance_of(files), bool(files.rules_file.links and files.rules_file.links.places)
     solution = read_solution(solution_folder, instance)
     if not solution.is_plan:
         message = "is not a plan, as it has a fractional value or a tripper"
@@ -45,13 +47,13 @@ def export_tods(
     )
     runs = [column for column in solution.columns if column.value]
     events = [
-        {"service_id": service, "event_sequence": str(10 * number), **event}
+        {"service_id": service, "event_sequence": str(10 * number), "dscert_places": "yes" * has_places, **event}
         for run in runs
         for number, event in enumerate(_events(instance, run, notes), 1)
     ]
     if early := list(dict.fromkeys(event["run_id"] for event in events if event["start_time"].startswith("-"))):
         warn("the runs %s start before 0:00. GTFS has no such times, so they are written with a minus", some_of(early))
-    texts = {"run_events.txt": csv_text(_EVENT_COLUMNS, events, _EVENT_COLUMNS)}
+    texts = {"run_events.txt": csv_text(_EVENT_COLUMNS, events, _EVENT_COLUMNS[:-1])}
     if day:
         added = dict(zip(_CALENDAR_COLUMNS, (service, day, "1"), strict=True))
         texts["calendar_dates_supplement.txt"] = csv_text(_CALENDAR_COLUMNS, [added], _CALENDAR_COLUMNS)
@@ -69,7 +71,7 @@ def _read_notes(folder: Path) -> dict[str, Cells]:
 
 
 def _events(instance: Instance, run: Column, notes: Mapping[str, Cells]) -> Iterator[Cells]:
-    """One for each element, and one for each break that is credited between two elements."""
+    """One for each element, and between two, for a break that is credited and for travel that follows a rest."""
     creditings, piece = evaluate(instance, run.duty).parts, 0
     for index, part in enumerate(run.duty.parts):
         common = {
@@ -82,12 +84,29 @@ def _events(instance: Instance, run: Column, notes: Mapping[str, Cells]) -> Iter
         for before, name in pairwise(("", *part)):
             element, link = instance.elements[name], instance.links.get((before, name))
             event = _element_event(element, notes[name])
-            if link and link.rest and (element.start - link.rest, element.start) in ((b.start, b.end) for b in breaks):
-                times = {"start_time": _time(element.start - link.rest), "end_time": _time(element.start)}
-                places = dict.fromkeys(("start_location", "end_location"), event["start_location"])
-                yield common | times | places | {"event_type": "Break"}
+            if link:
+                left = _element_event(instance.elements[before], notes[before])["end_location"]
+                gap = _gap_events(instance, link, breaks, (left, event["start_location"]))
+                yield from (common | between for between in gap)
             piece += link is None or link.kind == "change"
             yield common | event | {"piece_id": f"{run.id}-{piece}" if element.kind == "task" else ""}
+
+
+def _gap_events(instance: Instance, link: Link, breaks: Sequence[Credit], way: tuple[str, str]) -> Iterator[Cells]:
+    left, due = instance.elements[link.source].end, instance.elements[link.target].start
+    rest = due - link.travel_after - link.rest, due - link.travel_after
+    place = way[0] if link.travel_after else way[1]
+
+    def event(kind: str, times: tuple[int, int], origin: str, destination: str) -> Cells:
+        places = {"start_location": origin, "end_location": destination}
+        return {"event_type": kind, "start_time": _time(times[0]), "end_time": _time(times[1])} | places
+
+    if link.travel_after and left < rest[0]:
+        yield event("Travel", (left, rest[0]), way[0], place)
+    if link.rest and rest in ((credit.start, credit.end) for credit in breaks):
+        yield event("Break", rest, place, place)
+    if link.travel_after:
+        yield event("Travel", (rest[1], due), place, way[1])
 
 
 def _element_event(element: Element, note: Cells) -> Cells:

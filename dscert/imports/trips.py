@@ -13,7 +13,6 @@ from dscert.files import ceilings
 from dscert.files.problems import BadValueError, shown, some_of, warn
 from dscert.files.times import DAY, TimeStyle
 from dscert.imports.feed import Feed, Record
-from dscert.imports.supplements import MOST_TASKS
 from dscert.model.text import clock_text
 
 
@@ -95,7 +94,7 @@ class Timetable:
 
     def trips(self, ids: set[str]) -> list[Trip]:
         """Those with no times are left out."""
-        if sum(map(self._departures, ids)) > MOST_TASKS:
+        if sum(map(self._departures, ids)) > ceilings.TASKS:
             raise InputError(too_many_tasks(self._feed))
         stop_times, deleted_stops = defaultdict[str, list[Record]](list), self._feed.deleted("stops")
         for record in self._feed.stop_times(ids):
@@ -123,7 +122,7 @@ class Timetable:
 
 
 def too_many_tasks(feed: Feed) -> Problem:
-    return Problem(feed.label, f"has more than the limit of {MOST_TASKS:,} tasks on the day", "Import a part of it")
+    return Problem(feed.label, f"has more than the limit of {ceilings.TASKS:,} tasks on the day", "Import a part of it")
 
 
 def _calls(records: list[Record], backward: set[str]) -> tuple[Call, ...]:

@@ -2,6 +2,7 @@
 
 from dscert.legality.check import CheckReport, DutyReport, RowViolation, check
 from dscert.legality.crediting import Credit
+from dscert.legality.duty_types import with_best_type
 from dscert.legality.enumeration import candidate_duties, legal_duties
 from dscert.legality.evaluator import Evaluation, PartCrediting, evaluate, legal_cost
 from dscert.legality.limits import Violation
@@ -19,4 +20,5 @@ __all__ = [
     "evaluate",
     "legal_cost",
     "legal_duties",
+    "with_best_type",
 ]

@@ -6,18 +6,29 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 
-from dscert.legality.evaluator import Evaluation, evaluate
+from dscert.legality.evaluator import Evaluation, evaluate, waived_evaluation
+from dscert.legality.limits import Violation
 from dscert.model import TRIPPER, Column, Instance, Solution
 from dscert.model.solution import TOLERANCE
-from dscert.model.text import decimal_text
+from dscert.model.text import clock_text, decimal_text, natural_order
 
 
 @dataclass(frozen=True)
 class DutyReport:
-    """A tripper's evaluation holds its stated cost and no parts."""
+    """A tripper's evaluation holds its stated cost and no parts. A waived duty's has a cost whatever is `waived`."""
 
     column: Column
     evaluation: Evaluation
+    waived: tuple[Violation, ...] = ()
+
+
+@dataclass(frozen=True)
+class Waiver:
+    """A waived duty's id and cost, and the `rule` of each of its violations."""
+
+    duty: str
+    cost: Fraction
+    rules: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -43,16 +54,31 @@ class CheckReport:
             return None
         return sum((duty.column.value * (duty.evaluation.cost or 0) for duty in self.duties), Fraction(0))
 
+    @property
+    def by_id(self) -> list[DutyReport]:
+        return sorted(self.duties, key=lambda duty: natural_order(duty.column.id))
+
+    @property
+    def waivers(self) -> tuple[Waiver, ...]:
+        return tuple(
+            Waiver(d.column.id, d.evaluation.cost or Fraction(0), tuple(sorted({v.rule for v in d.waived})))
+            for d in self.by_id
+            if d.column.waived
+        )
+
     def findings(self) -> Iterator[str]:
-        for duty in self.duties:
-            for violation in duty.evaluation.violations:
-                yield f"duty {duty.column.id} ({duty.column.duty.type}): {violation}"
+        for duty in self.by_id:
+            yield from (finding(duty.column, violation) for violation in duty.evaluation.violations)
         for row in self.broken_rows:
             yield row.message
 
 
+def finding(column: Column, violation: Violation) -> str:
+    return f"duty {column.id} ({column.duty.type}): {violation}"
+
+
 def check(instance: Instance, solution: Solution) -> CheckReport:
-    duties = tuple(DutyReport(column, _evaluate_column(instance, column)) for column in solution.columns)
+    duties = tuple(_duty_report(instance, column) for column in solution.columns)
     activities = row_activities(instance, solution)
     broken = []
     for name, row in instance.rows.items():
@@ -72,10 +98,12 @@ def row_activities(instance: Instance, solution: Solution) -> dict[str, Fraction
     return activities
 
 
-def _evaluate_column(instance: Instance, column: Column) -> Evaluation:
+def _duty_report(instance: Instance, column: Column) -> DutyReport:
     if column.duty.type == TRIPPER:
-        return Evaluation(column.cost)
-    evaluation = evaluate(instance, column.duty)
+        return DutyReport(column, Evaluation(column.cost))
+    evaluation, waived = evaluate(instance, column.duty), tuple[Violation, ...]()
+    if column.waived and not evaluation.legal:
+        evaluation, waived = waived_evaluation(instance, column.duty), tuple(evaluation.nearest_violations)
     if column.cost is not None and evaluation.cost is not None and abs(column.cost - evaluation.cost) > TOLERANCE:
         logging.getLogger("dscert").warning(
             "duty %s states a cost of %s; its recomputed cost, %s, is used",
@@ -83,7 +111,7 @@ def _evaluate_column(instance: Instance, column: Column) -> Evaluation:
             decimal_text(column.cost, 6),
             decimal_text(evaluation.cost, 6),
         )
-    return evaluation
+    return DutyReport(column, evaluation, waived)
 
 
 def _describe(instance: Instance, solution: Solution, name: str, activity: Fraction, too_low: bool) -> str:
@@ -95,8 +123,11 @@ def _describe(instance: Instance, solution: Solution, name: str, activity: Fract
         side = "under the min" if too_low else "over the max"
         excess = decimal_text(abs(activity - limit), 7)
         return f"base constraint {name} is {amount}, {excess} {side} of {decimal_text(limit)}"
-    kind = instance.elements[name].kind
+    element = instance.elements[name]
+    where = f"{clock_text(element.start)}-{clock_text(element.end)}" + f", block {element.block}" * bool(element.block)
     if not activity:
-        return f"{kind} {name} is uncovered"
-    duties = ", ".join(c.id for c in solution.columns if c.value and name in c.duty.elements)
-    return f"{kind} {name} is covered {'only ' if too_low else ''}{amount} times, by {duties}"
+        return f"{element.kind} {name} is uncovered ({where})"
+    duties = sorted((c.id for c in solution.columns if c.value and name in c.duty.elements), key=natural_order)
+    return (
+        f"{element.kind} {name} is covered {'only ' if too_low else ''}{amount} times, by {', '.join(duties)} ({where})"
+    )

@@ -1,11 +1,9 @@
 """The ways in which a part's rests can be credited under one break rule."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
-from dscert.model import BreakRule, Instance, Limit
-from dscert.model.text import duration_text
+from dscert.model import BreakRule, Instance
 
 
 class Segment(NamedTuple):
@@ -51,7 +49,7 @@ def creditings(segments: Sequence[Segment], rule: BreakRule) -> dict[int, tuple[
     length, all_driving = sum(s.work + s.rest for s in segments), sum(s.driving for s in segments)
     rests = [s.rest for s in segments if shortest is not None and s.rest >= shortest]
     least_basis = length - sum(rests) if rule.basis == "work" else all_driving
-    least_mandatory = _needed(rule, least_basis) if rule.kind == "quotient" else 0
+    least_mandatory = quotient_due(rule, least_basis) if rule.kind == "quotient" else 0
     tallies: dict[_Tally, tuple[Credit, ...]] = {(0, 0, 0, 0, 0, 0): ()}
     work = driving = 0
     for segment in [*segments, None]:
@@ -105,7 +103,7 @@ def _credit(tally: _Tally, rest: int, rule: BreakRule) -> Iterator[tuple[_Tally,
         yield (breaks, window, 0, 0, mandatory, credited + rest), False
 
 
-def _needed(rule: BreakRule, basis: int) -> int:
+def quotient_due(rule: BreakRule, basis: int) -> int:
     """The seconds of mandatory breaks that a quotient rule asks for."""
     return -(-basis * rule.quotient.denominator // rule.quotient.numerator)
 
@@ -115,59 +113,6 @@ def _meets(rule: BreakRule, tally: _Tally, length: int, driving: int) -> bool:
     work = length - credited
     if rule.kind == "block" and breaks != len(rule.blocks):
         return False
-    if rule.kind == "quotient" and mandatory < _needed(rule, work if rule.basis == "work" else driving):
+    if rule.kind == "quotient" and mandatory < quotient_due(rule, work if rule.basis == "work" else driving):
         return False
     return rule.part_work.allows(work) and (not breaks or rule.work_after.allows(window))
-
-
-_RULE_LIMITS = ("part_work", "continuous_driving", "continuous_work", "work_before", "work_between", "work_after")
-
-
-def why_rule_fails(segments: Sequence[Segment], rule: BreakRule) -> str:
-    """Name the first demand that no crediting meets, and how near the best one comes."""
-    no_limits: dict[str, Limit] = dict.fromkeys(_RULE_LIMITS, Limit())
-    so_far = replace(rule, **no_limits)  # type: ignore[arg-type]
-    if not creditings(segments, so_far):
-        return _too_few_breaks(segments, rule)
-    length = sum(segment.work + segment.rest for segment in segments)
-    for key in _RULE_LIMITS:
-        for side, sign, word in (("max", 1, "over"), ("min", -1, "under")):
-            limit = getattr(getattr(rule, key), side)
-            if limit is None:
-                continue
-            shortfall, enough = 0, max(length, limit)
-            while shortfall < enough:
-                middle = (shortfall + enough) // 2
-                if creditings(segments, _with_limit(so_far, key, side, limit + sign * middle)):
-                    enough = middle
-                else:
-                    shortfall = middle + 1
-            if shortfall:
-                return (
-                    f"{key} is {duration_text(limit + sign * shortfall)} at best, "
-                    f"{duration_text(shortfall)} {word} the {side} of {duration_text(limit)}"
-                )
-            so_far = _with_limit(so_far, key, side, limit)
-    raise ValueError("the part meets the rule")
-
-
-def _with_limit(rule: BreakRule, key: str, side: str, value: int) -> BreakRule:
-    return replace(rule, **{key: replace(getattr(rule, key), **{side: value})})
-
-
-def _too_few_breaks(segments: Sequence[Segment], rule: BreakRule) -> str:
-    rests = [segment.rest for segment in segments if segment.rest]
-    if rule.kind == "block":
-        offered = f"its rests are {', '.join(map(duration_text, rests))}" if rests else "it has no rest"
-        return f"needs breaks of at least {', then '.join(map(duration_text, rule.blocks))}, but {offered}"
-    counted = sum(rest for rest in rests if rest >= rule.min_break)
-    credited = sum(rest for rest in rests if rest >= (shortest_credit(rule) or 0))
-    if rule.basis == "driving":
-        basis = sum(segment.driving for segment in segments)
-    else:
-        basis = sum(segment.work + segment.rest for segment in segments) - credited
-    needed = _needed(rule, basis)
-    return (
-        f"{duration_text(basis)} of {rule.basis} need {duration_text(needed)} of breaks, but its rests of at least "
-        f"{duration_text(rule.min_break)} add up to {duration_text(counted)}, {duration_text(needed - counted)} short"
-    )

@@ -1,22 +1,29 @@
 """A duty's measures that do not depend on crediting, and the rules that they can break."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import NamedTuple
 
 from dscert.model import Duty, Instance, Limit, position_bit
+from dscert.model.instance import SIGN_OFF, SIGN_ON
 from dscert.model.rules import PRICED_COUNTS
 from dscert.model.text import clock_text, duration_text
+
+_OTHER_MISS = 3600
 
 
 @dataclass(frozen=True)
 class Violation:
-    """`rule` is the key in `rules.toml` or the column that is broken. `part` counts from 0; None is the whole duty."""
+    """`rule` is the key in `rules.toml` or the column that is broken. `part` counts from 0; None is the whole duty.
+
+    `miss` ranks violations: the seconds by which a time is off, or an hour for anything else.
+    """
 
     rule: str
     message: str
     part: int | None = None
+    miss: int = field(default=_OTHER_MISS, compare=False)
 
     def __str__(self) -> str:
         return self.message if self.part is None else f"part {self.part + 1}: {self.message}"
@@ -70,7 +77,8 @@ def limit_violation(measure: Measure, limit: Limit) -> Violation:
     else:
         assert limit.min is not None
         excess = f"{amount(limit.min - value)} under the min of {show(limit.min)}"
-    return Violation(key, f"{key} is {show(value)}, {excess}", part)
+    miss = limit.excess(value) * (_OTHER_MISS if key in PRICED_COUNTS else 1)
+    return Violation(key, f"{key} is {show(value)}, {excess}", part, miss)
 
 
 def path_violations(instance: Instance, duty: Duty) -> Iterator[Violation]:
@@ -78,9 +86,11 @@ def path_violations(instance: Instance, duty: Duty) -> Iterator[Violation]:
     elements = instance.elements
     for index, part in enumerate(duty.parts):
         if not elements[part[0]].can_start:
-            yield Violation("can_start", f"a part cannot start with {part[0]}", index)
+            yield Violation(
+                "can_start", f"a part cannot start with {part[0]}{_hint(instance, part[0], SIGN_ON)}", index
+            )
         if not elements[part[-1]].can_end:
-            yield Violation("can_end", f"a part cannot end with {part[-1]}", index)
+            yield Violation("can_end", f"a part cannot end with {part[-1]}{_hint(instance, part[-1], SIGN_OFF)}", index)
         if index and elements[part[0]].start <= elements[duty.parts[index - 1][-1]].end:
             yield Violation("part_gap", f"{part[0]} does not start after the part before it has ended", index)
         for name in part:
@@ -92,6 +102,10 @@ def path_violations(instance: Instance, duty: Duty) -> Iterator[Violation]:
             elif not link.admits(duty.type):
                 message = f"the link from {source} to {target} is closed to the type {duty.type}"
                 yield Violation("duty_types", message, index)
+
+
+def _hint(instance: Instance, task: str, suffix: str) -> str:
+    return f", but it can with {task}{suffix}" if task + suffix in instance.elements else ""
 
 
 def position_violations(instance: Instance, duty: Duty) -> Iterator[Violation]:

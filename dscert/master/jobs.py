@@ -23,7 +23,7 @@ TIGHTENING_SHARE_BEFORE_DIVE = 0.45
 
 def certify_tightened(run: Run, solution: Solution) -> Certificate:
     tightening, limit = _tightening(run), run.options.max_gap
-    duties = {column.duty for column in solution.columns if column.duty.type != TRIPPER}
+    duties = {column.duty for column in solution.columns if column.duty.type != TRIPPER and not column.waived}
     usable = sorted(duty for duty in duties if all(name in run.rest.elements for name in duty.elements))
     tightening.pool.add((duty, legal_cost(run.costs.instance, duty) or Fraction(0)) for duty in usable)
     needed = None if limit is None else (run.report.value or 0) / (1 + limit) - run.fixed_cost

@@ -2,13 +2,16 @@
 
 import heapq
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from graphlib import TopologicalSorter
 from typing import Literal, Self
 
 from dscert.model.rules import Rules
+
+SIGN_ON, SIGN_OFF = "-on", "-off"
+"""What follows a task's id in the ids of the supplements that are made for it."""
 
 Cover = Literal["once", "at_least_once", "optional"]
 
@@ -90,10 +93,11 @@ class Instance:
         ordered = {name: by_id[name] for name in _time_order(by_id, all_links)}
         rank = {name: position for position, name in enumerate(ordered)}
         all_links.sort(key=lambda link: (rank[link.source], rank[link.target]))
-        sorted_rules = Rules(
-            rules.name, dict(sorted(rules.duty_types.items())), dict(sorted(rules.base_constraints.items()))
-        )
-        return cls(ordered, {(link.source, link.target): link for link in all_links}, sorted_rules)
+        return cls(ordered, {(link.source, link.target): link for link in all_links}, rules).under(rules)
+
+    def under(self, rules: Rules) -> Self:
+        types, bases = dict(sorted(rules.duty_types.items())), dict(sorted(rules.base_constraints.items()))
+        return replace(self, rules=replace(rules, duty_types=types, base_constraints=bases))
 
     @cached_property
     def rows(self) -> Mapping[str, Row]:

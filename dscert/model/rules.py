@@ -29,6 +29,10 @@ class Limit:
     def allows(self, value: int) -> bool:
         return (self.min is None or value >= self.min) and (self.max is None or value <= self.max)
 
+    def excess(self, value: int) -> int:
+        """How far the value lies outside the limits."""
+        return max(0, 0 if self.min is None else self.min - value, 0 if self.max is None else value - self.max)
+
     def price(self, value: int) -> Fraction:
         if not (self.under or self.over):
             return self.rate * value
@@ -99,3 +103,4 @@ class Rules:
     name: str
     duty_types: Mapping[str, DutyType]
     base_constraints: Mapping[str, BaseConstraint] = field(default_factory=dict)
+    fitted: bool = False  # the limits were taken from a plan, and not from an agreement

@@ -42,13 +42,21 @@ class Duty:
 
 @dataclass(frozen=True, slots=True)
 class Column:
-    """A row of `duties.csv`. A fixed column has value 1 and is no tripper; a tripper always states its cost."""
+    """A row of `duties.csv`. A fixed column has value 1 and is no tripper; a tripper always states its cost.
+
+    A waived duty is a known exception to the rules. It is always fixed.
+    """
 
     id: str
     duty: Duty
     value: Fraction = Fraction(1)
     fixed: bool = False
     cost: Fraction | None = None
+    waived: bool = False
+
+    def __post_init__(self) -> None:
+        if self.waived:
+            object.__setattr__(self, "fixed", True)
 
 
 @dataclass(frozen=True)

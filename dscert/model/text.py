@@ -1,6 +1,7 @@
 """Times and exact numbers as people read them."""
 
 import math
+import re
 from fractions import Fraction
 from typing import Literal
 
@@ -23,3 +24,14 @@ def decimal_text(value: Fraction, places: int = 18, rounding: Literal["down", "u
     digits = math.floor(scaled) if rounding == "down" else math.ceil(scaled) if rounding == "up" else round(scaled)
     whole, decimals = divmod(abs(digits), 10**places)
     return f"{'-' if digits < 0 else ''}{whole}.{decimals:0{places}}".rstrip("0").rstrip(".")
+
+
+def counted(number: int, noun: str) -> str:
+    plural = f"{noun[:-1]}ies" if noun.endswith("y") else f"{noun}s"
+    return f"{number} {noun if number == 1 else plural}"
+
+
+def natural_order(name: str) -> tuple[list[tuple[int, str]], str]:
+    """A sort key that puts 2 before 10."""
+    runs = re.split(r"0*([0-9]+)", name)
+    return [(len(run) if index % 2 else 0, run.casefold()) for index, run in enumerate(runs)], name

@@ -10,8 +10,10 @@ from rich.text import Text
 from dscert.certificate.claims import Certificate
 from dscert.certificate.verify import Verification
 from dscert.legality import CheckReport
+from dscert.legality.check import finding
 from dscert.model import Instance, Solution
 from dscert.report import tables, wording
+from dscert.report.findings import broken_rules
 from dscert.report.text import printable
 
 _RULED_HEAD = box.Box("    \n    \n -  \n    \n    \n    \n    \n    \n", ascii=True)
@@ -66,6 +68,8 @@ class Terminal:
         self.line(wording.verdict(c), "bold")
         self.lines([wording.max_gap_sentence(c)], {True: "green", False: "red", None: "yellow"}[c.within_max_gap])
         self.lines([wording.stopped_sentence(c)], "yellow")
+        self.lines(wording.waiver_sentences(c.waivers), "yellow")
+        self.lines(f"Note: {note}" for note in c.notes)
         self.line()
         figures = tables.key_figures(c)
         name_width, value_width = (max(len(figure[side]) for figure in figures) for side in (0, 1))
@@ -77,14 +81,26 @@ class Terminal:
             self.table(tables.rounds_table(c, _MOST_ROUNDS))
         for table in tables.savings_tables(c, _MOST_DUTIES):
             self.table(table)
-        if c.notes:
-            self.line()
-            self.lines(f"Note: {note}" for note in c.notes)
 
-    def check(self, instance: Instance, solution: Solution, report: CheckReport) -> None:
+    def check(self, instance: Instance, solution: Solution, report: CheckReport, verbose: bool = False) -> None:
         self.heading(instance)
         self.line(wording.check_verdict(solution, report), "bold green" if report.legal else "bold red")
-        self.lines(f"  {finding}" for finding in report.findings())
+        self.lines(f"  {line}" for line in broken_rules(instance, report))
+        self.lines(wording.waiver_sentences(report.waivers), "yellow")
+        if verbose:
+            waived = (f"waived: {finding(duty.column, v)}" for duty in report.by_id for v in duty.waived)
+            if details := [*report.findings(), *waived]:
+                self.line()
+                self.lines(details)
+        elif not report.legal:
+            self.line(wording.NEXT_STEPS, "dim")
+
+    def fitted(self, instance: Instance, solution: Solution, report: CheckReport, file: str | None) -> None:
+        self.lines([file and f"Wrote the rules to {file}. They count as the instance's rules.toml."])
+        verdict = f"Under the fitted rules: {wording.check_verdict(solution, report)}"
+        self.line(verdict, "bold green" if report.legal else "bold red")
+        self.lines(f"  {line}" for line in broken_rules(instance, report))
+        self.lines(wording.waiver_sentences(report.waivers), "yellow")
 
     def verification(self, verification: Verification) -> None:
         style = {"verified": "bold green", "refuted": "bold red", "undecided": "bold yellow"}[verification.verdict]
@@ -92,4 +108,6 @@ class Terminal:
         self.lines(f"  {reason}" for reason in verification.reasons[:_MOST_REASONS])
         if (hidden := len(verification.reasons) - _MOST_REASONS) > 0:
             self.line(f"  ... and {hidden} more")
+        if verification.verdict == "verified":
+            self.lines(wording.waiver_sentences(verification.certificate.waivers), "yellow")
         self.lines(wording.verification_sentences(verification))

@@ -35,8 +35,3 @@ def percent(ratio: Fraction | None) -> str:
     if ratio == 0:
         return "0%"
     return _fixed(100 * ratio, 4 if abs(ratio) < Fraction(1, 10**4) else 2, "up") + "%"
-
-
-def counted(number: int, noun: str) -> str:
-    plural = f"{noun[:-1]}ies" if noun.endswith("y") else f"{noun}s"
-    return f"{number} {noun if number == 1 else plural}"

@@ -1,15 +1,21 @@
 """The sentences of a report."""
 
 from collections import Counter
+from collections.abc import Iterable
 from fractions import Fraction
 
 from dscert.certificate.claims import Certificate
 from dscert.certificate.verify import Method, Verification
 from dscert.legality import CheckReport
+from dscert.legality.check import Waiver
 from dscert.model import TRIPPER, Instance, Solution
-from dscert.model.text import decimal_text
-from dscert.report.text import bound_text, counted, money, percent
+from dscert.model.text import counted, decimal_text
+from dscert.report.text import bound_text, money, percent
 
+NEXT_STEPS = (
+    "--verbose lists every finding. --waive DUTY excuses a known exception, "
+    "and `dscert fit` writes rules that the plan keeps."
+)
 _TRUSTED: dict[Method, str] = {
     "enumeration": "the plain list of all duties",
     "labels": "the label search",
@@ -23,7 +29,9 @@ def _subject(solution: Solution) -> str:
 
 def _cost_sentence(solution: Solution, value: Fraction) -> str:
     if solution.is_plan:
-        return f"The plan is legal and costs {money(value)}."
+        waived = sum(column.waived for column in solution.columns)
+        exceptions = f", but for {counted(waived, 'waived duty')}," * bool(waived)
+        return f"The plan is legal{exceptions} and costs {money(value)}."
     trippers = sum(column.duty.type == TRIPPER for column in solution.columns if column.value)
     flaw = f"uses {counted(trippers, 'tripper')}" if trippers else "is fractional"
     return f"The solution costs {money(value)} and {flaw}, so it is not yet a plan."
@@ -43,6 +51,14 @@ def verdict(c: Certificate) -> str:
         else:
             conclusion += f": the gap is at most {percent(c.gap)}."
     return f"{_cost_sentence(c.solution, c.rmlp_value)} {conclusion}"
+
+
+def waiver_sentences(waivers: Iterable[Waiver]) -> list[str]:
+    return [
+        f"Waived: duty {waiver.duty} breaks {', '.join(waiver.rules) or 'no rule'}, "
+        f"and is held fixed at a cost of {money(waiver.cost)}."
+        for waiver in waivers
+    ]
 
 
 def max_gap_sentence(c: Certificate) -> str | None:

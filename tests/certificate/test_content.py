@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 
 from dscert.certificate.content import instance_hash, solution_hash
@@ -39,3 +41,10 @@ def test_content_matters(tmp_path, stem, old, new, changed):
     """A change of meaning changes the hash of the input that holds it, and not the other."""
     edited = hashes(copy_depot(tmp_path / "depot", **{stem: (old, new)}))
     assert [one != other for one, other in zip(edited, hashes(DEPOT), strict=True)] == [changed == 0, changed == 1]
+
+
+def test_travel_after_a_rest_matters():
+    instance = read_instance(DEPOT)
+    pair, link = next(iter(instance.links.items()))
+    moved = replace(instance, links={**instance.links, pair: replace(link, travel_after=1)})
+    assert instance_hash(moved) != instance_hash(instance)

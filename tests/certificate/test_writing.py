@@ -23,7 +23,7 @@ def test_a_certificate_meets_the_schema_and_reads_back(options):
     instance = read_instance(DEPOT)
     text = certificate_json(dscert.certify(instance, read_solution(DEPOT / "solution", instance), options))
     jsonschema.validate(json.loads(text), SCHEMA)
-    assert list(json.loads(text)) == SCHEMA["required"]
+    assert set(json.loads(text)) == set(SCHEMA["properties"])
     assert certificate_json(parse_certificate(text, instance).certificate) == text
 
 

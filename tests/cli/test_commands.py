@@ -21,6 +21,15 @@ def test_check_names_what_is_wrong(tmp_path):
     assert json.loads((tmp_path / "check.json").read_text())["legal"] is False
 
 
+def test_check_opens_with_a_line_for_each_rule(tmp_path):
+    """The other duties that break it are left to --verbose."""
+    folder = copy_depot(tmp_path / "depot", rules=("max = 420", "max = 100"))
+    brief, verbose = run("check", folder).stdout.splitlines(), run("check", folder, "--verbose").stdout.splitlines()
+    count = sum(line.startswith("duty ") for line in verbose)
+    assert count > 1 and len(brief) == 4
+    assert brief[2].startswith(f"  work: {count} duties; the worst is duty ")
+
+
 def test_an_instance_alone_can_be_checked_but_not_certified(tmp_path):
     """`certify` points to `solve`."""
     folder = copy_depot(tmp_path / "depot")

@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given
 
 from dscert.errors import InputError
-from dscert.files import ceilings, read_instance
+from dscert.files import ceilings, read_instance, write_instance
 from dscert.files.derived_links import LinkRules, derive_links, time_order
-from dscert.model import Element, Instance, Rules
+from dscert.model import Element, Instance, Link, Rules
 from tests.files.samples import write
 from tests.support.random_instances import seeds
 
@@ -70,3 +70,31 @@ def test_link_limit(monkeypatch):
     monkeypatch.setattr(ceilings, "LINKS", 10)
     with pytest.raises(InputError, match="limit of 10 links"):
         derive_links([Element(f"t{n}", n, n + 1) for n in range(6)], LinkRules())
+
+
+PLACES = "[places]\nNorth = { sign_on = 10, sign_off = 0 }\nSouth = { sign_off = 20, change = false }\n"
+
+
+def test_places(tmp_path):
+    """Parts begin and end only where a time is given, and nobody changes at South or at the unlisted Far."""
+    tasks = TASK_LIST.replace("a1-on,5:50,6:00,A,,,supplement,no\n", "").replace("7:30,8:10", "8:10,8:40")
+    instance = read_instance(write(tmp_path, {"elements.csv": tasks, "rules.toml": RULES + PLACES}))
+    elements = instance.elements
+    assert {name: e.start // 60 for name, e in elements.items() if e.can_start} == {"a1-on": 350, "d1-on": 480}
+    assert {name for name, e in elements.items() if e.can_end} == {"a1-off", "a2", "b1", "d1"}
+    assert [pair for pair, link in instance.links.items() if link.kind == "change"] == [("b1", "d1")]
+
+
+def test_travel_after_the_break(tmp_path):
+    files = {"elements.csv": TASK_LIST, "rules.toml": RULES + "travel_after_break = true\n"}
+    instance = read_instance(write(tmp_path, files))
+    assert instance.links["a1", "d1"] == Link("a1", "d1", "change", 18 * 60, travel_after=12 * 60)
+    write_instance(tmp_path / "out", instance)
+    assert read_instance(tmp_path / "out") == instance
+
+
+def test_places_beside_a_links_file_are_warned_of(tmp_path, caplog):
+    """They cannot add the sign-ons that they allow."""
+    files = {"elements.csv": "id,start,end,from,can_start\na,6:00,7:00,North,no\n", "links.csv": "from,to,kind\n"}
+    read_instance(write(tmp_path, files | {"rules.toml": RULES + PLACES}))
+    assert "elements.csv lacks, at North" in caplog.text

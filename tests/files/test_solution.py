@@ -58,3 +58,8 @@ def test_a_fault_is_placed(tmp_path, file, old, new, row, column, words):
     [problem] = problems(tmp_path, edited(file, old, new))
     assert (problem.file, problem.row, problem.column) == (str(tmp_path / file), row, column)
     assert words in str(problem)
+
+
+def test_a_blank_type(tmp_path):
+    """The duty takes the type that fits it best."""
+    assert read(tmp_path, edited(DUTIES, "01,early", "01,"))[1].columns[0].duty.type == "early"

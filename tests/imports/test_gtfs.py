@@ -66,6 +66,19 @@ def test_relief_stops(tmp_path):
     assert instance.elements["007#1"].origin == instance.elements["NA#2"].destination == "S"
 
 
+def test_places(tmp_path):
+    """The table names stops as --relief-stop does, cuts the trips there, and closes the lake."""
+    rules = tmp_path / "rules.toml"
+    rules.write_text(
+        '[duty_types.any]\n[places]\nMarket = { sign_on = 25 }\n"Platform 2" = { sign_on = 5, sign_off = 0 }'
+    )
+    elements = on_tuesday(tmp_path, {"rules": rules}).elements
+    sign_ons = {name: (e.end - e.start) // 60 for name, e in elements.items() if e.can_start}
+    assert sign_ons == {"007#1-on": 5, "007#2-on": 25, "NA#2-on": 25, "b_1-on": 25}
+    assert [name for name, e in elements.items() if e.can_end] == ["NA#2"]
+    assert on_tuesday(tmp_path, {"rules": rules, "anywhere": True}).elements == on_tuesday(tmp_path).elements
+
+
 def test_frequencies(tmp_path):
     """A trip with a headway becomes a task for each departure before the end time, with no block."""
     instance = on_tuesday(tmp_path, frequencies=HEADWAYS + "b 1,09:00:00,10:00:00,1800,1\n")

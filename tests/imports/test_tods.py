@@ -19,10 +19,20 @@ def duties_of(imported):
 
 def test_mid_trip_relief(tmp_path):
     """A trip is cut at the relief. The shortest sign-on is every task's, and a longer one stays its run's own."""
-    imported = import_tods([feed(tmp_path, run_events=RUNS)])
+    imported = import_tods([feed(tmp_path, run_events=RUNS)], ImportSettings(anywhere=True))
     assert duties_of(imported) == {"1": "run1#1 007 NA#1", "2": "NA#2-on NA#2 b_1"}
     assert imported.instance.elements["007-on"].start == 6 * 3600 - 8 * 60
     assert check(imported.instance, imported.solution).legal
+
+
+def test_places_are_learnt(tmp_path):
+    """Each place has the plan's own times, for every task there, and nothing begins where the plan does not."""
+    imported = import_tods([feed(tmp_path, run_events=RUNS)])
+    elements = imported.instance.elements
+    sign_ons = {name: (e.end - e.start) // 60 for name, e in elements.items() if e.can_start}
+    assert sign_ons == {"007-on": 15, "NA#2-on": 8, "b_1-on": 8}
+    assert [name for name, e in elements.items() if e.can_end] == ["007", "NA#1", "b_1"]
+    assert "M = { sign_on = 8, sign_off = 0, change = true }" in imported.rules_toml
 
 
 def test_own_connections(tmp_path):

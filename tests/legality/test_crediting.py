@@ -1,9 +1,13 @@
 import random
+import re
+from dataclasses import replace
 from itertools import product
 
 from hypothesis import given, settings
 
-from dscert.legality.crediting import Segment, creditings, why_rule_fails
+from dscert.legality.crediting import Segment, creditings
+from dscert.legality.shortfall import shortfall, without_limits
+from dscert.model import BreakRule, Limit
 from tests.support.random_instances import random_instance, seeds
 
 
@@ -54,4 +58,29 @@ def test_creditings_equal_trying_every_choice_and_each_failure_has_a_reason(seed
             found = creditings(segments, rule)
             assert set(found) == by_the_book(segments, rule)
             assert all(total == sum(c.end - c.start for c in credits) for total, credits in found.items())
-            assert found or why_rule_fails(segments, rule)
+            if not found:
+                check_shortfall(segments, rule)
+
+
+def check_shortfall(segments, rule):
+    """The limits that it names, at the values that it names, are enough. "At best" is beyond every crediting."""
+    reason, seconds = shortfall(segments, rule)
+    assert seconds > 0
+    named = re.findall(r"(\w+) is (\d+) min(?: (\d+) s)?( at best)?, [^,]* the (min|max) of", reason)
+    assert bool(named) == bool(by_the_book(segments, without_limits(rule)))
+    eased = rule
+    for key, minutes, odd_seconds, is_best, side in named:
+        value = 60 * int(minutes) + int(odd_seconds or 0)
+        eased = replace(eased, **{key: replace(getattr(eased, key), **{side: value})})
+        tighter = Limit(**{side: value + (1 if side == "min" else -1)})
+        assert not (is_best and by_the_book(segments, replace(without_limits(rule), **{key: tighter})))
+    assert not named or by_the_book(segments, eased)
+
+
+def test_limits_that_fail_only_together():
+    """Either limit alone can be kept, so no value is "at best". The nearest crediting misses by 40, not by 140."""
+    works, rule = (200, 140, 270), BreakRule("meal", "block", (1800,), work_before=Limit(max=19800))
+    segments = [Segment(60 * work, 0, 1800 * (work != 270), 0) for work in works]
+    reason, seconds = shortfall(segments, replace(rule, work_after=Limit(max=18000)))
+    assert reason == "with the nearest choice of breaks, work_before is 370 min, 40 min over the max of 330 min"
+    assert seconds == 40 * 60

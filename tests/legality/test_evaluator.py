@@ -1,10 +1,11 @@
 import csv
+from dataclasses import replace
 from fractions import Fraction
 
 import pytest
 
 from dscert import Column, Duty, Solution, check, evaluate, read_instance
-from dscert.legality import legal_duties
+from dscert.legality import legal_duties, with_best_type
 from dscert.model import BaseConstraint, BreakRule, DutyType, Element, Instance, Limit, Link, Rules
 from tests.support.shared import SHARED
 
@@ -71,8 +72,8 @@ def test_check_names_missing_links_and_broken_rows():
     assert (report.legal, report.value) == (False, None)
     assert list(report.findings()) == [
         "duty X (day): part 1: there is no link from a to c",
-        "task b is uncovered",
-        "task c is covered 2 times, by X, Y",
+        "task b is uncovered (9:30-11:00)",
+        "task c is covered 2 times, by X, Y (11:00-12:00)",
         "base constraint drivers is 2, 1 over the max of 1",
     ]
 
@@ -80,3 +81,26 @@ def test_check_names_missing_links_and_broken_rows():
 def test_a_wrong_stated_cost_is_replaced_with_a_warning(caplog):
     assert check(depot(), Solution((Column("X", WHOLE, cost=Fraction(1)),))).value == 103
     assert "duty X states a cost of 1" in caplog.text
+
+
+@pytest.mark.parametrize(("travel_after", "is_legal"), [(0, False), (600, True)])
+def test_travel_counts_on_its_own_side_of_the_break(travel_after, is_legal):
+    """Ten minutes of travel in the gap of 30 leave 180 minutes before the break only if they come after it."""
+    instance = depot(break_rules=(BreakRule("lunch", "block", (1200,), work_before=Limit(max=3 * HOUR)),))
+    link = Link("a", "b", "stay", 1200, travel_after=travel_after)
+    assert evaluate(replace(instance, links={**instance.links, ("a", "b"): link}), WHOLE).legal == is_legal
+
+
+def test_an_untyped_duty_takes_the_type_that_it_misses_by_least():
+    """Two limits missed by a little beat one missed by hours; among legal types the cheapest wins."""
+    short = DutyType("short", duty_time=Limit(max=2 * HOUR))
+    long = DutyType("long", Fraction(9), duty_time=Limit(max=6 * HOUR - 60), driving=Limit(max=3 * HOUR - 60))
+    instance = depot().under(Rules("", {"short": short, "long": long}))
+    assert [with_best_type(instance, parts).type for parts in (WHOLE.parts, (("c",),))] == ["long", "short"]
+
+
+def test_findings_sort_ids_naturally():
+    columns = tuple(Column(name, Duty("day", (("a", "c"),))) for name in ("10", "100", "9", "1"))
+    findings = list(check(depot(), Solution(columns)).findings())
+    assert [finding.split()[1] for finding in findings[:4]] == ["1", "9", "10", "100"]
+    assert "by 1, 9, 10, 100" in findings[4]

@@ -28,6 +28,8 @@ def false_figures(stored: StoredCertificate) -> list[str]:
     report = check(c.instance, _without_stated_costs(c.solution))
     if not report.legal:
         return [f"its solution is not legal: {finding}" for finding in report.findings()]
+    if c.waivers != report.waivers:
+        return ["waived does not list each waived duty of its solution, with its cost and the rules that it breaks"]
     costs = {duty.column.id: duty.evaluation.cost or ZERO for duty in report.duties}
     remaining = left_to_plan(c)
     return (
@@ -127,6 +129,8 @@ def _false_conclusions(stored: StoredCertificate) -> Iterator[str]:
     yield from differing("gap", stored.gap, gap)
     if stored.name != c.instance.rules.name:
         yield f"name is stated as {stored.name}, but is {c.instance.rules.name}"
+    if stored.fitted_rules != c.instance.rules.fitted:
+        yield "fitted_rules is not what rules.toml says"
     if stored.is_plan != c.solution.is_plan:
         yield f"is_plan is wrong: its solution is {'a' if c.solution.is_plan else 'no'} plan"
     if (stored.status == "complete") != (c.stopped_by is None):

@@ -80,7 +80,8 @@ def size_of(network: Network, rung: Rung) -> Size:
     copies, junctions = _layout(network, rung)
     nodes, arcs = 2, 0
     for copy in copies:
-        nodes += (network.nodes - 2 * int(np.count_nonzero(~copy.elements))) * (copy.last_stage + 1)
+        halved_links = _usable(network, rung, copy) & (network.tail >= 2 * len(network.elements))
+        nodes += (2 * int(copy.elements.sum()) + int(halved_links.sum())) * (copy.last_stage + 1)
         arcs += len(copy.from_source) + len(copy.to_sink) + len(copy.from_wait) + len(copy.to_wait)
         arcs += sum(int(np.count_nonzero(mask)) * len(stages) for mask, _, stages in _choices(network, rung, copy))
     for junction in junctions:
@@ -112,12 +113,15 @@ def _allowed(limit: Limit, times: Ints, network: Network) -> Mask:
     )
 
 
+def _usable(network: Network, rung: Rung, copy: _Copy) -> Mask:
+    usable = network.admitted[rung.duty_type.name]
+    return usable if copy.elements.all() else usable & copy.elements[network.previous] & copy.elements[network.element]
+
+
 def _choices(network: Network, rung: Rung, copy: _Copy) -> Iterator[tuple[Mask, int, range]]:
     """The segments that get an arc, with how it credits their rest and the stages that it leaves from."""
     rule, stages = copy.rule, range(copy.last_stage + 1)
-    usable = network.admitted[rung.duty_type.name]
-    if not copy.elements.all():
-        usable = usable & copy.elements[network.previous] & copy.elements[network.element]
+    usable = _usable(network, rung, copy)
 
     def resting(seconds: int | None) -> Mask:
         if seconds is None or rule.kind == "none":

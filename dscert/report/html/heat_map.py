@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from itertools import groupby
 
 from dscert.certificate.claims import Certificate, RelaxationResult
+from dscert.model.text import counted
 from dscert.report.html.markup import Html, tag
 from dscert.report.tables import delta_text
-from dscert.report.text import counted
 
 _DARK_FROM = 0.8
 

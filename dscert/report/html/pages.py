@@ -6,13 +6,14 @@ from dscert.certificate.claims import Certificate
 from dscert.certificate.content import instance_hash
 from dscert.legality import CheckReport, DutyReport, check, evaluate
 from dscert.model import Instance, Solution
-from dscert.model.text import decimal_text
+from dscert.model.text import counted, decimal_text
 from dscert.report import tables, wording
+from dscert.report.findings import broken_rules
 from dscert.report.html.gantt import Bar, gantt
 from dscert.report.html.heat_map import heat_map
 from dscert.report.html.markup import Child, Html, grid, joined, page, section, table_section, tag
 from dscert.report.html.rounds_chart import rounds_chart
-from dscert.report.text import counted, money
+from dscert.report.text import money
 
 _MOST_DUTIES = 10
 _DELTA_CAPTION = (
@@ -42,7 +43,7 @@ def certificate_body(c: Certificate, report: CheckReport) -> Html:
         _header(c.instance),
         verdict_box(mood, wording.verdict(c), (wording.max_gap_sentence(c), wording.stopped_sentence(c))),
         tag("dl", figures, class_="figures"),
-        (tag("p", note, class_="note") for note in c.notes),
+        (tag("p", note, class_="note") for note in (*wording.waiver_sentences(c.waivers), *c.notes)),
         _duties_section(c.instance, c.solution, report),
         section("Delta by duty type and break rule", heat_map(c), caption=_DELTA_CAPTION),
         section("Value and bound by round", rounds_chart(c.rounds)) if c.rounds else None,
@@ -53,10 +54,13 @@ def certificate_body(c: Certificate, report: CheckReport) -> Html:
 
 
 def check_body(instance: Instance, solution: Solution, report: CheckReport) -> Html:
+    summary = [tag("li", line) for line in broken_rules(instance, report)]
     broken = [tag("li", row.message) for row in report.broken_rows]
     return joined(
         _header(instance),
         verdict_box("good" if report.legal else "bad", wording.check_verdict(solution, report)),
+        tag("ul", summary, class_="findings") if summary else None,
+        (tag("p", note, class_="note") for note in wording.waiver_sentences(report.waivers)),
         _duties_section(instance, solution, report),
         section("Broken cover and base constraints", tag("ul", broken, class_="findings")) if broken else None,
     )
@@ -74,7 +78,12 @@ def _duties_section(instance: Instance, solution: Solution, report: CheckReport)
         column, cost = duty.column, duty.evaluation.cost
         share = "" if column.value == 1 else f"{decimal_text(column.value, 3)} × "
         figure = "illegal" if cost is None else share + money(cost)
-        return Bar(column.id + " (fixed)" * column.fixed, column.duty, duty.evaluation, figure)
+        return Bar(
+            column.id + (" (waived)" if column.waived else " (fixed)" * column.fixed),
+            column.duty,
+            duty.evaluation,
+            figure,
+        )
 
     shown = sorted((duty for duty in report.duties if duty.column.value or not duty.evaluation.legal), key=order)
     if not shown:

@@ -1,0 +1,109 @@
+"""Fit rules to a plan that is in dscert's own files."""
+
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from pathlib import Path
+
+from dscert.errors import InputError, Problem
+from dscert.files.derived_links import LinkRules, time_order
+from dscert.files.disk import list_folder
+from dscert.files.duals import DUALS
+from dscert.files.instance import instance_of, read_instance_files
+from dscert.files.problems import Problems, warn
+from dscert.files.rules import RulesFile
+from dscert.files.solution import DUTIES, read_columns
+from dscert.files.table import find_table, read_table, require_table
+from dscert.files.words import identifier
+from dscert.fitting.limits import Fitting
+from dscert.fitting.link_settings import fitted_links
+from dscert.fitting.practice import practice_of, warn_of_contradictions
+from dscert.fitting.text import fitted_file
+from dscert.legality import CheckReport, check
+from dscert.legality.waiving import waive
+from dscert.model import TRIPPER, Column, DutyType, Instance, Link, Rules, Solution
+from dscert.presets.loading import load_rules
+
+_UNTYPED = "duty"
+
+
+@dataclass(frozen=True)
+class Fitted:
+    """`report` checks the plan under the new rules. No rule can mend a task that is uncovered, or a missing link."""
+
+    rules_toml: str
+    instance: Instance
+    solution: Solution
+    report: CheckReport
+
+
+def fit(
+    folder: str | Path,
+    solution_folder: str | Path | None = None,
+    *,
+    costs: str | Path | None = None,
+    waived: tuple[str, ...] = (),
+) -> Fitted:
+    """The duties keep their types. Waived ones set no limit."""
+    folder = Path(folder)
+    solution_folder = Path(solution_folder or folder / "solution")
+    has_rules = "rules.toml" in list_folder(folder)
+    files = read_instance_files(folder, None if has_rules else _open_rules(folder, solution_folder))
+    instance, stated = instance_of(files), files.rules_file.links or LinkRules()
+    solution = waive(Solution(read_columns(solution_folder, instance)), waived)
+    columns = [column for column in solution.columns if column.duty.type != TRIPPER]
+    if not (measured := [column for column in columns if not column.waived]):
+        raise InputError(Problem(str(solution_folder), "holds no duty to fit rules to", "Give a plan"))
+
+    is_derived = files.links is None
+    links = {**instance.links, **_unlinked_changes(instance, measured, stated)} if is_derived else instance.links
+    practice = practice_of(instance.elements, links, ((column.id, column.duty.parts) for column in measured))
+    link_rules, link_comments = fitted_links(stated, practice, None)
+    if is_derived or stated.places is not None:
+        link_rules = replace(link_rules, places=practice.places)
+    if is_derived:
+        files = files._replace(rules_file=files.rules_file._replace(links=link_rules))
+        instance = instance_of(files)
+        _require_same_elements(instance, columns, solution_folder)
+    elif files.rules_file.links and warn_of_contradictions(practice, replace(stated, default_travel=0), None):
+        warn("fitting leaves links.csv as it is. Import again with the fitted rules to give every duty such links")
+
+    named = {name for element in instance.elements.values() for name in element.duty_types or ()}
+    named |= {name for link in instance.links.values() for name in link.duty_types or ()}
+    fitting = Fitting(instance, columns, None if costs is None else load_rules(costs, "").rules)
+    rules, comments = fitting.rules(instance.rules.name, named)
+    comments = {**comments, **link_comments, **practice.place_comments}
+    fitted = fitted_file(rules, link_rules, comments, costs)
+    instance = instance.under(fitted.rules)
+    if find_table(solution_folder, DUALS):
+        warn("the duals in %s belong to the old rules. Remove them to certify under the new", solution_folder)
+    unpriced = tuple(c if c.duty.type == TRIPPER else replace(c, cost=None) for c in solution.columns)
+    return Fitted(fitted.text, instance, solution, check(instance, Solution(unpriced)))
+
+
+def _open_rules(folder: Path, solution_folder: Path) -> RulesFile:
+    """For an instance that has no rules yet: the plan's types, with no limits."""
+    problems = Problems()
+    names = read_table(require_table(solution_folder, DUTIES), DUTIES, problems).values("type", identifier, _UNTYPED)
+    problems.raise_any()
+    types = {name: DutyType(name) for name in names if name.casefold() != TRIPPER}
+    return RulesFile(Rules(folder.resolve().name, types), LinkRules(), "")
+
+
+def _unlinked_changes(instance: Instance, columns: list[Column], rules: LinkRules) -> dict[tuple[str, str], Link]:
+    pairs = (pair for column in columns for part in column.duty.parts for pair in pairwise(part))
+    ends = ((instance.elements[one], instance.elements[two]) for one, two in pairs if (one, two) not in instance.links)
+    return {
+        (source.id, target.id): rules.made_change(source, target, None)
+        for source, target in ends
+        if source.kind == target.kind == "task"
+        and source.end <= target.start
+        and time_order(source) < time_order(target)
+    }
+
+
+def _require_same_elements(instance: Instance, columns: list[Column], solution_folder: Path) -> None:
+    for column in columns:
+        for name in column.duty.elements:
+            if name not in instance.elements:
+                message = f"duty {column.id} works {name}, but the duties that set the limits need no such supplement"
+                raise InputError(Problem(str(solution_folder), message, "Sign on and off alike at each place"))

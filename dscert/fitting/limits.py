@@ -1,0 +1,157 @@
+"""The tightest duty types, break rules and shares that a plan meets."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any, Literal, NamedTuple
+
+from dscert.files.rules_writing import Comments, seconds_text
+from dscert.fitting.practice import Parts
+from dscert.fitting.sample import Sample
+from dscert.legality import with_best_type
+from dscert.legality.crediting import segments_of
+from dscert.legality.limits import measures
+from dscert.model import BaseConstraint, BreakRule, Column, DutyType, Instance, Limit, Rules
+from dscert.model.rules import PRICED_COUNTS, PRICED_TIMES
+
+SHORTEST_MEAL = 30 * 60
+SHORTEST_SPLIT = 90 * 60
+
+_Sides = Mapping[str, tuple[Literal["min", "max"], ...]]
+_ANY_DUTY: _Sides = {
+    "pieces": ("max",),
+    "duty_time": ("min", "max"),
+    "work": ("max",),
+    "driving": ("max",),
+    "piece_duration": ("min",),
+}
+_SPLIT_DUTY: _Sides = {
+    **_ANY_DUTY,
+    "parts": ("min", "max"),
+    "spread": ("max",),
+    "part_duration": ("min", "max"),
+    "part_gap": ("min", "max"),
+}
+_NO_MEAL, _MEAL = "no_meal", "meal"
+_RULE_SIDES: Mapping[str, _Sides] = {
+    _NO_MEAL: {"part_work": ("max",)},
+    _MEAL: {"work_before": ("max",), "work_after": ("max",)},
+}
+_PAID_MINUTES = DutyType("", work=Limit(rate=Fraction(1, 60)))
+
+
+class _Meal(NamedTuple):
+    work_before: int
+    length: int
+    work_after: int
+
+
+def shape_of(instance: Instance, parts: Parts) -> str:
+    """A type's name for a duty that comes without one."""
+    if len(parts) > 1:
+        return "split" if len(parts) == 2 else f"split_{len(parts)}"
+    meal = _meal(instance, parts[0])
+    return "unbroken" if meal is None else "straight" if meal.length < SHORTEST_SPLIT else "spreadover"
+
+
+def _meal(instance: Instance, part: Sequence[str]) -> _Meal | None:
+    """Of the rests that are long enough, the one that leaves the shortest stretch of work."""
+    start, end = instance.elements[part[0]].start, instance.elements[part[-1]].end
+    rests = (segment for segment in segments_of(instance, part) if segment.rest >= SHORTEST_MEAL)
+    meals = (_Meal(rest.end - rest.rest - start, rest.rest, end - rest.end) for rest in rests)
+    return min(meals, key=lambda meal: (max(meal.work_before, meal.work_after), -meal.length), default=None)
+
+
+class Fitting:
+    """The columns keep their types, and waived ones set no limit. `costs` supplies prices alone."""
+
+    def __init__(self, instance: Instance, columns: Sequence[Column], costs: Rules | None) -> None:
+        self._instance, self._columns, self._costs = instance, columns, costs
+        self._samples = defaultdict[tuple[str, ...], Sample](Sample)
+        self._rules_used = defaultdict[str, set[str]](set)
+        self._comments: dict[tuple[str, ...], str] = {}
+        for column in columns:
+            if not column.waived:
+                self._measure(column)
+
+    def rules(self, name: str, other_types: Iterable[str]) -> tuple[Rules, Comments]:
+        """`other_types` are those that the files name. One that sets no limit is closed by its share."""
+        break_rules = {rule: self._break_rule(rule) for rule in set().union(*self._rules_used.values())}
+        types = {kind: self._duty_type(kind, break_rules) for kind in sorted(self._rules_used)}
+        unmeasured = {*other_types, *(column.duty.type for column in self._columns)} - types.keys()
+        types |= {kind: self._priced(DutyType(kind)) for kind in sorted(unmeasured)}
+        return Rules(name, types, {base.name: base for base in self._shares(types)}, fitted=True), self._comments
+
+    def _measure(self, column: Column) -> None:
+        duty_type = column.duty.type
+        values = [(measure.key, measure.value) for measure in measures(self._instance, column.duty)]
+        work = 0
+        for part in column.duty.parts:
+            meal = _meal(self._instance, part)
+            length = self._instance.elements[part[-1]].end - self._instance.elements[part[0]].start
+            work += length - (meal.length if meal else 0)
+            rule = _MEAL if meal else _NO_MEAL
+            self._rules_used[duty_type].add(rule)
+            for key, value in (meal._asdict() if meal else {"part_work": length}).items():
+                self._samples["break_rules", rule, key].add(max(0, value), column.id)
+        for key, value in (*values, ("work", work)):
+            self._samples["duty_types", duty_type, key].add(max(0, value), column.id)
+
+    def _limits(self, table: tuple[str, str], keys: _Sides) -> dict[str, Any]:
+        limits = {}
+        for key, sides in keys.items():
+            sample, show = self._samples[*table, key], str if key in PRICED_COUNTS else seconds_text
+            limits[key] = Limit(**{side: getattr(sample, side) for side in sides})
+            self._comments[*table, key] = sample.origins(sides, show)
+        return limits
+
+    def _break_rule(self, name: str) -> BreakRule:
+        limits = self._limits(("break_rules", name), _RULE_SIDES[name])
+        if name == _NO_MEAL:
+            self._comments["break_rules", name] = f"The parts with no rest of {seconds_text(SHORTEST_MEAL)} minutes."
+            return BreakRule(name, **limits)
+        lengths = self._samples["break_rules", name, "length"]
+        self._comments["break_rules", name, "blocks"] = lengths.origin("min")
+        return BreakRule(name, "block", (lengths.min,), **limits)
+
+    def _duty_type(self, name: str, break_rules: Mapping[str, BreakRule]) -> DutyType:
+        keys = _SPLIT_DUTY if self._samples["duty_types", name, "parts"].max > 1 else _ANY_DUTY
+        rules = tuple(break_rules[rule] for rule in sorted(self._rules_used[name]))
+        return self._priced(DutyType(name, break_rules=rules, **self._limits(("duty_types", name), keys)))
+
+    def _priced(self, duty_type: DutyType) -> DutyType:
+        model, changes = _PAID_MINUTES, dict[str, Any]()
+        if self._costs:
+            model = self._costs.duty_types.get(duty_type.name) or self._nearest_type(duty_type.name, self._costs)
+            self._comments["duty_types", duty_type.name, "cost"] = f"this and the rates are those of {model.name}"
+        for key in (*PRICED_COUNTS, *PRICED_TIMES):
+            limit = getattr(duty_type, key)
+            changes[key] = replace(getattr(model, key), min=limit.min, max=limit.max)
+        return replace(duty_type, cost=model.cost, **changes)
+
+    def _nearest_type(self, name: str, costs: Rules) -> DutyType:
+        """The type that most of these duties would have under those rules."""
+        instance = replace(self._instance, rules=costs)
+        votes = Counter(with_best_type(instance, c.duty.parts).type for c in self._columns if c.duty.type == name)
+        return costs.duty_types[max(costs.duty_types, key=votes.__getitem__)]
+
+    def _shares(self, types: Mapping[str, DutyType]) -> Iterable[BaseConstraint]:
+        """Every type is held to its share of the plan, but for the commonest of one part."""
+        counts = {name: sum((c.value for c in self._columns if c.duty.type == name), Fraction(0)) for name in types}
+        total = math.floor(sum(counts.values()))
+        plainest = max(types, key=lambda name: (name in self._rules_used, types[name].parts.max == 1, counts[name]))
+        for duty_type in (name for name in types if name != plainest):
+            name, count = f"{duty_type}_share", math.ceil(counts[duty_type])
+            while name in self._instance.elements:
+                name += "_"
+            if duty_type not in self._rules_used:
+                self._comments["base_constraints", name] = f"No duty sets limits for {duty_type}, so none may be added."
+                yield BaseConstraint(name, {duty_type: Fraction(1)}, max=Fraction(count))
+            elif count < total:
+                self._comments["base_constraints", name] = (
+                    f"The type {duty_type} has at most {count} in {total} duties."
+                )
+                weights = {other: Fraction(total - count if other == duty_type else -count) for other in types}
+                yield BaseConstraint(name, weights, max=Fraction(0))

@@ -1,0 +1,50 @@
+"""The derived elements and links, with the plan's own added."""
+
+from dataclasses import replace
+
+from dscert.imports.builder import Links
+from dscert.imports.plans.parts import Path
+from dscert.model import Element
+from dscert.model.instance import SIGN_OFF, SIGN_ON
+
+
+class Network:
+    def __init__(self, elements: dict[str, Element], links: Links, notes: dict[str, dict[str, str]]) -> None:
+        self.elements, self._links, self._notes = elements, links, notes
+        self._planned: set[tuple[str, str]] = set()
+
+    def add(self, path: Path) -> tuple[str, ...]:
+        """The ids of the part. Whatever the settings say, it can be worked as the plan has it."""
+        own = path.elements
+        tasks = [position for position, element in enumerate(own) if element.kind == "task"]
+        first, last = tasks[0], tasks[-1]
+        before = self._or_usual(own[:first], own[first].id + SIGN_ON)
+        worked = [*before, *own[first : last + 1], *self._or_usual(own[last + 1 :], own[last].id + SIGN_OFF)]
+        for element in worked:
+            known = self.elements.get(element.id) or replace(element, can_start=False, can_end=False)
+            can_start, can_end = known.can_start or element is worked[0], known.can_end or element is worked[-1]
+            self.elements[element.id] = replace(known, can_start=can_start, can_end=can_end)
+        ids = tuple(element.id for element in worked)
+        links = {(link.source, link.target): link for link in path.links if link.source in ids and link.target in ids}
+        self._links.update(links)
+        self._planned.update(links)
+        return ids
+
+    def _or_usual(self, own: list[Element], name: str) -> list[Element]:
+        """The supplement that every duty is offered, where the run has none or an equal one."""
+        usual = self.elements.get(name)
+        if not usual or [(element.start, element.end) for element in own] not in ([], [(usual.start, usual.end)]):
+            return own
+        self._notes.update((name, self._notes[element.id]) for element in own)
+        return [usual]
+
+    def acyclic_links(self) -> Links:
+        """Among simultaneous tasks of no length, the plan's order may be the reverse of the derived one."""
+
+        def instant(source: str, target: str) -> int | None:
+            return start if (start := self.elements[source].start) == self.elements[target].end else None
+
+        instants = {instant(*pair) for pair in self._planned} - {None}
+        return {
+            pair: link for pair, link in self._links.items() if pair in self._planned or instant(*pair) not in instants
+        }

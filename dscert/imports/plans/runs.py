@@ -1,0 +1,104 @@
+"""A plan's runs, each as events that follow one another."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+from dscert.files import ceilings
+from dscert.files.problems import some_of, warn
+from dscert.imports.feed import Record
+from dscert.imports.ledger import Ledger
+from dscert.imports.settings import Role
+from dscert.model.text import natural_order
+
+
+@dataclass(frozen=True, kw_only=True)
+class Event:
+    """`key` stands for it in the ledger. Firm events may not overlap each other; the others give way."""
+
+    key: int
+    record: Record
+    start_column: str
+    service: str
+    run: str
+    sequence: int
+    start: int
+    end: int
+    stops: tuple[str, str]
+    kind: str
+    role: Role
+    is_firm: bool
+    block: str = ""
+    piece: str = ""
+    trip: str = ""
+    mid_trip: tuple[str, str] = ("", "")
+    part: str = ""
+    duty_type: str = ""
+
+    @property
+    def order(self) -> tuple[int, int, int]:
+        return self.start, self.end, self.sequence
+
+
+@dataclass(frozen=True)
+class Run:
+    service: str
+    id: str
+    work: list[Event]
+    breaks: list[Event]
+
+
+def runs_of(events: Iterable[Event], ledger: Ledger) -> list[Run]:
+    by_run = defaultdict[tuple[str, str], list[Event]](list)
+    for event in events:
+        by_run[event.service, event.run].append(event)
+    cut_short: list[str] = []
+    order = sorted(by_run, key=lambda key: (key[0], natural_order(key[1])))
+    runs = [_run(by_run[key], ledger, cut_short) for key in order]
+    if cut_short:
+        warn("events that overlap other work keep only the time that is free: %s", some_of(cut_short))
+    return [run for run in runs if run.work]
+
+
+def _run(events: list[Event], ledger: Ledger, cut_short: list[str]) -> Run:
+    service, name = events[0].service, events[0].run
+    if len(events) > ceilings.EVENTS_OF_A_RUN:
+        message = f"the run has more than the limit of {ceilings.EVENTS_OF_A_RUN:,} events"
+        events[-1].record.report(events[-1].start_column, message, "Give each duty an id of its own")
+        return Run(service, name, [], [])
+    events.sort(key=lambda event: event.order)
+    work, breaks = [e for e in events if e.is_firm], [e for e in events if e.role == "break"]
+    for before, after in pairwise(work):
+        if after.start < before.end:
+            what = "trip" if before.trip else "task"
+            message = f"the run is still on the {what} of row {before.record.row}"
+            after.record.report(after.start_column, message, f"Two {what}s of one run may touch but not overlap")
+    others = [event for event in events if not event.is_firm and event.role != "break"]
+    span = events[0].start, max(event.end for event in events)
+    # The short ones go first, so that one which holds them leaves them their time.
+    for event in sorted(others, key=lambda event: (event.role != "task", event.end - event.start)):
+        stretches = list(_free_stretches(event, work + breaks))
+        if (event.start, event.end) == span and event.role == "supplement" and len(work) > 1 and span[0] < span[1]:
+            ledger.settle(event.key, "left out, as they span their whole run and would fill its rests")
+        elif not stretches:
+            ledger.settle(event.key, "left out, as other events fill their time")
+        else:
+            work = sorted([*work, *stretches], key=lambda event: event.order)
+            cut_short += [f"{event.kind} in row {event.record.row}"] * (stretches != [event])
+    for event in breaks:
+        ledger.settle(event.key, "taken as breaks" if work else "left out, as their run has no work")
+    return Run(service, name, work, breaks)
+
+
+def _free_stretches(event: Event, busy: list[Event]) -> Iterator[Event]:
+    overlapping = sorted(
+        (other.start, other.end) for other in busy if other.start < event.end and event.start < other.end
+    )
+    clock = event.start
+    for start, end in overlapping:
+        if clock < start:
+            yield replace(event, start=clock, end=start)
+        clock = max(clock, end)
+    if clock < event.end or not overlapping:
+        yield replace(event, start=clock)
