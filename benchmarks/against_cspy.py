@@ -23,8 +23,9 @@ from tables import header, row
 
 from dscert import Instance, Options, Stop, read_instance, read_solution
 from dscert.model import Duals, DutyType, Element, Limit, Rules
+from dscert.pricing.costs import Costs
 from dscert.pricing.labels import LabelEngine
-from dscert.pricing.prices import Costs, Prices
+from dscert.pricing.prices import Prices
 
 PER_PIECE, PER_SECOND = 4, Fraction(1, 120)
 MOST_TIME, MOST_DRIVING, MOST_PIECES = 540 * 60, 480 * 60, 3

@@ -1,5 +1,6 @@
 """The two main jobs: certify a solution, and find one."""
 
+from dscert.bound.formulas import on_grid
 from dscert.bound.run import Run
 from dscert.certificate.claims import Certificate
 from dscert.model import Instance, Solution
@@ -20,7 +21,7 @@ def certify(
     """
     run = Run(instance, solution, options or Options(), stop, progress)
     if solution.duals is not None and not run.options.tighten:
-        return run.certificate(solution, run.report, solution.duals)
+        return run.certificate(solution, run.report, on_grid(run.rest, solution.duals))
     from dscert.master.jobs import certify_tightened  # only this needs HiGHS
 
     return certify_tightened(run, solution)

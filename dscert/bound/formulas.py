@@ -8,16 +8,21 @@ DUAL_DIGITS = 11
 MOST_DUAL_DECIMALS = 12
 
 
-def on_grid(instance: Instance, duals: Duals, digits: int = DUAL_DIGITS) -> dict[str, Fraction]:
-    """Round so that the largest dual keeps `digits` digits. A missing or wrongly signed dual becomes 0.
+def on_grid(instance: Instance, duals: Duals) -> dict[str, Fraction]:
+    """Given duals as they are certified. A missing or wrongly signed one becomes 0.
 
-    Any duals of the right sign give a valid bound, so this rounding has no unsafe direction.
+    Any duals of the right sign give a valid bound, so this rounding has no unsafe direction. But it must come before
+    anything is proven of them, and nothing may round them again.
     """
     signed = {name: Fraction(duals.get(name, 0)) for name in instance.rows}
     signed = {name: dual * (selected_limit(instance.rows[name], dual) is not None) for name, dual in signed.items()}
-    largest = max(map(abs, signed.values()), default=0)
-    decimals = min(MOST_DUAL_DECIMALS, max(0, digits - len(str(int(largest)))))
+    decimals = grid_decimals(max(map(abs, signed.values()), default=0), DUAL_DIGITS)
     return {name: round(dual, decimals) for name, dual in signed.items()}
+
+
+def grid_decimals(largest: Fraction | float, digits: int) -> int:
+    """As many as leave the largest dual `digits` digits."""
+    return min(MOST_DUAL_DECIMALS, max(0, digits - len(str(int(largest)))))
 
 
 def selected_limit(row: Row, dual: Fraction) -> Fraction | None:

@@ -1,5 +1,6 @@
 """Prove every relaxation's delta, so that the figures in hand are valid at any moment."""
 
+import math
 import time
 from collections.abc import Callable, Iterable, Mapping
 from copy import deepcopy
@@ -13,16 +14,19 @@ from dscert.errors import InternalFaultError
 from dscert.legality import legal_cost
 from dscert.model import DutyType
 from dscert.options import Options, Progress, Stop
+from dscert.pricing.costs import heaviest_sequence
 from dscert.pricing.cpsat import CpSatEngine
 from dscert.pricing.engine import Engine
 from dscert.pricing.labels import LabelEngine
-from dscert.pricing.prices import Prices, heaviest_sequence
+from dscert.pricing.prices import Prices
 from dscert.pricing.ratio import Standing, find_largest_ratio
 from dscert.pricing.relaxation import Relaxation, relaxations_of
 from dscert.workers import run_tasks
 
 FEWEST_LINKS_TO_SURVEY = 200
 LINKS_OF_A_LONG_RUN = 30_000
+HAIR = Fraction(1, 10**6)
+"""How far rounding may leave a complete ratio above its witness's."""
 
 
 @dataclass(frozen=True)
@@ -91,6 +95,7 @@ def prove(
     proven = [min(floors.values())] if len(floors) == len(types) else []
     if known and known.least_reduced_cost is not None and duty_cap(instance) is not None:
         proven.append(known.least_reduced_cost)
+    proven = [floor for floor in proven if prices.less(-floor).tests_reduced_costs()]  # or nobody could verify it
 
     limits = {name: crude_ratio(prices, duty_type) for name, duty_type in types.items()}
     for ratios in ({name: standing.upper for name, standing in surveys.items()}, known.ratios if known else {}):
@@ -98,7 +103,8 @@ def prove(
     results = tuple(_result(prices, s, limits[s.relaxation.duty_type.name], options) for s in standings)
     is_complete = all(result.complete for result in results) and not (needs_floor and stop.due)
     at_least = largest(standing.lower for standing in (*standings, *surveys.values()))
-    return Proof(results, max(proven, default=None), None if is_complete else stop.reason or "memory limit", at_least)
+    limit = "numerical limit" if all(s.complete or s.is_too_close for s in standings) else "memory limit"
+    return Proof(results, max(proven, default=None), None if is_complete else stop.reason or limit, at_least)
 
 
 def survey(
@@ -162,10 +168,14 @@ def _result(prices: Prices, standing: Standing, type_limit: Fraction | None, opt
     relaxation = standing.relaxation
     if witness and options.relaxation == "exact":  # at its true cost and gain, where the search rounded them
         instance, duty = prices.costs.original, witness.duty
-        witness = PricedDuty(
-            duty, legal_cost(instance, duty, relaxation.rules) or witness.cost, duty.gain(instance, prices.duals)
-        )
+        cost = legal_cost(instance, duty, relaxation.rules)
+        assert cost is not None
+        witness = PricedDuty(duty, cost, duty.gain(instance, prices.duals))
     ratio = upper if complete else least(upper, type_limit)
+    if ratio is not None and not complete:  # a limit that no trial has proven may be too tight for one
+        ratio = prices.testable(ratio, prices.costs.least_cost(relaxation.duty_type))
+    reached = max(1, witness.rank if witness else 1)
+    complete &= reached == math.inf if ratio is None else ratio <= reached * (1 + HAIR)
     parts = None if relaxation.rules is None else len(relaxation.rules)
     delta = None if ratio is None else ratio - 1
     effort = deepcopy(standing.effort)  # a task that was given up may still be counting

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from fractions import Fraction
 from functools import partial
 
-from dscert.bound.formulas import best_bound, dual_value, duty_cap, on_grid, ratio_bound
+from dscert.bound.formulas import best_bound, dual_value, duty_cap, ratio_bound
 from dscert.bound.proof import Known, Proof, prove
 from dscert.bound.savings import find_savings
 from dscert.certificate.claims import Certificate
@@ -14,12 +14,17 @@ from dscert.legality import CheckReport, check
 from dscert.model import Duals, Duty, Instance, Solution
 from dscert.model.fixing import without_fixed
 from dscert.options import Options, Progress, Stop
+from dscert.pricing.costs import Costs
 from dscert.pricing.labels import LabelEngine
-from dscert.pricing.prices import Costs, Prices
+from dscert.pricing.prices import Prices
 from dscert.pricing.relaxation import Relaxation
 from dscert.workers import run_tasks
 
 LARGE_RATIO = Fraction(11, 10)
+NEGATIVE_NOTE = (
+    "The value of the duals is negative, so they prove nothing. If the master was solved as a maximum, their signs are "
+    "the wrong way round: --negate-duals turns them."
+)
 FITTED_NOTE = (
     "The rules are fitted to a plan, so being legal says nothing of any law or agreement. The bound means that "
     "no plan that keeps the limits which this plan keeps can cost less."
@@ -54,14 +59,15 @@ class Run:
         known: Known | None = None,
         candidates: Iterable[Duty] = (),
     ) -> Certificate:
-        """Prove what these duals show. `known` comes with duals that were tightened, as may duties to suggest."""
-        duals = on_grid(self.rest, duals)
+        """Prove what these very duals show. `known` comes with duals that were tightened, as may duties to suggest."""
+        duals = {row: duals.get(row, Fraction(0)) for row in self.rest.rows}
         prices = Prices(self.costs, duals)
         proof = prove(prices, self.options, self.labels, self.stop, self.progress, known)
         value, cap, fixed, cost = dual_value(self.rest, duals), duty_cap(self.rest), self.fixed_cost, report.value
         assert cost is not None
         witnesses = [result.witness for result in proof.relaxations if result.witness]
-        best_case = fixed + ratio_bound(value, proof.ratio_at_least if cap is None else Fraction(1))
+        bound = fixed + best_bound(value, proof.ratio, cap, proof.least_reduced_cost)
+        best_case = max(bound, fixed + ratio_bound(value, proof.ratio_at_least if cap is None else Fraction(1)))
         candidates = [*candidates, *(witness.duty for witness in witnesses)]
         if known is None and self.options.may_use_labels and self.options.suggest > Options.suggest:
             candidates += self._more_duties(prices)  # the witnesses are enough for the usual few
@@ -80,13 +86,13 @@ class Run:
             rcsp_lower_bound=fixed + ratio_bound(value, proof.ratio),
             duty_cap=cap,
             least_reduced_cost=proof.least_reduced_cost,
-            lower_bound=fixed + best_bound(value, proof.ratio, cap, proof.least_reduced_cost),
+            lower_bound=bound,
             gap_at_least=cost / best_case - 1 if best_case else Fraction(0),
-            witness=max(witnesses, key=lambda duty: (duty.cost == 0, duty.gain / (duty.cost or 1)), default=None),
+            witness=max(witnesses, key=lambda duty: duty.rank, default=None),
             relaxations=proof.relaxations,
             rounds=(),
             savings=savings,
-            notes=tuple(self._notes(proof, known is not None)),
+            notes=tuple(self._notes(prices, proof, known is not None)),
             seconds=time.perf_counter() - self.began,
             waivers=report.waivers,
         )
@@ -101,11 +107,13 @@ class Run:
         run_tasks([partial(search, Relaxation(duty_type)) for duty_type in types], self.options.workers, self.stop)
         return list(found)
 
-    def _notes(self, proof: Proof, tightened: bool) -> Iterable[str]:
+    def _notes(self, prices: Prices, proof: Proof, tightened: bool) -> Iterable[str]:
         if self.instance.rules.fitted:
             yield FITTED_NOTE
         is_large = proof.ratio_at_least is None or proof.ratio_at_least > LARGE_RATIO
-        if is_large and not tightened and self.options.relaxation == "exact":
+        if not tightened and dual_value(self.rest, prices.duals) < 0:
+            yield NEGATIVE_NOTE
+        elif is_large and not tightened and self.options.relaxation == "exact":
             yield "Delta is large, so these duals prove little, as simplex duals often do. --tighten finds better ones."
-        if self.costs.rounded:
+        if prices.costs.rounded:
             yield "Costs have too many decimals for 64-bit integers. Rounding them down has only lowered the bound."

@@ -1,5 +1,6 @@
 """What a run found. Every figure is exact, and None where it is infinite or unknown."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -20,12 +21,18 @@ class PricedDuty:
     def reduced_cost(self) -> Fraction:
         return self.cost - self.gain
 
+    @property
+    def rank(self) -> Fraction | float:
+        """Its gain over its cost."""
+        return self.gain / self.cost if self.cost else math.inf if self.gain > 0 else 0
+
 
 @dataclass(frozen=True)
 class RelaxationResult:
     """`delta` is a proven upper limit. If `complete`, no search could lower it, and `witness` sets it unless it is 0.
 
-    Where costs or duals are too fine for 64-bit integers, it may lie a hair above the witness's.
+    Where costs or duals are too fine for 64-bit integers, it may lie a hair above the witness's. More than a hair is
+    not complete.
     """
 
     duty_type: str

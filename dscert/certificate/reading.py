@@ -162,6 +162,14 @@ def _round(fields: Fields) -> Round:
     return Round(value, delta, bound, fields.get("duties", int), _seconds(fields))
 
 
+def _by_row(fields: Fields, key: str, figure: str) -> dict[str, Fraction]:
+    items = fields.children(key)
+    amounts = {item.get("row", str): item.figure(figure) for item in items}
+    if len(amounts) < len(items):
+        fields.disagreements.append(f"savings.{key} lists a row twice")
+    return amounts
+
+
 def _savings(fields: Fields, solution: Solution) -> Savings:
     columns = {column.id: column for column in solution.columns}
     dearest = []
@@ -172,7 +180,7 @@ def _savings(fields: Fields, solution: Solution) -> Savings:
             fields.disagreements.append(f"savings.dearest names the duty {name}, which the solution lacks")
     return Savings(
         dearest=tuple(dearest),
-        slack={item.get("row", str): item.figure("cost") for item in fields.children("slack")},
+        slack=_by_row(fields, "slack", "cost"),
         suggestions=tuple(map(_priced_duty, fields.children("suggestions"))),
-        base_prices={item.get("row", str): item.figure("price") for item in fields.children("base_prices")},
+        base_prices=_by_row(fields, "base_prices", "price"),
     )

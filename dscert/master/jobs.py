@@ -16,6 +16,7 @@ from dscert.master.pricer import Pricer
 from dscert.master.solutions import as_columns, fractional_solutions
 from dscert.master.tightening import Candidate, Tightening
 from dscert.model import TRIPPER, Solution
+from dscert.model.text import decimal_text
 
 TIGHTENING_SHARE = 0.8  # of a time limit; the rest is for the solution and the proof
 TIGHTENING_SHARE_BEFORE_DIVE = 0.45
@@ -25,7 +26,10 @@ def certify_tightened(run: Run, solution: Solution) -> Certificate:
     tightening, limit = _tightening(run), run.options.max_gap
     duties = {column.duty for column in solution.columns if column.duty.type != TRIPPER and not column.waived}
     usable = sorted(duty for duty in duties if all(name in run.rest.elements for name in duty.elements))
-    tightening.pool.add((duty, legal_cost(run.costs.instance, duty) or Fraction(0)) for duty in usable)
+    costs = run.costs.for_gains_up_to(
+        max((d.evaluation.cost or Fraction(0) for d in run.report.duties), default=Fraction(0))
+    )
+    tightening.pool.add((d, costs.uncapped(d, legal_cost(costs.instance, d) or Fraction(0))) for d in usable)
     needed = None if limit is None else (run.report.value or 0) / (1 + limit) - run.fixed_cost
     try:
         tightening.run(solution.duals, needed, run.stop.share(TIGHTENING_SHARE))
@@ -34,10 +38,14 @@ def certify_tightened(run: Run, solution: Solution) -> Certificate:
             raise
         raise NoLegalPlanError(f"{error} This holds given the fixed duties.") from None
     certificate = _certificate(run, tightening, solution, run.report)
-    if solution.duals is not None:
-        return certificate
-    note = "The solution has no duals, so column generation was run to find some."
-    return replace(certificate, notes=(note, *certificate.notes))
+    notes = ["The solution has no duals, so column generation was run to find some."] * (solution.duals is None)
+    if tightening.is_decided_early and certificate.gap:
+        least = decimal_text(100 * max(Fraction(0), certificate.gap_at_least), 2, "down")
+        notes.append(
+            "The run ended early, as soon as --max-gap was decided. "
+            f"A full run may prove a smaller gap, but none under {least}%."
+        )
+    return replace(certificate, notes=(*notes, *certificate.notes))
 
 
 def solve_from_nothing(run: Run, integer: bool) -> Certificate:
@@ -81,10 +89,10 @@ def _certificate(run: Run, tightening: Tightening, solution: Solution, report: C
     certificate = proven(first)
     if first is not tightening.best and certificate.lower_bound < run.fixed_cost + tightening.best.bound:
         certificate = proven(tightening.best)
-    ceiling = tightening.feasible_value
+    ceiling = tightening.feasible_value and max(certificate.lower_bound, run.fixed_cost + tightening.feasible_value)
     return replace(
         certificate,
         stopped_by=tightening.stopped_by or certificate.stopped_by,
-        gap_at_least=certificate.rmlp_value / (run.fixed_cost + ceiling) - 1 if ceiling else Fraction(0),
+        gap_at_least=certificate.rmlp_value / ceiling - 1 if ceiling else Fraction(0),
         rounds=tuple(tightening.rounds),
     )

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from dscert.bound.formulas import grid_decimals
 from dscert.model import Duals, Duty, Instance
 
 Floats = NDArray[np.float64]
@@ -95,7 +96,7 @@ class Pool:
     def as_fractions(self, duals: Floats, digits: int) -> dict[str, Fraction]:
         """The largest dual keeps `digits` digits."""
         true = self.signed(duals) / self.divisors
-        scale = 10 ** max(0, min(12, digits - len(str(int(np.abs(true).max(initial=0))))))
+        scale = 10 ** grid_decimals(float(np.abs(true).max(initial=0)), digits)
         return {
             name: Fraction(round(dual * scale), scale)
             for name, dual in zip(self.row_number, true.tolist(), strict=True)

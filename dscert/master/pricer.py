@@ -8,13 +8,14 @@ from dscert.master.pool import Pool
 from dscert.master.selection import varied_duties
 from dscert.model import Duals
 from dscert.options import Stop
+from dscert.pricing.costs import Costs
 from dscert.pricing.engine import Found
 from dscert.pricing.labels import LabelEngine
 from dscert.pricing.labels import layout as at
 from dscert.pricing.labels.bounds import Bounds
 from dscert.pricing.labels.engine import COARSE, FINE, judged
 from dscert.pricing.labels.sweep import Sweep
-from dscert.pricing.prices import Costs, Prices, Trial
+from dscert.pricing.prices import Prices, Trial
 from dscert.pricing.relaxation import Relaxation
 from dscert.workers import run_tasks
 
@@ -75,10 +76,11 @@ class Pricer:
                     elif own_stop.due:
                         break
                     else:
-                        found.append(judged(prices, relaxation, trial, duty, value))
+                        cost = judged(prices, relaxation, trial, duty, value).cost
+                        found.append(Found(duty, prices.costs.uncapped(duty, cost)))
             results[relaxation.duty_type.name] = found, floor, is_exact
 
-        types = sorted(self.costs.instance.rules.duty_types.values(), key=lambda t: -t.part_counts.stop)
+        types = sorted(prices.instance.rules.duty_types.values(), key=lambda t: -t.part_counts.stop)
         run_tasks([partial(price_type, Relaxation(duty_type)) for duty_type in types], self.workers, stop)
         finished = sorted(results.items())
         found = [pair for _, (duties, _, _) in finished for pair in duties]

@@ -13,7 +13,7 @@ from dscert.master.pricer import Pricer
 from dscert.model import Duals, Duty, Instance
 from dscert.model.fixing import without_fixed
 from dscert.options import Stop
-from dscert.pricing.prices import Costs
+from dscert.pricing.costs import Costs
 
 MIP_SECONDS = 10.0
 

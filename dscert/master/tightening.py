@@ -40,6 +40,7 @@ class Tightening:
     progress: Progress
     rounds: list[Round] = field(default_factory=list)
     stopped_by: str | None = None
+    is_decided_early: bool = False  # it ended because better duals could not change the verdict
     feasible_value: Fraction | None = None  # no bound can pass it
 
     def __post_init__(self) -> None:
@@ -60,6 +61,7 @@ class Tightening:
             if self.best.hope * WORST_USEFUL_RATIO >= dual_value(self.pool.instance, duals) > 0:
                 centre = self.pool.as_floats(duals)
             if needed is not None and self.best.bound >= needed:
+                self.is_decided_early = True
                 return
         generation = Generation(self.pool, self.pricer, centre, stop)
         for duals, priced in generation.rounds():
@@ -69,6 +71,7 @@ class Tightening:
                     generation.feasible_value * (1 + 1e-6)
                 )  # with room for the solver's error
             if needed is not None and not self.best.bound < needed <= (self.feasible_value or needed):
+                self.is_decided_early = True
                 return
         if not generation.is_optimal:
             self.stopped_by = stop.reason or ("numerical limit" if generation.is_exact else "memory limit")

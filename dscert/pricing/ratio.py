@@ -22,6 +22,7 @@ class Standing:
     lower: Fraction | None = Fraction(1)
     witness: Found | None = None
     complete: bool = False
+    is_too_close: bool = False  # rounding alone made a duty negative, so the search cannot go on
     effort: Effort = field(default_factory=Effort)
 
     def offer(self, prices: Prices, found: Found) -> None:
@@ -58,11 +59,8 @@ def find_largest_ratio(prices: Prices, search: Search, standing: Standing, stop:
         if standing.lower is None:
             standing.complete = True
             return
-        try:
-            trial = prices.trial(standing.lower)
-        except OverflowError:
-            standing.complete = True  # with no upper limit, which is as good as true of such a ratio
-            return
+        cost = standing.witness.cost if standing.witness else prices.costs.least_cost(standing.relaxation.duty_type)
+        reached, trial = standing.lower, prices.trial(prices.testable(standing.lower, cost))
         if standing.upper is not None and standing.upper <= trial.ratio:
             standing.complete = True
             return
@@ -71,5 +69,6 @@ def find_largest_ratio(prices: Prices, search: Search, standing: Standing, stop:
         if finding.floor is not None and finding.floor >= 0:
             standing.complete = True
             return
-        if once or (standing.lower is not None and standing.lower <= trial.ratio):
+        standing.is_too_close = standing.lower == reached and bool(finding.found)
+        if once or standing.lower == reached:
             return

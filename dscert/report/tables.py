@@ -87,7 +87,8 @@ def rounds_table(c: Certificate, most: int) -> Table:
 
 def savings_tables(c: Certificate, most: int) -> list[Table]:
     """Where the money is. A table with nothing to say is left out."""
-    tables = (_dearest_table(c, most), _rows_table(c, most), _suggestions_table(c))
+    tables = [_dearest_table(c, most), _rows_table(c, most)] if c.dual_value >= 0 else []
+    tables.append(_suggestions_table(c))
     return [table for table in tables if table.rows]
 
 

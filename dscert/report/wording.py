@@ -73,7 +73,8 @@ def max_gap_sentence(c: Certificate) -> str | None:
 def stopped_sentence(c: Certificate) -> str | None:
     if c.stopped_by is None:
         return None
-    return f"Stopped early ({c.stopped_by}). The bound holds, but a full run may prove a higher one."
+    least = f" The gap is at least {decimal_text(100 * c.gap_at_least, 2, 'down')}%." * (c.gap_at_least > 0)
+    return f"Stopped early ({c.stopped_by}). The bound holds, but a full run may prove a higher one.{least}"
 
 
 def check_verdict(solution: Solution, report: CheckReport) -> str:

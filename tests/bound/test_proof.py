@@ -9,8 +9,9 @@ from hypothesis import given
 
 from dscert import InternalFaultError, Options, Stop, certify, read_instance, read_solution
 from dscert.bound.proof import crude_ratio
+from dscert.pricing.costs import Costs
 from dscert.pricing.labels import LabelEngine, engine
-from dscert.pricing.prices import Costs, Prices
+from dscert.pricing.prices import Prices
 from tests.support.command import DEMO
 from tests.support.masters import cheapest
 from tests.support.random_instances import enumerated_instance, random_duals, seeds

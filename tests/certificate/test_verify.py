@@ -9,6 +9,7 @@ from hypothesis import assume, given, settings, strategies
 
 import dscert
 from dscert.bound.savings import find_savings
+from dscert.certificate.fields import read_json_text
 from dscert.certificate.figures import figures
 from dscert.certificate.reading import parse_certificate
 from dscert.certificate.verify import verify
@@ -27,6 +28,7 @@ from tests.support.random_instances import random_duals, random_instance, seeds
 INSTANCE = read_instance(DEPOT)
 TEXT = (DEPOT / "certificate.json").read_text()
 HONEST = parse_certificate(TEXT, INSTANCE).certificate
+SAVINGS = json.loads(TEXT)["savings"]
 every_method = pytest.mark.parametrize("method", ["enumeration", "labels", "cpsat"])
 
 
@@ -47,7 +49,7 @@ def figure_paths(value, path=()):
 
 def forged(**changes):
     """A certificate whose every sum is right after the changes, so that only a deeper check can refute it."""
-    c = replace(HONEST, stopped_by="time limit", witness=None)
+    c = replace(HONEST, stopped_by="time limit", witness=None, gap_at_least=Fraction(-1))
     c = replace(c, relaxations=tuple(replace(r, complete=False, witness=None) for r in c.relaxations))
     c = replace(c, **changes)
     limits = {name: 1 if name in INSTANCE.elements else 4 for name in c.duals}  # one of 5 drivers is fixed
@@ -116,6 +118,12 @@ def test_a_number_one_digit_past_the_exact_bound_is_refuted():
         (("relaxations", 0, "complete"), False, "a relaxation is not"),
         (("savings", "dearest", 0, "duty"), "nobody", "lacks"),
         (("savings", "dearest"), [], "every duty in use"),
+        (("savings", "dearest"), SAVINGS["dearest"][::-1], "largest excess first"),
+        (("savings", "slack"), [{"row": "a1", **figures(cost=Fraction(cost))} for cost in (9, 0)], "a row twice"),
+        (("savings", "slack"), [*SAVINGS["slack"], {"row": "nothing", **figures(cost=Fraction(0))}], "costs nothing"),
+        (("savings", "base_prices"), [], "the price of drivers"),
+        (("savings", "base_prices"), SAVINGS["base_prices"] * 2, "a row twice"),
+        (("savings", "suggestions"), SAVINGS["suggestions"] * 2, "each once"),
         (("savings", "suggestions", 0, "parts"), [["a1", "a4"]], "not a legal duty"),
         (("savings", "suggestions", 0, "parts"), [["nothing"]], "not a legal duty"),
     ],
@@ -157,6 +165,25 @@ def test_forgeries_that_need_no_search():
     )
     assert "c1 is uncovered" in verdict_on(forged(solution=Solution((first, *others[:-1]))))
     assert "impossible" in verdict_on(forged(solution=Solution((first, *others, replace(first, id="x", value=-1)))))
+
+
+def test_the_least_gap_cannot_pass_the_gap():
+    assert "gap_at_least" in verdict_on(forged(gap_at_least=Fraction(9)))
+
+
+def test_a_certificate_in_utf16(tmp_path):
+    """As PowerShell's > saves it."""
+    (tmp_path / "c.json").write_text(TEXT, "utf-16")
+    assert verify(INSTANCE, read_json_text(tmp_path / "c.json")).verdict == "verified"
+
+
+def test_a_huge_file_is_refused_before_it_is_parsed(tmp_path):
+    with (tmp_path / "c.json").open("w") as file:
+        file.truncate(200 * 2**20)
+    with pytest.raises(InputError, match="limit of 128 MiB"):
+        read_json_text(tmp_path / "c.json")
+    with pytest.raises(InputError, match="6,000,000 values"):
+        verify(INSTANCE, "[" + "{}," * 3_000_001)
 
 
 def test_complete_means_that_the_witness_reaches_delta():

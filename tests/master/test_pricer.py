@@ -7,8 +7,8 @@ from dscert.imports.generate import generate
 from dscert.master import pricer as pricing
 from dscert.master.pool import Pool
 from dscert.options import Options, Stop
+from dscert.pricing.costs import Costs
 from dscert.pricing.labels import LabelEngine
-from dscert.pricing.prices import Costs
 from tests.support.masters import cheapest
 from tests.support.random_instances import enumerated_instance, random_duals, seeds
 

@@ -56,3 +56,26 @@ def with_fine_costs(instance):
     more = Fraction(123456789, 10**17)
     types = {name: replace(t, cost=t.cost + more) for name, t in instance.rules.duty_types.items()}
     return replace(instance, rules=replace(instance.rules, duty_types=types))
+
+
+def exact_optimum(instance, costs):
+    """The master LP in fractions, by the simplex method on its dual; None if it has no solution."""
+    sides = [(name, sign, limit) for name, r in instance.rows.items() for sign, limit in ((1, r.min), (-1, r.max))]
+    sides = [side for side in sides if side[2] is not None]
+    columns = {}
+    for duty, cost in costs.items():
+        weights = duty.coefficients(instance)
+        column = tuple(Fraction(sign * weights.get(name, 0)) for name, sign, _ in sides)
+        columns[column] = min(cost, columns.get(column, cost))
+    table = [[*column, cost] for column, cost in columns.items()]
+    table.append([*(-sign * limit for _, sign, limit in sides), Fraction(0)])
+    outside, inside = list(range(len(sides))), list(range(len(sides), len(sides) + len(columns)))
+    while rising := [j for j in range(len(sides)) if table[-1][j] < 0]:
+        j = min(rising, key=outside.__getitem__)
+        if not (limits := [(row[-1] / row[j], inside[i], i) for i, row in enumerate(table[:-1]) if row[j] > 0]):
+            return None
+        i = min(limits)[2]
+        pivot = [(1 if k == j else value) / table[i][j] for k, value in enumerate(table[i])]
+        table = [[(0 if k == j else v) - row[j] * pivot[k] for k, v in enumerate(row)] for row in table]
+        table[i], inside[i], outside[j] = pivot, outside[j], inside[i]
+    return table[-1][-1]

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
+from itertools import pairwise
 
 from dscert.certificate.claims import Certificate
 from dscert.certificate.content import instance_hash, solution_hash
@@ -127,6 +128,8 @@ def _false_conclusions(stored: StoredCertificate) -> Iterator[str]:
     c = stored.certificate
     gap = c.rmlp_value / c.lower_bound - 1 if c.lower_bound else None if c.rmlp_value else ZERO
     yield from differing("gap", stored.gap, gap)
+    if gap is not None and c.gap_at_least > max(gap, ZERO):
+        yield "gap_at_least is above the gap"
     if stored.name != c.instance.rules.name:
         yield f"name is stated as {stored.name}, but is {c.instance.rules.name}"
     if stored.fitted_rules != c.instance.rules.fitted:
@@ -147,6 +150,8 @@ def _false_savings(c: Certificate, remaining: Instance, costs: dict[str, Fractio
     in_use = tuple(column for column in c.solution.columns if column.value and not column.fixed)
     if Counter(dear.column for dear in c.savings.dearest) != Counter(in_use):
         yield "savings.dearest does not list every duty in use, each once"
+    if any(one.excess < other.excess for one, other in pairwise(c.savings.dearest)):
+        yield "savings.dearest does not stand largest excess first"
     for dear in c.savings.dearest:
         column, cost = dear.column, costs[dear.column.id]
         yield from differing(f"the cost of duty {column.id}", dear.cost, cost)
@@ -157,6 +162,9 @@ def _false_savings(c: Certificate, remaining: Instance, costs: dict[str, Fractio
         dual = scaled.get(name, ZERO)
         slack_cost = dual and dual * (activities[name] - _limit(remaining, name, dual))
         yield from differing(f"the cost of the slack of {name}", c.savings.slack.get(name, ZERO), slack_cost)
-    for name, price in c.savings.base_prices.items():
-        is_base = name in remaining.rules.base_constraints
-        yield from differing(f"the price of {name}", price, abs(scaled.get(name, ZERO)) if is_base else None)
+    if not all(c.savings.slack.values()):
+        yield "savings.slack lists a row whose slack costs nothing"
+    for name in {**remaining.rules.base_constraints, **c.savings.base_prices}:
+        price = abs(scaled.get(name, ZERO))
+        is_binding = name in remaining.rules.base_constraints and price > TOLERANCE
+        yield from differing(f"the price of {name}", c.savings.base_prices.get(name), price if is_binding else None)

@@ -1,20 +1,19 @@
 """Three ways to search for a duty above a ceiling. A ceiling counts as proven only when a search says so."""
 
-import math
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from fractions import Fraction
 from functools import partial
 from itertools import islice
 from typing import Literal
 
 from dscert.certificate.verify.ceilings import Ceiling
 from dscert.legality import candidate_duties, legal_duties
-from dscert.model import BaseConstraint, Duals, Instance, Rules
+from dscert.model import Duals, Instance
 from dscert.options import Options, Progress, Stop
+from dscert.pricing.costs import Costs
 from dscert.pricing.engine import Effort, Engine
-from dscert.pricing.prices import Costs, Prices, Trial
+from dscert.pricing.prices import Prices
 from dscert.pricing.relaxation import Relaxation, relaxations_of
 from dscert.workers import run_tasks
 
@@ -23,7 +22,6 @@ MethodChoice = Literal["auto", Method]
 
 MOST_ELEMENTS_TO_ENUMERATE = 120
 MOST_DUTIES_TO_ENUMERATE = 20_000
-_ALLOWANCE_ROW = "every | duty"  # no name holds a space or a bar
 
 
 def methods_for(choice: MethodChoice, instance: Instance) -> tuple[Method, ...]:
@@ -55,7 +53,7 @@ def search(
         engine = _engine(method, Options(jobs=options.jobs, memory_limit=options.memory_limit))
         ceilings = _by_break_rules(instance, ceilings) if method == "cpsat" else ceilings
         plain = Prices(Costs(instance), duals)
-        prices = {a: _with_allowance(plain, duals, a) for a in {ceiling.allowance for ceiling in ceilings}}
+        prices = {a: plain.less(a) if a else plain for a in {ceiling.allowance for ceiling in ceilings}}
         tasks = [partial(run.search, engine, prices[ceiling.allowance], ceiling) for ceiling in ceilings]
     run_tasks(tasks, options.workers, run.stop, progress and (lambda done: progress(method, done, len(tasks))))
     proven = set(run.proven)
@@ -85,8 +83,8 @@ class _Run:
         self.proven += map(id, ceilings)
 
     def search(self, engine: Engine, prices: Prices, ceiling: Ceiling, stop: Stop) -> None:
-        """`prices` round costs down and gains up, and the trial is no higher than the claim: all make it harder."""
-        if (trial := _trial_up_to(prices, ceiling.ratio)) is None:
+        """`prices` round costs down and gains up, which only makes the claim harder to prove."""
+        if (trial := prices.trial(ceiling.ratio)).ratio > ceiling.ratio:
             return
         relaxation = replace(ceiling.relaxation, duty_type=prices.instance.rules.duty_types[_type_of(ceiling)])
         finding = engine.open(prices, relaxation, Effort())(trial, stop)
@@ -124,40 +122,3 @@ def _by_break_rules(instance: Instance, ceilings: Sequence[Ceiling]) -> list[Cei
         for relaxation in relaxations_of(instance)
         if ceiling.relaxation in (relaxation, Relaxation(relaxation.duty_type))
     ]
-
-
-def _with_allowance(prices: Prices, duals: Duals, allowance: Fraction) -> Prices:
-    """Prices in which every duty is worse by at most `allowance`, so that an engine need only test the ratio 1.
-
-    Some of it is added to the cost and the rest taken off the gain, so that both stay whole numbers of their units.
-    """
-    if not allowance:
-        return prices
-    scale = math.lcm(prices.costs.scale, prices.scale)
-    per_cost_unit, per_gain_unit = scale // prices.costs.scale, scale // prices.scale
-    units = math.floor(allowance * scale)
-    on_cost = Fraction(units * pow(per_cost_unit, -1, per_gain_unit) % per_gain_unit, prices.costs.scale)
-    rules = prices.instance.rules
-    dearer = {name: replace(duty_type, cost=duty_type.cost + on_cost) for name, duty_type in rules.duty_types.items()}
-    row = BaseConstraint(_ALLOWANCE_ROW, dict.fromkeys(dearer, Fraction(1)))
-    rules = Rules(rules.name, dearer, {**rules.base_constraints, row.name: row})
-    costs = Costs(replace(prices.instance, rules=rules))
-    return Prices(costs, {**duals, row.name: on_cost - Fraction(units, scale)})
-
-
-def _trial_up_to(prices: Prices, ratio: Fraction) -> Trial | None:
-    """`Prices.trial` may round up, which would prove less than is claimed, so ask it for less until it fits."""
-    for lower in _falling_from(ratio):
-        try:
-            trial = prices.trial(lower)
-        except OverflowError:
-            continue
-        if trial.ratio <= ratio:
-            return trial
-    return None
-
-
-def _falling_from(ratio: Fraction) -> Iterator[Fraction]:
-    yield ratio
-    yield from (ratio - ratio / 2**bits for bits in range(60, 0, -1))
-    yield from (ratio / 2**bits for bits in range(2, int(ratio).bit_length()))

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator
 from fractions import Fraction
-from functools import cached_property
 
 from dscert.certificate.claims import Certificate, PricedDuty, RelaxationResult
 from dscert.certificate.verify.arithmetic import differing, is_known
@@ -11,11 +10,10 @@ from dscert.certificate.verify.ceilings import Ceiling, expected_relaxations, ke
 from dscert.legality import legal_cost
 from dscert.model import BreakRule, Duty
 from dscert.model.text import decimal_text
-from dscert.pricing.prices import Costs, Prices
 from dscert.pricing.relaxation import Relaxation
 
-HAIR = Fraction(1, 10**6)
-"""How far a complete ratio may lie above its witness's. That is the safe side, to which 64-bit integers round."""
+HAIR = Fraction(1, 10**4)
+"""How far the format lets a complete ratio lie above its witness's. That is the safe side of rounding."""
 
 
 def false_witnesses(certificate: Certificate) -> Iterator[str]:
@@ -24,28 +22,26 @@ def false_witnesses(certificate: Certificate) -> Iterator[str]:
     for result in certificate.relaxations:
         yield from judge.relaxation_faults(result, relaxations[key_of(result)])
     witnesses = [result.witness for result in certificate.relaxations if result.witness]
-    best = [witness for witness in witnesses if _rank(witness) == max(map(_rank, witnesses))]
+    best = [witness for witness in witnesses if witness.rank == max(other.rank for other in witnesses)]
     if certificate.witness not in best and (best or certificate.witness):
         yield "its witness is not the best of its relaxations' witnesses"
     in_use = {column.duty for column in certificate.solution.columns if column.value}
-    for suggestion in certificate.savings.suggestions:
+    suggestions = certificate.savings.suggestions
+    for suggestion in suggestions:
         yield from judge.pricing_faults("the suggestion", suggestion, None)
         if suggestion.duty in in_use:
             yield f"the suggestion {suggestion.duty} is in use already"
-
-
-def _rank(witness: PricedDuty) -> Fraction | float:
-    return witness.gain / witness.cost if witness.cost else math.inf
+    reduced_costs = [suggestion.reduced_cost for suggestion in suggestions]
+    if len({suggestion.duty for suggestion in suggestions}) < len(suggestions) or reduced_costs != sorted(
+        reduced_costs
+    ):
+        yield "its suggestions do not stand best first, each once"
 
 
 class _Judge:
     def __init__(self, certificate: Certificate) -> None:
         self._remaining, self._duals = left_to_plan(certificate), certificate.duals
         self._is_exact = certificate.options.relaxation == "exact"
-
-    @cached_property
-    def _prices(self) -> Prices:
-        return Prices(Costs(self._remaining), self._duals)
 
     def relaxation_faults(self, result: RelaxationResult, relaxation: Relaxation) -> list[str]:
         """Below the level `exact` a witness is a path of a relaxed problem, so its stated cost is taken as it is."""
@@ -71,13 +67,14 @@ class _Judge:
         cost = legal_cost(self._remaining, duty, rules) if is_known(self._remaining, duty) else None
         if cost is None:
             return [f"{role}, {duty}, is not a legal duty"]
-        if priced.cost != cost and priced.cost != legal_cost(self._prices.instance, duty, rules):
+        if priced.cost != cost:
             return list(differing(f"the cost of {role}", priced.cost, cost))
         return self._gain_faults(role, priced)
 
     def _gain_faults(self, role: str, priced: PricedDuty) -> list[str]:
         gain = priced.duty.gain(self._remaining, self._duals)
-        if priced.gain != gain and priced.gain != self._prices.gain(priced.duty):
+        is_rounded_up = 0 < priced.gain - gain <= max(1, sum(map(abs, self._duals.values()))) * HAIR
+        if priced.gain != gain and (self._is_exact or not is_rounded_up):
             return list(differing(f"the gain of {role}", priced.gain, gain))
         return []
 
@@ -88,12 +85,5 @@ class _Judge:
         return list(filter(None, [ceiling.refutation(self._remaining, self._duals, duty)]))
 
     def _is_reached(self, delta: Fraction | None, witness: PricedDuty | None) -> bool:
-        if witness and witness.cost <= 0:
-            return delta is None and witness.gain > 0
-        reached = max(Fraction(1), witness.gain / witness.cost) if witness else Fraction(1)
-        if delta is None or 1 + delta < reached:
-            return False
-        try:
-            return 1 + delta <= reached * (1 + HAIR) or 1 + delta == self._prices.trial(reached).ratio
-        except OverflowError:
-            return False
+        reached = max(1, witness.rank if witness else 1)
+        return reached == math.inf if delta is None else reached <= 1 + delta <= reached * (1 + HAIR)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from dscert.model import Instance
 from dscert.options import Options
+from dscert.pricing.costs import Costs
 from dscert.pricing.cpsat.confirmation import ConfirmedSearch
 from dscert.pricing.cpsat.cut_loop import CutLoop
 from dscert.pricing.cpsat.expansion import size_of
@@ -13,7 +14,7 @@ from dscert.pricing.cpsat.network import Network
 from dscert.pricing.cpsat.pool import CutPool
 from dscert.pricing.cpsat.search import PresolvedSearch, WholeSearch
 from dscert.pricing.engine import Effort, Engine, Search
-from dscert.pricing.prices import Costs, Prices
+from dscert.pricing.prices import Prices
 from dscert.pricing.relaxation import Relaxation
 
 SMALL_GRAPH = 600

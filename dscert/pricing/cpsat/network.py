@@ -5,8 +5,8 @@ from collections.abc import Iterable
 import numpy as np
 
 from dscert.model import Element, Instance, Link
+from dscert.pricing.costs import Costs
 from dscert.pricing.cpsat.graph import CHANGE, ELEMENT, JOIN, LEAVE, STAY, TRAVEL, Ints, Mask
-from dscert.pricing.prices import Costs
 
 
 class Network:

@@ -28,4 +28,4 @@ def objective_of(rung: Rung, graph: Graph, trial: Trial) -> Objective:
     resources, weight = resources_of(rung, graph), trial.cost_weight
     cost = graph.cost + sum(resource.rate * resource.amount for resource in resources)
     rows = [r._replace(rate=0, under=weight * r.under, over=weight * r.over) for r in resources if r.needs_row]
-    return Objective(weight * cost - trial.gain_weight * graph.gain, rows)
+    return Objective(weight * cost - trial.all_weighted(graph.gain), rows)

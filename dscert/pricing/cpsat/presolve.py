@@ -84,8 +84,7 @@ class Reduction:
 
 def lagrangian_reduction(rung: Rung, graph: Graph, trial: Trial, stop: Stop) -> Reduction:
     """The graph must be trimmed."""
-    largest_value = trial.cost_weight * rung.prices.costs.ceiling + trial.gain_weight * rung.prices.ceiling
-    objective = objective_of(rung, graph, trial).coarser(largest_value // VALUE_CEILING + 1)
+    objective = objective_of(rung, graph, trial).coarser(rung.prices.largest_value(trial) // VALUE_CEILING + 1)
     start = [(row, 0) for row in objective.rows]
     return _reduce(objective, stretches_of(rung, graph), Lattice.of(graph), start, FIRST_STEPS, stop)
 

@@ -1,5 +1,6 @@
 """The tables of backward bounds for every layer of a duty with a given number of parts."""
 
+import math
 from collections.abc import Sequence
 from functools import partial
 
@@ -18,7 +19,7 @@ from dscert.pricing.labels.layout import UNLIMITED, UNREACHABLE, Ints, Table
 class Bounds:
     """`parts[p]` holds a layer and its tables for each rule of part p. No duty has a value below `floor`."""
 
-    def __init__(self, layers: Layers, shape: Sequence[Sequence[BreakRule]], crew: Crew, stop: Stop) -> None:
+    def __init__(self, layers: Layers, shape: Sequence[Sequence[BreakRule]]) -> None:
         self.layers = layers
         network = layers.network
         self.entry_times, self.exit_times = network.clock[: network.entries], network.clock[network.exits :]
@@ -28,11 +29,19 @@ class Bounds:
 
         self.parts: list[list[tuple[Layer, Table]]] = []
         self.floor: int | None = None
-        for part in reversed(range(len(shape))):
+        self._choices = [[layers.layer(part, rule) for rule in rules] for part, rules in enumerate(shape)]
+        self.bytes = sum(4 * math.prod(self._table_shape(layer)) for choices in self._choices for layer in choices)
+
+    def _table_shape(self, layer: Layer) -> tuple[int, ...]:
+        layers, states = self.layers, len(layer.stages) * int(layer.settings[at.LEVELS])
+        return len(layer.views), len(layers.network.clock), states, layers.change_counts, layers.buckets
+
+    def fill(self, crew: Crew, stop: Stop) -> None:
+        """`floor` stays None until this has run to its end."""
+        for choices in reversed(self._choices):
             if stop.due:
                 return
             gaps = np.minimum.reduce(crew.map(self._over_gap, self.parts[0])) if self.parts else None
-            choices = [layers.layer(part, rule) for rule in shape[part]]
             self.parts.insert(0, list(zip(choices, crew.map(partial(self._fill, gaps=gaps), choices), strict=True)))
         self.floor = min(self._least_value(*pair) for pair in self.parts[0])
 
@@ -48,10 +57,9 @@ class Bounds:
 
     def _fill(self, layer: Layer, gaps: Table | None) -> Table:
         layers, network = self.layers, self.layers.network
-        states = len(layer.stages) * layer.settings[at.LEVELS]
-        tables = new_table(len(layer.views), len(network.clock), states, layers.change_counts, layers.buckets)
+        tables = new_table(*self._table_shape(layer))
         may_end = np.flatnonzero(np.repeat(layer.stages[:, at.END_MOST] >= 0, layer.settled_levels))
-        live = np.empty(states, np.int64)
+        live = np.empty(tables.shape[2], np.int64)
         numbers = np.tile(np.arange(layers.buckets, dtype=np.int32), layers.change_counts)
         graph = network.nodes, layer.edges, network.arcs, layers.weights, layer.is_open
         most_used = self._most_used(self.exit_times)

@@ -1,4 +1,4 @@
-"""The threads and the label memory that all searches of a run share."""
+"""The threads and the memory that all searches of a run share."""
 
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -10,6 +10,7 @@ import numpy as np
 
 from dscert.options import Options
 from dscert.pricing.labels.layout import LABEL_WIDTH, Ints
+from dscert.pricing.memory import Budget
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -19,7 +20,8 @@ BYTES_PER_LABEL = 8 * (LABEL_WIDTH + 4)  # with its share of the trail that is k
 
 class Crew:
     def __init__(self, options: Options) -> None:
-        self.most_labels = options.memory_limit * 2**20 // options.workers // BYTES_PER_LABEL
+        half = options.memory_limit * 2**19
+        self.tables, self.most_labels = Budget(half), half // options.workers // BYTES_PER_LABEL
         self._threads = ThreadPoolExecutor(options.workers) if options.workers > 1 else None
         self._pools = LifoQueue[Ints | None]()
         for _ in range(options.workers):

@@ -11,6 +11,7 @@ from dscert.errors import InternalFaultError
 from dscert.legality import legal_cost
 from dscert.model import Duty, DutyType
 from dscert.options import Options, Stop
+from dscert.pricing.costs import Costs
 from dscert.pricing.engine import Effort, Finding, Found, Search
 from dscert.pricing.labels import layout as at
 from dscert.pricing.labels.bounds import Bounds
@@ -19,13 +20,14 @@ from dscert.pricing.labels.layers import Grain, Layers
 from dscert.pricing.labels.layout import Ints
 from dscert.pricing.labels.network import NO_ELEMENT, Network
 from dscert.pricing.labels.sweep import Sweep, sweep
-from dscert.pricing.prices import Costs, Prices, Trial
+from dscert.pricing.prices import Prices, Trial
 from dscert.pricing.relaxation import Relaxation
 
 NARROW_BEAM, WIDE_BEAM = 1, 4
 FEW_LABELS = 20_000  # for an exact sweep that is tried before the wide beam
 FIRST_SHARE = 8
 COARSE, FINE = Grain(buckets=40, levels=1), Grain(buckets=40, levels=16)
+FEWER_BUCKETS = (40, 12, 3)
 DUTIES_REPORTED = 3
 
 
@@ -43,12 +45,18 @@ class LabelEngine:
     def bounds(
         self, prices: Prices, relaxation: Relaxation, trial: Trial, stop: Stop, grain: Grain = COARSE
     ) -> Iterator[Bounds]:
-        """One for each number of parts."""
-        network, gains = self.priced_network(prices, relaxation.duty_type)
+        """One for each number of parts, with coarser tables where memory is short. Use each before the next."""
+        network, of_elements = self.priced_network(prices, relaxation.duty_type)
+        gains = network.along_arcs(trial.all_weighted(of_elements))
         for shape in relaxation.shapes:
-            yield Bounds(
-                Layers(network, prices, trial, gains, relaxation.duty_type, len(shape), grain), shape, self.crew, stop
-            )
+            for tried in (grain, *(min(grain, Grain(buckets, 1)) for buckets in FEWER_BUCKETS)):
+                bounds = Bounds(Layers(network, prices, trial, gains, relaxation.duty_type, len(shape), tried), shape)
+                if self.crew.tables.allows(bounds.bytes):
+                    break
+            with self.crew.tables.taking(bounds.bytes, stop) as is_granted:
+                if is_granted:
+                    bounds.fill(self.crew, stop)
+                yield bounds
 
     def sweep(self, bounds: Bounds, ceiling: int, beam: int, stop: Stop, room: int | None = None) -> Sweep:
         """`room` limits the labels of each layer further than memory does."""
@@ -56,8 +64,7 @@ class LabelEngine:
 
     def cheap_duties(self, prices: Prices, relaxation: Relaxation, count: int, stop: Stop) -> Iterator[Duty]:
         """Duties of negative reduced cost, up to `count` for each number of parts. Better ones may exist."""
-        trial = prices.trial(Fraction(1))
-        for bounds in self.bounds(prices, relaxation, trial, stop):
+        for bounds in self.bounds(prices, relaxation, prices.trial(Fraction(1)), stop):
             if bounds.floor is not None:
                 result = self.sweep(bounds, 0, WIDE_BEAM, stop)
                 for index in np.argsort(result.values, kind="stable")[:count]:
@@ -65,9 +72,9 @@ class LabelEngine:
 
     def least_reduced_cost(self, prices: Prices, duty_type: str, stop: Stop) -> Fraction | None:
         """The least `cost - gain` of the type's duties, or 0 if that is lower. If cut short, a lower limit."""
-        relaxation, trial = Relaxation(prices.instance.rules.duty_types[duty_type]), prices.trial(Fraction(1))
-        if trial.ratio != 1:
+        if not prices.tests_reduced_costs():
             return None
+        relaxation, trial = Relaxation(prices.instance.rules.duty_types[duty_type]), prices.trial(Fraction(1))
         floors = [0]
         for bounds in self.bounds(prices, relaxation, trial, stop):
             if bounds.floor is None:
@@ -137,7 +144,7 @@ class LabelEngine:
 
     def _best_ratios(self, prices: Prices, relaxation: Relaxation, trial: Trial, result: Sweep) -> Iterator[Found]:
         network, gains = self.priced_network(prices, relaxation.duty_type)
-        gain = sum(np.append(gains, 0)[arcs].sum(axis=1) for arcs in result.arcs)
+        gain = sum(np.append(network.along_arcs(gains), 0)[arcs].sum(axis=1) for arcs in result.arcs)
         gain += prices.type_gain[relaxation.duty_type.name]
         for index in np.argsort(result.values / np.maximum(gain, 1), kind="stable")[:DUTIES_REPORTED]:
             yield judged(

@@ -56,7 +56,10 @@ class Layer:
 
 
 class Layers:
-    """Every linear price lies on the arcs, in `weights`; `limits` keep what is left of `under` and `over`."""
+    """Every linear price lies on the arcs, in `weights`; `limits` keep what is left of `under` and `over`.
+
+    `gains` are those of the arcs, weighted by the trial.
+    """
 
     def __init__(
         self, network: Network, prices: Prices, trial: Trial, gains: Ints, duty_type: DutyType, parts: int, grain: Grain
@@ -75,7 +78,7 @@ class Layers:
             self._limits[column, : at.GROWTH] = (*self.span(limit, unit), limit.target // unit, under, over)
 
         fixed_cost = costs.units(duty_type.cost + duty_type.parts.price(parts))
-        self.constant = trial.cost_weight * fixed_cost - trial.gain_weight * prices.type_gain[duty_type.name]
+        self.constant = trial.cost_weight * fixed_cost - trial.weighted(prices.type_gain[duty_type.name])
         self.constant += parts * rates[at.PIECES] + parts * rates[at.PART_PIECES]
         # Give work its steepest slope, so that what is left of its price only falls as work grows.
         _, most, target, under, over, _ = map(int, self._limits[at.WORK])
@@ -85,7 +88,7 @@ class Layers:
         self._work_rate, self.gap_rate = rates[at.WORK] + slope, rates[at.SPREAD]
 
         per_tick = self._work_rate + rates[at.TIME] + rates[at.SPREAD] + rates[at.PART_TIME]
-        self.weights: Ints = trial.cost_weight * network.cost - trial.gain_weight * gains + per_tick * network.length
+        self.weights: Ints = trial.cost_weight * network.cost - gains + per_tick * network.length
         self.weights += rates[at.DRIVING] * network.arcs[:, at.DRIVE]
         self.weights += (rates[at.PIECES] + rates[at.PART_PIECES]) * network.arcs[:, at.CHANGE]
 
@@ -98,8 +101,7 @@ class Layers:
         indexed = min(self.time_cap, maxima[at.PART_TIME]) if parts <= 2 else self.time_cap
         self.buckets = -(((indexed >> self.bucket_bits) + 2) // -LANES) * LANES
         self._most_levels = grain.levels
-        largest_value = trial.cost_weight * costs.ceiling + trial.gain_weight * prices.ceiling
-        self.value_bits = max(0, (4 * largest_value).bit_length() - 27)
+        self.value_bits = max(0, (4 * prices.largest_value(trial)).bit_length() - 27)
         self._views = self._choose_views()
         self._counts_position = bool((network.arcs[:, at.MAY_PRECEDE] != ANYWHERE).any())
 

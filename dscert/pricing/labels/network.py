@@ -13,9 +13,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dscert.model import ANYWHERE, Element, Link, position_bit
+from dscert.pricing.costs import Costs
 from dscert.pricing.labels import layout as at
 from dscert.pricing.labels.layout import Ints
-from dscert.pricing.prices import Costs, Prices
+from dscert.pricing.prices import Prices
 
 NO_ELEMENT = -1
 MOST_COPIES = 6
@@ -149,7 +150,10 @@ class Network:
         return is_open
 
     def gains(self, prices: Prices) -> Ints:
-        of_elements = _ints([*(prices.element_gain.get(name, 0) for name in self.ids), 0])
+        """Each element's, and 0 for `NO_ELEMENT`."""
+        return _ints([*(prices.element_gain.get(name, 0) for name in self.ids), 0])
+
+    def along_arcs(self, of_elements: Ints) -> Ints:
         gains: Ints = of_elements[self.worked[:, 0]] + of_elements[self.worked[:, 1]]
         return gains
 

@@ -8,8 +8,9 @@ import numpy as np
 import pytest
 
 from dscert.options import Options, Stop
+from dscert.pricing.costs import Costs
 from dscert.pricing.labels import LabelEngine
-from dscert.pricing.prices import Costs, Prices
+from dscert.pricing.prices import Prices
 from dscert.pricing.relaxation import relaxations_of
 from tests.support.random_instances import random_duals, random_instance
 

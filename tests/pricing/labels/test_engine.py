@@ -8,11 +8,12 @@ from hypothesis import given, settings
 from dscert.imports.generate import generate
 from dscert.model import Limit
 from dscert.options import Options, Stop
+from dscert.pricing.costs import Costs
 from dscert.pricing.engine import Effort
 from dscert.pricing.labels import LabelEngine
 from dscert.pricing.labels import layout as at
 from dscert.pricing.labels.layers import Grain
-from dscert.pricing.prices import Costs, Prices
+from dscert.pricing.prices import Prices
 from dscert.pricing.ratio import Standing, find_largest_ratio
 from dscert.pricing.relaxation import relaxations_of
 from tests.support.random_instances import (

@@ -1,0 +1,163 @@
+"""An instance's costs as whole numbers. They are only ever lowered, which can only raise delta."""
+
+import math
+import threading
+from bisect import bisect_right
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any
+
+from dscert.legality import legal_cost
+from dscert.model import Duty, DutyType, Instance, Limit
+from dscert.model.rules import PRICED_COUNTS, PRICED_TIMES
+
+COST_CEILING = 2**44
+_CAP_STEP = 4
+_USUAL_COST = Fraction(4096)
+
+
+class Costs:
+    """An `instance` whose every cost is a whole number of units of `1 / scale`, and time a multiple of `tick`.
+
+    Costs above `cap` are cut to it, and those that are too fine are then rounded down.
+    """
+
+    def __init__(self, original: Instance, cap: int | None = None) -> None:
+        self.original, self.cap = original, cap
+        self.tick = math.gcd(*_times(original)) or 1
+        instance = original if cap is None else _lowered(original, self.tick, lambda cost: min(cost, Fraction(cap)))
+        self.most_elements = heaviest_sequence(instance, dict.fromkeys(instance.elements, 1))
+        amounts, dearest = (
+            set(_amounts(instance, self.tick)),
+            _dearest_sequence(instance, self.tick, self.most_elements),
+        )
+        self.scale = math.lcm(*{amount.denominator for amount in amounts})
+        self.rounded = dearest * self.scale > COST_CEILING
+        if self.rounded:
+            # With a power of ten the duals' units divide or are divided by these, so the ratio 1 stays testable.
+            self.scale = power_of_ten_up_to(COST_CEILING // math.ceil(dearest))
+            instance = _lowered(instance, self.tick, lambda cost: Fraction(self.units(cost), self.scale))
+        self.instance = instance
+        self.ceiling = math.ceil(dearest * self.scale) + 1
+        self._least_costs = {name: _least_cost(duty_type) for name, duty_type in instance.rules.duty_types.items()}
+        self._dearest_amount = max(amounts, default=Fraction(0))
+        self._capped: dict[int, Costs] = {}
+        self._lock = threading.Lock()
+
+    def for_gains_up_to(self, gain: Fraction) -> "Costs":
+        """A duty that costs more than any can gain beats no ratio, so a dearer cost need not use up the 64 bits."""
+        cheapest = min(self._least_costs.values(), default=Fraction(0))
+        usual = min(_USUAL_COST, _CAP_STEP * cheapest)  # so that small gains make no copy of an ordinary instance
+        cap = _CAP_STEP
+        while cap < 2 * max(gain, usual):
+            cap *= _CAP_STEP
+        if self._dearest_amount <= cap:
+            return self
+        with self._lock:
+            if cap not in self._capped:
+                self._capped[cap] = Costs(self.original, cap)
+            return self._capped[cap]
+
+    def uncapped(self, duty: Duty, cost: Fraction) -> Fraction:
+        """The cost for the master problem of a duty that has this one under `instance`."""
+        return cost if self.cap is None or cost < self.cap else legal_cost(self.original, duty) or cost
+
+    def units(self, amount: Fraction) -> int:
+        """For a rate on a time, pass `rate * tick`."""
+        return amount.numerator * self.scale // amount.denominator
+
+    def least_cost(self, duty_type: DutyType) -> Fraction:
+        """No duty of the type costs less, nor does a path of any relaxation of it."""
+        return self._least_costs[duty_type.name]
+
+
+def power_of_ten_up_to(number: int) -> int:
+    return int(10 ** (len(str(number)) - 1))
+
+
+def heaviest_sequence(instance: Instance, weights: Mapping[str, int]) -> int:
+    """An upper limit on the sum of weights >= 0 over elements that do not overlap in time."""
+    elements = sorted((e.end, e.start, weights[name]) for name, e in instance.elements.items() if weights.get(name))
+    ends = [end for end, _, _ in elements]
+    best = [0]
+    for position, (_, start, weight) in enumerate(elements):
+        best.append(max(best[-1], best[bisect_right(ends, start, hi=position)] + weight))
+    return best[-1]
+
+
+def _least_cost(duty_type: DutyType) -> Fraction:
+    limits = (duty_type.parts, duty_type.pieces, duty_type.spread, duty_type.duty_time, duty_type.driving)
+    return duty_type.cost + sum(map(_least_price, (*limits, duty_type.work)), Fraction(0))
+
+
+def _least_price(limit: Limit) -> Fraction:
+    """A convex price is least at the lower end or at the allowed value nearest its target."""
+    least = limit.min or 0
+    nearest = max(least, limit.target if limit.max is None else min(limit.target, limit.max))
+    return min(limit.price(least), limit.price(nearest))
+
+
+def _limits(holder: object) -> Iterator[tuple[str, Limit]]:
+    return ((key, limit) for key, limit in vars(holder).items() if isinstance(limit, Limit))
+
+
+def _times(instance: Instance) -> set[int]:
+    times = {time for e in instance.elements.values() for time in (e.start, e.end, e.rest, e.driving)}
+    times.update(link.rest for link in instance.links.values())
+    times.update(link.travel_after for link in instance.links.values())
+    for duty_type in instance.rules.duty_types.values():
+        for holder in (duty_type, *duty_type.break_rules):
+            for key, limit in _limits(holder):
+                if key not in PRICED_COUNTS:
+                    times.update((limit.min or 0, limit.max or 0, limit.target))
+        for rule in duty_type.break_rules:
+            times.update((*rule.blocks, rule.min_break, rule.optional_break or 0))
+    return times
+
+
+def _amounts(instance: Instance, tick: int) -> Iterator[Fraction]:
+    yield from (element.cost for element in instance.elements.values() if element.cost)
+    yield from (link.cost for link in instance.links.values() if link.cost)
+    for duty_type in instance.rules.duty_types.values():
+        yield duty_type.cost
+        for key, limit in _limits(duty_type):
+            yield from (price * (tick if key in PRICED_TIMES else 1) for price in (limit.rate, limit.under, limit.over))
+
+
+def _dearest_sequence(instance: Instance, tick: int, count: int) -> Fraction:
+    """An upper limit on the sum of the sizes of all cost terms along any sequence of elements."""
+    elements = instance.elements.values()
+    costs = {element.id: math.ceil(element.cost) for element in elements}
+    for link in instance.links.values():
+        if link.cost:
+            costs[link.target] = max(costs[link.target], math.ceil(instance.elements[link.target].cost + link.cost))
+    horizon = max((e.end for e in elements), default=0) - min((e.start for e in elements), default=0) + tick
+
+    def own_cost(duty_type: DutyType) -> Fraction:
+        total = duty_type.cost
+        for key, limit in _limits(duty_type):
+            reach = (count if key in PRICED_COUNTS else horizon) + limit.target * duty_type.part_counts.stop
+            total += (limit.rate + limit.under + limit.over) * reach
+        return total
+
+    own_costs = map(own_cost, instance.rules.duty_types.values())
+    return heaviest_sequence(instance, costs) + max(own_costs, default=Fraction(0))
+
+
+def _lowered(instance: Instance, tick: int, lower: Callable[[Fraction], Fraction]) -> Instance:
+    """A rate on a time is lowered as the cost of one tick."""
+
+    def cheaper(duty_type: DutyType) -> DutyType:
+        changes: dict[str, Any] = {"cost": lower(duty_type.cost)}
+        for key, limit in _limits(duty_type):
+            per = tick if key in PRICED_TIMES else 1
+            rate, under, over = (lower(price * per) / per for price in (limit.rate, limit.under, limit.over))
+            changes[key] = replace(limit, rate=rate, under=under, over=over)
+        return replace(duty_type, **changes)
+
+    return Instance(
+        {name: replace(e, cost=lower(e.cost)) if e.cost else e for name, e in instance.elements.items()},
+        {pair: replace(link, cost=lower(link.cost)) if link.cost else link for pair, link in instance.links.items()},
+        replace(instance.rules, duty_types={name: cheaper(t) for name, t in instance.rules.duty_types.items()}),
+    )
