@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from dscert.errors import InternalFaultError as InternalFaultError
     from dscert.errors import NoLegalPlanError as NoLegalPlanError
     from dscert.errors import NoSolutionFoundError as NoSolutionFoundError
+    from dscert.errors import OutOfTimeError as OutOfTimeError
     from dscert.files import read_instance as read_instance
     from dscert.files import read_solution as read_solution
     from dscert.files import write_instance as write_instance
@@ -53,6 +54,7 @@ _HOMES = {
         "InternalFaultError",
         "NoLegalPlanError",
         "NoSolutionFoundError",
+        "OutOfTimeError",
     ),
     "files": ("read_instance", "read_solution", "write_instance", "write_solution"),
     "fitting.folder": ("fit",),

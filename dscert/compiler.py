@@ -3,8 +3,10 @@
 LLVM vectorises only long loops by itself. The rows of the bound tables are short, so kernels spell their vectors out.
 """
 
+import pickle
 import zlib
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, NewType, TypeVar, cast
 
@@ -32,10 +34,34 @@ def kernel(function: Function) -> Function:
         compiled = numba.njit(cache=True, **_OPTIONS)(function)
     except RuntimeError:  # neither place can be written, so each run compiles
         return cast(Function, numba.njit(**_OPTIONS)(function))
+    _mend_when_damaged(compiled._cache)
     if numba.version_info.short <= _NEWEST_TESTED_NUMBA:
         # Before it reads its cache numba sets up the whole compiler, which takes longer than a small run.
         compiled._cache.load_overload = compiled._cache._load_overload
     return cast(Function, compiled)
+
+
+def _mend_when_damaged(cache: Any) -> None:
+    """Damaged machine code can crash, so it is stored with a checksum. What cannot be read is compiled again."""
+    if (files := getattr(cache, "_cache_file", None)) is None:
+        return
+    load, save = files.load, files.save
+
+    def checked_load(key: object) -> object:
+        try:
+            checksum, data = load(key) or (0, b"")
+            return pickle.loads(data) if data and zlib.crc32(data) == checksum else None
+        except Exception:  # a damaged pickle raises errors of any type
+            with suppress(OSError):
+                files.flush()
+            return None
+
+    def checked_save(key: object, entry: object) -> None:
+        data = numba.core.serialize.dumps(entry)
+        with suppress(OSError):  # a full disk only costs the next run its time
+            save(key, (zlib.crc32(data), data))
+
+    files.load, files.save = checked_load, checked_save
 
 
 def helper(function: Function) -> Function:

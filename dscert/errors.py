@@ -59,5 +59,24 @@ class NoSolutionFoundError(DscertError):
     exit_status = 4
 
 
+class OutOfTimeError(DscertError):
+    """The time limit or a signal came before there was an instance to prove anything of."""
+
+    exit_status = 4
+
+
 class InternalFaultError(DscertError):
     """Two parts of dscert disagree, so no certificate is written."""
+
+
+OUT_OF_MEMORY = "dscert ran out of memory. Give it more, or lower --memory-limit and --jobs, or use a smaller instance"
+_SIGNS_OF_NO_MEMORY = ("failed to map segment", "can't start new thread", "bad_alloc", "Cannot allocate memory")
+
+
+def is_out_of_memory(error: BaseException | None) -> bool:
+    """Under a limit on memory, loading a library or starting a thread fails with errors of other types."""
+    while error is not None and not isinstance(error, InputError):
+        if isinstance(error, MemoryError) or any(sign in str(error) for sign in _SIGNS_OF_NO_MEMORY):
+            return True
+        error = error.__cause__ or error.__context__
+    return False

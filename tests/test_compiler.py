@@ -3,6 +3,7 @@ import sys
 
 import numba.core.caching
 import numpy as np
+import pytest
 
 from dscert.compiler import LANES, add, greater, is_at_most, item, kernel, least, lesser, load, lower, ramp, within
 
@@ -49,3 +50,22 @@ def test_lanes_compute_what_numpy_does():
         expected[20 + lanes] = np.minimum(expected[20 + lanes], sums)
         assert compute(table) == (a.min(), a[2], (a <= b).all(), True)
         assert (table == expected).all()
+
+
+@pytest.mark.parametrize("suffix", ["nbi", "nbc"])
+@pytest.mark.parametrize(
+    "damage", [lambda data: data[: len(data) // 2], lambda data: data[:90] + bytes(60) + data[150:]]
+)
+def test_a_damaged_cache_is_rebuilt(tmp_path, suffix, damage):
+    (tmp_path / "one.py").write_text(
+        "from dscert.compiler import kernel\n@kernel\ndef run():\n    return 7\n"
+        "print(run(), sum(run.stats.cache_hits.values()))"
+    )
+
+    def printed():
+        return subprocess.check_output([sys.executable, tmp_path / "one.py"], text=True).split()
+
+    printed()
+    [path] = tmp_path.rglob(f"*.{suffix}")
+    path.write_bytes(damage(path.read_bytes()))
+    assert [printed(), printed()] == [["7", "0"], ["7", "1"]]

@@ -5,9 +5,10 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from dscert.errors import InputError, Problem
+from dscert.files.folders import PENDING, forms_of
 
-_ELEMENTS = {"elements.csv", "elements.xlsx"}
-_OTHER_FILES = {"rules.toml", "links.csv", "links.xlsx"}
+_ELEMENTS = set(forms_of("elements.csv"))
+_OTHER_FILES = {"rules.toml", PENDING, *forms_of("links.csv")}
 
 
 def find_instances(folders: Sequence[Path]) -> dict[str, Path]:

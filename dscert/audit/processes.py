@@ -32,6 +32,7 @@ class Processes:
                 process.wait(timeout=5)
             status = _end(process)
             how = f"was killed by signal {-status}" if status < 0 else f"ended with status {status}"
+            how += ", as the system does when it runs out of memory" * (status == -9)
             return Reply("crashed", f"the worker process {how}")
         if reply.is_spent:
             _end(process)

@@ -81,7 +81,7 @@ class Audit:
         return replace(entry, seconds=time.monotonic() - began, warnings=warnings.take())
 
     def _judge(self, name: str, folder: Path) -> Entry:
-        instance = read_instance(folder)
+        instance = read_instance(folder, stop=Stop(self.options.time_limit, self.stop))
         solution = read_solution(folder / self.solution_folder, instance)
         report = check(instance, solution)
         if not report.legal:
@@ -112,7 +112,7 @@ class Audit:
 
     def _failed(self, name: str, reply: Reply) -> Entry:
         assert reply.kind != "certificate"
-        if reply.kind == "crashed" and self.stop.due:
+        if reply.kind in ("crashed", "undecided") and self.stop.due:
             return self._interrupted(name)
         return Entry(name, reply.kind, tuple(reply.text.splitlines()) or (reply.kind,))
 

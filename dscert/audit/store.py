@@ -1,12 +1,10 @@
 """The audit's folder of certificates. One audit has it at a time, and what it holds is checked before it is reused."""
 
-import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import TextIO
 
 from dscert.audit.worker import Job
 from dscert.certificate.claims import Certificate
@@ -15,6 +13,7 @@ from dscert.certificate.fields import read_json_text
 from dscert.certificate.reading import parse_certificate
 from dscert.certificate.verify.arithmetic import false_figures
 from dscert.errors import InputError, Problem
+from dscert.files.disk import try_lock
 from dscert.options import Progress, Stop
 from dscert.version import __version__
 
@@ -46,19 +45,7 @@ def locked(folder: Path, stop: Stop, progress: Progress) -> Iterator[None]:
     except OSError as error:
         raise InputError(Problem(str(folder), f"cannot be written ({error.strerror})", "Choose another -o")) from None
     with file:
-        while not _try_lock(file) and not stop.due:
+        while not try_lock(file.fileno()) and not stop.due:
             progress("waiting for another audit", 0, None)
             time.sleep(0.2)
         yield
-
-
-def _try_lock(file: TextIO) -> bool:
-    """Where there are no locks, each file is still replaced whole."""
-    if sys.platform != "win32":
-        import fcntl
-
-        try:
-            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except OSError as error:
-            return not isinstance(error, BlockingIOError)
-    return True

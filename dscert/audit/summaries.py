@@ -1,7 +1,5 @@
 """An audit's entries for people and for programs."""
 
-import csv
-import io
 import string
 from collections import Counter
 from collections.abc import Sequence
@@ -10,7 +8,7 @@ from xml.etree import ElementTree
 
 from dscert.audit.entry import EXIT_STATUS, Entry, Figures, exit_status_of
 from dscert.certificate.figures import Json, figures, json_text
-from dscert.files import spreadsheet_safe
+from dscert.files.cells import csv_line, spreadsheet_safe
 from dscert.model.text import counted
 from dscert.report.html.markup import Html, grid, page, tag
 from dscert.report.html.pages import verdict_box
@@ -73,14 +71,14 @@ def as_json(entries: Sequence[Entry]) -> str:
 
 
 def as_csv(entries: Sequence[Entry]) -> str:
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow([*_CSV_COLUMNS, "message"])
+    rows = [[*_CSV_COLUMNS, "message"]]
     for entry in entries:
         record = _record(entry) | {"reused": "yes" if entry.reused else "no"}
         cells = [*(record[column] for column in _CSV_COLUMNS), entry.messages[0]]
-        writer.writerow(spreadsheet_safe(printable(cell)) if isinstance(cell, str) else cell for cell in cells)
-    return text.getvalue()
+        rows.append(
+            [spreadsheet_safe(printable(c)) if isinstance(c, str) else "" if c is None else str(c) for c in cells]
+        )
+    return "".join(map(csv_line, rows))
 
 
 def as_junit(entries: Sequence[Entry]) -> str:

@@ -9,7 +9,15 @@ import threading
 from typing import BinaryIO, Literal, NamedTuple
 
 from dscert.certificate.writing import certificate_json
-from dscert.errors import DscertError, IllegalSolutionError, InputError, NoLegalPlanError
+from dscert.errors import (
+    OUT_OF_MEMORY,
+    DscertError,
+    IllegalSolutionError,
+    InputError,
+    NoLegalPlanError,
+    OutOfTimeError,
+    is_out_of_memory,
+)
 from dscert.model import Instance, Solution
 from dscert.options import Options
 
@@ -25,7 +33,7 @@ class Job(NamedTuple):
 class Reply(NamedTuple):
     """`text` is the certificate's JSON, or what went wrong. A spent worker may hold threads that never end."""
 
-    kind: Literal["certificate", "bad input", "illegal", "crashed"]
+    kind: Literal["certificate", "bad input", "illegal", "undecided", "crashed"]
     text: str
     is_spent: bool = False
 
@@ -35,6 +43,10 @@ def failure(error: Exception) -> Reply:
         return Reply("bad input", str(error))
     if isinstance(error, IllegalSolutionError | NoLegalPlanError):
         return Reply("illegal", str(error))
+    if isinstance(error, OutOfTimeError):
+        return Reply("undecided", str(error))
+    if is_out_of_memory(error):
+        return Reply("undecided", OUT_OF_MEMORY, True)
     return Reply("crashed", str(error) if isinstance(error, DscertError) else f"{type(error).__name__}: {error}", True)
 
 

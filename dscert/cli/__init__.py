@@ -10,7 +10,7 @@ from typing import NoReturn
 import click
 
 from dscert.cli import audit, certify, check, files, fit, session, solve, streams, verify
-from dscert.errors import DscertError, InputError
+from dscert.errors import OUT_OF_MEMORY, DscertError, InputError, OutOfTimeError, is_out_of_memory
 from dscert.version import __version__
 
 
@@ -59,7 +59,11 @@ def _run() -> int:
     except Exception as error:
         if isinstance(error, DscertError) and error.exit_status != DscertError.exit_status:
             streams.tell("error", str(error))
-            return error.exit_status
+            return session.signal_status() or error.exit_status
+        if is_out_of_memory(error):
+            traceback.clear_frames(error.__traceback__)
+            streams.tell("error", OUT_OF_MEMORY)
+            return OutOfTimeError.exit_status
         if os.environ.get("DSCERT_TRACEBACK"):
             traceback.print_exc()
         advice = "No certificate was written. Please report this; DSCERT_TRACEBACK=1 shows where it happened."

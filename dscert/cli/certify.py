@@ -28,6 +28,7 @@ from dscert.options import Options
 @output("--html", "a report as one page")
 @click.option("--suggestions", "suggestions_file", type=OUTPUT_FILE, help="Write the suggested duties as a duties.csv.")
 @click.option("--duals", "duals_file", type=INPUT_FILE, help="Read the duals from this file, not from duals.csv.")
+@click.option("--negate-duals", is_flag=True, help="Turn the signs of duals from a master that was maximised.")
 @waive_flag
 @verbose_flag
 @tighten_setting
@@ -39,6 +40,7 @@ def certify(
     html_file: Path | None,
     suggestions_file: Path | None,
     duals_file: Path | None,
+    negate_duals: bool,
     waived: tuple[str, ...],
     verbose: bool,
     **settings: Any,
@@ -60,11 +62,11 @@ def certify(
     check_outputs([json_file, html_file, suggestions_file], inputs)
     if suggestions_file == STANDARD_OUTPUT:
         raise InputError(Problem("--suggestions", "cannot go to standard output", "Name a file"))
-    instance = read_instance(folder)
+    instance = read_instance(folder, stop=signals.stop)
     if not solution_folder.exists():
         remedy = "Name the folder that holds duties.csv, or make one with `dscert solve`"
         raise InputError(Problem(str(solution_folder), "is missing", remedy))
-    solution = waive(read_solution(solution_folder, instance, duals_file), waived)
+    solution = waive(read_solution(solution_folder, instance, duals_file, negate_duals=negate_duals), waived)
     report = check(instance, solution) if html_file else None  # now, so that it counts toward the time limit
     try:
         with progress_line() as progress:

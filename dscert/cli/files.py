@@ -42,6 +42,11 @@ def _minutes(flag: str, description: str) -> Callable[[F], F]:
     return click.option(flag, type=_duration, metavar="MINUTES", help=description)
 
 
+def _day_start(what: str) -> Callable[[F], F]:
+    description = f"A {what} that begins earlier lies after midnight."
+    return click.option("--day-start", type=_duration, metavar="H:MM", help=description)
+
+
 def _pair(text: str) -> tuple[str, str]:
     name, equals, header = text.partition("=")
     if not equals:
@@ -151,7 +156,7 @@ def import_() -> None:
 @_rules_of_a_plan(FIT)
 @_network_options
 @_plan_options
-@click.option("--day-start", type=_duration, metavar="H:MM", help="A duty that begins earlier lies after midnight.")
+@_day_start("duty")
 def duties(
     table: Path,
     output: Path,
@@ -160,7 +165,6 @@ def duties(
     roles: tuple[tuple[str, Role], ...],
     break_events: tuple[str, ...],
     split_gap: int | None,
-    day_start: int | None,
     **settings: Any,
 ) -> None:
     """Make an instance, and a plan in its solution folder, from TABLE: a CSV file or a workbook.
@@ -177,7 +181,6 @@ def duties(
         roles=dict(roles),
         break_events=break_events,
         split_gap=split_gap,
-        day_start=day_start,
     )
     _deliver(imported, output, force)
 
@@ -187,6 +190,7 @@ def duties(
 @_rules
 @_network_options
 @_feed_options
+@_day_start("trip")
 def gtfs(feed: Path, output: Path, force: bool, **settings: Any) -> None:
     """Make an instance from one service day of FEED, a GTFS zip or folder, with a task for each trip."""
     from dscert.imports.gtfs import import_gtfs

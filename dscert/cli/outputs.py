@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
 from dscert.errors import InputError, Problem
-from dscert.files.table import SUFFIXES
+from dscert.files.folders import SUFFIXES
 
 STANDARD_OUTPUT = Path("-")
 
@@ -36,15 +36,19 @@ def _identity(path: Path) -> str:
 
 
 def _problems(outputs: Iterable[Path], inputs: set[str]) -> Iterator[Problem]:
-    seen = set()
+    seen, unwritable = set(), dict[tuple[Path, str], list[Path]]()
     for path in outputs:
         if _identity(path) in inputs:
             yield Problem(str(path), "is an input, and would be overwritten", "Choose another path")
         elif _identity(path) in seen and _identity(path) != os.devnull:
             yield Problem(str(path), "is named for two outputs", "Give each its own path")
         elif path != STANDARD_OUTPUT and (reason := _why_unwritable(path)):
-            yield Problem(str(path), f"cannot be written ({reason})", "Choose another path")
+            unwritable.setdefault((path.parent, reason), []).append(path)
         seen.add(_identity(path))
+    for (folder, reason), paths in unwritable.items():
+        yield Problem(
+            str(paths[0] if len(paths) == 1 else folder), f"cannot be written ({reason})", "Choose another path"
+        )
 
 
 def _why_unwritable(path: Path) -> str | None:

@@ -10,14 +10,27 @@ from types import FrameType
 
 from dscert.options import Progress, Stop
 
-SIGNAL_STATUS = {"SIGINT": 130, "SIGTERM": 143}
+SIGNAL_STATUS = {"SIGINT": 130, "SIGTERM": 143, "SIGHUP": 143}
 _STARTED = time.monotonic()
 _PATIENCE = 3.0  # seconds after which a second signal means "now": tools such as `timeout` send two at once
 
 
 def exit_on_sigterm() -> None:
     """An exception, unlike the default, lets a half-written file be removed."""
-    signal.signal(signal.SIGTERM, lambda *_: sys.exit(SIGNAL_STATUS["SIGTERM"]))
+    for number in _heeded("SIGTERM", "SIGHUP"):
+        signal.signal(number, lambda *_: sys.exit(SIGNAL_STATUS["SIGTERM"]))
+
+
+def _heeded(*names: str) -> list[signal.Signals]:
+    """Under nohup a hang-up stays ignored."""
+    known = [signal.Signals[name] for name in names if hasattr(signal, name)]
+    return [number for number in known if number.name != "SIGHUP" or signal.getsignal(number) != signal.SIG_IGN]
+
+
+def signal_status() -> int | None:
+    """The exit status for the signal that asked a command to stop, if one did."""
+    listener = getattr(signal.getsignal(signal.SIGTERM), "__self__", None)
+    return listener.exit_status if isinstance(listener, Signals) else None
 
 
 class Signals:
@@ -27,8 +40,8 @@ class Signals:
         self.stop = Stop(None if time_limit is None else time_limit - (time.monotonic() - _STARTED))
         self.exit_status: int | None = None
         self._first_at = 0.0
-        for name in SIGNAL_STATUS:
-            signal.signal(signal.Signals[name], self._receive)
+        for number in _heeded(*SIGNAL_STATUS):
+            signal.signal(number, self._receive)
 
     def _receive(self, number: int, _frame: FrameType | None) -> None:
         name = signal.Signals(number).name

@@ -1,5 +1,6 @@
 """`dscert solve`"""
 
+import secrets
 from pathlib import Path
 from typing import Any
 
@@ -9,8 +10,8 @@ from dscert.cli.outputs import check_outputs, instance_files, solution_files
 from dscert.cli.session import Signals, progress_line
 from dscert.cli.settings import FOLDER, output, search_settings
 from dscert.cli.streams import tell
-from dscert.errors import NoSolutionFoundError
-from dscert.model import TRIPPER
+from dscert.errors import InputError, NoSolutionFoundError, Problem
+from dscert.model import TRIPPER, Solution
 from dscert.options import Options
 
 
@@ -45,22 +46,38 @@ def solve(
     from dscert import api
     from dscert.cli.results import GAP_STATUS, deliver_certificate
     from dscert.files import read_instance, refuse_to_overwrite, write_solution
+    from dscert.files.folders import OccupiedError
 
     check_outputs([*solution_files(solution_folder), json_file, html_file], instance_files(folder))
     if not force:
         refuse_to_overwrite(solution_files(solution_folder))
-    instance = read_instance(folder)
-    try:
-        with progress_line() as progress:
-            certificate = api.solve(instance, options, integer=integer, stop=signals.stop, progress=progress)
-    except NoSolutionFoundError as error:
-        tell("error", str(error))
-        return signals.exit_status or error.exit_status
+    instance = read_instance(folder, stop=signals.stop)
+    with progress_line() as progress:
+        certificate = api.solve(instance, options, integer=integer, stop=signals.stop, progress=progress)
     solution = certificate.solution
-    write_solution(solution_folder, solution)
-    deliver_certificate(certificate, json_file, html_file)
     uses_trippers = any(column.value and column.duty.type == TRIPPER for column in solution.columns)
-    if uses_trippers or (integer and not solution.is_plan):
-        tell("warning", f"no legal plan was found, and none was disproved; {solution_folder} holds what there is")
-        return signals.exit_status or NoSolutionFoundError.exit_status
-    return signals.exit_status or GAP_STATUS[certificate.within_max_gap]
+    is_lacking = uses_trippers or (integer and not solution.is_plan)
+    is_unfinished = is_lacking or (signals.exit_status is not None and not solution.is_plan)
+    try:
+        write_solution(solution_folder, solution, force=force and not is_unfinished)
+        outcome = "holds what there is"
+    except OccupiedError:
+        outcome = "keeps the solution that it had"
+        if not is_unfinished:
+            raise _written_beside(solution_folder, solution) from None
+    finally:
+        deliver_certificate(certificate, json_file, html_file)
+    if is_unfinished:
+        tell("warning", f"no legal plan was found, and none was disproved; {solution_folder} {outcome}")
+    return signals.exit_status or (
+        NoSolutionFoundError.exit_status if is_lacking else GAP_STATUS[certificate.within_max_gap]
+    )
+
+
+def _written_beside(folder: Path, solution: Solution) -> InputError:
+    """Another run has filled the folder meanwhile. The work of neither is lost."""
+    from dscert.files import write_solution
+
+    spare = Path(f"{folder.resolve()}-{secrets.token_hex(3)}")
+    write_solution(spare, solution)
+    return InputError(Problem(str(folder), "was written by another run meanwhile", f"This solution is in {spare}"))

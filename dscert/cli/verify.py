@@ -31,7 +31,7 @@ def verify(folder: Path, file: Path, method: Any, **settings: Any) -> int:
     from dscert.files import read_instance
     from dscert.report.terminal import Terminal
 
-    instance, text = read_instance(folder), read_json_text(file)
+    instance, text = read_instance(folder, stop=signals.stop), read_json_text(file)
     with progress_line() as progress:
         verification = verifier.verify(
             instance, text, method=method, options=options, stop=signals.stop, progress=progress, file=str(file)

@@ -1,67 +1,39 @@
 """Links that follow from blocks, places and travel times."""
 
+import time
 from bisect import bisect_left, bisect_right
-from collections import Counter, defaultdict
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from functools import cache
-from itertools import chain, islice
+from typing import NamedTuple
 
-from dscert.errors import InputError, Problem
+from dscert.errors import InputError, OutOfTimeError, Problem
 from dscert.files import ceilings
-from dscert.files.places import CLOSED, OPEN, Place, with_supplements
+from dscert.files.link_rules import LinkRules, Travel
+from dscert.files.link_slips import warn_of_dead_ends, warn_of_listed_travel, warn_of_slips, warn_of_wrapped_blocks
+from dscert.files.places import with_supplements
 from dscert.files.problems import some_of, warn
-from dscert.files.words import plain_word
 from dscert.model import Element, Link
+from dscert.options import Stop
 
-Travel = Callable[[str, str], int | None]
-"""Seconds from one place to another; None where it is not known."""
-
-
-@dataclass(frozen=True)
-class LinkRules:
-    """The `[links]` and `[places]` tables of rules.toml, in seconds."""
-
-    max_wait: int = 3600
-    min_change: int = 0
-    default_travel: int | None = None
-    max_travel: int = 1200  # for estimated travel times
-    travel: Mapping[tuple[str, str], int] = field(default_factory=dict)
-    travel_after_break: bool = False
-    places: Mapping[str, Place] | None = None  # None: every place is `anywhere`
-    anywhere: Place = OPEN
-
-    def place(self, name: str) -> Place:
-        return self.anywhere if self.places is None else self.places.get(name, CLOSED)
-
-    def travel_time(self, origin: str, destination: str, estimate: Travel | None) -> int | None:
-        """A listed time holds both ways, unless the way back is listed too."""
-        listed = self.travel.get((origin, destination), self.travel.get((destination, origin)))
-        if listed is not None or origin == destination:
-            return listed or 0
-        if estimate and (seconds := estimate(origin, destination)) is not None:
-            return seconds if seconds <= self.max_travel else None
-        return self.default_travel
-
-    def change(self, source: Element, target: Element, travel: int) -> Link:
-        rest = target.start - source.end - travel
-        return Link(
-            source.id, target.id, "change", rest, travel_after=travel if self.travel_after_break and rest else 0
-        )
-
-    def made_change(self, source: Element, target: Element, estimate: Travel | None) -> Link:
-        """A change that a plan makes. That shows that the way can be made, however far it is."""
-        travel = replace(self, max_travel=ceilings.SECONDS).travel_time(source.destination, target.origin, estimate)
-        return self.change(source, target, min(travel or 0, target.start - source.end))
+_LINKS_BETWEEN_LOOKS = 200_000  # at the clock
+_WORK_TO_COME = 6  # from the links to the least certificate, as a multiple of the time that making them takes
+_GRACE = 2  # seconds
 
 
-def derive_network(elements: Collection[Element], rules: LinkRules) -> tuple[list[Element], list[Link]]:
+def derive_network(
+    elements: Collection[Element], rules: LinkRules, stop: Stop | None = None
+) -> tuple[list[Element], list[Link]]:
     """A task list with the supplements that its places call for, and every link."""
-    links = derive_links(elements, rules)
+    listed_tasks = [element for element in elements if element.kind == "task"]
+    neighbours = list(along_blocks(listed_tasks))
+    warn_of_listed_travel(neighbours, rules)
+    warn_of_wrapped_blocks(listed_tasks)
+    links = derive_links(elements, rules, None, [rules.stay(*pair, None) for pair in neighbours], stop)
     if rules.places is None:
         return list(elements), links
     listed = {element.id for element in elements}
-    tasks, own_links = with_supplements((element for element in elements if element.kind == "task"), rules.place)
+    tasks, own_links = with_supplements(listed_tasks, rules.place)
     made = {element.id for element in tasks if element.kind == "supplement"} - listed
     kept = [element for element in tasks if element.kind == "task" or element.id in made]
     kept += [element for element in elements if element.kind == "supplement"]
@@ -69,19 +41,30 @@ def derive_network(elements: Collection[Element], rules: LinkRules) -> tuple[lis
 
 
 def derive_links(
-    elements: Iterable[Element], rules: LinkRules, estimate: Travel | None = None, stays: Sequence[Link] | None = None
+    elements: Iterable[Element],
+    rules: LinkRules,
+    estimate: Travel | None = None,
+    stays: Sequence[Link] | None = None,
+    stop: Stop | None = None,
 ) -> list[Link]:
     """`stays` take the place of the links along the blocks."""
     ordered = sorted(elements, key=time_order)
     tasks = [element for element in ordered if element.kind == "task"]
-    stays = [*(along_blocks(tasks) if stays is None else stays), *_to_supplements(ordered)]
-    pairs = {(link.source, link.target) for link in stays}
-    _warn_of_slips(ordered, set(chain.from_iterable(pairs)), rules)
-    changes = (link for link in _changes(tasks, rules, estimate) if (link.source, link.target) not in pairs)
-    links = list(islice(chain(stays, changes), ceilings.LINKS + 1))
-    if len(links) > ceilings.LINKS:
-        message = f"more than the limit of {ceilings.LINKS:,} links would be derived"
-        raise InputError(Problem("", message, "Shorten the longest wait, or allow less travel between places"))
+    stays = [rules.stay(*pair, None) for pair in along_blocks(tasks)] if stays is None else stays
+    links = [*stays, *_to_supplements(ordered)]
+    warn_of_slips(ordered, links, rules)
+    pairs, changes = {(link.source, link.target) for link in links}, _Changes(tasks, rules, estimate)
+    total = 0
+    for fan in changes.fans():
+        _require_room(total := total + fan.beyond - fan.first)
+    warn_of_dead_ends(tasks, rules, changes.within_reach)
+    began, done, next_look = time.monotonic(), 0, _LINKS_BETWEEN_LOOKS
+    for source, travel, targets, first, beyond in changes.fans():
+        links += [rules.change(source, t, travel) for t in targets[first:beyond] if (source.id, t.id) not in pairs]
+        if stop and (done := done + beyond - first) >= next_look:
+            next_look += _LINKS_BETWEEN_LOOKS
+            _require_time((time.monotonic() - began) / done * ((1 + _WORK_TO_COME) * total - done), total, stop)
+    _require_room(len(links))
     return links
 
 
@@ -90,20 +73,24 @@ def time_order(element: Element) -> tuple[int, int, str]:
     return element.start, element.end, element.id
 
 
-def _warn_of_slips(elements: Sequence[Element], linked: set[str], rules: LinkRules) -> None:
-    """Each of these loses links, and with fewer links the bound is higher than was meant."""
-    if loose := [element.id for element in elements if element.kind == "supplement" and element.id not in linked]:
-        warn("supplements that touch no task of their block and place get no link: %s", some_of(loose))
-    places = {place for element in elements for place in (element.origin, element.destination)}
-    for table, named in (("links.travel", chain.from_iterable(rules.travel)), ("[places]", rules.places or ())):
-        if unknown := sorted(set(named) - places):
-            warn("%s names places where no task starts or ends: %s", table, some_of(unknown))
-    spellings = Counter(map(plain_word, places))
-    if alike := sorted(place for place in places if spellings[plain_word(place)] > 1):
-        warn("these places differ only in spelling, and count as different: %s", some_of(alike))
+def _require_room(links: int) -> None:
+    if links > ceilings.LINKS:
+        message = f"more than the limit of {ceilings.LINKS:,} links would be derived"
+        raise InputError(Problem("", message, "Shorten the longest wait, or allow less travel between places"))
 
 
-def along_blocks(tasks: Iterable[Element]) -> Iterator[Link]:
+def _require_time(seconds: float, links: int, stop: Stop) -> None:
+    if stop.due:
+        raise OutOfTimeError(f"Stopped ({stop.reason}) while {links:,} links were derived, so nothing is proven.")
+    if stop.seconds_left is not None and seconds > stop.seconds_left + _GRACE:
+        raise OutOfTimeError(
+            f"The time limit is too short to prove anything: {links:,} links need about {seconds:.0f} s before any "
+            "search begins. Raise it, or shorten max_wait."
+        )
+
+
+def along_blocks(tasks: Iterable[Element]) -> Iterator[tuple[Element, Element]]:
+    """Each task with the next of its block."""
     blocks = defaultdict[str, list[Element]](list)
     for task in sorted(tasks, key=time_order):
         if task.block:
@@ -115,7 +102,7 @@ def along_blocks(tasks: Iterable[Element]) -> Iterator[Link]:
             if following > position + 1:
                 overlaps.append(f"{task.id} and {block[position + 1].id} in block {name}")
             if following < len(block):
-                yield Link(task.id, block[following].id, "stay", block[following].start - task.end)
+                yield task, block[following]
     if overlaps:
         warn("tasks of one block overlap, and are not linked: %s", some_of(overlaps, 3))
 
@@ -141,28 +128,47 @@ def _to_supplements(elements: Sequence[Element]) -> Iterator[Link]:
                 yield from (Link(task.id, off, "stay", 0) for off in sign_offs.get((task.block, place, task.end), ()))
 
 
-def _changes(tasks: Sequence[Element], rules: LinkRules, estimate: Travel | None) -> Iterator[Link]:
-    departures = defaultdict[str, list[int]](list)
-    for position, task in enumerate(tasks):
-        if rules.place(task.origin).change:
-            departures[task.origin].append(position)
-    starts = {place: [tasks[position].start for position in positions] for place, positions in departures.items()}
-    listed = defaultdict[str, set[str]](set)
-    for one, other in rules.travel:
-        listed[one].add(other)
-        listed[other].add(one)
+class _Fan(NamedTuple):
+    """The changes from one task to a slice of the `targets`, which all leave from one place."""
 
-    @cache
-    def within_reach(place: str) -> list[tuple[str, int]]:
+    source: Element
+    travel: int
+    targets: list[Element]
+    first: int
+    beyond: int
+
+
+class _Changes:
+    def __init__(self, tasks: Sequence[Element], rules: LinkRules, estimate: Travel | None) -> None:
+        self._tasks, self._rules, self._estimate = tasks, rules, estimate
+        self._departures = defaultdict[str, list[Element]](list)
+        for task in tasks:
+            if rules.place(task.origin).change:
+                self._departures[task.origin].append(task)
+        self._starts = {place: [task.start for task in own] for place, own in self._departures.items()}
+        self._listed = defaultdict[str, set[str]](set)
+        for one, other in rules.travel:
+            self._listed[one].add(other)
+            self._listed[other].add(one)
+        self.within_reach = cache(self._within_reach)
+
+    def _within_reach(self, place: str) -> list[tuple[str, int]]:
+        """The places of departure, each with the time to get there."""
+        rules, starts = self._rules, self._starts
         if not rules.place(place).change:
             return []
-        candidates = starts if estimate or rules.default_travel is not None else sorted({place, *listed[place]})
-        times = ((other, rules.travel_time(place, other, estimate)) for other in candidates if other in starts)
-        return [(other, time) for other, time in times if time is not None and time <= rules.max_wait]
+        is_open = self._estimate or rules.default_travel is not None
+        candidates = starts if is_open else sorted({place, *self._listed[place]})
+        times = ((other, rules.travel_time(place, other, self._estimate)) for other in candidates if other in starts)
+        return [(other, seconds) for other, seconds in times if seconds is not None and seconds <= rules.max_wait]
 
-    for position, task in enumerate(tasks):
-        for place, travel in within_reach(task.destination):
-            first = bisect_left(starts[place], task.end + travel + rules.min_change)
-            for later in departures[place][first : bisect_right(starts[place], task.end + rules.max_wait)]:
-                if later > position:
-                    yield rules.change(task, tasks[later], travel)
+    def fans(self) -> Iterator[_Fan]:
+        rules = self._rules
+        for task in self._tasks:
+            for place, travel in self.within_reach(task.destination):
+                starts, targets = self._starts[place], self._departures[place]
+                first = bisect_left(starts, task.end + travel + rules.min_change)
+                if task.start == task.end:
+                    first = bisect_right(targets, time_order(task), first, key=time_order)
+                if first < (beyond := bisect_right(starts, task.end + rules.max_wait)):
+                    yield _Fan(task, travel, targets, first, beyond)

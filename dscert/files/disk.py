@@ -1,9 +1,12 @@
 """Bytes from and to the disk."""
 
+import errno
 import os
 import secrets
-from collections.abc import Iterable
-from contextlib import suppress
+import stat
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from dscert.errors import InputError, Problem
@@ -14,20 +17,12 @@ def read_bytes(path: Path, most: int = ceilings.FILE_BYTES) -> bytes:
     try:
         with path.open("rb") as file:
             # A pipe or a device states no size, so the read is bounded too.
-            if os.fstat(file.fileno()).st_size <= most and len(data := file.read(most + 1)) <= most:
+            size = os.fstat(file.fileno()).st_size
+            if size <= most and len(data := file.read() if size else file.read(most + 1)) <= most:
                 return data
     except OSError as error:
         raise InputError(Problem(str(path), f"cannot be read ({error.strerror})", "Check the path")) from None
     raise InputError(Problem(str(path), f"is over the limit of {most >> 20:,} MiB", "Use a smaller file"))
-
-
-def list_folder(folder: Path) -> dict[str, Path]:
-    """The folder's entries by lower-case name. Of two that differ in case alone, the lower-case one stands."""
-    try:
-        return {path.name.lower(): path for path in sorted(folder.iterdir())}
-    except OSError as error:
-        message = f"cannot be read as a folder ({error.strerror})"
-        raise InputError(Problem(str(folder), message, "Give the folder that holds the files")) from None
 
 
 def check_unpacked_size(file: str, sizes: Iterable[int]) -> None:
@@ -39,34 +34,58 @@ def check_unpacked_size(file: str, sizes: Iterable[int]) -> None:
 
 def write_atomic(path: str | Path, text: str) -> None:
     """Readers see the old file or the whole new one. Missing folders are made."""
+    with as_write_error(path):
+        replace_bytes(Path(path), encoded(text))
+
+
+def encoded(text: str) -> bytes:
+    return text.encode(errors="backslashreplace")
+
+
+def replace_bytes(path: Path, data: bytes) -> None:
+    if path.is_char_device() or path.is_fifo():  # such as /dev/null, which must not be replaced
+        path.write_bytes(data)
+        return
     target = Path(os.path.realpath(path))
     temporary = target.parent / f".dscert-{secrets.token_hex(8)}.tmp"
-    data = text.encode(errors="backslashreplace")
     try:
-        if Path(path).is_char_device() or Path(path).is_fifo():  # such as /dev/null, which must not be replaced
-            Path(path).write_bytes(data)
-            return
-        target.parent.mkdir(parents=True, exist_ok=True)
-        with temporary.open("xb") as file:
-            file.write(data)
-            file.flush()
-            os.fsync(file.fileno())
+        write_new(temporary, data, like=target)
         temporary.replace(target)
-    except OSError as error:
-        raise InputError(Problem(str(path), f"cannot be written ({error.strerror})", "Choose another path")) from None
     finally:
         with suppress(OSError):
             temporary.unlink()
 
 
-def remove(path: Path) -> None:
+def write_new(path: Path, data: bytes, like: Path) -> None:
+    """It gets the mode and the owner of the file that it will replace, before it holds anything."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with path.open("xb") as file:
+        with suppress(OSError):  # there is none, or this file system keeps no modes
+            old = like.stat()
+            path.chmod(stat.S_IMODE(old.st_mode))
+            if hasattr(os, "chown"):
+                os.chown(path, old.st_uid if os.geteuid() == 0 else -1, old.st_gid)
+        file.write(data)
+        file.flush()
+        os.fsync(file.fileno())
+
+
+@contextmanager
+def as_write_error(path: str | Path) -> Iterator[None]:
     try:
-        path.unlink(missing_ok=True)
+        yield
     except OSError as error:
-        raise InputError(Problem(str(path), f"cannot be removed ({error.strerror})", "Remove it")) from None
+        remedy = "Make room on the disk" if error.errno in (errno.ENOSPC, errno.EDQUOT) else "Choose another path"
+        raise InputError(Problem(str(path), f"cannot be written ({error.strerror})", remedy)) from None
 
 
-def refuse_to_overwrite(paths: Iterable[Path]) -> None:
-    remedy = "Choose another place, or pass --force to overwrite it"
-    if existing := [Problem(str(path), "already exists", remedy) for path in paths if os.path.lexists(path)]:
-        raise InputError(existing)
+def try_lock(descriptor: int, is_shared: bool = False) -> bool:
+    """False while another holds it. Where the system has no such locks, nothing is held."""
+    if sys.platform != "win32":
+        import fcntl
+
+        try:
+            fcntl.flock(descriptor, (fcntl.LOCK_SH if is_shared else fcntl.LOCK_EX) | fcntl.LOCK_NB)
+        except OSError as error:
+            return not isinstance(error, BlockingIOError)
+    return True

@@ -1,5 +1,7 @@
 """Duals, from duals.csv or from a solver's solution file."""
 
+import re
+from collections import Counter
 from fractions import Fraction
 from pathlib import Path
 
@@ -18,15 +20,16 @@ DUALS = Layout("duals", ("row", "dual"), (), 2 * ceilings.ELEMENTS)
 
 _SIGN_CONVENTION = (
     "A dual is the change of the minimum per unit of right-hand side: >= 0 against a lower limit, "
-    "<= 0 against an upper one, and free on a row covered once"
+    "<= 0 against an upper one, and free on a row covered once. --negate-duals turns those of a maximised master"
 )
 
 
-def read_duals(path: Path, instance: Instance) -> Duals:
+def read_duals(path: Path, instance: Instance, negate: bool = False) -> Duals:
     """A dual for every row of the instance."""
     file, content, problems = str(path), content_of(read_bytes(path), str(path)), Problems()
     if isinstance(content, str) and (entries := solver_duals(content, file)) is not None:
         numbers, column = NumberStyle(), None
+        entries = _with_own_names(entries, instance, file)
         _check_solver_names(entries, instance, file, problems)
     else:
         table = parse_table(content, file, DUALS, problems)
@@ -34,7 +37,7 @@ def read_duals(path: Path, instance: Instance) -> Duals:
     duals, strangers = {}, []
     for name, text, line in entries:
         try:
-            dual = numbers.number(text)
+            dual = -numbers.number(text) if negate else numbers.number(text)
             if name in instance.rows:
                 duals[name] = _with_right_sign(dual, name, instance)
             elif dual:
@@ -54,6 +57,30 @@ def _table_entries(table: Table, instance: Instance) -> list[NamedDual]:
     names = table.values("row", KnownIds(known, "row", "elements.csv or of a base constraint"))
     table.report_repeats("row", names, "name")
     return [NamedDual(*entry) for entry in zip(names, table.text("dual"), table.row_numbers, strict=True) if entry[1]]
+
+
+def _with_own_names(entries: list[NamedDual], instance: Instance, file: str) -> list[NamedDual]:
+    """Modelling tools write _ for the letters that LP files cannot hold."""
+    named = {entry.name for entry in entries}
+    unnamed = [row for row in instance.rows if row not in named]
+    spellings = Counter(map(_as_in_lp_files, unnamed))
+    meant = {_as_in_lp_files(row): row for row in unnamed if spellings[_as_in_lp_files(row)] == 1}
+    strangers = [name for name in named if name not in instance.rows]
+    rivals = Counter(map(_as_in_lp_files, strangers))
+    matches = {
+        name: meant[key] for name in sorted(strangers) if (key := _as_in_lp_files(name)) in meant and rivals[key] == 1
+    }
+    if matches:
+        warn(
+            "%s: rows are matched with _ for other signs: %s",
+            file,
+            some_of([f"{a} is {b}" for a, b in matches.items()], 3),
+        )
+    return [entry._replace(name=matches.get(entry.name, entry.name)) for entry in entries]
+
+
+def _as_in_lp_files(name: str) -> str:
+    return re.sub(r"\W", "_", name)
 
 
 def _check_solver_names(entries: list[NamedDual], instance: Instance, file: str, problems: Problems) -> None:

@@ -8,7 +8,7 @@ from typing import get_args
 from dscert.files import ceilings
 from dscert.files.problems import warn
 from dscert.files.table import Layout, Table
-from dscert.files.times import DAY, TimeStyle
+from dscert.files.times import DAY, TimeStyle, warn_of_hhmm
 from dscert.files.words import duty_type_set, identifier, keyword, position_mask, yes_or_no
 from dscert.model import ANYWHERE, Cover, Element
 from dscert.model.text import clock_text, duration_text
@@ -55,6 +55,7 @@ def parse_elements(table: Table, duty_types: Collection[str] | None) -> dict[str
                 driving = end - start - (rest or 0) if kind == "task" else 0
             element = Element(name, start, end, kind, cover or usual_cover(kind), rest, driving, *others)
         elements.setdefault(name or table.text("id")[index], element)
+    warn_of_hhmm(table.file, table.text("start") + table.text("end"))
     _warn_of_hours_or_days(table, [element.end for element in elements.values() if element])
     return elements
 

@@ -7,14 +7,15 @@ from typing import NamedTuple
 from dscert.errors import InputError, Problem
 from dscert.files.collector import collector_paused
 from dscert.files.derived_links import derive_network
-from dscert.files.disk import list_folder
 from dscert.files.elements import ELEMENTS, parse_elements
+from dscert.files.folders import held, list_folder
 from dscert.files.links import LINKS, parse_links
 from dscert.files.places import warn_of_idle_places
 from dscert.files.problems import Problems, shown, some_of
 from dscert.files.rules import RulesFile, read_rules
 from dscert.files.table import find_table, read_table, require_table
 from dscert.model import Element, Instance, Link
+from dscert.options import Stop
 
 
 class InstanceFiles(NamedTuple):
@@ -27,10 +28,10 @@ class InstanceFiles(NamedTuple):
 
 
 @collector_paused()
-def read_instance(folder: str | Path) -> Instance:
-    """Raises `InputError` with the problems of all three files."""
+def read_instance(folder: str | Path, *, stop: Stop | None = None) -> Instance:
+    """Raises `InputError` with the problems of all three files, and `OutOfTimeError` if `stop` leaves too little."""
     files = read_instance_files(Path(folder))
-    instance = instance_of(files)
+    instance = instance_of(files, stop)
     if files.links is not None and (link_rules := files.rules_file.links) and link_rules.places:
         warn_of_idle_places(instance, link_rules.places)
     return instance
@@ -38,6 +39,11 @@ def read_instance(folder: str | Path) -> Instance:
 
 def read_instance_files(folder: Path, rules_file: RulesFile | None = None) -> InstanceFiles:
     """`rules_file` takes the place of the folder's rules.toml."""
+    with held(folder):
+        return _read_files(folder, rules_file)
+
+
+def _read_files(folder: Path, rules_file: RulesFile | None) -> InstanceFiles:
     rules_path = list_folder(folder).get("rules.toml", folder / "rules.toml")
     problems = Problems()
     elements = links = None
@@ -64,11 +70,11 @@ def read_instance_files(folder: Path, rules_file: RulesFile | None = None) -> In
     return InstanceFiles(list(filter(None, elements.values())), links, rules_file, links_path)
 
 
-def instance_of(files: InstanceFiles) -> Instance:
+def instance_of(files: InstanceFiles, stop: Stop | None = None) -> Instance:
     elements, links, (rules, link_rules, _), links_path = files
     if links is None:
         assert link_rules
-        elements, links = derive_network(elements, link_rules)
+        elements, links = derive_network(elements, link_rules, stop)
         if taken := [element.id for element in elements if element.id in rules.base_constraints]:
             raise InputError(Problem("rules.toml", f"{shown(taken[0])} also names a supplement", "Rename it"))
     try:

@@ -4,6 +4,7 @@ import unicodedata
 from collections.abc import Collection
 from functools import cached_property
 
+from dscert.files.cells import unescaped
 from dscert.files.problems import BadValueError, shown
 
 
@@ -16,6 +17,8 @@ class KnownIds:
             return text
         if same := self._by_composed_form.get(unicodedata.normalize("NFC", text)):  # macOS writes ü as u and a mark
             return same
+        if text.startswith("'") and unescaped(text) in self._ids:  # a row that was copied without its mark
+            return unescaped(text)
         remedy = f"Use a name from {self._defined_in}"
         if meant := self._by_likeness.get(_likeness(text)):
             remedy = f"Did you mean {shown(meant)}? Ids are compared as text, so format their cells as text"

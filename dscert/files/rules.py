@@ -1,7 +1,6 @@
 """rules.toml"""
 
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 from pathlib import Path
@@ -9,12 +8,12 @@ from typing import Any, Literal, NamedTuple
 
 from dscert.files import ceilings
 from dscert.files.decoding import decode
-from dscert.files.derived_links import LinkRules
 from dscert.files.disk import read_bytes
+from dscert.files.link_rules import LinkRules
 from dscert.files.numbers import NumberStyle
 from dscert.files.places import Place
 from dscert.files.problems import BadValueError, Problems, shown
-from dscert.files.times import TimeStyle
+from dscert.files.times import TimeStyle, warn_of_hhmm
 from dscert.files.toml_section import Section
 from dscert.files.words import keyword, plain_word, yes_or_no
 from dscert.model import NO_BREAKS, TRIPPER, BaseConstraint, BreakRule, DutyType, Limit, Rules
@@ -25,6 +24,7 @@ DUTY_LIMITS = (*PRICED_COUNTS, *PRICED_TIMES, "piece_duration", "part_gap", *CLO
 _STRETCH_LIMITS = ("continuous_work", "continuous_driving")
 BREAK_LIMITS = ("part_work", "work_before", "work_between", "work_after", *_STRETCH_LIMITS)
 LINK_TIMES = ("max_wait", "min_change", "default_travel", "max_travel")
+LINK_SWITCHES = ("travel_after_break", "travel_in_blocks")
 _KEYS_OF_KIND: dict[Literal["none", "block", "quotient"], tuple[str, ...]] = {
     "none": (),
     "block": ("blocks", "optional_break"),
@@ -106,6 +106,8 @@ def _range(section: Section, parse: Callable[[str], Any]) -> tuple[Any, Any]:
 def _limit(parent: Section, key: str) -> Limit:
     section = parent.table(key)
     parse = _count if key in PRICED_COUNTS else _TIMES.clock if key in CLOCK_LIMITS else _TIMES.duration
+    if key in CLOCK_LIMITS:
+        warn_of_hhmm(section.file, filter(None, (section.text(side) for side in ("min", "max"))))
     if key not in PRICED_COUNTS + PRICED_TIMES:
         section.allow_only(("max",) if key in _STRETCH_LIMITS else ("min", "max"))
         return Limit(*_range(section, parse))
@@ -184,7 +186,7 @@ def _place(section: Section) -> Place:
 
 def _link_rules(top: Section) -> LinkRules:
     section, reliefs = top.table("links"), top.table("places", "PLACE = { sign_on = 10, sign_off = 5 }")
-    section.allow_only((*LINK_TIMES, "travel", "travel_after_break"))
+    section.allow_only((*LINK_TIMES, "travel", *LINK_SWITCHES))
     places = section.table("travel", "PLACE = { PLACE = 10 }")
     travel: dict[tuple[str, str], int] = {}
     for origin in places:
@@ -193,8 +195,9 @@ def _link_rules(top: Section) -> LinkRules:
     given: dict[str, Any] = {
         key: seconds for key in LINK_TIMES if (seconds := section.get(key, _TIMES.duration)) is not None
     }
-    return replace(
-        LinkRules(travel=travel, travel_after_break=bool(section.get("travel_after_break", yes_or_no))),
+    given |= {key: bool(section.get(key, yes_or_no)) for key in LINK_SWITCHES}
+    return LinkRules(
+        travel=travel,
         places={name: _place(reliefs.table(name, "sign_on = 10")) for name in reliefs} if "places" in top else None,
         **given,
     )

@@ -7,9 +7,9 @@ from collections.abc import Iterable, Mapping
 from fractions import Fraction
 
 from dscert.files import ceilings
-from dscert.files.derived_links import LinkRules
+from dscert.files.link_rules import LinkRules
 from dscert.files.places import Place
-from dscert.files.rules import BREAK_LIMITS, CLOCK_LIMITS, DUTY_LIMITS, LINK_TIMES
+from dscert.files.rules import BREAK_LIMITS, CLOCK_LIMITS, DUTY_LIMITS, LINK_SWITCHES, LINK_TIMES
 from dscert.model import NO_BREAKS, BaseConstraint, BreakRule, DutyType, Limit, Rules
 from dscert.model.rules import PRICED_COUNTS
 from dscert.model.text import clock_text, decimal_text
@@ -49,7 +49,7 @@ def rules_text(rules: Rules, comments: Comments | None = None) -> str:
 def links_text(rules: LinkRules, comments: Comments | None = None) -> str:
     """The table `[links]` alone."""
     values = {key: _duration(getattr(rules, key)) for key in LINK_TIMES}
-    return _table(("links",), values | {"travel_after_break": "true" * rules.travel_after_break}, comments)
+    return _table(("links",), values | {key: "true" * getattr(rules, key) for key in LINK_SWITCHES}, comments)
 
 
 def travel_text(travel: Mapping[tuple[str, str], int], comments: Comments | None = None) -> str:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from dscert.files import ceilings
 from dscert.files.duals import DUALS, read_duals
+from dscert.files.folders import held
 from dscert.files.known_ids import KnownIds
 from dscert.files.problems import BadValueError, Problems
 from dscert.files.table import Layout, Table, find_table, read_table, require_table
@@ -17,15 +18,17 @@ from dscert.model.solution import TOLERANCE
 DUTIES = Layout("duties", ("duty", "elements"), ("type", "value", "fixed", "waived", "cost"), ceilings.DUTIES)
 
 
-def read_solution(folder: str | Path, instance: Instance, duals_file: str | Path | None = None) -> Solution:
+def read_solution(
+    folder: str | Path, instance: Instance, duals_file: str | Path | None = None, *, negate_duals: bool = False
+) -> Solution:
     """`duals_file`, a table or a solver's solution file, takes the place of the folder's duals.csv."""
-    folder = Path(folder)
-    duals_path = Path(duals_file) if duals_file else find_table(folder, DUALS)
-    problems = Problems()
-    with problems.collecting():
-        columns = _parse_duties(read_table(require_table(folder, DUTIES), DUTIES, problems), instance)
-    with problems.collecting():
-        duals = read_duals(duals_path, instance) if duals_path else None
+    folder, problems = Path(folder), Problems()
+    with held(folder):
+        duals_path = Path(duals_file) if duals_file else find_table(folder, DUALS)
+        with problems.collecting():
+            columns = _parse_duties(read_table(require_table(folder, DUTIES), DUTIES, problems), instance)
+        with problems.collecting():
+            duals = read_duals(duals_path, instance, negate_duals) if duals_path else None
     problems.raise_any()
     return Solution(columns, duals)
 

@@ -4,26 +4,28 @@ import csv
 import io
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import chain, islice
+from itertools import chain, compress, islice
 from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
 from dscert.errors import InputError, Problem
 from dscert.files import ceilings
+from dscert.files.cells import ESCAPED, Merged, unescaped
 from dscert.files.decoding import decode
-from dscert.files.disk import list_folder, read_bytes
+from dscert.files.disk import read_bytes
+from dscert.files.folders import SUFFIXES, list_folder
 from dscert.files.numbers import NumberStyle
-from dscert.files.problems import BadValueError, Problems, nearest, shown, warn
+from dscert.files.problems import BadValueError, Problems, nearest, shown, some_of, warn
 from dscert.files.words import plain_word
 
-SUFFIXES = (".csv", ".xlsx", ".tsv", ".txt")
 HEADER_WITHIN = 50
 REQUIRED: Any = object()
 
 Row = list[str]
 
 _BATCH = 512
+_SLICE = 2**20
 _DELIMITERS = ",;\t|"
 _LAST_LINE = "\0"  # `decode` lets no NUL through
 
@@ -36,6 +38,7 @@ class Layout:
     most_rows: int
     warns_of_typos: bool = True
     naming: Callable[[Sequence[str]], list[str]] | None = None  # for a table whose headers are the user's own
+    keeps: Callable[[str], bool] | None = None  # by the first required column: which rows of a huge table to hold
 
     def names(self, header: Sequence[str]) -> list[str]:
         cells = header[: ceilings.COLUMNS]
@@ -53,17 +56,22 @@ class HeaderError(InputError):
 
 
 class Table:
-    """Cells are trimmed text. Rows are numbered as a spreadsheet shows them, and blank ones are left out."""
+    """Cells are trimmed text. Rows are numbered as a spreadsheet shows them, and blank ones are left out.
+
+    A workbook has no delimiter.
+    """
 
     def __init__(self, file: str, layout: Layout, rows: Iterable[Row], delimiter: str, problems: Problems):
         self.file, self.problems, self._delimiter = file, problems, delimiter
         rows = iter(rows)
         last_row, header = next((number, row) for number, row in enumerate(rows, 1) if not layout.missing_from(row))
-        places = self._find_columns(header, last_row, layout)
-        self.header = [cell.strip() for cell in header[: ceilings.COLUMNS]]
+        titles = ["" if isinstance(cell, Merged) and cell.is_beside else cell for cell in header]
+        places = self._find_columns(titles, last_row, layout)
+        self.header = [cell.strip() for cell in titles[: ceilings.COLUMNS]]
         self._titles = {name: self.header[place] for name, place in places.items() if layout.naming}
         self.row_numbers: list[int] = []
         self._cells: dict[str, list[str]] = {name: [] for name in places}
+        merged: list[int] = []
         # Rows come in batches, so that a batch of full rows needs no Python code for each cell.
         while batch := list(islice(rows, _BATCH)):
             numbers: Sequence[int] = range(last_row + 1, last_row + len(batch) + 1)
@@ -71,18 +79,37 @@ class Table:
             keys = map(str.strip, map(itemgetter(places[layout.required[0]]), batch))
             if set(map(len, batch)) != {len(header)} or header in batch or not all(keys):
                 numbers, batch = self._tidied(zip(numbers, batch, strict=True), header, max(places.values()) + 1)
+            if not delimiter:
+                merged += [
+                    n
+                    for n, row in zip(numbers, batch, strict=True)
+                    if any(isinstance(row[at], Merged) for at in places.values())
+                ]
+            if layout.keeps:
+                kept = list(map(layout.keeps, map(str.strip, map(itemgetter(places[layout.required[0]]), batch))))
+                numbers, batch = list(compress(numbers, kept)), list(compress(batch, kept))
             self.row_numbers += numbers
             for name, place in places.items():
                 self._cells[name] += map(str.strip, map(itemgetter(place), batch))
             if len(self) > layout.most_rows:
                 raise _too_long(file, layout)
+        if merged:
+            warn(
+                "%s: a merged cell counts for each cell that it covers, in rows %s", file, some_of([*map(str, merged)])
+            )
+        self._unescape()
+
+    def _unescape(self) -> None:
+        for index, names in enumerate(self._cells.pop(ESCAPED, ())):
+            for name in self._cells.keys() & names.split() if names else ():
+                self._cells[name][index] = unescaped(self._cells[name][index])
 
     def _tidied(self, rows: Iterable[tuple[int, Row]], header: Row, width: int) -> tuple[list[int], list[Row]]:
         """Without blank rows and repeats of the header, and padded to `width`."""
         kept = {number: row for number, row in rows if "".join(row).strip() and row != header}
         for number, row in kept.items():
             if "".join(row[len(header) :]).strip():
-                remedy = f"Name every column, and put quotes around a value that holds {shown(self._delimiter)}"
+                remedy = f"Name every column, and put quotes around a value that holds {shown(self._delimiter or ',')}"
                 message = f"has {len(row)} cells under a header of {len(header)}"
                 self.problems.add(Problem(self.file, message, remedy, number))
         return list(kept), [row + [""] * (width - len(row)) for row in kept.values()]
@@ -91,7 +118,7 @@ class Table:
         return len(self.row_numbers)
 
     def _find_columns(self, header: Sequence[str], row: int, layout: Layout) -> dict[str, int]:
-        known = layout.required + layout.optional
+        known = (*layout.required, *layout.optional, ESCAPED)
         if len(header) > ceilings.COLUMNS and "".join(header[ceilings.COLUMNS :]).strip():
             message = f"has more than the limit of {ceilings.COLUMNS:,} columns"
             raise InputError(Problem(self.file, message, "Delete those that are not needed"))
@@ -170,18 +197,16 @@ def read_table(path: Path, layout: Layout, problems: Problems) -> Table:
 
 def content_of(data: bytes, file: str) -> bytes | str:
     """A workbook's bytes, or any other file's text."""
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(Problem(file, "is an .xls or password-protected workbook", "Save it as .xlsx or CSV"))
-    return data if data.startswith(b"PK\x03\x04") else decode(data, file)
+    return data if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")) else decode(data, file)
 
 
 def parse_table(content: bytes | str, file: str, layout: Layout, problems: Problems) -> Table:
     if isinstance(content, bytes):
-        from dscert.files.workbook import sheets
+        from dscert.files.workbooks import sheets
 
         with sheets(content, file, layout.name) as readers:
-            return Table(file, layout, readers[_holding_header(readers, file, layout)](), ",", problems)
-    if content.count("\n") > layout.most_rows + ceilings.SHEET_ROWS:
+            return Table(file, layout, readers[_holding_header(readers, file, layout)](), "", problems)
+    if not layout.keeps and content.count("\n") > layout.most_rows + ceilings.SHEET_ROWS:
         raise _too_long(file, layout)
     trials = {mark: _first_lines(content, mark) for mark in _DELIMITERS}
     delimiter = _holding_header(trials, file, layout)
@@ -217,18 +242,31 @@ def _first_lines(text: str, delimiter: str) -> Callable[[], Iterator[list[str]]]
 
 def _csv_rows(text: str, delimiter: str, file: str) -> Iterator[list[str]]:
     """`csv` lets an open quote swallow the rest of a file in silence. A line added at the end shows whether it did."""
-    reader = csv.reader(chain(io.StringIO(text), [_LAST_LINE]), delimiter=delimiter, skipinitialspace=True)
-    number = 0
+    reader = csv.reader(chain(_lines(text), [_LAST_LINE]), delimiter=delimiter, skipinitialspace=True)
+    number = line = width = 0
     try:
         for number, row in enumerate(reader, 1):
             if row and row[-1].endswith(_LAST_LINE):
                 if row != [_LAST_LINE]:
                     raise InputError(Problem(file, "opens a quote that is never closed", "Close or remove it", number))
                 return
+            if reader.line_num > line + 1 and any("\n" in c and c.count(delimiter) >= width - 1 > 0 for c in row):
+                message = f"opens a quote that swallows the {reader.line_num - line - 1} lines below it"
+                raise InputError(Problem(file, message, "Close or remove it", number))
+            line, width = reader.line_num, len(row) or width
             yield row
     except csv.Error:
         message = f"has a cell of more than {csv.field_size_limit():,} characters"
         raise InputError(Problem(file, message, "Look for a quote that is never closed", number + 1)) from None
+
+
+def _lines(text: str) -> Iterator[str]:
+    """A slice at a time, as a `StringIO` takes four bytes for each letter."""
+    start = 0
+    while start < len(text):
+        end = text.find("\n", start + _SLICE) + 1 or len(text)
+        yield from io.StringIO(text[start:end])
+        start = end
 
 
 def _too_long(file: str, layout: Layout) -> InputError:

@@ -10,14 +10,15 @@ from typing import Self
 
 from dscert.files import ceilings
 from dscert.files.numbers import NumberStyle
-from dscert.files.problems import BadValueError, shown
+from dscert.files.problems import BadValueError, shown, warn
+from dscert.model.text import clock_text
 
 DAY = 24 * 3600
 
 _CLOCK = re.compile(
     r"(?:(?P<date>\d{1,4}[-./]\d{1,2}[-./]\d{1,4})(?:,?\s+|t)|(?P<days>-?\d{1,3})(?:\s?days?,?\s\+?|\.(?=\d\d:\d\d:)))?"
     r"(?P<minus>[-−])?(?P<hour>\d{1,6})(?::(?P<minute>[0-5]\d)(?::(?P<second>[0-5]\d)(?:[.,]0+)?)?)?"
-    r"\s?(?:(?P<half>[ap])\.?\s?m\.?|uhr|h)?",
+    r"\s?(?:(?P<half>[ap]|vor|nach)\.?\s?m\.?|uhr|h)?",
     re.IGNORECASE,
 )
 _MINUTE_UNIT = re.compile(r"\s?min(?:utes?|s|\.)?$", re.IGNORECASE)
@@ -62,7 +63,7 @@ class TimeStyle:
         if match["half"]:
             if hour > 12:
                 raise BadValueError(f"{shown(match[0])} has AM or PM with an hour above 12", "Leave AM or PM out")
-            hour = hour % 12 + (12 if match["half"].lower() == "p" else 0)
+            hour = hour % 12 + (12 if match["half"].lower() in ("p", "nach") else 0)
         seconds = hour * 3600 + int(match["minute"] or 0) * 60 + int(match["second"] or 0)
         days = self._day(match["date"]) if match["date"] else int(match["days"] or 0)
         return days * DAY + (-seconds if match["minus"] else seconds)
@@ -82,6 +83,28 @@ class TimeStyle:
             message = f"{shown(text)} minutes is not a whole number of seconds"
             raise BadValueError(message, "Write H:MM:SS; in a spreadsheet, format the column as [h]:mm:ss")
         return round(seconds)
+
+
+def seems_hhmm(cells: Iterable[str]) -> str | None:
+    """A cell such as 0730, if the plain numbers are more likely hours and minutes than minutes after midnight."""
+    plain = sorted({cell for cell in cells if re.fullmatch(r"[0-9]{1,4}", cell)})
+    if any(int(cell[-2:]) > 59 for cell in plain):
+        return None
+    padded = (cell for cell in plain if len(cell) == 4 and cell.startswith("0") and int(cell))
+    # Minutes would all end below 60 only by chance.
+    return next(padded, plain[0] if len({cell[-2:] for cell in plain}) > 3 and len(plain) >= 12 else None)
+
+
+def warn_of_hhmm(file: str, cells: Iterable[str]) -> None:
+    if cell := seems_hhmm(cells):
+        minutes, meant = clock_text(60 * int(cell)), f"{int(cell) // 100}:{cell[-2:]:0>2}"
+        warn(
+            "%s: plain numbers are minutes after midnight, so %s is read as %s. For %s, write the colon",
+            file,
+            cell,
+            minutes,
+            meant,
+        )
 
 
 def _year_month_day(text: str, day_first: bool) -> tuple[int, int, int]:

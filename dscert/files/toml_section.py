@@ -6,18 +6,33 @@ from collections.abc import Callable, Collection, Iterator
 from typing import Any, Self, TypeVar
 
 from dscert.errors import InputError, Problem
+from dscert.files import ceilings
 from dscert.files.problems import BadValueError, Problems, shown, suggestion
 from dscert.files.words import identifier
 
 Value = TypeVar("Value")
 
+_TEXT_OR_COMMENT = re.compile(
+    r'"""(?:[^\\]|\\[\s\S])*?(?:"{3,5}|\\?\Z)|"(?:[^"\\\n]|\\.)*+"?' r"|'''[\s\S]*?(?:'{3,5}|\Z)|'[^'\n]*'?|#.*"
+)
+
+
+def _refuse_long_keys(text: str, file: str) -> None:
+    """The memory that tomllib takes grows with the square of a key's parts."""
+    bare = _TEXT_OR_COMMENT.sub(lambda match: "\n" * match[0].count("\n"), text)
+    for row, line in enumerate(bare.split("\n"), 1):
+        if any(key.count(".") >= ceilings.KEY_PARTS for key in re.split("[=,]", line)):
+            message = f"has a key of more than the limit of {ceilings.KEY_PARTS} dotted parts"
+            raise InputError(Problem(file, message, "No key of rules.toml needs more than four", row))
+
 
 class Section:
     def __init__(self, file: str, path: str, content: dict[str, Any], problems: Problems) -> None:
-        self._file, self._path, self._content, self._problems = file, path, content, problems
+        self.file, self._path, self._content, self._problems = file, path, content, problems
 
     @classmethod
     def parse(cls, text: str, file: str, problems: Problems) -> Self:
+        _refuse_long_keys(text, file)
         try:
             # Decimals stay text, to be read exactly.
             return cls(file, "", tomllib.loads(text, parse_float=lambda number: number.replace("_", "")), problems)
@@ -35,7 +50,7 @@ class Section:
         return iter(self._content)
 
     def report(self, key: str, message: str, remedy: str) -> None:
-        self._problems.add(Problem(self._file, f"{self._path_to(key)}: {message}", remedy))
+        self._problems.add(Problem(self.file, f"{self._path_to(key)}: {message}", remedy))
 
     def _path_to(self, key: str) -> str:
         return ".".join(filter(None, (self._path, shown(key)[1:-1])))
@@ -52,6 +67,9 @@ class Section:
     def get(self, key: str, parse: Callable[[str], Value]) -> Value | None:
         """None if the key is absent or its value was reported."""
         return self._parsed(key, self._content[key], parse) if key in self else None
+
+    def text(self, key: str) -> str:
+        return str(self._content.get(key, ""))
 
     def get_list(self, key: str, parse: Callable[[str], Value]) -> list[Value]:
         items = self._content.get(key, [])
@@ -77,7 +95,7 @@ class Section:
         if not isinstance(content, dict):
             self.report(key, "must be a table", f"Write it like {{ {example} }}")
             content = {}
-        return Section(self._file, self._path_to(key), content, self._problems)
+        return Section(self.file, self._path_to(key), content, self._problems)
 
     def named_tables(self, key: str) -> Iterator[tuple[str, "Section"]]:
         parent = self.table(key, "NAME = { ... }")

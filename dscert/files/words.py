@@ -10,12 +10,15 @@ from dscert.files.problems import BadValueError, shown, suggestion
 Word = TypeVar("Word", bound=str)
 
 NOT_IN_AN_ID = re.compile(r"[\s|\x00-\x1f\x7f-\x9f]")
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f\x7f-\x9f]")
 _YES = ("yes", "y", "true", "t", "1", "1.0", "1,0", "x", "ja", "j", "wahr", "oui", "vrai", "si", "sí", "verdadero")
 _NO = ("no", "n", "false", "f", "0", "0.0", "0,0", "nein", "falsch", "non", "faux", "falso")
 POSITIONS = {"0": 0b001, "1": 0b010, "2+": 0b100}
 
 
 def identifier(text: str) -> str:
+    if _CONTROL.search(text):
+        raise BadValueError(f"{shown(text)} holds a control character", "Remove it, or type the id again")
     if not text or NOT_IN_AN_ID.search(text):
         raise BadValueError(f"{shown(text)} is not a valid id", "Use text with no white space and no |")
     return text
@@ -41,7 +44,8 @@ def yes_or_no(text: str) -> bool:
 
 
 def position_mask(text: str) -> int:
-    counts = {"0.0": ["0"], "1.0": ["1"]}.get(text) or re.split(r"[\s,;]+", text)
+    counts = {"0.0": ["0"], "1.0": ["1"], "2.0": ["2"]}.get(text) or re.split(r"[\s,;]+", text)
+    counts = ["2+" if count == "2" else count for count in counts]  # a spreadsheet makes a number of it
     if not all(count in POSITIONS for count in counts):
         raise BadValueError(f"{shown(text)} is not a list of counts", "Use any of 0, 1 and 2+, separated by spaces")
     return sum({POSITIONS[count] for count in counts})

@@ -1,22 +1,19 @@
 """Instances and solutions as files that read back unchanged."""
 
-import csv
-import io
-import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
 from pathlib import Path
 
-from dscert.files.disk import remove, write_atomic
+from dscert.files.cells import csv_text
+from dscert.files.disk import write_atomic
 from dscert.files.duals import DUALS
 from dscert.files.elements import ELEMENTS, POSITION_COLUMNS, usual_cover
+from dscert.files.folders import replace_files
 from dscert.files.links import LINKS
 from dscert.files.rules_writing import exact_text, rules_text, seconds_text
 from dscert.files.words import POSITIONS
 from dscert.model import ANYWHERE, Column, Element, Instance, Link, Solution
-from dscert.model.text import clock_text
-
-INSTANCE_FILES = ("elements.csv", "links.csv", "rules.toml")
-SOLUTION_FILES = ("duties.csv", "duals.csv")
+from dscert.model.text import clock_text, decimal_text
 
 
 def write_instance(
@@ -26,30 +23,39 @@ def write_instance(
     notes: Mapping[str, Mapping[str, str]] | None = None,
 ) -> None:
     """`rules_toml` is the rules' own text, to keep its comments. `notes` holds further columns for each element."""
+    replace_files(Path(folder), instance_texts(instance, rules_toml, notes))
+
+
+def write_solution(folder: str | Path, solution: Solution, *, force: bool = True) -> None:
+    """A solution without duals removes those of the solution that it replaces."""
+    replace_files(Path(folder), solution_texts(solution), force)
+
+
+def write_duties(path: str | Path, columns: Iterable[Column]) -> None:
+    write_atomic(path, _duties_text(columns))
+
+
+def instance_texts(
+    instance: Instance, rules_toml: str | None, notes: Mapping[str, Mapping[str, str]] | None
+) -> dict[str, str | None]:
     notes = notes or {}
     note_columns = tuple(dict.fromkeys(column for note in notes.values() for column in note))
     elements = ({**notes.get(name, {}), **_element_row(element)} for name, element in instance.elements.items())
     links = (_link_row(link, instance) for link in instance.links.values())
-    texts = (
-        csv_text(ELEMENTS.required + ELEMENTS.optional + note_columns, elements, ELEMENTS.required),
-        csv_text(LINKS.required + LINKS.optional, links, LINKS.required),
-        rules_toml or rules_text(instance.rules),
-    )
-    for name, text in zip(INSTANCE_FILES, texts, strict=True):
-        write_atomic(Path(folder, name), text)
+    return {
+        "elements.csv": csv_text(ELEMENTS.required + ELEMENTS.optional + note_columns, elements, ELEMENTS.required),
+        "links.csv": csv_text(LINKS.required + LINKS.optional, links, LINKS.required),
+        "rules.toml": rules_toml or rules_text(instance.rules),
+    }
 
 
-def write_solution(folder: str | Path, solution: Solution) -> None:
-    """A solution without duals removes those of the solution that it replaces."""
-    write_duties(Path(folder, "duties.csv"), solution.columns)
-    if solution.duals is not None:
-        rows = ({"row": name, "dual": exact_text(dual)} for name, dual in solution.duals.items())
-        write_atomic(Path(folder, "duals.csv"), csv_text(DUALS.required, rows, DUALS.required))
-    else:
-        remove(Path(folder, "duals.csv"))
+def solution_texts(solution: Solution, folder: str = "") -> dict[str, str | None]:
+    rows = ({"row": name, "dual": exact_text(dual)} for name, dual in (solution.duals or {}).items())
+    duals = None if solution.duals is None else csv_text(DUALS.required, rows, DUALS.required)
+    return {str(Path(folder, "duties.csv")): _duties_text(solution.columns), str(Path(folder, "duals.csv")): duals}
 
 
-def write_duties(path: str | Path, columns: Iterable[Column]) -> None:
+def _duties_text(columns: Iterable[Column]) -> str:
     rows = (
         {
             "duty": column.id,
@@ -63,24 +69,12 @@ def write_duties(path: str | Path, columns: Iterable[Column]) -> None:
         for column in columns
     )
     header = ("duty", "type", "value", "fixed", "waived", "cost", "elements")
-    write_atomic(path, csv_text(header, rows, ("duty", "type", "value", "elements")))
+    return csv_text(header, rows, ("duty", "type", "value", "elements"))
 
 
-def spreadsheet_safe(text: str) -> str:
-    """For a cell of a report: an apostrophe keeps a spreadsheet from running the text as a formula."""
-    is_formula = text.lstrip().startswith(("=", "+", "-", "@")) and not re.fullmatch(r"[+-]?\d+(\.\d+)?", text)
-    return f"'{text}" if is_formula or text.startswith(("\t", "\r")) else text
-
-
-def csv_text(header: Sequence[str], rows: Iterable[Mapping[str, str]], always: Sequence[str]) -> str:
-    """A column that is blank throughout is left out, unless `always` names it."""
-    all_rows = list(rows)
-    used = [name for name in header if name in always or any(row.get(name) for row in all_rows)]
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(used)
-    writer.writerows([row.get(name, "") for name in used] for row in all_rows)
-    return text.getvalue()
+def _clock(seconds: int) -> str:
+    """To a spreadsheet -0:10 is a formula, so a time before the day is written in minutes."""
+    return clock_text(seconds) if seconds >= 0 else decimal_text(Fraction(seconds, 60), 6)
 
 
 def _element_row(element: Element) -> dict[str, str]:
@@ -88,8 +82,8 @@ def _element_row(element: Element) -> dict[str, str]:
     masks = {column: getattr(element, column) for column in POSITION_COLUMNS}
     return {
         "id": element.id,
-        "start": clock_text(element.start),
-        "end": clock_text(element.end),
+        "start": _clock(element.start),
+        "end": _clock(element.end),
         "kind": element.kind,
         "cover": "" if element.cover == usual_cover(element.kind) else element.cover,
         "rest": seconds_text(element.rest) if element.rest else "",

@@ -5,10 +5,11 @@ from itertools import pairwise
 from pathlib import Path
 
 from dscert.errors import InputError, Problem
-from dscert.files.derived_links import LinkRules, time_order
-from dscert.files.disk import list_folder
+from dscert.files.derived_links import time_order
 from dscert.files.duals import DUALS
+from dscert.files.folders import list_folder
 from dscert.files.instance import instance_of, read_instance_files
+from dscert.files.link_rules import LinkRules
 from dscert.files.problems import Problems, warn
 from dscert.files.rules import RulesFile
 from dscert.files.solution import DUTIES, read_columns

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import NamedTuple
 
-from dscert.files.derived_links import LinkRules, Travel
+from dscert.files.link_rules import LinkRules, Travel
 from dscert.files.places import Place
 from dscert.files.problems import some_of, warn
 from dscert.files.rules_writing import Comments

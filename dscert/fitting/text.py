@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from dscert.errors import InputError
-from dscert.files.derived_links import LinkRules
+from dscert.files.link_rules import LinkRules
 from dscert.files.rules import RulesFile, parse_rules
 from dscert.files.rules_writing import Comments, comment_text, links_text, places_text, rules_text, travel_text
 from dscert.model import Rules

@@ -7,7 +7,9 @@ from itertools import pairwise
 
 from dscert.errors import InputError, Problem
 from dscert.files import ceilings
-from dscert.files.derived_links import LinkRules, along_blocks, derive_links
+from dscert.files.derived_links import along_blocks, derive_links
+from dscert.files.link_rules import LinkRules
+from dscert.files.link_slips import warn_of_impossible_stays, warn_of_wrapped_blocks
 from dscert.files.places import Place, with_supplements
 from dscert.files.problems import some_of, warn
 from dscert.files.rules import RulesFile
@@ -61,6 +63,9 @@ class Builder:
         self.link_rules = self.overridden(replace(stated, places=places))
         self._relief_places.update(places or ())
         self.names = Names(self.rules_file.rules.base_constraints)
+        same_vehicle = (record for record in feed.records("transfers") if record["transfer_type"] in _SAME_VEHICLE)
+        self._transfers = [(record["from_trip_id"], record["to_trip_id"]) for record in same_vehicle]
+        self.in_seat = {trip for pair in self._transfers for trip in pair}
         self.notes: dict[str, dict[str, str]] = {}
 
     def overridden(self, rules: LinkRules) -> LinkRules:
@@ -82,7 +87,7 @@ class Builder:
     def with_blocks(self, trips: list[Trip]) -> list[Trip]:
         if self.settings.guess_blocks:
             return with_guessed_blocks(trips, self.places.of, self.link_rules.max_wait)
-        if loose := [trip.name for trip in trips if not trip.block]:
+        if loose := [trip.name for trip in trips if not (trip.block or trip.id in self.in_seat)]:
             warn("no driver can stay on after the trips %s, which have no block. Try --guess-blocks", some_of(loose, 3))
         return trips
 
@@ -140,18 +145,22 @@ class Builder:
                 firsts[note["trip_id"]] = task
             if note.get("end_mid_trip") == NOT_MID_TRIP:
                 lasts[note["trip_id"]] = task
-        stays = []
-        for record in self._feed.records("transfers"):
-            before, after = lasts.get(record["from_trip_id"]), firsts.get(record["to_trip_id"])
-            if (
-                record["transfer_type"] in _SAME_VEHICLE
-                and before
-                and after
-                and before.start < before.end <= after.start
-            ):
-                stays.append(Link(before.id, after.id, "stay", after.start - before.end))
-        leaving, entering = {link.source for link in stays}, {link.target for link in stays}
-        return [link for link in along_blocks(tasks) if not (link.source in leaving or link.target in entering)] + stays
+        stated = [(lasts[one], firsts[other]) for one, other in self._transfers if one in lasts and other in firsts]
+        pairs = [(before, after) for before, after in stated if before.start < before.end <= after.start]
+        if late := [f"{one.id} to {other.id}" for one, other in stated if not one.start < one.end <= other.start]:
+            warn(
+                "in-seat transfers get no link unless the first trip is over when the second starts: %s", some_of(late)
+            )
+        leaving, entering = {before.id for before, _ in pairs}, {after.id for _, after in pairs}
+        pairs += [pair for pair in along_blocks(tasks) if not (pair[0].id in leaving or pair[1].id in entering)]
+        self.places.warn_of_gaps(
+            {place for task in tasks for place in (task.origin, task.destination)}, self.link_rules
+        )
+        warn_of_impossible_stays(pairs, self.places.fastest)
+        warn_of_wrapped_blocks(tasks)
+        # A plan's fitted times are those of its changes, and say nothing of its vehicles.
+        rules = replace(self.link_rules, travel_in_blocks=not self.rules_file.rules.fitted)
+        return [rules.stay(*pair, self.places.empty_running) for pair in pairs]
 
     def finish(self, elements: dict[str, Element], links: Links) -> Imported:
         self._feed.problems.raise_any()

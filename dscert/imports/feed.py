@@ -1,18 +1,20 @@
 """The tables of a GTFS feed, with TODS supplements merged in."""
 
-import io
 import zipfile
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
+from itertools import islice
 from pathlib import Path, PurePosixPath
 from typing import IO, Self, TypeVar
 
 from dscert.errors import InputError, Problem
 from dscert.files import ceilings
-from dscert.files.disk import check_unpacked_size, list_folder
-from dscert.files.problems import BadValueError, Problems
-from dscert.files.table import SUFFIXES, Layout, content_of, parse_table
+from dscert.files.disk import check_unpacked_size
+from dscert.files.folders import SUFFIXES, list_folder
+from dscert.files.problems import BadValueError, Problems, warn
+from dscert.files.table import HeaderError, Layout, content_of, parse_table
 from dscert.files.words import plain_word
 
 Value = TypeVar("Value")
@@ -20,7 +22,8 @@ Value = TypeVar("Value")
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _DELETE = "tods_delete"
 _STOP_TIME_COLUMNS = ("stop_sequence", "stop_id", "arrival_time", "departure_time")
-_ROWS_AT_A_TIME = 200_000
+_BLOCK = 2**20
+_LEAST_PREFERRED_FIRST = sorted(SUFFIXES, key=lambda suffix: suffix == ".txt")
 
 # For each table, its key and the other columns that are read.
 _TABLES: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {
@@ -98,6 +101,8 @@ class Feed:
         self._files: dict[str, list[_File]] = {}
         for path in paths:
             for stem, file in _files_in(path).items():
+                if stem in _TABLES and stem in self._files:
+                    warn("%s is read in place of %s", file, self._files[stem][-1])
                 if with_supplements or stem in _TABLES:
                     self._files.setdefault(stem, []).append(file)
 
@@ -116,14 +121,22 @@ class Feed:
         base = self._read(self._files[table][-1], table) if table in self._files else []
         return self._supplemented(base, table, _TABLES[table][0])
 
+    def dropped(self, table: str) -> list[Record]:
+        """The rows of the feed that a supplement deletes."""
+        deleted = self.deleted(table)
+        base = self._read(self._files[table][-1], table) if deleted and table in self._files else []
+        return [record for record in base if record[_TABLES[table][0][0]] in deleted]
+
     def deleted(self, table: str) -> set[str]:
         """Rows that refer to one of these keys are ignored."""
         return {record[_TABLES[table][0][0]] for record in self._supplements(table) if record[_DELETE] == "1"}
 
-    def stop_times(self, trip_ids: Collection[str]) -> list[Record]:
-        base = list(self._stream(self._files["stop_times"][-1], trip_ids)) if "stop_times" in self._files else []
+    def stop_times(self, is_wanted: Callable[[str], bool]) -> list[Record]:
+        """The table can be a gigabyte, of which one day needs little. `is_wanted` is asked of each trip id."""
+        files = self._files.get("stop_times")
+        base = self._read(files[-1], "stop_times", is_wanted) if files else []
         merged = self._supplemented(base, "stop_times", ("trip_id", "stop_sequence"))
-        return [record for record in merged if record["trip_id"] in trip_ids]
+        return [record for record in merged if is_wanted(record["trip_id"])]
 
     def _supplements(self, table: str) -> list[Record]:
         return [record for file in self._files.get(f"{table}_supplement", ()) for record in self._read(file, table)]
@@ -145,44 +158,34 @@ class Feed:
                 merged[key_of(record)] = Record(cells, record.file, record.row, self.problems)
         return list(merged.values())
 
-    def _read(self, file: _File, table: str) -> list[Record]:
-        with file.open() as stream:
-            data = stream.read(ceilings.FILE_BYTES + 1)
-        if len(data) > ceilings.FILE_BYTES:
-            message = f"is over the limit of {ceilings.FILE_BYTES >> 20} MiB"
-            raise InputError(Problem(str(file), message, "Use a smaller feed"))
-        content, (key, others) = content_of(data, str(file)), _TABLES[table]
-        if not content.strip():
+    def _read(self, file: _File, table: str, keeps: Callable[[str], bool] | None = None) -> list[Record]:
+        content, (key, others) = (
+            _content(file, ceilings.UNPACKED_BYTES if keeps else ceilings.FILE_BYTES),
+            _TABLES[table],
+        )
+        if not content or content.isspace():
             return []
-        layout = Layout(table, key, (*others, _DELETE), ceilings.LINKS, warns_of_typos=False)
-        parsed, columns = parse_table(content, str(file), layout, self.problems), layout.required + layout.optional
+        layout = Layout(table, key, (*others, _DELETE), ceilings.LINKS, warns_of_typos=False, keeps=keeps)
+        try:
+            parsed = parse_table(content, str(file), layout, self.problems)
+        except HeaderError as error:
+            if "run_event_id" not in map(plain_word, error.cells):
+                raise
+            remedy = "dscert reads version 2. Convert it, or give a table of the runs to `import duties`"
+            raise InputError(Problem(str(file), "is of TODS version 1", remedy)) from None
+        columns = [name for name in layout.required + layout.optional if name in parsed]
         rows = zip(parsed.row_numbers, zip(*map(parsed.text, columns), strict=True), strict=True)
-        return [Record(dict(zip(columns, cells, strict=True)), str(file), row, self.problems) for row, cells in rows]
+        return [Record(dict(zip(columns, cells, strict=True)), parsed.file, row, self.problems) for row, cells in rows]
 
-    def _stream(self, file: _File, trip_ids: Collection[str]) -> Iterator[Record]:
-        """stop_times.txt can be a gigabyte, of which one day needs little."""
-        import pandas
 
-        label, columns = str(file), ("trip_id", *_STOP_TIME_COLUMNS)
-        with file.open() as stream, _as_input_error(label, "is not valid CSV", "Save it as comma-separated UTF-8"):
-            chunks = pandas.read_csv(
-                io.TextIOWrapper(stream, "utf-8-sig", errors="replace"),
-                dtype=object,
-                na_filter=False,  # the id NA is an id
-                usecols=lambda name: plain_word(name) in columns,
-                index_col=False,
-                skipinitialspace=True,
-                skip_blank_lines=False,
-                chunksize=_ROWS_AT_A_TIME,
-            )
-            for chunk in chunks:
-                chunk = chunk.rename(columns=plain_word)
-                if "trip_id" not in chunk:
-                    raise InputError(Problem(label, "is missing from the header", "Add it", 1, "trip_id"))
-                wanted = [name for name in chunk["trip_id"].unique() if name.strip() in trip_ids]
-                chunk, names = chunk[chunk["trip_id"].isin(wanted)], list(chunk.columns)
-                for index, cells in zip(chunk.index.tolist(), chunk.to_numpy().tolist(), strict=True):
-                    yield Record(dict(zip(names, map(str.strip, cells), strict=True)), label, index + 2, self.problems)
+def _content(file: _File, most: int) -> bytes | str:
+    with file.open() as stream:
+        blocks = list(islice(iter(partial(stream.read, _BLOCK), b""), most // _BLOCK + 1))
+    if sum(map(len, blocks)) > most:
+        raise InputError(Problem(str(file), f"is over the limit of {most >> 20:,} MiB", "Use a smaller feed"))
+    data = b"".join(blocks)
+    blocks.clear()
+    return content_of(data, str(file))
 
 
 @contextmanager
@@ -191,7 +194,7 @@ def _as_input_error(file: str, message: str, remedy: str) -> Iterator[None]:
         yield
     except (InputError, MemoryError):
         raise
-    except Exception as error:  # zipfile, its decompressors and pandas raise many types on damaged data
+    except Exception as error:  # zipfile and its decompressors raise many types on damaged data
         reason = error.strerror if isinstance(error, OSError) and error.strerror else str(error).strip()[:100]
         raise InputError(Problem(file, f"{message} ({reason})", remedy)) from None
 
@@ -199,7 +202,9 @@ def _as_input_error(file: str, message: str, remedy: str) -> Iterator[None]:
 def _files_in(source: Path) -> dict[str, _File]:
     if source.is_dir():
         entries = list_folder(source)
-        paths = {stem: entries[stem + end] for stem in _FILE_STEMS for end in SUFFIXES if stem + end in entries}
+        paths = {
+            stem: entries[stem + end] for stem in _FILE_STEMS for end in _LEAST_PREFERRED_FIRST if stem + end in entries
+        }
         with _as_input_error(str(source), "cannot be read", "Check its files"):
             check_unpacked_size(str(source), (path.stat().st_size for path in paths.values()))
         return {stem: _File(path) for stem, path in paths.items()}

@@ -13,7 +13,8 @@ from pathlib import Path
 from dscert.errors import InputError, Problem
 from dscert.files import ceilings
 from dscert.files.collector import collector_paused
-from dscert.files.derived_links import LinkRules, derive_links
+from dscert.files.derived_links import derive_links
+from dscert.files.link_rules import LinkRules
 from dscert.files.places import USUAL_PLACE, with_supplements
 from dscert.files.rules import RulesFile
 from dscert.imports.settings import LINKS_PER_TASK

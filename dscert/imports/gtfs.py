@@ -6,13 +6,12 @@ from pathlib import Path
 from dscert.errors import InputError, Problem
 from dscert.files.collector import collector_paused
 from dscert.files.places import USUAL_PLACE
-from dscert.files.problems import some_of, warn
 from dscert.imports.builder import Builder
 from dscert.imports.feed import Feed
 from dscert.imports.imported import Imported
 from dscert.imports.service_day import choose_day
 from dscert.imports.settings import FIT, ImportSettings
-from dscert.imports.trips import Timetable, Trip
+from dscert.imports.trips import Timetable
 
 
 @collector_paused()
@@ -25,21 +24,21 @@ def import_gtfs(source: str | Path, settings: ImportSettings | None = None) -> I
     feed.require("stop_times")
     timetable = Timetable(feed)
     day = choose_day(feed, timetable.loads(), "trips", settings.day, settings.services)
-    builder, ids = Builder(feed, day, settings), timetable.ids_of(day.services)
-    if not (trips := timetable.trips(ids)):
+    builder = Builder(feed, day, settings)
+    timetable.leave_out_all_but(day)
+    if not (trips := timetable.trips(timetable.ids_of(day.services), settings.day_start)):
         message = f"no trip has times at two stops ({day.description})"
         raise InputError(Problem(feed.label, message, "Check stop_times.txt; on-demand service cannot be imported"))
-    warn_of_untimed(ids, trips)
-    if not settings.guess_blocks and not any(trip.block for trip in trips):
-        message = "no trip has a block_id that names one vehicle, so it is unknown which trips a driver can stay on for"
-        remedy = "Add block_id to trips.txt, or pass --guess-blocks to chain each route's trips at their ends"
-        raise InputError(Problem(feed.label, message, remedy))
+    if not settings.guess_blocks and not any(trip.block or trip.id in builder.in_seat for trip in trips):
+        cause = (
+            "every trip is repeated by frequencies.txt, so no block" if timetable.has_headways(trips) else "no block_id"
+        )
+        message = f"{cause} names one vehicle, and it is unknown which trips a driver can stay on for"
+        ways = "Pass" if timetable.has_headways(trips) else "Add block_id to trips.txt, or pass"
+        raise InputError(
+            Problem(feed.label, message, f"{ways} --guess-blocks to chain each route's trips at their ends")
+        )
     tasks = [task for trip in builder.with_blocks(trips) for task in builder.cut(trip).values()]
     rules = builder.overridden(replace(builder.link_rules, anywhere=USUAL_PLACE))
     imported = builder.finish(*builder.network(tasks, builder.stays(tasks), rules))
-    return imported
-
-
-def warn_of_untimed(ids: set[str], trips: list[Trip]) -> None:
-    if untimed := sorted(ids - {trip.id for trip in trips}):
-        warn("trips with no times at two stops, such as on-demand ones, are left out: %s", some_of(untimed))
+    return replace(imported, account=tuple(timetable.ledger.lines()))

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from dscert.files import refuse_to_overwrite, write_instance, write_solution
-from dscert.files.writing import INSTANCE_FILES, SOLUTION_FILES
+from dscert.files.folders import replace_files
+from dscert.files.writing import instance_texts, solution_texts
 from dscert.model import Instance, Solution
 
 
@@ -21,13 +21,5 @@ class Imported:
     account: tuple[str, ...] = ()
 
     def write(self, folder: str | Path, force: bool = False) -> None:
-        if not force:
-            require_room(Path(folder), with_solution=self.solution is not None)
-        write_instance(folder, self.instance, self.rules_toml, self.notes)
-        if self.solution:
-            write_solution(Path(folder, "solution"), self.solution)
-
-
-def require_room(folder: Path, with_solution: bool) -> None:
-    plan_files = [folder / "solution" / name for name in SOLUTION_FILES if with_solution]
-    refuse_to_overwrite([*(folder / name for name in INSTANCE_FILES), *plan_files])
+        texts = instance_texts(self.instance, self.rules_toml, self.notes)
+        replace_files(Path(folder), texts | (solution_texts(self.solution, "solution") if self.solution else {}), force)

@@ -21,6 +21,9 @@ class Ledger:
     def open(self, key: Hashable, label: str) -> None:
         self._labels[key] = label
 
+    def __contains__(self, key: Hashable) -> bool:
+        return key in self._labels
+
     def settle(self, key: Hashable, fate: str) -> None:
         """A later fate replaces an earlier one."""
         self._fates[key] = fate

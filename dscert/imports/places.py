@@ -1,15 +1,17 @@
 """Stops, the stations that they belong to, and the time it takes to get from one to another."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 
 from dscert.errors import InputError, Problem
+from dscert.files.link_rules import LinkRules
 from dscert.files.places import Place
-from dscert.files.problems import BadValueError, shown, suggestion
+from dscert.files.problems import shown, some_of, suggestion, warn
 from dscert.imports.feed import Feed
 
 SAME_PLACE_METRES = 300
 SETTING_OUT_MINUTES = 5
+FASTEST_METRES_A_MINUTE = 2000
 _EARTH_RADIUS = 6_371_000
 
 
@@ -21,7 +23,7 @@ class Places:
         self._stops = {record["stop_id"]: record for record in feed.records("stops")}
         self._points: dict[str, tuple[float, float, float]] = {}
         for stop, record in self._stops.items():
-            latitude, longitude = (record.parse(column, _radians, False) for column in ("stop_lat", "stop_lon"))
+            latitude, longitude = _radians(record["stop_lat"], 90), _radians(record["stop_lon"], 180)
             if latitude is not None and longitude is not None and (latitude or longitude):
                 ring = math.cos(latitude)
                 self._points[stop] = (ring * math.cos(longitude), ring * math.sin(longitude), math.sin(latitude))
@@ -59,19 +61,44 @@ class Places:
         ]
 
     def estimate(self, origin: str, destination: str) -> int | None:
-        """Seconds as the crow flies, rounded up to a minute; None if a place has no coordinates."""
+        """A driver's seconds from one vehicle to another; None if a place has no coordinates."""
+        seconds = self.empty_running(origin, destination)
+        return seconds and seconds + 60 * SETTING_OUT_MINUTES
+
+    def empty_running(self, origin: str, destination: str) -> int | None:
+        """As the crow flies, rounded up to a minute."""
+        if (metres := self._metres(origin, destination)) is None:
+            return None
+        return 0 if metres <= SAME_PLACE_METRES else 60 * math.ceil(metres / self._metres_a_minute)
+
+    def fastest(self, origin: str, destination: str) -> int:
+        return 60 * int((self._metres(origin, destination) or 0) / FASTEST_METRES_A_MINUTE)
+
+    def _metres(self, origin: str, destination: str) -> float | None:
         if origin not in self._points or destination not in self._points:
             return None
-        metres = _EARTH_RADIUS * math.dist(self._points[origin], self._points[destination])
-        if metres <= SAME_PLACE_METRES:
-            return 0
-        return 60 * (SETTING_OUT_MINUTES + math.ceil(metres / self._metres_a_minute))
+        return _EARTH_RADIUS * math.dist(self._points[origin], self._points[destination])
+
+    def warn_of_gaps(self, used: Collection[str], rules: LinkRules) -> None:
+        """Stops at which no task starts or ends do no harm."""
+        parents = {record["parent_station"] for record in self._stops.values()}
+        if absent := sorted(place for place in used if place and place in parents and place not in self._stops):
+            warn(
+                "stops.txt lacks the parent stations %s. The stops that name one still count as one place",
+                some_of(absent),
+            )
+        listed = {place for way in rules.travel for place in way}
+        lost = sorted(place for place in used if place and place not in self._points and place not in listed)
+        if lost and self._stops and rules.default_travel is None:
+            warn(
+                "the places %s have no valid coordinates, so no change leads between them and any other place, and the "
+                "bound may be too high. Mend stops.txt, or list times in [links.travel]",
+                some_of(lost),
+            )
 
 
-def _radians(text: str) -> float:
+def _radians(text: str, most: int) -> float | None:
     try:
-        if abs(degrees := float(text.replace(",", "."))) <= 180:
-            return math.radians(degrees)
+        return math.radians(degrees) if abs(degrees := float(text.replace(",", "."))) <= most else None
     except ValueError:
-        pass
-    raise BadValueError(f"{shown(text)} is not a coordinate", "Write degrees, like 52.52")
+        return None

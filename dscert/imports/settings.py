@@ -37,6 +37,7 @@ class ImportSettings:
     speed: float = 20  # km/h, as the crow flies
     guess_blocks: bool = False
     anywhere: bool = False  # whatever the plan or the rules say of places
+    day_start: int | None = None  # a trip, or a duty of a table, that begins earlier lies after midnight
     costs: str | Path | None = None  # for fitted rules
 
     @property

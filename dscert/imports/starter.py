@@ -1,13 +1,17 @@
 """A small instance to edit: a task list, commented rules, and a plan."""
 
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from pathlib import Path
 
-from dscert.files import read_instance, write_atomic, write_solution
-from dscert.files.disk import remove
-from dscert.files.writing import csv_text
-from dscert.imports.imported import require_room
+from dscert.errors import InputError, Problem
+from dscert.files.cells import csv_text
+from dscert.files.folders import replace_files
+from dscert.files.instance import InstanceFiles, instance_of
+from dscert.files.writing import solution_texts
 from dscert.legality import with_best_type
-from dscert.model import Column, Solution
+from dscert.model import Column, Element, Solution
+from dscert.model.instance import SIGN_OFF, SIGN_ON
 from dscert.model.text import clock_text
 from dscert.presets import DEFAULT_PRESET
 from dscert.presets.loading import load_rules
@@ -26,19 +30,25 @@ _DEPARTURES = {  # minutes after midnight
 def write_starter(folder: str | Path, rules: str | Path = DEFAULT_PRESET, force: bool = False) -> None:
     """It has no links.csv, so its links follow the tasks as they are edited. The plan has a duty for each block."""
     folder = Path(folder)
-    rules_toml = load_rules(rules, folder.resolve().name).text
-    if not force:
-        require_room(folder, with_solution=True)
-    rows = []
-    for block, departures in _DEPARTURES.items():
-        for number, minute in enumerate(departures, 1):
-            times = (clock_text(60 * minute), clock_text(60 * (minute + _TRIP_MINUTES)))
-            cells = (f"{block}{number}", *times, block, _PLACES[1 - number % 2], _PLACES[number % 2])
-            rows.append(dict(zip(_COLUMNS, cells, strict=True)))
-    write_atomic(folder / "elements.csv", csv_text(_COLUMNS, rows, _COLUMNS))
-    write_atomic(folder / "rules.toml", rules_toml)
-    remove(folder / "links.csv")
-    instance = read_instance(folder)
-    blocks = (tuple(row["id"] for row in rows if row["block"] == block) for block in _DEPARTURES)
-    columns = (Column(f"duty{number}", with_best_type(instance, (ids,))) for number, ids in enumerate(blocks, 1))
-    write_solution(folder / "solution", Solution(tuple(columns)))
+    rules_file = load_rules(rules, folder.resolve().name)
+    if rules_file.links is None:
+        raise InputError(Problem(str(rules), "has no [links] table", "Add one, so that the links can be derived"))
+    blocks = {block: list(_tasks(block, departures)) for block, departures in _DEPARTURES.items()}
+    tasks = [task for own in blocks.values() for task in own]
+    instance, columns = instance_of(InstanceFiles(tasks, None, rules_file, None)), []
+    for number, own in enumerate(blocks.values(), 1):
+        ids = (own[0].id + SIGN_ON, *(task.id for task in own), own[-1].id + SIGN_OFF)
+        duty = with_best_type(instance, (tuple(name for name in ids if name in instance.elements),))
+        columns.append(Column(f"duty{number}", duty))
+    cells = ((t.id, clock_text(t.start), clock_text(t.end), t.block, t.origin, t.destination) for t in tasks)
+    elements = csv_text(_COLUMNS, (dict(zip(_COLUMNS, row, strict=True)) for row in cells), _COLUMNS)
+    texts = {"elements.csv": elements, "rules.toml": rules_file.text, "links.csv": None}
+    replace_files(folder, texts | solution_texts(Solution(tuple(columns)), "solution"), force)
+
+
+def _tasks(block: str, departures: Iterable[int]) -> Iterator[Element]:
+    for number, minute in enumerate(departures, 1):
+        start, length = 60 * minute, 60 * _TRIP_MINUTES
+        origin, destination = _PLACES[1 - number % 2], _PLACES[number % 2]
+        task = Element(f"{block}{number}", start, start + length, driving=length, block=block)
+        yield replace(task, origin=origin, destination=destination)

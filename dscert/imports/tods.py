@@ -8,19 +8,21 @@ from pathlib import Path
 from dscert.errors import InputError, Problem
 from dscert.files.collector import collector_paused
 from dscert.files.problems import shown, some_of, suggestion, warn
+from dscert.files.times import DAY
 from dscert.imports.builder import Builder
 from dscert.imports.feed import Feed
-from dscert.imports.gtfs import warn_of_untimed
 from dscert.imports.imported import Imported
 from dscert.imports.ledger import Ledger
 from dscert.imports.plans.assembly import import_plan
 from dscert.imports.plans.kinds import Roles
 from dscert.imports.plans.run_tasks import RunTasks
 from dscert.imports.plans.runs import Event, runs_of
-from dscert.imports.service_day import choose_day
+from dscert.imports.service_day import choose_day, same_services
 from dscert.imports.settings import ImportSettings, Role
 from dscert.imports.trips import Timetable, feed_time, whole_number
 from dscert.model.text import clock_text
+
+_LONGEST_WAIT_OVER_MIDNIGHT = 8 * 3600
 
 
 @collector_paused()
@@ -40,8 +42,14 @@ def import_tods(
     ledger = Ledger("event", by_kind=True)
     events = _of_jobs(list(_events(feed, Roles(roles, break_events), ledger)), job_types, feed, ledger)
     timetable = Timetable(feed)
+    of_trips = timetable.loads().keys()
+    same = same_services(feed, Counter(event.service for event in events), of_trips)
+    events = _unwrapped([replace(e, service=same[e.service]) if e.service in same else e for e in events])
+    feed.problems.raise_any()
     working = {(event.service, event.run) for event in events if event.role != "break"}
-    day = choose_day(feed, Counter(service for service, _ in working), "runs", settings.day, settings.services)
+    day = choose_day(
+        feed, Counter(service for service, _ in working), "runs", settings.day, settings.services, of_trips
+    )
     for event in events:
         if event.service not in day.services:
             ledger.settle(event.key, f"left out, as {day.why_not(event.service)}")
@@ -54,15 +62,19 @@ def import_tods(
     if is_export_without_places and builder.link_rules.places is None:  # so that it comes back as it went
         builder.settings = replace(settings, anywhere=True)
     worked_ids = {event.trip for event in events} & timetable.records.keys()
-    other_ids = set() if worked_only else timetable.ids_of(day.services) - worked_ids
-    trips = timetable.trips(worked_ids | other_ids)
-    warn_of_untimed(other_ids, trips)
+    other_ids = timetable.ids_of(day.services) - worked_ids
+    timetable.leave_out_all_but(day)
+    for trip in other_ids:
+        timetable.ledger.settle(trip, "left out, as no run works them (--worked-only)")
+    trips = timetable.trips(worked_ids if worked_only else worked_ids | other_ids)
+    for trip in worked_ids - {trip.id for trip in trips}:
+        timetable.ledger.settle(trip, "taken with the times of their runs")
     run_tasks = RunTasks(builder, trips, runs, "run")
     unworked = [] if worked_only else run_tasks.unworked
     if unworked:
         warn("no run works the tasks %s. --worked-only leaves them out", some_of([task.id for task in unworked]))
     imported = import_plan(builder, runs, run_tasks.steps, unworked, split_gap, ledger)
-    return replace(imported, account=(*imported.account, *ledger.lines()))
+    return replace(imported, account=(*imported.account, *timetable.ledger.lines(), *ledger.lines()))
 
 
 def _events(feed: Feed, roles: Roles, ledger: Ledger) -> Iterator[Event]:
@@ -71,9 +83,6 @@ def _events(feed: Feed, roles: Roles, ledger: Ledger) -> Iterator[Event]:
         sequence, run = record.parse("event_sequence", whole_number), record.parse("run_id", str)
         if start is None or end is None or sequence is None or run is None:
             continue
-        if end < start:
-            message = f"{clock_text(end)} is before the start, {clock_text(start)}"
-            record.report("end_time", message, "After midnight, hours go on past 24")
         kind, trip, block = record["event_type"], record["trip_id"], record["block_id"]
         ledger.open(key, kind)
         yield Event(
@@ -98,6 +107,27 @@ def _events(feed: Feed, roles: Roles, ledger: Ledger) -> Iterator[Event]:
         )
     feed.problems.raise_any()
     roles.warn_of_unseen()
+
+
+def _unwrapped(events: list[Event]) -> list[Event]:
+    """A time that falls far back from the one before it in its run lies after midnight."""
+    latest: dict[tuple[str, str], int] = {}
+    moved, wrapped = [], dict[str, None]()
+    for event in sorted(events, key=lambda event: event.sequence):
+        before = latest.get((event.service, event.run), event.start)
+        # A sequence need not rise with the time, so a fall counts only if the day's turn leaves a short wait.
+        start = event.start + DAY * (0 <= event.start + DAY - before <= _LONGEST_WAIT_OVER_MIDNIGHT)
+        end = event.end + DAY * (event.end < start - DAY // 2)
+        if end < start:
+            message = f"{clock_text(end)} is before the start, {clock_text(start)}"
+            event.record.report("end_time", message, "After midnight, hours go on past 24")
+        if (start, end) != (event.start, event.end):
+            event, wrapped[event.run] = replace(event, start=start, end=end), None
+        latest[event.service, event.run] = start
+        moved.append(event)
+    if wrapped:
+        warn("times that wrap at midnight go on past 24:00, in the runs %s", some_of(wrapped))
+    return moved
 
 
 def _of_jobs(events: list[Event], job_types: Collection[str], feed: Feed, ledger: Ledger) -> list[Event]:

@@ -5,11 +5,12 @@ from itertools import pairwise
 from pathlib import Path
 
 from dscert.errors import InputError, Problem
-from dscert.files import ceilings, read_solution, refuse_to_overwrite, write_atomic
+from dscert.files import ceilings, read_solution
+from dscert.files.cells import csv_text, is_formula
+from dscert.files.folders import replace_files
 from dscert.files.instance import instance_of, read_instance_files
 from dscert.files.problems import Problems, some_of, warn
 from dscert.files.table import Layout, read_table, require_table
-from dscert.files.writing import csv_text
 from dscert.legality import Credit, evaluate
 from dscert.model import Column, Element, Instance, Link
 
@@ -25,6 +26,7 @@ _EVENT_COLUMNS = (
     *("start_location", "start_time", "start_mid_trip", "end_location", "end_time", "end_mid_trip"),
     *("dscert_duty_type", "dscert_part", "dscert_places"),
 )
+_FEED_IDS = ("service_id", "block_id", "trip_id", "start_location", "end_location")
 _CALENDAR_COLUMNS = ("service_id", "date", "exception_type")
 
 Cells = dict[str, str]
@@ -40,7 +42,7 @@ def export_tods(
     if not solution.is_plan:
         message = "is not a plan, as it has a fractional value or a tripper"
         raise InputError(Problem(str(solution_folder), message, "Make one with dscert solve --integer"))
-    notes = _read_notes(Path(instance_folder))
+    notes = dict.fromkeys(instance.elements, dict.fromkeys(_NOTES.optional, "")) | _read_notes(Path(instance_folder))
     day = min((note["service_date"] for note in notes.values() if note["service_date"]), default="").replace("-", "")
     service = (
         f"runs-{day}" if day else min((n["service_id"] for n in notes.values() if n["service_id"]), default="runs")
@@ -53,15 +55,27 @@ def export_tods(
     ]
     if early := list(dict.fromkeys(event["run_id"] for event in events if event["start_time"].startswith("-"))):
         warn("the runs %s start before 0:00. GTFS has no such times, so they are written with a minus", some_of(early))
-    texts = {"run_events.txt": csv_text(_EVENT_COLUMNS, events, _EVENT_COLUMNS[:-1])}
+    feed_ids = _FEED_IDS if any(note["trip_id"] for note in notes.values()) else ()
+    _warn_of_cells(events, feed_ids)
+    texts = {"run_events.txt": csv_text(_EVENT_COLUMNS, events, _EVENT_COLUMNS[:-1], feed_ids)}
     if day:
         added = dict(zip(_CALENDAR_COLUMNS, (service, day, "1"), strict=True))
         texts["calendar_dates_supplement.txt"] = csv_text(_CALENDAR_COLUMNS, [added], _CALENDAR_COLUMNS)
-    if not force:
-        refuse_to_overwrite(Path(output, name) for name in texts)
-    for name, text in texts.items():
-        write_atomic(Path(output, name), text)
+    replace_files(Path(output), texts, force)
     return len(runs)
+
+
+def _warn_of_cells(events: list[Cells], feed_ids: Sequence[str]) -> None:
+    if formulas := {cell: None for event in events for name in feed_ids if is_formula(cell := event.get(name, ""))}:
+        warn(
+            "the feed's ids %s must stay as they are, and a spreadsheet would take them for formulas", some_of(formulas)
+        )
+    if nowhere := {
+        event["run_id"]: None for event in events if not (event["start_location"] and event["end_location"])
+    }:
+        warn(
+            "TODS needs a stop for each event. The runs %s have blanks: give their tasks from and to", some_of(nowhere)
+        )
 
 
 def _read_notes(folder: Path) -> dict[str, Cells]:
@@ -81,12 +95,12 @@ def _events(instance: Instance, run: Column, notes: Mapping[str, Cells]) -> Iter
             "dscert_part": str(index + 1),
         }
         breaks = creditings[index].credits if creditings else ()
+        stops = _stops(instance, part, notes)
         for before, name in pairwise(("", *part)):
             element, link = instance.elements[name], instance.links.get((before, name))
-            event = _element_event(element, notes[name])
+            event = _element_event(element, notes[name], stops[name])
             if link:
-                left = _element_event(instance.elements[before], notes[before])["end_location"]
-                gap = _gap_events(instance, link, breaks, (left, event["start_location"]))
+                gap = _gap_events(instance, link, breaks, (stops[before][1], stops[name][0]))
                 yield from (common | between for between in gap)
             piece += link is None or link.kind == "change"
             yield common | event | {"piece_id": f"{run.id}-{piece}" if element.kind == "task" else ""}
@@ -109,7 +123,23 @@ def _gap_events(instance: Instance, link: Link, breaks: Sequence[Credit], way: t
         yield event("Travel", (rest[1], due), place, way[1])
 
 
-def _element_event(element: Element, note: Cells) -> Cells:
+def _stops(instance: Instance, part: Sequence[str], notes: Mapping[str, Cells]) -> dict[str, tuple[str, str]]:
+    """A supplement with no stop of its own is at that of the task beside it. Its place may be a station, not a stop."""
+    stops = {}
+    for name in part:
+        element, note = instance.elements[name], notes[name]
+        if element.kind == "task" or note["start_stop"] or element.origin != element.destination:
+            stops[name] = note["start_stop"] or element.origin, note["end_stop"] or element.destination
+    for order, side in ((part, 1), (part[::-1], 0)):
+        for beside, name in pairwise(order):
+            element = instance.elements[beside]
+            is_there = instance.elements[name].origin in ("", (element.origin, element.destination)[side])
+            if name not in stops and beside in stops and is_there:
+                stops[name] = (stops[beside][side],) * 2
+    return {name: stops.get(name, (instance.elements[name].origin,) * 2) for name in part}
+
+
+def _element_event(element: Element, note: Cells, stops: tuple[str, str]) -> Cells:
     is_task = element.kind == "task"
     usual_type = (
         "Operator" if is_task else "Sign-on" if element.can_start else "Sign-off" if element.can_end else "Other"
@@ -117,9 +147,9 @@ def _element_event(element: Element, note: Cells) -> Cells:
     return {
         "block_id": element.block if is_task else "",
         "event_type": note["event_type"] or usual_type,
-        "start_location": note["start_stop"] or element.origin or "unknown",
+        "start_location": stops[0],
         "start_time": _time(element.start),
-        "end_location": note["end_stop"] or element.destination or "unknown",
+        "end_location": stops[1],
         "end_time": _time(element.end),
     } | {column: note[column] for column in ("trip_id", "start_mid_trip", "end_mid_trip")}
 

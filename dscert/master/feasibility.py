@@ -11,10 +11,14 @@ import numpy as np
 
 from dscert.bound.formulas import dual_value
 from dscert.errors import NoLegalPlanError
+from dscert.legality import evaluate, with_best_type
+from dscert.legality.too_long import why_too_long
 from dscert.master.highs import solve_lp
 from dscert.master.pool import Floats, Pool
 from dscert.master.pricer import EXACT, GAIN_ALONE, Pricer
 from dscert.model import Duals
+from dscert.model.instance import SIGN_OFF, SIGN_ON
+from dscert.model.text import duration_text
 from dscert.options import Stop
 
 FEASIBLE = 1e-7
@@ -29,7 +33,9 @@ def cover_every_task(pool: Pool, pricer: Pricer, stop: Stop) -> None:
             return
         added, is_proven = _add_gainful(pool, pricer, dict.fromkeys(bare, Fraction(1)), stop)
         if is_proven:
-            raise NoLegalPlanError(f"No legal plan exists: no legal duty can cover {_listed(bare)}.")
+            raise NoLegalPlanError(
+                f"No legal plan exists: no legal duty can cover {_listed(bare)}.{_cause(pool, bare)}"
+            )
         if not added:
             return
 
@@ -67,6 +73,22 @@ def _rounded_rays(pool: Pool, duals: Floats) -> Iterator[Duals]:
     yield {row: dual.limit_denominator(60) for row, dual in exact.items()}
     for shave in (1e-6, 1e-3):  # a task that may be covered twice has no room below 0, but a base constraint may
         yield pool.as_fractions(duals - shave * (np.abs(duals) + pool.is_cover), 9)
+
+
+def _cause(pool: Pool, tasks: list[str]) -> str:
+    """For the first task that is too long by itself, or else for the first of all."""
+    instance = pool.instance
+    for element in (instance.elements[name] for name in tasks):
+        if reason := why_too_long(instance, element):
+            length = duration_text(element.end - element.start)
+            remedy = "Cut it where a driver can be relieved; an import does so with --relief-stop"
+            return f" {element.id} lasts {length}, which is too long: {reason}. {remedy}."
+    ids = tuple(name for name in (tasks[0] + SIGN_ON, tasks[0], tasks[0] + SIGN_OFF) if name in instance.elements)
+    duty = with_best_type(instance, (ids,))
+    violations = "; ".join(map(str, evaluate(instance, duty).nearest_violations))
+    return f" No links make a legal duty of {tasks[0]}, and alone as {duty.type} it fails: {violations}." * bool(
+        violations
+    )
 
 
 def _blame(pool: Pool, duals: Duals) -> str:

@@ -61,13 +61,11 @@ def find_largest_ratio(prices: Prices, search: Search, standing: Standing, stop:
             return
         cost = standing.witness.cost if standing.witness else prices.costs.least_cost(standing.relaxation.duty_type)
         reached, trial = standing.lower, prices.trial(prices.testable(standing.lower, cost))
-        if standing.upper is not None and standing.upper <= trial.ratio:
-            standing.complete = True
-            return
-        finding = search(trial, stop)
+        is_known = trial.is_exact and standing.upper is not None and standing.upper <= trial.ratio
+        finding = Finding([], 0) if is_known else search(trial, stop)
         standing.absorb(prices, trial, finding)
         if finding.floor is not None and finding.floor >= 0:
-            standing.complete = True
+            standing.upper, standing.complete = trial.ratio, True  # the very trial that a verifier will repeat
             return
         standing.is_too_close = standing.lower == reached and bool(finding.found)
         if once or standing.lower == reached:

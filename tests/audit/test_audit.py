@@ -12,6 +12,7 @@ import psutil
 import pytest
 
 import dscert
+from dscert.audit.cluster import certify_on_worker
 from dscert.certificate.verify import verify
 from dscert.certificate.writing import certificate_json
 from dscert.files import read_instance, read_solution
@@ -170,3 +171,20 @@ def test_an_audit_equals_single_runs_locally_and_through_dask(depots, tmp_path, 
         keys = ("lower_bound_exact", "delta_exact", "gap_exact")
         assert {name: [entry[key] for key in keys] for name, entry in summary(output).items()} == expected
         assert f"0 new, {len(expected) - 1} reused" in run("audit", depots, "-o", output).stdout
+
+
+def test_a_dask_worker_of_another_version_is_refused(depots, tmp_path, cluster):
+    """Before any work, and again by each job, since a worker may join later."""
+    import distributed
+
+    def pretend():
+        from dscert import version
+
+        version.__version__ = "0.0.9"
+
+    with distributed.Client(cluster[0]) as client:
+        client.wait_for_workers(2)
+        client.run(pretend)
+    result = run("audit", depots, "-o", tmp_path / "out", "--scheduler", cluster[0])
+    assert (result.returncode, "has 0.0.9" in result.stderr) == (2, True)
+    assert certify_on_worker(b"", "0.0.9").kind == "bad input"

@@ -11,6 +11,7 @@ from dscert import InternalFaultError, Options, Stop, certify, read_instance, re
 from dscert.bound.proof import crude_ratio
 from dscert.pricing.costs import Costs
 from dscert.pricing.labels import LabelEngine, engine
+from dscert.pricing.labels.bounds import Bounds
 from dscert.pricing.prices import Prices
 from tests.support.command import DEMO
 from tests.support.masters import cheapest
@@ -101,3 +102,14 @@ def test_a_search_that_disagrees_with_the_evaluator_is_a_fault(demo, monkeypatch
     monkeypatch.setattr(engine, "legal_cost", lambda *_: Fraction(10**4))
     with pytest.raises(InternalFaultError, match="disagree"):
         certify(*demo[:2], Options(engine="labels"))
+
+
+def test_the_memory_limit_covers_the_tables(demo, monkeypatch):
+    """With too little for the usual tables, coarser ones are made."""
+    sizes, fill = [], Bounds.fill
+    monkeypatch.setattr(Bounds, "fill", lambda bounds, *rest: (sizes.append(bounds.bytes), fill(bounds, *rest)))
+    certify(*demo[:2], Options(engine="labels"))
+    assert max(sizes) > 2**19
+    sizes.clear()
+    certificate = certify(*demo[:2], Options(engine="labels", memory_limit=1, jobs=1))
+    assert 0 < max(sizes) <= 2**19 and certificate.lower_bound <= demo[2].lower_bound

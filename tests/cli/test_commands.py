@@ -2,11 +2,14 @@
 
 import json
 import shutil
+import subprocess
+import sys
 
 import pytest
 
 from dscert.files import read_instance, read_solution
 from dscert.legality import check
+from tests.files.samples import write
 from tests.support.command import DEPOT, copy_depot, run
 
 ILLEGAL = ("a1 a2\n", "a1 a2 a3 a4\n")
@@ -122,3 +125,50 @@ def test_verify_has_an_exit_status_for_each_result(tmp_path):
     assert (refuted.returncode, "another instance" in refuted.stdout) == (1, True)
     assert run("verify", DEPOT, certificate, "--time-limit", "0").returncode == 4
     assert run("verify", DEPOT, DEPOT / "rules.toml").returncode == 2
+
+
+def test_a_solve_that_finds_no_plan_leaves_the_old_one(tmp_path):
+    folder = copy_depot(tmp_path / "depot")
+    before = {path: path.read_bytes() for path in (folder / "solution").iterdir()}
+    result = run("solve", folder, "-o", folder / "solution", "--integer", "--force", "--time-limit", "0")
+    assert (result.returncode, "keeps the solution that it had" in result.stderr) == (4, True)
+    assert {path: path.read_bytes() for path in (folder / "solution").iterdir()} == before
+
+
+def patched(patch, *arguments):
+    script = f"import dscert.api, dscert.cli\n{patch}\ndscert.cli.main()"
+    return subprocess.run([sys.executable, "-c", script, *map(str, arguments)], capture_output=True, text=True)
+
+
+def test_two_solves_into_one_folder_keep_both_solutions(tmp_path):
+    """The other one finishes while this one is at work."""
+    other = f"__import__('shutil').copytree({str(DEPOT / 'solution')!r}, {str(tmp_path / 'out')!r})"
+    patch = f"solve = dscert.api.solve; dscert.api.solve = lambda *a, **k: {other} and solve(*a, **k)"
+    result = patched(patch, "solve", DEPOT, "-o", tmp_path / "out")
+    [spare] = tmp_path.glob("out-*")
+    assert (result.returncode, str(spare) in result.stderr) == (2, True)
+    assert (tmp_path / "out" / "duties.csv").read_text() == (DEPOT / "solution" / "duties.csv").read_text()
+    assert run("check", DEPOT, spare).returncode == 0
+
+
+def test_running_out_of_memory_is_called_that():
+    result = patched("dscert.api.certify = lambda *a, **k: bytes(2**62)", "certify", DEPOT)
+    assert (result.returncode, result.stderr.startswith("error: dscert ran out of memory")) == (4, True)
+
+
+def test_a_folder_that_cannot_be_written_is_one_error():
+    result = run("solve", DEPOT, "-o", DEPOT / "rules.toml" / "out")
+    assert (result.returncode, len(result.stderr.splitlines())) == (2, 1)
+
+
+def test_duals_of_a_maximised_master(tmp_path):
+    """A hint, no account of a gap that does not exist, and the same bound once they are turned."""
+    files = {"elements.csv": "id,start,end\nT-1,6:00,7:00\n", "rules.toml": "[duty_types.d]\ncost = 90\n[links]\n"}
+    files |= {
+        "solution/duties.csv": "duty,type,elements\n1,d,T-1\n",
+        "m.json": '{"Constrs": [{"ConstrName": "T_1", "Pi": -90}]}',
+    }
+    command = ("certify", write(tmp_path, files), "--duals", tmp_path / "m.json")
+    as_given = run(*command).stdout
+    assert "--negate-duals" in as_given and "Dearest" not in as_given
+    assert "less than 90.00" in run(*command, "--negate-duals").stdout

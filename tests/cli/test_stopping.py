@@ -27,7 +27,7 @@ def test_the_time_limit():
     assert_stopped_and_true(result.stdout, "time limit")
 
 
-@pytest.mark.parametrize(("number", "status"), [(signal.SIGINT, 130), (signal.SIGTERM, 143)])
+@pytest.mark.parametrize(("number", "status"), [(signal.SIGINT, 130), (signal.SIGTERM, 143), (signal.SIGHUP, 143)])
 def test_a_signal(number, status):
     """It is sent once the progress line on the terminal shows that the search is under way."""
     screen, terminal = pty.openpty()

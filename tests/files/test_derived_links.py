@@ -4,10 +4,12 @@ from itertools import product
 import pytest
 from hypothesis import given
 
-from dscert.errors import InputError
+from dscert.errors import InputError, OutOfTimeError
 from dscert.files import ceilings, read_instance, write_instance
-from dscert.files.derived_links import LinkRules, derive_links, time_order
+from dscert.files.derived_links import derive_links, time_order
+from dscert.files.link_rules import LinkRules
 from dscert.model import Element, Instance, Link, Rules
+from dscert.options import Stop
 from tests.files.samples import write
 from tests.support.random_instances import seeds
 
@@ -98,3 +100,40 @@ def test_places_beside_a_links_file_are_warned_of(tmp_path, caplog):
     files = {"elements.csv": "id,start,end,from,can_start\na,6:00,7:00,North,no\n", "links.csv": "from,to,kind\n"}
     read_instance(write(tmp_path, files | {"rules.toml": RULES + PLACES}))
     assert "elements.csv lacks, at North" in caplog.text
+
+
+def test_links_are_counted_before_any_is_made(monkeypatch):
+    monkeypatch.setattr(LinkRules, "change", lambda *_: pytest.fail("a link was made"))
+    with pytest.raises(InputError, match="limit of 5,000,000 links"):
+        derive_links([Element(f"t{n}", n, n + 1) for n in range(3500)], LinkRules())
+
+
+def test_the_time_limit_holds_while_links_are_derived(tmp_path):
+    rows = "".join(f"t{n},{n // 10},{n // 10 + 1}\n" for n in range(1000))
+    write(tmp_path, {"elements.csv": f"id,start,end\n{rows}", "rules.toml": "[duty_types.a]\n[links]"})
+    with pytest.raises(OutOfTimeError, match=r"time limit.* links"):
+        read_instance(tmp_path, stop=Stop(0))
+
+
+@pytest.mark.parametrize(
+    ("rows", "words"),
+    [
+        ("a,6:00,7:00,,North,\nb,7:10,8:00,,North,", "no `to`"),
+        ("a,6:00,7:00,,North,Quay\nb,7:10,8:00,,North,North", "only ever end at Quay"),
+        ("a,6:00,7:00,,North,North\nb,7:10,8:00,,Quay,North", "only ever start at Quay"),
+        ("a,6:00,7:00,A,South,North\nb,7:10,8:00,A,South,North", "no vehicle can get from a to b in 10 min"),
+        ("a,6:00,7:00,A,South,North\nb,7:40,8:00,A,South,North", "add travel_in_blocks"),
+        ("a,22:00,23:50,A,South,North\nb,0:10,1:00,A,North,South", "blocks A seem to wrap"),
+        ("a,0730,0955,A,South,North\nb,1005,1245,A,North,South", "0730 is read as 12:10"),
+    ],
+)
+def test_signs_of_missing_and_impossible_links(tmp_path, caplog, rows, words):
+    read_instance(write(tmp_path, {"elements.csv": f"id,start,end,block,from,to\n{rows}", "rules.toml": RULES}))
+    assert words in caplog.text
+
+
+def test_travel_in_blocks(tmp_path, caplog):
+    """It is asked for, so that a stored task list keeps its links."""
+    files = {"elements.csv": "id,start,end,block,from,to\na,6:00,7:00,A,South,North\nb,7:40,8:00,A,South,North"}
+    instance = read_instance(write(tmp_path, files | {"rules.toml": RULES + "travel_in_blocks = true"}))
+    assert (instance.links["a", "b"].rest, caplog.records) == (28 * 60, [])

@@ -6,6 +6,9 @@ import pytest
 
 from dscert.errors import InputError
 from dscert.files import ceilings, read_instance, read_solution
+from dscert.files.problems import BadValueError
+from dscert.files.times import TimeStyle
+from dscert.files.words import identifier
 from dscert.model import Element, Link
 from tests.files.samples import FILES, edited, problems, read, write
 from tests.support.shared import every_shared_case
@@ -40,7 +43,7 @@ def test_cells_and_defaults(tmp_path):
         ("elements.csv", ",45,", ",66,", 6, "driving", "more than the element's length"),
         ("elements.csv", "12.25", "-1", 4, "cost", "negative"),
         ("elements.csv", "at_least_once", "at_lest_once", 5, "cover", "Did you mean 'at_least_once'"),
-        ("elements.csv", "late,2+", "late,2", 5, "pieces_before", "2+"),
+        ("elements.csv", "late,2+", "late,3", 5, "pieces_before", "2+"),
         ("elements.csv", "yes,early,", "yes,night,", 3, "duty_types", "unknown duty type"),
         ("elements.csv", "yes,no", "maybe,no", 2, "can_start", "yes or no"),
         ("elements.csv", "1e5,24", "NA,1:00,2:00\n1e5,24", 6, "id", "row 4"),
@@ -124,3 +127,19 @@ def test_reference_cases(case, caplog):
     instance = read_instance(case)
     assert read_solution(case / "solution", instance).duals.keys() == instance.rows.keys()
     assert not caplog.records
+
+
+def test_what_a_spreadsheet_makes_of_counts_and_times(tmp_path):
+    """`2+` becomes 2, and a German one writes vorm. and nachm."""
+    assert read(tmp_path, edited("elements.csv", "late,2+", "late,2")) == read(tmp_path)
+    assert [TimeStyle().clock(text) for text in ("06:00:00 vorm.", "12:10:00 vorm.", "01:00:00 nachm.")] == [
+        21600,
+        600,
+        46800,
+    ]
+
+
+def test_a_control_character_in_an_id_is_called_that():
+    with pytest.raises(BadValueError) as error:
+        identifier("a\x1b")
+    assert "control character" in error.value.message

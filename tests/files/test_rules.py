@@ -80,3 +80,14 @@ def test_relaxation_limit():
     rules = "".join(f'break_rules.{name}.kind = "none"\n' for name in "abcd")
     with pytest.raises(InputError, match="5,460 relaxations"):
         parse_rules(rules + 'duty_types.t = { break_rules = ["a", "b", "c", "d"], parts = { max = 6 } }', "")
+
+
+@pytest.mark.parametrize(
+    "line", ["a." * 30_000 + "a = 1", "[" + '"a" . ' * 30_000 + "a]", "x = { " + "a." * 99 + "a = 1 }"], ids=range(3)
+)
+def test_a_key_of_many_parts_is_refused_before_it_is_parsed(line):
+    """Dots in text and in comments do not count."""
+    dots = f'''name = """\n{"." * 99}""" # {"." * 99}\n'''
+    assert parse_rules(dots + "[duty_types.a]", "rules.toml").rules.name == "." * 99
+    with pytest.raises(InputError, match=r"row 3: .* dotted parts"):
+        parse_rules(dots + line, "rules.toml")

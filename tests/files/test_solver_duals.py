@@ -5,6 +5,8 @@ import pytest
 
 from dscert.errors import InputError
 from dscert.files import read_solution
+from dscert.files.duals import read_duals
+from dscert.model import Element, Instance, Rules
 from tests.files.samples import read
 
 # The duals of: min 3x + 5y + 4z + 9w, x + y >= 4 (Müller), x + z <= 3 (cap), z + w = 1 (007)
@@ -88,3 +90,9 @@ def test_refused(tmp_path, text, words):
     """A file with no usable duals is refused with its cause."""
     with pytest.raises(InputError, match=words):
         duals_from(tmp_path, text)
+
+
+def test_names_that_two_rows_could_have_are_not_guessed(tmp_path):
+    instance = Instance.build([Element(name, 0, 1) for name in ("a-1", "a.1", "b-1")], [], Rules("", {}))
+    (tmp_path / "m.json").write_text('{"Constrs": [{"ConstrName": "a_1", "Pi": 5}, {"ConstrName": "b_1", "Pi": 7}]}')
+    assert read_duals(tmp_path / "m.json", instance) == {"a-1": 0, "a.1": 0, "b-1": 7}

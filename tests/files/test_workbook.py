@@ -1,12 +1,16 @@
 import io
 import re
 from datetime import time, timedelta
+from fractions import Fraction
+from pathlib import Path
 
 import openpyxl
 import pytest
 
-from dscert.files import ceilings
-from tests.files.samples import FILES, TABLES, problems, read
+from dscert.files import ceilings, read_instance
+from tests.files.samples import FILES, TABLES, problems, read, write
+
+WORKBOOKS = Path(__file__).parent / "workbooks"
 
 
 def typed(text, past_midnight_format):
@@ -71,3 +75,28 @@ def test_unpacked_size(tmp_path, monkeypatch):
     """A workbook is refused by the size that it would unpack to."""
     monkeypatch.setattr(ceilings, "UNPACKED_BYTES", 1000)
     assert "unpacks" in str(problems(tmp_path, in_place_of("links.csv", workbook(FILES["links.csv"])))[0])
+
+
+@pytest.mark.parametrize("suffix", [".xlsx", ".ods", ".xls"])
+def test_every_form_of_workbook(tmp_path, caplog, suffix):
+    """LibreOffice saved them from one sheet, with a hidden one before it, typed times, 007 and merged cells."""
+    files = {
+        f"elements{suffix}": (WORKBOOKS / f"elements{suffix}").read_bytes(),
+        "rules.toml": "[duty_types.a]\n[links]",
+    }
+    elements = read_instance(write(tmp_path, files)).elements.values()
+    assert [(e.id, e.start, e.end, e.block, e.origin, e.destination, e.cost, e.can_end) for e in elements] == [
+        ("007", 6 * 3600, 7 * 3600 + 30, "A", "Town Hall", "Town Hall", Fraction("1.5"), True),
+        ("b", 23 * 3600, 25 * 3600, "A", "Town Hall", "Town Hall", 0, False),
+    ]
+    assert [record.getMessage().split(": ")[1] for record in caplog.records] == [
+        "a merged cell counts for each cell that it covers, in rows 3, 4"
+    ]
+
+
+@pytest.mark.parametrize("suffix", [".ods", ".xls"])
+def test_other_forms_damaged(tmp_path, suffix):
+    [problem] = problems(
+        tmp_path, {"links.csv": None, f"links{suffix}": (WORKBOOKS / f"elements{suffix}").read_bytes()[:2000]}
+    )
+    assert "not a readable" in problem.message

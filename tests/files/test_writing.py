@@ -1,11 +1,17 @@
+import csv
+import re
 from dataclasses import replace
 from fractions import Fraction
 
 import pytest
+from hypothesis import given, strategies
 
-from dscert.files import read_instance, read_solution, spreadsheet_safe, write_instance, write_solution
+from dscert.files import read_instance, read_solution, write_instance, write_solution
+from dscert.files.cells import csv_text, spreadsheet_safe
+from dscert.files.problems import Problems
+from dscert.files.table import Layout, parse_table
 from dscert.model import Column, Duty, DutyType, Element, Instance, Link, Rules, Solution
-from tests.files.samples import read
+from tests.files.samples import read, write
 from tests.support.random_instances import random_instance
 
 
@@ -38,8 +44,31 @@ def test_solution_replaces_the_old_one(tmp_path):
 
 @pytest.mark.parametrize(
     ("text", "cell"),
-    [("=A1", "'=A1"), (" @x", "' @x"), ("-1+2", "'-1+2"), ("\tx", "'\tx"), ("-1.5", "-1.5"), ("a", "a")],
+    [("=A1", "'=A1"), (" @x", "' @x"), ("-1+2", "'-1+2"), ("\tx", "\\x09x"), ("-1.5", "-1.5"), ("a", "a")],
 )
 def test_spreadsheet_safe(text, cell):
     """What a spreadsheet would run is marked as text, and numbers are left alone."""
     assert spreadsheet_safe(text) == cell
+
+
+@given(
+    strategies.lists(
+        strategies.text("=+-@'\\x1b;,\" \t\n\x1b1a", min_size=1).filter(lambda t: t == t.strip()), min_size=1
+    )
+)
+def test_no_cell_is_a_formula_and_all_read_back(texts):
+    """Whether a spreadsheet splits at commas or at semicolons."""
+    text = csv_text(["a", "b"], ({"a": cell, "b": "1"} for cell in texts), ["a"])
+    assert all(letter.isprintable() for letter in text.replace("\n", ""))
+    for delimiter in ",;":
+        cells = [cell for row in csv.reader(text.splitlines(), delimiter=delimiter) for cell in row]
+        assert not [cell for cell in cells if re.match(r"\s*([=+@]|-(?!\d+(,1,?)?$))", cell)]
+    assert parse_table(text, "", Layout("", ("a", "b"), (), 1000), Problems()).text("a") == texts
+
+
+def test_an_apostrophe_in_a_file_with_no_mark_stays(tmp_path):
+    write(tmp_path, {"elements.csv": "id,start,end\n'=1,-0:10:20,1\n", "links.csv": "from,to,kind\n"})
+    instance = read_instance(write(tmp_path, {"rules.toml": "[duty_types.a]"}))
+    write_instance(tmp_path, instance)
+    assert list(instance.elements) == ["'=1"] and read_instance(tmp_path) == instance
+    assert "'=1,-10.333333," in (tmp_path / "elements.csv").read_text()

@@ -132,7 +132,7 @@ def test_several_days(tmp_path):
 
 
 def test_day_start(tmp_path):
-    result = imported(tmp_path, "Duty,Start,End\na,0:30,3:00\nb,6:00,9:00\n", day_start=3 * 3600)
+    result = imported(tmp_path, "Duty,Start,End\na,0:30,3:00\nb,6:00,9:00\n", ImportSettings(day_start=3 * 3600))
     assert tasks_of(result.instance) == {"b#1": "6:00-9:00", "a#1": "24:30-27:00"}
 
 

@@ -13,7 +13,8 @@ from dscert.imports.tods import import_tods
 from dscert.imports.tods_export import export_tods
 from dscert.legality import check
 from dscert.model import Column, Duty, Solution
-from tests.imports.feeds import RUNS, feed
+from tests.imports.feeds import FEED, RUNS, feed
+from tests.support.command import DEPOT
 
 
 def column(name, duty_type, *parts):
@@ -83,3 +84,18 @@ def test_only_plans(tmp_path):
     """A fractional solution is no plan."""
     with pytest.raises(InputError, match="not a plan"):
         exported(tmp_path, with_plan(tmp_path, (replace(LEGAL[0], value=Fraction(1, 2)),)))
+
+
+def test_a_feeds_ids_stay_and_all_else_is_text(tmp_path, caplog):
+    changes = {name: FEED[f"{name}.txt"].replace("night", "=1+1") for name in ("trips", "stop_times")}
+    plan = Solution((column("=2+2", "short", "=1+1"),))
+    runs = exported(tmp_path, replace(import_gtfs(feed(tmp_path, **changes)), solution=plan))
+    rows = list(csv.DictReader((runs / "run_events.txt").read_text().splitlines()))
+    assert (rows[1]["run_id"], rows[1]["trip_id"]) == ("'=2+2", "=1+1") and "ids =1+1 must stay" in caplog.text
+    assert [row["start_location"] for row in rows] == ["S1", "S1", "L"]
+    assert import_tods([feed(tmp_path, **changes), runs], worked_only=True).solution == plan
+
+
+def test_no_stop_is_invented(tmp_path, caplog):
+    export_tods(DEPOT, DEPOT / "solution", tmp_path)
+    assert "unknown" not in (tmp_path / "run_events.txt").read_text() and "needs a stop" in caplog.text

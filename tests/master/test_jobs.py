@@ -114,7 +114,8 @@ def test_a_cap_on_duties_gives_a_bound_where_delta_is_infinite():
 @pytest.mark.parametrize(
     ("instance", "blame"),
     [
-        (chain("abc", start=Limit(min=3600)), "no legal duty can cover a"),
+        (chain("abc", start=Limit(min=3600)), "no legal duty can cover a.* start is 0:00"),
+        (chain("abc", spread=Limit(max=60)), "a lasts 60 min, .* spread is 60 min, 59 min over .*--relief-stop"),
         (chain("abc", [BaseConstraint("few", {"any": Fraction(1)}, max=Fraction(2))], pieces=Limit(max=1)), "few"),
         (chain("abc", pieces=Limit(2, 2), spread=Limit(max=7200)), "cannot cover a, c without covering b"),
         (chain("abc", pieces=Limit(2, 2)), "whole ones cannot"),
@@ -145,7 +146,9 @@ def test_tightening_ends_once_the_max_gap_is_decided(demo, max_gap, verdict):
     instance, plan, _ = demo
     certificate = certify(instance, plan, replace(LABELS, max_gap=max_gap))
     assert (certificate.status, certificate.within_max_gap) == ("complete", verdict)
-    assert len(certificate.rounds) <= len(certify(instance, plan, LABELS).rounds) - verdict
+    full = certify(instance, plan, LABELS)
+    assert len(certificate.rounds) <= len(full.rounds) - verdict
+    assert "ended early" in certificate.notes[1] and certificate.gap_at_least <= full.gap <= certificate.gap
 
 
 @pytest.mark.parametrize("rounds", [0, 1, 6])

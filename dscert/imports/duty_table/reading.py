@@ -34,14 +34,13 @@ def import_duties(
     roles: Mapping[str, Role] | None = None,
     break_events: Collection[str] = (),
     split_gap: int | None = None,
-    day_start: int | None = None,
 ) -> Imported:
     """`columns` gives the header for a name, and `roles` says what a kind of event is. Rules are fitted by default."""
     settings, feed, headers = settings or ImportSettings(), Feed.standing_for(Path(table)), Columns(columns or {})
     settings = settings if settings.names_rules else replace(settings, rules=FIT)
     cells = headers.read(Path(table), problems := Problems())
     row_ledger, ledger, changes = Ledger("row"), Ledger("event", by_kind=True), list[str]()
-    rows = read_rows(cells, day_start, row_ledger, changes)
+    rows = read_rows(cells, settings.day_start, row_ledger, changes)
     renamed = {} if "type" in (columns or {}) or "kind" in cells else _type_as_kind(rows)
 
     loads = Counter(service for service, _ in {row.run for row in rows})

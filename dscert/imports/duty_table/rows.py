@@ -7,7 +7,7 @@ from itertools import accumulate
 
 from dscert.files.problems import some_of, warn
 from dscert.files.table import Table
-from dscert.files.times import DAY, TimeStyle
+from dscert.files.times import DAY, TimeStyle, seems_hhmm
 from dscert.files.words import plain_word
 from dscert.imports.duty_table.columns import MOST_PIECES, NAMES, of_piece
 from dscert.imports.ledger import Ledger
@@ -52,7 +52,7 @@ def read_rows(table: Table, day_start: int | None, ledger: Ledger, account: list
         for row, cell in zip(rows, table.text(name), strict=True):
             if cell and (name == "duty" or cell not in _BLANKS):
                 row.texts[name] = cell
-    _read_times(table, rows)
+    account += _read_times(table, rows)
     account += _filled_down(rows)
     for row in rows:
         ledger.open(row.index, f"row {table.row_numbers[row.index]}")
@@ -67,12 +67,22 @@ def read_rows(table: Table, day_start: int | None, ledger: Ledger, account: list
     return rows
 
 
-def _read_times(table: Table, rows: list[Row]) -> None:
+def _read_times(table: Table, rows: list[Row]) -> Iterator[str]:
     names = [name for name in _TIMES if name in table]
     cells = [cell for name in names for cell in table.text(name) if cell not in _BLANKS]
     style = TimeStyle.of(cells, table.number_style(*names))
+    if example := seems_hhmm(cells):
+        yield f"Plain numbers such as {example} are read as hours and minutes."
+    elif plain := next((cell for cell in cells if ":" not in cell and cell[:1].isdigit()), None):
+        yield f"Plain numbers such as {plain} are read as minutes after midnight. For hours, write H:MM."
+
+    def clock(cell: str) -> int | None:
+        if example and cell.isdigit():
+            cell = f"{cell[:-2] or 0}:{cell[-2:]:0>2}"
+        return None if cell in _BLANKS else style.clock(cell)
+
     for name in names:
-        times = table.values(name, lambda cell: None if cell in _BLANKS else style.clock(cell), None)
+        times = table.values(name, clock, None)
         for row, time in zip(rows, times, strict=True):
             row.times |= {} if time is None else {name: time}
     table.problems.raise_any()
@@ -109,8 +119,8 @@ def _require_whole(table: Table, row: Row) -> None:
 
 def _spelt_alike(rows: list[Row]) -> Iterator[str]:
     counts = Counter(row.texts[name] for row in rows for name in _PLACES if name in row.texts)
-    commonest = {plain_word(place): place for place, _ in reversed(counts.most_common())}
-    merged = {place: same for place in counts if (same := commonest[plain_word(place)]) != place}
+    commonest = {plain_word(place.rstrip(".")): place for place, _ in reversed(counts.most_common())}
+    merged = {place: same for place in counts if (same := commonest[plain_word(place.rstrip("."))]) != place}
     for row in rows:
         row.texts |= {name: merged[row.texts[name]] for name in _PLACES if row.texts.get(name) in merged}
     if merged:

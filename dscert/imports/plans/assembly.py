@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from dscert.files.derived_links import LinkRules
+from dscert.files.link_rules import LinkRules
 from dscert.files.problems import some_of, warn
 from dscert.files.rules_writing import Comments, seconds_text
 from dscert.files.words import NOT_IN_AN_ID, plain_word

@@ -12,6 +12,8 @@ from dscert.imports.plans.runs import Event, Run
 from dscert.imports.trips import Call, Trip
 from dscert.model import Element
 
+_NOTABLY_OFF = 3600
+
 
 class Step(NamedTuple):
     """An element of a run. It is a supplement if it belongs to this run alone."""
@@ -42,9 +44,12 @@ class RunTasks:
         trips = builder.with_blocks([replace(trip, block=trip.block or blocks.get(trip.name, "")) for trip in trips])
         self._tasks = {trip.name: builder.cut(trip, reliefs[trip.name]) for trip in trips}
         self._crews: Counter[str] = Counter()
+        self._retimed: list[str] = []
         self.steps = [[step for event in run.work for step in self._steps(run, event)] for run in runs]
         self.unworked = [task for tasks in self._tasks.values() for task in tasks.values() if not self._crews[task.id]]
         _warn_of_passed_reliefs(trips, self._tasks, builder.places.of)
+        if self._retimed:
+            warn("the runs' times hold for %s, though they are over an hour off the feed's", some_of(self._retimed))
         if shared := [name for name, crews in self._crews.items() if crews > 1]:
             warn("several runs work %s. Each has a task of its own; --job-type keeps one crew", some_of(shared))
 
@@ -59,6 +64,7 @@ class RunTasks:
             start = event.start if task is tasks[0] else min(max(task.start, event.start), event.end)
             end = event.end if task is tasks[-1] else min(max(task.end, event.start), event.end)
             worked = replace(self._for_next_crew(task), start=start, end=end, driving=min(task.driving, end - start))
+            self._retimed += [worked.id] * (max(abs(start - task.start), abs(end - task.end)) > _NOTABLY_OFF)
             self._builder.notes[worked.id]["event_type"] = event.kind
             yield Step(worked, event)
 

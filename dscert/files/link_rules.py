@@ -1,0 +1,60 @@
+"""The settings from which links are derived."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+
+from dscert.files import ceilings
+from dscert.files.places import CLOSED, OPEN, Place
+from dscert.model import Element, Link
+
+Travel = Callable[[str, str], int | None]
+"""Seconds from one place to another; None where it is not known."""
+
+
+@dataclass(frozen=True)
+class LinkRules:
+    """The `[links]` and `[places]` tables of rules.toml, in seconds."""
+
+    max_wait: int = 3600
+    min_change: int = 0
+    default_travel: int | None = None
+    max_travel: int = 1200  # for estimated travel times
+    travel: Mapping[tuple[str, str], int] = field(default_factory=dict)
+    travel_after_break: bool = False
+    travel_in_blocks: bool = False
+    places: Mapping[str, Place] | None = None  # None: every place is `anywhere`
+    anywhere: Place = OPEN
+
+    def place(self, name: str) -> Place:
+        return self.anywhere if self.places is None else self.places.get(name, CLOSED)
+
+    def listed(self, origin: str, destination: str) -> int | None:
+        """A time holds both ways, unless the way back is listed too."""
+        return self.travel.get((origin, destination), self.travel.get((destination, origin)))
+
+    def travel_time(self, origin: str, destination: str, estimate: Travel | None) -> int | None:
+        listed = self.listed(origin, destination)
+        if listed is not None or origin == destination:
+            return listed or 0
+        if estimate and (seconds := estimate(origin, destination)) is not None:
+            return seconds if seconds <= self.max_travel else None
+        return self.default_travel
+
+    def stay(self, source: Element, target: Element, estimate: Travel | None) -> Link:
+        """Running empty to the next task is work."""
+        gap, way, travel = target.start - source.end, (source.destination, target.origin), None
+        if way[0] != way[1]:
+            travel = self.listed(*way) if self.travel_in_blocks else None
+            travel = estimate(*way) if travel is None and estimate else travel
+        return Link(source.id, target.id, "stay", max(0, gap - (travel or 0)))
+
+    def change(self, source: Element, target: Element, travel: int) -> Link:
+        rest = target.start - source.end - travel
+        return Link(
+            source.id, target.id, "change", rest, travel_after=travel if self.travel_after_break and rest else 0
+        )
+
+    def made_change(self, source: Element, target: Element, estimate: Travel | None) -> Link:
+        """A change that a plan makes. That shows that the way can be made, however far it is."""
+        travel = replace(self, max_travel=ceilings.SECONDS).travel_time(source.destination, target.origin, estimate)
+        return self.change(source, target, min(travel or 0, target.start - source.end))

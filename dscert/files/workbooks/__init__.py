@@ -1,0 +1,74 @@
+"""The sheets of a workbook as rows of text, whichever program saved it."""
+
+import io
+import warnings
+import zipfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
+from itertools import islice
+
+from dscert.errors import InputError, Problem, is_out_of_memory
+from dscert.files import ceilings
+from dscert.files.cells import Merged
+from dscert.files.disk import check_unpacked_size
+from dscert.files.workbooks.sheet import Range, Sheet
+
+
+@contextmanager
+def sheets(data: bytes, file: str, preferred: str) -> Iterator[dict[str, Callable[[], Iterator[list[str]]]]]:
+    """A reader for each sheet: first the one named `preferred`, and hidden ones last."""
+    with warnings.catch_warnings(action="ignore"):
+        with _as_input_error(file):
+            ordered = sorted(_sheets(data, file), key=lambda sheet: (sheet.name.lower() != preferred, sheet.is_hidden))
+        yield {sheet.name: partial(_rows, sheet, file) for sheet in ordered}
+
+
+def _sheets(data: bytes, file: str) -> list[Sheet]:
+    """Each form loads its own library and no other."""
+    if not data.startswith(b"PK"):
+        from dscert.files.workbooks.xls import xls_sheets
+
+        return xls_sheets(data)
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        check_unpacked_size(file, (member.file_size for member in archive.infolist()))
+        if "content.xml" in archive.namelist():
+            from dscert.files.workbooks.ods import ods_sheets
+
+            return ods_sheets(archive, file)
+        from dscert.files.workbooks.xlsx import xlsx_sheets
+
+        return xlsx_sheets(data, archive, file)
+
+
+@contextmanager
+def _as_input_error(file: str) -> Iterator[None]:
+    try:
+        yield
+    except Exception as error:  # on a damaged file, the libraries and the parsers under them raise errors of any type
+        if isinstance(error, InputError) or is_out_of_memory(error):
+            raise
+        remedy = "Save it again as .xlsx or CSV, with no password"
+        raise InputError(Problem(file, "is not a readable .xlsx, .ods or .xls workbook", remedy)) from None
+
+
+def _rows(sheet: Sheet, file: str) -> Iterator[list[str]]:
+    """A merged cell holds its text in one corner alone. The others would read as blanks, and take their defaults."""
+    waiting, spanning, cells = sorted(sheet.merged, reverse=True), list[tuple[Range, str]](), 0
+    with _as_input_error(file):
+        for number, row in enumerate(islice(sheet.rows(), ceilings.SHEET_ROWS)):
+            while waiting and waiting[-1].top <= number:
+                area = waiting.pop()
+                spanning += [(area, text) for text in row[area.left : area.left + 1] if text]
+            spanning = [(area, text) for area, text in spanning if number <= area.bottom]
+            for area, text in spanning:
+                columns = range(area.left + (number == area.top), min(area.right + 1, ceilings.COLUMNS))
+                row, cells = row + [""] * (columns.stop - len(row)), cells + len(columns)
+                for column in columns:
+                    row[column] = covered = Merged(text)
+                    covered.is_beside = column > area.left
+            if (cells := cells + len(row)) > ceilings.CELLS:
+                raise InputError(
+                    Problem(file, f"has more than the limit of {ceilings.CELLS:,} cells", "Save it as CSV")
+                )
+            yield row

@@ -1,0 +1,39 @@
+"""Why no duty can hold an element, whatever comes before and after it."""
+
+from dscert.legality.limits import Measure, limit_violation
+from dscert.model import BreakRule, DutyType, Element, Instance
+from dscert.model.text import duration_text
+
+
+def why_too_long(instance: Instance, element: Element) -> str | None:
+    """A limit of each duty type that the element alone passes; None if some type has room for it."""
+    types = [duty_type for duty_type in instance.rules.duty_types.values() if element.admits(duty_type.name)]
+    reasons = {duty_type.name: _against_type(element, duty_type) for duty_type in types}
+    if not reasons or not all(reasons.values()):
+        return None
+    by_reason = {reason: [name for name in reasons if reasons[name] == reason] for reason in reasons.values()}
+    return "; ".join(f"as {' or '.join(names)}, {reason}" for reason, names in by_reason.items())
+
+
+def _against_type(element: Element, duty_type: DutyType) -> str | None:
+    length = element.end - element.start
+    values = dict.fromkeys(("piece_duration", "part_duration", "duty_time", "spread"), length)
+    for key, value in (values | {"work": length - element.rest, "driving": element.driving}).items():
+        if (limit := getattr(duty_type, key)).max is not None and value > limit.max:
+            return limit_violation(Measure(key, value), limit).message
+    reasons = [_against_rule(element, rule) for rule in duty_type.break_rules]
+    return f"it fails every break rule ({', '.join(filter(None, reasons))})" if all(reasons) else None
+
+
+def _against_rule(element: Element, rule: BreakRule) -> str | None:
+    work = element.end - element.start - element.rest
+    for key, value in (("part_work", work), ("continuous_work", work), ("continuous_driving", element.driving)):
+        if (most := getattr(rule, key).max) is not None and value > most:
+            return f"{rule.name}: {key} over {duration_text(most)}"
+    windows = ["work_before", *["work_between"] * (len(rule.blocks) > 1), "work_after"] if rule.blocks else []
+    maxima = [most for key in windows if (most := getattr(rule, key).max) is not None and work > most]
+    return (
+        f"{rule.name}: {' or '.join(windows)} over {duration_text(max(maxima))}"
+        if 0 < len(maxima) == len(windows)
+        else None
+    )
