@@ -21,6 +21,7 @@ from dscert.pricing.relaxation import Relaxation
 from dscert.workers import run_tasks
 
 LARGE_RATIO = Fraction(11, 10)
+LINKS_OF_A_SLOW_CERTIFICATE = 1_000_000  # hashing them takes as long as setting out, so the search leaves that time
 NEGATIVE_NOTE = (
     "The value of the duals is negative, so they prove nothing. If the master was solved as a maximum, their signs are "
     "the wrong way round: --negate-duals turns them."
@@ -50,6 +51,8 @@ class Run:
         self.fixed_cost = Fraction(sum(duty.evaluation.cost or 0 for duty in fixed))
         self.rest = without_fixed(instance, [duty.column.duty for duty in fixed])
         self.costs, self.labels = Costs(self.rest), LabelEngine(options)
+        if self.stop.seconds_left is not None and len(instance.links) > LINKS_OF_A_SLOW_CERTIFICATE:
+            self.stop = Stop(self.stop.seconds_left - (time.perf_counter() - self.began), self.stop)
 
     def certificate(
         self,

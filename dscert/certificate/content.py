@@ -12,9 +12,11 @@ from dscert.model import DutyType, Instance, Solution
 
 def instance_hash(instance: Instance) -> str:
     # There are too many links to spell each one out. As for every field, a default does not enter.
-    as_row = attrgetter("source", "target", "kind", "rest", "cost", "duty_types")
-    ordered = map(instance.links.__getitem__, sorted(instance.links))
-    links = [(*as_row(link), link.travel_after) if link.travel_after else as_row(link) for link in ordered]
+    links = [
+        (k.source, k.target, k.kind, k.rest, k.cost or 0, k.duty_types) + (k.travel_after,) * bool(k.travel_after)
+        for source in sorted(instance.elements)
+        for k in sorted(instance.links_from[source], key=attrgetter("target"))
+    ]
     return _hash({"elements": instance.elements, "links": links, "rules": instance.rules})
 
 

@@ -17,7 +17,7 @@ from dscert.model import Element, Link
 from dscert.options import Stop
 
 _LINKS_BETWEEN_LOOKS = 200_000  # at the clock
-_WORK_TO_COME = 6  # from the links to the least certificate, as a multiple of the time that making them takes
+_WORK_TO_COME = 2  # from the links to the least certificate, as a multiple of the time that making them takes
 _GRACE = 2  # seconds
 
 
