@@ -5,13 +5,16 @@ BIN := $(VENV)/bin
 ALL_TIMETABLES := $(or $(dir $(wildcard $(TIMETABLES)/*/rules.toml)),instances/demo)
 SMALL_TIMETABLES := $(or $(wildcard $(addprefix $(TIMETABLES)/,mvgo kart)),instances/demo)
 
-.PHONY: demo test lint bench
+.PHONY: demo test test-slow lint bench
 
 demo: $(VENV)/has-dscert
 	$(BIN)/dscert certify instances/demo
 
 test: $(VENV)/has-dev
-	$(BIN)/pytest --quiet --numprocesses auto --dist worksteal
+	$(BIN)/pytest --quiet --numprocesses auto --dist worksteal -m "not slow"
+
+test-slow: $(VENV)/has-dev
+	$(BIN)/pytest --quiet -m slow
 
 lint: $(VENV)/has-dev
 	$(BIN)/ruff check .

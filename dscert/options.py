@@ -28,12 +28,16 @@ class Options:
     time_limit: float | None = None  # seconds
     max_gap: Fraction | None = None  # a ratio: 0.02 is 2%
     jobs: int | None = None  # None: every core
-    memory_limit: int = 2048  # MiB, for all label searches together
+    memory_limit: int = 2048  # MiB, for all searches together
     suggest: int = 5
 
     @property
     def may_use_labels(self) -> bool:
         return self.relaxation == "exact" and (self.engine == "labels" or self.presolve == "full")
+
+    @property
+    def proves_twice(self) -> bool:
+        return self.may_use_labels and self.engine == "cpsat"
 
     @property
     def workers(self) -> int:

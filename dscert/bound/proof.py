@@ -9,11 +9,12 @@ from fractions import Fraction
 from functools import partial
 
 from dscert.bound.formulas import duty_cap
+from dscert.bound.second_proof import SecondProof
 from dscert.certificate.claims import PricedDuty, RelaxationResult
 from dscert.errors import InternalFaultError
 from dscert.legality import legal_cost
 from dscert.model import DutyType
-from dscert.options import Options, Progress, Stop
+from dscert.options import EngineName, Options, Progress, Stop
 from dscert.pricing.costs import heaviest_sequence
 from dscert.pricing.cpsat import CpSatEngine
 from dscert.pricing.engine import Engine
@@ -43,10 +44,17 @@ class Proof:
     least_reduced_cost: Fraction | None
     stopped_by: str | None
     ratio_at_least: Fraction | None  # None: infinite
+    reduced_cost_proved_by: tuple[EngineName, ...]
 
     @property
     def ratio(self) -> Fraction | None:
         return largest(None if result.delta is None else 1 + result.delta for result in self.relaxations)
+
+    @property
+    def is_proven_twice(self) -> bool:
+        """An infinite delta claims nothing."""
+        finite = [result.proved_by for result in self.relaxations if result.delta is not None]
+        return all("cpsat" in engines for engines in (*finite, self.reduced_cost_proved_by) if engines)
 
 
 def largest(ratios: Iterable[Fraction | None]) -> Fraction | None:
@@ -64,7 +72,6 @@ def prove(
 ) -> Proof:
     instance = prices.instance
     may_use_labels = options.may_use_labels
-    engine: Engine = labels if options.engine == "labels" else CpSatEngine(options, labels if may_use_labels else None)
 
     # The survey settles the bound early in a run that may be cut short, and all of it if the duals are feasible.
     # Other long runs get its first step, so that a signal finds a useful bound.
@@ -77,34 +84,51 @@ def prove(
     for standing in standings:
         if standing.relaxation.duty_type.name in settled:
             standing.upper, standing.complete = Fraction(1), True
+    engine: Engine = labels if may_use_labels else CpSatEngine(options)
     _search_all(
         prices, engine, standings, options.workers, stop, lambda done: progress("relaxations", done, len(standings))
     )
-
-    floors: dict[str, Fraction] = {}
-
-    def find_floor(name: str, own_stop: Stop) -> None:
-        floor = Fraction(0) if name in settled else labels.least_reduced_cost(prices, name, own_stop)
-        if floor is not None:
-            floors[name] = floor
-
-    types = instance.rules.duty_types
     needs_floor = may_use_labels and duty_cap(instance) is not None and any(s.upper != 1 for s in standings)
-    if needs_floor:
-        run_tasks([partial(find_floor, name) for name in types], options.workers, stop)
-    proven = [min(floors.values())] if len(floors) == len(types) else []
-    if known and known.least_reduced_cost is not None and duty_cap(instance) is not None:
-        proven.append(known.least_reduced_cost)
-    proven = [floor for floor in proven if prices.less(-floor).tests_reduced_costs()]  # or nobody could verify it
+    floors = [_least_reduced_cost(prices, labels, settled, options.workers, stop)] if needs_floor else []
+    floors += [known.least_reduced_cost] if known and duty_cap(instance) is not None else []
+    verifiable = [floor for floor in floors if floor is not None and prices.less(-floor).tests_reduced_costs()]
+    floor, is_floor_cut_short = max(verifiable, default=None), needs_floor and stop.due
 
-    limits = {name: crude_ratio(prices, duty_type) for name, duty_type in types.items()}
-    for ratios in ({name: standing.upper for name, standing in surveys.items()}, known.ratios if known else {}):
-        limits |= {name: least(limits[name], ratio) for name, ratio in ratios.items()}
-    results = tuple(_result(prices, s, limits[s.relaxation.duty_type.name], options) for s in standings)
-    is_complete = all(result.complete for result in results) and not (needs_floor and stop.due)
+    for standing in standings:
+        standing.credit("labels" if may_use_labels else "cpsat")
+        name = standing.relaxation.duty_type.name
+        of_type = least(surveys[name].upper if surveys else None, known.ratios.get(name) if known else None)
+        if of_type is not None:
+            standing.credits["labels"] = least(of_type, standing.credits.get("labels"))
+    floor_provers: tuple[EngineName, ...] = () if floor is None else ("labels",)
+    if options.proves_twice:
+        labels.crew.release()
+        second = SecondProof(prices, options, stop, progress)
+        second.prove_ratios(_longest_first(standings))
+        if floor is not None and second.proves_floor(floor, standings):
+            floor_provers = ("cpsat", "labels")
+
+    crude = {name: crude_ratio(prices, duty_type) for name, duty_type in instance.rules.duty_types.items()}
+    results = tuple(_result(prices, s, crude[s.relaxation.duty_type.name], options) for s in standings)
+    is_complete = all(result.complete for result in results) and not is_floor_cut_short
     at_least = largest(standing.lower for standing in (*standings, *surveys.values()))
     limit = "numerical limit" if all(s.complete or s.is_too_close for s in standings) else "memory limit"
-    return Proof(results, max(proven, default=None), None if is_complete else stop.reason or limit, at_least)
+    return Proof(results, floor, None if is_complete else stop.reason or limit, at_least, floor_provers)
+
+
+def _least_reduced_cost(
+    prices: Prices, labels: LabelEngine, settled: set[str], workers: int, stop: Stop
+) -> Fraction | None:
+    floors: list[Fraction] = []
+
+    def find(name: str, own_stop: Stop) -> None:
+        floor = Fraction(0) if name in settled else labels.least_reduced_cost(prices, name, own_stop)
+        if floor is not None:
+            floors.append(floor)
+
+    types = prices.instance.rules.duty_types
+    run_tasks([partial(find, name) for name in types], workers, stop)
+    return min(floors) if len(floors) == len(types) else None
 
 
 def survey(
@@ -128,15 +152,15 @@ def _search_all(
 ) -> None:
     def search(standing: Standing, own_stop: Stop) -> None:
         began, effort = time.perf_counter(), standing.effort
-        searcher = engine.open(prices, standing.relaxation, effort)
-        if standing.complete and effort.arcs_before is not None:
-            effort.arcs_after = effort.nodes_after = 0
-        find_largest_ratio(prices, searcher, standing, own_stop, once)
+        find_largest_ratio(prices, engine.open(prices, standing.relaxation, effort), standing, own_stop, once)
         effort.seconds = time.perf_counter() - began
 
-    # Duties of many parts take longest, so they go first.
-    ordered = sorted(standings, key=lambda standing: -standing.relaxation.duty_type.part_counts.stop)
-    run_tasks([partial(search, standing) for standing in ordered], workers, stop, on_done)
+    run_tasks([partial(search, standing) for standing in _longest_first(standings)], workers, stop, on_done)
+
+
+def _longest_first(standings: list[Standing]) -> list[Standing]:
+    """Duties of many parts take longest."""
+    return sorted(standings, key=lambda standing: -standing.relaxation.duty_type.part_counts.stop)
 
 
 def crude_ratio(prices: Prices, duty_type: DutyType) -> Fraction | None:
@@ -155,8 +179,10 @@ def crude_ratio(prices: Prices, duty_type: DutyType) -> Fraction | None:
     return gain / cost if cost else None
 
 
-def _result(prices: Prices, standing: Standing, type_limit: Fraction | None, options: Options) -> RelaxationResult:
+def _result(prices: Prices, standing: Standing, crude: Fraction | None, options: Options) -> RelaxationResult:
     complete, upper, found = standing.complete, standing.upper, standing.witness
+    credits = dict(standing.credits)
+    type_limit = least(crude, *credits.values())
     witness = found and PricedDuty(found.duty, found.cost, prices.gain(found.duty))
     if (
         options.relaxation == "exact"
@@ -179,4 +205,6 @@ def _result(prices: Prices, standing: Standing, type_limit: Fraction | None, opt
     parts = None if relaxation.rules is None else len(relaxation.rules)
     delta = None if ratio is None else ratio - 1
     effort = deepcopy(standing.effort)  # a task that was given up may still be counting
-    return RelaxationResult(relaxation.duty_type.name, relaxation.rule_names, parts, delta, complete, witness, effort)
+    proved_by = sorted(name for name, limit in credits.items() if least(limit, ratio) == limit)
+    name, rules = relaxation.duty_type.name, relaxation.rule_names
+    return RelaxationResult(name, rules, parts, delta, complete, witness, effort, tuple(proved_by))

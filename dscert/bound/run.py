@@ -21,7 +21,7 @@ from dscert.pricing.relaxation import Relaxation
 from dscert.workers import run_tasks
 
 LARGE_RATIO = Fraction(11, 10)
-LINKS_OF_A_SLOW_CERTIFICATE = 1_000_000  # hashing them takes as long as setting out, so the search leaves that time
+LINKS_OF_A_SLOW_CERTIFICATE = 1_000_000  # hashing them takes thrice the time of setting out, which the search leaves
 NEGATIVE_NOTE = (
     "The value of the duals is negative, so they prove nothing. If the master was solved as a maximum, their signs are "
     "the wrong way round: --negate-duals turns them."
@@ -52,7 +52,7 @@ class Run:
         self.rest = without_fixed(instance, [duty.column.duty for duty in fixed])
         self.costs, self.labels = Costs(self.rest), LabelEngine(options)
         if self.stop.seconds_left is not None and len(instance.links) > LINKS_OF_A_SLOW_CERTIFICATE:
-            self.stop = Stop(self.stop.seconds_left - (time.perf_counter() - self.began), self.stop)
+            self.stop = Stop(self.stop.seconds_left - 3 * (time.perf_counter() - self.began), self.stop)
 
     def certificate(
         self,
@@ -98,6 +98,7 @@ class Run:
             notes=tuple(self._notes(prices, proof, known is not None)),
             seconds=time.perf_counter() - self.began,
             waivers=report.waivers,
+            reduced_cost_proved_by=proof.reduced_cost_proved_by,
         )
 
     def _more_duties(self, prices: Prices) -> list[Duty]:
@@ -118,5 +119,8 @@ class Run:
             yield NEGATIVE_NOTE
         elif is_large and not tightened and self.options.relaxation == "exact":
             yield "Delta is large, so these duals prove little, as simplex duals often do. --tighten finds better ones."
+        if self.options.proves_twice and not proof.stopped_by and not proof.is_proven_twice:
+            why = f"was stopped ({self.stop.reason})" if self.stop.due else "met its limit of work or memory"
+            yield f"The bound is final, but its second proof {why}. `dscert verify --method cpsat` has no work limit."
         if prices.costs.rounded:
             yield "Costs have too many decimals for 64-bit integers. Rounding them down has only lowered the bound."

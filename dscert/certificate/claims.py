@@ -7,7 +7,7 @@ from fractions import Fraction
 
 from dscert.legality.check import Waiver
 from dscert.model import Column, Duals, Duty, Instance, Solution
-from dscert.options import Options
+from dscert.options import EngineName, Options
 from dscert.pricing.engine import Effort
 
 
@@ -42,6 +42,13 @@ class RelaxationResult:
     complete: bool
     witness: PricedDuty | None  # at its cost in this relaxation; below `exact` it need not be legal
     effort: Effort
+    proved_by: tuple[EngineName, ...] = ()  # each engine that proved this delta over the whole graph by itself
+
+    @property
+    def name(self) -> str:
+        if self.break_rules:
+            return f"{self.duty_type} ({', '.join(self.break_rules)})"
+        return self.duty_type if self.parts in (None, 1) else f"{self.duty_type} ({self.parts} parts)"
 
 
 @dataclass(frozen=True)
@@ -107,6 +114,7 @@ class Certificate:
     notes: tuple[str, ...]  # plain sentences for the reader
     seconds: float
     waivers: tuple[Waiver, ...] = ()  # their duties are among the fixed ones
+    reduced_cost_proved_by: tuple[EngineName, ...] = ()
 
     @property
     def status(self) -> str:

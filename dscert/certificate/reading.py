@@ -59,6 +59,7 @@ def parse_certificate(text: str, instance: Instance, file: str = "certificate") 
         notes=top.texts("notes"),
         seconds=_seconds(top),
         waivers=tuple(map(_waiver, top.children("waived"))) if "waived" in top else (),
+        reduced_cost_proved_by=_engines(top, "reduced_cost_proved_by"),
     )
     return StoredCertificate(
         certificate,
@@ -77,6 +78,14 @@ def parse_certificate(text: str, instance: Instance, file: str = "certificate") 
 
 def _seconds(fields: Fields) -> float:
     return float(fields.number("seconds") or 0)
+
+
+def _engines(fields: Fields, key: str) -> tuple[EngineName, ...]:
+    names = fields.texts(key) if key in fields else ()
+    engines = tuple(engine for engine in get_args(EngineName) if engine in names)
+    if len(engines) != len(names):
+        fields.reject(key, "may list only cpsat and labels, each once")
+    return engines
 
 
 def _duals(fields: Fields) -> dict[str, Fraction]:
@@ -154,6 +163,7 @@ def _relaxation(fields: Fields) -> RelaxationResult:
         complete=fields.get("complete", bool),
         witness=_witness(fields),
         effort=effort,
+        proved_by=_engines(fields, "proved_by"),
     )
 
 

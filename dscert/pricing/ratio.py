@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 
 from dscert.errors import InternalFaultError
-from dscert.options import Stop
+from dscert.options import EngineName, Stop
 from dscert.pricing.engine import Effort, Finding, Found, Search
 from dscert.pricing.prices import Prices, Trial
 from dscert.pricing.relaxation import Relaxation
@@ -24,6 +24,7 @@ class Standing:
     complete: bool = False
     is_too_close: bool = False  # rounding alone made a duty negative, so the search cannot go on
     effort: Effort = field(default_factory=Effort)
+    credits: dict[EngineName, Fraction | None] = field(default_factory=dict)  # the limit that each proved by itself
 
     def offer(self, prices: Prices, found: Found) -> None:
         gain = prices.gain(found.duty)
@@ -36,6 +37,20 @@ class Standing:
         if self.lower is None or ratio < self.lower:
             raise InternalFaultError(f"a search missed the duty {self.witness and self.witness.duty}")
         self.upper = ratio if self.upper is None else min(self.upper, ratio)
+
+    def credit(self, engine: EngineName) -> None:
+        """All that is known so far is this engine's work."""
+        if self.upper is not None or self.complete:
+            self.credits[engine] = self.upper
+
+    def take_over(self, prices: Prices, other: "Standing") -> None:
+        """Add what another search of the same relaxation has shown."""
+        if other.witness:
+            self.offer(prices, other.witness)
+        if other.upper is not None:
+            self.limit(other.upper)
+        if other.complete:
+            self.upper, self.complete = other.upper, True
 
     def absorb(self, prices: Prices, trial: Trial, finding: Finding) -> None:
         for found in finding.found:

@@ -60,6 +60,7 @@ def relaxations_table(c: Certificate, most: int) -> Table:
         e = result.effort
         work = (e.labels,) if uses_labels else (e.arcs_before, e.arcs_after, e.cuts.total(), e.solver_calls)
         names = [result.duty_type, rules_text(result), delta_text(result.delta, result.complete)]
+        names.append(", ".join(result.proved_by) or "-")
         return [*names, *("-" if count is None else str(count) for count in work), f"{e.seconds:.1f}"]
 
     shown, caption = list(c.relaxations), ""
@@ -67,7 +68,7 @@ def relaxations_table(c: Certificate, most: int) -> Table:
         shown = sorted(shown, key=lambda result: (result.delta is not None, -(result.delta or 0)))[:most]
         caption = f"The {most} largest deltas of {len(c.relaxations)}; --json and --html give them all."
     work_headings = ("labels",) if uses_labels else ("arcs", "kept", "cuts", "solves")
-    headings = [Heading("duty type"), Heading("break rules"), *_numbers("delta")]
+    headings = [Heading("duty type"), Heading("break rules"), *_numbers("delta"), Heading("proved by", is_detail=True)]
     headings += _numbers(*work_headings, "seconds", is_detail=True)
     return Table("Relaxations", headings, [row(result) for result in shown], caption)
 

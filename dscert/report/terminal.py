@@ -76,6 +76,7 @@ class Terminal:
         self.lines(f"  {name:<{name_width}}  {value:>{value_width}}" for name, value in figures)
         if c.relaxations:
             self.table(tables.relaxations_table(c, _MOST_RELAXATIONS))
+        self.lines([wording.proof_sentence(c)])
         self.lines([*wording.method_sentences(c), wording.witness_sentence(c)], "dim")
         if c.rounds:
             self.table(tables.rounds_table(c, _MOST_ROUNDS))

@@ -10,12 +10,20 @@ from dscert.legality import CheckReport
 from dscert.legality.check import Waiver
 from dscert.model import TRIPPER, Instance, Solution
 from dscert.model.text import counted, decimal_text
+from dscert.options import EngineName
 from dscert.report.text import bound_text, money, percent
 
 NEXT_STEPS = (
     "--verbose lists every finding. --waive DUTY excuses a known exception, "
     "and `dscert fit` writes rules that the plan keeps."
 )
+MOST_NAMED = 8
+_PROVERS: dict[tuple[EngineName, ...], str] = {
+    ("cpsat", "labels"): "twice, by the CP-SAT engine and by the label search",
+    ("cpsat",): "by the CP-SAT engine alone",
+    ("labels",): "by the label search alone",
+    (): "by no search that is on record",
+}
 _TRUSTED: dict[Method, str] = {
     "enumeration": "the plain list of all duties",
     "labels": "the label search",
@@ -91,6 +99,21 @@ def instance_summary(instance: Instance) -> str:
     return ", ".join(counted(number, noun) for noun, number in sizes.items())
 
 
+def proof_sentence(c: Certificate) -> str:
+    """Who proved the deltas. Where the provers differ, all but the largest group are named."""
+    groups: dict[tuple[EngineName, ...], list[str]] = {}
+    for result in c.relaxations:
+        groups.setdefault(result.proved_by, []).append(result.name)
+    clauses = []
+    for rank, (engines, names) in enumerate(sorted(groups.items(), key=lambda group: -len(group[1]))):
+        more = f" and {len(names) - MOST_NAMED} more" * (len(names) > MOST_NAMED)
+        named = f": {', '.join(names[:MOST_NAMED])}{more}" * (rank > 0)
+        clauses.append(f"{len(names)} of {counted(len(c.relaxations), 'relaxation')} {_PROVERS[engines]}{named}")
+    if c.reduced_cost_proved_by:
+        clauses.append(f"the least reduced cost {_PROVERS[c.reduced_cost_proved_by]}")
+    return f"Proven: {'; '.join(clauses)}."
+
+
 def method_sentences(c: Certificate) -> list[str]:
     """What the search did, over all relaxations."""
     options, efforts = c.options, [result.effort for result in c.relaxations]
@@ -131,15 +154,24 @@ def verification_sentences(v: Verification) -> list[str]:
     """The method, and what the result therefore rests on."""
     if v.method is None:
         return []
-    sentences = [f"Method: {v.method}."]
+    methods: list[Method] = ["cpsat", "labels"] if v.left_to_labels else [v.method]
+    sentences = [f"Method: {', then '.join(methods)}."]
+    if v.verdict == "verified":
+        trusted = ", and for what that left open ".join(_TRUSTED[method] for method in methods)
+        sentences[0] += f" This trusts the file readers, the duty evaluator and {trusted}."
+    sentences += [f"Left to the label search: {claim}." for claim in v.left_to_labels]
     if v.verdict == "undecided":
         sentences.append("Try a higher --time-limit or --memory-limit, or another --method.")
     if v.verdict == "verified":
-        sentences[0] += f" This trusts the file readers, the duty evaluator and {_TRUSTED[v.method]}."
-        options = v.certificate.options
-        used_labels = options.engine == "labels" or (options.presolve == "full" and options.relaxation == "exact")
-        if (v.method == "labels" and used_labels) or (v.method == "cpsat" and options.engine == "cpsat"):
+        certificate = v.certificate
+        if any(_may_rest_on(certificate, method) for method in methods):
             sentences.append("That search may have made the certificate too; another --method is more independent.")
-        if v.certificate.stopped_by or options.relaxation != "exact":
+        if certificate.stopped_by or certificate.options.relaxation != "exact":
             sentences.append("Its deltas are verified as upper limits, which is all that the bound needs.")
     return sentences
+
+
+def _may_rest_on(c: Certificate, method: Method) -> bool:
+    """Whether some delta may have had no other prover. A certificate that credits nobody is judged by its options."""
+    presumed = ("labels",) if c.options.may_use_labels else ("cpsat",)
+    return any((result.proved_by or presumed) == (method,) for result in c.relaxations)

@@ -76,7 +76,7 @@ def test_a_worker_that_runs_out_of_memory(demo, monkeypatch):
         raise MemoryError
 
     on_search(monkeypatch, 0, fail)
-    assert_weaker(certify(*demo[:2]), demo[2], "memory limit")
+    assert_weaker(certify(*demo[:2], Options(engine="labels")), demo[2], "memory limit")
 
 
 @pytest.mark.parametrize("death", [RuntimeError, SystemExit])

@@ -46,6 +46,7 @@ def test_every_delta_equals_the_reference(case, engine):
 @needs_shared
 @pytest.mark.parametrize("name", ["mvgo", "kart", "gltc", "lanta", "cherriots"])
 @pytest.mark.parametrize("solution", ["solution", "solution-vertex"])
+@pytest.mark.slow
 def test_real_timetables_give_the_reference_bound(name, solution):
     folder = SHARED / "timetables" / name
     expected = json.loads((folder / "expected.json").read_text())

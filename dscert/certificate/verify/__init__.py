@@ -7,7 +7,7 @@ from dscert.certificate.claims import Certificate
 from dscert.certificate.reading import parse_certificate
 from dscert.certificate.verify.arithmetic import false_figures
 from dscert.certificate.verify.ceilings import ceilings_of, left_to_plan
-from dscert.certificate.verify.methods import Method, MethodChoice, methods_for, search
+from dscert.certificate.verify.methods import Method, MethodChoice, attempts_for, search
 from dscert.certificate.verify.witnesses import false_witnesses
 from dscert.model import Instance
 from dscert.options import Options, Progress, Stop
@@ -19,12 +19,16 @@ _DEFAULTS = Options()
 
 @dataclass(frozen=True)
 class Verification:
-    """`reasons` say why it is refuted or undecided. `method` is None if no search was needed to refute it."""
+    """`reasons` say why it is refuted or undecided. `method` searched last; None if no search was needed.
+
+    `left_to_labels` are the claims that CP-SAT left open under `auto`. It has proven all others.
+    """
 
     verdict: Literal["verified", "refuted", "undecided"]
     reasons: tuple[str, ...]
     method: Method | None
     certificate: Certificate
+    left_to_labels: tuple[str, ...] = ()
 
 
 def verify(
@@ -45,14 +49,17 @@ def verify(
         return Verification("refuted", tuple(reasons), None, certificate)
 
     remaining, ceilings = left_to_plan(certificate), ceilings_of(certificate)
-    for chosen in methods_for(method, remaining):
-        refutation, ceilings = search(chosen, remaining, certificate.duals, ceilings, options, stop, progress)
+    left: tuple[str, ...] = ()
+    for attempt in attempts_for(method, remaining):
+        refutation, ceilings = search(attempt, remaining, certificate.duals, ceilings, options, stop, progress)
         if refutation:
-            return Verification("refuted", (refutation,), chosen, certificate)
+            return Verification("refuted", (refutation,), attempt.method, certificate, left)
         if not ceilings:
-            return Verification("verified", (), chosen, certificate)
+            return Verification("verified", (), attempt.method, certificate, left)
         if stop.due:
             break
+        if attempt.yields:
+            left = tuple(dict.fromkeys(ceiling.claim for ceiling in ceilings))
     why = f"stopped by {stop.reason}" if stop.due else "out of memory, or too close to call in 64-bit integers"
     doubts = tuple(f"not proven ({why}): {ceiling.claim}" for ceiling in ceilings)
-    return Verification("undecided", tuple(dict.fromkeys(doubts)), chosen, certificate)
+    return Verification("undecided", tuple(dict.fromkeys(doubts)), attempt.method, certificate, left)

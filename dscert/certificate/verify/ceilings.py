@@ -52,15 +52,11 @@ def key_of(result: RelaxationResult) -> RelaxationKey:
     return result.duty_type, result.break_rules, result.parts
 
 
-def name_of(result: RelaxationResult) -> str:
-    return f"{result.duty_type} ({', '.join(result.break_rules)})" if result.break_rules else result.duty_type
-
-
 def ceilings_of(certificate: Certificate) -> list[Ceiling]:
     """One for each relaxation's delta and, if a least reduced cost is claimed, one more for each duty type."""
     relaxations = expected_relaxations(certificate)
     ceilings = [
-        Ceiling.on_delta(relaxations[key_of(result)], result.delta, name_of(result))
+        Ceiling.on_delta(relaxations[key_of(result)], result.delta, result.name)
         for result in certificate.relaxations
         if result.delta is not None
     ]

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import islice
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from dscert.certificate.verify.ceilings import Ceiling
 from dscert.legality import candidate_duties, legal_duties
@@ -24,19 +24,26 @@ MOST_ELEMENTS_TO_ENUMERATE = 120
 MOST_DUTIES_TO_ENUMERATE = 20_000
 
 
-def methods_for(choice: MethodChoice, instance: Instance) -> tuple[Method, ...]:
-    """The methods to try in turn; for `auto`, the one that trusts least among those that will finish."""
+class Attempt(NamedTuple):
+    """One that `yields` keeps to the work limit and to half of the time, so that the next can take on the rest."""
+
+    method: Method
+    yields: bool = False
+
+
+def attempts_for(choice: MethodChoice, instance: Instance) -> tuple[Attempt, ...]:
+    """`auto` leaves the label search for last, since that is what most certificates were found with."""
     if choice != "auto":
-        return (choice,)
+        return (Attempt(choice),)
     if len(instance.elements) <= MOST_ELEMENTS_TO_ENUMERATE:
         one_too_many = islice(candidate_duties(instance), MOST_DUTIES_TO_ENUMERATE, None)
         if next(one_too_many, None) is None:
-            return ("enumeration",)
-    return ("labels", "cpsat")
+            return (Attempt("enumeration"),)
+    return Attempt("cpsat", yields=True), Attempt("labels")
 
 
 def search(
-    method: Method,
+    attempt: Attempt,
     instance: Instance,
     duals: Duals,
     ceilings: Sequence[Ceiling],
@@ -45,12 +52,12 @@ def search(
     progress: Progress | None,
 ) -> tuple[str | None, list[Ceiling]]:
     """A refutation if one was found, and the ceilings that are not proven."""
-    run = _Run(instance, duals, stop)
+    method, run = attempt.method, _Run(instance, duals, stop.share(1 / 2) if attempt.yields else stop)
     tasks: list[Callable[[Stop], None]]
     if method == "enumeration":
         tasks = [partial(run.enumerate, ceilings)]
     else:
-        engine = _engine(method, Options(jobs=options.jobs, memory_limit=options.memory_limit))
+        engine = _engine(attempt, Options(jobs=options.jobs, memory_limit=options.memory_limit))
         ceilings = _by_break_rules(instance, ceilings) if method == "cpsat" else ceilings
         plain = Prices(Costs(instance), duals)
         prices = {a: plain.less(a) if a else plain for a in {ceiling.allowance for ceiling in ceilings}}
@@ -103,15 +110,15 @@ def _type_of(ceiling: Ceiling) -> str:
     return ceiling.relaxation.duty_type.name
 
 
-def _engine(method: Method, options: Options) -> Engine:
+def _engine(attempt: Attempt, options: Options) -> Engine:
     """Imported here so that each method loads its own solver and no other."""
-    if method == "labels":
+    if attempt.method == "labels":
         from dscert.pricing.labels import LabelEngine
 
         return LabelEngine(options)
     from dscert.pricing.cpsat import CpSatEngine
 
-    return CpSatEngine(replace(options, presolve="bounds"))
+    return CpSatEngine(options, limits_work=attempt.yields)
 
 
 def _by_break_rules(instance: Instance, ceilings: Sequence[Ceiling]) -> list[Ceiling]:

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from dscert.certificate.claims import Certificate, PricedDuty, RelaxationResult
 from dscert.certificate.verify.arithmetic import differing, is_known
-from dscert.certificate.verify.ceilings import Ceiling, expected_relaxations, key_of, left_to_plan, name_of
+from dscert.certificate.verify.ceilings import Ceiling, expected_relaxations, key_of, left_to_plan
 from dscert.legality import legal_cost
 from dscert.model import BreakRule, Duty
 from dscert.model.text import decimal_text
@@ -45,7 +45,7 @@ class _Judge:
 
     def relaxation_faults(self, result: RelaxationResult, relaxation: Relaxation) -> list[str]:
         """Below the level `exact` a witness is a path of a relaxed problem, so its stated cost is taken as it is."""
-        role, witness = f"the witness of {name_of(result)}", result.witness
+        role, witness = f"the witness of {result.name}", result.witness
         if witness:
             duty = witness.duty
             fits = duty.type == result.duty_type and result.parts in (None, len(duty.parts))
@@ -59,7 +59,7 @@ class _Judge:
                 return faults
         if result.complete and not self._is_reached(result.delta, witness):
             shown = "infinite" if result.delta is None else decimal_text(result.delta)
-            return [f"the delta of {name_of(result)} is said to be exactly {shown}, which is not its witness's"]
+            return [f"the delta of {result.name} is said to be exactly {shown}, which is not its witness's"]
         return []
 
     def pricing_faults(self, role: str, priced: PricedDuty, rules: tuple[BreakRule, ...] | None) -> list[str]:
@@ -81,7 +81,7 @@ class _Judge:
     def _beaten(self, result: RelaxationResult, relaxation: Relaxation, duty: Duty) -> list[str]:
         if result.delta is None:
             return []
-        ceiling = Ceiling.on_delta(relaxation, result.delta, name_of(result))
+        ceiling = Ceiling.on_delta(relaxation, result.delta, result.name)
         return list(filter(None, [ceiling.refutation(self._remaining, self._duals, duty)]))
 
     def _is_reached(self, delta: Fraction | None, witness: PricedDuty | None) -> bool:

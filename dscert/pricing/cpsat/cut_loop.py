@@ -1,10 +1,11 @@
 """Solve, judge the paths, cut off the bad ones, and solve again (thesis 4.4)."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from dscert.errors import InternalFaultError
 from dscert.model import Duty
-from dscert.options import Branching, Stop
+from dscert.options import Branching
 from dscert.pricing.cpsat.cuts import Site, WholeDuty
 from dscert.pricing.cpsat.graph import BEGIN, ELEMENT, WAIT, Graph, Ints
 from dscert.pricing.cpsat.ladder import Rung
@@ -13,8 +14,11 @@ from dscert.pricing.cpsat.objective import objective_of
 from dscert.pricing.cpsat.pool import CutPool
 from dscert.pricing.cpsat.separation import OwnedCut, violated_cuts
 from dscert.pricing.cpsat.stretches import stretches_of
+from dscert.pricing.cpsat.work import Work
 from dscert.pricing.engine import Effort, Finding, Found
 from dscert.pricing.prices import Trial
+
+STEPS_PER_CUT, STEPS_PER_CUT_ARC = 50_000, 20
 
 
 @dataclass(frozen=True)
@@ -25,45 +29,50 @@ class CutLoop:
     branching: Branching
     effort: Effort
 
-    def search(self, graph: Graph, trial: Trial, stop: Stop, ceiling: int = 0) -> Finding:
-        """Find duties of the graph with a value below `ceiling`, or prove that floor. No floor is higher than it."""
+    def search(self, graph: Graph, trial: Trial, work: Work) -> Finding:
+        """Find negative duties of the graph, or prove the floor 0. No floor is higher."""
         graph = graph.trimmed()
         if not len(graph):
-            return Finding([], ceiling)
+            return Finding([], 0)
         from dscert.pricing.cpsat.solver import PathModel  # ortools is slow to load
 
         site = Site(self.rung, graph, stretches_of(self.rung, graph))
-        model = PathModel(graph, objective_of(self.rung, graph, trial), ceiling, self.branching)
+        model = PathModel(graph, objective_of(self.rung, graph, trial), self.branching)
         cuts, floor = self.pool.valid_for(self.rung), None
         while True:
             for owner, cut in cuts:
-                if stop.due:
+                if work.due:
                     break
+                work.spend(STEPS_PER_CUT + STEPS_PER_CUT_ARC * len(graph))
                 for inequality in cut.inequalities(site, owner):
                     model.require(inequality)
-            if stop.due:
+            if work.due:
                 return Finding([], floor)
             self.effort.solver_calls += 1
-            answer = model.solve(stop)
+            answer = model.solve(work)
             if answer.floor is not None:
                 floor = answer.floor if floor is None else max(floor, answer.floor)
-            found, cuts = self._judge(site, answer.paths, trial, ceiling)
+            found, cuts = self._judge(site, answer.paths, trial)
             if found or not answer.paths:
                 return Finding(found, floor)
 
-    def _judge(self, site: Site, paths: list[Ints], trial: Trial, ceiling: int) -> tuple[list[Found], list[OwnedCut]]:
+    def negative_duties(self, graph: Graph, paths: Iterable[Ints], trial: Trial) -> Iterator[Found]:
+        for path in paths:
+            duty = duty_of(self.rung, self.network, graph, path)
+            if (cost := self.rung.cost(duty)) is not None and self.rung.prices.value(trial, duty, cost) < 0:
+                yield Found(duty, cost)
+
+    def _judge(self, site: Site, paths: list[Ints], trial: Trial) -> tuple[list[Found], list[OwnedCut]]:
         found: dict[Found, None] = {}
         cuts: dict[OwnedCut, None] = {}
         for path in paths:
             violated = list(violated_cuts(site, self.network.elements, path))
             for owner, cut in violated:
                 self.pool.add(owner, cut)
-            duty = duty_of(self.rung, self.network, site.graph, path)
-            cost = self.rung.cost(duty)
-            if cost is not None and self.rung.prices.value(trial, duty, cost) < ceiling:
-                found[Found(duty, cost)] = None
+            if negative := list(self.negative_duties(site.graph, [path], trial)):
+                found |= dict.fromkeys(negative)
             elif not violated:
-                # Only rounding put the duty below the ceiling. That holds for this trial alone, so it is not pooled.
+                # Only rounding made the duty negative. That holds for this trial alone, so it is not pooled.
                 steps = site.graph.step[path[site.graph.kind[path] != WAIT]]
                 violated.append((self.rung.duty_type, WholeDuty(tuple(steps.tolist()))))
             cuts |= dict.fromkeys(violated)

@@ -1,24 +1,23 @@
 """Choose how each relaxation is searched, and hold what the searches share."""
 
+import math
 import threading
 from typing import NamedTuple
 
 from dscert.model import Instance
 from dscert.options import Options
 from dscert.pricing.costs import Costs
-from dscert.pricing.cpsat.confirmation import ConfirmedSearch
+from dscert.pricing.cpsat import work
 from dscert.pricing.cpsat.cut_loop import CutLoop
 from dscert.pricing.cpsat.expansion import size_of
 from dscert.pricing.cpsat.ladder import loosened, rung_of
 from dscert.pricing.cpsat.network import Network
 from dscert.pricing.cpsat.pool import CutPool
-from dscert.pricing.cpsat.search import PresolvedSearch, WholeSearch
-from dscert.pricing.engine import Effort, Engine, Search
+from dscert.pricing.cpsat.search import GraphSearch
+from dscert.pricing.engine import Effort, Search
+from dscert.pricing.memory import Budget
 from dscert.pricing.prices import Prices
 from dscert.pricing.relaxation import Relaxation
-
-SMALL_GRAPH = 600
-"""Up to this many arcs CP-SAT is done sooner than the label search is loaded."""
 
 
 class _Shared(NamedTuple):
@@ -31,11 +30,11 @@ class _Shared(NamedTuple):
 
 
 class CpSatEngine:
-    """`labels` serves the full presolve. Without it, and below the exact level, that is the bounds presolve."""
+    """With `limits_work`, the search of a relaxation gives up after a counted number of steps."""
 
-    def __init__(self, options: Options, labels: Engine | None = None) -> None:
-        self._options = options
-        self._labels = labels if (options.presolve, options.relaxation) == ("full", "exact") else None
+    def __init__(self, options: Options, limits_work: bool = False) -> None:
+        self._options, self._limits_work = options, limits_work
+        self._memory = Budget(options.memory_limit * 2**20)
         self._lock = threading.Lock()
         self._shared: _Shared | None = None
 
@@ -44,10 +43,10 @@ class CpSatEngine:
         rung = rung_of(prices, shared.loose, relaxation, options.relaxation)
         size = size_of(shared.network, rung)
         effort.nodes_before, effort.arcs_before = effort.nodes_after, effort.arcs_after = size
-        if self._labels is not None and size.arcs > SMALL_GRAPH:
-            return ConfirmedSearch(rung, self._labels.open(prices, relaxation, effort), options.branching, effort)
-        loop = CutLoop(rung, shared.network, shared.pool, options.branching, effort)
-        return WholeSearch(loop) if options.presolve == "none" else PresolvedSearch(loop)
+        # Cuts from other threads would make the count of steps depend on their timing.
+        pool, steps = (CutPool(), work.WORK_LIMIT) if self._limits_work else (shared.pool, math.inf)
+        loop = CutLoop(rung, shared.network, pool, options.branching, effort)
+        return GraphSearch(loop, size.arcs, options.presolve != "none", self._memory, steps)
 
     def _shared_for(self, costs: Costs) -> _Shared:
         with self._lock:

@@ -46,8 +46,10 @@ class Graph:
     def only(self, arcs: Mask | Ints) -> Self:
         """The graph of these arcs, with its nodes numbered afresh."""
         columns = {name: getattr(self, name)[arcs] for name in self.__dataclass_fields__}
-        nodes = np.unique(np.concatenate([[SOURCE, SINK], columns["tail"], columns["head"]]))
-        return type(self)(**columns | {side: np.searchsorted(nodes, columns[side]) for side in ("tail", "head")})
+        is_used = np.zeros(self.nodes, np.bool_)
+        is_used[[SOURCE, SINK]] = is_used[columns["tail"]] = is_used[columns["head"]] = True
+        number = np.cumsum(is_used) - 1
+        return type(self)(**columns | {side: number[columns[side]] for side in ("tail", "head")})
 
     def trimmed(self) -> Self:
         """Without the arcs that lie on no path."""

@@ -7,11 +7,12 @@ import numpy as np
 from ortools.sat.python import cp_model_helper
 
 from dscert.errors import InternalFaultError
-from dscert.options import Branching, Stop
+from dscert.options import Branching
 from dscert.pricing.cpsat.cuts import Inequality, Interval
 from dscert.pricing.cpsat.graph import SINK, SOURCE, Graph, Ints
 from dscert.pricing.cpsat.objective import Objective
 from dscert.pricing.cpsat.resources import Resource
+from dscert.pricing.cpsat.work import STEPS_PER_SOLVER_SECOND, Work
 
 sat: Any = cp_model_helper  # its stubs leave most fields of the protocol buffers untyped
 
@@ -20,21 +21,22 @@ OBJECTIVE_CEILING = 2**53
 """The sizes of the objective's terms add up to no more than this, so a double holds any sum of them exactly."""
 
 PATHS_PER_SOLVE = 20
+STEPS_PER_SOLVE, STEPS_PER_MODEL_ARC = 10**6, 10_000  # to build and load a model, which CP-SAT does not count
 _UNLIMITED = 2**62
 
 
 class Answer(NamedTuple):
-    """Paths that may lie below the ceiling, and a value that no path of the model lies below, if one is proven."""
+    """Paths that may be negative, and a value that no path of the model lies below, if one is proven."""
 
     paths: list[Ints]
     floor: int | None
 
 
 class PathModel:
-    """Which path of a graph has the least value below `ceiling`? Every arc must lie between source and sink."""
+    """Which path of a graph has the least negative value? Every arc must lie between source and sink."""
 
-    def __init__(self, graph: Graph, objective: Objective, ceiling: int, branching: Branching) -> None:
-        self._graph, self._ceiling = graph, ceiling
+    def __init__(self, graph: Graph, objective: Objective, branching: Branching) -> None:
+        self._graph = graph
         self._proto = sat.CpModelProto()
         self._parameters = _parameters(branching)
         self._variable = _contract_forced_arcs(graph)
@@ -58,21 +60,24 @@ class PathModel:
             for variable in np.unique(self._variable[inequality.when]).tolist():
                 self._add_row(*terms, inequality.allowed).enforcement_literal.append(variable)
 
-    def solve(self, stop: Stop) -> Answer:
+    def solve(self, work: Work) -> Answer:
+        self._parameters.max_deterministic_time = work.steps_left / STEPS_PER_SOLVER_SECOND
         solver = sat.SolveWrapper()
         solver.set_parameters(self._parameters)
-        with stop.interrupting(solver.stop_search):
+        with work.interrupting(solver.stop_search):
             response = solver.solve(self._proto)
+        loading = STEPS_PER_SOLVE + STEPS_PER_MODEL_ARC * len(self._graph)
+        work.spend(loading + int(response.deterministic_time * STEPS_PER_SOLVER_SECOND))
         status = sat.CpSolverStatus
         if response.status == status.MODEL_INVALID:
             raise InternalFaultError(f"CP-SAT refused a model: {response.solution_info}")
         if response.status == status.INFEASIBLE:
-            return Answer([], self._ceiling)
+            return Answer([], 0)
         if response.status == status.UNKNOWN:
             return Answer([], None)  # the response then holds a bound of 0 that means nothing
         solutions = dict.fromkeys([tuple(response.solution), *(tuple(s.values) for s in response.additional_solutions)])
         paths = [np.flatnonzero(np.array(solution)[self._variable]) for solution in solutions]
-        return Answer(paths, min(self._ceiling, response.inner_objective_lower_bound * self._unit))
+        return Answer(paths, min(0, response.inner_objective_lower_bound * self._unit))
 
     def _require_one_path(self) -> None:
         graph, variables = self._graph, self._variable.tolist()
@@ -87,7 +92,7 @@ class PathModel:
                 self._add_row(list(terms), list(terms.values()), ((0, 0),))
 
     def _minimise(self, objective: Objective) -> None:
-        """With the ceiling as the objective's domain, a solve ends as soon as its bound reaches the ceiling."""
+        """The objective's domain is negative, so a solve ends as soon as its bound reaches 0."""
         variables, weights = self._terms(objective.values)
         for row in objective.rows:
             for price, sign in ((row.under, -1), (row.over, 1)):
@@ -97,7 +102,7 @@ class PathModel:
         # A variable that is always 0 keeps the objective from being empty, which would void its domain.
         self._proto.objective.vars.extend([*variables, self._new_variable(0)])
         self._proto.objective.coeffs.extend([*weights, 1])
-        self._proto.objective.domain.extend([-_UNLIMITED, (self._ceiling - 1) // self._unit])
+        self._proto.objective.domain.extend([-_UNLIMITED, -1])
 
     def _deviation(self, row: Resource, sign: int) -> int:
         """A variable that is at least how far the row lies over its target (sign 1) or under it (sign -1)."""

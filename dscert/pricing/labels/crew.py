@@ -31,6 +31,11 @@ class Crew:
         """The layers of one part are independent. Without this, one slow duty type would leave the other cores idle."""
         return list(self._threads.map(function, layers) if self._threads and len(layers) > 1 else map(function, layers))
 
+    def release(self) -> None:
+        """Give back the memory of the labels that no thread is using."""
+        for _ in [self._pools.get() for _ in range(self._pools.qsize())]:
+            self._pools.put(None)
+
     @contextmanager
     def pool(self, room: int | None) -> Iterator[Ints]:
         """A thread's labels, or no more than `room`. The system hands out the memory only as they fill it."""

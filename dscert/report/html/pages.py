@@ -102,7 +102,7 @@ def _suggestions_chart(c: Certificate) -> Child:
 
 
 def _proof_section(c: Certificate) -> Html:
-    sentences = (*wording.method_sentences(c), wording.witness_sentence(c))
+    sentences = (wording.proof_sentence(c), *wording.method_sentences(c), wording.witness_sentence(c))
     return section(
         "How the bound was proven",
         (tag("p", sentence) for sentence in sentences if sentence),

@@ -12,7 +12,7 @@ from dscert.files import read_instance, read_solution
 from dscert.model.fixing import without_fixed
 from dscert.options import Options, Stop
 from dscert.pricing.costs import Costs
-from dscert.pricing.cpsat import CpSatEngine, expansion, search, solver
+from dscert.pricing.cpsat import CpSatEngine, expansion, sizes, solver
 from dscert.pricing.engine import Effort
 from dscert.pricing.prices import Prices
 from dscert.pricing.relaxation import relaxations_of
@@ -30,6 +30,11 @@ def check_against_enumeration(seed, **options):
         assert standing.lower == (None if delta is None else 1 + delta)
         assert standing.upper == (None if delta is None else prices.trial(1 + delta).ratio)
         assert all(cost >= prices.costs.least_cost(relaxation.duty_type) for cost in costs.values())
+
+
+def little_room(edges):
+    """Shares that wait take none of it, or such a search would soon give up."""
+    return patch.multiple(sizes, SMALL_MODEL=6, FEWEST_EDGES=edges, MOST_EDGES=edges, HELD_PER_EDGE=10**6)
 
 
 def ratios(prices, **options):
@@ -61,11 +66,12 @@ def test_branching_changes_no_delta(branching, seed):
     check_against_enumeration(seed, presolve="none", branching=branching)
 
 
+@pytest.mark.parametrize("edges", [25, 10_000])
 @pytest.mark.parametrize("level", ["cuts", "exact"])
 @pytest.mark.parametrize("seed", some_seeds(20))
-def test_running_out_of_room_changes_no_delta(level, seed):
-    """Tiny limits make small graphs go the way of large ones: time lines, narrowed lattices, growing shares of arcs."""
-    with patch.multiple(search, HAND_OVER=3, LATTICE_SIZES=(15, 60)), patch.object(expansion, "MOST_DIRECT_WAITS", 0):
+def test_running_out_of_room_changes_no_delta(edges, level, seed):
+    """Tiny limits make small graphs go the way of large ones: time lines, lattices, probes and halves."""
+    with little_room(edges), patch.object(expansion, "MOST_DIRECT_WAITS", 0):
         check_against_enumeration(seed, relaxation=level, presolve="bounds")
 
 
@@ -103,14 +109,14 @@ class StopAfter(Stop):
 @pytest.mark.parametrize("presolve", ["none", "bounds"])
 @pytest.mark.parametrize("seed", some_seeds(10))
 def test_a_stopped_search_claims_nothing_false(presolve, seed):
-    """Wherever it is cut short, no duty lies below its floor. The bounds presolve always has a floor to give."""
+    """Wherever it is cut short, no duty lies below its floor."""
     prices, _ = random_prices(seed)
     trial, engine = prices.trial(Fraction(1)), CpSatEngine(Options(presolve=presolve))
     for relaxation, _, costs in enumerated(prices, "exact"):
-        for questions in (0, 2, 8):
-            with patch.object(search, "HAND_OVER", 3):
-                floor = engine.open(prices, relaxation, Effort())(trial, StopAfter(questions)).floor
-            assert floor is not None or presolve == "none"
+        for questions in (0, 2, 8, 30, 100):
+            with little_room(25):
+                floor = engine.open(prices, relaxation, effort := Effort())(trial, StopAfter(questions)).floor
+            assert floor is not None or presolve == "none" or effort.arcs_before <= 6
             assert floor is None or all(floor <= prices.value(trial, *pair) for pair in costs.items())
 
 
@@ -155,10 +161,11 @@ def test_the_bounds_presolve_finishes_a_real_timetable():
     assert float(delta) == pytest.approx(json.loads((folder / "expected.json").read_text())["delta"], abs=1e-9)
 
 
-def test_solvers_load_late_and_without_pandas_or_numba():
-    """Start-up is quick, and `verify` can rely on a search that shares nothing with the label search."""
+def test_solvers_load_late_and_without_the_label_search():
+    """Start-up is quick, and the second proof shares no search code with the first."""
     script = (
         "import sys, dscert.pricing.cpsat; assert 'ortools' not in sys.modules;"
-        "import dscert.pricing.cpsat.solver; assert not {'pandas', 'numba', 'dscert.pricing.labels'} & set(sys.modules)"
+        "import dscert.pricing.cpsat.solver; assert not {'pandas', 'numba'} & set(sys.modules);"
+        "import dscert.pricing.cpsat.presolve; assert 'dscert.pricing.labels' not in sys.modules"
     )
     subprocess.run([sys.executable, "-c", script], check=True, cwd=ROOT)

@@ -1,17 +1,21 @@
+import math
 from collections import Counter
 from fractions import Fraction
+from random import Random
 
+import numpy as np
 import pytest
 
-from dscert.options import Stop
 from dscert.pricing.cpsat.cut_loop import duty_of
 from dscert.pricing.cpsat.cuts import Site
 from dscert.pricing.cpsat.expansion import build_graph
 from dscert.pricing.cpsat.network import Network
 from dscert.pricing.cpsat.objective import objective_of
-from dscert.pricing.cpsat.presolve import lagrangian_reduction
+from dscert.pricing.cpsat.presolve import outlook
+from dscert.pricing.cpsat.presolve.share import Share
 from dscert.pricing.cpsat.separation import violated_cuts
 from dscert.pricing.cpsat.stretches import stretches_of
+from dscert.pricing.cpsat.work import Work
 from tests.pricing.cpsat.helpers import all_paths, enumerated, random_prices, some_seeds, value_in_model
 
 
@@ -25,10 +29,23 @@ def negative_paths(rung, network, graph, trial, costs):
     return legal
 
 
-@pytest.mark.parametrize(("level", "most_edges"), [("exact", 10_000), ("exact", 25), ("cuts", 10_000)])
-def test_presolve_never_drops_an_arc_of_a_negative_duty(level, most_edges):
-    """After each step no arc's bound is above a legal path's value, unless the step owns up to having lost the path."""
-    seen = Counter()
+def paths_of(share):
+    """Each with the penalty that the lattice has built in."""
+    lattice, found = share.lattice, {}
+
+    def walk(node, edges):
+        if node == 0:
+            path = tuple(share.arcs[lattice.arc[edges]].tolist())
+            assert path not in found
+            found[path] = int(lattice.penalty[edges[-1] - lattice.first[-2]])
+        for edge in range(lattice.first[node], lattice.first[node + 1]):
+            walk(lattice.tail[edge], [edge, *edges])
+
+    walk(lattice.nodes - 1, [])
+    return found
+
+
+def cases(level):
     for seed in some_seeds(40):
         prices, _ = random_prices(seed)
         for _, rung, costs in enumerated(prices, level):
@@ -36,17 +53,62 @@ def test_presolve_never_drops_an_arc_of_a_negative_duty(level, most_edges):
             ratios = sorted({prices.gain(duty) / cost for duty, cost in costs.items() if cost} | {Fraction(0)})
             trial = prices.trial(max(Fraction(1, 100), ratios[-min(len(ratios), 2 + seed % 4)]))
             network = Network(rung.instance, prices.costs)
-            graph = build_graph(network, rung).trimmed()
+            graph = build_graph(network, rung)
+            whole = Share.whole(graph, objective_of(rung, graph, trial), stretches_of(rung, graph))
             paths = negative_paths(rung, network, graph, trial, costs)
-            reduction = lagrangian_reduction(rung, graph, trial, Stop())
-            while reduction is not None:
-                for path, value in paths:
-                    assert reduction.floor <= value
-                    assert reduction.arc_bounds[path].max() <= value or reduction.lost <= value
-                seen["lossy"] += reduction.lost < 0
-                seen["dropped arcs beside a negative duty"] += bool(paths) and not reduction.arc_bounds.all()
-                reduction = reduction.refined(most_edges, Stop())
-                seen["indexed beside a negative duty"] += bool(paths) and reduction is not None
-    assert seen["dropped arcs beside a negative duty"] > 10
-    assert seen["indexed beside a negative duty"] > 10
-    assert bool(seen["lossy"]) == (most_edges < 100)
+            yield Random(seed), whole, {tuple(path.tolist()): value * whole.scale for path, value in paths}
+
+
+@pytest.mark.parametrize("level", ["exact", "cuts"])
+@pytest.mark.parametrize("coarse", ["nothing", "outlook", "values"])
+def test_no_step_loses_a_legal_path_below_the_ceiling(level, coarse, monkeypatch):
+    """Meters are indexed in any order, and every floor is true. In the end the lattice knows each path's value."""
+    if coarse == "outlook":
+        monkeypatch.setattr(outlook, "MOST_CELLS_PER_EDGE", 2)
+    if coarse == "values":
+        monkeypatch.setattr("dscert.pricing.cpsat.presolve.share.LARGEST_SIZE", 500)
+        monkeypatch.setattr("dscert.pricing.cpsat.presolve.share.FINE_SIZE", 0)
+    seen = Counter()
+    for rng, whole, negative in cases(level):
+        share, ceiling = whole, rng.choice([0, math.floor(max(negative.values(), default=-1)) + 1])
+        while True:
+            before = share.lattice.edges
+            share, floor = share.pruned(ceiling, rng.choice([1, 20]), Work())
+            assert all(floor <= value for value in negative.values())
+            if share is None:
+                assert not negative
+                break
+            held = paths_of(share)
+            assert set(negative) <= set(held)
+            seen["pruned beside a negative duty"] += bool(negative) and share.lattice.edges < before
+            if not share.meters:
+                assert not any(meter.excess(np.array(path)) for meter in whole.meters for path in held)
+                for path, value in negative.items():
+                    own = int(whole.values[list(path)].sum()) + held[path]
+                    assert own <= value if coarse == "values" else own == value
+                break
+            share = share.indexed_by(rng.choice(share.meters), ceiling, 100_000, Work())
+            seen["indexed beside a negative duty"] += bool(negative)
+    assert min(seen.values()) > 10 and len(seen) == 2
+
+
+def test_halves_hold_each_path_once():
+    split = 0
+    for _, whole, _ in cases("exact"):
+        share, _ = whole.pruned(0, 1, Work())
+        if share is not None and len(paths := paths_of(share)) > 1:
+            first, second = map(paths_of, share.halves())
+            assert first and second and sorted([*first, *second]) == sorted(paths)
+            split += 1
+    assert split > 10
+
+
+def test_a_lattice_that_does_not_fit_is_refused_whole():
+    refused = 0
+    for rng, whole, _ in cases("exact"):
+        if whole.meters and (share := whole.pruned(0, 1, Work())[0]):
+            meter = rng.choice(share.meters)
+            if edges := share.indexed_by(meter, 0, 100_000, Work()).lattice.edges:
+                assert share.indexed_by(meter, 0, edges // 2, Work()) is None
+                refused += 1
+    assert refused > 10

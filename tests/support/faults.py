@@ -1,0 +1,52 @@
+"""Faults to plant in the label search. `python -m tests.support.faults NAME ARGUMENTS` runs dscert with one."""
+
+import runpy
+import sys
+from dataclasses import replace
+from unittest.mock import patch
+
+from dscert.pricing.labels.bounds import Bounds
+from dscert.pricing.labels.layers import Layers
+from dscert.pricing.labels.layout import UNREACHABLE
+from dscert.pricing.labels.network import Network
+
+
+def hidden_task(name="L3B1T13"):
+    """The search never gains by it. This one lies on the duty that sets the demo's delta."""
+    gains = Network.gains
+
+    def without(network, prices):
+        hidden = gains(network, prices).copy()
+        hidden[network.ids.index(name)] = 0
+        return hidden
+
+    return patch.object(Network, "gains", without)
+
+
+def high_tables():
+    fill = Bounds._fill
+
+    def too_high(bounds, layer, gaps):
+        tables = fill(bounds, layer, gaps)
+        tables[tables < UNREACHABLE // 2] += 2**15
+        return tables
+
+    return patch.object(Bounds, "_fill", too_high)
+
+
+def eager_dominance():
+    """The cheaper label wins, whatever it has used up."""
+    layer = Layers.layer
+
+    def comparing_nothing(*arguments):
+        made = layer(*arguments)
+        return replace(made, compared=made.compared[:0])
+
+    return patch.object(Layers, "layer", comparing_nothing)
+
+
+FAULTS = {fault.__name__: fault for fault in (hidden_task, high_tables, eager_dominance)}
+
+if __name__ == "__main__":
+    with FAULTS[sys.argv.pop(1)]():
+        runpy.run_module("dscert", run_name="__main__")
