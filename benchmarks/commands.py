@@ -68,6 +68,11 @@ def percent(ratio: float | None) -> str:
     return "unknown" if ratio is None else f"{ratio:.3%}"
 
 
+def proven_twice(run: Measured) -> str:
+    provers = [relaxation["proved_by"] for relaxation in run.certificate["relaxations"]]
+    return f"{provers.count(['cpsat', 'labels'])} of {len(provers)}"
+
+
 def task_count(folder: Path) -> int:
     return (folder / "elements.csv").read_text().count(",supplement") // 2
 
@@ -100,12 +105,13 @@ def start(scratch: Path) -> None:
 
 
 def given(folders: list[Path]) -> None:
-    header("instance", "tasks", "δ", "default", "`--engine labels`")
+    header("instance", "tasks", "δ", "default", "proven twice", "`--engine labels`")
     for folder in folders:
         default, labels = certify(folder), certify(folder, "--engine", "labels")
         if default.certificate["delta"] != labels.certificate["delta"]:
             sys.exit(f"the engines differ on {folder}")
-        row(folder.name, f"{task_count(folder):,}", percent(default.certificate["delta"]), default, labels)
+        delta, twice = percent(default.certificate["delta"]), proven_twice(default)
+        row(folder.name, f"{task_count(folder):,}", delta, default, twice, labels)
 
 
 def without_labels(folder: Path, presolve: str, limit: float, default: Measured) -> tuple[Measured, str]:

@@ -75,7 +75,7 @@ def search_settings(function: F) -> F:
         setting("--max-gap", type=percentage, metavar="PERCENT", help="Exit with 1 if the gap is above this."),
         resource_settings,
         _choice("engine", EngineName, "What proves each relaxation's delta."),
-        _choice("presolve", Presolve, "How the graph is cut down before CP-SAT."),
+        _choice("presolve", Presolve, "full: labels find delta, CP-SAT proves it again. bounds, none: CP-SAT alone."),
         _choice("relaxation", Level, "Lower levels drop rules, for a weaker bound."),
         _choice("branching", Branching, "What CP-SAT branches on."),
         setting(

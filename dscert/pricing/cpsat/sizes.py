@@ -3,12 +3,12 @@
 from typing import NamedTuple, Self
 
 BYTES_PER_ARC = 450
-BYTES_PER_EDGE = 70
+BYTES_PER_EDGE = 90
 BYTES_PER_MODEL_ARC = 4000
 HELD_PER_EDGE = 5
 """A lattice that only waits takes this many times less than one that is being indexed."""
 
-MOST_EDGES, MOST_EDGES_PER_ARC, FEWEST_EDGES = 8_000_000, 200, 100_000
+MOST_EDGES, MOST_EDGES_PER_ARC, FEWEST_EDGES = 6_000_000, 200, 100_000
 
 SMALL_MODEL = 300
 """CP-SAT is quicker than more presolve on this many arcs."""

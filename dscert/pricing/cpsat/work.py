@@ -4,7 +4,7 @@ import math
 
 from dscert.options import Stop
 
-WORK_LIMIT = 10**10
+WORK_LIMIT = 3 * 10**10
 """For one relaxation, where the label search is there to fall back on. A step is about one look at an edge."""
 
 STEPS_PER_SOLVER_SECOND = 10**9
