@@ -14,7 +14,7 @@ test: $(VENV)/has-dev
 	$(BIN)/pytest --quiet --numprocesses auto --dist worksteal -m "not slow"
 
 test-slow: $(VENV)/has-dev
-	$(BIN)/pytest --quiet -m slow
+	$(BIN)/pytest --quiet --numprocesses auto --dist worksteal -m slow
 
 lint: $(VENV)/has-dev
 	$(BIN)/ruff check .

@@ -1,6 +1,6 @@
 """Wall time and peak memory of whole commands, each in a new process.
 
-python benchmarks/commands.py TIMETABLES [--only SECTION...] [--names NAME...] [--time-limit S] [--method-limit S]
+python benchmarks/commands.py TIMETABLES [--only SECTION...] [--names NAME...] [--plans FOLDER...] [--time-limit S]
 
 TIMETABLES is a folder of instances, each with a `solution`. A name TASKSxLINKS, such as 2500x50, is generated.
 """
@@ -21,12 +21,13 @@ from typing import Any, NamedTuple
 from tables import bound_text, header, row
 
 DEMO = Path(__file__).resolve().parents[1] / "instances" / "demo"
-SECTIONS = ("start", "given", "methods", "baseline", "scaling", "solve", "integer")
+SECTIONS = ("start", "given", "methods", "baseline", "scaling", "solve", "integer", "optimal", "improve")
 SCALING = ("100x16", "120x16", "1200x16", "12000x16", "2500x50")
 SOLVED = ("100x16", "1200x16", "2500x50", "12000x16")
 LARGEST_FOR_A_PLAN = 1000
 BASELINE, BASELINE_FACTOR = "kart", 120  # the baseline gets this many times the default's time
 SHORT_RUNS = 5
+FEW_CHANGES = 10
 
 
 class Measured(NamedTuple):
@@ -169,11 +170,35 @@ def integer(folders: list[Path], scratch: Path, limit: float) -> None:
         row(folder.name, f"{run.certificate['rmlp_value']:,.2f}", percent(run.certificate["gap"]), run)
 
 
+def optimal(folders: list[Path], scratch: Path, limit: float) -> None:
+    header("instance", "LP bound", "best plan", "gap", "leaves", "time and memory", "`verify`")
+    for folder in folders:
+        run = solved(folder, scratch, limit, "--prove", "optimal")
+        c, stored = run.certificate, scratch / "optimal.json"
+        stored.write_text(run.output)
+        figures = bound_text(c["rcsp_lower_bound"]), f"{c['rmlp_value']:,.2f}", percent(c["gap"]), len(c["leaves"])
+        row(folder.name, *figures, run, measure("verify", folder, stored))
+
+
+def improve(folders: list[Path], scratch: Path, limit: float) -> None:
+    header("plan", "duties", "cost", "`--change`", "saved", "exchanges", "gap left", "time and memory")
+    for folder in folders:
+        for flags in ((), ("--change", FEW_CHANGES)):
+            output = "-o", scratch / "improved", "--force", "--json", "-"
+            run = measure("improve", folder, "--time-limit", limit, *output, *flags)
+            c, given = run.certificate, run.certificate["improvement"]
+            cost, exchanges = given["given_cost"], given["exchanges"]
+            duties = len(c["solution"]["duties"]) + sum(len(e["out"]) - len(e["in"]) for e in exchanges)
+            figures = f"{cost - c['rmlp_value']:,.2f}", len(exchanges), percent(c["gap"])
+            row(folder.name, duties, f"{cost:,.2f}", flags[-1] if flags else "", *figures, run)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("timetables", type=Path)
     parser.add_argument("--only", nargs="+", choices=SECTIONS, default=SECTIONS)
     parser.add_argument("--names", nargs="+")
+    parser.add_argument("--plans", nargs="+", type=Path, default=[], help="instances whose solution is a plan")
     parser.add_argument("--time-limit", type=float, default=3600)
     parser.add_argument("--method-limit", type=float, default=30)
     parser.add_argument("--generate", action="store_true", help=argparse.SUPPRESS)
@@ -197,6 +222,8 @@ def main() -> None:
             "scaling": lambda: given(folders(*SCALING)),
             "solve": lambda: solve(folders(*real, *SOLVED), scratch, arguments.time_limit),
             "integer": lambda: integer(folders(*small), scratch, arguments.time_limit),
+            "optimal": lambda: optimal([DEMO, *folders(*small[:1])], scratch, arguments.time_limit),
+            "improve": lambda: improve(arguments.plans, scratch, arguments.time_limit),
         }
         measure("certify", DEMO, "--tighten")  # so that nothing below is timed while compiling
         for section in arguments.only:

@@ -7,6 +7,7 @@ from dscert.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from dscert.api import certify as certify
+    from dscert.api import improve as improve
     from dscert.api import solve as solve
     from dscert.certificate.claims import Certificate as Certificate
     from dscert.certificate.verify import Verification as Verification
@@ -43,7 +44,7 @@ if TYPE_CHECKING:
     from dscert.report.html import certificate_page as certificate_page
 
 _HOMES = {
-    "api": ("certify", "solve"),
+    "api": ("certify", "improve", "solve"),
     "certificate.claims": ("Certificate",),
     "certificate.verify": ("Verification", "verify"),
     "certificate.writing": ("certificate_json",),

@@ -15,6 +15,7 @@ _WATCHER = Watcher()
 EngineName = Literal["cpsat", "labels"]
 Presolve = Literal["full", "bounds", "none"]
 Level = Literal["exact", "breaks", "cuts", "plain"]
+Prove = Literal["lp", "auto", "optimal"]
 Branching = Literal["auto", "cost", "start", "type"]
 
 
@@ -30,6 +31,7 @@ class Options:
     jobs: int | None = None  # None: every core
     memory_limit: int = 2048  # MiB, for all searches together
     suggest: int = 5
+    prove: Prove = "auto"
 
     @property
     def may_use_labels(self) -> bool:

@@ -39,6 +39,7 @@ def test_the_commands_of_the_readme(checkout):
     assert (checkout / "report.html").exists() and (checkout / "my-plan" / "duties.csv").exists()
 
 
+@pytest.mark.slow
 def test_the_commands_of_the_walkthrough(checkout):
     run_commands("docs/walkthrough.md")
 

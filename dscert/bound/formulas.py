@@ -1,5 +1,6 @@
 """The arithmetic of the bound, in fractions."""
 
+import math
 from fractions import Fraction
 
 from dscert.model import Duals, Instance, Row
@@ -37,6 +38,11 @@ def dual_value(instance: Instance, duals: Duals) -> Fraction:
 def ratio_bound(value: Fraction, ratio: Fraction | None) -> Fraction:
     """Duals divided by the largest ratio of gain to cost are feasible, so their value is a bound."""
     return Fraction(0) if ratio is None else max(Fraction(0), value / ratio)
+
+
+def rounded_up(bound: Fraction, grid: Fraction | None) -> Fraction:
+    """Where every plan's cost is a multiple of `grid`."""
+    return bound if grid is None else math.ceil(bound / grid) * grid
 
 
 def duty_cap(instance: Instance) -> Fraction | None:

@@ -4,9 +4,11 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
+from typing import Literal
 
 from dscert.legality.check import Waiver
 from dscert.model import Column, Duals, Duty, Instance, Solution
+from dscert.model.branching import Decision
 from dscert.options import EngineName, Options
 from dscert.pricing.engine import Effort
 
@@ -85,11 +87,45 @@ class Savings:
 
 
 @dataclass(frozen=True)
+class Leaf:
+    """No plan that gives the answers of `path` costs less than `bound`. If that is None, there is no such plan.
+
+    `duals` are of the branch's instance. They prove the bound by `delta` or by `least_reduced_cost`, as at the root.
+    With no bound, their value is positive and no duty's gain is.
+    """
+
+    path: tuple[Decision, ...]
+    duals: Duals
+    bound: Fraction | None
+    delta: Fraction | None = None
+    least_reduced_cost: Fraction | None = None
+    proved_by: Literal["labels", "enumeration"] = "labels"
+
+
+@dataclass(frozen=True)
+class Exchange:
+    """Put into the given plan by itself, it leaves a legal plan that is cheaper by `saving`."""
+
+    removed: tuple[Column, ...]
+    added: tuple[Column, ...]
+    saving: Fraction
+
+
+@dataclass(frozen=True)
+class Improvement:
+    """How the certificate's plan came from one that cost `given_cost`. The best exchange is the first."""
+
+    given_cost: Fraction
+    exchanges: tuple[Exchange, ...]
+
+
+@dataclass(frozen=True)
 class Certificate:
     """`duals`, `dual_value` and the deltas belong to the instance without the solution's fixed duties.
 
     rcsp_lower_bound = fixed_cost + max(0, dual_value / (1 + delta)), or fixed_cost if delta is None.
     lower_bound is the larger of that and fixed_cost + dual_value + duty_cap * least_reduced_cost, if both are known.
+    Where there are `leaves`, their least bound counts too. With a `cost_grid`, all but fixed_cost is rounded up to it.
     """
 
     instance: Instance
@@ -115,6 +151,9 @@ class Certificate:
     seconds: float
     waivers: tuple[Waiver, ...] = ()  # their duties are among the fixed ones
     reduced_cost_proved_by: tuple[EngineName, ...] = ()
+    cost_grid: Fraction | None = None
+    leaves: tuple[Leaf, ...] = ()  # between them they hold every plan
+    improvement: Improvement | None = None
 
     @property
     def status(self) -> str:

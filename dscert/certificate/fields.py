@@ -12,6 +12,7 @@ from dscert.errors import InputError, Problem
 from dscert.files import ceilings
 from dscert.files.decoding import decode
 from dscert.files.disk import read_bytes
+from dscert.model import Duty
 
 T = TypeVar("T")
 
@@ -127,3 +128,12 @@ class Fields:
         if value is None:
             self.reject(f"{key}_exact", "must not be null")
         return value
+
+    def duals(self) -> dict[str, Fraction]:
+        return {row: self.exact(row) for row in self._values}
+
+    def duty(self) -> Duty:
+        parts = self.get("parts", list)
+        if not parts or not all(isinstance(p, list) and p and all(isinstance(name, str) for name in p) for p in parts):
+            self.reject("parts", "must be a list of lists of element ids, none of them empty")
+        return Duty(self.get("duty_type", str), tuple(map(tuple, parts)))

@@ -6,12 +6,13 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
+from dscert.model import Duty
 from dscert.model.text import decimal_text
 
 Json = dict[str, Any]
 
 ROUNDED_DOWN = frozenset({"lower_bound", "rcsp_lower_bound", "bound", "dual_value", "least_reduced_cost"})
-ROUNDED_DOWN |= {"fixed_cost", "gap_at_least"}
+ROUNDED_DOWN |= {"fixed_cost", "gap_at_least", "saving"}
 ROUNDED_UP = frozenset({"delta", "gap", "duty_cap"})
 _NEAR = Fraction(1, 10**12)
 
@@ -23,6 +24,10 @@ def figures(**values: Fraction | None) -> Json:
         pairs[key] = None if value is None else _number(key, value)
         pairs[f"{key}_exact"] = None if value is None else str(value)
     return pairs
+
+
+def duty_json(duty: Duty) -> Json:
+    return {"duty_type": duty.type, "parts": [list(part) for part in duty.parts]}
 
 
 def _number(key: str, value: Fraction) -> float:

@@ -5,12 +5,22 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import get_args
 
-from dscert.certificate.claims import Certificate, DearDuty, PricedDuty, RelaxationResult, Round, Savings
+from dscert.certificate.claims import (
+    Certificate,
+    DearDuty,
+    Exchange,
+    Improvement,
+    PricedDuty,
+    RelaxationResult,
+    Round,
+    Savings,
+)
 from dscert.certificate.fields import Fields
+from dscert.certificate.tree import parse_leaf
 from dscert.certificate.writing import FORMAT
 from dscert.legality.check import Waiver
-from dscert.model import Column, Duty, Instance, Solution
-from dscert.options import Branching, EngineName, Level, Options, Presolve
+from dscert.model import Column, Instance, Solution
+from dscert.options import Branching, EngineName, Level, Options, Presolve, Prove
 from dscert.pricing.engine import Effort
 
 
@@ -44,7 +54,7 @@ def parse_certificate(text: str, instance: Instance, file: str = "certificate") 
         tightened=top.get("tightened", bool),
         rmlp_value=top.figure("rmlp_value"),
         fixed_cost=top.figure("fixed_cost"),
-        duals=_duals(top.child("duals")),
+        duals=top.child("duals").duals(),
         dual_value=top.figure("dual_value"),
         delta=top.optional_figure("delta"),
         rcsp_lower_bound=top.figure("rcsp_lower_bound"),
@@ -60,6 +70,9 @@ def parse_certificate(text: str, instance: Instance, file: str = "certificate") 
         seconds=_seconds(top),
         waivers=tuple(map(_waiver, top.children("waived"))) if "waived" in top else (),
         reduced_cost_proved_by=_engines(top, "reduced_cost_proved_by"),
+        cost_grid=top.optional_figure("cost_grid") if "cost_grid" in top else None,
+        leaves=tuple(map(parse_leaf, top.children("leaves"))) if "leaves" in top else (),
+        improvement=_improvement(top.optional_child("improvement")) if "improvement" in top else None,
     )
     return StoredCertificate(
         certificate,
@@ -88,19 +101,8 @@ def _engines(fields: Fields, key: str) -> tuple[EngineName, ...]:
     return engines
 
 
-def _duals(fields: Fields) -> dict[str, Fraction]:
-    return {row: fields.exact(row) for row in fields.names()}
-
-
-def _duty(fields: Fields) -> Duty:
-    parts = fields.get("parts", list)
-    if not parts or not all(isinstance(p, list) and p and all(isinstance(name, str) for name in p) for p in parts):
-        fields.reject("parts", "must be a list of lists of element ids, none of them empty")
-    return Duty(fields.get("duty_type", str), tuple(map(tuple, parts)))
-
-
 def _priced_duty(fields: Fields) -> PricedDuty:
-    return PricedDuty(_duty(fields), fields.figure("cost"), fields.figure("gain"))
+    return PricedDuty(fields.duty(), fields.figure("cost"), fields.figure("gain"))
 
 
 def _witness(holder: Fields) -> PricedDuty | None:
@@ -118,13 +120,23 @@ def _column(fields: Fields) -> Column:
     if is_waived and not is_fixed:
         fields.disagreements.append(f"duty {name} is waived, but not fixed")
     cost = fields.optional_figure("stated_cost")
-    return Column(name, _duty(fields), fields.figure("value"), is_fixed, cost, is_waived)
+    return Column(name, fields.duty(), fields.figure("value"), is_fixed, cost, is_waived)
 
 
 def _solution(fields: Fields) -> Solution:
     columns = tuple(map(_column, fields.children("duties")))
     given = fields.optional_child("given_duals")
-    return Solution(columns, _duals(given) if given else None)
+    return Solution(columns, given.duals() if given else None)
+
+
+def _improvement(fields: Fields | None) -> Improvement | None:
+    def exchange(item: Fields) -> Exchange:
+        removed, added = (tuple(map(_column, item.children(side))) for side in ("out", "in"))
+        return Exchange(removed, added, item.figure("saving"))
+
+    if fields is None:
+        return None
+    return Improvement(fields.figure("given_cost"), tuple(map(exchange, fields.children("exchanges"))))
 
 
 def _options(fields: Fields) -> Options:
@@ -140,6 +152,7 @@ def _options(fields: Fields) -> Options:
         jobs=fields.optional("jobs", int),
         memory_limit=fields.get("memory_limit", int),
         suggest=fields.get("suggest", int),
+        prove=fields.choice("prove", get_args(Prove)) if "prove" in fields else "lp",
     )
 
 

@@ -4,11 +4,12 @@ import platform
 from collections.abc import Iterable
 from importlib import metadata
 
-from dscert.certificate.claims import Certificate, PricedDuty, RelaxationResult, Savings
+from dscert.certificate.claims import Certificate, Improvement, PricedDuty, RelaxationResult, Savings
 from dscert.certificate.content import instance_hash, solution_hash
-from dscert.certificate.figures import Json, figures, full_decimal, json_text
+from dscert.certificate.figures import Json, duty_json, figures, full_decimal, json_text
+from dscert.certificate.tree import leaf_json
 from dscert.legality.check import Waiver
-from dscert.model import Column, Duty, Solution
+from dscert.model import Column, Solution
 from dscert.options import Options
 from dscert.version import __version__
 
@@ -37,6 +38,7 @@ def _document(c: Certificate) -> Json:
         "witness": c.witness and _priced_duty(c.witness),
         "relaxations": [_relaxation(result) for result in c.relaxations],
         "savings": _savings(c.savings),
+        "improvement": c.improvement and _improvement(c.improvement),
         "tightened": c.tightened,
         "rounds": [
             figures(value=r.value, delta=r.delta, bound=r.bound) | {"duties": r.duties, "seconds": round(r.seconds, 3)}
@@ -51,6 +53,8 @@ def _document(c: Certificate) -> Json:
         "sha256": {"instance": instance_hash(c.instance), "solution": solution_hash(c.solution)},
         "duals": {row: full_decimal(dual) for row, dual in c.duals.items()},
         "solution": _solution(c.solution),
+        **figures(cost_grid=c.cost_grid),
+        "leaves": [leaf_json(leaf) for leaf in c.leaves],
     }
 
 
@@ -58,12 +62,8 @@ def waivers_json(waivers: Iterable[Waiver]) -> list[Json]:
     return [{"duty": waiver.duty, "rules": list(waiver.rules)} | figures(cost=waiver.cost) for waiver in waivers]
 
 
-def _duty(duty: Duty) -> Json:
-    return {"duty_type": duty.type, "parts": [list(part) for part in duty.parts]}
-
-
 def _priced_duty(priced: PricedDuty) -> Json:
-    return _duty(priced.duty) | figures(cost=priced.cost, gain=priced.gain)
+    return duty_json(priced.duty) | figures(cost=priced.cost, gain=priced.gain)
 
 
 def _relaxation(result: RelaxationResult) -> Json:
@@ -96,6 +96,14 @@ def _savings(savings: Savings) -> Json:
     }
 
 
+def _improvement(improvement: Improvement) -> Json:
+    exchanges = [
+        figures(saving=e.saving) | {"out": list(map(_column, e.removed)), "in": list(map(_column, e.added))}
+        for e in improvement.exchanges
+    ]
+    return figures(given_cost=improvement.given_cost) | {"exchanges": exchanges}
+
+
 def _options(options: Options) -> Json:
     return {
         "engine": options.engine,
@@ -108,12 +116,13 @@ def _options(options: Options) -> Json:
         "jobs": options.jobs,
         "memory_limit": options.memory_limit,
         "suggest": options.suggest,
+        "prove": options.prove,
     }
 
 
 def _column(column: Column) -> Json:
     stated = figures(value=column.value, stated_cost=column.cost)
-    return {"duty": column.id, **_duty(column.duty), "fixed": column.fixed, "waived": column.waived, **stated}
+    return {"duty": column.id, **duty_json(column.duty), "fixed": column.fixed, "waived": column.waived, **stated}
 
 
 def _solution(solution: Solution) -> Json:

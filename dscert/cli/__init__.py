@@ -9,7 +9,7 @@ from typing import NoReturn
 
 import click
 
-from dscert.cli import audit, certify, check, files, fit, session, solve, streams, verify
+from dscert.cli import audit, certify, check, files, fit, improve, session, solve, streams, verify
 from dscert.errors import OUT_OF_MEMORY, DscertError, InputError, OutOfTimeError, is_out_of_memory
 from dscert.version import __version__
 
@@ -30,7 +30,8 @@ def program() -> None:
     """
 
 
-for command in (check.check, certify.certify, solve.solve, verify.verify, audit.audit, fit.fit, *files.COMMANDS):
+_COMMANDS = (check.check, certify.certify, improve.improve, solve.solve, verify.verify, audit.audit, fit.fit)
+for command in (*_COMMANDS, *files.COMMANDS):
     program.add_command(command)
 
 

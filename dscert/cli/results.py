@@ -1,5 +1,6 @@
 """Hand a certificate or a check to the user."""
 
+import secrets
 from fractions import Fraction
 from pathlib import Path
 
@@ -7,8 +8,8 @@ from dscert.certificate.claims import Certificate
 from dscert.certificate.figures import figures, json_text
 from dscert.certificate.writing import certificate_json, waivers_json
 from dscert.cli.outputs import STANDARD_OUTPUT, write_outputs
-from dscert.errors import IllegalSolutionError
-from dscert.files import write_duties
+from dscert.errors import IllegalSolutionError, InputError, Problem
+from dscert.files import write_duties, write_solution
 from dscert.legality import CheckReport, check
 from dscert.model import Column, Instance, Solution
 from dscert.report.html import certificate_page, check_page
@@ -43,6 +44,13 @@ def _suggested_columns(certificate: Certificate) -> list[Column]:
     suggestions = certificate.savings.suggestions
     ids = (name for number in range(1, len(taken) + len(suggestions) + 1) if (name := f"new{number}") not in taken)
     return [Column(name, s.duty, Fraction(0), cost=s.cost) for name, s in zip(ids, suggestions, strict=False)]
+
+
+def written_beside(folder: Path, solution: Solution) -> InputError:
+    """Another run has filled the folder meanwhile. The work of neither is lost."""
+    spare = Path(f"{folder.resolve()}-{secrets.token_hex(3)}")
+    write_solution(spare, solution)
+    return InputError(Problem(str(folder), "was written by another run meanwhile", f"This solution is in {spare}"))
 
 
 def deliver_check(

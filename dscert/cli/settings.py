@@ -8,7 +8,7 @@ from typing import Any, TypeVar, get_args
 
 import click
 
-from dscert.options import Branching, EngineName, Level, Options, Presolve
+from dscert.options import Branching, EngineName, Level, Options, Presolve, Prove
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -63,7 +63,7 @@ def resource_settings(function: F) -> F:
             type=click.IntRange(1, 2**24),
             default=Options.memory_limit,
             metavar="MIB",
-            help="Memory for the label search.",
+            help="Memory for all searches together.",
         ),
     )
     return decorate(function)
@@ -74,6 +74,7 @@ def search_settings(function: F) -> F:
     decorate: Callable[[F], F] = together(
         setting("--max-gap", type=percentage, metavar="PERCENT", help="Exit with 1 if the gap is above this."),
         resource_settings,
+        _choice("prove", Prove, "How far to branch past the LP bound: not at all, a little, or to the end."),
         _choice("engine", EngineName, "What proves each relaxation's delta."),
         _choice("presolve", Presolve, "full: labels find delta, CP-SAT proves it again. bounds, none: CP-SAT alone."),
         _choice("relaxation", Level, "Lower levels drop rules, for a weaker bound."),
@@ -85,6 +86,22 @@ def search_settings(function: F) -> F:
             metavar="N",
             help="How many duties to suggest that the solution lacks.",
         ),
+    )
+    return decorate(function)
+
+
+def solution_output(function: F) -> F:
+    decorate: Callable[[F], F] = together(
+        click.option(
+            "-o",
+            "--output",
+            "output_folder",
+            metavar="SOLUTION",
+            type=click.Path(file_okay=False, path_type=Path),
+            required=True,
+            help="The folder for duties.csv and duals.csv.",
+        ),
+        click.option("--force", is_flag=True, help="Overwrite a solution that is there."),
     )
     return decorate(function)
 

@@ -15,32 +15,41 @@ from dscert.legality import evaluate, with_best_type
 from dscert.legality.too_long import why_too_long
 from dscert.master.highs import solve_lp
 from dscert.master.pool import Floats, Pool
-from dscert.master.pricer import EXACT, GAIN_ALONE, Pricer
+from dscert.master.pricer import EXACT, Pricing
 from dscert.model import Duals
 from dscert.model.instance import SIGN_OFF, SIGN_ON
 from dscert.model.text import duration_text
 from dscert.options import Stop
+from dscert.pricing.prices import GAIN_ALONE
 
 FEASIBLE = 1e-7
 MOST_NAMED = 20
 
 
-def cover_every_task(pool: Pool, pricer: Pricer, stop: Stop) -> None:
+class RowsUnmetError(NoLegalPlanError):
+    """`ray` holds the duals that prove it."""
+
+    def __init__(self, message: str, ray: Duals | None = None) -> None:
+        super().__init__(message)
+        self.ray = ray or {}
+
+
+def cover_every_task(pool: Pool, pricer: Pricing, stop: Stop) -> None:
     while not stop.due:
         covered = np.bincount(pool.matrix.rows, minlength=len(pool.lower)) > 0
         bare = [name for name, row in pool.row_number.items() if pool.is_cover[row] and not covered[row]]
         if not bare:
             return
-        added, is_proven = _add_gainful(pool, pricer, dict.fromkeys(bare, Fraction(1)), stop)
+        ray = dict.fromkeys(bare, Fraction(1))
+        added, is_proven = _add_gainful(pool, pricer, ray, stop)
         if is_proven:
-            raise NoLegalPlanError(
-                f"No legal plan exists: no legal duty can cover {_listed(bare)}.{_cause(pool, bare)}"
-            )
+            message = f"No legal plan exists: no legal duty can cover {_listed(bare)}.{_cause(pool, bare)}"
+            raise RowsUnmetError(message, ray)
         if not added:
             return
 
 
-def meet_every_row(pool: Pool, pricer: Pricer, stop: Stop) -> bool:
+def meet_every_row(pool: Pool, pricer: Pricing, stop: Stop) -> bool:
     """True once the pool holds a fractional solution; False if that stays undecided."""
     ones = np.ones(len(pool.lower))
     while solved := solve_lp(pool, pool.matrix._replace(costs=pool.matrix.costs * 0), ones, -ones, "interior", stop):
@@ -49,7 +58,7 @@ def meet_every_row(pool: Pool, pricer: Pricer, stop: Stop) -> bool:
         for duals in _rounded_rays(pool, solved.duals):
             added, is_proven = _add_gainful(pool, pricer, duals, stop)
             if is_proven and dual_value(pool.instance, duals) > 0:
-                raise NoLegalPlanError(f"No legal plan exists: {_blame(pool, duals)}.")
+                raise RowsUnmetError(f"No legal plan exists: {_blame(pool, duals)}.", duals)
             if added:
                 break
         else:
@@ -57,7 +66,7 @@ def meet_every_row(pool: Pool, pricer: Pricer, stop: Stop) -> bool:
     return False
 
 
-def _add_gainful(pool: Pool, pricer: Pricer, duals: Duals, stop: Stop) -> tuple[int, bool]:
+def _add_gainful(pool: Pool, pricer: Pricing, duals: Duals, stop: Stop) -> tuple[int, bool]:
     """How many new duties of positive gain were added, and whether it is proven that no duty has one."""
     for beam in (2, EXACT):
         priced = pricer.price(pool, duals, beam, stop, GAIN_ALONE)

@@ -8,10 +8,11 @@ import numpy as np
 from dscert.master.feasibility import cover_every_task, meet_every_row
 from dscert.master.highs import solve_lp
 from dscert.master.pool import Floats, Pool
-from dscert.master.pricer import EXACT, GAIN_ALONE, Priced, Pricer
+from dscert.master.pricer import EXACT, Priced, Pricing
 from dscert.master.proximal import proximal_duals
 from dscert.model import Duals
 from dscert.options import Stop
+from dscert.pricing.prices import GAIN_ALONE
 
 DUAL_DIGITS = 10
 FEWEST_PROXIMAL_ROWS = 60
@@ -27,7 +28,7 @@ LOOK_AHEAD = 0.005  # of a duty's cost
 class Generation:
     """The state of one column generation. Each round prices `duals`, adds the duties found, and moves the duals."""
 
-    def __init__(self, pool: Pool, pricer: Pricer, duals: Floats | None, stop: Stop) -> None:
+    def __init__(self, pool: Pool, pricer: Pricing, duals: Floats | None, stop: Stop) -> None:
         self.pool, self.pricer, self.stop = pool, pricer, stop
         self.duals = self._by_length() if duals is None else duals
         sizes = np.abs(self.duals[pool.is_cover])
@@ -40,6 +41,12 @@ class Generation:
     def rounds(self) -> Iterator[tuple[Duals, Priced]]:
         if len(self.duals) >= FEWEST_PROXIMAL_ROWS:
             yield from self.proximal_rounds(MOST_PROXIMAL_ROUNDS)
+        cover_every_task(self.pool, self.pricer, self.stop)
+        yield from self._boxed_rounds()
+
+    def warm_rounds(self) -> Iterator[tuple[Duals, Priced]]:
+        """From the duals and the duties of a problem that differs only a little."""
+        self.worst = 0
         cover_every_task(self.pool, self.pricer, self.stop)
         yield from self._boxed_rounds()
 

@@ -5,7 +5,7 @@ from typing import Any, Literal, NamedTuple
 import highspy
 import numpy as np
 
-from dscert.master.pool import Floats, Matrix, Pool
+from dscert.master.pool import Floats, Indices, Matrix, Pool
 from dscert.options import Stop
 from dscert.workers import run_tasks
 
@@ -24,6 +24,13 @@ class Solved(NamedTuple):
 class Integral(NamedTuple):
     values: Floats | None
     is_infeasible: bool
+
+
+class Quota(NamedTuple):
+    """The values of these columns add up to at least `least`."""
+
+    columns: Indices
+    least: int
 
 
 def solve_lp(
@@ -58,9 +65,12 @@ def solve_lp(
     return None
 
 
-def solve_mip(pool: Pool, start: Floats | None, seconds: float, stop: Stop) -> Integral:
+def solve_mip(pool: Pool, start: Floats | None, seconds: float, stop: Stop, quota: Quota | None = None) -> Integral:
     settings = {"mip_max_nodes": MOST_MIP_NODES, "mip_rel_gap": MIP_GAP, "time_limit": seconds}
     model = _model(pool, pool.matrix, np.full(len(pool.costs), np.inf), settings, integer=True)
+    if quota is not None:
+        size = len(quota.columns)
+        model.addRow(quota.least, np.inf, size, quota.columns.astype(np.int32), np.ones(size))
     if start is not None:
         model.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
     if not _run(model, stop):

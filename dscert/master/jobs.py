@@ -1,4 +1,4 @@
-"""The runs that need column generation: certify with tightening, and solve."""
+"""The runs that need column generation: certify with tightening, solve and improve."""
 
 from dataclasses import replace
 from fractions import Fraction
@@ -7,15 +7,19 @@ from itertools import chain, islice
 import numpy as np
 
 from dscert.bound.run import Run
-from dscert.certificate.claims import Certificate
-from dscert.errors import NoLegalPlanError, NoSolutionFoundError
+from dscert.certificate.claims import Certificate, Improvement
+from dscert.errors import InternalFaultError, NoLegalPlanError, NoSolutionFoundError
 from dscert.legality import CheckReport, check, legal_cost
-from dscert.master.plans import find_plan
+from dscert.master.branching import grown_tree, reach_of, with_tree
+from dscert.master.exchanges import exchanged
+from dscert.master.plans import NO_WHOLE_PLAN, change_few, find_plan
 from dscert.master.pool import Pool
 from dscert.master.pricer import Pricer
 from dscert.master.solutions import as_columns, fractional_solutions
+from dscert.master.stock import Loyalty, plan_cost
 from dscert.master.tightening import Candidate, Tightening
-from dscert.model import TRIPPER, Solution
+from dscert.master.tree import Tree
+from dscert.model import TRIPPER, Duty, Solution
 from dscert.model.text import decimal_text
 
 TIGHTENING_SHARE = 0.8  # of a time limit; the rest is for the solution and the proof
@@ -23,27 +27,18 @@ TIGHTENING_SHARE_BEFORE_DIVE = 0.45
 
 
 def certify_tightened(run: Run, solution: Solution) -> Certificate:
-    tightening, limit = _tightening(run), run.options.max_gap
-    duties = {column.duty for column in solution.columns if column.duty.type != TRIPPER and not column.waived}
-    usable = sorted(duty for duty in duties if all(name in run.rest.elements for name in duty.elements))
-    costs = run.costs.for_gains_up_to(
-        max((d.evaluation.cost or Fraction(0) for d in run.report.duties), default=Fraction(0))
-    )
-    tightening.pool.add((d, costs.uncapped(d, legal_cost(costs.instance, d) or Fraction(0))) for d in usable)
-    needed = None if limit is None else (run.report.value or 0) / (1 + limit) - run.fixed_cost
-    try:
-        tightening.run(solution.duals, needed, run.stop.share(TIGHTENING_SHARE))
-    except NoLegalPlanError as error:
-        if run.rest is run.instance:
-            raise
-        raise NoLegalPlanError(f"{error} This holds given the fixed duties.") from None
+    limit, cost, reach = run.options.max_gap, run.report.value or Fraction(0), reach_of(run, solution.is_plan)
+    needed = None if limit is None else cost / (1 + limit) - run.fixed_cost
+    tightening = _tightened(run, solution, needed, reach, TIGHTENING_SHARE)
+    tree = grown_tree(run, tightening, _free_duties(solution) if solution.is_plan else None, cost, reach)
     certificate = _certificate(run, tightening, solution, run.report)
+    certificate = with_tree(certificate, tree, tightening) if tree else certificate
     notes = ["The solution has no duals, so column generation was run to find some."] * (solution.duals is None)
     if tightening.is_decided_early and certificate.gap:
         least = decimal_text(100 * max(Fraction(0), certificate.gap_at_least), 2, "down")
         notes.append(
-            "The run ended early, as soon as --max-gap was decided. "
-            f"A full run may prove a smaller gap, but none under {least}%."
+            "The run ended early, as soon as --max-gap was decided. A full run may prove a smaller gap, "
+            f"but none under {least}%{' without branching' * (run.options.prove == 'auto' and solution.is_plan)}."
         )
     return replace(certificate, notes=(*notes, *certificate.notes))
 
@@ -52,25 +47,89 @@ def solve_from_nothing(run: Run, integer: bool) -> Certificate:
     tightening = _tightening(run)
     tightening.run(None, None, run.stop.share(TIGHTENING_SHARE_BEFORE_DIVE if integer else TIGHTENING_SHARE))
     pool, duals = tightening.pool, tightening.best.duals
-    is_cut_short = False
+    plan, tree, is_cut_short = None, None, False
     if integer:
-        stop = run.stop.share(0.85)
+        stop = run.stop.share(_planning_share(run))
         plan = find_plan(pool, tightening.pricer, tightening.most_hopeful.duals, stop, run.progress)
-        plans, is_cut_short = [] if plan is None else [[(duty, Fraction(1)) for duty in plan]], stop.due
-    else:
-        plans = []
+        is_cut_short = stop.due
+        if tree := grown_tree(run, tightening, plan, None, reach_of(run, True)):
+            plan = tree.plan
+            if all(leaf.bound is None for leaf in tree.leaves()):
+                raise NoLegalPlanError(NO_WHOLE_PLAN)
+    plans = [] if plan is None else [[(duty, Fraction(1)) for duty in plan]]
     for shares in chain(plans, fractional_solutions(pool, pool.as_floats(duals), run.stop.share(0.5))):
         solution = Solution(as_columns(pool, shares))
         if (report := check(run.instance, solution)).legal:
-            certificate = _certificate(run, tightening, solution, report)
-            stopped_by = certificate.stopped_by or ((run.stop.reason or "time limit") if is_cut_short else None)
-            return replace(certificate, solution=replace(solution, duals=certificate.duals), stopped_by=stopped_by)
+            return _of_own_solution(run, tightening, tree, solution, report, is_cut_short)
     cause = f" ({tightening.stopped_by})" if tightening.stopped_by else ""
     raise NoSolutionFoundError(f"The run ended{cause} with no solution that meets the base constraints.")
 
 
+def improve_plan(run: Run, given: Solution, most_changed: int | None) -> Certificate:
+    tightening = _tightened(run, given, None, 0, TIGHTENING_SHARE_BEFORE_DIVE)
+    duties, stop = _free_duties(given), run.stop.share(_planning_share(run))
+    search = tightening.pool, tightening.pricer, tightening.most_hopeful.duals, stop, run.progress
+    if is_free := most_changed is None or most_changed >= len(duties):
+        plan = find_plan(*search, duties) or duties
+    else:
+        plan = change_few(*search, Loyalty(duties, most_changed or 0)) if most_changed else duties
+    is_cut_short, cost = stop.due, plan_cost(run.rest, plan)
+    if cost is None:  # HiGHS has tolerances
+        plan, cost = duties, (run.report.value or 0) - run.fixed_cost
+    tree = grown_tree(run, tightening, plan, None if is_free else run.fixed_cost + cost, reach_of(run, True))
+    solution, exchanges = exchanged(run.rest, given, tree.plan if tree and is_free and tree.plan is not None else plan)
+    if not (report := check(run.instance, solution)).legal:
+        raise InternalFaultError(f"the improved plan is not legal: {next(report.findings())}")
+    improvement = Improvement(run.report.value or Fraction(0), exchanges)
+    return _of_own_solution(run, tightening, tree, solution, report, is_cut_short, improvement)
+
+
+def _free_duties(plan: Solution) -> list[Duty]:
+    return [column.duty for column in plan.columns if column.value and not column.fixed]
+
+
+def _planning_share(run: Run) -> float:
+    """Of the time that is left after tightening."""
+    return 0.5 if run.options.prove == "optimal" else 0.85
+
+
 def _tightening(run: Run) -> Tightening:
     return Tightening(Pool(run.rest), Pricer(run.costs, run.labels, run.options.workers), run.fixed_cost, run.progress)
+
+
+def _tightened(run: Run, solution: Solution, needed: Fraction | None, reach: float, share: float) -> Tightening:
+    tightening = _tightening(run)
+    duties = {column.duty for column in solution.columns if column.duty.type != TRIPPER and not column.waived}
+    usable = sorted(duty for duty in duties if all(name in run.rest.elements for name in duty.elements))
+    costs = run.costs.for_gains_up_to(
+        max((d.evaluation.cost or Fraction(0) for d in run.report.duties), default=Fraction(0))
+    )
+    tightening.pool.add((d, costs.uncapped(d, legal_cost(costs.instance, d) or Fraction(0))) for d in usable)
+    try:
+        tightening.run(solution.duals, needed, run.stop.share(share), reach)
+    except NoLegalPlanError as error:
+        if run.rest is run.instance:
+            raise
+        raise NoLegalPlanError(f"{error} This holds given the fixed duties.") from None
+    return tightening
+
+
+def _of_own_solution(
+    run: Run,
+    tightening: Tightening,
+    tree: Tree | None,
+    solution: Solution,
+    report: CheckReport,
+    is_cut_short: bool,
+    improvement: Improvement | None = None,
+) -> Certificate:
+    """The solution takes the duals with it. A search for it that was cut short has lost nothing if it is optimal."""
+    certificate = replace(_certificate(run, tightening, solution, report), improvement=improvement)
+    certificate = with_tree(certificate, tree, tightening) if tree and solution.is_plan else certificate
+    if is_cut_short and not certificate.stopped_by and not (solution.is_plan and certificate.gap == 0):
+        certificate = replace(certificate, stopped_by=run.stop.reason or "time limit")
+    duals = {row: certificate.duals.get(row, Fraction(0)) for row in run.instance.rows}
+    return replace(certificate, solution=replace(solution, duals=duals))
 
 
 def _certificate(run: Run, tightening: Tightening, solution: Solution, report: CheckReport) -> Certificate:

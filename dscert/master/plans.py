@@ -1,31 +1,33 @@
 """From a fractional optimum to a plan: dives, MIPs for their ends, and then a few duties at a time planned afresh."""
 
 import math
-import random
 from collections.abc import Iterator
-from dataclasses import replace
-from fractions import Fraction
-from itertools import islice, takewhile
 
 from dscert.errors import NoLegalPlanError
-from dscert.legality import candidate_duties, legal_cost
 from dscert.master.dive import Dive
 from dscert.master.highs import solve_mip
 from dscert.master.pool import Pool
 from dscert.master.pricer import Pricer
-from dscert.master.stock import MIP_SECONDS, Stock, chosen, pool_of
-from dscert.model import BaseConstraint, Duals, Duty, Instance
+from dscert.master.replanning import FREED_ROWS, Replanner
+from dscert.master.stock import MIP_SECONDS, Loyalty, Stock, chosen, pool_of
+from dscert.master.tree.listed import all_duties
+from dscert.model import Duals, Duty, Instance
+from dscert.model.branching import AtMost, Branch, Decision
 from dscert.options import Progress, Stop
 
 FEW_DUTIES = 50  # up to here one more duty matters, so a second dive rounds their number up
 SHORT_MIP_ROWS, LONG_MIP_ROWS = (60, 150), 400  # the ends that a MIP solves again: of each dive, and of a lone one
-REPLANNINGS, REPLANNED_ROWS, ROUNDS_PER_REPLANNING = 30, 90, 4
-MOST_ENUMERATED = 20_000
+PATIENCE, PATIENCE_OF_IMPROVE = 20, 60  # replannings in a row that save nothing
+USUAL_EXCHANGE = 10  # duties. Fewer are quicker to replan and less likely to fit together, so they get more tries
+NO_WHOLE_PLAN = "No legal plan exists: fractions of legal duties can meet every row, but whole ones cannot."
 
 
-def find_plan(root: Pool, pricer: Pricer, duals: Duals, stop: Stop, progress: Progress) -> list[Duty] | None:
-    """A legal plan, or None if none was found. Nothing here reaches the bound."""
-    stock, dives = Stock(root, pricer), []
+def find_plan(
+    root: Pool, pricer: Pricer, duals: Duals, stop: Stop, progress: Progress, given: list[Duty] | None = None
+) -> list[Duty] | None:
+    """A legal plan, or None if none was found. It is no dearer than the `given` one. Nothing here reaches the bound."""
+    stock, dives = Stock(root, pricer, given), []
+    replanner = Replanner(stock, root, duals)
     for pool, its_duals in _starts(stock, root, duals, stop):
         dives.append(Dive(stock, pool, its_duals, stop.share(0.8), progress))
         for rows in SHORT_MIP_ROWS:
@@ -33,23 +35,51 @@ def find_plan(root: Pool, pricer: Pricer, duals: Duals, stop: Stop, progress: Pr
     best = min(dives, key=lambda dive: math.inf if dive.plan is None else stock.cost(dive.plan))
     if len(dives) == 1:
         best.solve_end(LONG_MIP_ROWS, stop)
-    plan = _replanned(stock, best, duals, stop) if len(root.lower) > REPLANNED_ROWS else best.plan
-    if plan is None:
+    plan = best.plan
+    if len(root.lower) > FREED_ROWS:
+        idle, patience = 0, PATIENCE if given is None else PATIENCE_OF_IMPROVE
+        while idle < patience and not stop.due:
+            if plan is not None or idle > PATIENCE:  # until then a dead end may yet be mended
+                plan = stock.cheapest(given, plan)
+            better = replanner.replanned(best.fixed if plan is None else plan, plan is not None, None, stop)
+            idle, plan = idle + 1 if better is None or (plan and set(better) == set(plan)) else 0, better
+            progress("replanning", idle, patience)
+    if (plan := stock.cheapest(given, plan)) is None:
         best.solve_end(math.inf, stop)
         plan = best.plan
     return plan if plan is not None else _from_all_duties(root.instance, stop)
+
+
+def change_few(
+    root: Pool, pricer: Pricer, duals: Duals, stop: Stop, progress: Progress, loyalty: Loyalty
+) -> list[Duty]:
+    """Find many exchanges, in the given plan and in the best one by turns. A MIP puts the best of them together."""
+    stock = Stock(root, pricer, loyalty.given)
+    replanner, best, useful = Replanner(stock, root, duals), loyalty.given, dict.fromkeys(loyalty.given)
+    is_whole = sum(len(duty.coefficients(root.instance)) for duty in best) <= FREED_ROWS
+    idle, patience = 0, PATIENCE if is_whole else PATIENCE_OF_IMPROVE
+    patience *= max(1, USUAL_EXCHANGE // max(2, loyalty.most_changed))
+    if is_whole:
+        best = stock.completed([], best, stop, loyalty) or best
+    while idle < patience and not stop.due:
+        has_room = loyalty.changed(best) < loyalty.most_changed
+        start, cost = best if has_room and idle % 2 else loyalty.given, stock.cost(best)
+        if not set(plan := replanner.replanned(start, True, loyalty, stop) or start) <= useful.keys():
+            useful |= dict.fromkeys([*best, *plan])
+            best = stock.completed([], stock.cheapest(best, plan), stop, loyalty, useful) or best
+        idle = 0 if stock.cost(best) < cost else idle + 1
+        progress("replanning", idle, patience)
+    return best
 
 
 def _starts(stock: Stock, root: Pool, duals: Duals, stop: Stop) -> Iterator[tuple[Pool, Duals]]:
     """The master as it is, and then with a whole number of duties. A dive carries a fraction of one to its very end."""
     yield root, duals
     instance, count = root.instance, float(root.values.sum())
-    if count > FEW_DUTIES or abs(count - round(count)) < 0.01 or len(root.lower) <= REPLANNED_ROWS or stop.due:
+    if count > FEW_DUTIES or abs(count - round(count)) < 0.01 or len(root.lower) <= FREED_ROWS or stop.due:
         return
-    name = max([*instance.rows, *instance.elements], key=len) + "+"  # longer than any of the user's
-    row = BaseConstraint(name, dict.fromkeys(instance.rules.duty_types, Fraction(1)), Fraction(math.ceil(count)), None)
-    rules = replace(instance.rules, base_constraints={**instance.rules.base_constraints, name: row})
-    pool = pool_of(Instance(instance.elements, instance.links, rules), stock.costs)
+    rounded_up = Branch(instance, [Decision(AtMost(None, math.floor(count)), False)])
+    pool = pool_of(rounded_up.instance, stock.costs)
     try:
         duals = stock.generate(pool, duals, None, stop.share(0.4))
     except NoLegalPlanError:  # with that row, which says nothing of the instance
@@ -57,35 +87,11 @@ def _starts(stock: Stock, root: Pool, duals: Duals, stop: Stop) -> Iterator[tupl
     yield pool, duals
 
 
-def _replanned(stock: Stock, dive: Dive, duals: Duals, stop: Stop) -> list[Duty] | None:
-    """Free a few duties, the wasteful ones by preference, and solve what is then open. That also mends a dead end."""
-    instance, plan, rng = stock.instance, dive.plan, random.Random(0)
-    for _ in takewhile(lambda _: not stop.due, range(REPLANNINGS)):
-        duties = dive.fixed if plan is None else plan
-        waste = [max(0.0, float(stock.costs[duty] - duty.gain(instance, duals))) for duty in duties]
-        usual = sum(waste) / max(1, len(waste)) or 1
-        drawn = sorted((rng.expovariate(usual + own), duty) for own, duty in zip(waste, duties, strict=True))
-        kept, freed, rows = [duty for _, duty in reversed(drawn)], [], 0
-        while kept and rows < REPLANNED_ROWS:
-            freed.append(kept.pop())
-            rows += sum(name in instance.rows for name in freed[-1].elements)
-        stock.generate(stock.pool_given(kept), duals, ROUNDS_PER_REPLANNING, stop)
-        plan = stock.completed(kept, None if plan is None else kept + freed, stop)
-    return plan
-
-
 def _from_all_duties(instance: Instance, stop: Stop) -> list[Duty] | None:
     """On a small instance, a MIP over every legal duty finds a plan or shows that there is none."""
-    candidates = list(islice(takewhile(lambda _: not stop.due, candidate_duties(instance)), MOST_ENUMERATED))
-    if len(candidates) == MOST_ENUMERATED:
+    if (costs := all_duties(instance, stop)) is None:
         return None
-    pool = Pool(instance)
-    pool.add((duty, cost) for duty in candidates if not stop.due and (cost := legal_cost(instance, duty)) is not None)
-    if stop.due:
-        return None
-    values, is_infeasible = solve_mip(pool, None, 6 * MIP_SECONDS, stop)
+    values, is_infeasible = solve_mip(pool := pool_of(instance, costs), None, 6 * MIP_SECONDS, stop)
     if is_infeasible:
-        raise NoLegalPlanError(
-            "No legal plan exists: fractions of legal duties can meet every row, but whole ones cannot."
-        )
+        raise NoLegalPlanError(NO_WHOLE_PLAN)
     return None if values is None else chosen(pool, values)

@@ -3,10 +3,11 @@
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import partial
+from typing import Protocol
 
 from dscert.master.pool import Pool
 from dscert.master.selection import varied_duties
-from dscert.model import Duals
+from dscert.model import Duals, Instance
 from dscert.options import Stop
 from dscert.pricing.costs import Costs
 from dscert.pricing.engine import Found
@@ -23,8 +24,6 @@ EXACT = 0
 SCOUT_BEAM, FALLBACK_BEAM = 4, 16
 LABELS_PER_ARC = 4  # what an exact sweep should need at most
 FIRST_REACH, LEAST_REACH = 1 / 4, 1 / 16
-
-GAIN_ALONE = Trial(0, 1, Fraction(0))
 
 
 @dataclass(frozen=True)
@@ -45,6 +44,13 @@ class Priced:
         return float(self.prices.in_money(self.trial, min(values, default=0)))
 
 
+class Pricing(Protocol):
+    def price(
+        self, pool: Pool, duals: Duals, beam: int, stop: Stop, trial: Trial | None = None, depth: float = 0
+    ) -> Priced:
+        """Look for duties whose reduced cost is below `depth`, and add them to the pool."""
+
+
 @dataclass(frozen=True)
 class Pricer:
     costs: Costs
@@ -55,7 +61,6 @@ class Pricer:
     def price(
         self, pool: Pool, duals: Duals, beam: int, stop: Stop, trial: Trial | None = None, depth: float = 0
     ) -> Priced:
-        """Look for duties whose reduced cost is below `depth`, and add them to the pool."""
         prices = Prices(self.costs, duals)
         trial = trial or prices.trial(Fraction(1))
         ceiling = int(depth * trial.gain_weight * prices.scale)
@@ -90,6 +95,10 @@ class Pricer:
         floors = {name: prices.in_money(trial, floor) for name, (_, floor, _) in finished}
         is_exact = len(finished) == len(types) and all(is_exact for _, (_, _, is_exact) in finished)
         return Priced(prices, trial, negative, added, floors, is_exact)
+
+    def of(self, instance: Instance) -> "Pricer":
+        """For a part of the problem. It starts from what the last rounds have shown of the labels' number."""
+        return Pricer(Costs(instance), self.labels, self.workers, dict(self._reach))
 
     def _sweeps(self, bounds: Bounds, ceiling: int, beam: int, stop: Stop) -> list[Sweep]:
         """With no beam, the last of them finds the best duty below `ceiling`, unless time or memory runs out.

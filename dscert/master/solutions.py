@@ -1,6 +1,7 @@
 """From the pool's floats to a solution in exact numbers."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator
+from dataclasses import replace
 from fractions import Fraction
 from itertools import count
 
@@ -8,7 +9,7 @@ import numpy as np
 
 from dscert.master.highs import solve_lp
 from dscert.master.pool import Floats, Pool
-from dscert.model import TRIPPER, Column, Duty
+from dscert.model import TRIPPER, Column, Duty, Instance
 from dscert.options import Stop
 
 VALUE_DECIMALS = 12
@@ -39,12 +40,17 @@ def tripper_cost(pool: Pool) -> Fraction:
     return Fraction(TRIPPER_FACTOR * (1 + int(max(pool.costs.values(), default=0))))
 
 
-def as_columns(pool: Pool, shares: Shares, fixed: Sequence[Column] = ()) -> tuple[Column, ...]:
-    """Duties are named D1, D2, ... by their start."""
-    taken, elements, cost = {column.id for column in fixed}, pool.instance.elements, tripper_cost(pool)
-    names = (name for number in count(1) if (name := f"D{number}") not in taken)
+def as_columns(pool: Pool, shares: Shares) -> tuple[Column, ...]:
+    cost = tripper_cost(pool)
+    return tuple(replace(c, cost=cost) if c.duty.type == TRIPPER else c for c in named(pool.instance, shares, (), "D"))
+
+
+def named(instance: Instance, shares: Shares, taken: Container[str], letter: str) -> tuple[Column, ...]:
+    """They get the letter and a number, by their start."""
+    names = (name for number in count(1) if (name := f"{letter}{number}") not in taken)
+    elements = instance.elements
     ordered = sorted(shares, key=lambda share: (share[0].type == TRIPPER, elements[share[0].parts[0][0]].start, share))
-    return (*fixed, *(Column(next(names), d, value, cost=cost if d.type == TRIPPER else None) for d, value in ordered))
+    return tuple(Column(next(names), duty, value) for duty, value in ordered)
 
 
 def _packed(pool: Pool, duties: Iterable[Duty]) -> Shares:

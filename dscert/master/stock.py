@@ -3,24 +3,40 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
+from dscert.legality import check, legal_cost
 from dscert.master.generation import DUAL_DIGITS, Generation
-from dscert.master.highs import solve_mip
+from dscert.master.highs import Quota, solve_mip
 from dscert.master.pool import Floats, Pool
 from dscert.master.pricer import Pricer
-from dscert.model import Duals, Duty, Instance
+from dscert.model import Column, Duals, Duty, Instance, Solution
 from dscert.model.fixing import without_fixed
 from dscert.options import Stop
-from dscert.pricing.costs import Costs
 
 MIP_SECONDS = 10.0
 
 
+class Loyalty(NamedTuple):
+    """A plan may lack at most so many of the given duties."""
+
+    given: list[Duty]
+    most_changed: int
+
+    def changed(self, plan: Iterable[Duty]) -> int:
+        return (Counter(self.given) - Counter(plan)).total()
+
+    def quota(self, pool: Pool, fixed: list[Duty]) -> Quota:
+        given = set(self.given)
+        return Quota(np.flatnonzero([duty in given for duty in pool.costs]), self.changed(fixed) - self.most_changed)
+
+
 class Stock:
-    def __init__(self, root: Pool, pricer: Pricer) -> None:
+    def __init__(self, root: Pool, pricer: Pricer, plan: list[Duty] | None = None) -> None:
         self.instance, self.costs, self._pricer = root.instance, dict(root.costs), pricer
+        self.costs |= {duty: legal_cost(self.instance, duty) or Fraction(0) for duty in plan or ()}
 
     def cost(self, duties: Iterable[Duty]) -> Fraction:
         return sum((self.costs[duty] for duty in duties), Fraction(0))
@@ -30,7 +46,7 @@ class Stock:
 
     def generate(self, pool: Pool, duals: Duals, rounds: int | None, stop: Stop) -> Duals:
         """Add duties to the `pool` too, in a few rough rounds or up to its optimum, and return its new duals."""
-        pricer = Pricer(Costs(pool.instance), self._pricer.labels, self._pricer.workers)
+        pricer = self._pricer.of(pool.instance)
         generation = Generation(pool, pricer, pool.as_floats(duals), stop)
         generation.worst = 0
         for _ in generation.rounds() if rounds is None else generation.proximal_rounds(rounds):
@@ -38,16 +54,36 @@ class Stock:
         self.costs |= pool.costs  # meeting the rows adds duties outside any round
         return pool.as_fractions(generation.duals, DUAL_DIGITS)
 
-    def completed(self, fixed: list[Duty], plan: list[Duty] | None, stop: Stop) -> list[Duty] | None:
+    def completed(
+        self,
+        fixed: list[Duty],
+        plan: list[Duty] | None,
+        stop: Stop,
+        loyalty: Loyalty | None = None,
+        among: Iterable[Duty] | None = None,
+    ) -> list[Duty] | None:
         """The best way that a MIP finds to go on from `fixed`, with which `plan` begins. It is never a dearer one."""
-        pool = self.pool_given(fixed)
+        costs = self.costs if among is None else {duty: self.costs[duty] for duty in among}
+        pool = pool_of(without_fixed(self.instance, fixed), costs)
         if not pool.costs:
             return fixed if needs_no_duty(pool) else None
         counts = Counter(plan[len(fixed) :] if plan else ())
         start = np.array([counts[duty] for duty in pool.costs], np.float64) if plan else None
-        values = solve_mip(pool, start, MIP_SECONDS, stop).values
+        values = solve_mip(pool, start, MIP_SECONDS, stop, loyalty and loyalty.quota(pool, fixed)).values
         found = None if values is None else fixed + chosen(pool, values)
-        return min((duties for duties in (found, plan) if duties is not None), key=self.cost, default=None)
+        if found is not None and loyalty and loyalty.changed(found) > loyalty.most_changed:
+            found = None
+        return self.cheapest(plan, found)
+
+    def cheapest(self, *plans: list[Duty] | None) -> list[Duty] | None:
+        """The first of those that cost least."""
+        return min((plan for plan in plans if plan is not None), key=self.cost, default=None)
+
+
+def plan_cost(instance: Instance, plan: Iterable[Duty]) -> Fraction | None:
+    """Exact, where the stock's costs may be rounded. None if it is no legal plan."""
+    report = check(instance, Solution(tuple(Column("", duty) for duty in plan)))
+    return report.value if report.legal else None
 
 
 def pool_of(instance: Instance, costs: Mapping[Duty, Fraction]) -> Pool:

@@ -48,8 +48,11 @@ class Tightening:
         self.best = self.most_hopeful = Candidate({}, Known(ones, Fraction(0)), Fraction(0), Fraction(0))
         self._since = time.perf_counter()
 
-    def run(self, given: Duals | None, needed: Fraction | None, stop: Stop) -> None:
-        """Go on until the duals are optimal, or it is decided whether the bound reaches `needed`."""
+    def run(self, given: Duals | None, needed: Fraction | None, stop: Stop, reach: float = 0) -> None:
+        """Go on until the duals are optimal, or it is decided whether the bound reaches `needed`.
+
+        Branching may later raise it by `reach`.
+        """
         centre = None
         if given is not None:
             duals: Duals = on_grid(self.pool.instance, given)
@@ -65,12 +68,12 @@ class Tightening:
                 return
         generation = Generation(self.pool, self.pricer, centre, stop)
         for duals, priced in generation.rounds():
-            self._record(duals, priced.prices, _proven_by(priced), priced.found)
+            self._record(duals, priced.prices, proven_by(priced), priced.found)
             if generation.feasible_value is not None:
                 self.feasible_value = Fraction(
                     generation.feasible_value * (1 + 1e-6)
                 )  # with room for the solver's error
-            if needed is not None and not self.best.bound < needed <= (self.feasible_value or needed):
+            if needed is not None and (self.best.bound >= needed or needed - (self.feasible_value or needed) > reach):
                 self.is_decided_early = True
                 return
         if not generation.is_optimal:
@@ -95,7 +98,7 @@ class Tightening:
         self.progress(f"tightening, bound {math.floor(fixed + self.best.bound):,}", len(self.rounds), None)
 
 
-def _proven_by(priced: Priced) -> Known:
+def proven_by(priced: Priced) -> Known:
     costs, types = priced.prices.costs, priced.prices.instance.rules.duty_types
     ratios = {
         name: ratio_limit(priced.trial, priced.floors[name], costs.least_cost(duty_type))

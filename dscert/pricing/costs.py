@@ -3,13 +3,14 @@
 import math
 import threading
 from bisect import bisect_right
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
 from dscert.legality import legal_cost
 from dscert.model import Duty, DutyType, Instance, Limit
+from dscert.model.grids import amounts_of, limits_of, tick_of
 from dscert.model.rules import PRICED_COUNTS, PRICED_TIMES
 
 COST_CEILING = 2**44
@@ -25,13 +26,11 @@ class Costs:
 
     def __init__(self, original: Instance, cap: int | None = None) -> None:
         self.original, self.cap = original, cap
-        self.tick = math.gcd(*_times(original)) or 1
+        self.tick = tick_of(original)
         instance = original if cap is None else _lowered(original, self.tick, lambda cost: min(cost, Fraction(cap)))
         self.most_elements = heaviest_sequence(instance, dict.fromkeys(instance.elements, 1))
-        amounts, dearest = (
-            set(_amounts(instance, self.tick)),
-            _dearest_sequence(instance, self.tick, self.most_elements),
-        )
+        amounts = amounts_of(instance, self.tick)
+        dearest = _dearest_sequence(instance, self.tick, self.most_elements)
         self.scale = math.lcm(*{amount.denominator for amount in amounts})
         self.rounded = dearest * self.scale > COST_CEILING
         if self.rounded:
@@ -98,33 +97,6 @@ def _least_price(limit: Limit) -> Fraction:
     return min(limit.price(least), limit.price(nearest))
 
 
-def _limits(holder: object) -> Iterator[tuple[str, Limit]]:
-    return ((key, limit) for key, limit in vars(holder).items() if isinstance(limit, Limit))
-
-
-def _times(instance: Instance) -> set[int]:
-    times = {time for e in instance.elements.values() for time in (e.start, e.end, e.rest, e.driving)}
-    times.update(link.rest for link in instance.links.values())
-    times.update(link.travel_after for link in instance.links.values())
-    for duty_type in instance.rules.duty_types.values():
-        for holder in (duty_type, *duty_type.break_rules):
-            for key, limit in _limits(holder):
-                if key not in PRICED_COUNTS:
-                    times.update((limit.min or 0, limit.max or 0, limit.target))
-        for rule in duty_type.break_rules:
-            times.update((*rule.blocks, rule.min_break, rule.optional_break or 0))
-    return times
-
-
-def _amounts(instance: Instance, tick: int) -> Iterator[Fraction]:
-    yield from (element.cost for element in instance.elements.values() if element.cost)
-    yield from (link.cost for link in instance.links.values() if link.cost)
-    for duty_type in instance.rules.duty_types.values():
-        yield duty_type.cost
-        for key, limit in _limits(duty_type):
-            yield from (price * (tick if key in PRICED_TIMES else 1) for price in (limit.rate, limit.under, limit.over))
-
-
 def _dearest_sequence(instance: Instance, tick: int, count: int) -> Fraction:
     """An upper limit on the sum of the sizes of all cost terms along any sequence of elements."""
     elements = instance.elements.values()
@@ -136,7 +108,7 @@ def _dearest_sequence(instance: Instance, tick: int, count: int) -> Fraction:
 
     def own_cost(duty_type: DutyType) -> Fraction:
         total = duty_type.cost
-        for key, limit in _limits(duty_type):
+        for key, limit in limits_of(duty_type):
             reach = (count if key in PRICED_COUNTS else horizon) + limit.target * duty_type.part_counts.stop
             total += (limit.rate + limit.under + limit.over) * reach
         return total
@@ -150,7 +122,7 @@ def _lowered(instance: Instance, tick: int, lower: Callable[[Fraction], Fraction
 
     def cheaper(duty_type: DutyType) -> DutyType:
         changes: dict[str, Any] = {"cost": lower(duty_type.cost)}
-        for key, limit in _limits(duty_type):
+        for key, limit in limits_of(duty_type):
             per = tick if key in PRICED_TIMES else 1
             rate, under, over = (lower(price * per) / per for price in (limit.rate, limit.under, limit.over))
             changes[key] = replace(limit, rate=rate, under=under, over=over)

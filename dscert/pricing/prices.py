@@ -41,6 +41,9 @@ class Trial(NamedTuple):
         return np.array([self.weighted(gain) for gain in distinct.tolist()], np.int64)[places]
 
 
+GAIN_ALONE = Trial(0, 1, Fraction(0))
+
+
 class Prices:
     """Costs with duals. Each gain is a whole number of units of `1 / scale`.
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
-from dscert.certificate.claims import Certificate, RelaxationResult
+from dscert.certificate.claims import Certificate, Improvement, RelaxationResult
 from dscert.model.text import decimal_text
 from dscert.report.text import bound_text, money, percent
 
@@ -71,6 +71,17 @@ def relaxations_table(c: Certificate, most: int) -> Table:
     headings = [Heading("duty type"), Heading("break rules"), *_numbers("delta"), Heading("proved by", is_detail=True)]
     headings += _numbers(*work_headings, "seconds", is_detail=True)
     return Table("Relaxations", headings, [row(result) for result in shown], caption)
+
+
+def exchanges_table(improvement: Improvement, most: int) -> Table:
+    exchanges = improvement.exchanges
+    rows = [
+        [str(number), bound_text(e.saving), *(", ".join(column.id for column in side) for side in (e.removed, e.added))]
+        for number, e in enumerate(exchanges[:most], 1)
+    ]
+    rest = f" These are the best {most} of {len(exchanges)}; --json and --html give them all." * (len(exchanges) > most)
+    headings = [*_numbers("no.", "saving"), Heading("duties out"), Heading("duties in")]
+    return Table("Exchanges", headings, rows, f"Each can be adopted alone.{rest}")
 
 
 def rounds_table(c: Certificate, most: int) -> Table:

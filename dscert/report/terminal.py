@@ -19,6 +19,7 @@ from dscert.report.text import printable
 _RULED_HEAD = box.Box("    \n    \n -  \n    \n    \n    \n    \n    \n", ascii=True)
 _WIDTH_FOR_DETAILS = 72
 _WIDTH_OF_A_FILE = 120
+_MOST_EXCHANGES = 10
 _MOST_RELAXATIONS = 40
 _MOST_ROUNDS = 12
 _MOST_DUTIES = 5
@@ -65,7 +66,7 @@ class Terminal:
 
     def certificate(self, c: Certificate) -> None:
         self.heading(c.instance)
-        self.line(wording.verdict(c), "bold")
+        self.lines([wording.saving_sentence(c), wording.verdict(c)], "bold")
         self.lines([wording.max_gap_sentence(c)], {True: "green", False: "red", None: "yellow"}[c.within_max_gap])
         self.lines([wording.stopped_sentence(c)], "yellow")
         self.lines(wording.waiver_sentences(c.waivers), "yellow")
@@ -74,6 +75,8 @@ class Terminal:
         figures = tables.key_figures(c)
         name_width, value_width = (max(len(figure[side]) for figure in figures) for side in (0, 1))
         self.lines(f"  {name:<{name_width}}  {value:>{value_width}}" for name, value in figures)
+        if c.improvement and c.improvement.exchanges:
+            self.table(tables.exchanges_table(c.improvement, _MOST_EXCHANGES))
         if c.relaxations:
             self.table(tables.relaxations_table(c, _MOST_RELAXATIONS))
         self.lines([wording.proof_sentence(c)])

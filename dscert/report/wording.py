@@ -24,6 +24,7 @@ _PROVERS: dict[tuple[EngineName, ...], str] = {
     ("labels",): "by the label search alone",
     (): "by no search that is on record",
 }
+_LEAF_PROVERS = {"labels": "the label search", "enumeration": "enumeration"}
 _TRUSTED: dict[Method, str] = {
     "enumeration": "the plain list of all duties",
     "labels": "the label search",
@@ -59,6 +60,22 @@ def verdict(c: Certificate) -> str:
         else:
             conclusion += f": the gap is at most {percent(c.gap)}."
     return f"{_cost_sentence(c.solution, c.rmlp_value)} {conclusion}"
+
+
+def saving_sentence(c: Certificate) -> str | None:
+    if c.improvement is None:
+        return None
+    given, exchanges = c.improvement.given_cost, c.improvement.exchanges
+    if given <= c.lower_bound:
+        return "Nothing can be saved: the given plan is optimal."
+    most = f"at most {decimal_text(given - c.lower_bound, 2, 'up')}"
+    if not exchanges:
+        return f"No cheaper plan was found, so the given one stands; {most} can be saved."
+    changed = counted(sum(len(exchange.removed) for exchange in exchanges), "duty")
+    how = f"by {counted(len(exchanges), 'exchange')} of {changed}"
+    return (
+        f"Of the given plan's {money(given)}, at least {bound_text(given - c.rmlp_value)} can be saved, {how}; {most}."
+    )
 
 
 def waiver_sentences(waivers: Iterable[Waiver]) -> list[str]:
@@ -111,6 +128,9 @@ def proof_sentence(c: Certificate) -> str:
         clauses.append(f"{len(names)} of {counted(len(c.relaxations), 'relaxation')} {_PROVERS[engines]}{named}")
     if c.reduced_cost_proved_by:
         clauses.append(f"the least reduced cost {_PROVERS[c.reduced_cost_proved_by]}")
+    if c.leaves:
+        provers = " and ".join(sorted({_LEAF_PROVERS[leaf.proved_by] for leaf in c.leaves}))
+        clauses.append(f"{counted(len(c.leaves), 'branch')} past the LP bound by {provers} alone")
     return f"Proven: {'; '.join(clauses)}."
 
 
@@ -174,4 +194,5 @@ def verification_sentences(v: Verification) -> list[str]:
 def _may_rest_on(c: Certificate, method: Method) -> bool:
     """Whether some delta may have had no other prover. A certificate that credits nobody is judged by its options."""
     presumed = ("labels",) if c.options.may_use_labels else ("cpsat",)
-    return any((result.proved_by or presumed) == (method,) for result in c.relaxations)
+    provers = [*(result.proved_by or presumed for result in c.relaxations), *((leaf.proved_by,) for leaf in c.leaves)]
+    return (method,) in provers

@@ -148,6 +148,7 @@ def cluster(tmp_path):
             process.wait()
 
 
+@pytest.mark.slow
 def test_an_audit_equals_single_runs_locally_and_through_dask(depots, tmp_path, cluster):
     """With a sample of the reference cases, one broken folder and one worker killed. A second audit solves nothing."""
     if SHARED.is_dir():

@@ -61,6 +61,7 @@ def test_a_planted_fault_exits_70_and_is_refuted(fault, tmp_path):
     assert "Method: cpsat." in verified.stdout
 
 
+@pytest.mark.slow
 def test_a_hidden_task_is_caught_exactly_where_it_changes_a_delta(demo, sound):
     instance, solution = demo
     on_witnesses = {name for r in sound.relaxations if r.witness for part in r.witness.duty.parts for name in part}

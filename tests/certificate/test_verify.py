@@ -13,7 +13,7 @@ from dscert.certificate.fields import read_json_text
 from dscert.certificate.figures import figures
 from dscert.certificate.reading import parse_certificate
 from dscert.certificate.verify import verify
-from dscert.certificate.verify.ceilings import Ceiling, left_to_plan
+from dscert.certificate.verify.ceilings import Ceiling, Claims, left_to_plan
 from dscert.certificate.verify.methods import Attempt, search
 from dscert.certificate.writing import certificate_json
 from dscert.errors import InputError
@@ -259,7 +259,7 @@ def test_the_least_reduced_cost_is_told_from_one_just_above(method, seed):
 
     def outcome(amount):
         ceilings = [Ceiling(Relaxation(t), Fraction(1), amount, "") for t in instance.rules.duty_types.values()]
-        return search(Attempt(method), instance, duals, ceilings, Options(jobs=1), Stop(), None)
+        return search(Attempt(method), Claims(instance, duals, ceilings), Options(jobs=1), Stop(), None)
 
     assert outcome(allowance) == (None, [])
     assert not allowance or outcome(allowance - Fraction(1, 1000))[0]

@@ -10,6 +10,7 @@ from dscert.certificate.writing import certificate_json
 from dscert.files import read_instance, read_solution
 from dscert.options import Options
 from tests.support.command import DEPOT
+from tests.support.masters import GAPPED, dearer_plan, with_a_gap
 from tests.support.shared import ROOT
 
 SCHEMA = json.loads(resources.files("dscert.certificate").joinpath("schema.json").read_text())
@@ -25,6 +26,16 @@ def test_a_certificate_meets_the_schema_and_reads_back(options):
     jsonschema.validate(json.loads(text), SCHEMA)
     assert set(json.loads(text)) == set(SCHEMA["properties"])
     assert certificate_json(parse_certificate(text, instance).certificate) == text
+
+
+def test_leaves_and_exchanges_meet_the_schema_and_read_back():
+    seen = set()
+    for instance, costs, _ in map(with_a_gap, GAPPED[:8]):
+        certificate = dscert.improve(instance, dearer_plan(instance, costs, 0), Options(prove="optimal"))
+        jsonschema.validate(json.loads(text := certificate_json(certificate)), SCHEMA)
+        assert certificate_json(parse_certificate(text, instance).certificate) == text
+        seen |= {type(item).__name__ for item in (*certificate.leaves, *certificate.improvement.exchanges)}
+    assert seen == {"Leaf", "Exchange"}
 
 
 def test_the_stored_certificate_meets_the_schema():

@@ -83,6 +83,7 @@ def test_starter_certifies(tmp_path):
 
 
 @needs_shared
+@pytest.mark.slow
 def test_from_feed_to_certificate(tmp_path):
     """A solved plan for a real feed goes out as TODS and comes back unchanged, and is certified at the same cost."""
     source, first, runs, second = (

@@ -57,6 +57,7 @@ def names(folder):
     return sorted(str(path.relative_to(folder)) for path in folder.rglob("*"))
 
 
+@pytest.mark.slow
 def test_a_kill_at_every_step(tmp_path):
     """The folder reads as the old or as the new, and the next write clears up."""
     seen = []

@@ -216,6 +216,7 @@ def test_from_the_example_to_a_certificate(tmp_path):
 @pytest.mark.parametrize(
     ("table", "duties", "tasks"), [("mother-hale/runs", 162, 1246), ("dublin/duty-bill", 131, 247)]
 )
+@pytest.mark.slow
 def test_real_tables(tmp_path, table, duties, tasks):
     certificate = certified(tmp_path, "duties", SHARED / "plans" / f"{table}.csv")
     assert (certificate["status"], len(certificate["solution"]["duties"])) == ("complete", duties)
@@ -235,6 +236,7 @@ def test_dublin_costs_what_its_bill_says():
 
 
 @needs_shared
+@pytest.mark.slow
 def test_pomona_is_tied_to_its_yard(tmp_path):
     plans = SHARED / "plans"
     certificate = certified(tmp_path, "tods", plans / "pomona" / "tods.zip", "--rules", plans / "pomona" / "rules.toml")

@@ -25,7 +25,7 @@ from tests.support.masters import allows_no_duties, cheapest, coverable, optimum
 from tests.support.random_instances import enumerated_instance, random_duals, seeds
 from tests.support.shared import SHARED, every_shared_case, needs_shared
 
-LABELS = Options(engine="labels")
+LABELS = Options(engine="labels", prove="lp")
 TIGHTEN = replace(LABELS, tighten=True)
 
 
@@ -83,10 +83,11 @@ def test_the_reference_optimum_is_reached_from_a_solution_and_from_nothing(case)
 
 
 @needs_shared
+@pytest.mark.slow
 def test_a_real_timetable_gets_a_plan_that_certifies_to_the_same_bound():
     folder = SHARED / "timetables" / "mvgo"
     instance, best = read_instance(folder), json.loads((folder / "expected.json").read_text())["mlp_optimum"]
-    found = solve(instance, integer=True)
+    found = solve(instance, Options(prove="lp"), integer=True)
     assert found.solution.is_plan
     assert found.lower_bound == pytest.approx(best, abs=1e-3)
     again = certify(instance, found.solution)

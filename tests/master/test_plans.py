@@ -6,12 +6,12 @@ import pytest
 from hypothesis import assume, given
 
 from dscert import Options, check, generate, solve
-from dscert.master import dive, plans
+from dscert.master import dive, plans, replanning
 from dscert.model import BaseConstraint
 from tests.support.masters import cheapest, coverable, optimum
 from tests.support.random_instances import enumerated_instance, seeds
 
-LABELS = Options(engine="labels", memory_limit=64, jobs=1)
+LABELS = Options(engine="labels", memory_limit=64, jobs=1, prove="lp")
 TASKS, SEED = 30, 2  # whose master uses 3.375 duties
 
 
@@ -20,8 +20,9 @@ def without_long_mips(monkeypatch):
     """They would solve so small an instance whole."""
     monkeypatch.setattr(dive.Dive, "solve_end", lambda *_: None)
     monkeypatch.setattr(plans, "_from_all_duties", lambda *_: None)
-    monkeypatch.setattr(plans, "REPLANNED_ROWS", TASKS // 2)
-    monkeypatch.setattr(plans, "REPLANNINGS", 4)
+    monkeypatch.setattr(plans, "FREED_ROWS", TASKS // 2)
+    monkeypatch.setattr(replanning, "FREED_ROWS", TASKS // 2)
+    monkeypatch.setattr(plans, "PATIENCE", 4)
 
 
 @pytest.fixture
@@ -43,8 +44,9 @@ def test_second_dives_and_replanning_leave_a_legal_plan_and_the_bound_alone(seed
     instance = coverable(instance, costs)
     assume((best := optimum(instance, costs, True)) is not None)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(plans, "REPLANNED_ROWS", 2)
-        patch.setattr(plans, "REPLANNINGS", 3)
+        patch.setattr(plans, "FREED_ROWS", 2)
+        patch.setattr(replanning, "FREED_ROWS", 2)
+        patch.setattr(plans, "PATIENCE", 3)
         certificate = solve(instance, LABELS, integer=True)
     assert certificate.solution.is_plan
     assert check(instance, certificate.solution).legal
@@ -72,5 +74,5 @@ def test_replanning_mends_a_dive_that_ended_short(without_long_mips, monkeypatch
     monkeypatch.setattr(dive, "_surest", lambda pool, stop: surest(pool, stop) if len(pool.lower) > 10 else [])
     instance = generate(TASKS, SEED)
     assert solve(instance, LABELS, integer=True).solution.is_plan
-    monkeypatch.setattr(plans, "REPLANNINGS", 0)
+    monkeypatch.setattr(plans, "PATIENCE", 0)
     assert not solve(instance, LABELS, integer=True).solution.is_plan

@@ -2,10 +2,46 @@
 
 from dataclasses import replace
 from fractions import Fraction
+from functools import cache
+from itertools import count
+from random import Random
 
+import pytest
+from hypothesis import settings
 from ortools.linear_solver import pywraplp
 
 from dscert.model import TRIPPER, Column, Duty, Instance, Solution
+from tests.support.random_instances import enumerated_instance
+
+GAPPED = (
+    14,
+    35,
+    37,
+    39,
+    74,
+    79,
+    81,
+    92,
+    105,
+    140,
+    145,
+    148,
+    164,
+    185,
+    240,
+    244,
+    249,
+    253,
+    291,
+    298,
+    311,
+    323,
+    327,
+    368,
+)
+"""Few random instances have a best plan above their LP. The thorough profile looks for more."""
+_MORE = range(10**4, 10**4 + 10 * (settings().max_examples - settings.get_profile("quick").max_examples), 100)
+gapped_seeds = pytest.mark.parametrize("seed", [*GAPPED, *_MORE])
 
 
 def cheapest(by_relaxation):
@@ -18,6 +54,15 @@ def cheapest(by_relaxation):
 
 def optimum(instance, costs, integer=False):
     """None if there is no solution."""
+    return _solved(instance, costs, integer)[0]
+
+
+def best_plan(instance, costs):
+    value, values = _solved(instance, costs, True)
+    return None if value is None else [duty for duty, times in values.items() for _ in range(round(times))]
+
+
+def _solved(instance, costs, integer):
     solver = pywraplp.Solver.CreateSolver("SCIP" if integer else "GLOP")
     infinity = solver.infinity()
     rows = {
@@ -26,12 +71,18 @@ def optimum(instance, costs, integer=False):
         )
         for name, r in instance.rows.items()
     }
+    variables = {}
     for duty, cost in costs.items():
-        variable = solver.Var(0, infinity, integer, "")
+        variables[duty] = variable = solver.Var(0, infinity, integer, "")
         solver.Objective().SetCoefficient(variable, float(cost))
         for row, weight in duty.coefficients(instance).items():
             rows[row].SetCoefficient(variable, float(weight))
-    return solver.Objective().Value() if solver.Solve() == solver.OPTIMAL else None
+    exact = pywraplp.MPSolverParameters()
+    if integer:
+        exact.SetDoubleParam(exact.RELATIVE_MIP_GAP, 0)
+    if solver.Solve(exact) != solver.OPTIMAL:
+        return None, {}
+    return solver.Objective().Value(), {duty: variable.solution_value() for duty, variable in variables.items()}
 
 
 def coverable(instance, costs):
@@ -39,6 +90,33 @@ def coverable(instance, costs):
     covered = {name for duty in costs for name in duty.elements}
     elements = {name: e if name in covered else replace(e, cover="optional") for name, e in instance.elements.items()}
     return Instance(elements, instance.links, instance.rules)
+
+
+def solvable(seed):
+    instance, by_relaxation = enumerated_instance(seed)
+    costs = cheapest(by_relaxation)
+    return coverable(instance, costs), costs
+
+
+def as_plan(duties):
+    return Solution(tuple(Column(f"d{number}", duty) for number, duty in enumerate(duties)))
+
+
+@cache
+def with_a_gap(first_seed):
+    """The next instance whose best plan is dearer than its LP, with its duties and that plan."""
+    for seed in count(first_seed):
+        instance, costs = solvable(seed)
+        plan = best_plan(instance, costs)
+        if plan and sum(costs[duty] for duty in plan) > optimum(instance, costs) + 1e-3:
+            return instance, costs, as_plan(plan)
+
+
+def dearer_plan(instance, costs, seed):
+    """The best one under random costs."""
+    rng = Random(seed)
+    plan = best_plan(instance, {duty: rng.randrange(1, 10) * sum(map(len, duty.parts)) ** 2 for duty in sorted(costs)})
+    return None if plan is None else as_plan(plan)
 
 
 def trippers(instance, duals=None):

@@ -6,7 +6,7 @@ from typing import Literal
 from dscert.certificate.claims import Certificate
 from dscert.certificate.reading import parse_certificate
 from dscert.certificate.verify.arithmetic import false_figures
-from dscert.certificate.verify.ceilings import ceilings_of, left_to_plan
+from dscert.certificate.verify.ceilings import claims_of, left_to_plan
 from dscert.certificate.verify.methods import Method, MethodChoice, attempts_for, search
 from dscert.certificate.verify.witnesses import false_witnesses
 from dscert.model import Instance
@@ -48,18 +48,23 @@ def verify(
     if reasons := false_figures(stored) or list(false_witnesses(certificate)):
         return Verification("refuted", tuple(reasons), None, certificate)
 
-    remaining, ceilings = left_to_plan(certificate), ceilings_of(certificate)
     left: tuple[str, ...] = ()
-    for attempt in attempts_for(method, remaining):
-        refutation, ceilings = search(attempt, remaining, certificate.duals, ceilings, options, stop, progress)
-        if refutation:
-            return Verification("refuted", (refutation,), attempt.method, certificate, left)
-        if not ceilings:
+    unproven = claims_of(certificate)
+    for attempt in attempts_for(method, left_to_plan(certificate)):
+        own_stop, still_open = stop.share(1 / 2) if attempt.yields else stop, []
+        for claims in unproven:
+            ceilings = claims.ceilings
+            if not own_stop.due:
+                refutation, ceilings = search(attempt, claims, options, own_stop, progress)
+                if refutation:
+                    return Verification("refuted", (refutation,), attempt.method, certificate, left)
+            still_open += [claims._replace(ceilings=ceilings)] if ceilings else []
+        doubts = tuple(dict.fromkeys(ceiling.claim for claims in still_open for ceiling in claims.ceilings))
+        if not doubts:
             return Verification("verified", (), attempt.method, certificate, left)
         if stop.due:
             break
-        if attempt.yields:
-            left = tuple(dict.fromkeys(ceiling.claim for ceiling in ceilings))
+        unproven, left = iter(still_open), doubts if attempt.yields else left
     why = f"stopped by {stop.reason}" if stop.due else "out of memory, or too close to call in 64-bit integers"
-    doubts = tuple(f"not proven ({why}): {ceiling.claim}" for ceiling in ceilings)
-    return Verification("undecided", tuple(dict.fromkeys(doubts)), attempt.method, certificate, left)
+    doubts = tuple(f"not proven ({why}): {claim}" for claim in doubts)
+    return Verification("undecided", doubts, attempt.method, certificate, left)

@@ -10,13 +10,14 @@ from dscert.certificate.claims import Certificate
 from dscert.certificate.content import instance_hash, solution_hash
 from dscert.certificate.reading import StoredCertificate
 from dscert.certificate.verify.ceilings import expected_relaxations, key_of, left_to_plan
+from dscert.certificate.verify.exchanges import false_exchanges
+from dscert.certificate.verify.leaves import false_leaves, on_grid
+from dscert.certificate.verify.rows import ZERO, differing, false_signs, is_known, least_cap, limit_for, value_of
 from dscert.legality import check
 from dscert.legality.check import row_activities
-from dscert.model import TRIPPER, Duty, Instance, Solution
+from dscert.model import TRIPPER, Instance, Solution
 from dscert.model.solution import TOLERANCE
 from dscert.model.text import decimal_text
-
-ZERO = Fraction(0)
 
 
 def false_figures(stored: StoredCertificate) -> list[str]:
@@ -34,22 +35,11 @@ def false_figures(stored: StoredCertificate) -> list[str]:
     costs = {duty.column.id: duty.evaluation.cost or ZERO for duty in report.duties}
     remaining = left_to_plan(c)
     return (
-        [*_false_signs(c, remaining), *_false_deltas(c)]
+        [*false_signs(remaining, c.duals), *_false_deltas(c), *false_leaves(c, remaining)]
         or [*_false_bounds(c, remaining, costs), *_false_conclusions(stored)]
         or list(_false_savings(c, remaining, costs))
+        or list(false_exchanges(c, c.improvement) if c.improvement else ())
     )
-
-
-def is_known(instance: Instance, duty: Duty) -> bool:
-    return duty.type in instance.rules.duty_types and all(name in instance.elements for name in duty.elements)
-
-
-def differing(key: str, stated: Fraction | None, actual: Fraction | None) -> Iterator[str]:
-    if stated != actual:
-        shown = ["null" if value is None else decimal_text(value) for value in (stated, actual)]
-        yield f"{key} is stated as {shown[0]}, but is {shown[1]}" + " and a little more or less" * (
-            len(set(shown)) == 1
-        )
 
 
 def _without_stated_costs(solution: Solution) -> Solution:
@@ -73,14 +63,6 @@ def _malformed_solution(stored: StoredCertificate) -> Iterator[str]:
             yield f"duty {column.id} has an unknown type or element, or an impossible value or cost"
 
 
-def _false_signs(c: Certificate, remaining: Instance) -> Iterator[str]:
-    for name, dual in c.duals.items():
-        if name not in remaining.rows:
-            yield f"it has a dual for {name}, which is no row of the problem"
-        elif (dual > 0 and remaining.rows[name].min is None) or (dual < 0 and remaining.rows[name].max is None):
-            yield f"the dual of {name} has the wrong sign: the row has no {'lower' if dual > 0 else 'upper'} limit"
-
-
 def _false_deltas(c: Certificate) -> Iterator[str]:
     if Counter(map(key_of, c.relaxations)) != Counter(list(expected_relaxations(c))):
         yield f"its relaxations are not those of the instance at the level {c.options.relaxation}, each once"
@@ -91,37 +73,23 @@ def _false_deltas(c: Certificate) -> Iterator[str]:
     yield from differing("delta, the largest of the relaxations',", c.delta, largest)
 
 
-def _limit(remaining: Instance, name: str, dual: Fraction) -> Fraction:
-    row = remaining.rows[name]
-    return (row.min if dual > 0 else row.max) or ZERO
-
-
 def _false_bounds(c: Certificate, remaining: Instance, costs: dict[str, Fraction]) -> Iterator[str]:
     columns = c.solution.columns
     fixed_cost = sum((costs[column.id] for column in columns if column.fixed), ZERO)
-    dual_value = sum((dual * _limit(remaining, name, dual) for name, dual in c.duals.items()), ZERO)
+    dual_value = value_of(remaining, c.duals)
     bound = rcsp_bound = fixed_cost + (ZERO if c.delta is None else max(ZERO, dual_value / (1 + c.delta)))
-    if c.duty_cap is not None and not _is_capped_at(remaining, c.duty_cap):
+    if c.duty_cap is not None and ((cap := least_cap(remaining)) is None or c.duty_cap < cap):
         yield f"no base constraint holds a plan to the duty_cap of {decimal_text(c.duty_cap)}"
     if c.least_reduced_cost is not None and c.least_reduced_cost > 0:
         yield "least_reduced_cost is above 0"
     if c.duty_cap is not None and c.least_reduced_cost is not None:
         bound = max(bound, fixed_cost + dual_value + c.duty_cap * c.least_reduced_cost)
+    bound = max(on_grid(c, bound - fixed_cost), min((x.bound for x in c.leaves if x.bound is not None), default=ZERO))
     yield from differing("rmlp_value", c.rmlp_value, sum((column.value * costs[column.id] for column in columns), ZERO))
     yield from differing("fixed_cost", c.fixed_cost, fixed_cost)
     yield from differing("dual_value", c.dual_value, dual_value)
     yield from differing("rcsp_lower_bound", c.rcsp_lower_bound, rcsp_bound)
     yield from differing("lower_bound", c.lower_bound, bound)
-
-
-def _is_capped_at(remaining: Instance, cap: Fraction) -> bool:
-    """Is there a row `sum of weights <= limit` whose least weight is positive, and which `cap` duties would fill?"""
-    for base in remaining.rules.base_constraints.values():
-        for sign, limit in ((1, base.max), (-1, base.min)):
-            lightest = min(sign * base.weights.get(name, ZERO) for name in remaining.rules.duty_types)
-            if limit is not None and lightest > 0 and cap >= 0 and cap * lightest >= sign * limit:
-                return True
-    return False
 
 
 def _false_conclusions(stored: StoredCertificate) -> Iterator[str]:
@@ -160,7 +128,7 @@ def _false_savings(c: Certificate, remaining: Instance, costs: dict[str, Fractio
     activities = row_activities(remaining, Solution(in_use))
     for name in {**scaled, **c.savings.slack}:
         dual = scaled.get(name, ZERO)
-        slack_cost = dual and dual * (activities[name] - _limit(remaining, name, dual))
+        slack_cost = dual and dual * (activities[name] - limit_for(remaining, name, dual))
         yield from differing(f"the cost of the slack of {name}", c.savings.slack.get(name, ZERO), slack_cost)
     if not all(c.savings.slack.values()):
         yield "savings.slack lists a row whose slack costs nothing"

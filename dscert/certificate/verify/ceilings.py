@@ -3,11 +3,12 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Self
+from typing import NamedTuple, Self
 
-from dscert.certificate.claims import Certificate, RelaxationResult
+from dscert.certificate.claims import Certificate, Leaf, RelaxationResult
 from dscert.legality import legal_cost
 from dscert.model import Duals, Duty, Instance
+from dscert.model.branching import Branch
 from dscert.model.fixing import without_fixed
 from dscert.model.text import decimal_text
 from dscert.pricing.relaxation import Relaxation, relaxations_of
@@ -52,20 +53,44 @@ def key_of(result: RelaxationResult) -> RelaxationKey:
     return result.duty_type, result.break_rules, result.parts
 
 
-def ceilings_of(certificate: Certificate) -> list[Ceiling]:
-    """One for each relaxation's delta and, if a least reduced cost is claimed, one more for each duty type."""
-    relaxations = expected_relaxations(certificate)
+class Claims(NamedTuple):
+    """Ceilings on the duties of one instance, but for the `banned` ones, under one set of duals."""
+
+    instance: Instance
+    duals: Duals
+    ceilings: list[Ceiling]
+    banned: frozenset[Duty] = frozenset()
+
+
+def claims_of(c: Certificate) -> Iterator[Claims]:
+    """The root's are one for each relaxation's delta and, for a least reduced cost, one more for each duty type."""
+    remaining, relaxations = left_to_plan(c), expected_relaxations(c)
     ceilings = [
         Ceiling.on_delta(relaxations[key_of(result)], result.delta, result.name)
-        for result in certificate.relaxations
+        for result in c.relaxations
         if result.delta is not None
     ]
-    return [*ceilings, *_reduced_cost_ceilings(certificate)]
+    if c.least_reduced_cost is not None and c.delta != 0:  # a delta of 0 says more
+        ceilings += _on_reduced_costs(remaining, c.least_reduced_cost, "")
+    yield Claims(remaining, c.duals, ceilings)
+    for number, leaf in enumerate(c.leaves, 1):
+        branch = Branch(remaining, leaf.path)
+        ceilings = list(_of_leaf(branch.instance, leaf, f"leaf {number}"))
+        yield Claims(branch.instance, leaf.duals, ceilings, frozenset(branch.banned))
 
 
-def _reduced_cost_ceilings(certificate: Certificate) -> Iterator[Ceiling]:
-    least = certificate.least_reduced_cost
-    if least is not None and certificate.delta != 0:  # a delta of 0 says more
-        claim = f"no reduced cost is below {decimal_text(least, rounding='down')}"
-        for duty_type in certificate.instance.rules.duty_types.values():
-            yield Ceiling(Relaxation(duty_type), Fraction(1), -least, claim)
+def _of_leaf(instance: Instance, leaf: Leaf, name: str) -> Iterator[Ceiling]:
+    for relaxation in map(Relaxation, instance.rules.duty_types.values()):
+        if leaf.bound is None:
+            yield Ceiling(relaxation, Fraction(0), Fraction(0), f"no duty has a positive gain in {name}")
+        if leaf.delta is not None:
+            yield Ceiling.on_delta(relaxation, leaf.delta, name)
+    if leaf.least_reduced_cost is not None:
+        yield from _on_reduced_costs(instance, leaf.least_reduced_cost, f" in {name}")
+
+
+def _on_reduced_costs(instance: Instance, least: Fraction, where: str) -> Iterator[Ceiling]:
+    claim = f"no reduced cost{where} is below {decimal_text(least, rounding='down')}"
+    return (
+        Ceiling(Relaxation(duty_type), Fraction(1), -least, claim) for duty_type in instance.rules.duty_types.values()
+    )

@@ -1,19 +1,19 @@
 """Three ways to search for a duty above a ceiling. A ceiling counts as proven only when a search says so."""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Container, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import islice
 from typing import Literal, NamedTuple
 
-from dscert.certificate.verify.ceilings import Ceiling
+from dscert.certificate.verify.ceilings import Ceiling, Claims
 from dscert.legality import candidate_duties, legal_duties
-from dscert.model import Duals, Instance
+from dscert.model import Duals, Duty, Instance
 from dscert.options import Options, Progress, Stop
 from dscert.pricing.costs import Costs
 from dscert.pricing.engine import Effort, Engine
-from dscert.pricing.prices import Prices
+from dscert.pricing.prices import GAIN_ALONE, Prices
 from dscert.pricing.relaxation import Relaxation, relaxations_of
 from dscert.workers import run_tasks
 
@@ -44,18 +44,17 @@ def attempts_for(choice: MethodChoice, instance: Instance) -> tuple[Attempt, ...
 
 def search(
     attempt: Attempt,
-    instance: Instance,
-    duals: Duals,
-    ceilings: Sequence[Ceiling],
+    claims: Claims,
     options: Options,
     stop: Stop,
     progress: Progress | None,
 ) -> tuple[str | None, list[Ceiling]]:
-    """A refutation if one was found, and the ceilings that are not proven."""
-    method, run = attempt.method, _Run(instance, duals, stop.share(1 / 2) if attempt.yields else stop)
+    """A refutation if one was found, and the ceilings that are not proven. Only enumeration can ban a duty."""
+    instance, duals, ceilings, banned = claims
+    method, run = "enumeration" if banned else attempt.method, _Run(instance, duals, stop)
     tasks: list[Callable[[Stop], None]]
     if method == "enumeration":
-        tasks = [partial(run.enumerate, ceilings)]
+        tasks = [partial(run.enumerate, ceilings, banned)]
     else:
         engine = _engine(attempt, Options(jobs=options.jobs, memory_limit=options.memory_limit))
         ceilings = _by_break_rules(instance, ceilings) if method == "cpsat" else ceilings
@@ -74,7 +73,7 @@ class _Run:
         self.proven: list[int] = []
         self.refutations: list[str] = []
 
-    def enumerate(self, ceilings: Sequence[Ceiling], stop: Stop) -> None:
+    def enumerate(self, ceilings: Sequence[Ceiling], banned: Container[Duty], stop: Stop) -> None:
         of_shape = defaultdict(list)
         for ceiling in ceilings:
             for shape in ceiling.relaxation.shapes:
@@ -83,7 +82,7 @@ class _Run:
             gain = duty.gain(self._instance, self._duals)
             for ceiling in of_shape[duty.type, len(duty.parts)]:
                 # Holding the parts to given break rules never makes a duty cheaper.
-                if gain > ceiling.ratio * cheapest + ceiling.allowance:
+                if gain > ceiling.ratio * cheapest + ceiling.allowance and duty not in banned:
                     self._refute(ceiling.refutation(self._instance, self._duals, duty))
             if stop.due:
                 return
@@ -91,7 +90,7 @@ class _Run:
 
     def search(self, engine: Engine, prices: Prices, ceiling: Ceiling, stop: Stop) -> None:
         """`prices` round costs down and gains up, which only makes the claim harder to prove."""
-        if (trial := prices.trial(ceiling.ratio)).ratio > ceiling.ratio:
+        if (trial := prices.trial(ceiling.ratio) if ceiling.ratio else GAIN_ALONE).ratio > ceiling.ratio:
             return
         relaxation = replace(ceiling.relaxation, duty_type=prices.instance.rules.duty_types[_type_of(ceiling)])
         finding = engine.open(prices, relaxation, Effort())(trial, stop)

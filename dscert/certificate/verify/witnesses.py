@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from dscert.certificate.claims import Certificate, PricedDuty, RelaxationResult
-from dscert.certificate.verify.arithmetic import differing, is_known
 from dscert.certificate.verify.ceilings import Ceiling, expected_relaxations, key_of, left_to_plan
+from dscert.certificate.verify.rows import differing, is_known
 from dscert.legality import legal_cost
 from dscert.model import BreakRule, Duty
 from dscert.model.text import decimal_text

@@ -41,9 +41,14 @@ def certificate_body(c: Certificate, report: CheckReport) -> Html:
     figures = (tag("div", tag("dt", name), tag("dd", value)) for name, value in tables.key_figures(c))
     return joined(
         _header(c.instance),
-        verdict_box(mood, wording.verdict(c), (wording.max_gap_sentence(c), wording.stopped_sentence(c))),
+        verdict_box(
+            mood,
+            wording.verdict(c),
+            (wording.saving_sentence(c), wording.max_gap_sentence(c), wording.stopped_sentence(c)),
+        ),
         tag("dl", figures, class_="figures"),
         (tag("p", note, class_="note") for note in (*wording.waiver_sentences(c.waivers), *c.notes)),
+        _exchanges_section(c),
         _duties_section(c.instance, c.solution, report),
         section("Delta by duty type and break rule", heat_map(c), caption=_DELTA_CAPTION),
         section("Value and bound by round", rounds_chart(c.rounds)) if c.rounds else None,
@@ -91,6 +96,12 @@ def _duties_section(instance: Instance, solution: Solution, report: CheckReport)
     caption = f"{counted(len(shown), 'duty')} by start time{'' if report.legal else ', illegal ones first'}."
     title, heading = ("The plan", "cost") if solution.is_plan else ("The solution", "value × cost")
     return section(title, gantt(instance, [bar(duty) for duty in shown], heading), caption=caption)
+
+
+def _exchanges_section(c: Certificate) -> Child:
+    if c.improvement is None or not c.improvement.exchanges:
+        return None
+    return table_section(tables.exchanges_table(c.improvement, len(c.improvement.exchanges)))
 
 
 def _suggestions_chart(c: Certificate) -> Child:

@@ -138,6 +138,7 @@ def test_a_solve_with_no_answer_proves_nothing():
 
 
 @every_shared_case
+@pytest.mark.slow
 def test_shared_cases_have_their_expected_deltas_and_a_monotone_ladder(case):
     """For each relaxation and each duty type, with and without presolve."""
     prices, expected = read_prices(case), json.loads((case / "expected.json").read_text())

@@ -125,6 +125,7 @@ def test_a_search_short_of_memory_still_proves_only_what_is_true(most_labels, se
 
 
 @pytest.mark.parametrize("seed", range(3))
+@pytest.mark.slow
 def test_a_timetable_with_the_preset_rules_equals_enumeration(seed):
     """Sign-ons, short pieces and split duties meet here as they do in a real depot."""
     instance = generate(14, seed, links_per_task=6)

@@ -1,0 +1,63 @@
+"""The tree: do its leaves hold every plan, and does each one's bound follow from its duals?"""
+
+import math
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+
+from dscert.certificate.claims import Certificate, Leaf
+from dscert.certificate.verify.rows import ZERO, differing, false_signs, is_known, least_cap, value_of
+from dscert.legality import legal_cost
+from dscert.model import Instance
+from dscert.model.branching import Branch, Decision, Uses
+from dscert.model.grids import cost_grid
+
+
+def on_grid(c: Certificate, bound: Fraction) -> Fraction:
+    """`bound` leaves out the fixed duties, and the result has them."""
+    return c.fixed_cost + (bound if c.cost_grid is None else math.ceil(bound / c.cost_grid) * c.cost_grid)
+
+
+def false_leaves(c: Certificate, remaining: Instance) -> Iterator[str]:
+    if c.cost_grid is not None and (c.cost_grid <= 0 or cost_grid(remaining) % c.cost_grid):
+        yield "not every cost is a multiple of its cost_grid"
+        return
+    if c.leaves and not _hold_every_plan([leaf.path for leaf in c.leaves]):
+        yield "its leaves leave out some plans: a question is followed up for one answer only"
+    for number, leaf in enumerate(c.leaves, 1):
+        yield from (f"in leaf {number}, {fault}" for fault in _false_leaf(c, remaining, leaf))
+
+
+def _hold_every_plan(paths: Sequence[tuple[Decision, ...]]) -> bool:
+    """Two paths that differ only in their last answer hold, between them, all plans of the path before it."""
+    held, waiting = set(paths), list(paths)
+    while waiting:
+        if path := waiting.pop():
+            before, (question, answer) = path[:-1], path[-1]
+            if (*before, Decision(question, not answer)) in held and before not in held:
+                held.add(before)
+                waiting.append(before)
+    return () in held
+
+
+def _false_leaf(c: Certificate, remaining: Instance, leaf: Leaf) -> Iterator[str]:
+    named = [question.duty for question, _ in leaf.path if isinstance(question, Uses)]
+    costs = {duty: legal_cost(remaining, duty) if is_known(remaining, duty) else None for duty in named}
+    if None in costs.values():
+        yield "a question names a duty that is not legal"
+        return
+    branch = Branch(remaining, leaf.path)
+    if faults := list(false_signs(branch.instance, leaf.duals)):
+        yield from faults
+        return
+    value = value_of(branch.instance, leaf.duals)
+    if leaf.bound is None:
+        if value <= 0:
+            yield "the duals have no positive value, so they do not show that no plan lies there"
+        return
+    if (leaf.delta or 0) < 0 or (leaf.least_reduced_cost or 0) > 0:
+        yield "delta is below 0, or least_reduced_cost above"
+        return
+    bounds = [ZERO] if leaf.delta is None else [ZERO, value / (1 + leaf.delta)]
+    if leaf.least_reduced_cost is not None and (cap := least_cap(branch.instance)) is not None:
+        bounds.append(value + cap * leaf.least_reduced_cost)
+    yield from differing("the bound", leaf.bound, on_grid(c, sum(costs[d] or 0 for d in branch.taken) + max(bounds)))

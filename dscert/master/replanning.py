@@ -1,0 +1,64 @@
+"""Free a few duties that have to do with one another, and plan their work afresh."""
+
+import random
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+
+from dscert.master.pool import Pool
+from dscert.master.stock import Loyalty, Stock
+from dscert.model import Duals, Duty
+from dscert.options import Stop
+
+FREED_ROWS, ROUNDS_PER_REPLANNING = 90, 4
+PROMISING_PER_ROW = 4
+
+
+class Replanner:
+    """Duties have to do with one another if a duty of low reduced cost has tasks of each."""
+
+    def __init__(self, stock: Stock, root: Pool, duals: Duals) -> None:
+        self._stock, self._duals, self._rng = stock, duals, random.Random(0)
+        duties, ranked = list(root.costs), np.argsort(root.reduced_costs(root.as_floats(duals)), kind="stable")
+        self._promising = defaultdict[str, list[list[str]]](list)
+        for column in ranked[: PROMISING_PER_ROW * len(root.lower)]:
+            tasks = self._tasks(duties[column])
+            for task in tasks:
+                self._promising[task].append(tasks)
+        self._waste: dict[Duty, float] = {}
+
+    def replanned(self, duties: list[Duty], is_plan: bool, loyalty: Loyalty | None, stop: Stop) -> list[Duty] | None:
+        """A plan that is no dearer. From duties that are none, it may make one."""
+        freed = self._freed(duties, len(duties) if loyalty is None else loyalty.most_changed)
+        kept = [duty for number, duty in enumerate(duties) if number not in freed]
+        pool = self._stock.pool_given(kept)
+        self._stock.generate(pool, self._duals, ROUNDS_PER_REPLANNING, stop)
+        start = kept + [duties[number] for number in freed] if is_plan else None
+        return self._stock.completed(kept, start, stop, loyalty)
+
+    def _freed(self, duties: Sequence[Duty], most: int) -> list[int]:
+        """The wasteful ones by preference."""
+        tasks, waste = [self._tasks(duty) for duty in duties], [self._waste_of(duty) for duty in duties]
+        owner = {task: number for number, own in enumerate(tasks) for task in own}
+        usual = sum(waste) / max(1, len(waste)) or 1
+        freed: list[int] = []
+        pull = np.zeros(len(duties))
+        while len(freed) < min(most, len(duties)) and sum(len(tasks[number]) for number in freed) < FREED_ROWS:
+            weights = (pull**2 + 1e-3 * (pull.max() ** 2 or 1) / len(duties)) * (usual + np.array(waste))
+            weights[freed] = 0
+            freed += self._rng.choices(range(len(duties)), weights.tolist())
+            for task in tasks[freed[-1]]:
+                for others in self._promising[task]:
+                    owners = {owner[other] for other in others if other in owner}
+                    pull[list(owners)] += 1 / len(owners) ** 2 / len(others)
+            pull[freed] = 0
+        return freed
+
+    def _tasks(self, duty: Duty) -> list[str]:
+        return [name for name in duty.elements if name in self._stock.instance.rows]
+
+    def _waste_of(self, duty: Duty) -> float:
+        if duty not in self._waste:
+            self._waste[duty] = max(0.0, float(self._stock.costs[duty] - duty.gain(self._stock.instance, self._duals)))
+        return self._waste[duty]

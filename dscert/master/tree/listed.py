@@ -1,0 +1,47 @@
+"""Pricing from the list of all duties. Unlike a search, it can leave single duties out."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import islice, takewhile
+
+from dscert.legality import candidate_duties, legal_cost
+from dscert.master.pool import Pool
+from dscert.master.pricer import Priced
+from dscert.model import Duals, Duty, Instance
+from dscert.options import Stop
+from dscert.pricing.costs import Costs
+from dscert.pricing.engine import Found
+from dscert.pricing.prices import Prices, Trial
+
+MOST_ENUMERATED = 20_000
+DUTIES_PER_ROUND = 200
+
+
+def all_duties(instance: Instance, stop: Stop) -> dict[Duty, Fraction] | None:
+    """None if they are too many, or the run is due."""
+    candidates = list(islice(takewhile(lambda _: not stop.due, candidate_duties(instance)), MOST_ENUMERATED))
+    if len(candidates) == MOST_ENUMERATED:
+        return None
+    costs = {duty: cost for duty in candidates if not stop.due and (cost := legal_cost(instance, duty)) is not None}
+    return None if stop.due else costs
+
+
+@dataclass(frozen=True)
+class ListPricer:
+    costs: Costs
+    duties: Mapping[Duty, Fraction]
+
+    def price(
+        self, pool: Pool, duals: Duals, beam: int, stop: Stop, trial: Trial | None = None, depth: float = 0
+    ) -> Priced:
+        prices = Prices(self.costs, duals)
+        trial = trial or prices.trial(Fraction(1))
+        values = {duty: trial.ratio * cost - prices.gain(duty) for duty, cost in self.duties.items()}
+        negative = sorted((duty for duty in values if values[duty] < 0), key=values.__getitem__)
+        floors = dict.fromkeys(pool.instance.rules.duty_types, Fraction(0))
+        floors |= {duty.type: values[duty] for duty in reversed(negative)}
+        new = [duty for duty in negative if duty not in pool.costs][:DUTIES_PER_ROUND]
+        pool.add((duty, self.duties[duty]) for duty in new)
+        found = [Found(duty, self.duties[duty]) for duty in negative[:DUTIES_PER_ROUND]]
+        return Priced(prices, trial, found, len(new), floors, True)

@@ -1,0 +1,135 @@
+"""Questions that divide the plans in two, and the instance that is left once some are answered.
+
+Each answer only takes duties away or adds a row, so pricing stays exact. Whatever a question names, every plan remains
+on the side of its true answer. "Yes" therefore restricts only an element that is covered exactly once.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+from dscert.model.fixing import without_fixed
+from dscert.model.instance import Instance, position_bit
+from dscert.model.rules import BaseConstraint
+from dscert.model.solution import Duty
+
+
+@dataclass(frozen=True)
+class AtMost:
+    """Are there at most `count` duties of the type, or in all if that is None? Those that are taken do not count."""
+
+    duty_type: str | None
+    count: int
+
+
+@dataclass(frozen=True)
+class Follows:
+    """Does a duty use the link?"""
+
+    source: str
+    target: str
+
+
+@dataclass(frozen=True)
+class OfType:
+    """Does a duty of the type work the element?"""
+
+    element: str
+    duty_type: str
+
+
+@dataclass(frozen=True)
+class InPart:
+    """Is the element worked after so many parts? 2 stands for 2 or more."""
+
+    element: str
+    parts_before: int
+
+
+@dataclass(frozen=True)
+class Uses:
+    """Is there such a duty, beside those that the branch has taken? Only enumeration can price the answer no."""
+
+    duty: Duty
+
+
+Question = AtMost | Follows | OfType | InPart | Uses
+
+
+class Decision(NamedTuple):
+    question: Question
+    answer: bool
+
+
+class Branch:
+    """Its plans are the `taken` duties with a plan of `instance` that has no `banned` duty."""
+
+    def __init__(self, root: Instance, path: Iterable[Decision]) -> None:
+        self._root, self.instance = root, root
+        self.taken: list[Duty] = []
+        self.banned: set[Duty] = set()
+        for question, answer in path:
+            match question:
+                case AtMost(duty_type, count):
+                    self._count(duty_type, *((None, count) if answer else (count + 1, None)))
+                case Follows(source, target):
+                    self._link(source, target, answer)
+                case OfType(name, duty_type) if self._decides(name, answer):
+                    types = filter(self.instance.elements[name].admits, root.rules.duty_types)
+                    self._change(name, duty_types=frozenset(own for own in types if (own == duty_type) == answer))
+                case InPart(name, count) if self._decides(name, answer):
+                    mask = position_bit(count) if answer else ~position_bit(count)
+                    self._change(name, parts_before=self.instance.elements[name].parts_before & mask)
+                case Uses(duty) if answer:
+                    self.taken.append(duty)
+                    self.instance = without_fixed(self.instance, [duty])
+                case Uses(duty):
+                    self.banned.add(duty)
+
+    def admits(self, duty: Duty) -> bool:
+        """Of a duty that is legal at the root."""
+        elements, links = self.instance.elements, self.instance.links
+        return duty not in self.banned and all(
+            all(n in elements and elements[n].admits(duty.type) and elements[n].parts_before & bit for n in part)
+            and elements[part[0]].can_start
+            and elements[part[-1]].can_end
+            and all(pair in links for pair in pairwise(part))
+            for count, part in enumerate(duty.parts)
+            for bit in [position_bit(count)]
+        )
+
+    def _decides(self, name: str, answer: bool) -> bool:
+        return name in self.instance.elements and (not answer or self.instance.elements[name].cover == "once")
+
+    def _change(self, name: str, **changes: Any) -> None:
+        elements = self.instance.elements
+        self.instance = replace(self.instance, elements={**elements, name: replace(elements[name], **changes)})
+
+    def _link(self, source: str, target: str, is_used: bool) -> None:
+        only_out, only_in = (is_used and self._decides(name, True) for name in (source, target))
+        links = {
+            (start, end): link
+            for (start, end), link in self.instance.links.items()
+            if (is_used if end == target else not only_out) or start != source
+            if start == source or end != target or not only_in
+        }
+        self.instance = replace(self.instance, links=links)
+        if only_out:
+            self._change(source, can_end=False)
+        if only_in:
+            self._change(target, can_start=False)
+
+    def _count(self, duty_type: str | None, least: int | None, most: int | None) -> None:
+        """Both limits on one count share a row, whose name is none of the user's."""
+        rules, name = self.instance.rules, "#duties" if duty_type is None else f"#duties of {duty_type}."
+        while name in self._root.elements or name in self._root.rules.base_constraints:
+            name += "+"
+        weights = {own: Fraction(1) for own in rules.duty_types if duty_type in (None, own)}
+        row = rules.base_constraints.get(name, BaseConstraint(name, weights, None, None))
+        if least is not None:
+            row = replace(row, min=Fraction(least) if row.min is None else max(Fraction(least), row.min))
+        if most is not None:
+            row = replace(row, max=Fraction(most) if row.max is None else min(Fraction(most), row.max))
+        self.instance = self.instance.under(replace(rules, base_constraints={**rules.base_constraints, name: row}))
