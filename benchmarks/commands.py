@@ -21,11 +21,10 @@ from typing import Any, NamedTuple
 from tables import bound_text, header, row
 
 DEMO = Path(__file__).resolve().parents[1] / "instances" / "demo"
-SECTIONS = ("start", "given", "methods", "baseline", "scaling", "solve", "integer", "optimal", "improve")
+SECTIONS = ("start", "given", "methods", "scaling", "solve", "integer", "optimal", "improve")
 SCALING = ("100x16", "120x16", "1200x16", "12000x16", "2500x50")
 SOLVED = ("100x16", "1200x16", "2500x50", "12000x16")
 LARGEST_FOR_A_PLAN = 1000
-BASELINE, BASELINE_FACTOR = "kart", 120  # the baseline gets this many times the default's time
 SHORT_RUNS = 5
 FEW_CHANGES = 10
 
@@ -132,15 +131,6 @@ def methods(folders: list[Path], limit: float) -> None:
         row(folder.name, default, *cells)
 
 
-def baseline(folders: list[Path]) -> None:
-    header("instance", "default", "`--presolve none`", "its δ, at most", "times as long")
-    for folder in folders:
-        default = median("certify", folder, "--json", "-")
-        run, delta = without_labels(folder, "none", BASELINE_FACTOR * default.seconds, default)
-        is_stopped = run.certificate["status"] == "stopped"
-        row(folder.name, default, run, delta, f"{'over ' * is_stopped}{int(run.seconds / default.seconds)}")
-
-
 def seconds_until(certificate: Any, gap: float) -> str:
     """The time in rounds until one proved a bound within `gap` of the final solution's cost."""
     rounds = certificate["rounds"]
@@ -218,7 +208,6 @@ def main() -> None:
             "start": lambda: start(scratch),
             "given": lambda: given(folders(*real)),
             "methods": lambda: methods(folders(*real), arguments.method_limit),
-            "baseline": lambda: baseline(folders(*([BASELINE] if BASELINE in real else list(real)[:1]))),
             "scaling": lambda: given(folders(*SCALING)),
             "solve": lambda: solve(folders(*real, *SOLVED), scratch, arguments.time_limit),
             "integer": lambda: integer(folders(*small), scratch, arguments.time_limit),

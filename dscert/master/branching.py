@@ -11,7 +11,7 @@ from dscert.master.tightening import Tightening
 from dscert.master.tree import Tree
 from dscert.model import Duty
 
-BRANCHING_SHARE = 0.8  # of the time that is left; the rest is for the root's proof
+BRANCHING_SHARES = {"auto": 0.3, "optimal": 0.8}  # of the time that is left; the rest is for the root's proof
 ROUNDS_TIMES_LINKS, LINKS_OF_AN_EMPTY_ROUND = 300_000, 2000
 """A round's time grows with the links. Their product is a few seconds' worth."""
 
@@ -34,7 +34,7 @@ def grown_tree(
     """`subject` is the cost of the solution to be certified; None if that will be the tree's best plan."""
     if not reach:
         return None
-    tree = Tree(tightening, plan, run.stop.share(BRANCHING_SHARE))
+    tree = Tree(tightening, plan, run.stop.share(BRANCHING_SHARES[run.options.prove]))
     if tightening.stopped_by or tightening.is_decided_early:
         return tree
     if run.options.prove == "optimal":

@@ -50,7 +50,7 @@ def solve_from_nothing(run: Run, integer: bool) -> Certificate:
     plan, tree, is_cut_short = None, None, False
     if integer:
         stop = run.stop.share(_planning_share(run))
-        plan = find_plan(pool, tightening.pricer, tightening.most_hopeful.duals, stop, run.progress)
+        plan = find_plan(tightening, stop)
         is_cut_short = stop.due
         if tree := grown_tree(run, tightening, plan, None, reach_of(run, True)):
             plan = tree.plan
@@ -68,11 +68,10 @@ def solve_from_nothing(run: Run, integer: bool) -> Certificate:
 def improve_plan(run: Run, given: Solution, most_changed: int | None) -> Certificate:
     tightening = _tightened(run, given, None, 0, TIGHTENING_SHARE_BEFORE_DIVE)
     duties, stop = _free_duties(given), run.stop.share(_planning_share(run))
-    search = tightening.pool, tightening.pricer, tightening.most_hopeful.duals, stop, run.progress
     if is_free := most_changed is None or most_changed >= len(duties):
-        plan = find_plan(*search, duties) or duties
+        plan = find_plan(tightening, stop, duties) or duties
     else:
-        plan = change_few(*search, Loyalty(duties, most_changed or 0)) if most_changed else duties
+        plan = change_few(tightening, stop, Loyalty(duties, most_changed or 0)) if most_changed else duties
     is_cut_short, cost = stop.due, plan_cost(run.rest, plan)
     if cost is None:  # HiGHS has tolerances
         plan, cost = duties, (run.report.value or 0) - run.fixed_cost

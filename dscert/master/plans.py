@@ -3,17 +3,19 @@
 import math
 from collections.abc import Iterator
 
+from dscert.bound.formulas import rounded_up
 from dscert.errors import NoLegalPlanError
 from dscert.master.dive import Dive
 from dscert.master.highs import solve_mip
 from dscert.master.pool import Pool
-from dscert.master.pricer import Pricer
 from dscert.master.replanning import FREED_ROWS, Replanner
 from dscert.master.stock import MIP_SECONDS, Loyalty, Stock, chosen, pool_of
+from dscert.master.tightening import Tightening
 from dscert.master.tree.listed import all_duties
 from dscert.model import Duals, Duty, Instance
 from dscert.model.branching import AtMost, Branch, Decision
-from dscert.options import Progress, Stop
+from dscert.model.grids import cost_grid
+from dscert.options import Stop
 
 FEW_DUTIES = 50  # up to here one more duty matters, so a second dive rounds their number up
 SHORT_MIP_ROWS, LONG_MIP_ROWS = (60, 150), 400  # the ends that a MIP solves again: of each dive, and of a lone one
@@ -22,11 +24,13 @@ USUAL_EXCHANGE = 10  # duties. Fewer are quicker to replan and less likely to fi
 NO_WHOLE_PLAN = "No legal plan exists: fractions of legal duties can meet every row, but whole ones cannot."
 
 
-def find_plan(
-    root: Pool, pricer: Pricer, duals: Duals, stop: Stop, progress: Progress, given: list[Duty] | None = None
-) -> list[Duty] | None:
+def find_plan(tightening: Tightening, stop: Stop, given: list[Duty] | None = None) -> list[Duty] | None:
     """A legal plan, or None if none was found. It is no dearer than the `given` one. Nothing here reaches the bound."""
-    stock, dives = Stock(root, pricer, given), []
+    root, duals, progress = tightening.pool, tightening.most_hopeful.duals, tightening.progress
+    stock, dives = Stock(root, tightening.pricer, given), []
+    least_cost = rounded_up(tightening.best.bound, cost_grid(root.instance))
+    if given is not None and stock.cost(given) <= least_cost:
+        return given
     replanner = Replanner(stock, root, duals)
     for pool, its_duals in _starts(stock, root, duals, stop):
         dives.append(Dive(stock, pool, its_duals, stop.share(0.8), progress))
@@ -38,7 +42,7 @@ def find_plan(
     plan = best.plan
     if len(root.lower) > FREED_ROWS:
         idle, patience = 0, PATIENCE if given is None else PATIENCE_OF_IMPROVE
-        while idle < patience and not stop.due:
+        while idle < patience and not stop.due and (plan is None or stock.cost(plan) > least_cost):
             if plan is not None or idle > PATIENCE:  # until then a dead end may yet be mended
                 plan = stock.cheapest(given, plan)
             better = replanner.replanned(best.fixed if plan is None else plan, plan is not None, None, stop)
@@ -50,11 +54,10 @@ def find_plan(
     return plan if plan is not None else _from_all_duties(root.instance, stop)
 
 
-def change_few(
-    root: Pool, pricer: Pricer, duals: Duals, stop: Stop, progress: Progress, loyalty: Loyalty
-) -> list[Duty]:
+def change_few(tightening: Tightening, stop: Stop, loyalty: Loyalty) -> list[Duty]:
     """Find many exchanges, in the given plan and in the best one by turns. A MIP puts the best of them together."""
-    stock = Stock(root, pricer, loyalty.given)
+    root, duals, progress = tightening.pool, tightening.most_hopeful.duals, tightening.progress
+    stock = Stock(root, tightening.pricer, loyalty.given)
     replanner, best, useful = Replanner(stock, root, duals), loyalty.given, dict.fromkeys(loyalty.given)
     is_whole = sum(len(duty.coefficients(root.instance)) for duty in best) <= FREED_ROWS
     idle, patience = 0, PATIENCE if is_whole else PATIENCE_OF_IMPROVE
@@ -78,8 +81,8 @@ def _starts(stock: Stock, root: Pool, duals: Duals, stop: Stop) -> Iterator[tupl
     instance, count = root.instance, float(root.values.sum())
     if count > FEW_DUTIES or abs(count - round(count)) < 0.01 or len(root.lower) <= FREED_ROWS or stop.due:
         return
-    rounded_up = Branch(instance, [Decision(AtMost(None, math.floor(count)), False)])
-    pool = pool_of(rounded_up.instance, stock.costs)
+    one_more = Branch(instance, [Decision(AtMost(None, math.floor(count)), False)])
+    pool = pool_of(one_more.instance, stock.costs)
     try:
         duals = stock.generate(pool, duals, None, stop.share(0.4))
     except NoLegalPlanError:  # with that row, which says nothing of the instance

@@ -68,7 +68,7 @@ def saving_sentence(c: Certificate) -> str | None:
     given, exchanges = c.improvement.given_cost, c.improvement.exchanges
     if given <= c.lower_bound:
         return "Nothing can be saved: the given plan is optimal."
-    most = f"at most {decimal_text(given - c.lower_bound, 2, 'up')}"
+    most = f"at most {money(given - c.lower_bound, 'up')}"
     if not exchanges:
         return f"No cheaper plan was found, so the given one stands; {most} can be saved."
     changed = counted(sum(len(exchange.removed) for exchange in exchanges), "duty")
@@ -130,7 +130,7 @@ def proof_sentence(c: Certificate) -> str:
         clauses.append(f"the least reduced cost {_PROVERS[c.reduced_cost_proved_by]}")
     if c.leaves:
         provers = " and ".join(sorted({_LEAF_PROVERS[leaf.proved_by] for leaf in c.leaves}))
-        clauses.append(f"{counted(len(c.leaves), 'branch')} past the LP bound by {provers} alone")
+        clauses.append(f"{counted(len(c.leaves), 'subproblem')} past the LP bound by {provers} alone")
     return f"Proven: {'; '.join(clauses)}."
 
 
