@@ -27,14 +27,17 @@ class Replanner:
             for task in tasks:
                 self._promising[task].append(tasks)
         self._waste: dict[Duty, float] = {}
+        self._tried: set[frozenset[Duty]] = set()
 
     def replanned(self, duties: list[Duty], is_plan: bool, loyalty: Loyalty | None, stop: Stop) -> list[Duty] | None:
         """A plan that is no dearer. From duties that are none, it may make one."""
         freed = self._freed(duties, len(duties) if loyalty is None else loyalty.most_changed)
         kept = [duty for number, duty in enumerate(duties) if number not in freed]
-        pool = self._stock.pool_given(kept)
-        self._stock.generate(pool, self._duals, ROUNDS_PER_REPLANNING, stop)
         start = kept + [duties[number] for number in freed] if is_plan else None
+        if frozenset(kept) in self._tried:
+            return start
+        self._tried.add(frozenset(kept))
+        self._stock.generate(self._stock.pool_given(kept), self._duals, ROUNDS_PER_REPLANNING, stop)
         return self._stock.completed(kept, start, stop, loyalty)
 
     def _freed(self, duties: Sequence[Duty], most: int) -> list[int]:

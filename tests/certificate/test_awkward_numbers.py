@@ -13,7 +13,7 @@ from dscert import NoLegalPlanError, Options, Stop
 from dscert.legality import legal_duties
 from dscert.model import Column, Duty, DutyType, Element, Instance, Limit, Link, Rules, Solution
 from dscert.model.rules import PRICED_COUNTS, PRICED_TIMES
-from tests.support.masters import allows_no_duties, coverable, exact_optimum, trippers
+from tests.support.masters import GAPPED, allows_no_duties, coverable, dearer_plan, exact_optimum, trippers, with_a_gap
 from tests.support.random_instances import random_duals, random_instance, seeds
 
 HOUR = 3600
@@ -90,6 +90,23 @@ def test_any_certificate_verifies_and_its_bound_is_at_most_the_optimum(seed):
         assert best is None
         return
     assert best is None or certificate.lower_bound <= best
+    text = dscert.certificate_json(certificate)
+    for method in ("enumeration", "labels", "cpsat"):
+        assert dscert.verify(instance, text, method=method, options=Options(jobs=1)).reasons == ()
+
+
+@settings(max_examples=2 * settings().max_examples)
+@given(seeds)
+def test_any_tree_verifies_and_its_bound_is_at_most_the_best_plan(seed):
+    rng = random.Random(seed)
+    instance, _ = awkward(with_a_gap(rng.choice(GAPPED))[0], rng)
+    costs = dict(legal_duties(instance))
+    assume(given_plan := dearer_plan(instance, costs, seed))
+    options = Options(engine="labels", prove=rng.choice(["auto", "optimal"]), jobs=1)
+    certificate = dscert.improve(
+        instance, given_plan, options, stop=Countdown(rng.choice([rng.randint(0, 3000), 10**9]))
+    )
+    assert certificate.lower_bound <= certificate.rmlp_value <= dscert.check(instance, given_plan).value
     text = dscert.certificate_json(certificate)
     for method in ("enumeration", "labels", "cpsat"):
         assert dscert.verify(instance, text, method=method, options=Options(jobs=1)).reasons == ()
