@@ -19,7 +19,7 @@ from dscert.options import Stop
 
 FEW_DUTIES = 50  # up to here one more duty matters, so a second dive rounds their number up
 SHORT_MIP_ROWS, LONG_MIP_ROWS = (60, 150), 400  # the ends that a MIP solves again: of each dive, and of a lone one
-PATIENCE, PATIENCE_OF_IMPROVE = 20, 60  # replannings in a row that save nothing
+PATIENCE, PATIENCE_OF_IMPROVE = 30, 60  # replannings in a row that save nothing
 USUAL_EXCHANGE = 10  # duties. Fewer are quicker to replan and less likely to fit together, so they get more tries
 NO_WHOLE_PLAN = "No legal plan exists: fractions of legal duties can meet every row, but whole ones cannot."
 

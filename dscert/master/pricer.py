@@ -97,8 +97,7 @@ class Pricer:
         return Priced(prices, trial, negative, added, floors, is_exact)
 
     def of(self, instance: Instance) -> "Pricer":
-        """For a part of the problem. It starts from what the last rounds have shown of the labels' number."""
-        return Pricer(Costs(instance), self.labels, self.workers, dict(self._reach))
+        return Pricer(Costs(instance), self.labels, self.workers)
 
     def _sweeps(self, bounds: Bounds, ceiling: int, beam: int, stop: Stop) -> list[Sweep]:
         """With no beam, the last of them finds the best duty below `ceiling`, unless time or memory runs out.

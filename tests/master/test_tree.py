@@ -29,10 +29,20 @@ from dscert.legality import legal_duties
 from dscert.master import jobs
 from dscert.master.tree import search
 from dscert.master.tree.nodes import NodeSolver
+from dscert.model import BaseConstraint, Duty, DutyType, Element, Instance, Rules
 from dscert.model.branching import AtMost, Branch, Decision, Follows, InPart, OfType, Uses
 from dscert.model.grids import cost_grid
 from tests.support.command import DEMO, run
-from tests.support.masters import GAPPED, dearer_plan, gapped_seeds, optimum, solvable, with_a_gap, with_fine_costs
+from tests.support.masters import (
+    GAPPED,
+    as_plan,
+    dearer_plan,
+    gapped_seeds,
+    optimum,
+    solvable,
+    with_a_gap,
+    with_fine_costs,
+)
 from tests.support.random_instances import seeds
 from tests.support.shared import SHARED, needs_shared
 
@@ -122,6 +132,18 @@ def test_costs_too_fine_for_a_grid_leave_only_a_hair(seed):
     certificate = certify(with_fine_costs(instance), plan, OPTIMAL)
     assert certificate.status == "complete" and 0 <= certificate.gap < 1e-6
     assert verdict(certificate) == "verified: "
+
+
+@pytest.mark.parametrize(("weight", "least", "most"), [("0.3333333", 1, None), ("-0.3333333", None, -1)])
+def test_a_plan_that_is_legal_by_the_tolerance_is_not_ruled_out(weight, least, most):
+    """Rounding its bound up would have passed its cost."""
+    thirds = BaseConstraint("thirds", {"day": Fraction(weight)}, least, most)
+    elements = [Element(name, 0, 60, cover="at_least_once") for name in "abc"]
+    instance = Instance.build(elements, [], Rules("", {"day": DutyType("day", Fraction(100))}, {"thirds": thirds}))
+    certificate = certify(instance, as_plan(Duty("day", ((name,),)) for name in "abc"), OPTIMAL)
+    assert certificate.lower_bound == pytest.approx(300) and "thirds only by rounding" in certificate.notes[-1]
+    rounded = replace(certificate, cost_grid=Fraction(100), lower_bound=Fraction(400))
+    assert "only by rounding" in verdict(rounded)
 
 
 def test_the_tree_shows_that_no_whole_plan_exists(monkeypatch):
