@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from dscert.files import write_instance as write_instance
     from dscert.files import write_solution as write_solution
     from dscert.fitting.folder import fit as fit
+    from dscert.imports.bdsp import import_bdsp as import_bdsp
     from dscert.imports.duty_table import import_duties as import_duties
     from dscert.imports.generate import generate as generate
     from dscert.imports.gtfs import import_gtfs as import_gtfs
@@ -59,6 +60,7 @@ _HOMES = {
     ),
     "files": ("read_instance", "read_solution", "write_instance", "write_solution"),
     "fitting.folder": ("fit",),
+    "imports.bdsp": ("import_bdsp",),
     "imports.duty_table": ("import_duties",),
     "imports.generate": ("generate",),
     "imports.gtfs": ("import_gtfs",),

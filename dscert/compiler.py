@@ -7,6 +7,7 @@ import pickle
 import zlib
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import Any, NewType, TypeVar, cast
 
@@ -28,8 +29,7 @@ _NEWEST_TESTED_NUMBA = (0, 68)
 def kernel(function: Function) -> Function:
     """Compile for calls from Python. The machine code is cached beside the source or in the user's cache folder."""
     # numba notices only edits to the kernel's own file. Its cache goes by this name, so it now follows the helpers too.
-    sources = [Path(__file__), *sorted(Path(function.__code__.co_filename).parent.glob("*.py"))]
-    function.__qualname__ += f"_{zlib.crc32(b''.join(path.read_bytes() for path in sources if path.is_file())):08x}"
+    function.__qualname__ += f"_{_checksum(Path(function.__code__.co_filename).parent):08x}"
     try:
         compiled = numba.njit(cache=True, **_OPTIONS)(function)
     except RuntimeError:  # neither place can be written, so each run compiles
@@ -39,6 +39,14 @@ def kernel(function: Function) -> Function:
         # Before it reads its cache numba sets up the whole compiler, which takes longer than a small run.
         compiled._cache.load_overload = compiled._cache._load_overload
     return cast(Function, compiled)
+
+
+@cache
+def _checksum(folder: Path) -> int:
+    """Of the sources that a kernel in the folder may use: its neighbours, or all of the engine that it belongs to."""
+    engine = next((own for own in (folder, *folder.parents) if own.parent.name == "pricing"), None)
+    sources = [Path(__file__), *sorted(engine.rglob("*.py") if engine else folder.glob("*.py"))]
+    return zlib.crc32(b"".join(path.read_bytes() for path in sources if path.is_file()))
 
 
 def _mend_when_damaged(cache: Any) -> None:
@@ -147,6 +155,10 @@ def _add(_: Any, a: Any, b: Any) -> Any:
     return _LANES(a, b), lambda _, builder, __, values: builder.add(*values)
 
 
+def _subtract(_: Any, a: Any, b: Any) -> Any:
+    return _LANES(a, b), lambda _, builder, __, values: builder.sub(*values)
+
+
 def _greater(_: Any, a: Any, b: Any) -> Any:
     return _LANES(a, b), lambda _, builder, __, values: _pick(builder, ">", *values)
 
@@ -188,6 +200,7 @@ within: Callable[[Lanes, Lanes, int, int, int], Lanes] = intrinsic(_within)
 """The lanes whose number lies from `low` to `high`, and `other` in the rest."""
 
 add: Callable[[Lanes, Lanes], Lanes] = intrinsic(_add)
+subtract: Callable[[Lanes, Lanes], Lanes] = intrinsic(_subtract)
 greater: Callable[[Lanes, Lanes], Lanes] = intrinsic(_greater)
 lesser: Callable[[Lanes, Lanes], Lanes] = intrinsic(_lesser)
 is_at_most: Callable[[Lanes, Lanes], bool] = intrinsic(_is_at_most)

@@ -21,12 +21,11 @@ class Processes:
     def run(self, job: bytes, stop: Stop) -> Reply:
         process = self._take()
         assert process.stdin and process.stdout
-        reply: Reply
         try:
             with stop.interrupting(process.kill):
                 pickle.dump(job, process.stdin)
                 process.stdin.flush()
-                reply = pickle.load(process.stdout)
+                reply: Reply = pickle.load(process.stdout)
         except (OSError, EOFError, pickle.UnpicklingError):
             with suppress(subprocess.TimeoutExpired):
                 process.wait(timeout=5)

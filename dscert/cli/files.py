@@ -139,7 +139,7 @@ def _deliver(imported: "Imported", output: Path, force: bool) -> None:
     _say(f"Wrote {output}: {counted(tasks, 'task')}, {counted(len(instance.links), 'link')}{plan}.")
 
 
-@click.group("import", short_help="Make an instance from a duty table, GTFS, TODS or the OR-Library.")
+@click.group("import", short_help="Make an instance from a duty table, GTFS, TODS or a benchmark.")
 def import_() -> None:
     """Make an instance from another format."""
 
@@ -246,6 +246,19 @@ def orlib_csp(file: Path, duties: int, output: Path, force: bool) -> None:
     from dscert.imports.orlib import import_orlib
 
     _deliver(Imported(import_orlib(file, duties)), output, force)
+
+
+@import_.command("bdsp", short_help="An instance of the TU Wien bus driver benchmark.")
+@click.argument("file", type=INPUT_FILE)
+@click.option("--solution", type=INPUT_FILE, metavar="FILE", help="A matrix of 0 and 1, to import as the plan.")
+@_output("INSTANCE")
+@_force
+def bdsp(file: Path, solution: Path | None, output: Path, force: bool) -> None:
+    """Make an instance from FILE, a bus driver scheduling problem of TU Wien in JSON."""
+    from dscert.imports.bdsp import import_bdsp
+
+    check_outputs([*instance_files(output), *solution_files(output / "solution")], [file, *filter(None, [solution])])
+    _deliver(import_bdsp(file, solution), output, force)
 
 
 @click.group(short_help="Write a plan as TODS.")

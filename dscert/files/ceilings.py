@@ -17,6 +17,8 @@ EVENTS_OF_A_RUN = 1_000
 
 PARTS = 6
 BLOCKS = 8
+PATTERNS = PAUSES = 4  # of a driving rule, and of each pattern
+DRIVING_RULES, DUTY_BREAKS = 3, 6  # in one list
 RELAXATIONS = 2_000
 
 SECONDS = 14 * 24 * 3600

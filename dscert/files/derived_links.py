@@ -3,7 +3,7 @@
 import time
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from functools import cache
 from typing import NamedTuple
 
@@ -59,8 +59,8 @@ def derive_links(
         _require_room(total := total + fan.beyond - fan.first)
     warn_of_dead_ends(tasks, rules, changes.within_reach)
     began, done, next_look = time.monotonic(), 0, _LINKS_BETWEEN_LOOKS
-    for source, travel, targets, first, beyond in changes.fans():
-        links += [rules.change(source, t, travel) for t in targets[first:beyond] if (source.id, t.id) not in pairs]
+    for source, travel, targets, first, beyond, link in changes.fans():
+        links += [link(source, t, travel) for t in targets[first:beyond] if (source.id, t.id) not in pairs]
         if stop and (done := done + beyond - first) >= next_look:
             next_look += _LINKS_BETWEEN_LOOKS
             _require_time((time.monotonic() - began) / done * ((1 + _WORK_TO_COME) * total - done), total, stop)
@@ -129,13 +129,14 @@ def _to_supplements(elements: Sequence[Element]) -> Iterator[Link]:
 
 
 class _Fan(NamedTuple):
-    """The changes from one task to a slice of the `targets`, which all leave from one place."""
+    """The changes or splits from one task to a slice of the `targets`, which all leave from one place."""
 
     source: Element
     travel: int
     targets: list[Element]
     first: int
     beyond: int
+    link: Callable[[Element, Element, int], Link]
 
 
 class _Changes:
@@ -160,7 +161,8 @@ class _Changes:
         is_open = self._estimate or rules.default_travel is not None
         candidates = starts if is_open else sorted({place, *self._listed[place]})
         times = ((other, rules.travel_time(place, other, self._estimate)) for other in candidates if other in starts)
-        return [(other, seconds) for other, seconds in times if seconds is not None and seconds <= rules.max_wait]
+        longest = ceilings.SECONDS if rules.longest_split else rules.max_wait
+        return [(other, seconds) for other, seconds in times if seconds is not None and seconds <= longest]
 
     def fans(self) -> Iterator[_Fan]:
         rules = self._rules
@@ -171,4 +173,8 @@ class _Changes:
                 if task.start == task.end:
                     first = bisect_right(targets, time_order(task), first, key=time_order)
                 if first < (beyond := bisect_right(starts, task.end + rules.max_wait)):
-                    yield _Fan(task, travel, targets, first, beyond)
+                    yield _Fan(task, travel, targets, first, beyond, rules.change)
+                if rules.longest_split:
+                    first, beyond = max(first, beyond), bisect_right(starts, task.end + travel + rules.longest_split)
+                    if first < beyond:
+                        yield _Fan(task, travel, targets, first, beyond, rules.split)

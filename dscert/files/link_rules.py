@@ -1,11 +1,12 @@
 """The settings from which links are derived."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from typing import Self
 
 from dscert.files import ceilings
 from dscert.files.places import CLOSED, OPEN, Place
-from dscert.model import Element, Link
+from dscert.model import DutyType, Element, Link
 
 Travel = Callable[[str, str], int | None]
 """Seconds from one place to another; None where it is not known."""
@@ -24,6 +25,12 @@ class LinkRules:
     travel_in_blocks: bool = False
     places: Mapping[str, Place] | None = None  # None: every place is `anywhere`
     anywhere: Place = OPEN
+    longest_split: int = 0  # the longest rest that a type with linked parts allows between them
+
+    def serving(self, duty_types: Iterable[DutyType]) -> Self:
+        linked = [own for own in duty_types if own.linked_parts and own.part_counts.stop > 2]
+        maxima = ([m for m in (own.part_gap.max, own.spread.max, ceilings.SECONDS) if m is not None] for own in linked)
+        return replace(self, longest_split=max(map(min, maxima), default=0))
 
     def place(self, name: str) -> Place:
         return self.anywhere if self.places is None else self.places.get(name, CLOSED)
@@ -53,6 +60,9 @@ class LinkRules:
         return Link(
             source.id, target.id, "change", rest, travel_after=travel if self.travel_after_break and rest else 0
         )
+
+    def split(self, source: Element, target: Element, travel: int) -> Link:
+        return replace(self.change(source, target, travel), kind="split")
 
     def made_change(self, source: Element, target: Element, estimate: Travel | None) -> Link:
         """A change that a plan makes. That shows that the way can be made, however far it is."""

@@ -26,7 +26,7 @@ def parse_links(
     rows = zip(
         map((elements or {}).get, sources),
         map((elements or {}).get, targets),
-        table.values("kind", partial(keyword, known=("stay", "change"), what="kind")),
+        table.values("kind", partial(keyword, known=("stay", "change", "split"), what="kind")),
         table.values("rest", TimeStyle(numbers).duration, None),
         table.values("travel_after", TimeStyle(numbers).duration, 0),
         table.values("cost", numbers.amount, Fraction(0)),

@@ -2,11 +2,10 @@
 
 from collections.abc import Callable, Collection, Mapping
 from fractions import Fraction
-from functools import partial
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
-from dscert.files import ceilings
+from dscert.files import ceilings, duty_rules
 from dscert.files.decoding import decode
 from dscert.files.disk import read_bytes
 from dscert.files.link_rules import LinkRules
@@ -17,7 +16,7 @@ from dscert.files.times import TimeStyle, warn_of_hhmm
 from dscert.files.toml_section import Section
 from dscert.files.words import keyword, plain_word, yes_or_no
 from dscert.model import NO_BREAKS, TRIPPER, BaseConstraint, BreakRule, DutyType, Limit, Rules
-from dscert.model.rules import PRICED_COUNTS, PRICED_TIMES
+from dscert.model.rules import PRICED_COUNTS, PRICED_TIMES, pay_flaws
 
 CLOCK_LIMITS = ("start", "end")
 DUTY_LIMITS = (*PRICED_COUNTS, *PRICED_TIMES, "piece_duration", "part_gap", *CLOCK_LIMITS)
@@ -25,8 +24,10 @@ _STRETCH_LIMITS = ("continuous_work", "continuous_driving")
 BREAK_LIMITS = ("part_work", "work_before", "work_between", "work_after", *_STRETCH_LIMITS)
 LINK_TIMES = ("max_wait", "min_change", "default_travel", "max_travel")
 LINK_SWITCHES = ("travel_after_break", "travel_in_blocks")
-_KEYS_OF_KIND: dict[Literal["none", "block", "quotient"], tuple[str, ...]] = {
+_TABLES = ("duty_types", "break_rules", *duty_rules.TABLES, "base_constraints", "links", "places")
+_KEYS_OF_KIND: dict[Literal["none", "optional", "block", "quotient"], tuple[str, ...]] = {
     "none": (),
+    "optional": ("optional_break",),
     "block": ("blocks", "optional_break"),
     "quotient": ("quotient", "min_break", "basis", "optional_break"),
 }
@@ -48,13 +49,14 @@ def read_rules(path: Path) -> RulesFile:
 def parse_rules(text: str, file: str) -> RulesFile:
     problems = Problems()
     top = Section.parse(text, file, problems)
-    top.allow_only(("format", "name", "fitted", "duty_types", "break_rules", "base_constraints", "links", "places"))
+    top.allow_only(("format", "name", "fitted", *_TABLES))
     if top.get("format", _NUMBERS.number) not in (None, 1):
         top.report("format", "this version of dscert reads format 1 only", "Write format = 1, or upgrade dscert")
-    break_rules = {name: _break_rule(name, section) for name, section in top.named_tables("break_rules")}
-    types = {name: _duty_type(name, section, break_rules) for name, section in top.named_tables("duty_types")}
+    shared = duty_rules.DutyRules(top)
+    break_rules = {name: _break_rule(name, section, shared) for name, section in top.named_tables("break_rules")}
+    types = {name: _duty_type(name, section, break_rules, shared) for name, section in top.named_tables("duty_types")}
     bases = {name: _base_constraint(name, section, types) for name, section in top.named_tables("base_constraints")}
-    links = _link_rules(top) if "links" in top or "places" in top else None
+    links = _link_rules(top).serving(types.values()) if "links" in top or "places" in top else None
     rules = Rules(top.get("name", _title) or "unnamed", types, bases, bool(top.get("fitted", yes_or_no)))
     if not types:
         top.report("duty_types", "none is defined", "Add a table [duty_types.NAME]")
@@ -126,10 +128,10 @@ def _limit(parent: Section, key: str) -> Limit:
     return Limit(least, most, rate, section.get("target", parse) or 0, under, over)
 
 
-def _break_rule(name: str, section: Section) -> BreakRule:
+def _break_rule(name: str, section: Section, shared: duty_rules.DutyRules) -> BreakRule:
     if name == NO_BREAKS.name:
         section.report("", "the name is reserved", "Choose another")
-    section.allow_only(("kind", *_KIND_KEYS, *BREAK_LIMITS))
+    section.allow_only(("kind", *_KIND_KEYS, *BREAK_LIMITS, "driving_rules"))
     section.require("kind", '"block"')
     kind = section.get("kind", lambda text: keyword(text, _KEYS_OF_KIND, "kind"))
     for key in _KIND_KEYS:
@@ -139,32 +141,40 @@ def _break_rule(name: str, section: Section) -> BreakRule:
         section.require("blocks", "[15, 30]")
     elif kind == "quotient":
         section.require("quotient", "6")
+    elif kind == "optional":
+        section.require("optional_break", "15")
     blocks = section.get_list("blocks", _TIMES.duration)
     if len(blocks) > ceilings.BLOCKS:
         section.report("blocks", f"lists more than the limit of {ceilings.BLOCKS} breaks", "Use a quotient rule")
     return BreakRule(
         name,
-        kind or "none",
+        "block" if kind == "optional" else kind or "none",
         tuple(blocks),
         section.get("quotient", _quotient) or Fraction(0),
         section.get("min_break", _TIMES.duration) or 0,
         section.get("basis", lambda text: keyword(text, _BASES, "basis")) or "work",
         section.get("optional_break", _TIMES.duration),
+        driving_rules=shared.driving_rules_of(section),
         **{key: _limit(section, key) for key in BREAK_LIMITS},
     )
 
 
-def _duty_type(name: str, section: Section, break_rules: Mapping[str, BreakRule]) -> DutyType:
+def _duty_type(
+    name: str, section: Section, break_rules: Mapping[str, BreakRule], shared: duty_rules.DutyRules
+) -> DutyType:
     if plain_word(name) == TRIPPER:
         section.report("", "the name is reserved for artificial columns", "Choose another")
-    section.allow_only(("cost", "break_rules", *DUTY_LIMITS))
-    names = section.get_list("break_rules", partial(keyword, known=break_rules, what="break rule"))
-    return DutyType(
+    section.allow_only(("cost", "break_rules", *DUTY_LIMITS, *duty_rules.TYPE_KEYS))
+    keys: dict[str, Any] = {key: _limit(section, key) for key in DUTY_LIMITS}
+    duty_type = DutyType(
         name,
         section.get("cost", _NUMBERS.amount) or Fraction(0),
-        tuple(break_rules[rule] for rule in dict.fromkeys(names)) or (NO_BREAKS,),
-        **{key: _limit(section, key) for key in DUTY_LIMITS},
+        section.get_named("break_rules", break_rules, "break rule") or (NO_BREAKS,),
+        **keys | shared.of_type(section),
     )
+    for flaw in pay_flaws(duty_type) if duty_type.pay_rule or "pay_rule" not in section else ():
+        section.report(*flaw)
+    return duty_type
 
 
 def _base_constraint(name: str, section: Section, duty_types: Collection[str]) -> BaseConstraint:

@@ -7,10 +7,22 @@ from collections.abc import Iterable, Mapping
 from fractions import Fraction
 
 from dscert.files import ceilings
+from dscert.files.duty_rules import BREAK_TIMES, DRIVING_SWITCHES, WINDOW_TIMES
 from dscert.files.link_rules import LinkRules
 from dscert.files.places import Place
 from dscert.files.rules import BREAK_LIMITS, CLOCK_LIMITS, DUTY_LIMITS, LINK_SWITCHES, LINK_TIMES
-from dscert.model import NO_BREAKS, BaseConstraint, BreakRule, DutyType, Limit, Rules
+from dscert.model import (
+    NO_BREAKS,
+    BaseConstraint,
+    BreakRule,
+    DrivingRule,
+    DutyBreak,
+    DutyType,
+    Limit,
+    PayRule,
+    Rules,
+    Window,
+)
 from dscert.model.rules import PRICED_COUNTS
 from dscert.model.text import clock_text, decimal_text
 
@@ -37,8 +49,14 @@ def quoted(text: str) -> str:
 def rules_text(rules: Rules, comments: Comments | None = None) -> str:
     types = rules.duty_types.values()
     break_rules = {rule.name: rule for duty_type in types for rule in duty_type.break_rules if rule != NO_BREAKS}
+    driving_rules = {rule.name: rule for duty_type in types for rule in duty_type.all_driving_rules}
+    duty_breaks = {rule.name: rule for duty_type in types for rule in duty_type.all_duty_breaks}
+    pay_rules = {rule.name: rule for duty_type in types if (rule := duty_type.pay_rule)}
     tables = [
         *((("break_rules", name), _break_rule(rule)) for name, rule in break_rules.items()),
+        *((("driving_rules", name), _driving_rule(rule)) for name, rule in driving_rules.items()),
+        *((("duty_breaks", name), _duty_break(rule)) for name, rule in duty_breaks.items()),
+        *((("pay_rules", name), _pay_rule(rule)) for name, rule in pay_rules.items()),
         *((("duty_types", duty_type.name), _duty_type(duty_type)) for duty_type in types),
         *((("base_constraints", name), _base(base)) for name, base in rules.base_constraints.items()),
     ]
@@ -127,18 +145,47 @@ def _limit(key: str, limit: Limit) -> str:
 
 
 def _break_rule(rule: BreakRule) -> dict[str, str]:
-    values = {"kind": quoted(rule.kind), "blocks": _list(map(_duration, rule.blocks))}
+    kind = "optional" if rule.kind == "block" and not rule.blocks else rule.kind
+    values = {"kind": quoted(kind), "blocks": _list(map(_duration, rule.blocks))}
     if rule.kind == "quotient":
         values |= {"quotient": exact_text(rule.quotient), "basis": quoted(rule.basis)}
         values["min_break"] = _duration(rule.min_break)
     if rule.optional_break is not None:
         values["optional_break"] = _duration(rule.optional_break)
+    values["driving_rules"] = _names(rule.driving_rules)
     return values | {key: _limit(key, getattr(rule, key)) for key in BREAK_LIMITS}
 
 
+def _driving_rule(rule: DrivingRule) -> dict[str, str]:
+    pauses = _list(_list(map(_duration, pattern)) for pattern in rule.pauses)
+    values = {"max_driving": _duration(rule.max_driving), "pauses": pauses}
+    return values | {key: "true" * getattr(rule, key) for key in DRIVING_SWITCHES}
+
+
+def _duty_break(rule: DutyBreak) -> dict[str, str]:
+    start = {"over": _duration(rule.over)} if (rule.over + 1) % 60 else {"from": _duration(rule.over + 1)}
+    times = {key: _duration(getattr(rule, key) or None) for key in BREAK_TIMES}
+    times |= {"total": _duration(rule.total), "first_by": _duration(rule.first_by)}
+    return start | {"basis": quoted(rule.basis)} | times | {"between_parts": "false" * (not rule.between_parts)}
+
+
+def _pay_rule(rule: PayRule) -> dict[str, str]:
+    def times(window: Window) -> dict[str, str]:
+        return {key: _duration(getattr(window, key)) for key in WINDOW_TIMES}
+
+    placed = _inline(times(rule.well_placed)) if rule.well_placed else ""
+    return times(rule.unpaid) | {"well_placed": placed, "only_if": quoted(rule.only_if.name) if rule.only_if else ""}
+
+
+def _names(rules: Iterable[BreakRule | DrivingRule | DutyBreak]) -> str:
+    return _list(quoted(rule.name) for rule in rules if rule != NO_BREAKS)
+
+
 def _duty_type(duty_type: DutyType) -> dict[str, str]:
-    names = _list(quoted(rule.name) for rule in duty_type.break_rules if rule != NO_BREAKS)
-    values = {"cost": exact_text(duty_type.cost), "break_rules": names}
+    values = {"cost": exact_text(duty_type.cost)}
+    values |= {key: _names(getattr(duty_type, key)) for key in ("break_rules", "driving_rules", "duty_breaks")}
+    values["pay_rule"] = quoted(duty_type.pay_rule.name) if duty_type.pay_rule else ""
+    values["linked_parts"] = "true" * duty_type.linked_parts
     return values | {key: _limit(key, getattr(duty_type, key)) for key in DUTY_LIMITS}
 
 

@@ -1,14 +1,16 @@
 """A TOML table whose values are checked as they are taken."""
 
+import math
 import re
 import tomllib
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Mapping
+from functools import partial
 from typing import Any, Self, TypeVar
 
 from dscert.errors import InputError, Problem
 from dscert.files import ceilings
 from dscert.files.problems import BadValueError, Problems, shown, suggestion
-from dscert.files.words import identifier
+from dscert.files.words import identifier, keyword
 
 Value = TypeVar("Value")
 
@@ -72,8 +74,24 @@ class Section:
         return str(self._content.get(key, ""))
 
     def get_list(self, key: str, parse: Callable[[str], Value]) -> list[Value]:
-        items = self._content.get(key, [])
-        if key in self and (not isinstance(items, list) or not items):
+        return self._listed(key, self._content[key], parse) if key in self else []
+
+    def get_lists(self, key: str, parse: Callable[[str], Value], example: str) -> list[list[Value]]:
+        rows = self._content.get(key, [])
+        if key in self and not (isinstance(rows, list) and rows and all(isinstance(row, list) for row in rows)):
+            self.report(key, "must be a list of lists", f"Write it like {key} = {example}")
+            return []
+        return [self._listed(key, row, parse) for row in rows]
+
+    def get_named(self, key: str, known: Mapping[str, Value], what: str, most: float = math.inf) -> tuple[Value, ...]:
+        """What a list of names stands for, each once."""
+        names = dict.fromkeys(self.get_list(key, partial(keyword, known=known, what=what)))
+        if len(names) > most:
+            self.report(key, f"lists more than the limit of {most}", "Leave out those that the others imply")
+        return tuple(known[name] for name in names)
+
+    def _listed(self, key: str, items: Any, parse: Callable[[str], Value]) -> list[Value]:
+        if not isinstance(items, list) or not items:
             self.report(key, "must be a list of one value or more", f"Write {key} = [..., ...]")
             return []
         return [value for item in items if (value := self._parsed(key, item, parse)) is not None]

@@ -11,8 +11,8 @@ from dscert.files.rules_writing import Comments, seconds_text
 from dscert.fitting.practice import Parts
 from dscert.fitting.sample import Sample
 from dscert.legality import with_best_type
-from dscert.legality.crediting import segments_of
 from dscert.legality.limits import measures
+from dscert.legality.segments import segments_of
 from dscert.model import BaseConstraint, BreakRule, Column, DutyType, Instance, Limit, Rules
 from dscert.model.rules import PRICED_COUNTS, PRICED_TIMES
 

@@ -57,7 +57,7 @@ class Builder:
         self.rules_file = RulesFile(Rules(name, {}), None, "") if is_open else load_rules(settings.rules, name)
         self.places = Places(feed, settings.speed)
         feed.problems.raise_any()
-        stated = self.rules_file.links or LinkRules()
+        stated = self.rules_file.links or LinkRules().serving(self.rules_file.rules.duty_types.values())
         self._relief_places = self.places.named(settings.relief_stops)
         places = None if settings.anywhere or stated.places is None else self.places.by_id(stated.places)
         self.link_rules = self.overridden(replace(stated, places=places))

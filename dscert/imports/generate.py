@@ -18,7 +18,7 @@ from dscert.files.link_rules import LinkRules
 from dscert.files.places import USUAL_PLACE, with_supplements
 from dscert.files.rules import RulesFile
 from dscert.imports.settings import LINKS_PER_TASK
-from dscert.model import Element, Instance, Link
+from dscert.model import Element, Instance, Link, Rules
 from dscert.presets import DEFAULT_PRESET
 from dscert.presets.loading import load_rules
 
@@ -51,7 +51,9 @@ def generate(
     timetable = list(islice(_timetable(random.Random(seed), relief_points, tasks), tasks))
     elements, links = with_supplements(timetable, lambda _: USUAL_PLACE)
     links += _shortest_links(timetable, round(links_per_task * tasks) - len(links))
-    return Instance.build(elements, links, generated_rules(tasks, seed, rules).rules)
+    agreement = generated_rules(tasks, seed, rules).rules
+    links += _splits(timetable, links, agreement)
+    return Instance.build(elements, links, agreement)
 
 
 def generated_rules(tasks: int, seed: int, rules: str | Path) -> RulesFile:
@@ -107,3 +109,13 @@ def _shortest_links(tasks: list[Element], wanted: int) -> list[Link]:
         if len(links) >= wanted:
             break
     return sorted(links, key=lambda link: (link.kind == "change", link.rest))[:wanted]
+
+
+def _splits(tasks: list[Element], links: list[Link], rules: Rules) -> list[Link]:
+    """For linked parts, between the tasks that have no link yet."""
+    splitting = LinkRules(0, _MIN_CHANGE).serving(rules.duty_types.values())
+    if not splitting.longest_split:
+        return []
+    pairs, types = {(link.source, link.target) for link in links}, rules.duty_types.values()
+    unlinked = (link for link in derive_links(tasks, splitting, stays=[]) if (link.source, link.target) not in pairs)
+    return [link for link in unlinked if any(map(link.may_split, types))]

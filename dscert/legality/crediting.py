@@ -3,16 +3,9 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from dscert.model import BreakRule, Instance
-
-
-class Segment(NamedTuple):
-    """An element or a gap: work, and then a rest that ends at `end`."""
-
-    work: int
-    driving: int
-    rest: int
-    end: int
+from dscert.legality.driving import driven
+from dscert.legality.segments import Segment
+from dscert.model import BreakRule
 
 
 class Credit(NamedTuple):
@@ -26,22 +19,10 @@ _Tally = tuple[int, int, int, int, int, int]
 work and the driving since any credited rest, the seconds toward the quotient, and all seconds credited."""
 
 
-def segments_of(instance: Instance, part: Sequence[str]) -> list[Segment]:
-    segments: list[Segment] = []
-    for position, name in enumerate(part):
-        element = instance.elements[name]
-        if position and (gap := element.start - segments[-1].end) > 0:
-            link = instance.links.get((part[position - 1], name))
-            rest, travel = (link.rest, link.travel_after) if link else (0, 0)
-            segments.append(Segment(gap - rest - travel, 0, rest, element.start - travel))
-            if travel:
-                segments.append(Segment(travel, 0, 0, element.start))
-        segments.append(Segment(element.end - element.start - element.rest, element.driving, element.rest, element.end))
-    return segments
-
-
 def creditings(segments: Sequence[Segment], rule: BreakRule) -> dict[int, tuple[Credit, ...]]:
     """One legal crediting for each total of credited seconds that the rule allows; empty if the part fails it."""
+    if any(driven(segments, own).longest > own.max_driving for own in rule.driving_rules):
+        return {}
     # Tallies that the rule never reads stay 0, so that creditings which differ only there merge.
     has_windows = rule.work_before.is_bounded or rule.work_between.is_bounded or rule.work_after.is_bounded
     counts_work, counts_driving = rule.continuous_work.is_bounded, rule.continuous_driving.is_bounded

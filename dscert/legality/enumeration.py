@@ -22,9 +22,7 @@ def candidate_duties(instance: Instance) -> Iterator[Duty]:
 def _add_part(instance: Instance, duty_type: DutyType, parts: tuple[tuple[str, ...], ...], used: int) -> Iterator[Duty]:
     if len(parts) + 1 >= duty_type.part_counts.stop:
         return
-    for first in instance.elements.values():
-        if not first.can_start or (parts and first.start <= instance.elements[parts[-1][-1]].end):
-            continue
+    for first in _firsts(instance, duty_type, instance.elements[parts[-1][-1]] if parts else None):
         duty_start = instance.elements[parts[0][0]].start if parts else first.start
         paths: list[tuple[tuple[str, ...], Element]] = [((first.id,), first)]
         while paths:
@@ -38,8 +36,17 @@ def _add_part(instance: Instance, duty_type: DutyType, parts: tuple[tuple[str, .
                 continue
             if last.can_end:
                 yield Duty(duty_type.name, (*parts, path))
+            if last.can_end or duty_type.linked_parts:
                 yield from _add_part(instance, duty_type, (*parts, path), used + length)
-            paths += [((*path, link.target), instance.elements[link.target]) for link in instance.links_from[last.id]]
+            onward = (link.target for link in instance.links_from[last.id] if link.kind != "split")
+            paths += [((*path, target), instance.elements[target]) for target in onward]
+
+
+def _firsts(instance: Instance, duty_type: DutyType, before: Element | None) -> list[Element]:
+    """What a part may begin with."""
+    if before and duty_type.linked_parts:
+        return [instance.elements[link.target] for link in instance.links_from[before.id] if link.may_split(duty_type)]
+    return [e for e in instance.elements.values() if e.can_start and (before is None or e.start > before.end)]
 
 
 def _exceeds(limit: Limit, value: int) -> bool:

@@ -1,14 +1,18 @@
 """Is a duty legal, why not, and what does it cost?"""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import pairwise
 
-from dscert.legality.crediting import Credit, Segment, creditings, segments_of
+from dscert.legality.crediting import Credit, creditings
+from dscert.legality.driving import driven, too_much_driving
+from dscert.legality.duty_breaks import lacking
 from dscert.legality.limits import Measure, Violation, limit_violation, measures, path_violations, position_violations
+from dscert.legality.pay import unpaid_rests
+from dscert.legality.segments import Segment, Span, segments_of, whole_day
 from dscert.legality.shortfall import shortfall, without_limits
-from dscert.model import NO_BREAKS, BreakRule, Duty, DutyType, Instance
+from dscert.model import NO_BREAKS, BreakRule, Duty, Instance
+from dscert.model.text import duration_text
 
 
 @dataclass(frozen=True)
@@ -24,6 +28,7 @@ class Evaluation:
     cost: Fraction | None
     parts: tuple[PartCrediting, ...] = ()
     violations: tuple[Violation, ...] = ()
+    unpaid: tuple[Span, ...] = ()
 
     @property
     def legal(self) -> bool:
@@ -54,26 +59,82 @@ def legal_cost(instance: Instance, duty: Duty, rules: Sequence[BreakRule] | None
 
 def waived_evaluation(instance: Instance, duty: Duty) -> Evaluation:
     """Price a duty as if it were legal. A part that meets no break rule is credited with no regard to their limits."""
-    duty_type, totals = instance.rules.duty_types[duty.type], _NOTHING_CREDITED
-    for part in duty.parts:
-        segments = segments_of(instance, part)
-        ways = _ways(segments, duty_type.break_rules) or _ways(segments, [*map(without_limits, duty_type.break_rules)])
+    day, totals = _Day(instance, duty), _NOTHING_CREDITED
+    rules = day.type.break_rules
+    for segments in day.parts:
+        ways = _ways(segments, rules) or _ways(segments, [*map(without_limits, rules)])
         totals = _combined(totals, ways or _ways(segments, [NO_BREAKS]))
-    measured = measures(instance, duty)
-    return _cheapest(instance, duty, measured, _within_work(duty_type, measured, totals) or totals)
+    return day.cheapest(day.within_work(totals) or totals)
+
+
+class _Day:
+    """All that is known of a duty before any rest is credited."""
+
+    def __init__(self, instance: Instance, duty: Duty) -> None:
+        self._instance, self._duty, self.type = instance, duty, instance.rules.duty_types[duty.type]
+        self.parts = [segments_of(instance, part) for part in duty.parts]
+        is_read_whole = self.type.pay_rule or self.type.driving_rules or self.type.duty_breaks
+        self._segments = whole_day(instance, duty, self.parts) if is_read_whole else []
+        self._measures = measures(instance, duty)
+        self._duty_time = next(m.value for m in self._measures if m.key == "duty_time")
+        self._unpaid = unpaid_rests(self._segments, self.type.pay_rule) if self.type.pay_rule else ()
+        self._paid = self._duty_time - sum(end - start for start, end in self._unpaid)
+        self._measures.append(Measure("paid_time", self._paid))
+
+    def violations(self) -> Iterator[Violation]:
+        """Those that no crediting can mend."""
+        yield from path_violations(self._instance, self._duty)
+        yield from position_violations(self._instance, self._duty)
+        for measure in self._measures:
+            if not (limit := getattr(self.type, measure.key)).allows(measure.value):
+                yield limit_violation(measure, limit)
+        for rule in self.type.driving_rules:
+            if (found := driven(self._segments, rule)).longest > rule.max_driving:
+                yield Violation("driving_rules", too_much_driving(rule, found), None, found.longest - rule.max_driving)
+        yield from self._lacking_breaks("paid_time", self._paid)
+
+    def work_violations(self, totals: _Totals) -> Iterator[Violation]:
+        """Where no total is `within_work`: those of the one that comes nearest to the limit on work."""
+        works = (self._duty_time - total for total in totals)
+        return self._at_work(min(works, key=lambda work: (self.type.work.excess(work), work)))
+
+    def within_work(self, totals: _Totals) -> _Totals:
+        return {
+            total: parts
+            for total, parts in totals.items()
+            if self.type.work.allows(work := self._duty_time - total)
+            if not self.type.duty_breaks or not any(self._lacking_breaks("work", work))
+        }
+
+    def cheapest(self, totals: _Totals) -> Evaluation:
+        """A waived duty may lack a link, or be so out of order that a length is negative. That counts as 0."""
+        instance, duty = self._instance, self._duty
+        price_of_work, best = min((self.type.work.price(max(0, self._duty_time - total)), total) for total in totals)
+        costs = [self.type.cost, price_of_work]
+        costs += [
+            limit.price(max(0, m.value)) for m in self._measures if (limit := getattr(self.type, m.key)).is_priced
+        ]
+        costs += [instance.elements[name].cost for name in duty.elements]
+        costs += [link.cost for pair in duty.pairs(instance) if (link := instance.links.get(pair))]
+        return Evaluation(sum(filter(None, costs), Fraction(0)), totals[best], unpaid=self._unpaid)
+
+    def _at_work(self, work: int) -> Iterator[Violation]:
+        if not self.type.work.allows(work):
+            yield limit_violation(Measure("work", work), self.type.work)
+        yield from self._lacking_breaks("work", work)
+
+    def _lacking_breaks(self, basis: str, value: int) -> Iterator[Violation]:
+        for rule in self.type.duty_breaks:
+            if rule.basis == basis and value > rule.over and (miss := lacking(self._segments, rule)):
+                message = f"duty break {rule.name}: with {duration_text(value)} of {basis} it needs {miss.reason}"
+                yield Violation("duty_breaks", message, None, miss.seconds)
 
 
 def _judge(instance: Instance, duty: Duty, rules: Sequence[BreakRule] | None, explain: bool) -> Evaluation:
-    duty_type = instance.rules.duty_types[duty.type]
-    measured = measures(instance, duty)
-    violations = [*path_violations(instance, duty), *position_violations(instance, duty)]
-    violations += [
-        limit_violation(m, limit) for m in measured if not (limit := getattr(duty_type, m.key)).allows(m.value)
-    ]
-    totals = _NOTHING_CREDITED
-    for index, part in enumerate(duty.parts):
-        segments = segments_of(instance, part)
-        choices = duty_type.break_rules if rules is None else (rules[index],)
+    day, totals = _Day(instance, duty), _NOTHING_CREDITED
+    violations = list(day.violations())
+    for index, segments in enumerate(day.parts):
+        choices = day.type.break_rules if rules is None else (rules[index],)
         ways = _ways(segments, choices)
         if not explain and (violations or not ways):
             return Evaluation(None)
@@ -81,14 +142,10 @@ def _judge(instance: Instance, duty: Duty, rules: Sequence[BreakRule] | None, ex
             reason, seconds = shortfall(segments, rule)
             violations.append(Violation("break_rules", f"break rule {rule.name}: {reason}", index, seconds))
         totals = _combined(totals, ways)
-
-    legal_totals = _within_work(duty_type, measured, totals)
+    legal_totals = day.within_work(totals)
     if totals and not legal_totals:
-        nearest = min((_duty_time(measured) - total for total in totals), key=duty_type.work.excess)
-        violations.append(limit_violation(Measure("work", nearest), duty_type.work))
-    if violations:
-        return Evaluation(None, violations=tuple(violations))
-    return _cheapest(instance, duty, measured, legal_totals)
+        violations += day.work_violations(totals)
+    return Evaluation(None, violations=tuple(violations)) if violations else day.cheapest(legal_totals)
 
 
 def _ways(segments: Sequence[Segment], rules: Sequence[BreakRule]) -> dict[int, PartCrediting]:
@@ -101,23 +158,3 @@ def _ways(segments: Sequence[Segment], rules: Sequence[BreakRule]) -> dict[int, 
 
 def _combined(totals: _Totals, ways: Mapping[int, PartCrediting]) -> _Totals:
     return {total + more: (*so_far, way) for total, so_far in totals.items() for more, way in ways.items()}
-
-
-def _duty_time(measured: Sequence[Measure]) -> int:
-    return next(m.value for m in measured if m.key == "duty_time")
-
-
-def _within_work(duty_type: DutyType, measured: Sequence[Measure], totals: _Totals) -> _Totals:
-    duty_time = _duty_time(measured)
-    return {total: parts for total, parts in totals.items() if duty_type.work.allows(duty_time - total)}
-
-
-def _cheapest(instance: Instance, duty: Duty, measured: Sequence[Measure], totals: _Totals) -> Evaluation:
-    """A waived duty may lack a link, or be so out of order that a length is negative. That counts as 0."""
-    duty_type, duty_time = instance.rules.duty_types[duty.type], _duty_time(measured)
-    price_of_work, best = min((duty_type.work.price(max(0, duty_time - total)), total) for total in totals)
-    costs = [duty_type.cost, price_of_work]
-    costs += [limit.price(max(0, m.value)) for m in measured if (limit := getattr(duty_type, m.key)).is_priced]
-    costs += [instance.elements[name].cost for name in duty.elements]
-    costs += [link.cost for part in duty.parts for pair in pairwise(part) if (link := instance.links.get(pair))]
-    return Evaluation(sum(filter(None, costs), Fraction(0)), totals[best])

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import NamedTuple
 
+from dscert.legality.segments import joint
 from dscert.model import Duty, Instance, Limit, position_bit
 from dscert.model.instance import SIGN_OFF, SIGN_ON
 from dscert.model.rules import PRICED_COUNTS
@@ -40,31 +41,35 @@ def pieces_of(instance: Instance, part: tuple[str, ...]) -> list[list[str]]:
     pieces = [[part[0]]]
     for pair in pairwise(part):
         link = instance.links.get(pair)
-        if link is None or link.kind == "change":
+        if link is None or link.kind != "stay":
             pieces.append([])
         pieces[-1].append(pair[1])
     return pieces
 
 
 def measures(instance: Instance, duty: Duty) -> list[Measure]:
-    """Each value that a key of the duty type limits, but for `work`."""
+    """Each value that a key of the duty type limits, but for `work` and `paid_time`."""
     elements = instance.elements
     spans = [(elements[part[0]].start, elements[part[-1]].end) for part in duty.parts]
     pieces = [pieces_of(instance, part) for part in duty.parts]
+    gaps, travel = [after[0] - before[1] for before, after in pairwise(spans)], 0
+    for index, gap in enumerate(gaps):
+        if link := joint(instance, duty, index + 1):
+            gaps[index], travel = link.rest, travel + gap - link.rest
     found = [
         Measure("parts", len(spans)),
         Measure("pieces", sum(map(len, pieces))),
         Measure("start", spans[0][0]),
         Measure("end", spans[-1][1]),
         Measure("spread", spans[-1][1] - spans[0][0]),
-        Measure("duty_time", sum(end - start for start, end in spans)),
+        Measure("duty_time", sum(end - start for start, end in spans) + travel),
         Measure("driving", sum(elements[name].driving for name in duty.elements)),
     ]
     for index, (start, end) in enumerate(spans):
         found += [Measure("part_duration", end - start, index), Measure("part_pieces", len(pieces[index]), index)]
         found += [Measure("piece_duration", elements[p[-1]].end - elements[p[0]].start, index) for p in pieces[index]]
         if index:
-            found.append(Measure("part_gap", start - spans[index - 1][1], index))
+            found.append(Measure("part_gap", gaps[index - 1], index))
     return found
 
 
@@ -83,25 +88,28 @@ def limit_violation(measure: Measure, limit: Limit) -> Violation:
 
 def path_violations(instance: Instance, duty: Duty) -> Iterator[Violation]:
     """What keeps the parts from being paths that this duty type may work, one after the other."""
-    elements = instance.elements
+    elements, is_linked = instance.elements, instance.rules.duty_types[duty.type].linked_parts
     for index, part in enumerate(duty.parts):
-        if not elements[part[0]].can_start:
-            yield Violation(
-                "can_start", f"a part cannot start with {part[0]}{_hint(instance, part[0], SIGN_ON)}", index
-            )
-        if not elements[part[-1]].can_end:
-            yield Violation("can_end", f"a part cannot end with {part[-1]}{_hint(instance, part[-1], SIGN_OFF)}", index)
-        if index and elements[part[0]].start <= elements[duty.parts[index - 1][-1]].end:
-            yield Violation("part_gap", f"{part[0]} does not start after the part before it has ended", index)
+        first, last, is_joined = part[0], part[-1], is_linked and index > 0
+        if not is_joined and not elements[first].can_start:
+            yield Violation("can_start", f"a part cannot start with {first}{_hint(instance, first, SIGN_ON)}", index)
+        if (not is_linked or index == len(duty.parts) - 1) and not elements[last].can_end:
+            yield Violation("can_end", f"a part cannot end with {last}{_hint(instance, last, SIGN_OFF)}", index)
+        if index and elements[first].start <= elements[duty.parts[index - 1][-1]].end:
+            yield Violation("part_gap", f"{first} does not start after the part before it has ended", index)
+        elif is_joined and (link := joint(instance, duty, index)) and not link.rest:
+            yield Violation("part_gap", f"the link to {first} from the part before it has no rest", index)
         for name in part:
             if not elements[name].admits(duty.type):
                 yield Violation("duty_types", f"{name} is closed to the type {duty.type}", index)
-        for source, target in pairwise(part):
+        for source, target in pairwise((duty.parts[index - 1][-1], *part) if is_joined else part):
             if (link := instance.links.get((source, target))) is None:
                 yield Violation("link", f"there is no link from {source} to {target}", index)
             elif not link.admits(duty.type):
                 message = f"the link from {source} to {target} is closed to the type {duty.type}"
                 yield Violation("duty_types", message, index)
+            elif link.kind == "split" and target != first:
+                yield Violation("link", f"the link from {source} to {target} is a split, so | belongs there", index)
 
 
 def _hint(instance: Instance, task: str, suffix: str) -> str:

@@ -5,7 +5,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from dscert.legality.crediting import Segment, creditings, quotient_due, shortest_credit
+from dscert.legality.crediting import creditings, quotient_due, shortest_credit
+from dscert.legality.driving import driven, too_much_driving
+from dscert.legality.segments import Segment
 from dscert.model import BreakRule
 from dscert.model.text import duration_text
 
@@ -34,6 +36,9 @@ class _Side(NamedTuple):
 
 def shortfall(segments: Sequence[Segment], rule: BreakRule) -> Shortfall:
     """Describe the crediting whose worst miss is least. The part would be legal with the limits at the values named."""
+    for own in rule.driving_rules:
+        if (found := driven(segments, own)).longest > own.max_driving:
+            return Shortfall(too_much_driving(own, found), found.longest - own.max_driving)
     if not creditings(segments, without_limits(rule)):
         return _too_few_breaks(segments, rule)
     sides = _sides(rule)

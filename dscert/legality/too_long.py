@@ -1,7 +1,7 @@
 """Why no duty can hold an element, whatever comes before and after it."""
 
 from dscert.legality.limits import Measure, limit_violation
-from dscert.model import BreakRule, DutyType, Element, Instance
+from dscert.model import BreakRule, DrivingRule, DutyType, Element, Instance
 from dscert.model.text import duration_text
 
 
@@ -18,14 +18,24 @@ def why_too_long(instance: Instance, element: Element) -> str | None:
 def _against_type(element: Element, duty_type: DutyType) -> str | None:
     length = element.end - element.start
     values = dict.fromkeys(("piece_duration", "part_duration", "duty_time", "spread"), length)
-    for key, value in (values | {"work": length - element.rest, "driving": element.driving}).items():
+    values |= dict.fromkeys(("work", "paid_time"), length - element.rest)
+    for key, value in (values | {"driving": element.driving}).items():
         if (limit := getattr(duty_type, key)).max is not None and value > limit.max:
             return limit_violation(Measure(key, value), limit).message
+    if reason := _against_driving(element, duty_type.driving_rules):
+        return reason
     reasons = [_against_rule(element, rule) for rule in duty_type.break_rules]
     return f"it fails every break rule ({', '.join(filter(None, reasons))})" if all(reasons) else None
 
 
+def _against_driving(element: Element, rules: tuple[DrivingRule, ...]) -> str | None:
+    passed = (rule for rule in rules if element.driving > rule.max_driving)
+    return next((f"driving rule {rule.name}: driving over {duration_text(rule.max_driving)}" for rule in passed), None)
+
+
 def _against_rule(element: Element, rule: BreakRule) -> str | None:
+    if reason := _against_driving(element, rule.driving_rules):
+        return f"{rule.name}: {reason}"
     work = element.end - element.start - element.rest
     for key, value in (("part_work", work), ("continuous_work", work), ("continuous_driving", element.driving)):
         if (most := getattr(rule, key).max) is not None and value > most:

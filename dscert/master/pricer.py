@@ -13,7 +13,7 @@ from dscert.pricing.costs import Costs
 from dscert.pricing.engine import Found
 from dscert.pricing.labels import LabelEngine
 from dscert.pricing.labels import layout as at
-from dscert.pricing.labels.bounds import Bounds
+from dscert.pricing.labels.bounds.tables import Bounds
 from dscert.pricing.labels.engine import COARSE, FINE, judged
 from dscert.pricing.labels.sweep import Sweep
 from dscert.pricing.prices import Prices, Trial

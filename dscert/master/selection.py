@@ -8,8 +8,9 @@ from numpy.typing import NDArray
 
 from dscert.model import Duty
 from dscert.pricing.labels.engine import traced_duty
+from dscert.pricing.labels.layout import NO_ARC
 from dscert.pricing.labels.network import Network
-from dscert.pricing.labels.sweep import NO_ARC, Sweep
+from dscert.pricing.labels.sweep import Sweep
 from dscert.pricing.relaxation import Relaxation
 
 MOST_OVERLAP = 8  # a duty is passed over if on average its tasks lie in this many better ones

@@ -7,7 +7,6 @@ on the side of its true answer. "Yes" therefore restricts only an element that i
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from itertools import pairwise
 from typing import Any, NamedTuple
 
 from dscert.model.fixing import without_fixed
@@ -91,13 +90,16 @@ class Branch:
     def admits(self, duty: Duty) -> bool:
         """Of a duty that is legal at the root."""
         elements, links = self.instance.elements, self.instance.links
-        return duty not in self.banned and all(
-            all(n in elements and elements[n].admits(duty.type) and elements[n].parts_before & bit for n in part)
-            and elements[part[0]].can_start
-            and elements[part[-1]].can_end
-            and all(pair in links for pair in pairwise(part))
-            for count, part in enumerate(duty.parts)
-            for bit in [position_bit(count)]
+        return (
+            duty not in self.banned
+            and all(
+                name in elements and elements[name].admits(duty.type) and elements[name].parts_before & bit
+                for count, part in enumerate(duty.parts)
+                for bit in [position_bit(count)]
+                for name in part
+            )
+            and all(elements[path[0]].can_start and elements[path[-1]].can_end for path in duty.paths(self.instance))
+            and all(pair in links for pair in duty.pairs(self.instance))
         )
 
     def _decides(self, name: str, answer: bool) -> bool:

@@ -2,7 +2,9 @@
 
 import math
 from collections.abc import Collection, Iterator
+from dataclasses import astuple
 from fractions import Fraction
+from itertools import chain
 
 from dscert.model.instance import Instance
 from dscert.model.rules import PRICED_COUNTS, PRICED_TIMES, Limit
@@ -25,6 +27,14 @@ def tick_of(instance: Instance) -> int:
                     times.update((limit.min or 0, limit.max or 0, limit.target))
         for rule in duty_type.break_rules:
             times.update((*rule.blocks, rule.min_break, rule.optional_break or 0))
+        for driving in duty_type.all_driving_rules:
+            times.update((driving.max_driving, *chain(*driving.pauses)))
+        for own in duty_type.all_duty_breaks:  # but for `over`, which is only compared with
+            times.update((own.min_break, own.total, own.one_break, own.first_by or 0))
+        if pay := duty_type.pay_rule:
+            times.update(
+                time or 0 for window in filter(None, (pay.unpaid, pay.well_placed)) for time in astuple(window)
+            )
     return math.gcd(*times) or 1
 
 

@@ -8,7 +8,7 @@ from functools import cached_property
 from graphlib import TopologicalSorter
 from typing import Literal, Self
 
-from dscert.model.rules import Rules
+from dscert.model.rules import DutyType, Rules
 
 SIGN_ON, SIGN_OFF = "-on", "-off"
 """What follows a task's id in the ids of the supplements that are made for it."""
@@ -52,11 +52,14 @@ class Element:
 
 @dataclass(frozen=True, slots=True)
 class Link:
-    """`target` may follow `source` within a part. The gap between them is work, `rest`, and `travel_after` of work."""
+    """`target` may follow `source`. The gap between them is work, `rest`, and `travel_after` of work.
+
+    Under `linked_parts` it may also lead from one part to the next, and a `split` link does nothing else.
+    """
 
     source: str
     target: str
-    kind: Literal["stay", "change"]
+    kind: Literal["stay", "change", "split"]
     rest: int
     cost: Fraction = Fraction(0)
     duty_types: frozenset[str] | None = None
@@ -64,6 +67,9 @@ class Link:
 
     def admits(self, duty_type: str) -> bool:
         return self.duty_types is None or duty_type in self.duty_types
+
+    def may_split(self, duty_type: DutyType) -> bool:
+        return duty_type.linked_parts and self.rest > 0 and duty_type.part_gap.allows(self.rest)
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,10 +1,10 @@
-"""What `rules.toml` says: duty types, break rules and base constraints."""
+"""What `rules.toml` says: duty types, the rules that they name, and base constraints."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
-from typing import Literal
+from typing import Literal, NamedTuple
 
 
 @dataclass(frozen=True)
@@ -41,6 +41,56 @@ class Limit:
 
 
 @dataclass(frozen=True)
+class DrivingRule:
+    """No more than `max_driving` between two resets. A pause that completes a pattern of `pauses` may be one."""
+
+    name: str
+    max_driving: int
+    pauses: tuple[tuple[int, ...], ...]
+    in_order: bool = False
+    forced: bool = False  # such a pause always resets, even where a later reset would suit the duty better
+    whole_gap: bool = False  # a link's pause is its gap, and not only its rest
+
+
+@dataclass(frozen=True)
+class DutyBreak:
+    """What a duty needs once its `basis` is above `over`. A break is any rest of `min_break` or more."""
+
+    name: str
+    over: int = -1
+    basis: Literal["work", "paid_time"] = "work"
+    min_break: int = 0
+    total: int = 0
+    one_break: int = 0  # the least length of the longest
+    first_by: int | None = None  # the most duty time before the first
+    between_parts: bool = True  # whether the gap between two parts is a rest too
+
+
+@dataclass(frozen=True)
+class Window:
+    """Of each rest, what lies so far inside the duty counts, if that is `min_rest` or more. So does at most `cap`."""
+
+    min_rest: int = 0
+    after_start: int = 0
+    before_end: int = 0
+    cap: int | None = None
+
+
+@dataclass(frozen=True)
+class PayRule:
+    """The rests within parts that count in `unpaid` are not paid. One that counts in `well_placed` gives its cap."""
+
+    name: str
+    unpaid: Window = Window()
+    well_placed: Window | None = None
+    only_if: DutyBreak | None = None  # a duty that lacks these breaks is paid throughout
+
+    @property
+    def top_cap(self) -> int | None:
+        return (self.well_placed or self.unpaid).cap
+
+
+@dataclass(frozen=True)
 class BreakRule:
     name: str
     kind: Literal["none", "block", "quotient"] = "none"
@@ -55,6 +105,7 @@ class BreakRule:
     work_after: Limit = Limit()
     continuous_work: Limit = Limit()
     continuous_driving: Limit = Limit()
+    driving_rules: tuple[DrivingRule, ...] = ()  # for the part by itself
 
 
 NO_BREAKS = BreakRule("-")
@@ -78,14 +129,53 @@ class DutyType:
     part_gap: Limit = Limit()
     start: Limit = Limit()
     end: Limit = Limit()
+    paid_time: Limit = Limit()
+    pay_rule: PayRule | None = None
+    driving_rules: tuple[DrivingRule, ...] = ()
+    duty_breaks: tuple[DutyBreak, ...] = ()
+    linked_parts: bool = False
 
     @property
     def part_counts(self) -> range:
         return range(max(1, self.parts.min or 1), (1 if self.parts.max is None else self.parts.max) + 1)
 
+    @property
+    def all_driving_rules(self) -> tuple[DrivingRule, ...]:
+        return (*self.driving_rules, *(own for rule in self.break_rules for own in rule.driving_rules))
+
+    @property
+    def all_duty_breaks(self) -> tuple[DutyBreak, ...]:
+        """With the one that only pay depends on."""
+        gate = self.pay_rule and self.pay_rule.only_if
+        return (*self.duty_breaks, gate) if gate and gate not in self.duty_breaks else self.duty_breaks
+
+
+class Flaw(NamedTuple):
+    key: str
+    message: str
+    remedy: str
+
+
+def pay_flaws(duty_type: DutyType) -> Iterator[Flaw]:
+    """The searches rest on this: more unpaid rest never makes a duty dearer or illegal."""
+    paid, rule = duty_type.paid_time, duty_type.pay_rule
+    if paid.min:
+        yield Flaw("paid_time", "takes no min", "Guarantee pay with target and under, or give duty_time a min")
+    if paid.under > paid.rate:
+        yield Flaw("paid_time", "under is above rate, so that more time would cost less", "Lower under to the rate")
+    if rule is None:
+        if paid != Limit() or any(own.basis == "paid_time" for own in duty_type.duty_breaks):
+            yield Flaw("pay_rule", "is missing, so paid_time has no meaning", "Name one, or use duty_time or work")
+    elif placed := rule.well_placed:
+        usual = rule.unpaid
+        if usual.cap is None or placed.cap is None or placed.cap < usual.cap:
+            yield Flaw("pay_rule", f"well_placed of {rule.name} does not raise a cap", "Give both a cap, it the higher")
+        if any(getattr(placed, key) < getattr(usual, key) for key in ("min_rest", "after_start", "before_end")):
+            yield Flaw("pay_rule", f"well_placed of {rule.name} takes in rests that are paid", "Raise its limits")
+
 
 PRICED_COUNTS = ("parts", "pieces", "part_pieces")
-PRICED_TIMES = ("spread", "duty_time", "work", "driving", "part_duration")
+PRICED_TIMES = ("spread", "duty_time", "work", "driving", "part_duration", "paid_time")
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import pairwise
 
 from dscert.model.instance import Instance
 
@@ -24,6 +25,14 @@ class Duty:
     @property
     def elements(self) -> Iterator[str]:
         return (name for part in self.parts for name in part)
+
+    def paths(self, instance: Instance) -> tuple[tuple[str, ...], ...]:
+        """The runs of elements that follow links: each part, or with linked parts the whole duty."""
+        return (tuple(self.elements),) if instance.rules.duty_types[self.type].linked_parts else self.parts
+
+    def pairs(self, instance: Instance) -> Iterator[tuple[str, str]]:
+        """Each of them needs a link."""
+        return (pair for path in self.paths(instance) for pair in pairwise(path))
 
     def coefficients(self, instance: Instance) -> dict[str, Fraction | int]:
         """This duty's column in the master problem."""

@@ -8,10 +8,11 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
+from dscert.errors import InputError, Problem
 from dscert.legality import legal_cost
 from dscert.model import Duty, DutyType, Instance, Limit
 from dscert.model.grids import amounts_of, limits_of, tick_of
-from dscert.model.rules import PRICED_COUNTS, PRICED_TIMES
+from dscert.model.rules import PRICED_COUNTS, PRICED_TIMES, pay_flaws
 
 COST_CEILING = 2**44
 _CAP_STEP = 4
@@ -25,6 +26,9 @@ class Costs:
     """
 
     def __init__(self, original: Instance, cap: int | None = None) -> None:
+        for name, duty_type in original.rules.duty_types.items():
+            for key, message, remedy in pay_flaws(duty_type):
+                raise InputError(Problem("", f"duty_types.{name}.{key}: {message}", remedy))
         self.original, self.cap = original, cap
         self.tick = tick_of(original)
         instance = original if cap is None else _lowered(original, self.tick, lambda cost: min(cost, Fraction(cap)))
@@ -87,7 +91,7 @@ def heaviest_sequence(instance: Instance, weights: Mapping[str, int]) -> int:
 
 def _least_cost(duty_type: DutyType) -> Fraction:
     limits = (duty_type.parts, duty_type.pieces, duty_type.spread, duty_type.duty_time, duty_type.driving)
-    return duty_type.cost + sum(map(_least_price, (*limits, duty_type.work)), Fraction(0))
+    return duty_type.cost + sum(map(_least_price, (*limits, duty_type.work, duty_type.paid_time)), Fraction(0))
 
 
 def _least_price(limit: Limit) -> Fraction:

@@ -5,7 +5,8 @@ from itertools import product
 
 from hypothesis import given, settings
 
-from dscert.legality.crediting import Segment, creditings
+from dscert.legality.crediting import creditings
+from dscert.legality.segments import Segment
 from dscert.legality.shortfall import shortfall, without_limits
 from dscert.model import BreakRule, Limit
 from tests.support.random_instances import random_instance, seeds

@@ -5,7 +5,7 @@ import sys
 from dataclasses import replace
 from unittest.mock import patch
 
-from dscert.pricing.labels.bounds import Bounds
+from dscert.pricing.labels.bounds.tables import Bounds
 from dscert.pricing.labels.layers import Layers
 from dscert.pricing.labels.layout import UNREACHABLE
 from dscert.pricing.labels.network import Network
@@ -40,7 +40,8 @@ def eager_dominance():
 
     def comparing_nothing(*arguments):
         made = layer(*arguments)
-        return replace(made, compared=made.compared[:0])
+        totals = made.rules.totals._replace(compared=made.rules.totals.compared[:0])
+        return replace(made, rules=made.rules._replace(totals=totals))
 
     return patch.object(Layers, "layer", comparing_nothing)
 

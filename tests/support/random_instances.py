@@ -10,12 +10,16 @@ from hypothesis import strategies
 
 from dscert.legality import candidate_duties, legal_cost
 from dscert.model import ANYWHERE, NO_BREAKS, BaseConstraint, BreakRule, DutyType, Element, Instance, Limit, Link, Rules
+from tests.support.random_agreements import with_agreement
 
 seeds = strategies.integers(0, 2**32)
 
 
-def random_instance(seed, tasks=None):
-    """Times lie on a coarse grid so that limits are often met exactly; some seeds add odd seconds."""
+def random_instance(seed, tasks=None, agreement=None):
+    """Times lie on a coarse grid so that limits are often met exactly; some seeds add odd seconds.
+
+    With `agreement`, and else for one seed in three, it has rules for the whole duty.
+    """
     rng = random.Random(seed)
     grid = rng.choice([300, 300, 300, 60, 301])
     rules = _rules(rng, grid)
@@ -23,7 +27,8 @@ def random_instance(seed, tasks=None):
     links = _links(rng, grid, elements, list(rules.duty_types))
     if rng.random() < 0.5:
         links = [_with_travel_after(rng, grid, link) for link in links]
-    return Instance.build(elements, links, rules)
+    instance = Instance.build(elements, links, rules)
+    return with_agreement(rng, grid, instance) if (seed % 3 == 2 if agreement is None else agreement) else instance
 
 
 def _with_travel_after(rng, grid, link):

@@ -3,7 +3,6 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from itertools import pairwise
 
 from dscert.model import Duty, Instance
 from dscert.model.branching import AtMost, Follows, InPart, OfType, Question, Uses
@@ -44,7 +43,7 @@ def _by_type(instance: Instance, values: Mapping[Duty, float]) -> _Answers:
 
 def _by_link(instance: Instance, values: Mapping[Duty, float]) -> _Answers:
     for duty, value in values.items():
-        for pair in (pair for part in duty.parts for pair in pairwise(part)):
+        for pair in duty.pairs(instance):
             if any(instance.elements[name].cover == "once" for name in pair):
                 yield Follows(*pair), value
 

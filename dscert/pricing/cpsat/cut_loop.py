@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from dscert.errors import InternalFaultError
 from dscert.model import Duty
 from dscert.options import Branching
+from dscert.pricing.cpsat.cases import Impostor
 from dscert.pricing.cpsat.cuts import Site, WholeDuty
 from dscert.pricing.cpsat.graph import BEGIN, ELEMENT, WAIT, Graph, Ints
 from dscert.pricing.cpsat.ladder import Rung
@@ -21,13 +22,17 @@ from dscert.pricing.prices import Trial
 STEPS_PER_CUT, STEPS_PER_CUT_ARC = 50_000, 20
 
 
-@dataclass(frozen=True)
+@dataclass
 class CutLoop:
+    """For the rung's case, whose paths lie within `frame`. It ends at an `impostor` that a split explains."""
+
     rung: Rung
     network: Network
     pool: CutPool
     branching: Branching
     effort: Effort
+    frame: tuple[int, int] = (0, 0)
+    impostor: Impostor | None = None
 
     def search(self, graph: Graph, trial: Trial, work: Work) -> Finding:
         """Find negative duties of the graph, or prove the floor 0. No floor is higher."""
@@ -53,7 +58,7 @@ class CutLoop:
             if answer.floor is not None:
                 floor = answer.floor if floor is None else max(floor, answer.floor)
             found, cuts = self._judge(site, answer.paths, trial)
-            if found or not answer.paths:
+            if found or self.impostor or not answer.paths:
                 return Finding(found, floor)
 
     def negative_duties(self, graph: Graph, paths: Iterable[Ints], trial: Trial) -> Iterator[Found]:
@@ -61,6 +66,12 @@ class CutLoop:
             duty = duty_of(self.rung, self.network, graph, path)
             if (cost := self.rung.cost(duty)) is not None and self.rung.prices.value(trial, duty, cost) < 0:
                 yield Found(duty, cost)
+
+    def suspect(self, graph: Graph, path: Ints) -> None:
+        """The path keeps every row and stretch and is negative, but its duty is not."""
+        if self.rung.reads_rests and self.impostor is None:
+            impostor = Impostor(self.rung, duty_of(self.rung, self.network, graph, path), graph.only(path), self.frame)
+            self.impostor = impostor if impostor.is_explained else None
 
     def _judge(self, site: Site, paths: list[Ints], trial: Trial) -> tuple[list[Found], list[OwnedCut]]:
         found: dict[Found, None] = {}
@@ -72,7 +83,8 @@ class CutLoop:
             if negative := list(self.negative_duties(site.graph, [path], trial)):
                 found |= dict.fromkeys(negative)
             elif not violated:
-                # Only rounding made the duty negative. That holds for this trial alone, so it is not pooled.
+                self.suspect(site.graph, path)
+                # Or only rounding made the duty negative. That holds for this trial alone, so it is not pooled.
                 steps = site.graph.step[path[site.graph.kind[path] != WAIT]]
                 violated.append((self.rung.duty_type, WholeDuty(tuple(steps.tolist()))))
             cuts |= dict.fromkeys(violated)

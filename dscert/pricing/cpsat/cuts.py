@@ -113,6 +113,21 @@ class SubPath:
 
 
 @dataclass(frozen=True)
+class SameArcs:
+    """No path goes the way of these arcs, which pass the limit of the stretch with this number. It fits one site."""
+
+    family: str
+    stretch: int
+    arcs: tuple[int, ...]
+
+    def inequalities(self, site: Site, owner: DutyType | BreakRule) -> Iterator[Inequality]:
+        graph, stretch = site.graph, site.stretches[self.stretch]
+        marks = np.stack([graph.step, graph.start, graph.end, graph.part, stretch.amount, stretch.events])
+        copies = sum((marks == marks[:, [arc]]).all(axis=0).astype(np.int64) for arc in self.arcs)
+        yield _at_most(np.asarray(copies), len(self.arcs) - 1)
+
+
+@dataclass(frozen=True)
 class WholeDuty:
     """Shuts out one duty that the evaluator has judged, however it is credited. A duty with a further part stays in."""
 

@@ -9,6 +9,7 @@ import numpy as np
 from dscert.model import BreakRule, DutyType, Limit, position_bit
 from dscert.pricing.cpsat.graph import (
     BEGIN,
+    COLUMNS,
     ELEMENT,
     FINISH,
     MANDATORY,
@@ -20,9 +21,10 @@ from dscert.pricing.cpsat.graph import (
     Graph,
     Ints,
     Mask,
+    zeros,
 )
 from dscert.pricing.cpsat.ladder import Rung
-from dscert.pricing.cpsat.network import Network
+from dscert.pricing.cpsat.network import Joins, Network
 
 Columns = dict[str, Ints | int]
 
@@ -51,28 +53,68 @@ class _Copy:
         loops = not rung.expanded and duty_type.part_counts.stop > 2
         self.from_source = np.flatnonzero(begins & (part == 0) & _allowed(duty_type.start, network.start, network))
         self.to_sink = np.flatnonzero(finishes & (later == 0) & _allowed(duty_type.end, network.end, network))
+        if (joins := network.joins.get(duty_type.name)) is not None:
+            begins, finishes = (self.elements & (np.bincount(ends, minlength=count) > 0) for ends in joins[1::-1])
         self.from_wait = np.flatnonzero(begins & (part > 0 or loops))
         self.to_wait = np.flatnonzero(finishes & (later > 0 or loops))
 
 
 class _Junction:
-    """The way from the parts that end in one copy to those that start in the next: a node for each time of either.
+    """The way from the parts that end in one copy to those that start in the next. It has `ends` and `starts`, by time.
 
-    Each end leads to `choices` starts, from `first` on. On a time line that is one, and each start leads `onward`.
+    Each wait leads from one of these nodes to another. `finished` and `begun` are the nodes of the copies' elements.
     """
 
     def __init__(self, network: Network, rung: Rung, before: _Copy, after: _Copy) -> None:
-        gap = rung.duty_type.part_gap
         self.before, self.after = before, after
-        self.ends, self.starts = np.unique(network.end[before.to_wait]), np.unique(network.start[after.from_wait])
-        self.first = np.searchsorted(self.starts, self.ends + max(1, (gap.min or 0) // network.tick))
-        self.choices = (self.first < len(self.starts)).astype(np.int64)
-        self.onward = np.arange(len(self.starts) - 1)
+        ends, starts = network.end[before.to_wait], network.start[after.from_wait]
+        if (joins := network.joins.get(rung.duty_type.name)) is None:
+            self.ends, self.finished = np.unique(ends, return_inverse=True)
+            self.starts, self.begun = np.unique(starts, return_inverse=True)
+            self.waits = self._by_time(rung, network.tick)
+        else:
+            self.ends, self.finished, self.starts, self.begun = (
+                ends,
+                np.arange(len(ends)),
+                starts,
+                np.arange(len(starts)),
+            )
+            self.waits = self._by_link(joins)
+
+    def _by_link(self, joins: Joins) -> Columns:
+        sources, targets = self.before.to_wait, self.after.from_wait
+        is_usable = np.isin(joins.source, sources) & np.isin(joins.target, targets)
+        source, target, rest, post, cost = (column[is_usable] for column in joins)
+        tail, head = np.searchsorted(sources, source), np.searchsorted(targets, target)
+        gap = self.starts[head] - self.ends[tail]
+        own: Columns = {"rest": rest, "gap": gap, "travel": gap - rest, "post": post, "cost": cost}
+        return own | {"tail": tail, "head": len(self.ends) + head}
+
+    def _by_time(self, rung: Rung, tick: int) -> Columns:
+        """Straight to each start in reach, or else onto a time line, by a wait that is long enough for every rule."""
+        gap, count = rung.duty_type.part_gap, len(self.starts)
+        first = np.searchsorted(self.starts, self.ends + max(1, (gap.min or 0) // tick))
+        long_enough = np.searchsorted(self.starts, self.ends + _longest_pause(rung.duty_type) // tick)
+        choices, onward = np.minimum(np.maximum(first, long_enough) + 1, count) - first, np.arange(count - 1)
         if rung.expanded and gap.max is not None:
-            in_reach = np.searchsorted(self.starts, self.ends + gap.max // network.tick, side="right")
-            direct = np.maximum(in_reach - self.first, 0)
+            direct = np.maximum(np.searchsorted(self.starts, self.ends + gap.max // tick, side="right") - first, 0)
             if direct.sum() <= MOST_DIRECT_WAITS:
-                self.choices, self.onward = direct, self.onward[:0]
+                choices, onward = direct, onward[:0]
+        ends = np.repeat(np.arange(len(self.ends)), choices)
+        starts = first[ends] + np.arange(len(ends)) - np.searchsorted(ends, ends)
+        waits: Columns = {
+            "tail": np.append(ends, len(self.ends) + onward),
+            "head": len(self.ends) + np.append(starts, onward + 1),
+        }
+        rest = np.append(self.starts[starts] - self.ends[ends], np.zeros_like(onward))
+        return waits | {"rest": rest, "gap": rest} if rung.reads_rests else waits
+
+
+def _longest_pause(duty_type: DutyType) -> int:
+    """No rule tells a longer gap between parts from this one."""
+    lengths = [length for rule in duty_type.driving_rules for pattern in rule.pauses for length in pattern]
+    lengths += [max(rule.min_break, rule.total, rule.one_break) for rule in duty_type.all_duty_breaks]
+    return max(lengths, default=0)
 
 
 def size_of(network: Network, rung: Rung) -> Size:
@@ -86,7 +128,7 @@ def size_of(network: Network, rung: Rung) -> Size:
         arcs += sum(int(np.count_nonzero(mask)) * len(stages) for mask, _, stages in _choices(network, rung, copy))
     for junction in junctions:
         nodes += len(junction.ends) + len(junction.starts)
-        arcs += int(junction.choices.sum()) + len(junction.onward)
+        arcs += np.size(junction.waits["tail"])
     return Size(nodes, arcs)
 
 
@@ -171,26 +213,19 @@ class _Builder:
             self._bundles += [self._segments(copy, np.flatnonzero(mask), credit, stage) for stage in stages]
 
     def add_junction(self, junction: _Junction) -> None:
-        network, before, after = self._network, junction.before, junction.after
-        times = np.append(junction.ends, junction.starts)
-        first_end = self._new_nodes(len(times))
-        first_start = first_end + len(junction.ends)
-        heads = first_end + np.searchsorted(junction.ends, network.end[before.to_wait])
-        tails = first_start + np.searchsorted(junction.starts, network.start[after.from_wait])
-        self._bundles += [self._finish(before, before.to_wait, heads), self._begin(after, after.from_wait, tails)]
-
-        ends = np.repeat(np.arange(len(junction.ends)), junction.choices)
-        starts = junction.first[ends] + np.arange(len(ends)) - np.searchsorted(ends, ends)
-        tail = np.append(first_end + ends, first_start + junction.onward)
-        head = first_start + np.append(starts, junction.onward + 1)
-        start, end = times[tail - first_end], times[head - first_end]
-        self._bundles.append(
-            {"tail": tail, "head": head, "kind": WAIT, "part": before.part, "start": start, "end": end}
-        )
+        before, after, times = junction.before, junction.after, np.append(junction.ends, junction.starts)
+        first, tail, head = self._new_nodes(len(times)), junction.waits["tail"], junction.waits["head"]
+        own: Columns = {"tail": first + tail, "head": first + head, "start": times[tail], "end": times[head]}
+        self._bundles += [
+            self._finish(before, before.to_wait, first + junction.finished),
+            self._begin(after, after.from_wait, first + len(junction.ends) + junction.begun),
+            junction.waits | own | {"kind": WAIT, "part": before.part},
+        ]
 
     def graph(self) -> Graph:
         sizes = [np.size(bundle["start"]) for bundle in self._bundles]
-        columns = {name: np.zeros(sum(sizes), np.int64) for name in Graph.__dataclass_fields__}
+        columns = dict.fromkeys(COLUMNS, zeros(sum(sizes)))
+        columns |= {name: np.zeros(sum(sizes), np.int64) for name in {"credit"}.union(*self._bundles)}
         columns["credit"][:] = UNCREDITED
         for bundle, (begin, beyond) in zip(self._bundles, pairwise(np.cumsum([0, *sizes])), strict=True):
             for name, values in bundle.items():
@@ -217,7 +252,8 @@ class _Builder:
         return ends | _instant(copy, elements, self._network.end)
 
     def _segments(self, copy: _Copy, segments: Ints, credit: int, stage: int) -> Columns:
-        shared = ("kind", "previous", "element", "start", "end", "driving", "cost")
+        shared: tuple[str, ...] = ("kind", "previous", "element", "start", "end", "driving", "cost")
+        shared += ("rest", "gap") if self._rung.reads_rests else ()
         columns = {name: getattr(self._network, name)[segments] for name in shared}
         works = columns["kind"] == ELEMENT
         next_stage = stage + (credit == MANDATORY and copy.rule.kind == "block")

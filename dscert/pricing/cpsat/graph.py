@@ -21,6 +21,10 @@ UNCREDITED, OPTIONAL, MANDATORY = 1, 2, 4
 ANY_CREDIT = UNCREDITED | OPTIONAL | MANDATORY
 
 
+def zeros(count: int) -> Ints:
+    return np.broadcast_to(np.int64(0), count)
+
+
 @dataclass(frozen=True)
 class Graph:
     """One entry for each arc. Along any path the arcs' indices rise. Times are ticks, and money is units."""
@@ -39,13 +43,20 @@ class Graph:
     driving: Ints
     cost: Ints
     gain: Ints
+    # Only some duty types need these. For the others they are all 0, and take no memory.
+    rest: Ints  # whether credited or not; that of a WAIT is the gap between the parts
+    gap: Ints  # all of a link's, or else the rest
+    travel: Ints  # the work in a WAIT
+    post: Ints  # as much of that as follows the rest
+    resets: Ints  # a bit for each driving rule that the graph tracks
 
     def __len__(self) -> int:
         return len(self.tail)
 
     def only(self, arcs: Mask | Ints) -> Self:
         """The graph of these arcs, with its nodes numbered afresh."""
-        columns = {name: getattr(self, name)[arcs] for name in self.__dataclass_fields__}
+        none = zeros(len(self.tail[arcs]))
+        columns = {name: own[arcs] if (own := getattr(self, name)).strides[0] else none for name in COLUMNS}
         is_used = np.zeros(self.nodes, np.bool_)
         is_used[[SOURCE, SINK]] = is_used[columns["tail"]] = is_used[columns["head"]] = True
         number = np.cumsum(is_used) - 1
@@ -71,12 +82,17 @@ class Graph:
         return self.end - self.start
 
     @cached_property
-    def duty_time(self) -> Ints:
+    def part_time(self) -> Ints:
         return np.where(self.kind == WAIT, 0, self.length)
 
     @cached_property
+    def duty_time(self) -> Ints:
+        return self.part_time + self.travel if self.travel.strides[0] else self.part_time
+
+    @cached_property
     def work(self) -> Ints:
-        return self.duty_time - self.credited
+        """Within parts."""
+        return self.part_time - self.credited
 
     @cached_property
     def step(self) -> Ints:
@@ -95,3 +111,6 @@ class Graph:
         chosen = np.zeros(WAIT + 1, np.bool_)
         chosen[list(kinds)] = True
         return chosen[self.kind]
+
+
+COLUMNS = tuple(Graph.__dataclass_fields__)

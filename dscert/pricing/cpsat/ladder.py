@@ -1,14 +1,47 @@
 """The levels of the ladder. Each is the same instance under looser rules, so the evaluator judges them all."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from typing import NamedTuple
 
 from dscert.legality import legal_cost
 from dscert.legality.crediting import shortest_credit
-from dscert.model import ANYWHERE, BreakRule, Duty, DutyType, Element, Instance, Limit
+from dscert.model import (
+    ANYWHERE,
+    BreakRule,
+    DrivingRule,
+    Duty,
+    DutyBreak,
+    DutyType,
+    Element,
+    Instance,
+    Limit,
+    PayRule,
+    Window,
+)
 from dscert.options import Level
 from dscert.pricing.prices import Prices
 from dscert.pricing.relaxation import Relaxation
+
+
+class Unpaid(NamedTuple):
+    """The rests that count add up to an amount within `counted`. Unpaid is `fixed`, or all of that if it is None."""
+
+    counted: Limit
+    fixed: int | None = None
+    is_well_placed: bool = False
+
+
+class Case(NamedTuple):
+    """A share of a rung's duties, for which more rules are sums. A duty break is `met`, `spared` or not yet decided.
+
+    With no choice of `unpaid`, all rests that may count do. The graph tracks the driving scopes of these numbers.
+    """
+
+    met: tuple[DutyBreak, ...] = ()
+    spared: tuple[DutyBreak, ...] = ()
+    unpaid: Unpaid | None = None
+    tracked: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -23,6 +56,17 @@ class Rung:
     duty_type: DutyType
     rules: tuple[BreakRule, ...]
     expanded: bool
+    case: Case = field(default_factory=Case)
+
+    @property
+    def driving_scopes(self) -> list[tuple[DrivingRule, int | None]]:
+        """Each driving rule, with its part if it is a break rule's."""
+        of_parts = [(own, part) for part, rule in enumerate(self.rules) for own in rule.driving_rules]
+        return [*((own, None) for own in self.duty_type.driving_rules), *of_parts]
+
+    @property
+    def reads_rests(self) -> bool:
+        return bool(self.duty_type.pay_rule or self.duty_type.duty_breaks or self.driving_scopes)
 
     def cost(self, duty: Duty) -> Fraction | None:
         return legal_cost(self.instance, duty, self.rules if self.expanded else None)
@@ -59,13 +103,16 @@ def _without_sub_path_limits(rule: BreakRule) -> BreakRule:
 
 
 def _on_time_line(duty_type: DutyType, level: Level) -> DutyType:
-    """The time line cannot tell parts apart, so of a part's price only the rate is left."""
-    duration = duty_type.part_duration
+    """The time line cannot tell parts apart, so of a part's price only the rate is left. Pay keeps its higher cap."""
+    duration, pay = duty_type.part_duration, duty_type.pay_rule
     loose = replace(
         duty_type,
         break_rules=(_any_of(duty_type.break_rules, level),),
         part_duration=Limit(duration.min, duration.max, duration.rate),
         part_pieces=Limit(rate=duty_type.part_pieces.rate),
+        driving_rules=(),
+        duty_breaks=(),
+        pay_rule=pay and PayRule(pay.name, Window(pay.unpaid.min_rest, cap=pay.top_cap)),
     )
     if level == "cuts":
         return loose

@@ -1,12 +1,23 @@
 """An instance's elements and links as arrays."""
 
 from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 
-from dscert.model import Element, Instance, Link
+from dscert.model import DutyType, Element, Instance, Link
 from dscert.pricing.costs import Costs
 from dscert.pricing.cpsat.graph import CHANGE, ELEMENT, JOIN, LEAVE, STAY, TRAVEL, Ints, Mask
+
+
+class Joins(NamedTuple):
+    """The links that may lead from one part of a duty type to the next."""
+
+    source: Ints
+    target: Ints
+    rest: Ints
+    post: Ints
+    cost: Ints
 
 
 class Network:
@@ -19,7 +30,7 @@ class Network:
     def __init__(self, instance: Instance, costs: Costs) -> None:
         self.tick = tick = costs.tick
         self.elements = elements = list(instance.elements.values())
-        links = list(instance.links.values())
+        links = [link for link in instance.links.values() if link.kind != "split"]
         segments: list[Element | Link] = [*elements, *links]
         number = {element.id: position for position, element in enumerate(elements)}
         sources, targets = _ints(number[link.source] for link in links), _ints(number[link.target] for link in links)
@@ -40,6 +51,7 @@ class Network:
         self.start = np.concatenate([starts, ends[sources], rest_ends[split]])
         self.end = np.concatenate([ends, rest_ends, starts[targets[split]]])
         self.rest = np.pad(_ints(segment.rest for segment in segments) // tick, (0, len(split)))
+        self.gap = np.concatenate([self.rest[: len(own)], starts[targets] - ends[sources], np.zeros_like(split)])
         self.driving = np.pad(_ints(e.driving for e in elements) // tick, (0, len(links) + len(split)))
         self.cost = np.pad(_ints(costs.units(s.cost) if s.cost else 0 for s in segments), (0, len(split)))
         segments += [links[index] for index in split]
@@ -51,6 +63,16 @@ class Network:
             if segment.duty_types is not None:
                 for name, admitted in self.admitted.items():
                     admitted[position] = name in segment.duty_types
+
+        def joins_of(duty_type: DutyType) -> Joins:
+            usable = [k for k in instance.links.values() if k.may_split(duty_type) and k.admits(duty_type.name)]
+            rows = [
+                (number[k.source], number[k.target], k.rest // tick, k.travel_after // tick, costs.units(k.cost))
+                for k in usable
+            ]
+            return Joins(*np.array(rows, np.int64).reshape(-1, len(Joins._fields)).T)
+
+        self.joins = {name: joins_of(own) for name, own in instance.rules.duty_types.items() if own.linked_parts}
 
 
 def _ints(values: Iterable[int]) -> Ints:

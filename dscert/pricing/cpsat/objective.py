@@ -18,6 +18,10 @@ class Objective(NamedTuple):
     rows: list[Resource]
     unit: int = 1
 
+    def of_path(self, path: Ints) -> int:
+        """In units, whether or not it keeps the rows."""
+        return int(self.values[path].sum()) + sum(row.penalty(int(row.amount[path].sum())) for row in self.rows)
+
     def coarser(self, unit: int) -> "Objective":
         """Each coefficient is rounded down and multiplies something >= 0, so no path's value rises."""
         rows = [row._replace(under=row.under // unit, over=row.over // unit) for row in self.rows]

@@ -4,7 +4,7 @@ import threading
 from collections import defaultdict
 
 from dscert.model import BreakRule, DutyType
-from dscert.pricing.cpsat.cuts import Cut
+from dscert.pricing.cpsat.cuts import Cut, SameArcs
 from dscert.pricing.cpsat.ladder import Rung
 from dscert.pricing.cpsat.separation import OwnedCut
 
@@ -17,8 +17,9 @@ class CutPool:
         self._cuts: defaultdict[DutyType | BreakRule, dict[Cut, None]] = defaultdict(dict)
 
     def add(self, owner: DutyType | BreakRule, cut: Cut) -> None:
-        with self._lock:
-            self._cuts[owner][cut] = None
+        if not isinstance(cut, SameArcs):
+            with self._lock:
+                self._cuts[owner][cut] = None
 
     def valid_for(self, rung: Rung) -> list[OwnedCut]:
         owners = (rung.duty_type, *rung.rules)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -9,8 +10,9 @@ import numpy as np
 
 from dscert.model import BreakRule, Limit
 from dscert.model.rules import PRICED_COUNTS
-from dscert.pricing.cpsat.graph import BEGIN, MANDATORY, Graph, Ints, Mask
-from dscert.pricing.cpsat.ladder import Rung
+from dscert.pricing.cpsat.graph import BEGIN, MANDATORY, SOURCE, Graph, Ints, Mask
+from dscert.pricing.cpsat.ladder import Rung, Unpaid
+from dscert.pricing.cpsat.rests import breaks_on, counted_on, frame_of
 
 FINEST_QUOTIENT = 1000
 
@@ -39,7 +41,7 @@ def resources_of(rung: Rung, graph: Graph) -> list[Resource]:
     costs, resources = rung.prices.costs, []
     for name, amount, limit in _sums(rung, graph):
         if limit.is_bounded or limit.is_priced:
-            unit = 1 if name in (*PRICED_COUNTS, "quotient") else costs.tick
+            unit = 1 if name in (*PRICED_COUNTS, "quotient", "count") else costs.tick
             least, most = max(0, limit.min or 0) // unit, None if limit.max is None else limit.max // unit
             rate, under, over = (costs.units(price * unit) for price in (limit.rate, limit.under, limit.over))
             counted = amount.astype(np.int64, copy=False)
@@ -52,22 +54,53 @@ def _sums(rung: Rung, graph: Graph) -> Iterator[tuple[str, Ints | Mask, Limit]]:
     yield "pieces", new_piece, duty_type.pieces
     yield "spread", graph.length, duty_type.spread
     yield "duty_time", graph.duty_time, duty_type.duty_time
-    yield "work", graph.work, duty_type.work
+    yield "work", graph.duty_time - graph.credited, _limit_in_case(rung, "work")
     yield "driving", graph.driving, duty_type.driving
+    yield from _of_pay(rung, graph)
+    yield from _of_duty_breaks(rung, graph)
     if not rung.expanded:
         yield "parts", graph.kind == BEGIN, duty_type.parts
-        yield "part_duration", graph.duty_time, Limit(rate=duty_type.part_duration.rate)
+        yield "part_duration", graph.part_time, Limit(rate=duty_type.part_duration.rate)
         yield "part_pieces", new_piece, Limit(rate=duty_type.part_pieces.rate)
         return
     for part, rule in enumerate(rung.rules):
         inside = graph.part == part
-        yield "part_duration", graph.duty_time * inside, duty_type.part_duration
+        yield "part_duration", graph.part_time * inside, duty_type.part_duration
         yield "part_pieces", new_piece & inside, duty_type.part_pieces
         yield "part_work", graph.work * inside, rule.part_work
         for stage, window in enumerate(block_windows(rule)):
             yield "window", graph.work * (inside & (graph.stage == stage)), window
         if rule.kind == "quotient":
             yield "quotient", _break_surplus(graph, rule) * inside, Limit(0)
+
+
+def _limit_in_case(rung: Rung, basis: str) -> Limit:
+    limit: Limit = getattr(rung.duty_type, basis)
+    maxima = [limit.max, *(rule.over for rule in rung.case.spared if rule.basis == basis)]
+    return replace(limit, max=min((most for most in maxima if most is not None), default=None))
+
+
+def _of_pay(rung: Rung, graph: Graph) -> Iterator[tuple[str, Ints | Mask, Limit]]:
+    """Where the graph has several starts or ends, too much may count. That makes no duty dearer, and none illegal."""
+    if (rule := rung.duty_type.pay_rule) is None:
+        return
+    tick, frame, choice = rung.prices.costs.tick, frame_of(graph), rung.case.unpaid or Unpaid(Limit())
+    counted = counted_on(graph, rule.unpaid, frame, tick)
+    unpaid = counted if choice.fixed is None else choice.fixed // tick * (graph.tail == SOURCE)
+    yield "paid_time", graph.duty_time - unpaid, _limit_in_case(rung, "paid_time")
+    yield "unpaid", counted, choice.counted
+    if rule.well_placed and choice.is_well_placed:
+        yield "count", counted_on(graph, rule.well_placed, frame, tick) > 0, Limit(1)
+
+
+def _of_duty_breaks(rung: Rung, graph: Graph) -> Iterator[tuple[str, Ints | Mask, Limit]]:
+    tick = rung.prices.costs.tick
+    for rule in rung.case.met:
+        breaks = breaks_on(graph, rule, tick)
+        if rule.total:
+            yield "duty_break", np.minimum(graph.rest, rule.total // tick) * breaks, Limit(rule.total)
+        if rule.one_break or rule.first_by is not None:
+            yield "count", breaks & (graph.rest >= rule.one_break // tick), Limit(1)
 
 
 def block_windows(rule: BreakRule) -> list[Limit]:

@@ -1,17 +1,23 @@
-"""The search of one relaxation on its own graph, with or without the bounds presolve."""
+"""The search of one relaxation on its own graph, case by case, with or without the bounds presolve."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
 
 from dscert.options import Stop
 from dscert.pricing.cpsat.cut_loop import CutLoop
 from dscert.pricing.cpsat.expansion import build_graph
-from dscert.pricing.cpsat.sizes import BYTES_PER_MODEL_ARC, Room
+from dscert.pricing.cpsat.graph import Graph, Mask
+from dscert.pricing.cpsat.rests import frame_of
+from dscert.pricing.cpsat.sizes import BYTES_PER_ARC, BYTES_PER_MODEL_ARC, Room
 from dscert.pricing.cpsat.work import Work
 from dscert.pricing.engine import Finding
 from dscert.pricing.memory import Budget
+from dscert.pricing.pauses import pauses_of
 from dscert.pricing.prices import Trial
 
-STEPS_PER_BUILT_ARC = 200
+STEPS_PER_BUILT_ARC, STEPS_PER_CASE = 200, 5 * 10**6
 
 
 @dataclass
@@ -25,27 +31,54 @@ class GraphSearch:
     steps_left: float
 
     def __call__(self, trial: Trial, stop: Stop) -> Finding:
-        room, work = Room.within(self.memory.total, self.arcs), Work(self.steps_left, stop)
-        presolves = self.presolves and self.arcs > room.small_model
+        room, work = Room.within(self.memory.total, self._most_arcs()), Work(self.steps_left, stop)
         work.spend(STEPS_PER_BUILT_ARC * self.arcs)
         if work.steps_left <= 0:
             return Finding([], None)
-        with self.memory.taking(room.bytes if presolves else self.arcs * BYTES_PER_MODEL_ARC, stop) as is_granted:
+        size = room.bytes if self.presolves and room.arcs > room.small_model else room.arcs * BYTES_PER_MODEL_ARC
+        with self.memory.taking(size, stop) as is_granted:
             if not is_granted:
                 return Finding([], None)
-            finding = self._presolved(trial, room, work) if presolves else self._whole(trial, work)
+            finding = self._through_cases(trial, room, work)
         self.steps_left = work.steps_left
         return finding
 
-    def _whole(self, trial: Trial, work: Work) -> Finding:
-        return self.loop.search(build_graph(self.loop.network, self.loop.rung), trial, work)
+    def _most_arcs(self) -> int:
+        """Tracking a driving rule copies what is left of the graph. That may take up half of the memory."""
+        growth = math.prod(2 * len(pauses_of(rule).onward) for rule, _ in self.loop.rung.driving_scopes)
+        fitting = self.memory.total // 2 // (BYTES_PER_ARC if self.presolves else BYTES_PER_MODEL_ARC)
+        return max(self.arcs, min(growth * self.arcs, fitting))
 
-    def _presolved(self, trial: Trial, room: Room, work: Work) -> Finding:
+    def _through_cases(self, trial: Trial, room: Room, work: Work) -> Finding:
+        """Each case waits with its parent's floor."""
+        waiting = [(self.loop.rung, build_graph(self.loop.network, self.loop.rung), -math.inf)]
+        finding, floor, is_root = Finding([], None), math.inf, True
+        while waiting and (is_root or not (finding.found or work.due)):
+            rung, graph, known = waiting.pop()
+            if len(graph) <= room.arcs:
+                loop = replace(self.loop, rung=rung, frame=frame_of(graph))
+                finding, is_left = self._search(loop, graph, trial, room, work, is_root)
+                known, is_root = max(known, -math.inf if finding.floor is None else finding.floor), False
+                if loop.impostor and not finding.found:
+                    children = loop.impostor.children(graph.only(is_left).trimmed())
+                    work.spend(sum(STEPS_PER_CASE + STEPS_PER_BUILT_ARC * len(own) for _, own in children))
+                    waiting += [(*child, known) for child in children]
+                    continue
+            floor = min(floor, known)
+        floor = min([floor, *(known for _, _, known in waiting)])
+        return Finding(finding.found, None if floor == -math.inf else 0 if floor == math.inf else int(floor))
+
+    def _search(
+        self, loop: CutLoop, graph: Graph, trial: Trial, room: Room, work: Work, is_root: bool
+    ) -> tuple[Finding, Mask]:
+        """With the arcs that were not ruled out."""
+        if not self.presolves or len(graph) <= room.small_model:
+            return loop.search(graph, trial, work), np.ones(len(graph), np.bool_)
         from dscert.pricing.cpsat.presolve import Descent  # numba is slow to load
 
-        graph, effort = build_graph(self.loop.network, self.loop.rung), self.loop.effort
-        descent = Descent(self.loop, graph, trial, room, work)
+        descent = Descent(loop, graph, trial, room, work)
         finding = descent.run()
-        left = graph.only(descent.is_left)
-        effort.nodes_after, effort.arcs_after = left.nodes if len(left) else 0, len(left)
-        return finding
+        if is_root:
+            left = graph.only(descent.is_left)
+            loop.effort.nodes_after, loop.effort.arcs_after = left.nodes if len(left) else 0, len(left)
+        return finding, descent.is_left

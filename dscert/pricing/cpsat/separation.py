@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from dscert.model import BreakRule, DutyType, Element, position_bit
-from dscert.pricing.cpsat.cuts import Cut, Misplaced, Site, SubPath, TooLong, TooShort
+from dscert.pricing.cpsat.cuts import Cut, Misplaced, SameArcs, Site, SubPath, TooLong, TooShort
 from dscert.pricing.cpsat.graph import ANY_CREDIT, BEGIN, ELEMENT, Graph, Ints
 from dscert.pricing.cpsat.stretches import Stretch
 
@@ -14,17 +14,21 @@ OwnedCut = tuple[DutyType | BreakRule, Cut]
 
 
 def violated_cuts(site: Site, elements: Sequence[Element], path: Ints) -> Iterator[OwnedCut]:
-    for stretch in site.stretches:
+    for number, stretch in enumerate(site.stretches):
         for arcs, total in stretch.breaches(path):
-            yield from ((stretch.owner, cut) for cut in _stretch_cuts(site.graph, stretch, arcs, total))
+            yield from ((stretch.owner, cut) for cut in _stretch_cuts(site, number, arcs, total))
     yield from ((site.rung.duty_type, cut) for cut in _position_cuts(site.graph, elements, path))
 
 
-def _stretch_cuts(graph: Graph, stretch: Stretch, arcs: Ints, total: int) -> Iterator[Cut]:
+def _stretch_cuts(site: Site, number: int, arcs: Ints, total: int) -> Iterator[Cut]:
+    graph, stretch = site.graph, site.stretches[number]
     opened = int(graph.end[arcs[0]])
     closed = opened + total
     if stretch.name == "window":
         yield SubPath("infeasible_path", _steps(graph, arcs))
+    elif stretch.name in ("driving_rules", "duty_breaks"):
+        too_far = 1 + np.searchsorted(np.cumsum(stretch.amount[arcs[1:]]), stretch.most or 0, side="right")
+        yield SameArcs(stretch.name, number, tuple(arcs[stretch.name == "driving_rules" : too_far + 1].tolist()))
     elif stretch.name == "continuous_driving":
         yield from _driving_cuts(graph, stretch, arcs[1:])
     elif stretch.most is not None and total > stretch.most:

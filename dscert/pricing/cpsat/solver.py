@@ -162,7 +162,7 @@ def _contract_forced_arcs(graph: Graph) -> Ints:
 
 
 def _largest_deviation(row: Resource, sign: int) -> int:
-    most = int(row.amount.sum()) if row.most is None else row.most
+    most = int(row.amount.clip(0).sum()) if row.most is None else row.most
     return max(0, most - row.target if sign > 0 else row.target - row.least)
 
 

@@ -9,13 +9,14 @@ from typing import TypeVar
 import numpy as np
 
 from dscert.options import Options
-from dscert.pricing.labels.layout import LABEL_WIDTH, Ints
+from dscert.pricing.labels.layout import Ints
+from dscert.pricing.labels.rules.part import WIDTH
 from dscert.pricing.memory import Budget
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
-BYTES_PER_LABEL = 8 * (LABEL_WIDTH + 4)  # with its share of the trail that is kept of each layer
+BYTES_PER_LABEL = 8 * (WIDTH + 4)  # with its share of the trail that is kept of each layer
 
 
 class Crew:
@@ -37,12 +38,12 @@ class Crew:
             self._pools.put(None)
 
     @contextmanager
-    def pool(self, room: int | None) -> Iterator[Ints]:
+    def pool(self, room: int | None, width: int) -> Iterator[Ints]:
         """A thread's labels, or no more than `room`. The system hands out the memory only as they fill it."""
         pool = self._pools.get()
         try:
             if pool is None:
-                pool = np.empty((self.most_labels, LABEL_WIDTH), np.int64)
-            yield pool[:room]
+                pool = np.empty(self.most_labels * WIDTH, np.int64)
+            yield pool[: len(pool) // width * width].reshape(-1, width)[:room]
         finally:
             self._pools.put(pool)

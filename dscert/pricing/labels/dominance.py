@@ -1,102 +1,94 @@
 """Which labels at a node stay. They meet in lists, one for each key, and leave by getting the bound `NO_BOUND`."""
 
+from typing import NamedTuple, Self
+
+import numpy as np
+
 from dscert.compiler import LANES, helper, is_at_most, load
 from dscert.pricing.labels import layout as at
-from dscert.pricing.labels.layout import NO_BOUND, UNLIMITED, UNREACHABLE, Ints, Table
-from dscert.pricing.labels.steps import copy, time_left
+from dscert.pricing.labels.layout import NO_BOUND, Ints, Table
+from dscert.pricing.labels.rules import day as days
+from dscert.pricing.labels.rules import part
+from dscert.pricing.labels.rules.day import DayRules
+from dscert.pricing.labels.rules.part import Rules
 
 KEYS = 4096
 FIRST_LABEL, KEY_NODE, CUTOFF, KEY_WIDTH = range(4)
 MOST_RIVALS = 512  # comparing fewer labels only keeps more of them
 SKETCHES = 2**15  # beyond so many labels at a node they share sketches, which only keeps more of them
+ADDED, DOMINATED, CROWDED = range(3)
+
+
+class Lists(NamedTuple):
+    """A sketch holds numbers that are nowhere higher for a label that dominates. It only chooses the pairs to compare.
+
+    A list keeps at most `beam` labels, or all if that is 0. Labels meet if their time agrees but for `key_bits`.
+    """
+
+    keys: Ints
+    sketches: Table
+    day_sketches: Table
+    beam: int
+    key_bits: int
+    value_bits: int
+
+    @classmethod
+    def empty(cls, beam: int, key_bits: int, value_bits: int) -> Self:
+        sketches, day_sketches = np.empty((2, SKETCHES, LANES), np.int32)
+        return cls(np.full((KEYS, KEY_WIDTH), -1, np.int64), sketches, day_sketches, beam, key_bits, value_bits)
 
 
 @helper
-def _dominates(pool: Ints, a: int, b: int, limits: Ints, compared: Ints, stages: Ints, settings: Ints) -> bool:
+def copy(to: Ints, row: int, source: Ints, origin: int, day: DayRules | None) -> None:
+    """All but its place in a list."""
+    for column in range(at.NEXT + 1, part.WIDTH):
+        to[row, column] = source[origin, column]
+    if day is not None:
+        for column in range(part.WIDTH, to.shape[1]):
+            to[row, column] = source[origin, column]
+
+
+@helper
+def _dominates(pool: Ints, a: int, b: int, rules: Rules, day: DayRules | None) -> bool:
     """Is each legal way on from label b also legal from label a, at no higher value?"""
-    margin = pool[b, at.COST] - pool[a, at.COST]
-    stage = pool[a, at.STAGE]
-    if margin < 0 or stage != pool[b, at.STAGE] or pool[b, at.AFTER] & ~pool[a, at.AFTER]:
-        return False
-    if settings[at.COUNTS_POSITION] and min(pool[a, at.PIECES], 3) != min(pool[b, at.PIECES], 3):
-        return False
-    left = pool[b, at.LEFT]
-    for index in range(len(compared)):
-        column = compared[index]
-        ours, theirs = pool[a, column], pool[b, column]
-        if ours > theirs:  # more is harmless only if the max is out of reach
-            reach = ours + max(1, left) * limits[column, at.GROWTH]
-            if reach > limits[column, at.MOST]:
-                return False
-            margin -= limits[column, at.OVER] * max(0, min(ours - theirs, reach - limits[column, at.TARGET]))
-        elif ours < theirs:  # less is harmless only once the min is met
-            if ours < limits[column, at.LEAST]:
-                return False
-            margin -= limits[column, at.UNDER] * max(0, min(theirs, limits[column, at.TARGET]) - ours)
-    ours, theirs = pool[a, at.WINDOW], pool[b, at.WINDOW]
-    for least, most in ((at.BREAK_LEAST, at.BREAK_MOST), (at.END_LEAST, at.END_MOST)):
-        if theirs <= stages[stage, most] and (
-            (ours > theirs and ours + left > stages[stage, most]) or (ours < theirs and ours < stages[stage, least])
-        ):
+    margin, drivable = pool[b, at.COST] - pool[a, at.COST], days.drivable(pool, b, pool[b, at.LEFT], day)
+    if margin >= 0:
+        margin = days.margin_left(pool, a, b, margin, drivable, day)
+    return bool(margin >= 0 and part.margin_left(pool, a, b, margin, drivable, rules) >= 0)
+
+
+@helper
+def _sketch(pool: Ints, label: int, place: int, lists: Lists, rules: Rules, day: DayRules | None) -> None:
+    drivable = days.drivable(pool, label, pool[label, at.LEFT], day)
+    part.sketch(lists.sketches[place], pool, label, drivable, lists.value_bits, rules)
+    if day is not None:
+        days.sketch(lists.day_sketches[place], pool, label, drivable, lists.value_bits, day)
+
+
+@helper
+def _may_dominate(a: int, b: int, lists: Lists, day: DayRules | None) -> bool:
+    """By the sketches in these places."""
+    if day is not None:  # noqa: SIM102 - numba drops only a test that stands alone
+        if not is_at_most(load(lists.day_sketches, a * LANES), load(lists.day_sketches, b * LANES)):
             return False
-    return bool(margin >= 0)
+    return is_at_most(load(lists.sketches, a * LANES), load(lists.sketches, b * LANES))
 
 
 @helper
-def _sketch(lanes: Table, pool: Ints, label: int, limits: Ints, compared: Ints, stages: Ints, settings: Ints) -> None:
-    """Numbers that are nowhere higher for a label that dominates. They only choose which pairs are worth comparing."""
-    cost, stage, left = pool[label, at.COST], pool[label, at.STAGE], pool[label, at.LEFT]
-    work_priced = limits[at.WORK, at.UNDER] * min(pool[label, at.WORK], limits[at.WORK, at.TARGET])
-    lanes[0], lanes[1] = cost >> settings[at.VALUE_BITS], (cost - work_priced) >> settings[at.VALUE_BITS]
-    lanes[2], lanes[3] = -left, pool[label, at.PIECES] if limits[at.PIECES, at.MOST] < UNLIMITED else 0
-    for lane in range(4, LANES):
-        lanes[lane] = 0
-    most_window = min(UNREACHABLE, max(stages[stage, at.BREAK_MOST], stages[stage, at.END_MOST]))
-    lanes[4] = max(pool[label, at.WINDOW], most_window - left) if most_window < UNREACHABLE else 0
-    for index in range(len(compared)):
-        column = compared[index]
-        value, most = pool[label, column], limits[column, at.MOST]
-        lanes[5] += max(0, limits[column, at.LEAST] - value)
-        if most < UNLIMITED and column != at.PIECES:
-            lane = 4 if column == at.BALANCE else 6 if column >= at.PIECE_TIME else 7
-            lanes[lane] += max(value, most - max(1, left) * limits[column, at.GROWTH])
-
-
-@helper
-def file_label(
-    pool: Ints,
-    new: int,
-    keys: Ints,
-    key: int,
-    sketches: Table,
-    first: int,
-    clock: int,
-    beam: int,
-    limits: Ints,
-    compared: Ints,
-    stages: Ints,
-    settings: Ints,
-) -> int:
+def file_label(pool: Ints, new: int, key: int, first: int, lists: Lists, rules: Rules, day: DayRules | None) -> int:
     """Let the `new` label meet those of its key. `first` is its node's first label."""
-    own = (new - first) & (SKETCHES - 1)
-    if settings[at.IS_LAST]:
-        pool[new, at.LEFT] = time_left(pool, new, clock, limits, stages, settings)
-    else:
-        pool[new, at.LEFT] = min(settings[at.LATEST_END] - clock, limits[at.TIME, at.MOST] - pool[new, at.TIME])
-    _sketch(sketches[own], pool, new, limits, compared, stages, settings)
-    ours = load(sketches, own * LANES)
+    keys, beam, own = lists.keys, lists.beam, (new - first) & (SKETCHES - 1)
+    _sketch(pool, new, own, lists, rules, day)
     rival, previous, met, worst = keys[key, FIRST_LABEL], -1, 0, new
     while rival >= 0 and met < (beam or MOST_RIVALS):
-        theirs = load(sketches, ((rival - first) & (SKETCHES - 1)) * LANES)
-        following = pool[rival, at.NEXT]
-        beaten = -1
-        for turn in range(not is_at_most(theirs, ours), 1 + is_at_most(ours, theirs)):
+        other, following, beaten = (rival - first) & (SKETCHES - 1), pool[rival, at.NEXT], -1
+        for turn in range(not _may_dominate(other, own, lists, day), 1 + _may_dominate(own, other, lists, day)):
             a, b = (new, rival) if turn else (rival, new)
-            if _dominates(pool, a, b, limits, compared, stages, settings):
+            if _dominates(pool, a, b, rules, day):
                 beaten = b
                 break
         if beaten == new:
-            return at.DOMINATED
+            return DOMINATED
         if beaten == rival:
             pool[rival, at.BOUND] = NO_BOUND
             if previous < 0:
@@ -109,21 +101,47 @@ def file_label(
                 worst = rival
         rival = following
     if beam and met == beam:
-        keys[key, CUTOFF] = pool[worst, at.BOUND]
-        copy(pool, worst, pool, new)
+        keys[key, CUTOFF], place = pool[worst, at.BOUND], (worst - first) & (SKETCHES - 1)
+        copy(pool, worst, pool, new, day)
         for lane in range(LANES):
-            sketches[(worst - first) & (SKETCHES - 1), lane] = sketches[own, lane]
-        return at.CROWDED
+            lists.sketches[place, lane] = lists.sketches[own, lane]
+            if day is not None:
+                lists.day_sketches[place, lane] = lists.day_sketches[own, lane]
+        return CROWDED
     pool[new, at.NEXT], keys[key, FIRST_LABEL] = keys[key, FIRST_LABEL], new
-    return at.ADDED
+    return ADDED
 
 
 @helper
-def drop_dominated(pool: Ints, first: int, end: int) -> int:
+def drop_dominated(pool: Ints, first: int, end: int, day: DayRules | None) -> int:
     """Close the gaps among these labels, and return their new end."""
     kept = first
     for label in range(first, end):
         if pool[label, at.BOUND] < NO_BOUND:
-            copy(pool, kept, pool, label)
+            copy(pool, kept, pool, label, day)
             kept += 1
     return kept
+
+
+@helper
+def sort_labels(pool: Ints, first: int, end: int, column: int, day: DayRules | None) -> None:
+    """By Shell's method on their numbers, so that each label moves once. The row at `end` must be spare."""
+    for label in range(first, end):
+        pool[label, at.NEXT] = label
+    stride = end - first
+    while stride > 1:
+        stride = max(1, stride * 5 // 11 if stride > 4 else 1)
+        for label in range(first + stride, end):
+            moved, place = pool[label, at.NEXT], label
+            while place - stride >= first and pool[pool[place - stride, at.NEXT], column] > pool[moved, column]:
+                pool[place, at.NEXT] = pool[place - stride, at.NEXT]
+                place -= stride
+            pool[place, at.NEXT] = moved
+    for label in range(first, end):
+        place, origin = end, label
+        while pool[label, at.NEXT] != label or place != end:  # one cycle, through the spare row
+            copy(pool, place, pool, origin, day)
+            if origin == end:
+                break
+            place, origin = origin, pool[origin, at.NEXT]
+            pool[place, at.NEXT], origin = place, end if origin == label else origin

@@ -14,11 +14,11 @@ from dscert.options import Options, Stop
 from dscert.pricing.costs import Costs
 from dscert.pricing.engine import Effort, Finding, Found, Search
 from dscert.pricing.labels import layout as at
-from dscert.pricing.labels.bounds import Bounds
+from dscert.pricing.labels.bounds.tables import Bounds
 from dscert.pricing.labels.crew import Crew
 from dscert.pricing.labels.layers import Grain, Layers
 from dscert.pricing.labels.layout import Ints
-from dscert.pricing.labels.network import NO_ELEMENT, Network
+from dscert.pricing.labels.network import NO_ELEMENT, Needs, Network
 from dscert.pricing.labels.sweep import Sweep, sweep
 from dscert.pricing.prices import Prices, Trial
 from dscert.pricing.relaxation import Relaxation
@@ -36,7 +36,7 @@ class LabelEngine:
         self.crew = Crew(options)
         self._lock = threading.Lock()
         self._costs: Costs | None = None
-        self._networks: dict[int, Network] = {}
+        self._networks: dict[Needs, Network] = {}
         self._gains: dict[Network, tuple[Prices, Ints]] = {}
 
     def open(self, prices: Prices, relaxation: Relaxation, effort: Effort) -> Search:
@@ -107,13 +107,13 @@ class LabelEngine:
         return min(floor, ceiling), None
 
     def priced_network(self, prices: Prices, duty_type: DutyType) -> tuple[Network, Ints]:
-        shortest_piece = duty_type.piece_duration.min or 0
+        needs = Needs.of(duty_type)
         with self._lock:
             if self._costs is not prices.costs:
                 self._costs, self._networks, self._gains = prices.costs, {}, {}
-            if shortest_piece not in self._networks:
-                self._networks[shortest_piece] = Network(prices.costs, shortest_piece)
-            network = self._networks[shortest_piece]
+            if needs not in self._networks:
+                self._networks[needs] = Network(prices.costs, needs)
+            network = self._networks[needs]
             if network not in self._gains or self._gains[network][0] is not prices:
                 self._gains[network] = prices, network.gains(prices)
             return network, self._gains[network][1]

@@ -1,196 +1,208 @@
-"""The kernel that sets labels through one layer, node by node.
+"""The kernel that sets labels through one layer, node by node. It names no rule.
 
 A label goes for one of three reasons. It breaks a limit that later arcs cannot mend; its bound shows that no duty
 which begins so is below the ceiling; or another label at its node dominates it. With a beam it may also go for being
 among the worst, and the result then says that it proves nothing.
 """
 
-import numpy as np
-from numpy.typing import NDArray
+from typing import NamedTuple
 
-from dscert.compiler import LANES, add, greater, helper, item, kernel, least, lesser, load, ramp, within
+from dscert.compiler import helper, kernel
+from dscert.pricing.labels import dominance
 from dscert.pricing.labels import layout as at
-from dscert.pricing.labels.backward import bucket, is_worth_trying, owed
-from dscert.pricing.labels.dominance import CUTOFF, FIRST_LABEL, KEY_NODE, KEYS, drop_dominated, file_label
-from dscert.pricing.labels.layout import NO_BOUND, UNLIMITED, UNREACHABLE, Ints, Table
-from dscert.pricing.labels.steps import begin_piece, copy, end_part, extend, time_left, within_maxima
+from dscert.pricing.labels.bounds import paid, views
+from dscert.pricing.labels.dominance import CUTOFF, FIRST_LABEL, KEY_NODE, KEYS, Lists
+from dscert.pricing.labels.layout import NO_BOUND, UNREACHABLE, Graph, Ints, Junction, Move
+from dscert.pricing.labels.rules import breaks, part
+from dscert.pricing.labels.rules import day as days
+from dscert.pricing.labels.rules.day import DayRules
+from dscert.pricing.labels.rules.part import Rules
+from dscert.pricing.labels.rules.pay import HOPE
+from dscert.pricing.labels.rules.totals import TIME
+
+WAYS = 3
 
 
-@helper
-def _least_to_go(
-    tables: Table, row: int, clock: int, used: int, fewest: int, most: int, view: Ints, limits: Ints, settings: Ints
-) -> int:
-    """The bound for a label that has `used` the view's resource, and whose part uses `fewest` to `most` more of it."""
-    bits, cap = settings[at.BUCKET_BITS], view[at.CAP]
-    if settings[at.COUNTS_DOWN]:
-        blur = (1 << bits) - 1
-        first, last = max(0, bucket(clock, cap - most, bits)), bucket(clock, cap - max(0, fewest), bits)
-        # Each further bucket leaves less work, so the price of work rises along a line. All of it is rounded down.
-        most_used = used + cap - (clock & blur) - (first << bits) + blur
-        price = (view[at.HINGED] * (limits[at.WORK, at.TARGET] + view[at.UNCOUNTED] - most_used)) >> settings[
-            at.VALUE_BITS
-        ]
-        rise = (view[at.HINGED] << bits) >> settings[at.VALUE_BITS]
-        entries = ramp(UNREACHABLE, 0)
-        for j in range(first & -LANES, last + 1, LANES):
-            prices = greater(ramp(price + (j - first) * rise, rise), ramp(0, 0))
-            entries = lesser(entries, within(add(load(tables, row + j), prices), ramp(j, 1), first, last, UNREACHABLE))
-        entry = least(entries)
-    else:
-        index = bucket(clock, used, bits)
-        entry = item(tables, row + index) if index < tables.shape[4] else UNREACHABLE
-    return entry << settings[at.VALUE_BITS] if entry <= UNREACHABLE // 2 else NO_BOUND
+class Prefixes(NamedTuple):
+    """The labels that ended the part before, exit e's from `first[e]` on, and the time at which each did."""
+
+    labels: Ints
+    first: Ints
+    times: Ints
 
 
-@helper
-def _bound(
-    labels: Ints,
-    old: int,
-    length: int,
-    credited: int,
-    left: int,
-    cost: int,
-    cutoff: int,
-    clock: int,
-    stage: int,
-    tables: Table,
-    row: int,
-    limits: Ints,
-    views: Ints,
-    settings: Ints,
-) -> int:
-    """The best of the views' bounds for the label after one more arc, or any of them that reaches the cutoff."""
-    bound, work = -NO_BOUND, labels[old, at.WORK] + length - credited
-    for view in range(len(views)):
-        if views[view, at.INDEXED_BY] == at.WORK:
-            used, fewest, most = work, 0, min(left, limits[at.WORK, at.MOST] - work)
-        else:
-            used, most = labels[old, at.TIME] + length, left
-            fewest = limits[at.PART_TIME, at.LEAST] - labels[old, at.PART_TIME] - length
-            if settings[at.IS_LAST] and settings[at.PART] == 0 and stage > 0:
-                used = max(used, views[view, at.CAP] - left)
-        to_go = _least_to_go(
-            tables, row + view * tables.strides[0] // 4, clock, used, fewest, most, views[view], limits, settings
-        )
-        bound = max(bound, cost + to_go + views[view, at.LINEAR] * (limits[at.WORK, at.TARGET] - work))
-        if bound >= cutoff:
-            break
-    return bound
+class Search(NamedTuple):
+    """One layer's sweep. It fills `pool` with the labels below `ceiling`, node v's from `first_label[v]` on."""
+
+    graph: Graph
+    junction: Junction
+    rules: Rules
+    guide: views.Guide
+    prefixes: Prefixes
+    pool: Ints
+    first_label: Ints
+    lists: Lists
+    ceiling: int
+    interrupted: Ints
 
 
 @kernel
-def set_labels(
-    pool: Ints,
-    first_label: Ints,
-    keys: Ints,
-    sketches: Table,
-    prefixes: Ints,
-    prefix_ends: Ints,
-    nodes: Ints,
-    edges: Ints,
-    arcs: Ints,
-    weights: Ints,
-    is_open: NDArray[np.bool_],
-    limits: Ints,
-    compared: Ints,
-    stages: Ints,
-    views: Ints,
-    settings: Ints,
-    tables: Table,
-    ceiling: int,
-    beam: int,
-    interrupted: Ints,
-) -> int:
-    """Fill `pool` with the labels below `ceiling`, node v's from `first_label[v]` on. `beam` 0 keeps them all."""
+def set_labels(search: Search, day: DayRules | None, pay_guide: paid.PayGuide | None) -> int:
+    """Returns the outcome."""
+    graph, pool, first_label = search.graph, search.pool, search.first_label
     outcome, new = at.EXACT, 0
-    for node in range(len(nodes) - 1):
-        first_label[node], clock = new, nodes[node, at.CLOCK]
-        is_entry, is_exit = node < settings[at.ENTRIES], node >= settings[at.EXITS]
-        # Each arc in is taken in three ways. An entry has none: its labels come from the prefixes.
-        turns = range(-3, -2) if is_entry else range(3 * nodes[node, at.FIRST_ARC], 3 * nodes[node + 1, at.FIRST_ARC])
-        for turn in turns:
-            arc, way = turn // 3, turn % 3
-            if is_entry:
-                source, begin, end = prefixes, nodes[node, at.FIRST_PREFIX], nodes[node, at.LAST_PREFIX]
-                length, credited, change, weight, due = 0, 0, 1, 0, 0
-            else:
-                tail = arcs[arc, at.TAIL]
-                source, begin, end = pool, first_label[tail], first_label[tail + 1]
-                if begin == end or not is_open[arc] or not is_worth_trying(way, arcs[arc, at.REST], settings):
-                    continue
-                length, credited = clock - nodes[tail, at.CLOCK], arcs[arc, at.REST] if way else 0
-                change, weight = arcs[arc, at.CHANGE], weights[arc] - settings[at.WORK_RATE] * credited
-                due = owed(arcs, arc, length, way, settings)
-            if interrupted[0]:
+    for node in range(len(graph.nodes) - 1):
+        first_label[node] = new
+        source = search.prefixes.labels if node < graph.entries else pool
+        for turn in _turns(node, search):
+            begin, end = _sources(node, turn, search)
+            if begin == end:
+                continue
+            if search.interrupted[0]:
                 return at.INTERRUPTED
+            move = _move(node, turn, search)
+            too_high = search.ceiling - _detour(move, pay_guide)
             for old in range(begin, end):
-                changes = (source[old, at.PIECES] + change - settings[at.PART] - 1) * settings[at.COUNTS_CHANGES]
-                stage, balance = source[old, at.STAGE], source[old, at.BALANCE] + due
-                if changes >= tables.shape[3] or (way == at.MANDATORY and credited < stages[stage, at.BREAK_LENGTH]):
-                    continue
-                gap = clock - prefix_ends[old] if is_entry and settings[at.PART] > 0 else 0
-                left = time_left(source, old, clock - length, limits, stages, settings) - length
-                left = min(left, limits[at.SPREAD, at.MOST] - source[old, at.SPREAD] - gap)
-                if way == at.MANDATORY:
-                    stage = stages[stage, at.NEXT_STAGE]
-                    if stages[stage, at.BREAK_LENGTH] == settings[at.OPTIONAL_BREAK] == UNLIMITED:
-                        left = min(left, stages[stage, at.END_MOST] - arcs[arc, at.POST])
-                if left < 0 or balance > settings[at.REPAID_PER_BREAK] * left:
-                    continue
-
-                # Most labels fail their bound, so it is read before they are built.
-                key = (stage + len(stages) * ((source[old, at.TIME] + length) >> settings[at.KEY_BITS])) & (KEYS - 1)
-                is_crowded = beam and keys[key, KEY_NODE] == node and not is_exit
-                cutoff = min(ceiling, keys[key, CUTOFF]) if is_crowded else ceiling
-                level = max(0, min((balance - edges[node]) >> settings[at.LEVEL_BITS], settings[at.LEVELS] - 1))
-                row = ((node * tables.shape[2] + stage + level) * tables.shape[3] + changes) * tables.shape[4]
-                cost = source[old, at.COST] + weight + settings[at.GAP_RATE] * gap
-                bound = _bound(
-                    source,
-                    old,
-                    length,
-                    credited,
-                    left,
-                    cost,
-                    cutoff,
-                    clock,
-                    stage,
-                    tables,
-                    row,
-                    limits,
-                    views,
-                    settings,
-                )
-                if bound >= cutoff:
-                    continue
-
-                if new == len(pool):
-                    return at.OUT_OF_MEMORY
-                copy(pool, new, source, old)
-                pool[new, at.COST], pool[new, at.BALANCE], pool[new, at.BOUND] = cost, balance, bound
-                pool[new, at.PARENT], pool[new, at.ARC] = -1 - old if is_entry else old, arc
-                if is_entry:
-                    pool[new, at.SPREAD] += gap
-                    begin_piece(pool, new)
-                elif not extend(pool, new, arcs, arc, length, way, limits, stages):
-                    continue
-                if not within_maxima(pool, new, limits, compared, stages):
-                    continue
-                if is_exit and not end_part(pool, new, limits, stages, settings):
-                    continue
-                if is_exit and settings[at.IS_LAST]:  # the best duty stays for each last arc
-                    pool[new, at.BOUND], key = pool[new, at.COST], arc & (KEYS - 1)
-                    if pool[new, at.COST] >= ceiling:
-                        continue
-
-                if keys[key, KEY_NODE] != node:
-                    keys[key, KEY_NODE], keys[key, FIRST_LABEL], keys[key, CUTOFF] = node, -1, NO_BOUND
-                first = first_label[node]
-                fate = file_label(
-                    pool, new, keys, key, sketches, first, clock, beam, limits, compared, stages, settings
-                )
-                new += fate == at.ADDED
-                outcome = at.NARROWED if fate == at.CROWDED else outcome
-        new = drop_dominated(pool, first_label[node], new)
-    first_label[len(nodes) - 1] = new
+                if pay_guide is not None:  # noqa: SIM102 - numba drops only a test that stands alone
+                    if source[old, HOPE] >= too_high:
+                        if move.is_gate:
+                            continue
+                        break  # a node's labels are sorted by their hope
+                new, fate = _extend(source, old, node, move, new, search, day, pay_guide)
+                if fate == at.OUT_OF_MEMORY:
+                    return fate
+                outcome = max(outcome, fate)
+        new = dominance.drop_dominated(pool, first_label[node], new, day)
+        if pay_guide is not None:
+            dominance.sort_labels(pool, first_label[node], new, HOPE, day)
+    first_label[len(graph.nodes) - 1] = new
     return outcome
+
+
+@helper
+def _turns(node: int, search: Search) -> range:
+    """An entry's gates, or else each arc in with each way to credit its rest."""
+    nodes, first_gate = search.graph.nodes, search.junction.first_gate
+    if node < search.graph.entries:
+        return range(first_gate[node], first_gate[node + 1])
+    return range(WAYS * nodes[node, at.FIRST_ARC], WAYS * nodes[node + 1, at.FIRST_ARC])
+
+
+@helper
+def _sources(node: int, turn: int, search: Search) -> tuple[int, int]:
+    """The range of the labels, or of the prefixes, that take the turn."""
+    graph, gates, first_prefix = search.graph, search.junction.gates, search.prefixes.first
+    if node < graph.entries:
+        return first_prefix[gates[turn, at.FIRST_EXIT]], first_prefix[gates[turn, at.BEYOND_EXIT]]
+    arc, way = turn // WAYS, turn % WAYS
+    begin, end = search.first_label[graph.arcs[arc, at.TAIL]], search.first_label[graph.arcs[arc, at.TAIL] + 1]
+    is_open = begin < end and graph.is_open[arc]
+    return begin, end if is_open and breaks.is_worth_trying(
+        way, graph.arcs[arc, at.REST], search.rules.breaks
+    ) else begin
+
+
+@helper
+def _move(node: int, turn: int, search: Search) -> Move:
+    graph, clock = search.graph, search.graph.nodes[node, at.CLOCK]
+    if node < graph.entries:
+        gate, weight = search.junction.gates[turn], search.junction.weights[turn]
+        return Move(True, turn, at.NOT_CREDITED, clock, gate[at.GATE_WORK], 0, 0, gate[at.GATE_POST], 0, 1, weight)
+    number, way = turn // WAYS, turn % WAYS
+    arc = graph.arcs[number]
+    length, rest, credited = clock - graph.nodes[arc[at.TAIL], at.CLOCK], arc[at.REST], arc[at.REST] if way else 0
+    weight = graph.weights[number] - search.rules.work_rate * credited
+    return Move(False, number, way, clock, length, rest, credited, arc[at.POST], arc[at.DRIVE], arc[at.CHANGE], weight)
+
+
+@helper
+def _detour(move: Move, pay_guide: paid.PayGuide | None) -> int:
+    if pay_guide is None:
+        return 0
+    detour: int = pay_guide.gate_detours[move.number] if move.is_gate else pay_guide.detours[move.number]
+    return min(detour, UNREACHABLE) << pay_guide.axes.value_bits
+
+
+@helper
+def _extend(
+    source: Ints,
+    old: int,
+    node: int,
+    move: Move,
+    new: int,
+    search: Search,
+    day: DayRules | None,
+    pay_guide: paid.PayGuide | None,
+) -> tuple[int, int]:
+    """Take one label through the move, and file what comes of it at `new`. Returns the next free row and an outcome."""
+    rules, pool, lists, is_exit = search.rules, search.pool, search.lists, node >= search.graph.exits
+    gap = move.clock - move.length - search.prefixes.times[old] if move.is_gate and rules.part > 0 else 0
+    stage, balance, left = part.preview(source, old, move, gap, rules)
+    row = views.row_of(source, old, node, move, stage, balance, rules, search.guide)
+    if left < 0 or row < 0:
+        return new, at.EXACT
+
+    # Most labels fail their bound, so it is read before they are built.
+    key = (stage + len(rules.breaks.stages) * ((source[old, TIME] + move.length) >> lists.key_bits)) & (KEYS - 1)
+    is_crowded = lists.beam and lists.keys[key, KEY_NODE] == node and not is_exit
+    cutoff = min(search.ceiling, lists.keys[key, CUTOFF]) if is_crowded else search.ceiling
+    cost = source[old, at.COST] + move.weight + search.junction.rate * gap
+    hopeful = cost - days.most_saved(move, day)
+    bound = hopeful + views.to_go(source, old, move, row, stage, left, cutoff - hopeful, rules, search.guide)
+    if bound >= cutoff:
+        return new, at.EXACT
+
+    outcome, forks = at.EXACT, days.forks(source, old, move, gap, day)
+    for declined in range(forks + 1):
+        if declined & ~forks:
+            continue
+        if new + 1 >= len(pool):
+            return new, at.OUT_OF_MEMORY
+        dominance.copy(pool, new, source, old, day)
+        pool[new, at.COST], pool[new, at.BOUND] = cost, bound
+        pool[new, at.PARENT], pool[new, at.ARC] = (-1 - old, at.NO_ARC) if move.is_gate else (old, move.number)
+        if _is_built(new, node, move, gap, declined, search, day, pay_guide) and pool[new, at.BOUND] < cutoff:
+            fate = _file(new, node, move.number if is_exit and rules.is_last else key, search, day)
+            new += fate == dominance.ADDED
+            outcome = at.NARROWED if fate == dominance.CROWDED else outcome
+    return new, outcome
+
+
+@helper
+def _is_built(
+    new: int,
+    node: int,
+    move: Move,
+    gap: int,
+    declined: int,
+    search: Search,
+    day: DayRules | None,
+    pay_guide: paid.PayGuide | None,
+) -> bool:
+    """Let the rules make their step, and at an exit close. False if the label breaks one."""
+    rules, pool = search.rules, search.pool
+    if not (
+        part.step(pool, new, move, gap, search.graph.arcs, rules) and days.step(pool, new, move, gap, declined, day)
+    ):
+        return False
+    if pay_guide is not None:
+        pool[new, at.LEFT] = part.duty_left(pool, new, move.clock, rules)
+        pool[new, HOPE] = paid.hope(pool, new, node, move.clock, rules.is_last, pay_guide)
+        pool[new, at.BOUND] = max(pool[new, at.BOUND], pool[new, HOPE])
+    if node >= search.graph.exits:
+        if not (days.close(pool, new, rules.is_last, day) and part.close(pool, new, rules)):
+            return False
+        if rules.is_last:
+            pool[new, at.BOUND] = pool[new, at.COST]
+    pool[new, at.LEFT] = part.duty_left(pool, new, move.clock, rules)
+    return True
+
+
+@helper
+def _file(new: int, node: int, key: int, search: Search, day: DayRules | None) -> int:
+    """A finished duty's key is its last arc, so that the best one stays for each."""
+    lists, pool = search.lists, search.pool
+    key = (key if lists.beam else days.finer_key(pool, new, key, day)) & (KEYS - 1)
+    if lists.keys[key, KEY_NODE] != node:
+        lists.keys[key, KEY_NODE], lists.keys[key, FIRST_LABEL], lists.keys[key, CUTOFF] = node, -1, NO_BOUND
+    return dominance.file_label(pool, new, key, search.first_label[node], lists, search.rules, day)

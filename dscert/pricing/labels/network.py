@@ -1,6 +1,7 @@
 """The instance as nodes and arcs in which each arc holds at most one rest.
 
-Entries stand for the times at which a part can start, and exits for those at which it can end. Between them lie the
+Entries stand for the times at which a part can start, and exits for those at which it can end. For linked parts, an
+element has an entry and an exit of its own where a link could join it to another part. Between them lie the
 elements in their order: one node at an element's end, and one more before its rest if it has any. A sign-on or
 sign-off that offers no choice has no node and is folded into its arcs. A node has a copy for each length that a
 piece can have there while it is still too short to end, so that the backward bounds know that limit too.
@@ -8,23 +9,55 @@ piece can have there while it is still too short to end, so that the backward bo
 
 from collections.abc import Iterable, Sequence
 from operator import attrgetter
+from typing import NamedTuple, Self
 
 import numpy as np
-from numpy.typing import NDArray
 
-from dscert.model import ANYWHERE, Element, Link, position_bit
+from dscert.model import ANYWHERE, DutyType, Element, Limit, Link, position_bit
 from dscert.pricing.costs import Costs
 from dscert.pricing.labels import layout as at
-from dscert.pricing.labels.layout import Ints
+from dscert.pricing.labels.layout import UNLIMITED, Ints, Mask
+from dscert.pricing.labels.rules.totals import span
 from dscert.pricing.prices import Prices
 
 NO_ELEMENT = -1
 MOST_COPIES = 6
+_KINDS = {"stay": 0, "change": 1, "split": 2}
+
+
+class Needs(NamedTuple):
+    """Duty types that agree in these share a network."""
+
+    shortest_piece: int
+    linked_parts: bool
+    whole_gaps: bool
+
+    @classmethod
+    def of(cls, duty_type: DutyType) -> Self:
+        whole_gaps = any(rule.whole_gap for rule in duty_type.all_driving_rules)
+        return cls(duty_type.piece_duration.min or 0, duty_type.linked_parts, whole_gaps)
+
+
+class Gates(NamedTuple):
+    """A `Junction` before it is priced."""
+
+    first_gate: Ints
+    gates: Ints
+    cost: Ints
+
+
+class _Joins(NamedTuple):
+    """The links that might lead from part to part, by their entry."""
+
+    link: Ints
+    entry: Ints
+    rest: Ints
+    gates: Ints
 
 
 class Network:
-    def __init__(self, costs: Costs, shortest_piece: int) -> None:
-        instance, tick = costs.instance, costs.tick
+    def __init__(self, costs: Costs, needs: Needs) -> None:
+        instance, self._tick = costs.instance, (tick := costs.tick)
         elements, links = list(instance.elements.values()), list(instance.links.values())
         self.ids = list(instance.elements)
         number = {name: index for index, name in enumerate(self.ids)}
@@ -32,24 +65,38 @@ class Network:
         start, end, rest, driving = (_column(elements, key) // tick for key in ("start", "end", "rest", "driving"))
         can_start, can_end = _column(elements, "can_start") > 0, _column(elements, "can_end") > 0
         source, target = _ints([number[k.source] for k in links]), _ints([number[k.target] for k in links])
-        link_rest, change = _column(links, "rest") // tick, _ints([k.kind == "change" for k in links])
+        link_rest, link_travel = (_column(links, key) // tick for key in ("rest", "travel_after"))
+        kind, gap = _ints([_KINDS[k.kind] for k in links]), start[target] - end[source]
+        change, inner = (kind == _KINDS["change"]).astype(np.int64), np.flatnonzero(kind != _KINDS["split"])
+        self.rests_never_drive = bool((driving <= end - start - rest).all())
 
-        def touched(ends: Ints) -> NDArray[np.bool_]:
+        def touched(ends: Ints) -> Mask:
             return np.bincount(ends, minlength=len(elements)) > 0
 
-        choice = (link_rest > 0) | (change > 0)
+        choice = (link_rest > 0) | (change > 0) | ((gap > 0) & needs.whole_gaps)
         sign_on = can_start & ~can_end & (rest == 0) & ~touched(target) & ~touched(source[choice])
         sign_off = can_end & ~can_start & (rest == 0) & ~touched(source) & ~touched(target[choice])
         kept = ~sign_on & ~sign_off
 
-        entry_times, exit_times = np.unique(start[can_start]), np.unique(end[can_end])
+        joins = np.flatnonzero((link_rest > 0) & needs.linked_parts)
+        joins = joins[np.argsort(target[joins], kind="stable")]
+        resumed, paused = np.flatnonzero(touched(target[joins])), np.flatnonzero(touched(source[joins]))
+        start_times, end_times = np.unique(start[can_start]), np.unique(end[can_end])
+        self.entry_times, self.exit_times = np.append(start_times, start[resumed]), np.append(end_times, end[paused])
+        self._starts, self._ends = len(start_times), len(end_times)
+        own_entry = self._starts + np.searchsorted(resumed, target[joins])
+        own_exit = self._ends + np.searchsorted(paused, source[joins])
+        gates = np.stack([own_exit, own_exit + 1, (gap - link_rest)[joins], link_travel[joins]], axis=1)
+        self._joins = _Joins(joins, own_entry, link_rest[joins], gates)
+        self._gates: dict[tuple[DutyType, bool], Gates] = {}
+
         node_counts = kept * (1 + (rest > 0))
-        self.entries = len(entry_times)
+        self.entries = len(self.entry_times)
         self.exits = self.entries + int(node_counts.sum())
         after_rest = self.entries + np.cumsum(node_counts) - 1
         before_rest = after_rest - (rest > 0)
-        entry, exit_ = np.searchsorted(entry_times, start), self.exits + np.searchsorted(exit_times, end)
-        self.clock = np.concatenate([entry_times, np.zeros(self.exits - self.entries, np.int64), exit_times])
+        entry, exit_ = np.searchsorted(start_times, start), self.exits + np.searchsorted(end_times, end)
+        self.clock = np.concatenate([self.entry_times, np.zeros(self.exits - self.entries, np.int64), self.exit_times])
         self.clock[after_rest[kept]], self.clock[before_rest[kept]] = end[kept], (end - rest)[kept]
 
         first, last, resting = (np.flatnonzero(kept & flag) for flag in (can_start, can_end, rest > 0))
@@ -58,19 +105,21 @@ class Network:
             (entry[first], before_rest[first], NO_ELEMENT, first, -1, 0, 0),
             (before_rest[resting], after_rest[resting], NO_ELEMENT, NO_ELEMENT, -1, rest[resting], 0),
             (after_rest[last], exit_[last], NO_ELEMENT, NO_ELEMENT, -1, 0, 0),
+            (self._starts + np.arange(len(resumed)), before_rest[resumed], NO_ELEMENT, resumed, -1, 0, 0),
+            (after_rest[paused], self.exits + self._ends + np.arange(len(paused)), NO_ELEMENT, NO_ELEMENT, -1, 0, 0),
             (
-                np.where(sign_on, entry, after_rest)[source],
-                np.where(sign_off, exit_, before_rest)[target],
-                np.where(sign_on[source], source, NO_ELEMENT),
-                target,
-                np.arange(len(links)),
-                link_rest,
-                (end - rest - start)[target],
+                np.where(sign_on, entry, after_rest)[source[inner]],
+                np.where(sign_off, exit_, before_rest)[target[inner]],
+                np.where(sign_on[source], source, NO_ELEMENT)[inner],
+                target[inner],
+                inner,
+                link_rest[inner],
+                (end - rest - start)[target[inner]],
             ),
         ]
         rows = np.concatenate([np.stack(np.broadcast_arrays(*group), axis=1) for group in groups])
-        if shortest_piece > 0:
-            rows = self._with_young_pieces(rows, np.append(change, 0)[rows[:, 4]] > 0, shortest_piece // tick)
+        if needs.shortest_piece > 0:
+            rows = self._with_young_pieces(rows, np.append(change, 0)[rows[:, 4]] > 0, needs.shortest_piece // tick)
         rows = rows[np.argsort(rows[:, 1], kind="stable")]
         self.head, self.worked, link = rows[:, 1], rows[:, 2:4], rows[:, 4]
 
@@ -85,14 +134,17 @@ class Network:
             return _ints([costs.units(item.cost) if item.cost else 0 for item in items])
 
         self.arcs = np.empty((len(rows), at.ARC_WIDTH), np.int64)
-        travel = np.append(_column(links, "travel_after") // tick, 0)[link]
+        travel = np.append(link_travel, 0)[link]
         self.arcs[:, at.TAIL], self.arcs[:, at.REST] = rows[:, 0], rows[:, 5]
         self.arcs[:, at.TRAVEL], self.arcs[:, at.POST] = travel, travel + rows[:, 6]
         self.arcs[:, at.DRIVE] = of_elements(driving, 0).sum(axis=1)
         self.arcs[:, at.CHANGE] = np.append(change, 0)[link]
         self.arcs[:, at.MAY_PRECEDE], self.arcs[:, at.MAY_FOLLOW] = allowed("pieces_before"), allowed("pieces_after")
         self.length = self.clock[self.head] - self.clock[rows[:, 0]]
-        self.cost = of_elements(units(elements), 0).sum(axis=1) + np.append(units(links), 0)[link]
+        self.gaps = np.where(link >= 0, np.append(gap, 0)[link], rows[:, 5])
+        self.limits_pieces_before = bool((self.arcs[:, at.MAY_PRECEDE] != ANYWHERE).any())
+        self._link_cost = units(links)
+        self.cost = of_elements(units(elements), 0).sum(axis=1) + np.append(self._link_cost, 0)[link]
         self.nodes = np.zeros((len(self.clock) + 1, at.NODE_WIDTH), np.int64)
         self.nodes[:-1, at.CLOCK] = self.clock
         self.nodes[:, at.FIRST_ARC] = np.searchsorted(self.head, np.arange(len(self.nodes)))
@@ -102,12 +154,13 @@ class Network:
             return np.append(_ints([item.duty_types is None or item.admits(duty_type) for item in items]), 1)
 
         self._parts_before, self._parts_after = allowed("parts_before"), allowed("parts_after")
+        self._admits_link = {name: admitted(links, name) > 0 for name in instance.rules.duty_types}
         self._admitted = {
-            name: admitted(elements, name)[self.worked].all(axis=1) & (admitted(links, name)[link] > 0)
+            name: admitted(elements, name)[self.worked].all(axis=1) & self._admits_link[name][link]
             for name in instance.rules.duty_types
         }
 
-    def _with_young_pieces(self, rows: Ints, is_change: NDArray[np.bool_], shortest: int) -> Ints:
+    def _with_young_pieces(self, rows: Ints, is_change: Mask, shortest: int) -> Ints:
         """Renumber the nodes and arcs, with copies that no change and no exit may follow.
 
         A node's own number stands for a piece that is long enough, and for any that finds no copy left. The labels
@@ -144,10 +197,38 @@ class Network:
         changes[:, 0], changes[:, 1] = number[changes[:, 0]], number[changes[:, 1]] + copies
         return np.concatenate([stays, changes])
 
-    def open_arcs(self, duty_type: str, parts_before: int, parts_after: int) -> NDArray[np.bool_]:
+    def open_arcs(self, duty_type: str, parts_before: int, parts_after: int) -> Mask:
         before, after = self._parts_before & position_bit(parts_before), self._parts_after & position_bit(parts_after)
-        is_open: NDArray[np.bool_] = self._admitted[duty_type] & (before > 0) & (after > 0)
+        is_open: Mask = self._admitted[duty_type] & (before > 0) & (after > 0)
         return is_open
+
+    def gates(self, duty_type: DutyType, is_first: bool) -> Gates:
+        """Into a part. The first has them from one exit that stands for the empty duty."""
+        if (duty_type, is_first) not in self._gates:
+            entries, gates, cost = self._gates_into(duty_type, is_first)
+            first_gate = np.searchsorted(entries, np.arange(self.entries + 1))
+            self._gates[duty_type, is_first] = Gates(first_gate, gates, cost)
+        return self._gates[duty_type, is_first]
+
+    def _gates_into(self, duty_type: DutyType, is_first: bool) -> tuple[Ints, Ints, Ints]:
+        (least, most), joins = span(duty_type.part_gap, self._tick), self._joins
+        if duty_type.linked_parts and not is_first:
+            usable = self._admits_link[duty_type.name][joins.link] & (joins.rest >= least) & (joins.rest <= most)
+            return joins.entry[usable], joins.gates[usable], self._link_cost[joins.link[usable]]
+        starts = self.entry_times[: self._starts]
+        entries = np.flatnonzero(self._within(starts, duty_type.start if is_first else Limit()))
+        gates = np.zeros((len(entries), at.GATE_WIDTH), np.int64)
+        exits = (0, 1) if is_first else np.searchsorted(self.exit_times, starts[:, None] - [most, max(1, least) - 1])
+        gates[:, at.FIRST_EXIT : at.BEYOND_EXIT + 1] = exits
+        return entries, gates, np.zeros(len(entries), np.int64)
+
+    def may_end(self, duty_type: DutyType) -> Mask:
+        """The exits at which a duty can."""
+        return self._within(self.exit_times, duty_type.end) & (np.arange(len(self.exit_times)) < self._ends)
+
+    def _within(self, times: Ints, limit: Limit) -> Mask:
+        earliest, latest = span(limit, self._tick, least=-UNLIMITED)
+        return (times >= earliest) & (times <= latest)
 
     def gains(self, prices: Prices) -> Ints:
         """Each element's, and 0 for `NO_ELEMENT`."""

@@ -1,23 +1,25 @@
 """One sweep of labels through all parts. What ends a part under any rule is the prefix of the next under every rule."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from dscert.compiler import LANES
 from dscert.model import ANYWHERE
 from dscert.options import Stop
 from dscert.pricing.labels import layout as at
-from dscert.pricing.labels.bounds import Bounds
+from dscert.pricing.labels.bounds.paid import PayGuide
+from dscert.pricing.labels.bounds.tables import Bounds
+from dscert.pricing.labels.bounds.views import Guide
 from dscert.pricing.labels.crew import Crew
-from dscert.pricing.labels.dominance import KEY_WIDTH, KEYS, SKETCHES
-from dscert.pricing.labels.forward import set_labels
+from dscert.pricing.labels.dominance import Lists
+from dscert.pricing.labels.forward import Prefixes, Search, set_labels
 from dscert.pricing.labels.layers import Layer
-from dscert.pricing.labels.layout import Ints, Table
-
-NO_ARC = -1
+from dscert.pricing.labels.layout import NO_BOUND, Ints, Table
+from dscert.pricing.labels.rules import pay, position
+from dscert.pricing.labels.rules.day import label_width
 
 
 @dataclass(frozen=True)
@@ -39,70 +41,73 @@ class _Trail(NamedTuple):
 
 
 class _Swept(NamedTuple):
-    """One layer's labels: their steps, and those that end the part, which are the last ones, with their times."""
+    """One layer's labels: their steps, those that end the part with their exits, and the least bound at an entry."""
 
     outcome: int
     steps: NDArray[np.int32]
+    ends: Ints
     exits: Ints
-    times: Ints
+    floor: int
 
 
 def sweep(bounds: Bounds, ceiling: int, beam: int, crew: Crew, room: int | None, stop: Stop) -> Sweep:
     """Find duties with a value below `ceiling`. If the outcome is `EXACT` and there is any, the best is among them."""
-    network, nodes = bounds.layers.network, bounds.layers.network.nodes.copy()
-    prefixes, prefix_ends = np.zeros((1, at.LABEL_WIDTH), np.int64), np.zeros(1, np.int64)
-    prefixes[0, at.COST], prefixes[0, at.AFTER] = bounds.layers.constant, ANYWHERE
-    nodes[: network.entries, at.LAST_PREFIX] = bounds.may_start
-    interrupted = np.zeros(1, np.int64)
+    network, interrupted = bounds.layers.network, np.zeros(1, np.int64)
 
-    def through(choice: tuple[Layer, Table]) -> _Swept:
-        layer, tables = choice
-        first_label, keys = np.zeros(len(nodes), np.int64), np.full((KEYS, KEY_WIDTH), -1, np.int64)
-        graph = (prefixes, prefix_ends, nodes, layer.edges, network.arcs, bounds.layers.weights, layer.is_open)
-        rules = (layer.limits, layer.compared, layer.stages, layer.views, layer.settings, tables)
-        with crew.pool(room) as pool:
-            outcome = set_labels(
-                pool,
-                first_label,
-                keys,
-                np.empty((SKETCHES, LANES), np.int32),
-                *graph,
-                *rules,
-                ceiling,
-                beam,
-                interrupted,
-            )
+    def through(prefixes: Prefixes, pay_guide: PayGuide | None, choice: tuple[Layer, Table]) -> _Swept:
+        layer, first_label = choice[0], np.zeros(len(network.nodes), np.int64)
+        guide, lists = Guide(choice[1], layer.scales), Lists.empty(beam, layer.key_bits, layer.scales.value_bits)
+        with crew.pool(room, prefixes.labels.shape[1]) as pool:
+            own = layer.graph, layer.junction, layer.rules, guide, prefixes, pool, first_label, lists
+            outcome = set_labels(Search(*own, ceiling, interrupted), layer.day, pay_guide)
             if outcome > at.NARROWED:
                 first_label.fill(0)
-            labels = pool[: first_label[-1]]
-            steps, exits = (
-                labels[:, at.PARENT : at.ARC + 1].astype(np.int32),
-                labels[first_label[network.exits] :].copy(),
-            )
-        return _Swept(outcome, steps, exits, np.repeat(bounds.exit_times, np.diff(first_label[network.exits :])))
+            labels, firsts = pool[: first_label[-1]], first_label[network.exits :]
+            steps, exits = labels[:, at.PARENT : at.ARC + 1], np.repeat(np.arange(len(firsts) - 1), np.diff(firsts))
+            floor = int(labels[: first_label[network.entries], at.BOUND].min(initial=ceiling))
+            return _Swept(outcome, steps.astype(np.int32), labels[firsts[0] :].copy(), exits, floor)
 
-    trails: list[_Trail] = []
-    outcome, labels = at.EXACT, 0
+    assert bounds.floor is not None
+    if bounds.floor >= ceiling:
+        return Sweep(at.EXACT, ceiling, 0, np.zeros(0, np.int64), [])
+    if (pay_guides := bounds.paid.guides(stop) if bounds.paid else [None] * len(bounds.parts)) is None:
+        return Sweep(at.INTERRUPTED, ceiling, 0, np.zeros(0, np.int64), [])
+    prefixes, trails, outcome, labels = _empty_duty(bounds), list[_Trail](), at.EXACT, 0
     with stop.interrupting(lambda: interrupted.fill(1)):
-        for choices in bounds.parts:
+        for choices, pay_guide in zip(bounds.parts, pay_guides, strict=True):
             # Rules of few stages are the slow ones, so they go first.
-            swept = crew.map(through, sorted(choices, key=lambda choice: len(choice[0].stages)))
+            ordered = sorted(choices, key=lambda choice: len(choice[0].rules.breaks.stages))
+            swept = crew.map(partial(through, prefixes, pay_guide), ordered)
             outcome = max(outcome, *(layer.outcome for layer in swept))
             if outcome > at.NARROWED:
                 return Sweep(outcome, ceiling, labels, np.zeros(0, np.int64), [])
-            offset, ends = 0, []
-            for _, steps, exits, _ in swept:
-                steps[steps[:, 0] >= 0, 0] += offset
-                offset += len(steps)
-                ends.append(np.arange(offset - len(exits), offset))
-            labels += offset
-            times = np.concatenate([layer.times for layer in swept])
-            order = np.argsort(times, kind="stable")
-            prefixes, prefix_ends = np.concatenate([layer.exits for layer in swept])[order], times[order]
-            trails.append(_Trail(np.concatenate([layer.steps for layer in swept]), np.concatenate(ends)[order]))
-            window = bounds.entry_times[:, None] - [bounds.most_gap, bounds.least_gap - 1]
-            nodes[: network.entries, at.FIRST_PREFIX : at.LAST_PREFIX + 1] = np.searchsorted(prefix_ends, window)
-    return Sweep(outcome, ceiling, labels, prefixes[:, at.COST], _trace(trails))
+            if pay_guide and not trails:
+                bounds.floor = max(bounds.floor, min(layer.floor for layer in swept))
+            prefixes, trail = _joined(swept, network.exit_times)
+            trails.append(trail)
+            labels += len(trail.steps)
+    return Sweep(outcome, ceiling, labels, prefixes.labels[:, at.COST], _trace(trails))
+
+
+def _empty_duty(bounds: Bounds) -> Prefixes:
+    label = np.zeros((1, label_width(bounds.layers.duty_type)), np.int64)
+    label[0, at.COST], label[0, position.AFTER] = bounds.layers.constant, ANYWHERE
+    if bounds.paid:
+        label[0, pay.HOPE] = -NO_BOUND
+    return Prefixes(label, np.arange(2), np.zeros(1, np.int64))
+
+
+def _joined(swept: list[_Swept], exit_times: Ints) -> tuple[Prefixes, _Trail]:
+    offset, ends = 0, []
+    for layer in swept:
+        layer.steps[layer.steps[:, 0] >= 0, 0] += offset
+        offset += len(layer.steps)
+        ends.append(np.arange(offset - len(layer.ends), offset))
+    exits = np.concatenate([layer.exits for layer in swept])
+    order = np.argsort(exits, kind="stable")
+    first = np.searchsorted(exits[order], np.arange(len(exit_times) + 1))
+    prefixes = Prefixes(np.concatenate([layer.ends for layer in swept])[order], first, exit_times[exits[order]])
+    return prefixes, _Trail(np.concatenate([layer.steps for layer in swept]), np.concatenate(ends)[order])
 
 
 def _trace(trails: list[_Trail]) -> list[Ints]:

@@ -25,9 +25,9 @@ def some_seeds(number):
 
 
 @lru_cache(100)
-def random_prices(seed):
+def random_prices(seed, agreement=None):
     """The prices, and the duals that they come from."""
-    instance = random_instance(seed, tasks=4 + seed % 4)
+    instance = random_instance(seed, tasks=4 + seed % 4, agreement=agreement)
     duals = random_duals(seed, instance)
     return Prices(Costs(instance), duals), duals
 

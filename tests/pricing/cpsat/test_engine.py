@@ -21,8 +21,8 @@ from tests.support.random_instances import enumerated_delta
 from tests.support.shared import ROOT, SHARED, every_shared_case, needs_shared
 
 
-def check_against_enumeration(seed, **options):
-    prices, duals = random_prices(seed)
+def check_against_enumeration(seed, agreement=None, **options):
+    prices, duals = random_prices(seed, agreement)
     engine = CpSatEngine(Options(**options))
     for relaxation, _, costs in enumerated(prices, options.get("relaxation", "exact")):
         standing, delta = solved(engine, prices, relaxation), enumerated_delta(prices.instance, duals, costs)
@@ -73,6 +73,17 @@ def test_running_out_of_room_changes_no_delta(edges, level, seed):
     """Tiny limits make small graphs go the way of large ones: time lines, lattices, probes and halves."""
     with little_room(edges), patch.object(expansion, "MOST_DIRECT_WAITS", 0):
         check_against_enumeration(seed, relaxation=level, presolve="bounds")
+
+
+@pytest.mark.parametrize("seed", some_seeds(24))
+def test_cases_lose_no_duty_of_an_agreement(seed):
+    """By turns with CP-SAT alone, with the presolve on every graph, and with a time line between the parts."""
+    options = {
+        "relaxation": LEVELS[seed % 8] if seed % 8 < 3 else "exact",
+        "presolve": "bounds" if seed % 3 else "none",
+    }
+    with little_room(10_000), patch.object(expansion, "MOST_DIRECT_WAITS", seed % 2 * 1000):
+        check_against_enumeration(seed, True, **options)
 
 
 @pytest.mark.parametrize("seed", some_seeds(20))

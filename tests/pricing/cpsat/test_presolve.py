@@ -47,7 +47,7 @@ def paths_of(share):
 
 def cases(level):
     for seed in some_seeds(40):
-        prices, _ = random_prices(seed)
+        prices, _ = random_prices(seed, agreement=False)
         for _, rung, costs in enumerated(prices, level):
             # Just under the best ratio, the few negative duties are the easiest to lose.
             ratios = sorted({prices.gain(duty) / cost for duty, cost in costs.items() if cost} | {Fraction(0)})

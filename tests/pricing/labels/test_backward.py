@@ -40,5 +40,5 @@ def test_no_kernel_reads_past_the_end_of_a_table(monkeypatch):
     """Such lanes are masked and change no result, so only a crash shows them."""
     expected = list(map(least_values, range(60)))
     fenced = SimpleNamespace(full=full_before_an_unreadable_page, int32=np.int32)
-    monkeypatch.setattr("dscert.pricing.labels.backward.np", fenced)
+    monkeypatch.setattr("dscert.pricing.labels.bounds.views.np", fenced)
     assert list(map(least_values, range(60))) == expected

@@ -79,6 +79,13 @@ def test_bounds_and_dominance_keep_the_best_duty(seed):
     assert_best_duty_is_kept(*enumerated_instance(seed), seed)
 
 
+@settings(max_examples=3 * settings().max_examples)
+@given(seeds)
+def test_rules_for_the_whole_duty_keep_the_best_duty(seed):
+    instance = random_instance(seed, agreement=True)
+    assert_best_duty_is_kept(instance, enumerated_costs(instance), seed)
+
+
 @settings(max_examples=2 * settings().max_examples)
 @given(seeds)
 def test_levels_of_balance_and_sure_breaks_keep_the_best_duty(seed):

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from dscert.pricing.cpsat.cut_loop import CutLoop
-from dscert.pricing.cpsat.graph import SINK, Graph
+from dscert.pricing.cpsat.graph import SINK, Graph, Ints
 from dscert.pricing.cpsat.objective import objective_of
 from dscert.pricing.cpsat.presolve.meters import Meter
 from dscert.pricing.cpsat.presolve.outlook import readings_per_edge
@@ -32,7 +32,9 @@ class Descent:
 
     def __init__(self, loop: CutLoop, graph: Graph, trial: Trial, room: Room, work: Work) -> None:
         self._loop, self._graph, self._trial, self._room, self._work = loop, graph, trial, room, work
-        self._whole = Share.whole(graph, objective_of(loop.rung, graph, trial), stretches_of(loop.rung, graph))
+        objective = objective_of(loop.rung, graph, trial)
+        self._whole = Share.whole(graph, objective, stretches_of(loop.rung, graph))
+        self._objective = objective if loop.rung.reads_rests else None
         self._found: list[Found] = []
         self._growth: dict[int, float] = {}
         self._least_gap = 1
@@ -47,7 +49,7 @@ class Descent:
 
     @property
     def _is_over(self) -> bool:
-        return bool(self._found) or self._work.due
+        return bool(self._found or self._loop.impostor) or self._work.due
 
     def _enter(self, share: Share, floor: int, ceiling: int, held: tuple[int, ...]) -> int:
         """Raise the share's floor, up to the ceiling. `held` are the edges of the shares that wait meanwhile."""
@@ -57,7 +59,7 @@ class Descent:
     def _descend(self, share: Share, floor: int, ceiling: int, held: tuple[int, ...]) -> int:
         meter = None
         while share.lattice.edges > self._room.small_model:
-            self._found += self._loop.negative_duties(self._graph, share.promising_paths(), self._trial)
+            self._judge(list(share.promising_paths()))
             if self._is_over or (meter := self._most_strained(share)) is None:
                 break
             if (finer := share.indexed_by(meter, ceiling, self._room.edges_beside(sum(held)), self._work)) is None:
@@ -73,6 +75,12 @@ class Descent:
                 return self._divide(share, floor, ceiling, (*held, 2 * share.lattice.edges))
         self._leave(share)
         return floor
+
+    def _judge(self, paths: list[Ints]) -> None:
+        self._found += self._loop.negative_duties(self._graph, paths, self._trial)
+        for path in paths if not self._found else ():
+            if self._objective and self._objective.of_path(path) < 0:
+                self._loop.suspect(self._graph, path)
 
     def _divide(self, share: Share, floor: int, ceiling: int, held: tuple[int, ...]) -> int:
         """A lower ceiling goes first. It is far cheaper, finds the best duties, and leaves a floor if time runs out."""

@@ -12,54 +12,52 @@ Most tables count the resource used so far. That of a last part which is not the
 indexed by the cap less what the part still uses. So the part's own limits and the duty's can both be applied to it.
 """
 
-import math
+from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
-from dscert.compiler import LANES, add, helper, item, kernel, least, load, lower, ramp, within
+from dscert.compiler import LANES, add, helper, item, kernel, least, lesser, load, lower, ramp, within
 from dscert.pricing.labels import layout as at
-from dscert.pricing.labels.layout import UNLIMITED, UNREACHABLE, Ints, Table
+from dscert.pricing.labels.bounds.views import CAP, HINGED, INDEXED_BY, LINEAR, UNCOUNTED, Scales, bucket
+from dscert.pricing.labels.layout import UNLIMITED, UNREACHABLE, Graph, Ints, Junction, Table
+from dscert.pricing.labels.rules.breaks import (
+    BREAK_LEAST,
+    BREAK_LENGTH,
+    BREAK_MOST,
+    END_LEAST,
+    END_MOST,
+    NEXT_STAGE,
+    Breaks,
+    is_worth_trying,
+    owed,
+)
+from dscert.pricing.labels.rules.part import Rules
+from dscert.pricing.labels.rules.totals import LEAST, MOST, SPREAD, TARGET, WORK
 
 
-def new_table(*shape: int) -> Table:
-    """All unreachable, with a spare row at both ends, since a read may be shifted by almost as much."""
-    spare = shape[-1]
-    return np.full(math.prod(shape) + 2 * spare, UNREACHABLE, np.int32)[spare:-spare].reshape(shape)
+class Sides(NamedTuple):
+    """One view's rows on both sides of a gap, by exit or entry, changes and bucket."""
+
+    exits: Table
+    exit_times: Ints
+    entries: Table
+    entry_times: Ints
 
 
 @helper
-def bucket(clock: int, resource: int, bits: int) -> int:
-    return (clock >> bits) - ((clock - resource) >> bits)
-
-
-@helper
-def is_worth_trying(way: int, rest: int, settings: Ints) -> bool:
-    if rest >= settings[at.SURE_BREAK]:
-        return way == at.MANDATORY
-    shortest: int = settings[at.OPTIONAL_BREAK if way == at.OPTIONAL else at.SHORTEST_BREAK]
-    return way == at.NOT_CREDITED or rest >= shortest
-
-
-@helper
-def owed(arcs: Ints, arc: int, length: int, way: int, settings: Ints) -> int:
-    """What the arc adds to the balance."""
-    rest = arcs[arc, at.REST]
-    due: int = settings[at.OWED_PER_WORK] * (length - (rest if way else 0))
-    due += settings[at.OWED_PER_DRIVING] * arcs[arc, at.DRIVE]
-    return due - (settings[at.REPAID_PER_BREAK] * rest if way == at.MANDATORY else 0)
+def _owed_along(arcs: Ints, arc: int, length: int, way: int, breaks: Breaks) -> int:
+    rest = arcs[arc, at.REST] if way else 0
+    return owed(length - rest, arcs[arc, at.DRIVE], rest * (way == at.MANDATORY), breaks)
 
 
 @kernel
-def align_levels(edges: Ints, nodes: Ints, arcs: Ints, stages: Ints, settings: Ints) -> None:
+def align_levels(edges: Ints, width: int, graph: Graph, breaks: Breaks) -> None:
     """Move where each node's levels begin, so that staying on the vehicle rounds no balance down. Any edge is valid."""
-    width = 1 << settings[at.LEVEL_BITS]
-    for head in range(settings[at.EXITS] - 1, -1, -1):
+    nodes, arcs = graph.nodes, graph.arcs
+    for head in range(graph.exits - 1, -1, -1):
         for arc in range(nodes[head, at.FIRST_ARC], nodes[head + 1, at.FIRST_ARC]):
             tail = arcs[arc, at.TAIL]
-            if tail >= settings[at.ENTRIES] and not arcs[arc, at.CHANGE]:
-                way = at.MANDATORY if arcs[arc, at.REST] >= stages[0, at.BREAK_LENGTH] else at.NOT_CREDITED
-                due = owed(arcs, arc, nodes[head, at.CLOCK] - nodes[tail, at.CLOCK], way, settings)
+            if tail >= graph.entries and not arcs[arc, at.CHANGE]:
+                way = at.MANDATORY if arcs[arc, at.REST] >= breaks.mandatory else at.NOT_CREDITED
+                due = _owed_along(arcs, arc, nodes[head, at.CLOCK] - nodes[tail, at.CLOCK], way, breaks)
                 edges[tail] = edges[0] + (edges[head] - due - edges[0] + width // 2) % width - width // 2
 
 
@@ -115,46 +113,35 @@ def _note_live_counts(live: Ints, table: Table, head: int) -> bool:
 
 @helper
 def _buckets_of_break(
-    since: int, clock: int, rest: int, post: int, earlier: int, stages: Ints, view: Ints, settings: Ints
+    since: int, clock: int, rest: int, post: int, earlier: int, view: Ints, rules: Rules, scales: Scales
 ) -> tuple[int, int, int]:
     """The tail's first and last bucket that the windows around a mandatory break allow, and the head's first."""
-    bits, by_work, cap = settings[at.BUCKET_BITS], view[at.INDEXED_BY] == at.WORK, view[at.CAP]
-    low, high, floor = 0, UNLIMITED, 0
-    stage = stages[earlier, at.NEXT_STAGE]
-    if not by_work and settings[at.OPTIONAL_BREAK] < UNLIMITED:
+    bits, by_work, cap = scales.bucket_bits, view[INDEXED_BY] == WORK, view[CAP]
+    low, high, floor, stages = 0, UNLIMITED, 0, rules.breaks.stages
+    stage = stages[earlier, NEXT_STAGE]
+    if not by_work and rules.breaks.optional < UNLIMITED:
         return low, high, floor  # time then says nothing of a window's work
-    if settings[at.PART] == 0 and earlier == 0:  # so far, the resource is the first window's work
+    if rules.part == 0 and earlier == 0:  # so far, the resource is the first window's work
         worked = clock - since - post - rest
-        low = bucket(since, stages[0, at.BREAK_LEAST] - worked, bits)
-        high = bucket(since, stages[0, at.BREAK_MOST] - worked, bits)
-    if stages[stage, at.BREAK_LENGTH] == UNLIMITED:
-        if settings[at.COUNTS_DOWN]:  # all that is still to come is the last window's work
+        low = bucket(since, stages[0, BREAK_LEAST] - worked, bits)
+        high = bucket(since, stages[0, BREAK_MOST] - worked, bits)
+    if stages[stage, BREAK_LENGTH] == UNLIMITED:
+        if scales.counts_down:  # all that is still to come is the last window's work
             unwindowed = clock - since - post - (rest if by_work else 0)
-            low = bucket(since, cap - unwindowed - stages[stage, at.END_MOST], bits)
-            high = bucket(since, cap - unwindowed - stages[stage, at.END_LEAST], bits)
-        elif settings[at.IS_LAST] and not by_work:  # what that window's max takes off the cap counts as time used
-            floor = bucket(clock, cap - stages[stage, at.END_MOST] + post, bits)
+            low = bucket(since, cap - unwindowed - stages[stage, END_MOST], bits)
+            high = bucket(since, cap - unwindowed - stages[stage, END_LEAST], bits)
+        elif rules.is_last and not by_work:  # what that window's max takes off the cap counts as time used
+            floor = bucket(clock, cap - stages[stage, END_MOST] + post, bits)
     return max(0, low), high, max(0, floor)
 
 
 @kernel
-def fill_part(
-    table: Table,
-    live: Ints,
-    numbers: Table,
-    nodes: Ints,
-    edges: Ints,
-    arcs: Ints,
-    weights: Ints,
-    is_open: NDArray[np.bool_],
-    stages: Ints,
-    view: Ints,
-    settings: Ints,
-) -> None:
+def fill_part(table: Table, live: Ints, numbers: Table, view: Ints, graph: Graph, rules: Rules, scales: Scales) -> None:
     """Fill the `table` from its exits' rows back to its entries'. `numbers` holds the buckets of a state's rows."""
-    _, states, counts, size = table.shape
-    bits, by_work, cap = settings[at.BUCKET_BITS], view[at.INDEXED_BY] == at.WORK, view[at.CAP]
-    has_levels = settings[at.LEVELS] > 1
+    (_, states, counts, size), (nodes, arcs, weights, is_open, _, _) = table.shape, graph
+    breaks, stages, edges = rules.breaks, rules.breaks.stages, scales.edges
+    bits, by_work, cap = scales.bucket_bits, view[INDEXED_BY] == WORK, view[CAP]
+    has_levels = scales.levels > 1
     for head in range(len(nodes) - 2, -1, -1):
         if not _note_live_counts(live, table, head):
             continue
@@ -163,29 +150,29 @@ def fill_part(
             if not is_open[arc]:
                 continue
             tail, rest, post = arcs[arc, at.TAIL], arcs[arc, at.REST], arcs[arc, at.POST]
-            since, change = nodes[tail, at.CLOCK], arcs[arc, at.CHANGE] * settings[at.COUNTS_CHANGES]
+            since, change = nodes[tail, at.CLOCK], arcs[arc, at.CHANGE] * scales.counts_changes
             top = bucket(since, cap, bits)
             for turn in range(6 if by_work else 3):  # a rest that is no work may shift the bucket in two ways
                 way = turn % 3
                 credited = rest if way else 0
                 paused = credited if by_work else 0
                 lag = (paused >> bits) + turn // 3
-                if not is_worth_trying(way, rest, settings) or lag > -(-paused >> bits):
+                if not is_worth_trying(way, rest, breaks) or lag > -(-paused >> bits):
                     continue
                 shift = (clock >> bits) - (since >> bits) - lag
-                weight = weights[arc] - settings[at.WORK_RATE] * credited
-                weight = (weight - view[at.LINEAR] * (clock - since - credited)) >> settings[at.VALUE_BITS]
-                climb = edges[tail] + owed(arcs, arc, clock - since, way, settings) - edges[head]
-                climb >>= settings[at.LEVEL_BITS]
+                weight = weights[arc] - rules.work_rate * credited
+                weight = (weight - view[LINEAR] * (clock - since - credited)) >> scales.value_bits
+                climb = edges[tail] + _owed_along(arcs, arc, clock - since, way, breaks) - edges[head]
+                climb >>= scales.level_bits
                 for state in range(states):
                     onward, low, high, floor = state, 0, top, 0
                     if has_levels:
                         onward = max(0, min(state + climb, states - 1)) if state else 0
                     elif way == at.MANDATORY:
-                        if rest < stages[state, at.BREAK_LENGTH]:
+                        if rest < stages[state, BREAK_LENGTH]:
                             continue
-                        onward = stages[state, at.NEXT_STAGE]
-                        low, high, floor = _buckets_of_break(since, clock, rest, post, state, stages, view, settings)
+                        onward = stages[state, NEXT_STAGE]
+                        low, high, floor = _buckets_of_break(since, clock, rest, post, state, view, rules, scales)
                         high = min(high, top)
                     row = (tail * states + state) * counts * size
                     origin = ((head * states + onward) * counts + change) * size
@@ -194,26 +181,17 @@ def fill_part(
 
 
 @helper
-def work_price(most_used: int, view: Ints, limits: Ints) -> int:
+def _work_price(most_used: int, view: Ints, limits: Ints) -> int:
     """What is left of the price of work in a duty that uses at most this much. It never rises with the resource."""
-    missing: int = max(0, limits[at.WORK, at.TARGET] - max(0, most_used - view[at.UNCOUNTED]))
-    return int(missing * view[at.HINGED])
+    missing: int = max(0, limits[WORK, TARGET] - max(0, most_used - view[UNCOUNTED]))
+    return int(missing * view[HINGED])
 
 
 @kernel
-def fill_gap(
-    exits: Table,
-    exit_times: Ints,
-    entries: Table,
-    entry_times: Ints,
-    following: Ints,
-    best: Table,
-    limits: Ints,
-    view: Ints,
-    settings: Ints,
-) -> None:
+def fill_gap(sides: Sides, following: Ints, rate: int, best: Table, limits: Ints, view: Ints, scales: Scales) -> None:
     """Carry a part's bounds back over the gap before it. `following[e]` is the range of entries after exit e."""
-    bits, cap, resource = settings[at.BUCKET_BITS], view[at.CAP], view[at.INDEXED_BY]
+    bits, cap, resource = scales.bucket_bits, view[CAP], view[INDEXED_BY]
+    exits, exit_times, entries, entry_times = sides
     blur, (_, counts, size) = (1 << bits) - 1, exits.shape
     for end in range(len(exit_times)):
         clock = exit_times[end]
@@ -223,21 +201,42 @@ def fill_gap(
                 best[j] = UNREACHABLE
             # Bucket i before the gap and bucket j after it make a duty whose total depends on i - j alone. As that
             # falls, the spread admits longer gaps, and `best` gathers the entries that they reach.
-            for difference in range(size - 1, -size if settings[at.COUNTS_DOWN] else size - 2, -1):
+            for difference in range(size - 1, -size if scales.counts_down else size - 2, -1):
                 total = cap + (clock & blur) + difference * (1 << bits)
-                fewest = total - 2 * blur if settings[at.COUNTS_DOWN] else 0
-                if fewest > limits[resource, at.MOST]:
+                fewest = total - 2 * blur if scales.counts_down else 0
+                if fewest > limits[resource, MOST]:
                     continue
-                while entry < following[end, 1] and entry_times[entry] - clock + fewest <= limits[at.SPREAD, at.MOST]:
+                while entry < following[end, 1] and entry_times[entry] - clock + fewest <= limits[SPREAD, MOST]:
                     gap, origin = entry_times[entry] - clock, (entry * counts + count) * size
-                    weight = (settings[at.GAP_RATE] * gap) >> settings[at.VALUE_BITS]
-                    if settings[at.COUNTS_DOWN]:
+                    weight = (rate * gap) >> scales.value_bits
+                    if scales.counts_down:
                         _relax(best, 0, entries, origin, size, 0, weight, bucket(blur, cap, bits) + 1)
                     else:
                         shift = (entry_times[entry] >> bits) - (clock >> bits)
                         for lag in range(gap >> bits, 1 - (-gap >> bits)):
                             _relax(exits, row, entries, origin, size, shift - lag, weight, size)
                     entry += 1
-                if settings[at.COUNTS_DOWN] and total + blur >= limits[resource, at.LEAST]:
-                    price = work_price(total + blur, view, limits) >> settings[at.VALUE_BITS]
+                if scales.counts_down and total + blur >= limits[resource, LEAST]:
+                    price = _work_price(total + blur, view, limits) >> scales.value_bits
                     _relax(exits, row, best, 0, size, -difference, price, size)
+
+
+@kernel
+def fill_links(sides: Sides, junction: Junction, view: Ints, scales: Scales) -> None:
+    """`fill_gap` for linked parts. Their tables count up, and each gate has one exit."""
+    (exits, exit_times, entries, entry_times), bits = sides, scales.bucket_bits
+    _, counts, size = exits.shape
+    for entry in range(len(entry_times)):
+        clock, best = entry_times[entry], ramp(UNREACHABLE, 0)
+        for j in range(0, counts * size, LANES):
+            best = lesser(best, load(entries, entry * counts * size + j))
+        for gate in range(
+            junction.first_gate[entry], junction.first_gate[entry + 1] * (least(best) <= UNREACHABLE // 2)
+        ):
+            end, work = junction.gates[gate, at.FIRST_EXIT], junction.gates[gate, at.GATE_WORK]
+            gap, shift = clock - exit_times[end] - work, (clock >> bits) - (exit_times[end] >> bits)
+            weight = (junction.weights[gate] + junction.rate * gap - view[LINEAR] * work) >> scales.value_bits
+            for count in range(counts):
+                row, origin = (end * counts + count) * size, (entry * counts + count) * size
+                for lag in range(gap >> bits, 1 - (-gap >> bits)):
+                    _relax(exits, row, entries, origin, size, shift - lag, weight, size)

@@ -1,0 +1,241 @@
+"""The table for a duty type with a pay rule. The views know no cap on unpaid rest and no window, and this one does.
+
+It is indexed by node, by what the duty still needs, by the unpaid rest that it still has room for, and by a bucket of
+the paid time that is still to come, cut on `clock + paid time`. Its paths take as much unpaid rest as they can. Room is
+rounded up and the window at the start is dropped, so they get no less than the true ones, which never hurts.
+
+A duty's last ticks before its end are all paid, so the paid time to come tells whether a rest lies too near the end.
+"""
+
+from typing import NamedTuple
+
+from dscert.compiler import (
+    LANES,
+    add,
+    greater,
+    helper,
+    item,
+    kernel,
+    least,
+    lesser,
+    load,
+    lower,
+    ramp,
+    subtract,
+    within,
+)
+from dscert.pricing.labels import layout as at
+from dscert.pricing.labels.layout import NO_BOUND, UNLIMITED, UNREACHABLE, Graph, Ints, Junction, Table
+from dscert.pricing.labels.rules import duty_breaks
+from dscert.pricing.labels.rules.pay import UNPAID, UNTIL_END, UNTIL_PLACED, UNTIL_WHOLE, Pay
+from dscert.pricing.labels.rules.totals import TIME
+
+NOTHING, PLACED_REST, LONG_REST = range(3)
+"""What a duty may need for its unpaid rest to count."""
+
+NEED, LEVEL, ROOM = range(3)
+
+
+class Axes(NamedTuple):
+    """`states` lists each one's need, level and room, a need's from `first[need]` on. A level is `step` ticks."""
+
+    states: Ints
+    first: Ints
+    step: int
+    bucket_bits: int
+    value_bits: int
+    long_rest: int
+    long_gap: int  # the least gap between parts that serves as a long rest
+
+
+class PayGuide(NamedTuple):
+    """A label's hope rises by at least the detour of each arc or gate that it takes, in the table's units."""
+
+    table: Table
+    detours: Table
+    gate_detours: Table
+    axes: Axes
+    pay: Pay
+    breaks: duty_breaks.DutyBreaks
+
+
+class _Step(NamedTuple):
+    """From a tail's rows at the time `since` to a head's at `clock`. With `measures`, the tail's are only compared."""
+
+    tail: int
+    head: int
+    since: int
+    clock: int
+    weight: int
+    measures: bool
+
+
+@helper
+def paid_bucket(clock: int, paid: int, bits: int) -> int:
+    return ((clock + paid) >> bits) - (clock >> bits)
+
+
+@helper
+def _carry(
+    to: Table, source: Table, step: _Step, states: tuple[int, int], unpaid: int, span: tuple[int, int], axes: Axes
+) -> int:
+    """Bring a `span` of the head's buckets back over the step, of which so much is `unpaid`. Returns the detour."""
+    (_, count, size), bits = to.shape, axes.bucket_bits
+    row, origin = (step.tail * count + states[0]) * size, (step.head * count + states[1]) * size
+    shift = (step.clock >> bits) - (step.since >> bits) - (unpaid >> bits)
+    blurs = int(unpaid & ((1 << bits) - 1) != 0)  # it may then lead one bucket lower as well
+    low, high = span[0], min(span[1], size - 1)
+    weight, detours = ramp(step.weight >> axes.value_bits, 0), ramp(UNREACHABLE, 0)
+    for j in range(max(0, low + shift - blurs) & -LANES, min(high + shift + 1, size) if low <= high else 0, LANES):
+        values = within(load(source, origin + j - shift), ramp(j - shift, 1), low, high, UNREACHABLE)
+        later = within(load(source, origin + j - shift + blurs), ramp(j - shift + blurs, 1), low, high, UNREACHABLE)
+        values = add(lesser(values, later), weight)
+        if step.measures:
+            detours = lesser(detours, subtract(values, lesser(load(to, row + j), ramp(UNREACHABLE // 4, 0))))
+        else:
+            lower(to, row + j, values)
+    return least(detours) if step.measures else 0
+
+
+@helper
+def _cut(
+    table: Table, step: _Step, state: int, rest: int, post: int, span: tuple[int, int], pay: Pay, axes: Axes
+) -> int:
+    """The duties that end so soon that only the first of the rest is unpaid. `span` limits how much that is."""
+    (_, count, size), bits, margin = table.shape, axes.bucket_bits, pay.unpaid.before_end - post - rest
+    low, high = paid_bucket(step.clock, max(0, margin + span[0]), bits), paid_bucket(step.clock, margin + span[1], bits)
+    best = UNREACHABLE
+    for j in range(low, min(high + 1, size)):
+        unpaid = min(span[1], ((j + 1) << bits) - 1 - (step.clock & ((1 << bits) - 1)) - margin)
+        entry = item(table, step.head * count * size + j)
+        best = min(best, entry + ((step.weight - pay.slope * unpaid) >> axes.value_bits))
+    j = paid_bucket(step.since, step.clock - step.since + margin, bits)
+    if j >= size or best > UNREACHABLE // 2:
+        return UNREACHABLE
+    if not step.measures:
+        table[step.tail, state, j] = min(table[step.tail, state, j], best)
+    return int(best - table[step.tail, state, j])
+
+
+@helper
+def _along_arc(table: Table, step: _Step, rest: int, post: int, is_last: bool, pay: Pay, axes: Axes) -> int:
+    usual, placed, bits, detour = pay.unpaid, pay.placed, axes.bucket_bits, UNREACHABLE
+    levels = 0 if placed.cap == UNLIMITED else rest // axes.step
+    for state in range(len(axes.states)):
+        need, level, room = axes.states[state, NEED], axes.states[state, LEVEL], axes.states[state, ROOM]
+        unpaid = min(rest, room) if rest >= usual.min_rest else 0
+        fewest = usual.before_end + unpaid - rest - post if unpaid else 0  # paid ticks after the head
+        is_placed = need == PLACED_REST and rest >= placed.min_rest
+        onward = NOTHING if is_placed or (need == LONG_REST and rest >= axes.long_rest) else need
+        after = 0 if unpaid == room else level - levels * (unpaid > 0)
+        if is_placed:
+            fewest = max(fewest, placed.before_end + placed.min_rest - rest - post - axes.states[after, ROOM])
+        low = paid_bucket(step.clock, max(0, fewest), bits) if is_last else 0
+        cheaper = _Step(step.tail, step.head, step.since, step.clock, step.weight - pay.slope * unpaid, step.measures)
+        states = state, axes.first[onward] + after
+        detour = min(detour, _carry(table, table, cheaper, states, unpaid, (low, UNLIMITED), axes))
+        # A duty that ends sooner has part of the rest unpaid, or none. It has no later one that counts.
+        if is_last and unpaid and onward != PLACED_REST:
+            least_part = placed.min_rest + placed.before_end - usual.before_end if is_placed else usual.min_rest
+            if least_part < unpaid and usual.before_end + unpaid > rest + post:
+                detour = min(detour, _cut(table, step, state, rest, post, (least_part, unpaid), pay, axes))
+            most = usual.before_end + usual.min_rest - 1 - rest - post
+            if not is_placed and most >= 0:
+                span = 0, paid_bucket(step.clock, most, bits)
+                detour = min(detour, _carry(table, table, step, (state, axes.first[onward]), 0, span, axes))
+    return detour
+
+
+@helper
+def _is_live(table: Table, node: int) -> bool:
+    """Whether any duty can end from it."""
+    cells, best = table.shape[1] * table.shape[2], ramp(UNREACHABLE, 0)
+    for j in range(node * cells, (node + 1) * cells, LANES):
+        best = lesser(best, load(table, j))
+    return least(best) <= UNREACHABLE // 2
+
+
+@kernel
+def fill_paid(guide: PayGuide, graph: Graph, is_last: bool) -> None:
+    """From the exits' rows back to the entries', and then once more for the detours."""
+    nodes, arcs, table, pay = graph.nodes, graph.arcs, guide.table, guide.pay
+    for measures in (False, True):
+        for head in range(len(nodes) - 2, -1, -1):
+            for arc in range(nodes[head, at.FIRST_ARC], nodes[head + 1, at.FIRST_ARC] * _is_live(table, head)):
+                if graph.is_open[arc]:
+                    tail = arcs[arc, at.TAIL]
+                    step = _Step(tail, head, nodes[tail, at.CLOCK], nodes[head, at.CLOCK], graph.weights[arc], measures)
+                    detour = _along_arc(table, step, arcs[arc, at.REST], arcs[arc, at.POST], is_last, pay, guide.axes)
+                    guide.detours[arc] = detour
+
+
+@kernel
+def fill_paid_gaps(before: Table, guide: PayGuide, graph: Graph, junction: Junction) -> None:
+    """Carry the `guide`'s entries back to the exits in the table of the part `before`."""
+    nodes, gates, axes = graph.nodes, junction.gates, guide.axes
+    for measures in (False, True):
+        for entry in range(graph.entries):
+            for gate in range(
+                junction.first_gate[entry], junction.first_gate[entry + 1] * _is_live(guide.table, entry)
+            ):
+                detour, clock = UNREACHABLE, nodes[entry, at.CLOCK]
+                for end in range(graph.exits + gates[gate, at.FIRST_EXIT], graph.exits + gates[gate, at.BEYOND_EXIT]):
+                    gap = clock - nodes[end, at.CLOCK] - gates[gate, at.GATE_WORK]
+                    weight = junction.weights[gate] + junction.rate * gap
+                    step = _Step(end, entry, nodes[end, at.CLOCK], clock, weight, measures)
+                    for state in range(len(axes.states)):
+                        is_met = axes.states[state, NEED] == LONG_REST and gap >= axes.long_gap
+                        states = state, axes.states[state, LEVEL] if is_met else state
+                        detour = min(detour, _carry(before, guide.table, step, states, gap, (0, UNLIMITED), axes))
+                guide.gate_detours[gate] = detour
+
+
+@helper
+def _least_with(
+    pool: Ints, label: int, row: int, clock: int, cap: int, span: tuple[int, int], cut: int, guide: PayGuide
+) -> int:
+    """The bound under one cap, for a `span` of paid time to come. A duty shorter than `cut` loses unpaid rest."""
+    bits, value_bits, size = guide.axes.bucket_bits, guide.axes.value_bits, guide.table.shape[2]
+    pay, lost = guide.pay, max(0, pool[label, UNPAID] - cap)
+    first, last = paid_bucket(clock, span[0], bits), min(size - 1, paid_bucket(clock, span[1], bits))
+    # Both prices fall along a line from bucket to bucket, and each alone is at most the true one.
+    top = ((last + 1) << bits) - 1 - (clock & ((1 << bits) - 1))
+    under = pay.target - (pool[label, TIME] - pool[label, UNPAID] + lost) - top
+    prices = (pay.hinge * under) >> value_bits, (pay.slope * (cut - lost - top)) >> value_bits
+    falls = (pay.hinge << bits) >> value_bits, (pay.slope << bits) >> value_bits
+    entries = ramp(UNREACHABLE, 0)
+    for j in range(first & -LANES, last + 1 if span[0] <= span[1] else 0, LANES):
+        guarantee = ramp(prices[0] + (last - j) * falls[0], -falls[0])
+        price = greater(greater(guarantee, ramp(prices[1] + (last - j) * falls[1], -falls[1])), ramp(0, 0))
+        entries = lesser(entries, within(add(load(guide.table, row + j), price), ramp(j, 1), first, last, UNREACHABLE))
+    entry = least(entries)
+    return (entry << value_bits) + pay.slope * lost if entry <= UNREACHABLE // 2 else NO_BOUND
+
+
+@helper
+def hope(pool: Ints, label: int, node: int, clock: int, is_last: bool, guide: PayGuide) -> int:
+    """No duty that begins so has a lower value: with no unpaid rest, under the usual cap, or under the higher one."""
+    pay, breaks, axes, (_, states, size) = guide.pay, guide.breaks, guide.axes, guide.table.shape
+    gate, until_placed, best = breaks.gate, pool[label, UNTIL_PLACED], NO_BOUND
+    is_too_late = duty_breaks.lacks(pool, label, gate, duty_breaks.EARLY, breaks)
+    is_too_late = is_too_late and pool[label, TIME] > breaks.rules[gate, duty_breaks.FIRST_BY]
+    first = int(duty_breaks.is_met(pool, label, gate, breaks))
+    for option in range(first, 1 if is_too_late else 2 if pay.placed.min_rest == UNLIMITED else 3):
+        if option == 1 and until_placed == 1:
+            continue
+        cap, need, most = 0 if option == 0 else pay.unpaid.cap if option == 1 else pay.placed.cap, NOTHING, pay.most
+        room = max(0, cap - pool[label, UNPAID])
+        level = 0 if cap == UNLIMITED else min(-(room // -axes.step), axes.first[PLACED_REST] - 1)
+        soonest = pool[label, UNTIL_END]
+        if option == 0 and breaks.rules[gate, duty_breaks.BY_PAID]:
+            most = min(most, breaks.rules[gate, duty_breaks.OVER])
+        elif option == 1 and duty_breaks.lacks(pool, label, gate, duty_breaks.LONG, breaks):
+            need = LONG_REST
+        elif option == 2:
+            need = NOTHING if until_placed else PLACED_REST
+            soonest = max(soonest, until_placed - 1 - axes.states[level, ROOM])
+        paid = pool[label, TIME] - min(cap, pool[label, UNPAID])
+        span = soonest * is_last, min(pool[label, at.LEFT], most - paid)
+        row, cut = (node * states + axes.first[need] + level) * size, pool[label, UNTIL_WHOLE] * is_last
+        best = min(best, _least_with(pool, label, row, clock, cap, span, cut, guide))
+    return best if best == NO_BOUND else int(best + pool[label, at.COST])

@@ -1,0 +1,123 @@
+"""The tables of backward bounds for every layer of a duty with a given number of parts."""
+
+import math
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+
+from dscert.model import BreakRule
+from dscert.options import Stop
+from dscert.pricing.labels.bounds.backward import Sides, fill_gap, fill_links, fill_part
+from dscert.pricing.labels.bounds.paid_tables import PaidTables
+from dscert.pricing.labels.bounds.views import CAP, HINGED, INDEXED_BY, LINEAR, UNCOUNTED, new_table
+from dscert.pricing.labels.crew import Crew
+from dscert.pricing.labels.layers import Layer, Layers
+from dscert.pricing.labels.layout import NO_BOUND, REST, UNLIMITED, UNREACHABLE, Ints, Table
+from dscert.pricing.labels.rules.breaks import END_MOST
+from dscert.pricing.labels.rules.totals import LEAST, PART_TIME, PART_WORK, TARGET, UNDER, WORK, span
+
+
+class Bounds:
+    """`parts[p]` holds a layer and its tables for each rule of part p. No duty has a value below `floor`."""
+
+    def __init__(self, layers: Layers, shape: Sequence[Sequence[BreakRule]]) -> None:
+        self.layers, self._network = layers, layers.network
+        self.parts: list[list[tuple[Layer, Table]]] = []
+        self.floor: int | None = None
+        self._choices = [[layers.layer(part, rule) for rule in rules] for part, rules in enumerate(shape)]
+        self.paid = PaidTables(layers, self._choices) if layers.pay.is_used else None
+        self.bytes = sum(4 * math.prod(self._table_shape(layer)) for choices in self._choices for layer in choices)
+        self.bytes += self.paid.bytes if self.paid else 0
+        self._weights = layers.weights
+        if (pay := layers.pay).is_used:  # the views take every rest for unpaid that might be
+            rests = self._network.arcs[:, REST]
+            self._weights = layers.weights - pay.slope * np.minimum(rests, pay.placed.cap) * (
+                rests >= pay.unpaid.min_rest
+            )
+
+    def _table_shape(self, layer: Layer) -> tuple[int, ...]:
+        states = len(layer.rules.breaks.stages) * layer.scales.levels
+        return len(layer.scales.views), len(self._network.clock), states, self.layers.change_counts, self.layers.buckets
+
+    def fill(self, crew: Crew, stop: Stop) -> None:
+        """`floor` stays None until this has run to its end."""
+        for choices in reversed(self._choices):
+            if stop.due:
+                return
+            gaps = np.minimum.reduce(crew.map(self._over_gap, self.parts[0])) if self.parts else None
+            self.parts.insert(0, list(zip(choices, crew.map(partial(self._fill, gaps=gaps), choices), strict=True)))
+        self.floor = min(self._least_value(*pair) for pair in self.parts[0])
+
+    def _least_value(self, layer: Layer, tables: Table) -> int:
+        may_start = np.diff(layer.junction.first_gate) > 0
+        starts = self._at_entries(layer, tables)[:, may_start, 0, 0].astype(np.int64)
+        starts = starts[:, (starts <= UNREACHABLE // 2).all(axis=0)]
+        values = starts << self.layers.value_bits
+        values += layer.scales.views[:, [LINEAR]] * layer.rules.totals.limits[WORK, TARGET]
+        return self.layers.constant + int(values.max(axis=0).min()) if values.size else NO_BOUND
+
+    def _at_entries(self, layer: Layer, tables: Table) -> Table:
+        """By view, entry, changes and bucket. A part begins at the first stage and owes nothing."""
+        return tables[:, : self._network.entries, min(layer.settled_levels, layer.scales.levels - 1)]
+
+    def _fill(self, layer: Layer, gaps: Table | None) -> Table:
+        layers, graph = self.layers, layer.graph._replace(weights=self._weights)
+        tables = new_table(*self._table_shape(layer))
+        may_end = np.flatnonzero(np.repeat(layer.rules.breaks.stages[:, END_MOST] >= 0, layer.settled_levels))
+        live = np.empty(tables.shape[2], np.int64)
+        numbers = np.tile(np.arange(layers.buckets, dtype=np.int32), layers.change_counts)
+        most_used = self._most_used(self._network.exit_times)
+        for number, (table, view) in enumerate(zip(tables, layer.scales.views, strict=True)):
+            is_cut = most_used >= view[CAP] + (1 << layers.bucket_bits)
+            if layer.rules.part == 0:
+                is_cut |= most_used < self._least_in_part(layer, view)
+            ends = self._at_duty_end(layer, view) if gaps is None else gaps[number]
+            table[graph.exits :, may_end] = np.where(is_cut[:, None], UNREACHABLE, ends)[:, None]
+            fill_part(table, live, numbers, view, graph, layer.rules, layer.scales)
+        return tables
+
+    def _at_duty_end(self, layer: Layer, view: Ints) -> Table:
+        most_used, limits = self._most_used(self._network.exit_times), layer.rules.totals.limits
+        if layer.scales.counts_down:
+            price = np.zeros_like(most_used)
+            is_legal = most_used >= view[CAP]
+        else:
+            least, _, target = limits[WORK, :UNDER]
+            most_work = most_used - view[UNCOUNTED]
+            price = (view[HINGED] * (target - np.clip(most_work, 0, target))) >> self.layers.value_bits
+            is_legal = (most_work >= least) & (most_used >= limits[view[INDEXED_BY], LEAST])
+        is_legal &= self._network.may_end(self.layers.duty_type)[:, None]
+        return np.where(is_legal, price, UNREACHABLE).astype(np.int32)[:, None]
+
+    def _over_gap(self, next_layer: tuple[Layer, Table]) -> Table:
+        (layer, tables), ends, starts = next_layer, self._network.exit_times, self._network.entry_times
+        layers, scales, limits = self.layers, layer.scales, layer.rules.totals.limits
+        exits = new_table(len(tables), len(ends), layers.change_counts, layers.buckets)
+        least_gap, most_gap = span(layers.duty_type.part_gap, layers.tick)
+        least_used = self._most_used(starts) - (1 << layers.bucket_bits) + 1
+        for number, view in enumerate(scales.views):
+            entries = new_table(len(starts), *exits.shape[2:])
+            entries[:] = self._at_entries(layer, tables)[number]
+            if scales.counts_down:
+                is_short = view[CAP] - least_used < self._least_in_part(layer, view)
+                np.copyto(entries, UNREACHABLE, where=is_short[:, None])
+            sides = Sides(exits[number], ends, entries, starts)
+            if layers.duty_type.linked_parts:
+                fill_links(sides, layer.junction, view, scales)
+            else:
+                following = np.searchsorted(starts, ends[:, None] + [max(1, least_gap), most_gap + 1])
+                fill_gap(sides, following, layer.junction.rate, new_table(layers.buckets), limits, view, scales)
+        return exits
+
+    def _most_used(self, times: Ints) -> Ints:
+        """The top of each bucket at each of these times."""
+        bits = self.layers.bucket_bits
+        tops: Ints = (times & ((1 << bits) - 1))[:, None] + (np.arange(self.layers.buckets) << bits)
+        return tops
+
+    @staticmethod
+    def _least_in_part(layer: Layer, view: Ints) -> int:
+        credits = min(layer.rules.breaks.optional, layer.rules.breaks.mandatory) < UNLIMITED
+        is_work_alone = view[INDEXED_BY] == WORK and credits
+        return int(layer.rules.totals.limits[[PART_WORK, PART_WORK if is_work_alone else PART_TIME], LEAST].max())

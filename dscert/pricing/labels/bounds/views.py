@@ -1,0 +1,105 @@
+"""What a layer's tables are indexed by, and how a label reads them. `backward` says what their entries mean."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from dscert.compiler import LANES, add, greater, helper, item, least, lesser, load, ramp, within
+from dscert.pricing.labels.layout import NO_BOUND, UNREACHABLE, Ints, Move, Table
+from dscert.pricing.labels.rules.part import Rules
+from dscert.pricing.labels.rules.totals import LEAST, MOST, PART_TIME, PIECES, TARGET, TIME, WORK
+
+# A view: a table of bounds indexed by one column of a label.
+# UNCOUNTED is the least by which that column exceeds WORK when the duty ends.
+# The price for work under its target is split: on LINEAR it is `target - work` even where that is negative, which
+# arcs can carry exactly, and on HINGED it is priced at the duty's end from the resource.
+INDEXED_BY, CAP, UNCOUNTED, LINEAR, HINGED = range(5)
+
+
+class Scales(NamedTuple):
+    """A bucket spans `2 ** bucket_bits` ticks, a level `2 ** level_bits` of balance, a unit `2 ** value_bits` of value.
+
+    Several `levels` take the place of the stage, and are counted from each node's edge.
+    """
+
+    views: Ints
+    edges: Ints
+    counts_down: bool  # whether the tables are indexed by the cap less what is still to come
+    counts_changes: bool  # whether they have an axis for the changes made so far
+    bucket_bits: int
+    levels: int
+    level_bits: int
+    value_bits: int
+
+
+class Guide(NamedTuple):
+    """`tables` go by view, node, state, changes and bucket."""
+
+    tables: Table
+    scales: Scales
+
+
+def new_table(*shape: int) -> Table:
+    """All unreachable, with a spare row at both ends, since a read may be shifted by almost as much."""
+    spare = shape[-1]
+    return np.full(math.prod(shape) + 2 * spare, UNREACHABLE, np.int32)[spare:-spare].reshape(shape)
+
+
+@helper
+def bucket(clock: int, resource: int, bits: int) -> int:
+    return (clock >> bits) - ((clock - resource) >> bits)
+
+
+@helper
+def row_of(pool: Ints, label: int, node: int, move: Move, stage: int, balance: int, rules: Rules, guide: Guide) -> int:
+    """Where the label's bounds begin in a view after the move, or -1 if it has changed too often."""
+    scales, (_, _, states, counts, buckets) = guide.scales, guide.tables.shape
+    changes = (pool[label, PIECES] + move.change - rules.part - 1) * scales.counts_changes
+    level = max(0, min((balance - scales.edges[node]) >> scales.level_bits, scales.levels - 1))
+    return -1 if changes >= counts else int(((node * states + stage + level) * counts + changes) * buckets)
+
+
+@helper
+def _least_to_go(row: int, clock: int, used: int, fewest: int, most: int, view: Ints, target: int, guide: Guide) -> int:
+    """The bound for a label that has `used` the view's resource, and whose part uses `fewest` to `most` more of it."""
+    tables, bits, value_bits, cap = guide.tables, guide.scales.bucket_bits, guide.scales.value_bits, view[CAP]
+    if guide.scales.counts_down:
+        blur = (1 << bits) - 1
+        first, last = max(0, bucket(clock, cap - most, bits)), bucket(clock, cap - max(0, fewest), bits)
+        # Each further bucket leaves less work, so the price of work rises along a line. All of it is rounded down.
+        most_used = used + cap - (clock & blur) - (first << bits) + blur
+        price = (view[HINGED] * (target + view[UNCOUNTED] - most_used)) >> value_bits
+        rise = (view[HINGED] << bits) >> value_bits
+        entries = ramp(UNREACHABLE, 0)
+        for j in range(first & -LANES, last + 1, LANES):
+            prices = greater(ramp(price + (j - first) * rise, rise), ramp(0, 0))
+            entries = lesser(entries, within(add(load(tables, row + j), prices), ramp(j, 1), first, last, UNREACHABLE))
+        entry = least(entries)
+    else:
+        index = bucket(clock, used, bits)
+        entry = item(tables, row + index) if index < tables.shape[4] else UNREACHABLE
+    return entry << value_bits if entry <= UNREACHABLE // 2 else NO_BOUND
+
+
+@helper
+def to_go(
+    pool: Ints, label: int, move: Move, row: int, stage: int, left: int, enough: int, rules: Rules, guide: Guide
+) -> int:
+    """The best of the views' bounds on what follows the move, or any of them that is `enough`."""
+    views, limits = guide.scales.views, rules.totals.limits
+    best, work, target = -NO_BOUND, pool[label, WORK] + move.length - move.credited, limits[WORK, TARGET]
+    for view in range(len(views)):
+        if views[view, INDEXED_BY] == WORK:
+            used, fewest, most = work, 0, min(left, limits[WORK, MOST] - work)
+        else:
+            used, most = pool[label, TIME] + move.length, left
+            fewest = limits[PART_TIME, LEAST] - pool[label, PART_TIME] - move.length
+            if rules.is_last and rules.part == 0 and stage > 0:
+                used = max(used, views[view, CAP] - left)
+        own_row = row + view * guide.tables.strides[0] // 4
+        entry = _least_to_go(own_row, move.clock, used, fewest, most, views[view], target, guide)
+        best = max(best, entry + views[view, LINEAR] * (target - work))
+        if best >= enough:
+            break
+    return best
