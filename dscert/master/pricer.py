@@ -64,17 +64,17 @@ class Pricer:
         prices = Prices(self.costs, duals)
         trial = trial or prices.trial(Fraction(1))
         ceiling = int(depth * trial.gain_weight * prices.scale)
-        results: dict[str, tuple[list[Found], int, bool]] = {}
+        types = sorted(prices.instance.rules.duty_types.values(), key=lambda t: -t.part_counts.stop)
+        shapes = [Relaxation(duty_type, parts=count) for duty_type in types for count in duty_type.part_counts]
+        results: dict[tuple[str, int | None], tuple[list[Found], int, bool]] = {}
 
-        def price_type(relaxation: Relaxation, own_stop: Stop) -> None:
-            found, floor, is_exact = [], 0, True
+        def price_shape(relaxation: Relaxation, own_stop: Stop) -> None:
             for bounds in self.labels.bounds(prices, relaxation, trial, own_stop, FINE if beam == EXACT else COARSE):
                 if bounds.floor is None:
                     return
-                sweeps = self._sweeps(bounds, ceiling, beam, own_stop)
+                found, sweeps = [], self._sweeps(bounds, ceiling, beam, own_stop)
                 last = sweeps[-1]
                 proven = int(last.values.min(initial=last.ceiling)) if last.outcome == at.EXACT else bounds.floor
-                floor, is_exact = min(floor, max(proven, bounds.floor)), is_exact and last.outcome == at.EXACT
                 for duty, value in varied_duties(bounds.layers.network, relaxation, pool.row_number, sweeps):
                     if duty in pool.costs:
                         found += [Found(duty, pool.costs[duty])] if value < 0 else []
@@ -83,17 +83,20 @@ class Pricer:
                     else:
                         cost = judged(prices, relaxation, trial, duty, value).cost
                         found.append(Found(duty, prices.costs.uncapped(duty, cost)))
-            results[relaxation.duty_type.name] = found, floor, is_exact
+                floor = min(0, max(proven, bounds.floor))
+                results[relaxation.duty_type.name, relaxation.parts] = found, floor, last.outcome == at.EXACT
 
-        types = sorted(prices.instance.rules.duty_types.values(), key=lambda t: -t.part_counts.stop)
-        run_tasks([partial(price_type, Relaxation(duty_type)) for duty_type in types], self.workers, stop)
-        finished = sorted(results.items())
-        found = [pair for _, (duties, _, _) in finished for pair in duties]
+        run_tasks([partial(price_shape, shape) for shape in shapes], self.workers, stop)
+        found = [pair for _, (duties, _, _) in sorted(results.items()) for pair in duties]
         negative = [pair for pair in found if prices.value(trial, *pair) < 0]
         added = sum(duty not in pool.costs for duty, _ in negative)
         pool.add(found)
-        floors = {name: prices.in_money(trial, floor) for name, (_, floor, _) in finished}
-        is_exact = len(finished) == len(types) and all(is_exact for _, (_, _, is_exact) in finished)
+        floors = {
+            own.name: prices.in_money(trial, min(results[own.name, count][1] for count in own.part_counts))
+            for own in types
+            if all((own.name, count) in results for count in own.part_counts)
+        }
+        is_exact = len(results) == len(shapes) and all(is_exact for _, _, is_exact in results.values())
         return Priced(prices, trial, negative, added, floors, is_exact)
 
     def of(self, instance: Instance) -> "Pricer":

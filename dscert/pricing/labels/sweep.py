@@ -21,6 +21,8 @@ from dscert.pricing.labels.layout import NO_BOUND, Ints, Table
 from dscert.pricing.labels.rules import pay, position
 from dscert.pricing.labels.rules.day import label_width
 
+LABELS_PER_ARC_BEFORE_REFINING = 0.3
+
 
 @dataclass(frozen=True)
 class Sweep:
@@ -41,17 +43,25 @@ class _Trail(NamedTuple):
 
 
 class _Swept(NamedTuple):
-    """One layer's labels: their steps, those that end the part with their exits, and the least bound at an entry."""
+    """One layer's labels: their steps, and those that end the part, with their exits."""
 
     outcome: int
     steps: NDArray[np.int32]
     ends: Ints
     exits: Ints
-    floor: int
 
 
 def sweep(bounds: Bounds, ceiling: int, beam: int, crew: Crew, room: int | None, stop: Stop) -> Sweep:
     """Find duties with a value below `ceiling`. If the outcome is `EXACT` and there is any, the best is among them."""
+    if bounds.paid and not beam and not bounds.paid.are_fine(ceiling):
+        few = int(LABELS_PER_ARC_BEFORE_REFINING * len(bounds.layers.weights))
+        if (result := _sweep(bounds, ceiling, 0, crew, few, stop)).outcome != at.OUT_OF_MEMORY:
+            return result
+        bounds.paid.refine(ceiling, stop)
+    return _sweep(bounds, ceiling, beam, crew, room, stop)
+
+
+def _sweep(bounds: Bounds, ceiling: int, beam: int, crew: Crew, room: int | None, stop: Stop) -> Sweep:
     network, interrupted = bounds.layers.network, np.zeros(1, np.int64)
 
     def through(prefixes: Prefixes, pay_guide: PayGuide | None, choice: tuple[Layer, Table]) -> _Swept:
@@ -64,14 +74,12 @@ def sweep(bounds: Bounds, ceiling: int, beam: int, crew: Crew, room: int | None,
                 first_label.fill(0)
             labels, firsts = pool[: first_label[-1]], first_label[network.exits :]
             steps, exits = labels[:, at.PARENT : at.ARC + 1], np.repeat(np.arange(len(firsts) - 1), np.diff(firsts))
-            floor = int(labels[: first_label[network.entries], at.BOUND].min(initial=ceiling))
-            return _Swept(outcome, steps.astype(np.int32), labels[firsts[0] :].copy(), exits, floor)
+            return _Swept(outcome, steps.astype(np.int32), labels[firsts[0] :].copy(), exits)
 
-    assert bounds.floor is not None
-    if bounds.floor >= ceiling:
-        return Sweep(at.EXACT, ceiling, 0, np.zeros(0, np.int64), [])
-    if (pay_guides := bounds.paid.guides(stop) if bounds.paid else [None] * len(bounds.parts)) is None:
+    if (pay_guides := bounds.pay_guides(ceiling, stop)) is None:
         return Sweep(at.INTERRUPTED, ceiling, 0, np.zeros(0, np.int64), [])
+    if not pay_guides:
+        return Sweep(at.EXACT, ceiling, 0, np.zeros(0, np.int64), [])
     prefixes, trails, outcome, labels = _empty_duty(bounds), list[_Trail](), at.EXACT, 0
     with stop.interrupting(lambda: interrupted.fill(1)):
         for choices, pay_guide in zip(bounds.parts, pay_guides, strict=True):
@@ -81,8 +89,6 @@ def sweep(bounds: Bounds, ceiling: int, beam: int, crew: Crew, room: int | None,
             outcome = max(outcome, *(layer.outcome for layer in swept))
             if outcome > at.NARROWED:
                 return Sweep(outcome, ceiling, labels, np.zeros(0, np.int64), [])
-            if pay_guide and not trails:
-                bounds.floor = max(bounds.floor, min(layer.floor for layer in swept))
             prefixes, trail = _joined(swept, network.exit_times)
             trails.append(trail)
             labels += len(trail.steps)

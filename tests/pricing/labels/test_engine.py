@@ -1,6 +1,7 @@
 import random
 from dataclasses import replace
 from fractions import Fraction
+from unittest.mock import patch
 
 import pytest
 from hypothesis import given, settings
@@ -82,8 +83,10 @@ def test_bounds_and_dominance_keep_the_best_duty(seed):
 @settings(max_examples=3 * settings().max_examples)
 @given(seeds)
 def test_rules_for_the_whole_duty_keep_the_best_duty(seed):
+    """For every other seed, with the fine tables of paid time."""
     instance = random_instance(seed, agreement=True)
-    assert_best_duty_is_kept(instance, enumerated_costs(instance), seed)
+    with patch("dscert.pricing.labels.sweep.LABELS_PER_ARC_BEFORE_REFINING", seed % 2 * 100):
+        assert_best_duty_is_kept(instance, enumerated_costs(instance), seed)
 
 
 @settings(max_examples=2 * settings().max_examples)

@@ -49,7 +49,10 @@ class Axes(NamedTuple):
 
 
 class PayGuide(NamedTuple):
-    """A label's hope rises by at least the detour of each arc or gate that it takes, in the table's units."""
+    """A label's hope rises by at least the detour of each arc or gate that it takes, in the table's units.
+
+    Filling skips those whose detour is `UNREACHABLE` already.
+    """
 
     table: Table
     detours: Table
@@ -161,8 +164,11 @@ def fill_paid(guide: PayGuide, graph: Graph, is_last: bool) -> None:
     nodes, arcs, table, pay = graph.nodes, graph.arcs, guide.table, guide.pay
     for measures in (False, True):
         for head in range(len(nodes) - 2, -1, -1):
-            for arc in range(nodes[head, at.FIRST_ARC], nodes[head + 1, at.FIRST_ARC] * _is_live(table, head)):
-                if graph.is_open[arc]:
+            is_live = _is_live(table, head)
+            for arc in range(nodes[head, at.FIRST_ARC], nodes[head + 1, at.FIRST_ARC]):
+                if not is_live:
+                    guide.detours[arc] = UNREACHABLE
+                elif guide.detours[arc] < UNREACHABLE:
                     tail = arcs[arc, at.TAIL]
                     step = _Step(tail, head, nodes[tail, at.CLOCK], nodes[head, at.CLOCK], graph.weights[arc], measures)
                     detour = _along_arc(table, step, arcs[arc, at.REST], arcs[arc, at.POST], is_last, pay, guide.axes)
@@ -170,23 +176,24 @@ def fill_paid(guide: PayGuide, graph: Graph, is_last: bool) -> None:
 
 
 @kernel
-def fill_paid_gaps(before: Table, guide: PayGuide, graph: Graph, junction: Junction) -> None:
+def fill_paid_gaps(before: Table, guide: PayGuide, graph: Graph, junction: Junction, most_spread: int) -> None:
     """Carry the `guide`'s entries back to the exits in the table of the part `before`."""
     nodes, gates, axes = graph.nodes, junction.gates, guide.axes
     for measures in (False, True):
         for entry in range(graph.entries):
-            for gate in range(
-                junction.first_gate[entry], junction.first_gate[entry + 1] * _is_live(guide.table, entry)
-            ):
-                detour, clock = UNREACHABLE, nodes[entry, at.CLOCK]
-                for end in range(graph.exits + gates[gate, at.FIRST_EXIT], graph.exits + gates[gate, at.BEYOND_EXIT]):
-                    gap = clock - nodes[end, at.CLOCK] - gates[gate, at.GATE_WORK]
-                    weight = junction.weights[gate] + junction.rate * gap
-                    step = _Step(end, entry, nodes[end, at.CLOCK], clock, weight, measures)
+            is_live, clock = _is_live(guide.table, entry), nodes[entry, at.CLOCK]
+            for gate in range(junction.first_gate[entry], junction.first_gate[entry + 1]):
+                detour, first = UNREACHABLE, graph.exits + gates[gate, at.FIRST_EXIT]
+                is_open = is_live and guide.gate_detours[gate] < UNREACHABLE
+                for end in range(first, graph.exits + gates[gate, at.BEYOND_EXIT] if is_open else first):
+                    since = nodes[end, at.CLOCK]
+                    gap = clock - since - gates[gate, at.GATE_WORK]
+                    step = _Step(end, entry, since, clock, junction.weights[gate] + junction.rate * gap, measures)
+                    span = 0, paid_bucket(clock, most_spread - (clock - since), axes.bucket_bits)
                     for state in range(len(axes.states)):
                         is_met = axes.states[state, NEED] == LONG_REST and gap >= axes.long_gap
                         states = state, axes.states[state, LEVEL] if is_met else state
-                        detour = min(detour, _carry(before, guide.table, step, states, gap, (0, UNLIMITED), axes))
+                        detour = min(detour, _carry(before, guide.table, step, states, gap, span, axes))
                 guide.gate_detours[gate] = detour
 
 
@@ -239,3 +246,13 @@ def hope(pool: Ints, label: int, node: int, clock: int, is_last: bool, guide: Pa
         row, cut = (node * states + axes.first[need] + level) * size, pool[label, UNTIL_WHOLE] * is_last
         best = min(best, _least_with(pool, label, row, clock, cap, span, cut, guide))
     return best if best == NO_BOUND else int(best + pool[label, at.COST])
+
+
+@kernel
+def least_hope(label: Ints, graph: Graph, junction: Junction, is_last: bool, guide: PayGuide) -> int:
+    """Of the one `label`, at any entry that has a gate."""
+    best = NO_BOUND
+    for entry in range(graph.entries):
+        if junction.first_gate[entry] < junction.first_gate[entry + 1]:
+            best = min(best, hope(label, 0, entry, graph.nodes[entry, at.CLOCK], is_last, guide))
+    return best

@@ -15,61 +15,115 @@ from dscert.pricing.labels.bounds.paid import (
     PayGuide,
     fill_paid,
     fill_paid_gaps,
+    least_hope,
 )
 from dscert.pricing.labels.bounds.views import new_table
-from dscert.pricing.labels.layers import Layer, Layers
-from dscert.pricing.labels.layout import REST, UNLIMITED, UNREACHABLE
+from dscert.pricing.labels.layers import Grain, Layer, Layers
+from dscert.pricing.labels.layout import COST, LEFT, NO_BOUND, REST, UNLIMITED, UNREACHABLE, Graph
+from dscert.pricing.labels.rules.day import label_width
 from dscert.pricing.labels.rules.duty_breaks import BETWEEN_PARTS, MIN_BREAK, ONE_BREAK, DutyBreaks
+from dscert.pricing.labels.rules.totals import span
 
-FEWEST_LEVELS = 3
+COARSE, FINE = Grain(buckets=40, levels=3), Grain(buckets=40, levels=16)
 
 
 class PaidTables:
-    """A part has one for all of its break rules."""
+    """A part has one for all of its break rules. Coarse ones come first. They close most arcs for the fine ones."""
 
     def __init__(self, layers: Layers, choices: Sequence[Sequence[Layer]]) -> None:
-        self._layers, self._choices = layers, choices
         day = choices[0][0].day
         assert day
-        self._breaks, self._axes = day.breaks, _axes(layers, day.breaks)
-        buckets = (min(layers.time_cap, layers.pay.most) >> self._axes.bucket_bits) + 2
-        self._shape = len(layers.network.clock), len(self._axes.states), -(buckets // -LANES) * LANES
-        self.bytes = 4 * len(choices) * (math.prod(self._shape) + len(layers.weights))
-        self._guides: list[PayGuide] = []
+        self._layers, self._choices, self._breaks = layers, choices, day.breaks
+        self._axes = [
+            _axes(layers, day.breaks, grain._replace(buckets=grain.buckets * layers.grain.buckets // 40 + 1))
+            for grain in (COARSE, FINE)
+        ]
+        cells = sum(math.prod(self._shape(axes)) + len(layers.weights) for axes in self._axes)
+        self.bytes = 4 * len(choices) * cells
+        self._coarse: list[PayGuide] = []
+        self._fine: list[PayGuide] = []
+        self._fine_below = self._coarse_floor = self.floor = -NO_BOUND
 
-    def guides(self, stop: Stop) -> list[PayGuide] | None:
-        """One for each part, or None if the run is due first."""
-        while len(self._guides) < len(self._choices):
+    def are_fine(self, ceiling: int) -> bool:
+        return ceiling <= self._fine_below
+
+    def guides(self, ceiling: int, stop: Stop) -> list[PayGuide] | None:
+        """The best at hand, one for each part. None if the run is due first."""
+        if self.are_fine(ceiling):
+            return self._fine
+        if not self._coarse:
+            self._coarse = self._filled(self._axes[0], None, stop)
+            self.floor = self._coarse_floor = self._floor_of(self._coarse)
+        return self._coarse or None
+
+    def refine(self, ceiling: int, stop: Stop) -> None:
+        """For the duties below `ceiling`. The coarse tables must be there."""
+        self._fine, self._fine_below = [], -NO_BOUND
+        longest_detour = min(UNREACHABLE, -((self._coarse_floor - ceiling) >> self._layers.value_bits))
+        self._fine = self._filled(self._axes[1], longest_detour, stop)
+        self.floor = max(self.floor, min(ceiling, self._floor_of(self._fine)))
+        self._fine_below = ceiling if self._fine else -NO_BOUND
+
+    def _floor_of(self, guides: list[PayGuide]) -> int:
+        """The least hope of a duty that has just begun."""
+        if not guides:
+            return -NO_BOUND
+        label, first = np.zeros((1, label_width(self._layers.duty_type)), np.int64), self._choices[0][0]
+        label[0, COST], label[0, LEFT] = self._layers.constant, self._layers.time_cap
+        return least_hope(label, first.graph, first.junction, len(guides) == 1, guides[0])
+
+    def _shape(self, axes: Axes) -> tuple[int, int, int]:
+        buckets = (min(self._layers.time_cap, self._layers.pay.most) >> axes.bucket_bits) + 2
+        return len(self._layers.network.clock), len(axes.states), -(buckets // -LANES) * LANES
+
+    def _filled(self, axes: Axes, longest_detour: int | None, stop: Stop) -> list[PayGuide]:
+        layers, guides = self._layers, list[PayGuide]()
+        for part, choices in reversed(list(enumerate(self._choices))):
             if stop.due:
-                return None
-            self._guides.insert(0, self._filled(len(self._choices) - len(self._guides) - 1))
-        return self._guides
+                return []
+            graph, is_last, table = self._graph(choices), not guides, new_table(*self._shape(axes))
+            detours = np.where(graph.is_open, 0, UNREACHABLE), np.zeros(len(choices[0].junction.gates))
+            if longest_detour is not None:
+                coarse = self._coarse[part].detours, self._coarse[part].gate_detours
+                detours = (
+                    np.where(coarse[0] < longest_detour, 0, UNREACHABLE),
+                    np.where(coarse[1] < longest_detour, 0, UNREACHABLE),
+                )
+            if is_last:
+                ends = graph.exits + np.flatnonzero(layers.network.may_end(layers.duty_type))
+                table[ends, : axes.first[PLACED_REST], 0] = 0
+            else:
+                fill_paid_gaps(table, guides[0], graph, self._choices[part + 1][0].junction, self._spread_beside_gaps())
+            guides.insert(
+                0,
+                PayGuide(
+                    table, detours[0].astype(np.int32), detours[1].astype(np.int32), axes, layers.pay, self._breaks
+                ),
+            )
+            fill_paid(guides[0], graph, is_last)
+        return guides
 
-    def _filled(self, part: int) -> PayGuide:
-        layers, choices, table = self._layers, self._choices[part], new_table(*self._shape)
-        graph, rules = choices[0].graph, choices[0].rules
+    def _spread_beside_gaps(self) -> int:
+        """The most that is left for one gap and all duty time."""
+        layers, duty_type = self._layers, self._layers.duty_type
+        return span(duty_type.spread, layers.tick)[1] - (layers.parts - 2) * span(duty_type.part_gap, layers.tick)[0]
+
+    @staticmethod
+    def _graph(choices: Sequence[Layer]) -> Graph:
+        """As if every rest were credited that might be."""
+        graph, rate = choices[0].graph, choices[0].rules.work_rate
         shortest = min(min(layer.rules.breaks.optional, layer.rules.breaks.mandatory) for layer in choices)
-        if rules.work_rate > 0 and shortest < UNLIMITED:  # as if every rest were credited that might be
-            rests = graph.arcs[:, REST]
-            graph = graph._replace(weights=graph.weights - rules.work_rate * rests * (rests >= shortest))
-        if rules.is_last:
-            ends = graph.exits + np.flatnonzero(layers.network.may_end(layers.duty_type))
-            table[ends, : self._axes.first[PLACED_REST], 0] = 0
-        else:
-            fill_paid_gaps(table, self._guides[0], graph, self._choices[part + 1][0].junction)
-        detours = (np.full(len(own), UNREACHABLE, np.int32) for own in (graph.arcs, choices[0].junction.gates))
-        guide = PayGuide(table, next(detours), next(detours), self._axes, layers.pay, self._breaks)
-        if part == 0:
-            guide.gate_detours.fill(0)
-        fill_paid(guide, graph, rules.is_last)
-        return guide
+        if rate <= 0 or shortest == UNLIMITED:
+            return graph
+        rests = graph.arcs[:, REST]
+        return graph._replace(weights=graph.weights - rate * rests * (rests >= shortest))
 
 
-def _axes(layers: Layers, breaks: DutyBreaks) -> Axes:
+def _axes(layers: Layers, breaks: DutyBreaks, grain: Grain) -> Axes:
     """A step that divides both caps, if there is one of about the right size, rounds neither of them."""
     pay, gate = layers.pay, breaks.rules[breaks.gate] if breaks.gate >= 0 else None
     low, top = (min(cap, layers.time_cap) for cap in (pay.unpaid.cap, pay.placed.cap))
-    finest = max(1, -(top // -max(FEWEST_LEVELS, layers.grain.levels)))
+    finest = max(1, -(top // -grain.levels))
     step = next((own for own in range(finest, 2 * finest) if math.gcd(low, top) % own == 0), finest)
     long_rest = UNLIMITED if gate is None else int(max(gate[ONE_BREAK], gate[MIN_BREAK]))
     caps = {NOTHING: top, PLACED_REST: top if pay.placed.min_rest < UNLIMITED else None}
@@ -81,6 +135,6 @@ def _axes(layers: Layers, breaks: DutyBreaks) -> Axes:
         for level in range(1 if pay.placed.cap == UNLIMITED else 1 - cap // -step)
     ]
     first = np.searchsorted([need for need, _, _ in states], [NOTHING, PLACED_REST, LONG_REST])
-    bits = (min(layers.time_cap, pay.most) // layers.grain.buckets).bit_length()
+    bits = (min(layers.time_cap, pay.most) // grain.buckets).bit_length()
     long_gap = long_rest if gate is not None and gate[BETWEEN_PARTS] else UNLIMITED
     return Axes(np.array(states, np.int64), first, step, bits, layers.value_bits, long_rest, long_gap)

@@ -9,6 +9,7 @@ import numpy as np
 from dscert.model import BreakRule
 from dscert.options import Stop
 from dscert.pricing.labels.bounds.backward import Sides, fill_gap, fill_links, fill_part
+from dscert.pricing.labels.bounds.paid import PayGuide
 from dscert.pricing.labels.bounds.paid_tables import PaidTables
 from dscert.pricing.labels.bounds.views import CAP, HINGED, INDEXED_BY, LINEAR, UNCOUNTED, new_table
 from dscert.pricing.labels.crew import Crew
@@ -48,6 +49,15 @@ class Bounds:
             gaps = np.minimum.reduce(crew.map(self._over_gap, self.parts[0])) if self.parts else None
             self.parts.insert(0, list(zip(choices, crew.map(partial(self._fill, gaps=gaps), choices), strict=True)))
         self.floor = min(self._least_value(*pair) for pair in self.parts[0])
+
+    def pay_guides(self, ceiling: int, stop: Stop) -> Sequence[PayGuide | None] | None:
+        """One for each part, or none if no duty is below `ceiling`. None if the run is due first."""
+        assert self.floor is not None
+        guides: Sequence[PayGuide | None] | None = [None] * len(self.parts)
+        if self.paid and self.floor < ceiling:
+            guides = self.paid.guides(ceiling, stop)
+            self.floor = max(self.floor, self.paid.floor)
+        return guides if self.floor < ceiling else []
 
     def _least_value(self, layer: Layer, tables: Table) -> int:
         may_start = np.diff(layer.junction.first_gate) > 0
