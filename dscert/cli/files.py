@@ -11,7 +11,7 @@ from dscert.cli.outputs import check_outputs, instance_files, solution_files
 from dscert.cli.settings import FOLDER, INPUT_FILE, F, costs_flag, setting, together
 from dscert.imports.settings import FIT, LINKS_PER_TASK, ImportSettings, Role
 from dscert.model.text import counted
-from dscert.presets import DEFAULT_PRESET, PRESETS
+from dscert.presets import DEFAULT_PRESET, EXAMPLE_PRESET, PRESETS
 from dscert.report.text import printable
 
 if TYPE_CHECKING:
@@ -21,7 +21,10 @@ _SOURCE = click.Path(exists=True, path_type=Path)
 _NEW_FOLDER = click.Path(file_okay=False, path_type=Path)
 
 _force = click.option("--force", is_flag=True, help="Overwrite existing files.")
-_rules = setting("--rules", default=DEFAULT_PRESET, metavar="PRESET|FILE", help=f"{', '.join(PRESETS)} or a TOML file.")
+
+
+def _rules(default: str) -> Callable[[F], F]:
+    return setting("--rules", default=default, metavar="PRESET|FILE", help=f"{', '.join(PRESETS)} or a TOML file.")
 
 
 def _output(metavar: str) -> Callable[[F], F]:
@@ -187,7 +190,7 @@ def duties(
 
 @import_.command("gtfs", short_help="One service day of a GTFS feed.")
 @click.argument("feed", type=_SOURCE)
-@_rules
+@_rules(DEFAULT_PRESET)
 @_network_options
 @_feed_options
 @_day_start("trip")
@@ -284,7 +287,7 @@ def run_events(folder: Path, solution_folder: Path | None, output: Path, force: 
 
 @click.command(short_help="Write a small instance and plan to edit.")
 @click.argument("folder", type=_NEW_FOLDER, default=".")
-@_rules
+@_rules(EXAMPLE_PRESET)
 @_force
 def init(folder: Path, rules: str, force: bool) -> None:
     """Write a task list, commented rules and a plan into FOLDER, by default the current one."""
@@ -298,7 +301,7 @@ def init(folder: Path, rules: str, force: bool) -> None:
 @click.option("--tasks", type=int, default=100, show_default=True, metavar="N", help="How many.")
 @click.option("--seed", type=int, default=1, show_default=True, help="The same seed gives the same files.")
 @click.option("--links-per-task", type=int, default=LINKS_PER_TASK, show_default=True, metavar="N", help="Density.")
-@_rules
+@_rules(EXAMPLE_PRESET)
 @_output("INSTANCE")
 @_force
 def generate(tasks: int, seed: int, links_per_task: int, rules: str, output: Path, force: bool) -> None:

@@ -165,7 +165,7 @@ def _driving_rule(rule: DrivingRule) -> dict[str, str]:
 def _duty_break(rule: DutyBreak) -> dict[str, str]:
     start = {"over": _duration(rule.over)} if (rule.over + 1) % 60 else {"from": _duration(rule.over + 1)}
     times = {key: _duration(getattr(rule, key) or None) for key in BREAK_TIMES}
-    times |= {"total": _duration(rule.total), "first_by": _duration(rule.first_by)}
+    times["first_by"] = _duration(rule.first_by)
     return start | {"basis": quoted(rule.basis)} | times | {"between_parts": "false" * (not rule.between_parts)}
 
 

@@ -57,7 +57,7 @@ def fit(
 
     is_derived = files.links is None
     links = {**instance.links, **_unlinked_changes(instance, measured, stated)} if is_derived else instance.links
-    practice = practice_of(instance.elements, links, ((column.id, column.duty.parts) for column in measured))
+    practice = practice_of(instance.elements, links, ((column.id, column.duty.paths(instance)) for column in measured))
     link_rules, link_comments = fitted_links(stated, practice, None)
     if is_derived or stated.places is not None:
         link_rules = replace(link_rules, places=practice.places)

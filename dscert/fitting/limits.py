@@ -10,6 +10,7 @@ from typing import Any, Literal, NamedTuple
 from dscert.files.rules_writing import Comments, seconds_text
 from dscert.fitting.practice import Parts
 from dscert.fitting.sample import Sample
+from dscert.fitting.whole_duty import WholeDuty
 from dscert.legality import with_best_type
 from dscert.legality.limits import measures
 from dscert.legality.segments import segments_of
@@ -71,6 +72,7 @@ class Fitting:
         self._instance, self._columns, self._costs = instance, columns, costs
         self._samples = defaultdict[tuple[str, ...], Sample](Sample)
         self._rules_used = defaultdict[str, set[str]](set)
+        self._works = defaultdict[str, dict[Column, int]](dict)
         self._comments: dict[tuple[str, ...], str] = {}
         for column in columns:
             if not column.waived:
@@ -87,15 +89,16 @@ class Fitting:
     def _measure(self, column: Column) -> None:
         duty_type = column.duty.type
         values = [(measure.key, measure.value) for measure in measures(self._instance, column.duty)]
-        work = 0
+        work = dict(values)["duty_time"]
         for part in column.duty.parts:
             meal = _meal(self._instance, part)
             length = self._instance.elements[part[-1]].end - self._instance.elements[part[0]].start
-            work += length - (meal.length if meal else 0)
+            work -= meal.length if meal else 0
             rule = _MEAL if meal else _NO_MEAL
             self._rules_used[duty_type].add(rule)
             for key, value in (meal._asdict() if meal else {"part_work": length}).items():
                 self._samples["break_rules", rule, key].add(max(0, value), column.id)
+        self._works[duty_type][column] = work
         for key, value in (*values, ("work", work)):
             self._samples["duty_types", duty_type, key].add(max(0, value), column.id)
 
@@ -119,17 +122,20 @@ class Fitting:
     def _duty_type(self, name: str, break_rules: Mapping[str, BreakRule]) -> DutyType:
         keys = _SPLIT_DUTY if self._samples["duty_types", name, "parts"].max > 1 else _ANY_DUTY
         rules = tuple(break_rules[rule] for rule in sorted(self._rules_used[name]))
-        return self._priced(DutyType(name, break_rules=rules, **self._limits(("duty_types", name), keys)))
+        priced = self._priced(DutyType(name, break_rules=rules, **self._limits(("duty_types", name), keys)))
+        return WholeDuty(self._instance, priced, self._works[name], self._comments).fitted()
 
     def _priced(self, duty_type: DutyType) -> DutyType:
         model, changes = _PAID_MINUTES, dict[str, Any]()
+        if (stated := self._instance.rules.duty_types.get(duty_type.name)) and stated.pay_rule:
+            model = DutyType("", paid_time=_PAID_MINUTES.work, pay_rule=stated.pay_rule)
         if self._costs:
             model = self._costs.duty_types.get(duty_type.name) or self._nearest_type(duty_type.name, self._costs)
             self._comments["duty_types", duty_type.name, "cost"] = f"this and the rates are those of {model.name}"
         for key in (*PRICED_COUNTS, *PRICED_TIMES):
             limit = getattr(duty_type, key)
             changes[key] = replace(getattr(model, key), min=limit.min, max=limit.max)
-        return replace(duty_type, cost=model.cost, **changes)
+        return replace(duty_type, cost=model.cost, pay_rule=model.pay_rule, **changes)
 
     def _nearest_type(self, name: str, costs: Rules) -> DutyType:
         """The type that most of these duties would have under those rules."""

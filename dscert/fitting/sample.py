@@ -1,7 +1,7 @@
 """The values that a plan's duties have for one limit."""
 
-from collections.abc import Callable, Sequence
-from typing import Literal
+from collections.abc import Callable, Mapping, Sequence
+from typing import Literal, Self
 
 from dscert.files.rules_writing import seconds_text
 from dscert.model.text import natural_order
@@ -10,6 +10,13 @@ from dscert.model.text import natural_order
 class Sample:
     def __init__(self) -> None:
         self._duties: dict[int, list[str]] = {}
+
+    @classmethod
+    def of(cls, values: Mapping[str, int]) -> Self:
+        sample = cls()
+        for duty, value in values.items():
+            sample.add(max(0, value), duty)
+        return sample
 
     def add(self, value: int, duty: str) -> None:
         self._duties.setdefault(value, []).append(duty)

@@ -24,7 +24,7 @@ def fitted_file(rules: Rules, links: LinkRules, comments: Comments, costs: str |
     source = (
         f"Costs are those of {Path(costs).name}."
         if costs
-        else "A duty costs its paid minutes: all but the meal and any split."
+        else "A duty costs its paid minutes: all but any split and the meal, or what a pay rule leaves unpaid."
     )
     opening = "".join(comment_text(line) + "\n" for line in textwrap.wrap(_OPENING + source, 116))
     tables = [opening, rules_text(rules, comments), links_text(links, comments), *_tables(links, comments)]

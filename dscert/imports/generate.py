@@ -19,7 +19,7 @@ from dscert.files.places import USUAL_PLACE, with_supplements
 from dscert.files.rules import RulesFile
 from dscert.imports.settings import LINKS_PER_TASK
 from dscert.model import Element, Instance, Link, Rules
-from dscert.presets import DEFAULT_PRESET
+from dscert.presets import EXAMPLE_PRESET
 from dscert.presets.loading import load_rules
 
 _OWN_LINKS = 3  # sign-on, sign-off, and on along the block
@@ -39,7 +39,7 @@ class _Line:
 
 @collector_paused()
 def generate(
-    tasks: int, seed: int = 1, links_per_task: float = LINKS_PER_TASK, rules: str | Path = DEFAULT_PRESET
+    tasks: int, seed: int = 1, links_per_task: float = LINKS_PER_TASK, rules: str | Path = EXAMPLE_PRESET
 ) -> Instance:
     """Exactly `tasks` tasks, and `links_per_task` links for each if a wait of four hours gives that many."""
     if not (1 <= tasks <= ceilings.TASKS and _OWN_LINKS < links_per_task <= min(200, ceilings.LINKS / (2 * tasks))):

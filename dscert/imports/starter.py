@@ -13,7 +13,7 @@ from dscert.legality import with_best_type
 from dscert.model import Column, Element, Solution
 from dscert.model.instance import SIGN_OFF, SIGN_ON
 from dscert.model.text import clock_text
-from dscert.presets import DEFAULT_PRESET
+from dscert.presets import EXAMPLE_PRESET
 from dscert.presets.loading import load_rules
 
 _COLUMNS = ("id", "start", "end", "block", "from", "to")
@@ -27,7 +27,7 @@ _DEPARTURES = {  # minutes after midnight
 }
 
 
-def write_starter(folder: str | Path, rules: str | Path = DEFAULT_PRESET, force: bool = False) -> None:
+def write_starter(folder: str | Path, rules: str | Path = EXAMPLE_PRESET, force: bool = False) -> None:
     """It has no links.csv, so its links follow the tasks as they are edited. The plan has a duty for each block."""
     folder = Path(folder)
     rules_file = load_rules(rules, folder.resolve().name)

@@ -88,7 +88,7 @@ def limit_violation(measure: Measure, limit: Limit) -> Violation:
 
 def path_violations(instance: Instance, duty: Duty) -> Iterator[Violation]:
     """What keeps the parts from being paths that this duty type may work, one after the other."""
-    elements, is_linked = instance.elements, instance.rules.duty_types[duty.type].linked_parts
+    elements, is_linked = instance.elements, duty.is_linked(instance)
     for index, part in enumerate(duty.parts):
         first, last, is_joined = part[0], part[-1], is_linked and index > 0
         if not is_joined and not elements[first].can_start:

@@ -39,7 +39,7 @@ def segments_of(instance: Instance, part: Sequence[str]) -> list[Segment]:
 
 def joint(instance: Instance, duty: Duty, index: int) -> Link | None:
     """The link that leads to this part from the one before, if the type asks for one and it exists."""
-    if not instance.rules.duty_types[duty.type].linked_parts:
+    if not duty.is_linked(instance):
         return None
     return instance.links.get((duty.parts[index - 1][-1], duty.parts[index][0]))
 

@@ -26,9 +26,13 @@ class Duty:
     def elements(self) -> Iterator[str]:
         return (name for part in self.parts for name in part)
 
+    def is_linked(self, instance: Instance) -> bool:
+        """A tripper is not, nor is a duty whose type is yet to be fitted."""
+        return self.type in instance.rules.duty_types and instance.rules.duty_types[self.type].linked_parts
+
     def paths(self, instance: Instance) -> tuple[tuple[str, ...], ...]:
         """The runs of elements that follow links: each part, or with linked parts the whole duty."""
-        return (tuple(self.elements),) if instance.rules.duty_types[self.type].linked_parts else self.parts
+        return (tuple(self.elements),) if self.is_linked(instance) else self.parts
 
     def pairs(self, instance: Instance) -> Iterator[tuple[str, str]]:
         """Each of them needs a link."""

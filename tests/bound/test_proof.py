@@ -11,7 +11,7 @@ from dscert import InternalFaultError, Options, Stop, certify, read_instance, re
 from dscert.bound.proof import crude_ratio
 from dscert.pricing.costs import Costs
 from dscert.pricing.labels import LabelEngine, engine
-from dscert.pricing.labels.bounds import Bounds
+from dscert.pricing.labels.bounds.tables import Bounds
 from dscert.pricing.prices import Prices
 from tests.support.command import DEMO
 from tests.support.masters import cheapest

@@ -46,7 +46,8 @@ def awkward(instance, rng):
             limit, per = getattr(duty_type, key), 60 if key in PRICED_TIMES else 1
             prices = {name: amount(price, per) for name in ("rate", "under", "over") if (price := getattr(limit, name))}
             changes[key] = replace(limit, **prices)
-        return replace(duty_type, **changes)
+        paid = changes["paid_time"]
+        return replace(duty_type, **changes | {"paid_time": replace(paid, under=min(paid.under, paid.rate))})
 
     rules = replace(instance.rules, duty_types={name: dearer(t) for name, t in instance.rules.duty_types.items()})
     elements = [replace(element, cost=amount(element.cost)) for element in instance.elements.values()]

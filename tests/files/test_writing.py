@@ -17,8 +17,8 @@ from tests.support.random_instances import random_instance
 
 def test_random_instances(tmp_path):
     """Instances that use every rule read back equal."""
-    for seed in range(40):
-        write_instance(tmp_path, instance := random_instance(seed))
+    for seed in range(80):
+        write_instance(tmp_path, instance := random_instance(seed // 2, agreement=seed % 2))
         assert read_instance(tmp_path) == instance
 
 

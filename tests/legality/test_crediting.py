@@ -54,7 +54,7 @@ def test_creditings_equal_trying_every_choice_and_each_failure_has_a_reason(seed
         work, rest = rng.randint(0, 9) * 300, rng.randint(0, 3) * 300
         clock += work + rest
         segments.append(Segment(work, rng.choice([0, work]), rest, clock))
-    for duty_type in random_instance(seed, tasks=1).rules.duty_types.values():
+    for duty_type in random_instance(seed, tasks=1, agreement=False).rules.duty_types.values():
         for rule in duty_type.break_rules:
             found = creditings(segments, rule)
             assert set(found) == by_the_book(segments, rule)

@@ -2,12 +2,11 @@
 
 import runpy
 import sys
-from dataclasses import replace
 from unittest.mock import patch
 
 from dscert.pricing.labels.bounds.tables import Bounds
-from dscert.pricing.labels.layers import Layers
-from dscert.pricing.labels.layout import UNREACHABLE
+from dscert.pricing.labels.forward import set_labels
+from dscert.pricing.labels.layout import EXACT, NARROWED, UNREACHABLE
 from dscert.pricing.labels.network import Network
 
 
@@ -35,15 +34,13 @@ def high_tables():
 
 
 def eager_dominance():
-    """The cheaper label wins, whatever it has used up."""
-    layer = Layers.layer
+    """Of the labels at a node and stage, the most hopeful wins, whatever it has used up."""
 
-    def comparing_nothing(*arguments):
-        made = layer(*arguments)
-        totals = made.rules.totals._replace(compared=made.rules.totals.compared[:0])
-        return replace(made, rules=made.rules._replace(totals=totals))
+    def keeping_one(search, *others):
+        outcome = set_labels(search._replace(lists=search.lists._replace(beam=1, key_bits=62)), *others)
+        return EXACT if outcome == NARROWED else outcome
 
-    return patch.object(Layers, "layer", comparing_nothing)
+    return patch("dscert.pricing.labels.sweep.set_labels", keeping_one)
 
 
 FAULTS = {fault.__name__: fault for fault in (hidden_task, high_tables, eager_dominance)}

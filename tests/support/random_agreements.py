@@ -49,7 +49,7 @@ def _driving_rule(rng, grid, name):
 
 
 def _duty_break(rng, grid, name, has_pay):
-    return DutyBreak(
+    rule = DutyBreak(
         name,
         rng.randint(8, 35) * grid - rng.randint(0, 1),
         rng.choice(["work", "paid_time"]) if has_pay else "work",
@@ -59,6 +59,7 @@ def _duty_break(rng, grid, name, has_pay):
         rng.choice([None, None, rng.randint(4, 20) * grid]),
         rng.random() < 0.5,
     )
+    return rule if rule.total or rule.one_break or rule.first_by else replace(rule, total=3 * grid)
 
 
 def _pay_rule(rng, grid, name, gate):

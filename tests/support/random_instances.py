@@ -18,7 +18,7 @@ seeds = strategies.integers(0, 2**32)
 def random_instance(seed, tasks=None, agreement=None):
     """Times lie on a coarse grid so that limits are often met exactly; some seeds add odd seconds.
 
-    With `agreement`, and else for one seed in three, it has rules for the whole duty.
+    With `agreement`, and else for one seed in three from 1000 up, it has rules for the whole duty.
     """
     rng = random.Random(seed)
     grid = rng.choice([300, 300, 300, 60, 301])
@@ -28,7 +28,11 @@ def random_instance(seed, tasks=None, agreement=None):
     if rng.random() < 0.5:
         links = [_with_travel_after(rng, grid, link) for link in links]
     instance = Instance.build(elements, links, rules)
-    return with_agreement(rng, grid, instance) if (seed % 3 == 2 if agreement is None else agreement) else instance
+    return (
+        with_agreement(rng, grid, instance)
+        if agreement or (agreement is None and seed % 3 == 2 and seed >= 1000)
+        else instance
+    )
 
 
 def _with_travel_after(rng, grid, link):

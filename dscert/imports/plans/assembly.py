@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 
 from dscert.files.link_rules import LinkRules
 from dscert.files.problems import some_of, warn
@@ -47,15 +48,19 @@ def import_plan(
     paths = [[linker.path(run, part) for part in own] for run, own in zip(runs, parts, strict=True)]
 
     ids, every_path = _duty_ids(runs), [path for own in paths for path in own]
+    split_types = [own for own in builder.rules_file.rules.duty_types.values() if own.part_counts.stop > 2]
+    is_linked = bool(split_types) and all(own.linked_parts for own in split_types)
+    worked = [tuple(tuple(element.id for element in path.elements) for path in own) for own in paths]
     practice = practice_of(
         {element.id: element for path in every_path for element in path.elements},
         {(link.source, link.target): link for path in every_path for link in path.links},
-        zip(ids, (tuple(tuple(e.id for e in path.elements) for path in own) for own in paths), strict=True),
+        zip(ids, [(sum(own, ()),) for own in worked] if is_linked else worked, strict=True),
     )
     link_rules, comments = _learnt(builder, practice)
     warn_of_contradictions(practice, link_rules, estimate)
     network = Network(*builder.network(tasks, stays, link_rules), builder.notes)
-    duties = [tuple(map(network.add, own)) for own in paths]
+    joining = partial(link_rules.made_change, estimate=estimate) if is_linked else None
+    duties = [network.add_duty(own, joining) for own in paths]
     imported = builder.finish(network.elements, network.acyclic_links())
 
     instance, stated_types = imported.instance, [run.work[0].duty_type for run in runs]

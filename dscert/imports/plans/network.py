@@ -1,10 +1,13 @@
 """The derived elements and links, with the plan's own added."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from itertools import pairwise
 
+from dscert.fitting.practice import Parts
 from dscert.imports.builder import Links
 from dscert.imports.plans.parts import Path
-from dscert.model import Element
+from dscert.model import Element, Link
 from dscert.model.instance import SIGN_OFF, SIGN_ON
 
 
@@ -13,16 +16,29 @@ class Network:
         self.elements, self._links, self._notes = elements, links, notes
         self._planned: set[tuple[str, str]] = set()
 
-    def add(self, path: Path) -> tuple[str, ...]:
+    def add_duty(self, paths: Sequence[Path], joining: Callable[[Element, Element], Link] | None) -> Parts:
+        """With `joining`, a link leads from each part to the next, and nobody signs off or on unless the plan does."""
+        if joining is None:
+            return tuple(self._add(path, True, True) for path in paths)
+        parts = tuple(self._add(path, path is paths[0], path is paths[-1]) for path in paths)
+        for before, after in pairwise(parts):
+            source, target = self.elements[before[-1]], self.elements[after[0]]
+            if source.end < target.start:
+                self._links.setdefault((source.id, target.id), replace(joining(source, target), kind="split"))
+        return parts
+
+    def _add(self, path: Path, starts: bool, ends: bool) -> tuple[str, ...]:
         """The ids of the part. Whatever the settings say, it can be worked as the plan has it."""
         own = path.elements
         tasks = [position for position, element in enumerate(own) if element.kind == "task"]
         first, last = tasks[0], tasks[-1]
-        before = self._or_usual(own[:first], own[first].id + SIGN_ON)
-        worked = [*before, *own[first : last + 1], *self._or_usual(own[last + 1 :], own[last].id + SIGN_OFF)]
+        before = self._or_usual(own[:first], own[first].id + SIGN_ON) if starts or first else []
+        after = self._or_usual(own[last + 1 :], own[last].id + SIGN_OFF) if ends or own[last + 1 :] else []
+        worked = [*before, *own[first : last + 1], *after]
         for element in worked:
             known = self.elements.get(element.id) or replace(element, can_start=False, can_end=False)
-            can_start, can_end = known.can_start or element is worked[0], known.can_end or element is worked[-1]
+            can_start = known.can_start or (starts and element is worked[0])
+            can_end = known.can_end or (ends and element is worked[-1])
             self.elements[element.id] = replace(known, can_start=can_start, can_end=can_end)
         ids = tuple(element.id for element in worked)
         links = {(link.source, link.target): link for link in path.links if link.source in ids and link.target in ids}

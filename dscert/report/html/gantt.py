@@ -5,7 +5,10 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from dscert.legality import Evaluation
+from dscert.legality.driving import driven
+from dscert.legality.duty_breaks import breaks_of
 from dscert.legality.limits import pieces_of
+from dscert.legality.segments import segments_of, whole_day
 from dscert.model import NO_BREAKS, TRIPPER, Duty, Element, Instance
 from dscert.model.text import clock_text
 from dscert.report.html.markup import Html, joined, legend, tag
@@ -19,6 +22,10 @@ _MEANINGS = {
     "part": "waiting within a part",
     "mandatory": "mandatory break",
     "optional": "optional break",
+    "rest": "break of the whole duty",
+    "unpaid": "unpaid rest",
+    "reset": "pause that resets a driving rule",
+    "travel": "travel between parts",
     "spread": "gap between parts",
     "fault": "violation",
     "tripper": "tripper",
@@ -109,6 +116,25 @@ def _shapes(instance: Instance, bar: Bar) -> Iterator[_Shape]:
         for start, end, is_mandatory in crediting.credits:
             kind = "mandatory" if is_mandatory else "optional"
             yield _Shape(kind, start, end, f"{_MEANINGS[kind]} ({crediting.rule})")
+    yield from _of_whole_duty(instance, bar)
+
+
+def _of_whole_duty(instance: Instance, bar: Bar) -> Iterator[_Shape]:
+    """Breaks and resets involve no choice of credit, so an illegal duty shows them too."""
+    duty_type, parts = instance.rules.duty_types[bar.duty.type], [segments_of(instance, p) for p in bar.duty.parts]
+    day = whole_day(instance, bar.duty, parts)
+    for segment in day:
+        if segment.is_between_parts and segment.work:
+            yield _Shape("travel", segment.resting.start - segment.work, segment.resting.start, _MEANINGS["travel"])
+    breaks = {span: rule.name for rule in duty_type.duty_breaks for span in breaks_of(day, rule).spans}
+    yield from (_Shape("rest", *span, f"{_MEANINGS['rest']} ({name})") for span, name in breaks.items())
+    yield from (_Shape("unpaid", *span, _MEANINGS["unpaid"]) for span in bar.evaluation.unpaid)
+    scopes = [(day, rule) for rule in duty_type.driving_rules]
+    of_parts = {rule.name: rule.driving_rules for rule in duty_type.break_rules}
+    for segments, crediting in zip(parts, bar.evaluation.parts, strict=False):
+        scopes += [(segments, rule) for rule in of_parts.get(crediting.rule, ())]
+    for segments, rule in scopes:
+        yield from (_Shape("reset", *span, f"resets {rule.name}") for span in driven(segments, rule).resets)
 
 
 def _element_shape(kind: str, element: Element) -> _Shape:

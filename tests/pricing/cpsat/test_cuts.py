@@ -41,7 +41,7 @@ def sites(prices, level):
 
 def check_model(seed, level):
     """Separate every path of every relaxation into one pool, and see what each model leaves. Counts the cuts."""
-    (prices, _), pool, fired, models = random_prices(seed), CutPool(), Counter(), []
+    (prices, _), pool, fired, models = random_prices(seed, False), CutPool(), Counter(), []
     trial = prices.trial(Fraction(1))
     for site, network, costs in sites(prices, level):
         objective, uncut = objective_of(site.rung, site.graph, trial), []

@@ -93,13 +93,14 @@ def test_a_coarse_objective_changes_no_delta(seed):
         check_against_enumeration(seed, presolve="none")
 
 
+@pytest.mark.parametrize("agreement", [False, True])
 @pytest.mark.parametrize("seed", some_seeds(60))
-def test_each_level_keeps_the_duties_of_the_next_at_no_higher_cost(seed):
+def test_each_level_keeps_the_duties_of_the_next_at_no_higher_cost(seed, agreement):
     """So every level is valid, and the ladder is monotone for any duals."""
     least = []
     for level in LEVELS:
         least.append({})
-        for _, _, costs in enumerated(random_prices(seed)[0], level):
+        for _, _, costs in enumerated(random_prices(seed, agreement)[0], level):
             least[-1] |= {duty: min(cost, least[-1].get(duty, cost)) for duty, cost in costs.items()}
     for looser, tighter in pairwise(least):
         assert all(looser[duty] <= cost for duty, cost in tighter.items())
