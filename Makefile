@@ -23,7 +23,7 @@ lint: $(VENV)/has-dev
 
 bench: $(VENV)/has-bench
 	$(BIN)/python benchmarks/commands.py $(TIMETABLES)
-	$(BIN)/python benchmarks/against_cspy.py $(ALL_TIMETABLES)
+	$(BIN)/python benchmarks/against_routepricer.py $(ALL_TIMETABLES)
 	$(BIN)/python benchmarks/ladder.py $(SMALL_TIMETABLES)
 	$(BIN)/python benchmarks/reading.py
 

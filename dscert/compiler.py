@@ -134,6 +134,13 @@ def _lower(_: Any, table: Any, index: Any, lanes: Any) -> Any:
     return numba.void(table, _WHOLE, _LANES), emit
 
 
+def _store(_: Any, table: Any, index: Any, lanes: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        builder.store(values[2], _address(context, builder, signature, values), align=4)
+
+    return numba.void(table, _WHOLE, _LANES), emit
+
+
 def _ramp(_: Any, first: Any, step: Any) -> Any:
     def emit(_: Any, builder: Any, __: Any, values: Any) -> Any:
         return builder.add(_spread(builder, values[0]), builder.mul(_spread(builder, values[1]), _NUMBERS))
@@ -190,8 +197,9 @@ item: Callable[[NDArray[np.int32], int], int] = intrinsic(_item)
 load: Callable[[NDArray[np.int32], int], Lanes] = intrinsic(_load)
 """The number at a flat index, or the lanes from there on. Nothing checks that they lie within the array."""
 
+store: Callable[[NDArray[np.int32], int, Lanes], None] = intrinsic(_store)
 lower: Callable[[NDArray[np.int32], int, Lanes], None] = intrinsic(_lower)
-"""Store the lanes that are less than what stands there."""
+"""Store all lanes, or those that are less than what stands there."""
 
 ramp: Callable[[int, int], Lanes] = intrinsic(_ramp)
 """`first + lane * step`"""

@@ -1,6 +1,7 @@
 """The arithmetic of the bound, in fractions."""
 
 import math
+from collections import Counter
 from fractions import Fraction
 
 from dscert.model import Duals, Instance, Row
@@ -27,12 +28,15 @@ def grid_decimals(largest: Fraction | float, digits: int) -> int:
 
 
 def selected_limit(row: Row, dual: Fraction) -> Fraction | None:
-    return row.min if dual > 0 else row.max
+    return row.min if dual.numerator > 0 else row.max
 
 
 def dual_value(instance: Instance, duals: Duals) -> Fraction:
-    terms = (dual * (selected_limit(instance.rows[name], dual) or 0) for name, dual in duals.items() if dual)
-    return sum(terms, Fraction(0))
+    sums = Counter[int]()  # by denominator, since adding fractions one by one is slow
+    for name, dual in duals.items():
+        if dual and (limit := selected_limit(instance.rows[name], dual)):
+            sums[dual.denominator * limit.denominator] += dual.numerator * limit.numerator
+    return sum((Fraction(total, denominator) for denominator, total in sums.items()), Fraction(0))
 
 
 def ratio_bound(value: Fraction, ratio: Fraction | None) -> Fraction:

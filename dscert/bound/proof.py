@@ -78,7 +78,7 @@ def prove(
     surveys: dict[str, Standing] = {}
     is_thorough = known is not None or stop.seconds_left is not None
     if may_use_labels and len(instance.links) >= (FEWEST_LINKS_TO_SURVEY if is_thorough else LINKS_OF_A_LONG_RUN):
-        surveys = survey(prices, labels, options.workers, stop, is_thorough)
+        surveys = survey(prices, labels, options.workers, stop, is_thorough, known)
     settled = {name for name, standing in surveys.items() if standing.upper == 1}
     standings = [Standing(relaxation) for relaxation in relaxations_of(instance, options.relaxation)]
     for standing in standings:
@@ -132,10 +132,12 @@ def _least_reduced_cost(
 
 
 def survey(
-    prices: Prices, labels: LabelEngine, workers: int, stop: Stop, is_thorough: bool = True
+    prices: Prices, labels: LabelEngine, workers: int, stop: Stop, is_thorough: bool = True, known: Known | None = None
 ) -> dict[str, Standing]:
     """Each duty type's ratio. Its rules are searched together, in a fraction of the time that they take one by one."""
     standings = {name: Standing(Relaxation(duty_type)) for name, duty_type in prices.instance.rules.duty_types.items()}
+    for name, standing in standings.items():
+        standing.upper = known.ratios.get(name) if known else None
     for once in (True, False) if is_thorough else (True,):  # no type waits for its first limit while another is refined
         _search_all(prices, labels, list(standings.values()), workers, stop, once=once)
     return standings

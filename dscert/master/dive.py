@@ -1,34 +1,50 @@
 """A dive: fix the surest duties, generate more for what is left, and repeat."""
 
+from contextlib import suppress
+from typing import NamedTuple
+
 import numpy as np
 
+from dscert.errors import NoLegalPlanError
 from dscert.master.pool import Pool
 from dscert.master.stock import Stock, needs_no_duty, pool_of
 from dscert.model import Duals, Duty, Instance
 from dscert.model.fixing import without_fixed
 from dscert.options import Progress, Stop
 
-CAREFUL_DUTIES = 25  # the last ones are fixed one at a time, with more rounds between
-ROUNDS_PER_STEP, ROUNDS_PER_CAREFUL_STEP = 4, 10
-FIXED_PER_STEP = 0.12  # of the other duties still needed
-LIKELY, SURE = 0.4, 0.95  # the least value of a duty fixed within that share, and beyond it
+SURE = 0.95  # a duty of this value is fixed even beyond a step's share
+
+
+class Pace(NamedTuple):
+    """Each step fixes a `share` of the duties still needed. The last `careful` ones go one at a time."""
+
+    share: float
+    least_value: float
+    careful: int
+    rounds: int
+    careful_rounds: int
+
+
+THOROUGH, HASTY = Pace(0.12, 0.4, 25, 4, 10), Pace(0.4, 0.01, 0, 2, 2)
 
 
 class Dive:
     """`fixed` is as far as it came, and `plan` is None if that was a dead end."""
 
-    def __init__(self, stock: Stock, pool: Pool, duals: Duals, stop: Stop, progress: Progress) -> None:
+    def __init__(
+        self, stock: Stock, pool: Pool, duals: Duals, stop: Stop, progress: Progress, pace: Pace = THOROUGH
+    ) -> None:
         instance, rows = pool.instance, len(pool.lower)
         self.fixed: list[Duty] = []
         self._stock, self._trail = stock, [(rows, 0)]  # the rows left after each step, and the duties fixed by then
-        while step := _surest(pool, stop):
+        while step := _surest(pool, pace, stop):
             self.fixed += step
             pool = _pool_given(instance, self.fixed, pool)
             self._trail.append((len(pool.lower), len(self.fixed)))
             progress("diving", rows - len(pool.lower), rows)
             if not pool.is_cover.any():
                 break
-            rounds = ROUNDS_PER_CAREFUL_STEP if pool.values.sum() <= CAREFUL_DUTIES else ROUNDS_PER_STEP
+            rounds = pace.careful_rounds if pool.values.sum() <= pace.careful else pace.rounds
             duals = stock.generate(pool, duals, rounds, stop)
         self.plan = self.fixed if not pool.is_cover.any() and needs_no_duty(pool) else None
         self._solved_from = len(self.fixed) + 1
@@ -40,20 +56,48 @@ class Dive:
             self._solved_from, self.plan = count, self._stock.completed(self.fixed[:count], self.plan, stop)
 
 
-def _surest(pool: Pool, stop: Stop) -> list[Duty]:
+class _Room:
+    """A hasty dive cannot count on later duties to make up for a base constraint, so it never goes past a limit."""
+
+    def __init__(self, pool: Pool) -> None:
+        self._pool, self._used = pool, np.zeros(len(pool.lower))
+
+    def takes(self, column: int) -> bool:
+        pool, entries = self._pool, slice(*self._pool.matrix.starts[column : column + 2])
+        rows, weights = pool.matrix.rows[entries], pool.matrix.weights[entries]
+        used = self._used[rows] + weights
+        if np.where(weights > 0, used > pool.upper[rows] + 1e-9, used < pool.lower[rows] - 1e-9).any():
+            return False
+        self._used[rows] = used
+        return True
+
+
+def _surest(pool: Pool, pace: Pace, stop: Stop) -> list[Duty]:
     """Duties of the largest values that share no task."""
     values, duties = pool.values, list(pool.costs)
-    wanted = max(1, round(FIXED_PER_STEP * (values.sum() - CAREFUL_DUTIES)))
+    wanted, room = max(1, round(pace.share * (values.sum() - pace.careful))), _Room(pool)
     chosen: list[Duty] = []
     taken: set[str] = set()
     for column in np.argsort(-values, kind="stable"):
-        if stop.due or values[column] < (SURE if len(chosen) >= wanted else LIKELY if chosen else 1e-6):
+        if stop.due or values[column] < (SURE if len(chosen) >= wanted else pace.least_value if chosen else 1e-6):
             break
         tasks = {name for name in duties[column].elements if name in pool.row_number}
-        if tasks and not tasks & taken:
+        if tasks and not tasks & taken and (pace.careful or room.takes(column)):
             chosen.append(duties[column])
             taken |= tasks
     return chosen
+
+
+def packed(stock: Stock, fixed: list[Duty], stop: Stop) -> list[Duty]:
+    """Add the fullest duties that are left, whatever they cost, until no task is left or no duty fits."""
+    while (pool := stock.pool_given(fixed)).is_cover.any() and not stop.due:
+        with suppress(NoLegalPlanError):  # some tasks are stranded, but others may not be
+            stock.cover(pool, stop)
+        pool.values = np.diff(pool.matrix.starts) / (1 + np.diff(pool.matrix.starts).max(initial=0))
+        if not (step := _surest(pool, HASTY._replace(share=len(pool.lower)), stop)):
+            break
+        fixed = fixed + step
+    return fixed
 
 
 def _pool_given(instance: Instance, fixed: list[Duty], earlier: Pool) -> Pool:

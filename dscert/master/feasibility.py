@@ -15,12 +15,11 @@ from dscert.legality import evaluate, with_best_type
 from dscert.legality.too_long import why_too_long
 from dscert.master.highs import solve_lp
 from dscert.master.pool import Floats, Pool
-from dscert.master.pricer import EXACT, Pricing
+from dscert.master.rounds import EXACT, Pricing, Round
 from dscert.model import Duals
 from dscert.model.instance import SIGN_OFF, SIGN_ON
 from dscert.model.text import duration_text
 from dscert.options import Stop
-from dscert.pricing.prices import GAIN_ALONE
 
 FEASIBLE = 1e-7
 MOST_NAMED = 20
@@ -69,7 +68,7 @@ def meet_every_row(pool: Pool, pricer: Pricing, stop: Stop) -> bool:
 def _add_gainful(pool: Pool, pricer: Pricing, duals: Duals, stop: Stop) -> tuple[int, bool]:
     """How many new duties of positive gain were added, and whether it is proven that no duty has one."""
     for beam in (2, EXACT):
-        priced = pricer.price(pool, duals, beam, stop, GAIN_ALONE)
+        priced = pricer.price(pool, duals, Round(beam, ratio=Fraction(0)), stop)
         if priced.added or priced.is_exact:
             break
     return priced.added, priced.is_exact and not any(priced.floors.values())

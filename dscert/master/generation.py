@@ -1,5 +1,6 @@
 """Column generation with stabilised duals (thesis 4.4, carried to the end)."""
 
+import math
 from collections.abc import Iterator
 from fractions import Fraction
 
@@ -8,11 +9,10 @@ import numpy as np
 from dscert.master.feasibility import cover_every_task, meet_every_row
 from dscert.master.highs import solve_lp
 from dscert.master.pool import Floats, Pool
-from dscert.master.pricer import EXACT, Priced, Pricing
 from dscert.master.proximal import proximal_duals
+from dscert.master.rounds import EXACT, Priced, Pricing, Round
 from dscert.model import Duals
 from dscert.options import Stop
-from dscert.pricing.prices import GAIN_ALONE
 
 DUAL_DIGITS = 10
 FEWEST_PROXIMAL_ROWS = 60
@@ -23,6 +23,10 @@ ROW_TOLERANCE = 1e-6
 # How far from feasible the duals are: the least reduced cost as a share of a duty's cost.
 WILD, ROUGH, CLOSE, CALM = 0.15, 0.05, 0.01, 0.001
 LOOK_AHEAD = 0.005  # of a duty's cost
+SHORT_ROUNDS, SPENT = 4, 0.15
+"""So many rounds keep to a whole round's shortlist, unless one finds less than this share of that round's duties."""
+FIRST_STEP, CAREFUL_STEP = 1 / 4, 1 / 60  # of a typical dual. Small steps leave smooth duals, which prove more early on
+RATIO_STEP = Fraction(1, 512)
 
 
 class Generation:
@@ -40,7 +44,7 @@ class Generation:
 
     def rounds(self) -> Iterator[tuple[Duals, Priced]]:
         if len(self.duals) >= FEWEST_PROXIMAL_ROWS:
-            yield from self.proximal_rounds(MOST_PROXIMAL_ROUNDS)
+            yield from self.proximal_rounds(MOST_PROXIMAL_ROUNDS, proves=True)
         cover_every_task(self.pool, self.pricer, self.stop)
         yield from self._boxed_rounds()
 
@@ -50,19 +54,35 @@ class Generation:
         cover_every_task(self.pool, self.pricer, self.stop)
         yield from self._boxed_rounds()
 
-    def proximal_rounds(self, most: int) -> Iterator[tuple[Duals, Priced]]:
-        """Rough but cheap duals, for as long as the duties found are much better than those in hand."""
-        step, calm = self.size / 4, 0
+    def proximal_rounds(self, most: int, proves: bool = False) -> Iterator[tuple[Duals, Priced]]:
+        """Rough but cheap duals, for as long as the duties found are much better than those in hand.
+
+        With `proves`, a round that follows short ones also bounds delta.
+        """
+        step, short, whole_added = self.size * (CAREFUL_STEP if proves else FIRST_STEP), SHORT_ROUNDS, 0
         for number in range(most):
-            if self.stop.due or calm == 2:
+            if self.stop.due:
                 return
-            beam = self._beam(number)
-            duals, priced, added = self._price(beam, self._depth())
+            round_ = Round(self._beam(number), self._depth(), short < SHORT_ROUNDS, number < most - 1)
+            if proves and number and not round_.is_short and 3 * CALM < self._distance() < WILD:
+                round_ = self._for_bound(round_)
+            duals, priced, added = self._price(round_)
             yield duals, priced
-            calm = calm + 1 if (beam == EXACT or priced.is_exact) and (self._distance() < CALM or not added) else 0
-            step = min(1.13 * step, 4 * self.size)
+            if priced.is_short:
+                short = short + 1 if added > SPENT * whole_added and self._distance() > CALM / 2 else SHORT_ROUNDS
+            else:
+                short, whole_added = 0, added
+            step = min(1.23 * step, 4 * self.size)
             self.duals = proximal_duals(self.pool, self.duals, step, self.stop)
             self.pool.purge(self.duals, DUTIES_PER_ROW * len(self.duals))
+            is_thorough = not priced.is_short and round_.ratio == 1 and (round_.beam == EXACT or priced.is_exact)
+            if is_thorough and (self._distance() < CALM or not added):
+                return
+
+    def _for_bound(self, round_: Round) -> Round:
+        """At the ratio 1, a floor bounds delta by way of the cheapest duty. Near the true ratio it loses little."""
+        delta = math.ceil(self._distance() / RATIO_STEP) * RATIO_STEP
+        return round_._replace(beam=EXACT, depth=round_.depth + float(delta) * self._duty_cost(), ratio=1 + delta)
 
     def _boxed_rounds(self) -> Iterator[tuple[Duals, Priced]]:
         """Interior duals from HiGHS, in a box that follows them. They are optimal once the box no longer binds."""
@@ -72,8 +92,11 @@ class Generation:
             if binds and idle and radius < self.size:  # pricing found nothing, so only the box is in the way
                 radius *= 4
                 continue
-            duals, priced, added = self._price(EXACT, max(0, self._depth()))
-            yield duals, priced
+            for is_short in (True, False):  # a shortlist that has nothing more to give is drawn up anew
+                duals, priced, added = self._price(Round(EXACT, max(0, self._depth()), is_short, scouts=True))
+                yield duals, priced
+                if added or not priced.is_short:
+                    break
             if not added and not binds:
                 self.is_optimal = priced.is_exact
                 return
@@ -122,9 +145,9 @@ class Generation:
                 break
         return rounded
 
-    def _price(self, beam: int, depth: float) -> tuple[Duals, Priced, int]:
+    def _price(self, round_: Round) -> tuple[Duals, Priced, int]:
         duals = self.pool.as_fractions(self.duals, DUAL_DIGITS)
-        priced = self.pricer.price(self.pool, duals, beam, self.stop, depth=depth)
+        priced = self.pricer.price(self.pool, duals, round_, self.stop)
         self.worst, self.is_exact = priced.least_value, priced.is_exact
         return duals, priced, priced.added
 
@@ -153,7 +176,8 @@ class Generation:
         minutes = {
             n: Fraction((elements[n].end - elements[n].start) // 60 + 1) for n in pool.row_number if n in elements
         }
-        self.pricer.price(pool, minutes, 1, self.stop, GAIN_ALONE)
+        dearest = self.pricer.costs.ceiling // self.pricer.costs.scale + 1
+        self.pricer.price(pool, {name: dearest * length for name, length in minutes.items()}, Round(1), self.stop)
         lengths = pool.as_floats(minutes)
         covered = pool.matrix.gains(lengths)
         rates = pool.matrix.costs[covered > 0] / covered[covered > 0]

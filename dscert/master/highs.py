@@ -65,8 +65,10 @@ def solve_lp(
     return None
 
 
-def solve_mip(pool: Pool, start: Floats | None, seconds: float, stop: Stop, quota: Quota | None = None) -> Integral:
-    settings = {"mip_max_nodes": MOST_MIP_NODES, "mip_rel_gap": MIP_GAP, "time_limit": seconds}
+def solve_mip(
+    pool: Pool, start: Floats | None, seconds: float, stop: Stop, quota: Quota | None = None, gap: float = MIP_GAP
+) -> Integral:
+    settings = {"mip_max_nodes": MOST_MIP_NODES, "mip_rel_gap": gap, "time_limit": seconds}
     model = _model(pool, pool.matrix, np.full(len(pool.costs), np.inf), settings, integer=True)
     if quota is not None:
         size = len(quota.columns)

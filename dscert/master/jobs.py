@@ -12,19 +12,21 @@ from dscert.errors import InternalFaultError, NoLegalPlanError, NoSolutionFoundE
 from dscert.legality import CheckReport, check, legal_cost
 from dscert.master.branching import grown_tree, reach_of, with_tree
 from dscert.master.exchanges import exchanged
-from dscert.master.plans import NO_WHOLE_PLAN, change_few, find_plan
+from dscert.master.plans import NO_WHOLE_PLAN, change_few, find_plan, first_plan
 from dscert.master.pool import Pool
 from dscert.master.pricer import Pricer
+from dscert.master.replanning import FREED_ROWS
 from dscert.master.solutions import as_columns, fractional_solutions
 from dscert.master.stock import Loyalty, plan_cost
 from dscert.master.tightening import Candidate, Tightening
 from dscert.master.tree import Tree
-from dscert.model import TRIPPER, Duty, Solution
+from dscert.model import TRIPPER, Duals, Duty, Solution
 from dscert.model.grids import blurred_rows
 from dscert.model.text import decimal_text
 
 TIGHTENING_SHARE = 0.8  # of a time limit; the rest is for the solution and the proof
 TIGHTENING_SHARE_BEFORE_DIVE = 0.45
+ROUNDS_BEFORE_FIRST_PLAN = (4, 16)
 
 
 def certify_tightened(run: Run, solution: Solution) -> Certificate:
@@ -45,13 +47,21 @@ def certify_tightened(run: Run, solution: Solution) -> Certificate:
 
 
 def solve_from_nothing(run: Run, integer: bool) -> Certificate:
-    tightening = _tightening(run)
+    tightening, fallback = _tightening(run), list[list[Duty]]()
+
+    def plan_early(rounds: int, duals: Duals) -> None:
+        if rounds in ROUNDS_BEFORE_FIRST_PLAN and not fallback and (plan := first_plan(tightening, duals, run.stop)):
+            fallback.append(plan)
+
+    if integer and len(run.rest.rows) > FREED_ROWS:
+        tightening.after_round = plan_early
     tightening.run(None, None, run.stop.share(TIGHTENING_SHARE_BEFORE_DIVE if integer else TIGHTENING_SHARE))
     pool, duals = tightening.pool, tightening.best.duals
     plan, tree, is_cut_short = None, None, False
     if integer:
         stop = run.stop.share(_planning_share(run))
-        plan = find_plan(tightening, stop)
+        if (plan := find_plan(tightening, stop)) is None and fallback:
+            plan = fallback[0]
         is_cut_short = stop.due
         if tree := grown_tree(run, tightening, plan, None, reach_of(run, True)):
             plan = tree.plan

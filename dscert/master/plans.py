@@ -5,11 +5,11 @@ from collections.abc import Iterator
 
 from dscert.bound.formulas import rounded_up
 from dscert.errors import NoLegalPlanError
-from dscert.master.dive import Dive
+from dscert.master.dive import HASTY, Dive, packed
 from dscert.master.highs import solve_mip
 from dscert.master.pool import Pool
 from dscert.master.replanning import FREED_ROWS, Replanner
-from dscert.master.stock import MIP_SECONDS, Loyalty, Stock, chosen, pool_of
+from dscert.master.stock import MIP_SECONDS, Loyalty, Stock, chosen, plan_cost, pool_of
 from dscert.master.tightening import Tightening
 from dscert.master.tree.listed import all_duties
 from dscert.model import Duals, Duty, Instance
@@ -20,6 +20,7 @@ from dscert.options import Stop
 FEW_DUTIES = 50  # up to here one more duty matters, so a second dive rounds their number up
 SHORT_MIP_ROWS, LONG_MIP_ROWS = (60, 150), 400  # the ends that a MIP solves again: of each dive, and of a lone one
 PATIENCE, PATIENCE_OF_IMPROVE = 30, 60  # replannings in a row that save nothing
+TRIES_TO_MEND = 8
 USUAL_EXCHANGE = 10  # duties. Fewer are quicker to replan and less likely to fit together, so they get more tries
 NO_WHOLE_PLAN = "No legal plan exists: fractions of legal duties can meet every row, but whole ones cannot."
 
@@ -52,6 +53,17 @@ def find_plan(tightening: Tightening, stop: Stop, given: list[Duty] | None = Non
         best.solve_end(math.inf, stop)
         plan = best.plan
     return plan if plan is not None else _from_all_duties(root.instance, stop)
+
+
+def first_plan(tightening: Tightening, duals: Duals, stop: Stop) -> list[Duty] | None:
+    """A poor plan, soon, so that a run which is stopped has one to write. It leaves the master as it was."""
+    stock = Stock(tightening.pool, tightening.pricer, mip_gap=1)
+    duties = packed(stock, Dive(stock, tightening.pool, duals, stop, tightening.progress, HASTY).fixed, stop)
+    if plan_cost(stock.instance, duties) is not None:
+        return duties
+    replanner = Replanner(stock, tightening.pool, duals)
+    tries = (replanner.replanned(duties, False, None, stop) for _ in range(TRIES_TO_MEND) if not stop.due)
+    return next((plan for plan in tries if plan is not None), None)
 
 
 def change_few(tightening: Tightening, stop: Stop, loyalty: Loyalty) -> list[Duty]:

@@ -27,7 +27,8 @@ class Matrix(NamedTuple):
         return np.repeat(np.arange(len(self.costs)), np.diff(self.starts))
 
     def gains(self, duals: Floats) -> Floats:
-        return np.bincount(self.owners, duals[self.rows] * self.weights, len(self.costs)).astype(np.float64)
+        sums: Floats = np.add.reduceat(np.append(duals[self.rows] * self.weights, 0), self.starts[:-1].astype(np.intp))
+        return sums * (np.diff(self.starts) > 0)
 
     def take(self, columns: Indices) -> "Matrix":
         """`columns` must rise."""
@@ -57,8 +58,18 @@ class Pool:
         self.matrix = Matrix(np.zeros(0), np.zeros(1, np.uint32), np.zeros(0, np.uint32), np.zeros(0))
         self.values: Floats = np.zeros(0)  # of the latest solution
 
+    def is_news(self, duty: Duty, cost: Fraction) -> bool:
+        """A beam may have credited a duty's rests in a dearer way than the best."""
+        return (known := self.costs.get(duty)) is None or cost < known
+
     def add(self, duties: Iterable[tuple[Duty, Fraction]]) -> None:
-        new = {duty: cost for duty, cost in duties if duty not in self.costs}
+        new: dict[Duty, Fraction] = {}
+        for duty, cost in duties:
+            if self.is_news(duty, cost):
+                new[duty] = min(cost, new[duty]) if duty in new else cost
+        if cheaper := {duty: new.pop(duty) for duty in list(new) if duty in self.costs}:
+            self.costs |= cheaper
+            self.matrix = self.matrix._replace(costs=np.array(list(self.costs.values()), np.float64))
         columns = [duty.coefficients(self.instance) for duty in new]
         rows = np.array([self.row_number[row] for column in columns for row in column], np.uint32)
         weights = np.array([weight for column in columns for weight in column.values()], np.float64)

@@ -1,127 +1,164 @@
 """One round of pricing: many different duties of negative reduced cost, and what the search proves on the way."""
 
-from dataclasses import dataclass, field
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
-from typing import Protocol
+from typing import NamedTuple
 
 from dscert.master.pool import Pool
+from dscert.master.rounds import EXACT, Priced, Round
 from dscert.master.selection import varied_duties
-from dscert.model import Duals, Instance
+from dscert.master.shortlist import shortlist
+from dscert.model import Duals, DutyType, Instance
 from dscert.options import Stop
 from dscert.pricing.costs import Costs
 from dscert.pricing.engine import Found
 from dscert.pricing.labels import LabelEngine
 from dscert.pricing.labels import layout as at
 from dscert.pricing.labels.bounds.tables import Bounds
-from dscert.pricing.labels.engine import COARSE, FINE, judged
+from dscert.pricing.labels.engine import COARSE, FINE, Ground, judged
 from dscert.pricing.labels.sweep import Sweep
 from dscert.pricing.prices import Prices, Trial
 from dscert.pricing.relaxation import Relaxation
 from dscert.workers import run_tasks
 
-EXACT = 0
 SCOUT_BEAM, FALLBACK_BEAM = 4, 16
-LABELS_PER_ARC = 4  # what an exact sweep should need at most
+LABELS_PER_NODE = 30  # what an exact sweep should need at most, in each part
 FIRST_REACH, LEAST_REACH = 1 / 4, 1 / 16
+NEAR = 4  # times the ceiling: if the best duty lay no further below 0, no beam needs to look for it first
+FEWEST_LINKS_TO_SHORTLIST = 5000
+JUDGED = 3  # of each shape's duties in a round. The others take their cost from their labels
 
 
-@dataclass(frozen=True)
-class Priced:
-    """`floors` holds for each duty type that was priced a proven limit on `trial.ratio * cost - gain`, at most 0."""
+class _Order(NamedTuple):
+    """A round in the units of its prices."""
 
     prices: Prices
     trial: Trial
-    found: list[Found]  # those of negative value
-    added: int  # of them, those that are new to the pool
-    floors: dict[str, Fraction]
+    ceiling: int
+    beam: int
+    is_short: bool
+    scouts: bool
+    is_for_bound: bool
+
+
+class _Yield(NamedTuple):
+    """The duties come best first, each with whether it improves the master."""
+
+    duties: list[tuple[Found, bool]]
+    floor: int
     is_exact: bool
 
-    @property
-    def least_value(self) -> float:
-        """That of the best duty found."""
-        values = (self.prices.value(self.trial, *found) for found in self.found)
-        return float(self.prices.in_money(self.trial, min(values, default=0)))
+
+@dataclass
+class _Shape:
+    """A duty type and a number of parts, with what the last rounds have shown of them."""
+
+    duty_type: str
+    parts: int
+    reach: float = FIRST_REACH
+    best: float = -math.inf
+    shortlist: Ground | None = None
+    view: int | None = None  # the tightest
 
 
-class Pricing(Protocol):
-    def price(
-        self, pool: Pool, duals: Duals, beam: int, stop: Stop, trial: Trial | None = None, depth: float = 0
-    ) -> Priced:
-        """Look for duties whose reduced cost is below `depth`, and add them to the pool."""
-
-
-@dataclass(frozen=True)
 class Pricer:
-    costs: Costs
-    labels: LabelEngine
-    workers: int
-    _reach: dict[tuple[str, int], float] = field(default_factory=dict)
-
-    def price(
-        self, pool: Pool, duals: Duals, beam: int, stop: Stop, trial: Trial | None = None, depth: float = 0
-    ) -> Priced:
-        prices = Prices(self.costs, duals)
-        trial = trial or prices.trial(Fraction(1))
-        ceiling = int(depth * trial.gain_weight * prices.scale)
-        types = sorted(prices.instance.rules.duty_types.values(), key=lambda t: -t.part_counts.stop)
-        shapes = [Relaxation(duty_type, parts=count) for duty_type in types for count in duty_type.part_counts]
-        results: dict[tuple[str, int | None], tuple[list[Found], int, bool]] = {}
-
-        def price_shape(relaxation: Relaxation, own_stop: Stop) -> None:
-            for bounds in self.labels.bounds(prices, relaxation, trial, own_stop, FINE if beam == EXACT else COARSE):
-                if bounds.floor is None:
-                    return
-                found, sweeps = [], self._sweeps(bounds, ceiling, beam, own_stop)
-                last = sweeps[-1]
-                proven = int(last.values.min(initial=last.ceiling)) if last.outcome == at.EXACT else bounds.floor
-                for duty, value in varied_duties(bounds.layers.network, relaxation, pool.row_number, sweeps):
-                    if duty in pool.costs:
-                        found += [Found(duty, pool.costs[duty])] if value < 0 else []
-                    elif own_stop.due:
-                        break
-                    else:
-                        cost = judged(prices, relaxation, trial, duty, value).cost
-                        found.append(Found(duty, prices.costs.uncapped(duty, cost)))
-                floor = min(0, max(proven, bounds.floor))
-                results[relaxation.duty_type.name, relaxation.parts] = found, floor, last.outcome == at.EXACT
-
-        run_tasks([partial(price_shape, shape) for shape in shapes], self.workers, stop)
-        found = [pair for _, (duties, _, _) in sorted(results.items()) for pair in duties]
-        negative = [pair for pair in found if prices.value(trial, *pair) < 0]
-        added = sum(duty not in pool.costs for duty, _ in negative)
-        pool.add(found)
-        floors = {
-            own.name: prices.in_money(trial, min(results[own.name, count][1] for count in own.part_counts))
-            for own in types
-            if all((own.name, count) in results for count in own.part_counts)
-        }
-        is_exact = len(results) == len(shapes) and all(is_exact for _, _, is_exact in results.values())
-        return Priced(prices, trial, negative, added, floors, is_exact)
+    def __init__(self, costs: Costs, labels: LabelEngine, workers: int) -> None:
+        self.costs, self.labels, self.workers = costs, labels, workers
+        types = sorted(costs.instance.rules.duty_types.values(), key=lambda own: -own.part_counts.stop)
+        self._shapes = [_Shape(own.name, count) for own in types for count in own.part_counts]
+        self._shortlisted_with: Costs | None = None
 
     def of(self, instance: Instance) -> "Pricer":
         return Pricer(Costs(instance), self.labels, self.workers)
 
-    def _sweeps(self, bounds: Bounds, ceiling: int, beam: int, stop: Stop) -> list[Sweep]:
-        """With no beam, the last of them finds the best duty below `ceiling`, unless time or memory runs out.
+    def price(self, pool: Pool, duals: Duals, round_: Round, stop: Stop) -> Priced:
+        order, results = self._order(Prices(self.costs, duals), round_), dict[tuple[str, int], _Yield]()
+        prices, types = order.prices, order.prices.instance.rules.duty_types
 
-        Labels multiply with the ceiling. So where they were many the round before, a beam looks for the many duties,
-        and the exact sweep reaches only a part of the way up from the beam's best.
+        def price_shape(shape: _Shape, own_stop: Stop) -> None:
+            if result := self._search(shape, types[shape.duty_type], pool, order, own_stop):
+                results[shape.duty_type, shape.parts] = result
+
+        shapes = [shape for shape in self._shapes if shape.shortlist or not order.is_short]
+        run_tasks([partial(price_shape, shape) for shape in shapes], self.workers, stop)
+        yields = [own for _, own in sorted(results.items())]
+        best = [found for own in yields for found, improves in own.duties[:JUDGED] if improves]
+        added = sum(improves and pool.is_news(*found) for own in yields for found, improves in own.duties)
+        pool.add(found for own in yields for found, _ in own.duties)
+        floors = {
+            name: prices.in_money(order.trial, min(results[name, count].floor for count in own.part_counts))
+            for name, own in types.items()
+            if not order.is_short and all((name, count) in results for count in own.part_counts)
+        }
+        is_exact = len(floors) == len(types) and all(own.is_exact for own in yields)
+        return Priced(prices, order.trial, best, added, floors, is_exact, order.is_short)
+
+    def _order(self, prices: Prices, round_: Round) -> _Order:
+        if self._shortlisted_with is not prices.costs or not round_.is_short:
+            self._shortlisted_with = prices.costs
+            for shape in self._shapes:
+                shape.shortlist = None
+        trial, is_short = round_.trial(prices), any(shape.shortlist for shape in self._shapes)
+        scouts = round_.scouts and not is_short and len(prices.instance.links) >= FEWEST_LINKS_TO_SHORTLIST
+        ceiling = int(round_.depth * trial.gain_weight * prices.scale)
+        return _Order(prices, trial, ceiling, round_.beam, is_short, scouts, round_.ratio > 1)
+
+    def _search(self, shape: _Shape, duty_type: DutyType, pool: Pool, order: _Order, stop: Stop) -> _Yield | None:
+        network, _ = self.labels.priced_network(order.prices, duty_type)
+        ground = shape.shortlist or Ground(network, duty_type, [duty_type.break_rules] * shape.parts)
+        is_fine = order.beam == EXACT and not order.is_for_bound
+        grain = (FINE if is_fine else COARSE)._replace(only_view=shape.view if is_fine or order.is_short else None)
+        with self.labels.bounds_on(ground, order.prices, order.trial, stop, grain) as bounds:
+            if bounds.floor is None:
+                return None
+            sweeps = self._sweeps(shape, bounds, order, stop)
+            if order.scouts:
+                shape.shortlist = shortlist(bounds, sweeps)
+                shape.view = shape.view if is_fine else bounds.tightest_view
+        last = sweeps[-1]
+        proven = int(last.values.min(initial=last.ceiling)) if last.outcome == at.EXACT else bounds.floor
+        duties = list(self._costed(ground, pool, order, sweeps, stop))
+        return _Yield(duties, min(0, max(proven, bounds.floor)), last.outcome == at.EXACT)
+
+    def _costed(
+        self, ground: Ground, pool: Pool, order: _Order, sweeps: list[Sweep], stop: Stop
+    ) -> Iterator[tuple[Found, bool]]:
+        """No bound rests on the pool's costs, and a solution is judged whole before it is written."""
+        (prices, trial, *_), name = order, ground.duty_type.name
+        _, gains = self.labels.priced_network(prices, ground.duty_type)
+        for rank, (duty, value, gain) in enumerate(varied_duties(ground.network, name, pool.row_number, gains, sweeps)):
+            if rank >= JUDGED and stop.due:
+                return
+            if rank >= JUDGED and trial.cost_weight and trial.is_exact:
+                units = (value + trial.weighted(gain + prices.type_gain[name])) // trial.cost_weight
+                cost = Fraction(units, prices.costs.scale)
+            else:
+                cost = judged(prices, Relaxation(ground.duty_type), trial, duty, value).cost
+            improves = cost * prices.scale < gain + prices.type_gain[name] if order.is_for_bound else value < 0
+            yield Found(duty, prices.costs.uncapped(duty, cost)), improves
+
+    def _sweeps(self, shape: _Shape, bounds: Bounds, order: _Order, stop: Stop) -> list[Sweep]:
+        """With no beam, the last of them finds the best duty below the ceiling, unless time or memory runs out.
+
+        Labels multiply with the ceiling. So where they were many the round before, the exact sweep reaches only a part
+        of the way up. While the best duty lies far down, it reaches up from the best one that a beam finds.
         """
-        if beam != EXACT:
-            return [self.labels.sweep(bounds, ceiling, beam, stop)]
-        layers, sweeps, height = bounds.layers, [], ceiling
-        shape = layers.duty_type.name, layers.parts
-        reach = self._reach.get(shape, FIRST_REACH)
-        if reach < 1:
-            sweeps.append(self.labels.sweep(bounds, ceiling, SCOUT_BEAM, stop))
-            if sweeps[0].outcome == at.EXACT:
-                return sweeps
-            best = int(sweeps[0].values.min(initial=ceiling))
-            height = min(ceiling, best + 1 + int(reach * (ceiling - best)))
-        sweeps.append(self.labels.sweep(bounds, height, EXACT, stop))
-        load = sweeps[-1].labels / (LABELS_PER_ARC * len(layers.network.arcs) + 1)
+        sweep, ceiling = partial(self.labels.sweep, bounds, stop=stop, scouts=order.scouts), order.ceiling
+        if order.beam != EXACT:
+            return [sweep(ceiling, order.beam)]
+        reach = 0 if order.is_for_bound else shape.reach
+        is_far = order.is_for_bound or -shape.best > NEAR * ceiling
+        sweeps = [sweep(ceiling, SCOUT_BEAM)] if reach < 1 and is_far else []
+        if not sweeps or sweeps[0].outcome != at.EXACT:
+            best = int(sweeps[0].values.min(initial=ceiling * bool(reach))) if sweeps else 0
+            sweeps.append(sweep(min(ceiling, best + 1 + int(reach * (ceiling - best))), EXACT))
+        load = sweeps[-1].labels / (LABELS_PER_NODE * len(bounds.layers.network.nodes) * shape.parts)
+        shape.best = sweeps[-1].values.min(initial=0) if reach else -math.inf
         if sweeps[-1].outcome == at.OUT_OF_MEMORY:
-            sweeps[-1], load = self.labels.sweep(bounds, ceiling, FALLBACK_BEAM, stop), 2
-        self._reach[shape] = max(LEAST_REACH, reach / 2) if load > 1 else min(1, 2 * reach) if load < 1 / 3 else reach
+            sweeps[-1], load, shape.best, shape.view = sweep(ceiling, FALLBACK_BEAM), 2, -math.inf, None
+        if reach and not 1 / 3 <= load <= 1:
+            shape.reach = max(LEAST_REACH, reach / 2) if load > 1 else min(1, 2 * reach)
         return sweeps

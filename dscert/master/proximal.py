@@ -11,7 +11,8 @@ from dscert.compiler import kernel
 from dscert.master.pool import Floats, Indices, Pool
 from dscert.options import Stop
 
-BATCHES, SWEEPS = 40, 15
+BATCHES, SWEEPS = 32, 15
+BATCHES_PER_LOOK, NEAR_PER_ROW = 8, 3
 
 
 def proximal_duals(pool: Pool, centre: Floats, step: float, stop: Stop) -> Floats:
@@ -22,11 +23,14 @@ def proximal_duals(pool: Pool, centre: Floats, step: float, stop: Stop) -> Float
     stiffness = np.bincount(matrix.owners, step * matrix.weights**2, len(values)).astype(np.float64)
     ranges = np.flatnonzero(pool.lower < pool.upper)
     movable, random = np.flatnonzero(stiffness), np.random.default_rng(0)
-    for _ in range(BATCHES):
+    for batch in range(BATCHES):
         if stop.due:
             break
-        # One sweep over all duties shows which are in use. The rest of the batch needs only those.
-        for columns, sweeps in ((movable, 1), (None, SWEEPS // 3), (None, SWEEPS // 3), (None, SWEEPS // 3)):
+        # One sweep shows which duties are in use, and the rest of the batch needs only those. Few others come near.
+        if batch % BATCHES_PER_LOOK == 0:
+            reduced = pool.reduced_costs(duals)[movable]
+            near = movable[np.argsort(reduced, kind="stable")[: NEAR_PER_ROW * len(duals)]] if batch else movable
+        for columns, sweeps in ((near, 1), (None, SWEEPS // 3), (None, SWEEPS // 3), (None, SWEEPS // 3)):
             order = random.permutation(np.flatnonzero(values) if columns is None else columns)
             _descend(*matrix, stiffness, values, order, pool.lower, pool.upper, levels, ranges, duals, step, sweeps)
     return pool.signed(duals)

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from dscert.errors import NoLegalPlanError
 from dscert.master.pool import Pool
 from dscert.master.stock import Loyalty, Stock
 from dscert.model import Duals, Duty
@@ -42,7 +43,12 @@ class Replanner:
         if frozenset(kept) in self._tried:
             return start
         self._tried.add(frozenset(kept))
-        self._stock.generate(self._stock.pool_given(kept), self._duals, ROUNDS_PER_REPLANNING, stop)
+        try:  # to mend a dead end takes duties that meet every row, and not only cheap ones
+            self._stock.generate(
+                self._stock.pool_given(kept), self._duals, ROUNDS_PER_REPLANNING if is_plan else None, stop
+            )
+        except NoLegalPlanError:
+            return None
         return self._stock.completed(kept, start, stop, loyalty)
 
     def _freed(self, duties: Sequence[Duty], most: int, rows: float, is_related: bool) -> list[int]:

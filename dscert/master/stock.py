@@ -8,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from dscert.legality import check, legal_cost
+from dscert.master.feasibility import cover_every_task
 from dscert.master.generation import DUAL_DIGITS, Generation
-from dscert.master.highs import Quota, solve_mip
+from dscert.master.highs import MIP_GAP, Quota, solve_mip
 from dscert.master.pool import Floats, Pool
 from dscert.master.pricer import Pricer
 from dscert.model import Column, Duals, Duty, Instance, Solution
@@ -34,7 +35,8 @@ class Loyalty(NamedTuple):
 
 
 class Stock:
-    def __init__(self, root: Pool, pricer: Pricer, plan: list[Duty] | None = None) -> None:
+    def __init__(self, root: Pool, pricer: Pricer, plan: list[Duty] | None = None, mip_gap: float = MIP_GAP) -> None:
+        self._mip_gap = mip_gap
         self.instance, self.costs, self._pricer = root.instance, dict(root.costs), pricer
         self.costs |= {duty: legal_cost(self.instance, duty) or Fraction(0) for duty in plan or ()}
 
@@ -54,6 +56,13 @@ class Stock:
         self.costs |= pool.costs  # meeting the rows adds duties outside any round
         return pool.as_fractions(generation.duals, DUAL_DIGITS)
 
+    def cover(self, pool: Pool, stop: Stop) -> None:
+        """Add duties to the `pool` too, until each task has one."""
+        try:
+            cover_every_task(pool, self._pricer.of(pool.instance), stop)
+        finally:
+            self.costs |= pool.costs
+
     def completed(
         self,
         fixed: list[Duty],
@@ -69,7 +78,7 @@ class Stock:
             return fixed if needs_no_duty(pool) else None
         counts = Counter(plan[len(fixed) :] if plan else ())
         start = np.array([counts[duty] for duty in pool.costs], np.float64) if plan else None
-        values = solve_mip(pool, start, MIP_SECONDS, stop, loyalty and loyalty.quota(pool, fixed)).values
+        values = solve_mip(pool, start, MIP_SECONDS, stop, loyalty and loyalty.quota(pool, fixed), self._mip_gap).values
         found = None if values is None else fixed + chosen(pool, values)
         if found is not None and loyalty and loyalty.changed(found) > loyalty.most_changed:
             found = None

@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from fractions import Fraction
 
@@ -10,7 +11,8 @@ from dscert.bound.proof import Known, largest, survey
 from dscert.certificate.claims import Round
 from dscert.master.generation import Generation
 from dscert.master.pool import Pool
-from dscert.master.pricer import Priced, Pricer
+from dscert.master.pricer import Pricer
+from dscert.master.rounds import Priced
 from dscert.model import Duals
 from dscert.options import Progress, Stop
 from dscert.pricing.engine import Found
@@ -43,6 +45,8 @@ class Tightening:
     is_decided_early: bool = False  # it ended because better duals could not change the verdict
     feasible_value: Fraction | None = None  # no bound can pass it
 
+    after_round: Callable[[int, Duals], None] = lambda *_: None
+
     def __post_init__(self) -> None:
         ones = dict.fromkeys(self.pool.instance.rules.duty_types, Fraction(1))
         self.best = self.most_hopeful = Candidate({}, Known(ones, Fraction(0)), Fraction(0), Fraction(0))
@@ -69,6 +73,7 @@ class Tightening:
         generation = Generation(self.pool, self.pricer, centre, stop)
         for duals, priced in generation.rounds():
             self._record(duals, priced.prices, proven_by(priced), priced.found)
+            self.after_round(len(self.rounds), duals)
             if generation.feasible_value is not None:
                 self.feasible_value = Fraction(
                     generation.feasible_value * (1 + 1e-6)

@@ -67,8 +67,11 @@ class Costs:
         return cost if self.cap is None or cost < self.cap else legal_cost(self.original, duty) or cost
 
     def units(self, amount: Fraction) -> int:
-        """For a rate on a time, pass `rate * tick`."""
         return amount.numerator * self.scale // amount.denominator
+
+    def prices_of(self, limit: Limit, per: int) -> list[int]:
+        """Its rate, under and over in units, for `per` of what it limits. For a time, pass `tick`."""
+        return [own.numerator * per * self.scale // own.denominator for own in (limit.rate, limit.under, limit.over)]
 
     def least_cost(self, duty_type: DutyType) -> Fraction:
         """No duty of the type costs less, nor does a path of any relaxation of it."""

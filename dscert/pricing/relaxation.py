@@ -13,7 +13,6 @@ class Relaxation:
 
     duty_type: DutyType
     rules: tuple[BreakRule, ...] | None = None
-    parts: int | None = None  # narrows one with any rules
 
     @property
     def rule_names(self) -> tuple[str, ...]:
@@ -24,9 +23,7 @@ class Relaxation:
         """For each number of parts, the rules that each part may choose from."""
         if self.rules is not None:
             return [tuple((rule,) for rule in self.rules)]
-        return [
-            (self.duty_type.break_rules,) * count for count in self.duty_type.part_counts if self.parts in (None, count)
-        ]
+        return [(self.duty_type.break_rules,) * count for count in self.duty_type.part_counts]
 
 
 def relaxations_of(instance: Instance, level: Level = "exact") -> list[Relaxation]:

@@ -1,11 +1,15 @@
 from fractions import Fraction
+from unittest.mock import patch
 
 import pytest
 from hypothesis import given
 
+from dscert import Duty, solve
 from dscert.imports.generate import generate
 from dscert.master import pricer as pricing
+from dscert.master import shortlist
 from dscert.master.pool import Pool
+from dscert.master.rounds import Round
 from dscert.options import Options, Stop
 from dscert.pricing.costs import Costs
 from dscert.pricing.labels import LabelEngine
@@ -17,7 +21,7 @@ def exact_round(instance, duals, beam):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(pricing, "SCOUT_BEAM", beam)
         pricer = pricing.Pricer(Costs(instance), LabelEngine(Options(memory_limit=64, jobs=1)), 1)
-        return pricer.price(Pool(instance), duals, pricing.EXACT, Stop(), depth=3)
+        return pricer.price(Pool(instance), duals, Round(depth=3), Stop())
 
 
 @given(seeds)
@@ -39,3 +43,50 @@ def test_what_the_beam_misses_is_found_under_the_lower_ceiling():
     floors = exact_round(instance, duals, beam=1).floors
     assert floors == exact_round(instance, duals, beam=pricing.EXACT).floors
     assert min(floors.values()) < 0
+
+
+@given(seeds)
+def test_short_rounds_prove_nothing_and_rounds_for_the_bound_prove_what_is_true(seed):
+    """The pool gets legal duties only, and none for less than it costs."""
+    instance, by_relaxation = enumerated_instance(seed)
+    costs, pool = cheapest(by_relaxation), Pool(instance)
+    pricer = pricing.Pricer(Costs(instance), LabelEngine(Options(memory_limit=64, jobs=1)), 1)
+    rounds = (Round(1, 3, scouts=True), Round(0, 3, is_short=True), Round(0, 9, ratio=Fraction(9, 8)), Round(0, -1))
+    with patch.multiple(pricing, FEWEST_LINKS_TO_SHORTLIST=0, JUDGED=1), patch.object(shortlist, "RARE_RULE", 1):
+        for number, round_ in enumerate(rounds):
+            duals = random_duals(seed + number, instance)
+            priced = pricer.price(pool, duals, round_, Stop())
+            assert not (priced.is_short and (priced.floors or priced.is_exact))
+            for duty, cost in costs.items() if not priced.is_short else ():
+                assert priced.floors[duty.type] <= priced.trial.ratio * cost - duty.gain(instance, duals)
+    assert all(cost >= costs[duty] for duty, cost in pool.costs.items())
+
+
+def test_a_duty_that_is_found_again_for_less_gets_that_cost():
+    instance = generate(5)
+    pool, duty = Pool(instance), Duty("short", ((next(iter(instance.rows)),),))
+    for cost in (9, 7, 8):
+        pool.add([(duty, Fraction(cost))])
+    assert (pool.costs, pool.matrix.costs.tolist()) == ({duty: 7}, [7])
+
+
+@pytest.mark.slow
+def test_shortlists_change_no_optimum():
+    instance = generate(250, links_per_task=30)
+    options = Options(engine="labels")
+    quick = solve(instance, options)
+    with patch.object(pricing, "FEWEST_LINKS_TO_SHORTLIST", 10**9):
+        assert float(solve(instance, options).lower_bound) == pytest.approx(float(quick.lower_bound), rel=1e-7)
+    assert quick.delta == 0 and any(round_.delta is None for round_ in quick.rounds[1:])
+
+
+@pytest.mark.parametrize("rounds", [5, 12])
+def test_an_early_stop_has_a_plan_to_write(rounds):
+    stop = Stop()
+
+    def progress(phase, done, _):
+        if phase.startswith("tightening") and done >= rounds:
+            stop.request("SIGINT")
+
+    certificate = solve(generate(200), integer=True, stop=stop, progress=progress)
+    assert certificate.stopped_by == "SIGINT" and certificate.solution.is_plan

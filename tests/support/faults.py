@@ -25,10 +25,9 @@ def hidden_task(name="L3B1T13"):
 def high_tables():
     fill = Bounds._fill
 
-    def too_high(bounds, layer, gaps):
-        tables = fill(bounds, layer, gaps)
-        tables[tables < UNREACHABLE // 2] += 2**15
-        return tables
+    def too_high(bounds, task, gaps):
+        fill(bounds, task, gaps)
+        task[1][task[1] < UNREACHABLE // 2] += 2**15
 
     return patch.object(Bounds, "_fill", too_high)
 

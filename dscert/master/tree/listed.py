@@ -7,12 +7,12 @@ from itertools import islice, takewhile
 
 from dscert.legality import candidate_duties, legal_cost
 from dscert.master.pool import Pool
-from dscert.master.pricer import Priced
+from dscert.master.rounds import Priced, Round
 from dscert.model import Duals, Duty, Instance
 from dscert.options import Stop
 from dscert.pricing.costs import Costs
 from dscert.pricing.engine import Found
-from dscert.pricing.prices import Prices, Trial
+from dscert.pricing.prices import Prices
 
 MOST_ENUMERATED = 20_000
 DUTIES_PER_ROUND = 200
@@ -32,11 +32,9 @@ class ListPricer:
     costs: Costs
     duties: Mapping[Duty, Fraction]
 
-    def price(
-        self, pool: Pool, duals: Duals, beam: int, stop: Stop, trial: Trial | None = None, depth: float = 0
-    ) -> Priced:
+    def price(self, pool: Pool, duals: Duals, round_: Round, stop: Stop) -> Priced:
         prices = Prices(self.costs, duals)
-        trial = trial or prices.trial(Fraction(1))
+        trial = round_.trial(prices)
         values = {duty: trial.ratio * cost - prices.gain(duty) for duty, cost in self.duties.items()}
         negative = sorted((duty for duty in values if values[duty] < 0), key=values.__getitem__)
         floors = dict.fromkeys(pool.instance.rules.duty_types, Fraction(0))

@@ -13,7 +13,8 @@ from dscert.master.feasibility import RowsUnmetError
 from dscert.master.generation import DUAL_DIGITS, Generation
 from dscert.master.highs import solve_lp
 from dscert.master.pool import Floats, Pool
-from dscert.master.pricer import Pricer, Pricing
+from dscert.master.pricer import Pricer
+from dscert.master.rounds import Pricing
 from dscert.master.tightening import proven_by
 from dscert.master.tree.listed import ListPricer
 from dscert.model import Duals, Duty, Instance

@@ -43,7 +43,7 @@ def resources_of(rung: Rung, graph: Graph) -> list[Resource]:
         if limit.is_bounded or limit.is_priced:
             unit = 1 if name in (*PRICED_COUNTS, "quotient", "count") else costs.tick
             least, most = max(0, limit.min or 0) // unit, None if limit.max is None else limit.max // unit
-            rate, under, over = (costs.units(price * unit) for price in (limit.rate, limit.under, limit.over))
+            rate, under, over = costs.prices_of(limit, unit)
             counted = amount.astype(np.int64, copy=False)
             resources.append(Resource(name, counted, least, most, rate, limit.target // unit, under, over))
     return resources

@@ -1,15 +1,17 @@
 """The label search as an engine: narrow beams look for a better duty, and an exact sweep proves that there is none."""
 
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from fractions import Fraction
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from dscert.errors import InternalFaultError
 from dscert.legality import legal_cost
-from dscert.model import Duty, DutyType
+from dscert.model import BreakRule, Duty, DutyType
 from dscert.options import Options, Stop
 from dscert.pricing.costs import Costs
 from dscert.pricing.engine import Effort, Finding, Found, Search
@@ -19,16 +21,26 @@ from dscert.pricing.labels.crew import Crew
 from dscert.pricing.labels.layers import Grain, Layers
 from dscert.pricing.labels.layout import Ints
 from dscert.pricing.labels.network import NO_ELEMENT, Needs, Network
-from dscert.pricing.labels.sweep import Sweep, sweep
+from dscert.pricing.labels.sweep import Aim, Sweep, sweep
 from dscert.pricing.prices import Prices, Trial
 from dscert.pricing.relaxation import Relaxation
 
 NARROW_BEAM, WIDE_BEAM = 1, 4
 FEW_LABELS = 20_000  # for an exact sweep that is tried before the wide beam
+VERY_FEW_LABELS = 2_000  # and before a narrow one
 FIRST_SHARE = 8
+MARGINS = (16, 8, 4, 2)  # a sweep looks one part in so many above the floor
 COARSE, FINE = Grain(buckets=40, levels=1), Grain(buckets=40, levels=16)
 FEWER_BUCKETS = (40, 12, 3)
 DUTIES_REPORTED = 3
+
+
+class Ground(NamedTuple):
+    """What one sweep covers: the duties of a type on a network, with a choice of break rules for each part."""
+
+    network: Network
+    duty_type: DutyType
+    shape: Sequence[Sequence[BreakRule]]
 
 
 class LabelEngine:
@@ -46,21 +58,29 @@ class LabelEngine:
         self, prices: Prices, relaxation: Relaxation, trial: Trial, stop: Stop, grain: Grain = COARSE
     ) -> Iterator[Bounds]:
         """One for each number of parts, with coarser tables where memory is short. Use each before the next."""
-        network, of_elements = self.priced_network(prices, relaxation.duty_type)
-        gains = network.along_arcs(trial.all_weighted(of_elements))
+        network, _ = self.priced_network(prices, relaxation.duty_type)
         for shape in relaxation.shapes:
-            for tried in (grain, *(min(grain, Grain(buckets, 1)) for buckets in FEWER_BUCKETS)):
-                bounds = Bounds(Layers(network, prices, trial, gains, relaxation.duty_type, len(shape), tried), shape)
-                if self.crew.tables.allows(bounds.bytes):
-                    break
-            with self.crew.tables.taking(bounds.bytes, stop) as is_granted:
-                if is_granted:
-                    bounds.fill(self.crew, stop)
+            with self.bounds_on(Ground(network, relaxation.duty_type, shape), prices, trial, stop, grain) as bounds:
                 yield bounds
 
-    def sweep(self, bounds: Bounds, ceiling: int, beam: int, stop: Stop, room: int | None = None) -> Sweep:
+    @contextmanager
+    def bounds_on(self, ground: Ground, prices: Prices, trial: Trial, stop: Stop, grain: Grain) -> Iterator[Bounds]:
+        network, duty_type, shape = ground
+        gains = network.along_arcs(trial.all_weighted(self.priced_network(prices, duty_type)[1]))
+        for tried in (grain, *(Grain(min(grain.buckets, buckets), 1) for buckets in FEWER_BUCKETS)):
+            bounds = Bounds(Layers(network, prices, trial, gains, duty_type, len(shape), tried), shape)
+            if self.crew.tables.allows(bounds.bytes):
+                break
+        with self.crew.tables.taking(bounds.bytes, stop) as is_granted:
+            if is_granted:
+                bounds.fill(self.crew, stop)
+            yield bounds
+
+    def sweep(
+        self, bounds: Bounds, ceiling: int, beam: int, stop: Stop, room: int | None = None, scouts: bool = False
+    ) -> Sweep:
         """`room` limits the labels of each layer further than memory does."""
-        return sweep(bounds, ceiling, beam, self.crew, room, stop)
+        return sweep(bounds, Aim(ceiling, beam, room, scouts), self.crew, stop)
 
     def cheap_duties(self, prices: Prices, relaxation: Relaxation, count: int, stop: Stop) -> Iterator[Duty]:
         """Duties of negative reduced cost, up to `count` for each number of parts. Better ones may exist."""
@@ -80,9 +100,16 @@ class LabelEngine:
             if bounds.floor is None:
                 return None
             # Where the bounds are tight, a ceiling just above them finds the best duty with a few labels.
-            found = self.sweep(bounds, min(0, bounds.floor - bounds.floor // 16), NARROW_BEAM, stop).values
-            found = found if len(found) else self.sweep(bounds, 0, WIDE_BEAM, stop).values
-            floors.append(self.prove(bounds, int(found.min(initial=0)), Effort(), stop)[0])
+            for share in MARGINS:
+                ceiling = min(0, bounds.floor - bounds.floor // share)
+                if (result := self.sweep(bounds, ceiling, 0, stop, VERY_FEW_LABELS)).outcome != at.EXACT:
+                    result = self.sweep(bounds, ceiling, NARROW_BEAM, stop)
+                if len(result.values):
+                    break
+            else:
+                result = self.sweep(bounds, 0, WIDE_BEAM, stop)
+            best = int(result.values.min(initial=0))
+            floors.append(best if result.outcome == at.EXACT else self.prove(bounds, best, Effort(), stop)[0])
         return prices.in_money(trial, min(floors))
 
     def prove(self, bounds: Bounds, ceiling: int, effort: Effort, stop: Stop) -> tuple[int, Sweep | None]:

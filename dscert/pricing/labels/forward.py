@@ -24,15 +24,19 @@ WAYS = 3
 
 
 class Prefixes(NamedTuple):
-    """The labels that ended the part before, exit e's from `first[e]` on, and the time at which each did."""
+    """The labels that ended the part before, exit e's from `first[e]` on, with their numbers and when they did."""
 
     labels: Ints
+    numbers: Ints
     first: Ints
     times: Ints
 
 
 class Search(NamedTuple):
-    """One layer's sweep. It fills `pool` with the labels below `ceiling`, node v's from `first_label[v]` on."""
+    """One layer's sweep. It fills `pool` with the labels below `ceiling`, node v's from `first_label[v]` on.
+
+    Unless `through` is empty, it gets the least bound that a label had on each arc.
+    """
 
     graph: Graph
     junction: Junction
@@ -44,6 +48,7 @@ class Search(NamedTuple):
     lists: Lists
     ceiling: int
     interrupted: Ints
+    through: Ints
 
 
 @kernel
@@ -149,6 +154,8 @@ def _extend(
     cost = source[old, at.COST] + move.weight + search.junction.rate * gap
     hopeful = cost - days.most_saved(move, day)
     bound = hopeful + views.to_go(source, old, move, row, stage, left, cutoff - hopeful, rules, search.guide)
+    if len(search.through) and not move.is_gate:
+        search.through[move.number] = min(search.through[move.number], bound)
     if bound >= cutoff:
         return new, at.EXACT
 
@@ -160,7 +167,8 @@ def _extend(
             return new, at.OUT_OF_MEMORY
         dominance.copy(pool, new, source, old, day)
         pool[new, at.COST], pool[new, at.BOUND] = cost, bound
-        pool[new, at.PARENT], pool[new, at.ARC] = (-1 - old, at.NO_ARC) if move.is_gate else (old, move.number)
+        pool[new, at.PARENT] = -1 - search.prefixes.numbers[old] if move.is_gate else old
+        pool[new, at.ARC] = at.NO_ARC if move.is_gate else move.number
         if _is_built(new, node, move, gap, declined, search, day, pay_guide) and pool[new, at.BOUND] < cutoff:
             fate = _file(new, node, move.number if is_exit and rules.is_last else key, search, day)
             new += fate == dominance.ADDED

@@ -27,6 +27,7 @@ from dscert.pricing.labels.rules.totals import (
     PIECES,
     SPREAD,
     STRETCH_WORK,
+    TARGET,
     TIME,
     UNDER,
     WORK,
@@ -43,6 +44,7 @@ class Grain(NamedTuple):
 
     buckets: int
     levels: int
+    only_view: int | None = None
 
 
 @dataclass(frozen=True)
@@ -67,6 +69,8 @@ class Layers:
         self.tick = costs.tick
         self._limits, rates, of_totals = totals.limits_of(duty_type, costs, weight, len(network.ids))
         self.pay, of_pay = pay_of(duty_type, costs, weight, network.rests_never_drive)
+        latest_end = min(totals.span(duty_type.end, self.tick)[1], network.latest)
+        self._totals = totals.Totals(self._limits, self._limits[0], latest_end, totals.hinged_column(duty_type))
         self._limits[TIME, MOST] = min(self._limits[TIME, MOST], self.pay.most + self.pay.placed.cap)
 
         per_piece, self._work_rate = rates[PIECES] + rates[PART_PIECES], rates[WORK]
@@ -99,8 +103,7 @@ class Layers:
 
     def layer(self, part: int, rule: BreakRule) -> Layer:
         network, is_last = self.network, part == self.parts - 1
-        latest_end = min(totals.span(self.duty_type.end, self.tick)[1], int(network.clock.max(initial=0)))
-        own = totals.totals_of(self._limits, rule, self.tick, latest_end, 0 if is_last else network.horizon)
+        own = totals.totals_of(self._totals, rule, self.tick, 0 if is_last else network.horizon)
         # More credit only lowers the work and the balance, which then no limit and no price can regret.
         asks_for_work = own.limits[[WORK, PART_WORK, STRETCH_WORK], LEAST].any()
         breaks = breaks_of(rule, self.tick, not asks_for_work and self._work_rate >= own.limits[WORK, UNDER])
@@ -122,23 +125,26 @@ class Layers:
         counts_down = rules.is_last and rules.part > 0 and not self._is_linked
         work_cap, time_cap = (most_work, longest) if counts_down or rules.part == 0 else (self.time_cap, self.time_cap)
         by_resource = {TIME: (time_cap, least_credit), WORK: (min(work_cap, int(limits[WORK, MOST])), 0)}
-        under = int(limits[WORK, UNDER])
-        views = [(own, *by_resource[own], under * linear, under * (not linear)) for own, linear in self._views()]
+        hinged, views = rules.totals.hinged, []
+        for own, is_linear in self._views():
+            under = limits[hinged, UNDER] * (own in (TIME, hinged))
+            target = limits[hinged, TARGET] + by_resource[own][1] * (hinged == WORK)
+            views.append((own, *by_resource[own], under * is_linear, under * (not is_linear), target))
         edges, settled, level_bits = self._levels(rules.breaks, graph, longest)
         sizes = self.bucket_bits, 2 * settled or 1, level_bits, self.value_bits
         return Scales(np.array(views, np.int64), edges, counts_down, self._counts_changes, *sizes), settled or 1
 
     def _views(self) -> list[tuple[int, bool]]:
-        """Each view's resource, and whether it prices missing work along a line. Any choice is valid.
+        """Each view's resource, and whether it prices a shortfall from the target along a line. Any choice is valid.
 
         The time view alone takes credited breaks for work, so it misses part of that price. The linear one does not.
         """
-        is_priced, is_timed = self._limits[WORK, UNDER] > 0, self.time_cap < self.network.horizon
+        is_priced, is_timed = self._limits[self._totals.hinged, UNDER] > 0, self.time_cap < self.network.horizon
         views = [(TIME, True)] if is_priced and is_timed else []
         views.append((TIME, False))
-        if self._limits[WORK, MOST] < TIGHT_WORK * self.time_cap or (is_priced and not is_timed):
+        if self._limits[WORK, MOST] < TIGHT_WORK * self.time_cap or (self._limits[WORK, UNDER] and not is_timed):
             views.append((WORK, False))
-        return views
+        return views if self.grain.only_view is None else [views[self.grain.only_view]]
 
     def _levels(self, breaks: Breaks, graph: Graph, longest: int) -> tuple[Ints, int, int]:
         """Each node's edge, the number of levels on each side of 0, and their bits. Only a plain quotient has any."""

@@ -8,6 +8,7 @@ piece can have there while it is still too short to end, so that the backward bo
 """
 
 from collections.abc import Iterable, Sequence
+from copy import copy
 from operator import attrgetter
 from typing import NamedTuple, Self
 
@@ -88,7 +89,7 @@ class Network:
         own_exit = self._ends + np.searchsorted(paused, source[joins])
         gates = np.stack([own_exit, own_exit + 1, (gap - link_rest)[joins], link_travel[joins]], axis=1)
         self._joins = _Joins(joins, own_entry, link_rest[joins], gates)
-        self._gates: dict[tuple[DutyType, bool], Gates] = {}
+        self._gates: dict[tuple[str, bool], Gates] = {}
 
         node_counts = kept * (1 + (rest > 0))
         self.entries = len(self.entry_times)
@@ -148,6 +149,7 @@ class Network:
         self.nodes = np.zeros((len(self.clock) + 1, at.NODE_WIDTH), np.int64)
         self.nodes[:-1, at.CLOCK] = self.clock
         self.nodes[:, at.FIRST_ARC] = np.searchsorted(self.head, np.arange(len(self.nodes)))
+        self.latest = int(self.clock.max(initial=0))
         self.horizon = int(np.ptp(self.clock)) if len(self.clock) else 0
 
         def admitted(items: Sequence[Element | Link], duty_type: str) -> Ints:
@@ -182,11 +184,11 @@ class Network:
         stays = stays[np.argsort(stays[:, 0], kind="stable")]
         ways = []  # a stay arc, the copy that it leaves, and the one that it enters
         for arc, (tail, head) in enumerate(stays[:, :2].tolist()):
-            for copy, age in enumerate([0] if tail < self.entries else [shortest, *ages[tail]]):
+            for own, age in enumerate([0] if tail < self.entries else [shortest, *ages[tail]]):
                 if head < self.exits:
-                    ways.append((arc, copy, copy_for(head, age + clock[head] - clock[tail])))
+                    ways.append((arc, own, copy_for(head, age + clock[head] - clock[tail])))
                 elif age + clock[head] - clock[tail] >= shortest:
-                    ways.append((arc, copy, 0))
+                    ways.append((arc, own, 0))
         arcs, tail_copies, head_copies = np.array(ways, np.int64).reshape(-1, 3).T
 
         counts = _ints(1 + len(young) for young in ages)
@@ -202,13 +204,24 @@ class Network:
         is_open: Mask = self._admitted[duty_type] & (before > 0) & (after > 0)
         return is_open
 
+    def only(self, kept: Mask) -> "Network":
+        """With these arcs alone. What is found in it proves nothing of the whole."""
+        part = copy(self)
+        for name in ("head", "worked", "arcs", "length", "gaps", "cost", "_parts_before", "_parts_after"):
+            setattr(part, name, getattr(self, name)[kept])
+        part._admitted = {name: admitted[kept] for name, admitted in self._admitted.items()}
+        part.nodes = self.nodes.copy()
+        part.nodes[:, at.FIRST_ARC] = np.searchsorted(part.head, np.arange(len(self.nodes)))
+        return part
+
     def gates(self, duty_type: DutyType, is_first: bool) -> Gates:
         """Into a part. The first has them from one exit that stands for the empty duty."""
-        if (duty_type, is_first) not in self._gates:
+        key = duty_type.name, is_first
+        if key not in self._gates:
             entries, gates, cost = self._gates_into(duty_type, is_first)
             first_gate = np.searchsorted(entries, np.arange(self.entries + 1))
-            self._gates[duty_type, is_first] = Gates(first_gate, gates, cost)
-        return self._gates[duty_type, is_first]
+            self._gates[key] = Gates(first_gate, gates, cost)
+        return self._gates[key]
 
     def _gates_into(self, duty_type: DutyType, is_first: bool) -> tuple[Ints, Ints, Ints]:
         (least, most), joins = span(duty_type.part_gap, self._tick), self._joins

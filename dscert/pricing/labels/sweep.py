@@ -1,7 +1,8 @@
 """One sweep of labels through all parts. What ends a part under any rule is the prefix of the next under every rule."""
 
-from dataclasses import dataclass
-from functools import partial
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property, partial, reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -16,117 +17,182 @@ from dscert.pricing.labels.bounds.views import Guide
 from dscert.pricing.labels.crew import Crew
 from dscert.pricing.labels.dominance import Lists
 from dscert.pricing.labels.forward import Prefixes, Search, set_labels
-from dscert.pricing.labels.layers import Layer
-from dscert.pricing.labels.layout import NO_BOUND, Ints, Table
+from dscert.pricing.labels.layout import NO_BOUND, Ints, Junction
 from dscert.pricing.labels.rules import pay, position
 from dscert.pricing.labels.rules.day import label_width
 
 LABELS_PER_ARC_BEFORE_REFINING = 0.3
+FEWEST_ARCS_TO_HALVE = 5000
+
+
+class Aim(NamedTuple):
+    """Find duties with a value below `ceiling`. A `beam` of 0 keeps every label, up to `room` in a layer.
+
+    A sweep that `scouts` also notes how promising each arc and each layer looked.
+    """
+
+    ceiling: int
+    beam: int = 0
+    room: int | None = None
+    scouts: bool = False
+
+
+class _Trail(NamedTuple):
+    """The parent and the arc of every label of a part, the labels that end it, and where each task's labels begin."""
+
+    steps: NDArray[np.int32]
+    ends: Ints
+    firsts: Ints
+    rules: Ints
 
 
 @dataclass(frozen=True)
 class Sweep:
-    """The duties found: row i of `arcs[p]` lists those of duty i's part p, padded in front with `NO_ARC`."""
+    """The duties found, with their `values`. `through` is the least bound that was seen on each arc."""
 
     outcome: int
     ceiling: int
-    labels: int
-    values: Ints
-    arcs: list[Ints]
+    labels: int = 0
+    values: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
+    trails: Sequence[_Trail] = ()
+    through: Ints | None = None
+
+    @property
+    def arcs(self) -> list[Ints]:
+        """Row i of `arcs[p]` lists those of duty i's part p, padded in front with `NO_ARC`."""
+        return self._traced[0]
+
+    @property
+    def layers(self) -> list[Ints]:
+        """For each part, the number of each duty's break rule."""
+        return self._traced[1]
+
+    @cached_property
+    def _traced(self) -> tuple[list[Ints], list[Ints]]:
+        return _trace(self.trails) if self.trails else ([], [])
 
 
-class _Trail(NamedTuple):
-    """The parent and the arc of every label of a part, and the labels that end it."""
-
-    steps: NDArray[np.int32]
-    ends: Ints
+class _Task(NamedTuple):
+    rule: int
+    junction: Junction
+    prefixes: Prefixes
 
 
 class _Swept(NamedTuple):
     """One layer's labels: their steps, and those that end the part, with their exits."""
 
+    rule: int
     outcome: int
     steps: NDArray[np.int32]
     ends: Ints
     exits: Ints
+    through: Ints
 
 
-def sweep(bounds: Bounds, ceiling: int, beam: int, crew: Crew, room: int | None, stop: Stop) -> Sweep:
-    """Find duties with a value below `ceiling`. If the outcome is `EXACT` and there is any, the best is among them."""
-    if bounds.paid and not beam and not bounds.paid.are_fine(ceiling):
+def sweep(bounds: Bounds, aim: Aim, crew: Crew, stop: Stop) -> Sweep:
+    """If the outcome is `EXACT` and there is any duty below the ceiling, the best is among those found."""
+    if bounds.paid and not aim.beam and not bounds.paid.are_fine(aim.ceiling):
         few = int(LABELS_PER_ARC_BEFORE_REFINING * len(bounds.layers.weights))
-        if (result := _sweep(bounds, ceiling, 0, crew, few, stop)).outcome != at.OUT_OF_MEMORY:
+        if (result := _sweep(bounds, aim._replace(room=few), crew, stop)).outcome != at.OUT_OF_MEMORY:
             return result
-        bounds.paid.refine(ceiling, stop)
-    return _sweep(bounds, ceiling, beam, crew, room, stop)
+        bounds.paid.refine(aim.ceiling, stop)
+    return _sweep(bounds, aim, crew, stop)
 
 
-def _sweep(bounds: Bounds, ceiling: int, beam: int, crew: Crew, room: int | None, stop: Stop) -> Sweep:
+def _sweep(bounds: Bounds, aim: Aim, crew: Crew, stop: Stop) -> Sweep:
     network, interrupted = bounds.layers.network, np.zeros(1, np.int64)
 
-    def through(prefixes: Prefixes, pay_guide: PayGuide | None, choice: tuple[Layer, Table]) -> _Swept:
-        layer, first_label = choice[0], np.zeros(len(network.nodes), np.int64)
-        guide, lists = Guide(choice[1], layer.scales), Lists.empty(beam, layer.key_bits, layer.scales.value_bits)
-        with crew.pool(room, prefixes.labels.shape[1]) as pool:
-            own = layer.graph, layer.junction, layer.rules, guide, prefixes, pool, first_label, lists
-            outcome = set_labels(Search(*own, ceiling, interrupted), layer.day, pay_guide)
+    def through(part: int, pay_guide: PayGuide | None, task: _Task) -> _Swept:
+        (layer, tables), first_label = bounds.parts[part][task.rule], np.zeros(len(network.nodes), np.int64)
+        guide, lists = Guide(tables, layer.scales), Lists.empty(aim.beam, layer.key_bits, layer.scales.value_bits)
+        seen = np.full(len(network.arcs) * aim.scouts, NO_BOUND)
+        with crew.pool(aim.room, task.prefixes.labels.shape[1]) as pool:
+            own = layer.graph, task.junction, layer.rules, guide, task.prefixes, pool, first_label, lists
+            outcome = set_labels(Search(*own, aim.ceiling, interrupted, seen), layer.day, pay_guide)
             if outcome > at.NARROWED:
                 first_label.fill(0)
             labels, firsts = pool[: first_label[-1]], first_label[network.exits :]
-            steps, exits = labels[:, at.PARENT : at.ARC + 1], np.repeat(np.arange(len(firsts) - 1), np.diff(firsts))
-            return _Swept(outcome, steps.astype(np.int32), labels[firsts[0] :].copy(), exits)
+            steps, own_exits = labels[:, at.PARENT : at.ARC + 1], np.repeat(np.arange(len(firsts) - 1), np.diff(firsts))
+            return _Swept(task.rule, outcome, steps.astype(np.int32), labels[firsts[0] :].copy(), own_exits, seen)
 
-    if (pay_guides := bounds.pay_guides(ceiling, stop)) is None:
-        return Sweep(at.INTERRUPTED, ceiling, 0, np.zeros(0, np.int64), [])
+    if (pay_guides := bounds.pay_guides(aim.ceiling, stop)) is None:
+        return Sweep(at.INTERRUPTED, aim.ceiling)
     if not pay_guides:
-        return Sweep(at.EXACT, ceiling, 0, np.zeros(0, np.int64), [])
-    prefixes, trails, outcome, labels = _empty_duty(bounds), list[_Trail](), at.EXACT, 0
+        return Sweep(at.EXACT, aim.ceiling)
+    ends, exits = _empty_duty(bounds), np.zeros(1, np.int64)
+    trails, outcome, labels, seen = list[_Trail](), at.EXACT, 0, None
     with stop.interrupting(lambda: interrupted.fill(1)):
-        for choices, pay_guide in zip(bounds.parts, pay_guides, strict=True):
-            # Rules of few stages are the slow ones, so they go first.
-            ordered = sorted(choices, key=lambda choice: len(choice[0].rules.breaks.stages))
-            swept = crew.map(partial(through, prefixes, pay_guide), ordered)
+        for part, pay_guide in enumerate(pay_guides):
+            swept = crew.map(partial(through, part, pay_guide), list(_tasks(bounds, aim, part, ends, exits)))
             outcome = max(outcome, *(layer.outcome for layer in swept))
             if outcome > at.NARROWED:
-                return Sweep(outcome, ceiling, labels, np.zeros(0, np.int64), [])
-            prefixes, trail = _joined(swept, network.exit_times)
+                return Sweep(outcome, aim.ceiling, labels)
+            if aim.scouts:
+                seen = reduce(
+                    np.minimum, (layer.through for layer in swept), swept[0].through if seen is None else seen
+                )
+            ends, exits, trail = _joined(swept)
             trails.append(trail)
             labels += len(trail.steps)
-    return Sweep(outcome, ceiling, labels, prefixes.labels[:, at.COST], _trace(trails))
+    return Sweep(outcome, aim.ceiling, labels, ends[:, at.COST], trails, seen)
 
 
-def _empty_duty(bounds: Bounds) -> Prefixes:
+def _tasks(bounds: Bounds, aim: Aim, part: int, ends: Ints, exits: Ints) -> Iterator[_Task]:
+    """One for each rule of the part. The slowest is halved by its entries, or it would leave the other cores idle."""
+    times, arcs = bounds.layers.network.exit_times, len(bounds.layers.weights)
+    for rule, (layer, _) in enumerate(bounds.parts[part]):
+        kept = np.flatnonzero(bounds.onward(part, rule, ends, exits) < aim.ceiling) if part else exits
+        first, junction = np.searchsorted(exits[kept], np.arange(len(times) + 1)), layer.junction
+        prefixes = Prefixes(ends[kept], kept, first, times[exits[kept]])
+        if rule or aim.beam or aim.room or arcs < FEWEST_ARCS_TO_HALVE:
+            yield _Task(rule, junction, prefixes)
+            continue
+        offered = np.cumsum(first[junction.gates[:, at.BEYOND_EXIT]] - first[junction.gates[:, at.FIRST_EXIT]])
+        middle = np.searchsorted(offered, offered.max(initial=0) // 2)
+        for side in (np.minimum, np.maximum):
+            yield _Task(rule, junction._replace(first_gate=side(junction.first_gate, middle)), prefixes)
+
+
+def _empty_duty(bounds: Bounds) -> Ints:
     label = np.zeros((1, label_width(bounds.layers.duty_type)), np.int64)
     label[0, at.COST], label[0, position.AFTER] = bounds.layers.constant, ANYWHERE
     if bounds.paid:
         label[0, pay.HOPE] = -NO_BOUND
-    return Prefixes(label, np.arange(2), np.zeros(1, np.int64))
+    return label
 
 
-def _joined(swept: list[_Swept], exit_times: Ints) -> tuple[Prefixes, _Trail]:
-    offset, ends = 0, []
-    for layer in swept:
-        layer.steps[layer.steps[:, 0] >= 0, 0] += offset
-        offset += len(layer.steps)
-        ends.append(np.arange(offset - len(layer.ends), offset))
+def _joined(swept: list[_Swept]) -> tuple[Ints, Ints, _Trail]:
+    """The labels that end the part under any rule, by their exits, and those."""
+    firsts = np.cumsum([0, *(len(layer.steps) for layer in swept)])
+    ends = np.concatenate([np.arange(end - len(own.ends), end) for own, end in zip(swept, firsts[1:], strict=True)])
     exits = np.concatenate([layer.exits for layer in swept])
     order = np.argsort(exits, kind="stable")
-    first = np.searchsorted(exits[order], np.arange(len(exit_times) + 1))
-    prefixes = Prefixes(np.concatenate([layer.ends for layer in swept])[order], first, exit_times[exits[order]])
-    return prefixes, _Trail(np.concatenate([layer.steps for layer in swept]), np.concatenate(ends)[order])
+    labels = np.concatenate([layer.ends for layer in swept])[order]
+    return (
+        labels,
+        exits[order],
+        _Trail(
+            np.concatenate([layer.steps for layer in swept]),
+            ends[order],
+            firsts,
+            np.array([layer.rule for layer in swept]),
+        ),
+    )
 
 
-def _trace(trails: list[_Trail]) -> list[Ints]:
-    parts: list[Ints] = []
-    duties = np.arange(len(trails[-1].ends))
-    for steps, ends in reversed(trails):
+def _trace(trails: Sequence[_Trail]) -> tuple[list[Ints], list[Ints]]:
+    parts, layers, duties = list[Ints](), list[Ints](), np.arange(len(trails[-1].ends))
+    for steps, ends, firsts, rules in reversed(trails):
         label, arcs = ends[duties], []
+        task = np.searchsorted(firsts, label, side="right") - 1
+        first = firsts[task]
+        layers.insert(0, rules[task])
         while True:
             parent, arc = steps[label].T
             arcs.append(arc)
             if not (parent >= 0).any():
                 break
-            label = np.where(parent >= 0, parent, label)
+            label = np.where(parent >= 0, first + parent, label)
         parts.insert(0, np.stack(arcs[::-1], axis=1).astype(np.int64))
         duties = -1 - parent
-    return parts
+    return parts, layers

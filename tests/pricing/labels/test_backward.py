@@ -15,13 +15,13 @@ from dscert.pricing.relaxation import relaxations_of
 from tests.support.random_instances import random_duals, random_instance
 
 
-def full_before_an_unreadable_page(count, value, dtype):
+def empty_before_an_unreadable_page(count, dtype):
     size = int(count) * np.dtype(dtype).itemsize
     end = -(size // -mmap.PAGESIZE) * mmap.PAGESIZE
     memory = np.frombuffer(mmap.mmap(-1, end + mmap.PAGESIZE), np.uint8)
     assert ctypes.CDLL(None).mprotect(ctypes.c_void_p(memory.ctypes.data + end), ctypes.c_size_t(mmap.PAGESIZE), 0) == 0
     array = memory[end - size : end].view(dtype)
-    array.fill(value)
+    array.fill(-(2**29))  # nor may a result depend on what a new table holds
     return array
 
 
@@ -39,6 +39,6 @@ def least_values(seed):
 def test_no_kernel_reads_past_the_end_of_a_table(monkeypatch):
     """Such lanes are masked and change no result, so only a crash shows them."""
     expected = list(map(least_values, range(60)))
-    fenced = SimpleNamespace(full=full_before_an_unreadable_page, int32=np.int32)
+    fenced = SimpleNamespace(empty=empty_before_an_unreadable_page, int32=np.int32)
     monkeypatch.setattr("dscert.pricing.labels.bounds.views.np", fenced)
     assert list(map(least_values, range(60))) == expected

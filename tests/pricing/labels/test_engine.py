@@ -104,6 +104,12 @@ def test_levels_of_balance_and_sure_breaks_keep_the_best_duty(seed):
     assert_best_duty_is_kept(instance, enumerated_costs(instance), seed)
 
 
+@given(seeds)
+def test_a_layer_in_two_halves_keeps_the_best_duty(seed):
+    with patch("dscert.pricing.labels.sweep.FEWEST_ARCS_TO_HALVE", 0):
+        assert_best_duty_is_kept(*enumerated_instance(seed), seed)
+
+
 def test_short_pieces_that_find_no_copy_of_their_node_are_still_judged_right(monkeypatch):
     monkeypatch.setattr("dscert.pricing.labels.network.MOST_COPIES", 0)
     instance = generate(12, 1, links_per_task=6)

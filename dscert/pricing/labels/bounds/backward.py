@@ -14,10 +14,10 @@ indexed by the cap less what the part still uses. So the part's own limits and t
 
 from typing import NamedTuple
 
-from dscert.compiler import LANES, add, helper, item, kernel, least, lesser, load, lower, ramp, within
+from dscert.compiler import LANES, add, helper, item, kernel, least, lesser, load, lower, ramp, store, within
 from dscert.pricing.labels import layout as at
-from dscert.pricing.labels.bounds.views import CAP, HINGED, INDEXED_BY, LINEAR, UNCOUNTED, Scales, bucket
-from dscert.pricing.labels.layout import UNLIMITED, UNREACHABLE, Graph, Ints, Junction, Table
+from dscert.pricing.labels.bounds.views import CAP, HINGE_AT, HINGED, INDEXED_BY, LINEAR, Scales, bucket
+from dscert.pricing.labels.layout import UNLIMITED, UNREACHABLE, Graph, Ints, Junction, Mask, Table
 from dscert.pricing.labels.rules.breaks import (
     BREAK_LEAST,
     BREAK_LENGTH,
@@ -30,7 +30,15 @@ from dscert.pricing.labels.rules.breaks import (
     owed,
 )
 from dscert.pricing.labels.rules.part import Rules
-from dscert.pricing.labels.rules.totals import LEAST, MOST, SPREAD, TARGET, WORK
+from dscert.pricing.labels.rules.totals import LEAST, MOST, SPREAD, WORK
+
+
+class Scratch(NamedTuple):
+    """`numbers` holds the buckets of a state's rows. A node's rows are set on first use, to stay in the cache."""
+
+    live: Ints
+    numbers: Table
+    is_begun: Mask
 
 
 class Sides(NamedTuple):
@@ -98,6 +106,13 @@ def _relax_counts(
 
 
 @helper
+def _begin(table: Table, node: int, is_begun: Mask) -> None:
+    cells, is_begun[node] = table.strides[0] // 4, True
+    for j in range(node * cells, (node + 1) * cells, LANES):
+        store(table, j, ramp(UNREACHABLE, 0))
+
+
+@helper
 def _note_live_counts(live: Ints, table: Table, head: int) -> bool:
     """For each state, how many counts of changes reach to the last from which a duty can end."""
     _, states, counts, size = table.shape
@@ -136,13 +151,17 @@ def _buckets_of_break(
 
 
 @kernel
-def fill_part(table: Table, live: Ints, numbers: Table, view: Ints, graph: Graph, rules: Rules, scales: Scales) -> None:
-    """Fill the `table` from its exits' rows back to its entries'. `numbers` holds the buckets of a state's rows."""
+def fill_part(table: Table, scratch: Scratch, view: Ints, graph: Graph, rules: Rules, scales: Scales) -> None:
+    """Fill the `table` from its exits' rows, which alone must be set, back to its entries'."""
+    live, numbers, is_begun = scratch
     (_, states, counts, size), (nodes, arcs, weights, is_open, _, _) = table.shape, graph
     breaks, stages, edges = rules.breaks, rules.breaks.stages, scales.edges
     bits, by_work, cap = scales.bucket_bits, view[INDEXED_BY] == WORK, view[CAP]
-    has_levels = scales.levels > 1
+    has_levels, hinges_work = scales.levels > 1, rules.totals.hinged == WORK
     for head in range(len(nodes) - 2, -1, -1):
+        if head < graph.exits and not is_begun[head]:
+            _begin(table, head, is_begun)
+            continue
         if not _note_live_counts(live, table, head):
             continue
         clock = nodes[head, at.CLOCK]
@@ -152,6 +171,8 @@ def fill_part(table: Table, live: Ints, numbers: Table, view: Ints, graph: Graph
             tail, rest, post = arcs[arc, at.TAIL], arcs[arc, at.REST], arcs[arc, at.POST]
             since, change = nodes[tail, at.CLOCK], arcs[arc, at.CHANGE] * scales.counts_changes
             top = bucket(since, cap, bits)
+            if not is_begun[tail]:
+                _begin(table, tail, is_begun)
             for turn in range(6 if by_work else 3):  # a rest that is no work may shift the bucket in two ways
                 way = turn % 3
                 credited = rest if way else 0
@@ -161,7 +182,7 @@ def fill_part(table: Table, live: Ints, numbers: Table, view: Ints, graph: Graph
                     continue
                 shift = (clock >> bits) - (since >> bits) - lag
                 weight = weights[arc] - rules.work_rate * credited
-                weight = (weight - view[LINEAR] * (clock - since - credited)) >> scales.value_bits
+                weight = (weight - view[LINEAR] * (clock - since - credited * hinges_work)) >> scales.value_bits
                 climb = edges[tail] + _owed_along(arcs, arc, clock - since, way, breaks) - edges[head]
                 climb >>= scales.level_bits
                 for state in range(states):
@@ -178,13 +199,6 @@ def fill_part(table: Table, live: Ints, numbers: Table, view: Ints, graph: Graph
                     origin = ((head * states + onward) * counts + change) * size
                     length = (live[onward] - change) * size
                     _relax_counts(table, row, origin, length, numbers, shift, weight, low, high, floor)
-
-
-@helper
-def _work_price(most_used: int, view: Ints, limits: Ints) -> int:
-    """What is left of the price of work in a duty that uses at most this much. It never rises with the resource."""
-    missing: int = max(0, limits[WORK, TARGET] - max(0, most_used - view[UNCOUNTED]))
-    return int(missing * view[HINGED])
 
 
 @kernel
@@ -217,7 +231,7 @@ def fill_gap(sides: Sides, following: Ints, rate: int, best: Table, limits: Ints
                             _relax(exits, row, entries, origin, size, shift - lag, weight, size)
                     entry += 1
                 if scales.counts_down and total + blur >= limits[resource, LEAST]:
-                    price = _work_price(total + blur, view, limits) >> scales.value_bits
+                    price = (view[HINGED] * max(0, view[HINGE_AT] - total - blur)) >> scales.value_bits
                     _relax(exits, row, best, 0, size, -difference, price, size)
 
 

@@ -2,21 +2,30 @@
 
 import math
 from collections.abc import Sequence
-from functools import partial
+from functools import partial, reduce
 
 import numpy as np
 
 from dscert.model import BreakRule
 from dscert.options import Stop
-from dscert.pricing.labels.bounds.backward import Sides, fill_gap, fill_links, fill_part
+from dscert.pricing.labels.bounds.backward import Scratch, Sides, fill_gap, fill_links, fill_part
 from dscert.pricing.labels.bounds.paid import PayGuide
 from dscert.pricing.labels.bounds.paid_tables import PaidTables
-from dscert.pricing.labels.bounds.views import CAP, HINGED, INDEXED_BY, LINEAR, UNCOUNTED, new_table
+from dscert.pricing.labels.bounds.views import (
+    CAP,
+    HINGE_AT,
+    HINGED,
+    INDEXED_BY,
+    LINEAR,
+    UNCOUNTED,
+    blank_table,
+    new_table,
+)
 from dscert.pricing.labels.crew import Crew
 from dscert.pricing.labels.layers import Layer, Layers
-from dscert.pricing.labels.layout import NO_BOUND, REST, UNLIMITED, UNREACHABLE, Ints, Table
+from dscert.pricing.labels.layout import COST, NO_BOUND, REST, UNLIMITED, UNREACHABLE, Ints, Table
 from dscert.pricing.labels.rules.breaks import END_MOST
-from dscert.pricing.labels.rules.totals import LEAST, PART_TIME, PART_WORK, TARGET, UNDER, WORK, span
+from dscert.pricing.labels.rules.totals import LEAST, PART_TIME, PART_WORK, PIECES, TARGET, WORK, span
 
 
 class Bounds:
@@ -26,11 +35,14 @@ class Bounds:
         self.layers, self._network = layers, layers.network
         self.parts: list[list[tuple[Layer, Table]]] = []
         self.floor: int | None = None
-        self._choices = [[layers.layer(part, rule) for rule in rules] for part, rules in enumerate(shape)]
+        self._gaps: list[list[Table]] = []  # from the exits before each later part, under each of its rules
+        # Rules of few stages are the slow ones, so they go first.
+        self.shape = [sorted(rules, key=lambda rule: (rule.kind != "quotient", len(rule.blocks))) for rules in shape]
+        self._choices = [[layers.layer(part, rule) for rule in rules] for part, rules in enumerate(self.shape)]
         self.paid = PaidTables(layers, self._choices) if layers.pay.is_used else None
         self.bytes = sum(4 * math.prod(self._table_shape(layer)) for choices in self._choices for layer in choices)
         self.bytes += self.paid.bytes if self.paid else 0
-        self._weights = layers.weights
+        self._weights, self._most_at_exits = layers.weights, self._most_used(self._network.exit_times)
         if (pay := layers.pay).is_used:  # the views take every rest for unpaid that might be
             rests = self._network.arcs[:, REST]
             self._weights = layers.weights - pay.slope * np.minimum(rests, pay.placed.cap) * (
@@ -46,9 +58,22 @@ class Bounds:
         for choices in reversed(self._choices):
             if stop.due:
                 return
-            gaps = np.minimum.reduce(crew.map(self._over_gap, self.parts[0])) if self.parts else None
-            self.parts.insert(0, list(zip(choices, crew.map(partial(self._fill, gaps=gaps), choices), strict=True)))
-        self.floor = min(self._least_value(*pair) for pair in self.parts[0])
+            gaps = None
+            if self.parts:
+                self._gaps.insert(0, crew.map(self._over_gap, self.parts[0]))
+                gaps = reduce(np.minimum, self._gaps[0])
+            self.parts.insert(0, [(layer, blank_table(*self._table_shape(layer))) for layer in choices])
+            views = [(layer, table, view) for layer, tables in self.parts[0] for view, table in enumerate(tables)]
+            crew.map(partial(self._fill, gaps=gaps), views)
+        self._at_starts = np.concatenate([self._start_values(*pair) for pair in self.parts[0]], axis=1)
+        self.floor = int(self._at_starts.max(axis=0).min()) + self.layers.constant if self._at_starts.size else NO_BOUND
+
+    @property
+    def tightest_view(self) -> int:
+        """The one that alone would bound the most promising starts best."""
+        return int(
+            np.sort(self._at_starts, axis=1)[:, : self._at_starts.shape[1] // 4 + 1].sum(axis=1, dtype=float).argmax()
+        )
 
     def pay_guides(self, ceiling: int, stop: Stop) -> Sequence[PayGuide | None] | None:
         """One for each part, or none if no duty is below `ceiling`. None if the run is due first."""
@@ -59,44 +84,52 @@ class Bounds:
             self.floor = max(self.floor, self.paid.floor)
         return guides if self.floor < ceiling else []
 
-    def _least_value(self, layer: Layer, tables: Table) -> int:
+    def onward(self, part: int, rule: int, labels: Ints, exits: Ints) -> Ints:
+        """A bound for each of the labels that ended the part before at these exits, if this part has that rule."""
+        layer, tables, bits = self.parts[part][rule][0], self._gaps[part - 1][rule], self.layers.bucket_bits
+        clock, hinged = self._network.exit_times[exits], layer.rules.totals.hinged
+        changes = (labels[:, PIECES] - part) * layer.scales.counts_changes
+        missing, bounds = layer.rules.totals.limits[hinged, TARGET] - labels[:, hinged], []
+        for table, view in zip(tables, layer.scales.views, strict=True):
+            entry = table[exits, changes, (clock >> bits) - ((clock - labels[:, view[INDEXED_BY]]) >> bits)]
+            bounds.append((entry.astype(np.int64) << self.layers.value_bits) + view[LINEAR] * missing)
+        return np.asarray(labels[:, COST] + reduce(np.maximum, bounds))
+
+    def _start_values(self, layer: Layer, tables: Table) -> Ints:
+        """By view, at each entry from which a duty can begin and end."""
         may_start = np.diff(layer.junction.first_gate) > 0
         starts = self._at_entries(layer, tables)[:, may_start, 0, 0].astype(np.int64)
         starts = starts[:, (starts <= UNREACHABLE // 2).all(axis=0)]
-        values = starts << self.layers.value_bits
-        values += layer.scales.views[:, [LINEAR]] * layer.rules.totals.limits[WORK, TARGET]
-        return self.layers.constant + int(values.max(axis=0).min()) if values.size else NO_BOUND
+        values: Ints = starts << self.layers.value_bits
+        values += layer.scales.views[:, [LINEAR]] * layer.rules.totals.limits[layer.rules.totals.hinged, TARGET]
+        return values
 
     def _at_entries(self, layer: Layer, tables: Table) -> Table:
         """By view, entry, changes and bucket. A part begins at the first stage and owes nothing."""
         return tables[:, : self._network.entries, min(layer.settled_levels, layer.scales.levels - 1)]
 
-    def _fill(self, layer: Layer, gaps: Table | None) -> Table:
-        layers, graph = self.layers, layer.graph._replace(weights=self._weights)
-        tables = new_table(*self._table_shape(layer))
-        may_end = np.flatnonzero(np.repeat(layer.rules.breaks.stages[:, END_MOST] >= 0, layer.settled_levels))
-        live = np.empty(tables.shape[2], np.int64)
+    def _fill(self, task: tuple[Layer, Table, int], gaps: Table | None) -> None:
+        (layer, table, number), layers = task, self.layers
+        graph, view = layer.graph._replace(weights=self._weights), layer.scales.views[number]
+        may_end = np.repeat(layer.rules.breaks.stages[:, END_MOST] >= 0, layer.scales.levels)
+        may_end[len(layer.rules.breaks.stages) * layer.settled_levels :] = False
+        is_cut = self._most_at_exits >= view[CAP] + (1 << layers.bucket_bits)
+        if layer.rules.part == 0:
+            is_cut |= self._most_at_exits < self._least_in_part(layer, view)
+        ends = np.where(is_cut[:, None], UNREACHABLE, self._at_duty_end(layer, view) if gaps is None else gaps[number])
+        table[graph.exits :, ~may_end], table[graph.exits :, may_end] = UNREACHABLE, ends[:, None]
         numbers = np.tile(np.arange(layers.buckets, dtype=np.int32), layers.change_counts)
-        most_used = self._most_used(self._network.exit_times)
-        for number, (table, view) in enumerate(zip(tables, layer.scales.views, strict=True)):
-            is_cut = most_used >= view[CAP] + (1 << layers.bucket_bits)
-            if layer.rules.part == 0:
-                is_cut |= most_used < self._least_in_part(layer, view)
-            ends = self._at_duty_end(layer, view) if gaps is None else gaps[number]
-            table[graph.exits :, may_end] = np.where(is_cut[:, None], UNREACHABLE, ends)[:, None]
-            fill_part(table, live, numbers, view, graph, layer.rules, layer.scales)
-        return tables
+        scratch = Scratch(np.empty(len(may_end), np.int64), numbers, np.zeros(graph.exits, np.bool_))
+        fill_part(table, scratch, view, graph, layer.rules, layer.scales)
 
     def _at_duty_end(self, layer: Layer, view: Ints) -> Table:
-        most_used, limits = self._most_used(self._network.exit_times), layer.rules.totals.limits
+        most_used, limits = self._most_at_exits, layer.rules.totals.limits
         if layer.scales.counts_down:
             price = np.zeros_like(most_used)
             is_legal = most_used >= view[CAP]
         else:
-            least, _, target = limits[WORK, :UNDER]
-            most_work = most_used - view[UNCOUNTED]
-            price = (view[HINGED] * (target - np.clip(most_work, 0, target))) >> self.layers.value_bits
-            is_legal = (most_work >= least) & (most_used >= limits[view[INDEXED_BY], LEAST])
+            price = (view[HINGED] * np.maximum(view[HINGE_AT] - most_used, 0)) >> self.layers.value_bits
+            is_legal = most_used >= max(limits[WORK, LEAST] + view[UNCOUNTED], limits[view[INDEXED_BY], LEAST])
         is_legal &= self._network.may_end(self.layers.duty_type)[:, None]
         return np.where(is_legal, price, UNREACHABLE).astype(np.int32)[:, None]
 

@@ -12,9 +12,9 @@ from dscert.pricing.labels.rules.totals import LEAST, MOST, PART_TIME, PIECES, T
 
 # A view: a table of bounds indexed by one column of a label.
 # UNCOUNTED is the least by which that column exceeds WORK when the duty ends.
-# The price for work under its target is split: on LINEAR it is `target - work` even where that is negative, which
-# arcs can carry exactly, and on HINGED it is priced at the duty's end from the resource.
-INDEXED_BY, CAP, UNCOUNTED, LINEAR, HINGED = range(5)
+# The price for the hinged column under its target is split: on LINEAR it is charged even where it is negative, which
+# arcs can carry exactly, and on HINGED it is charged at the duty's end, on what the resource lacks of HINGE_AT.
+INDEXED_BY, CAP, UNCOUNTED, LINEAR, HINGED, HINGE_AT = range(6)
 
 
 class Scales(NamedTuple):
@@ -40,10 +40,16 @@ class Guide(NamedTuple):
     scales: Scales
 
 
-def new_table(*shape: int) -> Table:
-    """All unreachable, with a spare row at both ends, since a read may be shifted by almost as much."""
+def blank_table(*shape: int) -> Table:
+    """With a spare row at both ends, since a read may be shifted by almost as much. What it reads there is masked."""
     spare = shape[-1]
-    return np.full(math.prod(shape) + 2 * spare, UNREACHABLE, np.int32)[spare:-spare].reshape(shape)
+    return np.empty(math.prod(shape) + 2 * spare, np.int32)[spare:-spare].reshape(shape)
+
+
+def new_table(*shape: int) -> Table:
+    table = blank_table(*shape)
+    table.fill(UNREACHABLE)
+    return table
 
 
 @helper
@@ -61,7 +67,7 @@ def row_of(pool: Ints, label: int, node: int, move: Move, stage: int, balance: i
 
 
 @helper
-def _least_to_go(row: int, clock: int, used: int, fewest: int, most: int, view: Ints, target: int, guide: Guide) -> int:
+def _least_to_go(row: int, clock: int, used: int, fewest: int, most: int, view: Ints, guide: Guide) -> int:
     """The bound for a label that has `used` the view's resource, and whose part uses `fewest` to `most` more of it."""
     tables, bits, value_bits, cap = guide.tables, guide.scales.bucket_bits, guide.scales.value_bits, view[CAP]
     if guide.scales.counts_down:
@@ -69,7 +75,7 @@ def _least_to_go(row: int, clock: int, used: int, fewest: int, most: int, view: 
         first, last = max(0, bucket(clock, cap - most, bits)), bucket(clock, cap - max(0, fewest), bits)
         # Each further bucket leaves less work, so the price of work rises along a line. All of it is rounded down.
         most_used = used + cap - (clock & blur) - (first << bits) + blur
-        price = (view[HINGED] * (target + view[UNCOUNTED] - most_used)) >> value_bits
+        price = (view[HINGED] * (view[HINGE_AT] - most_used)) >> value_bits
         rise = (view[HINGED] << bits) >> value_bits
         entries = ramp(UNREACHABLE, 0)
         for j in range(first & -LANES, last + 1, LANES):
@@ -88,7 +94,8 @@ def to_go(
 ) -> int:
     """The best of the views' bounds on what follows the move, or any of them that is `enough`."""
     views, limits = guide.scales.views, rules.totals.limits
-    best, work, target = -NO_BOUND, pool[label, WORK] + move.length - move.credited, limits[WORK, TARGET]
+    best, work, hinged = -NO_BOUND, pool[label, WORK] + move.length - move.credited, rules.totals.hinged
+    missing = limits[hinged, TARGET] - (work if hinged == WORK else pool[label, TIME] + move.length)
     for view in range(len(views)):
         if views[view, INDEXED_BY] == WORK:
             used, fewest, most = work, 0, min(left, limits[WORK, MOST] - work)
@@ -98,8 +105,8 @@ def to_go(
             if rules.is_last and rules.part == 0 and stage > 0:
                 used = max(used, views[view, CAP] - left)
         own_row = row + view * guide.tables.strides[0] // 4
-        entry = _least_to_go(own_row, move.clock, used, fewest, most, views[view], target, guide)
-        best = max(best, entry + views[view, LINEAR] * (target - work))
+        entry = _least_to_go(own_row, move.clock, used, fewest, most, views[view], guide)
+        best = max(best, entry + views[view, LINEAR] * missing)
         if best >= enough:
             break
     return best

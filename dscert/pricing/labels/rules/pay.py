@@ -57,7 +57,7 @@ def pay_of(duty_type: DutyType, costs: Costs, weight: int, rests_never_drive: bo
 
     unpaid = zone(rule.unpaid)
     placed = zone(rule.well_placed) if rule.well_placed else unpaid._replace(min_rest=UNLIMITED)
-    rate, under, over = (weight * costs.units(price * tick) for price in (limit.rate, limit.under, limit.over))
+    rate, under, over = (weight * units for units in costs.prices_of(limit, tick))
     sizes = ticks(limit.max, tick), limit.target // tick, rate + over, under + over
     return Pay(duty_type.pay_rule is not None, unpaid, placed, *sizes, rests_never_drive), -over * sizes[1]
 

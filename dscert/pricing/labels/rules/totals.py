@@ -48,6 +48,13 @@ class Totals(NamedTuple):
     limits: Ints
     compared: Ints
     latest_end: int
+    hinged: int
+
+
+def hinged_column(duty_type: DutyType) -> int:
+    """The one whose price around its target the tables know."""
+    work, time = duty_type.work, duty_type.duty_time
+    return TIME if (time.under or time.over) and not (work.under or work.over) else WORK
 
 
 def span(limit: Limit, unit: int, least: int = 0) -> tuple[int, int]:
@@ -61,24 +68,26 @@ def limits_of(duty_type: DutyType, costs: Costs, weight: int, most_pieces: int) 
     limits[[PIECES, PART_PIECES], GROWTH] = most_pieces
     for column, key in _OF_TYPE.items():
         limit, unit = getattr(duty_type, key), 1 if key in PRICED_COUNTS else costs.tick
-        rates[column], under, over = (weight * costs.units(p * unit) for p in (limit.rate, limit.under, limit.over))
+        rates[column], under, over = (weight * units for units in costs.prices_of(limit, unit))
         limits[column, :GROWTH] = (*span(limit, unit), limit.target // unit, under, over)
-    # Give work its steepest slope, so that what is left of its price only falls as work grows.
-    _, most, target, under, over, _ = map(int, limits[WORK])
-    slope = over if most > target else -under
-    limits[WORK, UNDER], limits[WORK, OVER] = under + slope, 0
-    rates[WORK] += slope
-    return limits, rates, -slope * target
+    # Give these their steepest slope, so that what is left of their price only falls as they grow.
+    constant = 0
+    for column in {WORK, hinged_column(duty_type)}:
+        _, most, target, under, over, _ = limits[column].tolist()
+        slope = over if most > target else -under
+        limits[column, UNDER], limits[column, OVER] = under + slope, 0
+        rates[column], constant = rates[column] + slope, constant - slope * target
+    return limits, rates, constant
 
 
-def totals_of(of_type: Ints, rule: BreakRule, tick: int, latest_end: int, gaps_to_come: int) -> Totals:
+def totals_of(of_type: Totals, rule: BreakRule, tick: int, gaps_to_come: int) -> Totals:
     """`gaps_to_come` is the most that they can add to the spread."""
-    limits = of_type.copy()
+    limits = of_type.limits.copy()
     for column, key in _OF_RULE.items():
         limits[column, :TARGET] = span(getattr(rule, key), tick)
     limits[SPREAD, GROWTH] += gaps_to_come
     is_limited = (limits[:, LEAST] > 0) | (limits[:, MOST] < UNLIMITED)
-    return Totals(limits, np.flatnonzero(is_limited | (limits[:, UNDER] > 0) | (limits[:, OVER] > 0)), latest_end)
+    return of_type._replace(limits=limits, compared=np.flatnonzero(is_limited | limits[:, UNDER:GROWTH].any(axis=1)))
 
 
 @helper
@@ -156,8 +165,9 @@ def margin_left(pool: Ints, a: int, b: int, margin: int, drivable: int, totals: 
 @helper
 def sketch(lanes: Table, pool: Ints, label: int, drivable: int, value_bits: int, totals: Totals) -> None:
     """Lanes 1, 3 and 5 to 7."""
-    limits, left = totals.limits, pool[label, at.LEFT]
-    lanes[1] = (pool[label, at.COST] - limits[WORK, UNDER] * min(pool[label, WORK], limits[WORK, TARGET])) >> value_bits
+    limits, left, hinged = totals.limits, pool[label, at.LEFT], totals.hinged
+    relief = limits[hinged, UNDER] * min(pool[label, hinged], limits[hinged, TARGET])
+    lanes[1] = (pool[label, at.COST] - relief) >> value_bits
     lanes[3] = pool[label, PIECES] if limits[PIECES, MOST] < UNLIMITED else 0
     lanes[5] = lanes[6] = lanes[7] = 0
     for index in range(len(totals.compared)):
