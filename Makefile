@@ -1,6 +1,8 @@
 PYTHON ?= python3
 VENV ?= .venv
 TIMETABLES ?= ../shared/timetables
+PLANS ?= ../shared/plans
+BDSP ?= ../shared/bdsp
 BIN := $(VENV)/bin
 ALL_TIMETABLES := $(or $(dir $(wildcard $(TIMETABLES)/*/rules.toml)),instances/demo)
 SMALL_TIMETABLES := $(or $(wildcard $(addprefix $(TIMETABLES)/,mvgo kart)),instances/demo)
@@ -22,7 +24,8 @@ lint: $(VENV)/has-dev
 	$(BIN)/mypy
 
 bench: $(VENV)/has-bench
-	$(BIN)/python benchmarks/commands.py $(TIMETABLES)
+	$(BIN)/python benchmarks/commands.py $(TIMETABLES) --plans $(PLANS)
+	$(if $(wildcard $(BDSP)),$(BIN)/python benchmarks/bdsp.py $(BDSP))
 	$(BIN)/python benchmarks/against_routepricer.py $(ALL_TIMETABLES)
 	$(BIN)/python benchmarks/ladder.py $(SMALL_TIMETABLES)
 	$(BIN)/python benchmarks/reading.py

@@ -1,59 +1,37 @@
 """Wall time and peak memory of whole commands, each in a new process.
 
-python benchmarks/commands.py TIMETABLES [--only SECTION...] [--names NAME...] [--plans FOLDER...] [--time-limit S]
+python benchmarks/commands.py TIMETABLES [--only SECTION...] [--names NAME...] [--plans FOLDER] [--beside CHECKOUT]
 
-TIMETABLES is a folder of instances, each with a `solution`. A name TASKSxLINKS, such as 2500x50, is generated.
+TIMETABLES is a folder of instances, each with a `solution`. A name TASKSxLINKS, such as 2500x50, is generated. Plans
+are imported from their operators' files. `--beside` runs the section `solve` with another version's source too.
 """
 
 import argparse
-import json
-import os
 import random
 import subprocess
 import sys
 import tempfile
-import time
 from fractions import Fraction
-from itertools import accumulate
 from pathlib import Path
-from typing import Any, NamedTuple
 
+from measuring import Measured, measure, percent
 from tables import bound_text, header, row
 
 DEMO = Path(__file__).resolve().parents[1] / "instances" / "demo"
-SECTIONS = ("start", "given", "methods", "scaling", "solve", "integer", "optimal", "improve")
-SCALING = ("100x16", "120x16", "1200x16", "12000x16", "2500x50")
-SOLVED = ("100x16", "1200x16", "2500x50", "12000x16")
+SECTIONS = ("start", "given", "methods", "scaling", "solve", "integer", "optimal", "plans", "improve")
+SCALING = ("120x16", "1200x16", "12000x16", "2500x50")
+SOLVED = ("2500x50", "quill-anywhere")
+IMPORTS = {
+    "dublin": ("duties", "dublin/duty-bill.csv"),
+    "mother-hale": ("duties", "mother-hale/runs.csv"),
+    "pomona": ("tods", "pomona/tods.zip", "--rules", "pomona/rules.toml"),
+    "quill": ("tods", "quill/tods.zip", "--rules", "fit"),
+    "quill-anywhere": ("tods", "quill/tods.zip", "--rules", "quill/rules.toml", "--anywhere"),
+}
+LONGEST_BESIDE = 4.2  # times our own run
 LARGEST_FOR_A_PLAN = 1000
 SHORT_RUNS = 5
 FEW_CHANGES = 10
-
-
-class Measured(NamedTuple):
-    seconds: float
-    mebibytes: int
-    output: str
-
-    @property
-    def certificate(self) -> Any:
-        return json.loads(self.output)
-
-    def __str__(self) -> str:
-        cost = f"{self.seconds:.1f} s, {self.mebibytes:,} MiB"
-        return f"stopped: {cost}" if '"status": "stopped"' in self.output else cost
-
-
-def measure(*arguments: object, **variables: str) -> Measured:
-    began = time.perf_counter()
-    command = [sys.executable, "-m", "dscert", *map(str, arguments)]
-    environment = os.environ | variables | {"PYTHONDONTWRITEBYTECODE": ""}  # an installed package has its bytecode
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=environment) as process:
-        assert process.stdout is not None
-        output = process.stdout.read()
-        _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        sys.exit(f"{' '.join(command)} failed")
-    return Measured(time.perf_counter() - began, usage.ru_maxrss >> (20 if sys.platform == "darwin" else 10), output)
 
 
 def median(*arguments: object, **variables: str) -> Measured:
@@ -62,10 +40,6 @@ def median(*arguments: object, **variables: str) -> Measured:
 
 def certify(*arguments: object) -> Measured:
     return measure("certify", *arguments, "--json", "-")
-
-
-def percent(ratio: float | None) -> str:
-    return "unknown" if ratio is None else f"{ratio:.3%}"
 
 
 def proven_twice(run: Measured) -> str:
@@ -82,6 +56,12 @@ def generated(name: str, scratch: Path) -> Path:
     folder = scratch / name
     if not folder.exists():
         subprocess.run([sys.executable, __file__, str(folder), "--generate"], check=True)  # keeps this process small
+    return folder
+
+
+def imported(name: str, plans: Path, scratch: Path) -> Path:
+    if not (folder := scratch / name).exists():
+        measure("import", *(plans / word if "/" in word else word for word in IMPORTS[name]), "-o", folder)
     return folder
 
 
@@ -131,51 +111,65 @@ def methods(folders: list[Path], limit: float) -> None:
         row(folder.name, default, *cells)
 
 
-def seconds_until(certificate: Any, gap: float) -> str:
-    """The time in rounds until one proved a bound within `gap` of the final solution's cost."""
-    rounds = certificate["rounds"]
-    for round_, seconds in zip(rounds, accumulate(round_["seconds"] for round_ in rounds), strict=True):
-        if round_["bound"] * (1 + gap) >= certificate["rmlp_value"]:
-            return f"{seconds:.0f} s"
-    return "never"
+def solved(folder: Path, scratch: Path, *flags: object, **variables: str) -> Measured:
+    return measure("solve", folder, "-o", scratch / "solved", "--force", "--json", "-", *flags, **variables)
 
 
-def solved(folder: Path, scratch: Path, limit: float, *flags: str) -> Measured:
-    return measure("solve", folder, "-o", scratch / "solved", "--force", "--time-limit", limit, "--json", "-", *flags)
-
-
-def solve(folders: list[Path], scratch: Path, limit: float) -> None:
-    header("instance", "rounds", "within 1%", "within 0.1%", "δ", "lower bound", "gap", "time and memory")
+def solve(folders: list[Path], scratch: Path, beside: Path | None) -> None:
+    header("instance", "rounds", "lower bound", "time and memory", "short at a quarter", *["beside"] * bool(beside))
     for folder in folders:
-        run = solved(folder, scratch, limit)
-        c = run.certificate
-        figures = percent(c["delta"]), bound_text(c["lower_bound"]), percent(c["gap"])
-        row(folder.name, len(c["rounds"]), seconds_until(c, 0.01), seconds_until(c, 0.001), *figures, run)
+        run = solved(folder, scratch, "--engine", "labels")
+        c, others = run.certificate, []
+        if c["delta"] != 0:
+            sys.exit(f"{folder} has not converged")
+        early = solved(folder, scratch, "--engine", "labels", "--time-limit", run.seconds / 4).certificate
+        if beside and run.seconds > 10:
+            limit = LONGEST_BESIDE * run.seconds / 0.8  # tightening gets that share of a limit
+            other = solved(folder, scratch, "--engine", "labels", "--time-limit", limit, PYTHONPATH=str(beside))
+            others.append(f"{other}, {other.seconds / run.seconds:.2f} times, {other.certificate['lower_bound']:.2f}")
+        short = f"{1 - early['lower_bound'] / c['lower_bound']:.1%}"
+        row(folder.name, len(c["rounds"]), bound_text(c["lower_bound"]), run, short, *others)
 
 
-def integer(folders: list[Path], scratch: Path, limit: float) -> None:
-    header("instance", "cost of the plan", "gap", "time and memory")
+def integer(folders: list[Path], scratch: Path) -> None:
+    header("instance", "cost of the plan", "gap", "time and memory", "plan at a tenth")
     for folder in folders:
-        run = solved(folder, scratch, limit, "--integer")
-        row(folder.name, f"{run.certificate['rmlp_value']:,.2f}", percent(run.certificate["gap"]), run)
+        run = solved(folder, scratch, "--integer")
+        early = solved(folder, scratch, "--integer", "--time-limit", run.seconds / 10).certificate
+        first = f"{early['rmlp_value']:,.2f}" if early["is_plan"] else "none"
+        row(folder.name, f"{run.certificate['rmlp_value']:,.2f}", percent(run.certificate["gap"]), run, first)
 
 
-def optimal(folders: list[Path], scratch: Path, limit: float) -> None:
+def optimal(folders: list[Path], scratch: Path) -> None:
     header("instance", "LP bound", "best plan", "gap", "leaves", "time and memory", "`verify`")
     for folder in folders:
-        run = solved(folder, scratch, limit, "--prove", "optimal")
+        run = solved(folder, scratch, "--prove", "optimal")
         c, stored = run.certificate, scratch / "optimal.json"
         stored.write_text(run.output)
         figures = bound_text(c["rcsp_lower_bound"]), f"{c['rmlp_value']:,.2f}", percent(c["gap"]), len(c["leaves"])
         row(folder.name, *figures, run, measure("verify", folder, stored))
 
 
-def improve(folders: list[Path], scratch: Path, limit: float) -> None:
+def plans(folders: list[Path]) -> None:
+    header("plan", "duties", "cost", "gap", "proven twice", "time and memory")
+    for folder in folders:
+        c = (run := certify(folder)).certificate
+        row(
+            folder.name,
+            len(c["solution"]["duties"]),
+            f"{c['rmlp_value']:,.2f}",
+            percent(c["gap"]),
+            proven_twice(run),
+            run,
+        )
+
+
+def improve(folders: list[Path], scratch: Path) -> None:
     header("plan", "duties", "cost", "`--change`", "saved", "exchanges", "gap left", "time and memory")
     for folder in folders:
         for flags in ((), ("--change", FEW_CHANGES)):
             output = "-o", scratch / "improved", "--force", "--json", "-"
-            run = measure("improve", folder, "--time-limit", limit, *output, *flags)
+            run = measure("improve", folder, *output, *flags)
             c, given = run.certificate, run.certificate["improvement"]
             cost, exchanges = given["given_cost"], given["exchanges"]
             duties = len(c["solution"]["duties"]) + sum(len(e["out"]) - len(e["in"]) for e in exchanges)
@@ -183,14 +177,18 @@ def improve(folders: list[Path], scratch: Path, limit: float) -> None:
             row(folder.name, duties, f"{cost:,.2f}", flags[-1] if flags else "", *figures, run)
 
 
+def absolute(path: str) -> Path:
+    return Path(path).resolve()
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("timetables", type=Path)
+    parser.add_argument("timetables", type=absolute)
     parser.add_argument("--only", nargs="+", choices=SECTIONS, default=SECTIONS)
     parser.add_argument("--names", nargs="+")
-    parser.add_argument("--plans", nargs="+", type=Path, default=[], help="instances whose solution is a plan")
-    parser.add_argument("--time-limit", type=float, default=3600)
-    parser.add_argument("--method-limit", type=float, default=30)
+    parser.add_argument("--plans", type=absolute, help="the folder of the operators' files")
+    parser.add_argument("--beside", type=absolute)
+    parser.add_argument("--method-limit", type=float, default=10)
     parser.add_argument("--generate", action="store_true", help=argparse.SUPPRESS)
     arguments = parser.parse_args()
     if arguments.generate:
@@ -201,20 +199,29 @@ def main() -> None:
         scratch = Path(name)
 
         def folders(*default: str) -> list[Path]:
-            return [real.get(name) or generated(name, scratch) for name in arguments.names or default]
+            has_plans = arguments.plans and arguments.plans.is_dir()
+            return [
+                imported(name, arguments.plans, scratch)
+                if name in IMPORTS
+                else real.get(name) or generated(name, scratch)
+                for name in arguments.names or default
+                if has_plans or name not in IMPORTS
+            ]
 
         small = [name for name, folder in real.items() if task_count(folder) <= LARGEST_FOR_A_PLAN]
         sections = {
             "start": lambda: start(scratch),
             "given": lambda: given(folders(*real)),
-            "methods": lambda: methods(folders(*real), arguments.method_limit),
+            "methods": lambda: methods(folders(*small), arguments.method_limit),
             "scaling": lambda: given(folders(*SCALING)),
-            "solve": lambda: solve(folders(*real, *SOLVED), scratch, arguments.time_limit),
-            "integer": lambda: integer(folders(*small), scratch, arguments.time_limit),
-            "optimal": lambda: optimal([DEMO, *folders(*small[:1])], scratch, arguments.time_limit),
-            "improve": lambda: improve(arguments.plans, scratch, arguments.time_limit),
+            "solve": lambda: solve(folders(*real, *SOLVED), scratch, arguments.beside),
+            "integer": lambda: integer(folders(*small), scratch),
+            "optimal": lambda: optimal([DEMO, *folders(*small[:1])], scratch),
+            "improve": lambda: improve(folders(*list(IMPORTS)[:3]), scratch),
+            "plans": lambda: plans(folders(*list(IMPORTS)[:4])),
         }
         measure("certify", DEMO, "--tighten")  # so that nothing below is timed while compiling
+        solved(generated("400x16", scratch), scratch)
         for section in arguments.only:
             print(f"\n{section}")
             sections[section]()

@@ -21,7 +21,7 @@ DUTIES_PER_ROW = 10
 ROW_TOLERANCE = 1e-6
 
 # How far from feasible the duals are: the least reduced cost as a share of a duty's cost.
-WILD, ROUGH, CLOSE, CALM = 0.15, 0.05, 0.01, 0.001
+WILD, ROUGH, CLOSE, CALM = 0.15, 0.05, 0.01, 0.0003
 LOOK_AHEAD = 0.005  # of a duty's cost
 SHORT_ROUNDS, SPENT = 4, 0.15
 """So many rounds keep to a whole round's shortlist, unless one finds less than this share of that round's duties."""
@@ -64,7 +64,7 @@ class Generation:
             if self.stop.due:
                 return
             round_ = Round(self._beam(number), self._depth(), short < SHORT_ROUNDS, number < most - 1)
-            if proves and number and not round_.is_short and 3 * CALM < self._distance() < WILD:
+            if proves and number and not round_.is_short and CLOSE / 3 < self._distance() < WILD:
                 round_ = self._for_bound(round_)
             duals, priced, added = self._price(round_)
             yield duals, priced
