@@ -12,8 +12,8 @@ import time
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 
+from dscert.examples.timetable import generate
 from dscert.files import read_instance, write_instance
-from dscert.imports.generate import generate
 
 SIZES = (3_270, 9_810, 32_700)
 LINKS_PER_TASK = 25

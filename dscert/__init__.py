@@ -10,8 +10,6 @@ if TYPE_CHECKING:
     from dscert.api import improve as improve
     from dscert.api import solve as solve
     from dscert.certificate.claims import Certificate as Certificate
-    from dscert.certificate.verify import Verification as Verification
-    from dscert.certificate.verify import verify as verify
     from dscert.certificate.writing import certificate_json as certificate_json
     from dscert.errors import DscertError as DscertError
     from dscert.errors import IllegalSolutionError as IllegalSolutionError
@@ -20,19 +18,19 @@ if TYPE_CHECKING:
     from dscert.errors import NoLegalPlanError as NoLegalPlanError
     from dscert.errors import NoSolutionFoundError as NoSolutionFoundError
     from dscert.errors import OutOfTimeError as OutOfTimeError
+    from dscert.examples.timetable import generate as generate
+    from dscert.exports.tods import export_tods as export_tods
     from dscert.files import read_instance as read_instance
     from dscert.files import read_solution as read_solution
     from dscert.files import write_instance as write_instance
     from dscert.files import write_solution as write_solution
     from dscert.fitting.folder import fit as fit
-    from dscert.imports.bdsp import import_bdsp as import_bdsp
+    from dscert.imports.benchmarks.bdsp import import_bdsp as import_bdsp
+    from dscert.imports.benchmarks.orlib import import_orlib as import_orlib
     from dscert.imports.duty_table import import_duties as import_duties
-    from dscert.imports.generate import generate as generate
     from dscert.imports.gtfs import import_gtfs as import_gtfs
-    from dscert.imports.orlib import import_orlib as import_orlib
     from dscert.imports.settings import ImportSettings as ImportSettings
     from dscert.imports.tods import import_tods as import_tods
-    from dscert.imports.tods_export import export_tods as export_tods
     from dscert.legality import check as check
     from dscert.legality import evaluate as evaluate
     from dscert.legality.waiving import waive as waive
@@ -41,13 +39,15 @@ if TYPE_CHECKING:
     from dscert.model import Instance as Instance
     from dscert.model import Solution as Solution
     from dscert.options import Options as Options
-    from dscert.options import Stop as Stop
     from dscert.report.html import certificate_page as certificate_page
+    from dscert.runtime.stop import Stop as Stop
+    from dscert.verification import Verification as Verification
+    from dscert.verification import verify as verify
 
 _HOMES = {
     "api": ("certify", "improve", "solve"),
     "certificate.claims": ("Certificate",),
-    "certificate.verify": ("Verification", "verify"),
+    "verification": ("Verification", "verify"),
     "certificate.writing": ("certificate_json",),
     "errors": (
         "DscertError",
@@ -60,18 +60,19 @@ _HOMES = {
     ),
     "files": ("read_instance", "read_solution", "write_instance", "write_solution"),
     "fitting.folder": ("fit",),
-    "imports.bdsp": ("import_bdsp",),
+    "imports.benchmarks.bdsp": ("import_bdsp",),
     "imports.duty_table": ("import_duties",),
-    "imports.generate": ("generate",),
+    "examples.timetable": ("generate",),
     "imports.gtfs": ("import_gtfs",),
-    "imports.orlib": ("import_orlib",),
+    "imports.benchmarks.orlib": ("import_orlib",),
     "imports.settings": ("ImportSettings",),
     "imports.tods": ("import_tods",),
-    "imports.tods_export": ("export_tods",),
+    "exports.tods": ("export_tods",),
     "legality": ("check", "evaluate"),
     "legality.waiving": ("waive",),
     "model": ("Column", "Duty", "Instance", "Solution"),
-    "options": ("Options", "Stop"),
+    "options": ("Options",),
+    "runtime.stop": ("Stop",),
     "report.html": ("certificate_page",),
 }
 __all__ = sorted(name for names in _HOMES.values() for name in names)

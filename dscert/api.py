@@ -5,7 +5,8 @@ from dscert.bound.run import Run
 from dscert.certificate.claims import Certificate
 from dscert.errors import InputError, Problem
 from dscert.model import Instance, Solution
-from dscert.options import Options, Progress, Stop
+from dscert.options import Options
+from dscert.runtime.stop import Progress, Stop
 
 
 def certify(

@@ -22,9 +22,9 @@ def code(page, language):
 def run_commands(page):
     commands = [shlex.split(line)[1:] for line in code(page, "sh").splitlines() if line.startswith("dscert ")]
     assert len(commands) >= 5
-    for command in commands:
-        result = run(*command)
-        assert result.returncode == 0, (command, result.stderr)
+    results = [run(*command) for command in commands]
+    assert [(own.args, own.stderr) for own in results if own.returncode] == []
+    return [line for own in results for line in own.stdout.splitlines()]
 
 
 @pytest.fixture
@@ -34,8 +34,10 @@ def checkout(tmp_path, monkeypatch):
     return tmp_path
 
 
+@pytest.mark.slow
 def test_the_commands_of_the_readme(checkout):
-    run_commands("README.md")
+    printed = run_commands("README.md")
+    assert [line for line in code("README.md", "text").splitlines() if line not in printed] == []
     assert (checkout / "report.html").exists() and (checkout / "my-plan" / "duties.csv").exists()
 
 

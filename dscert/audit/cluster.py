@@ -7,7 +7,7 @@ import zlib
 from dscert.audit.processes import Processes
 from dscert.audit.worker import Reply
 from dscert.errors import InputError, Problem
-from dscert.options import Stop
+from dscert.runtime.stop import Stop
 from dscert.version import build
 
 _PATIENCE = 120  # seconds for which a cluster may have no worker

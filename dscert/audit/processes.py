@@ -7,7 +7,7 @@ import sys
 from contextlib import suppress
 
 from dscert.audit.worker import Reply
-from dscert.options import Stop
+from dscert.runtime.stop import Stop
 
 _COMMAND = (sys.executable, "-P", "-c", "from dscert.audit.worker import serve; serve()")
 

@@ -19,9 +19,10 @@ from dscert.certificate.claims import Certificate
 from dscert.certificate.reading import parse_certificate
 from dscert.files import read_instance, read_solution, write_atomic
 from dscert.legality import CheckReport, check
-from dscert.options import Options, Progress, Stop
+from dscert.options import Options
 from dscert.report import wording
 from dscert.report.html.pages import certificate_body, check_body
+from dscert.runtime.stop import Progress, Stop
 
 _OUTCOMES: dict[bool | None, Outcome] = {True: "ok", False: "gap too large", None: "undecided"}
 
@@ -62,9 +63,9 @@ class Audit:
         try:
             with ThreadPoolExecutor(at_once) as pool:
                 futures = [pool.submit(self._entry, name, folder, warnings) for name, folder in instances.items()]
-                progress("instances", 0, len(futures))
+                progress("instances certified", 0, len(futures))
                 for done, _ in enumerate(as_completed(futures), 1):
-                    progress("instances", done, len(futures))
+                    progress("instances certified", done, len(futures))
         finally:
             logging.getLogger("dscert").removeFilter(warnings)
         return [future.result() for future in futures]
@@ -107,7 +108,7 @@ class Audit:
             status=c.status,
             figures=Figures(c.rmlp_value, c.lower_bound, c.gap, c.delta),
             certificate_file=certificate_file(name),
-            html=certificate_body(c, report) if self.wants_html else None,
+            html=certificate_body(replace(c, known_report=report)) if self.wants_html else None,
         )
 
     def _failed(self, name: str, reply: Reply) -> Entry:

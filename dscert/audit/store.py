@@ -11,10 +11,10 @@ from dscert.certificate.claims import Certificate
 from dscert.certificate.content import solution_hash
 from dscert.certificate.fields import read_json_text
 from dscert.certificate.reading import parse_certificate
-from dscert.certificate.verify.arithmetic import false_figures
 from dscert.errors import InputError, Problem
 from dscert.files.disk import try_lock
-from dscert.options import Progress, Stop
+from dscert.runtime.stop import Progress, Stop
+from dscert.verification.arithmetic import false_figures
 from dscert.version import __version__
 
 

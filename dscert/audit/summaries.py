@@ -120,17 +120,31 @@ def as_markdown(entries: Sequence[Entry]) -> str:
 
 def as_html(entries: Sequence[Entry]) -> str:
     table = summary_table(entries)
-    rows = [[tag("a", name, href=f"#instance-{number}"), *rest] for number, (name, *rest) in enumerate(table.rows)]
-    verdict = verdict_box("bad" if exit_status_of(entries) else "good", headline(entries))
+    rows = [
+        [tag("a", name, href=f"#instance-{number}"), _coloured(entry, outcome), *rest]
+        for number, (entry, (name, outcome, *rest)) in enumerate(zip(entries, table.rows, strict=True))
+    ]
+    moods = {_mood(entry) for entry in entries}
+    verdict = verdict_box(next((mood for mood in ("bad", "unsure") if mood in moods), "good"), headline(entries))
     articles = (_article(number, entry) for number, entry in enumerate(entries))
     return page("dscert audit", tag("h1", "Audit"), verdict, grid(replace(table, rows=rows)), articles)
 
 
+def _mood(entry: Entry) -> str:
+    if entry.outcome == "ok":
+        return "unsure" if entry.status == "stopped" else "good"
+    return "unsure" if entry.outcome in ("undecided", "interrupted") else "bad"
+
+
+def _coloured(entry: Entry, text: str) -> Html:
+    return tag("span", text, class_=f"outcome {_mood(entry)}")
+
+
 def _article(number: int, entry: Entry) -> Html:
-    fault = verdict_box("bad", f"{entry.name}: {entry.outcome}", first_messages(entry))
-    place = tag("p", f"{entry.name}: {entry.outcome}", class_="caption")
-    opening = fault if entry.html is None or entry.outcome == "gap grew" else place
-    return tag("article", opening, entry.html, id=f"instance-{number}")
+    is_explained = entry.html is not None and entry.outcome != "gap grew"
+    fault = None if is_explained else verdict_box(_mood(entry), entry.outcome.capitalize(), first_messages(entry))
+    heading = tag("header", tag("h1", entry.name), _coloured(entry, entry.outcome))
+    return tag("article", heading, fault, entry.html, id=f"instance-{number}")
 
 
 WRITERS = {"json": as_json, "csv": as_csv, "junit": as_junit, "markdown": as_markdown, "html": as_html}

@@ -14,7 +14,7 @@ from dscert.certificate.claims import PricedDuty, RelaxationResult
 from dscert.errors import InternalFaultError
 from dscert.legality import legal_cost
 from dscert.model import DutyType
-from dscert.options import EngineName, Options, Progress, Stop
+from dscert.options import EngineName, Options
 from dscert.pricing.costs import heaviest_sequence
 from dscert.pricing.cpsat import CpSatEngine
 from dscert.pricing.engine import Engine
@@ -22,10 +22,12 @@ from dscert.pricing.labels import LabelEngine
 from dscert.pricing.prices import Prices
 from dscert.pricing.ratio import Standing, find_largest_ratio
 from dscert.pricing.relaxation import Relaxation, relaxations_of
-from dscert.workers import run_tasks
+from dscert.runtime.stop import Progress, Stop
+from dscert.runtime.workers import run_tasks
 
 FEWEST_LINKS_TO_SURVEY = 200
 LINKS_OF_A_LONG_RUN = 30_000
+SEARCHING = "searching the duty types and break rules"
 HAIR = Fraction(1, 10**6)
 """How far rounding may leave a complete ratio above its witness's."""
 
@@ -86,7 +88,7 @@ def prove(
             standing.upper, standing.complete = Fraction(1), True
     engine: Engine = labels if may_use_labels else CpSatEngine(options)
     _search_all(
-        prices, engine, standings, options.workers, stop, lambda done: progress("relaxations", done, len(standings))
+        prices, engine, standings, options.workers, stop, lambda done: progress(SEARCHING, done, len(standings))
     )
     needs_floor = may_use_labels and duty_cap(instance) is not None and any(s.upper != 1 for s in standings)
     floors = [_least_reduced_cost(prices, labels, settled, options.workers, stop)] if needs_floor else []

@@ -6,6 +6,7 @@ from fractions import Fraction
 from functools import partial
 
 from dscert.bound.formulas import best_bound, dual_value, duty_cap, ratio_bound
+from dscert.bound.narrator import Narrator
 from dscert.bound.proof import Known, Proof, prove
 from dscert.bound.savings import find_savings
 from dscert.certificate.claims import Certificate
@@ -13,12 +14,13 @@ from dscert.errors import IllegalSolutionError, InputError, Problem
 from dscert.legality import CheckReport, check
 from dscert.model import Duals, Duty, Instance, Solution
 from dscert.model.fixing import without_fixed
-from dscert.options import Options, Progress, Stop
+from dscert.options import Options
 from dscert.pricing.costs import Costs
 from dscert.pricing.labels import LabelEngine
 from dscert.pricing.prices import Prices
 from dscert.pricing.relaxation import Relaxation
-from dscert.workers import run_tasks
+from dscert.runtime.stop import Progress, Stop
+from dscert.runtime.workers import run_tasks
 
 LARGE_RATIO = Fraction(11, 10)
 LINKS_OF_A_SLOW_CERTIFICATE = 1_000_000  # hashing them takes thrice the time of setting out, which the search leaves
@@ -43,10 +45,11 @@ class Run:
             raise InputError(Problem("", message, "Leave out one of the two"))
         self.began = time.perf_counter()
         self.instance, self.options = instance, options
-        self.stop, self.progress = Stop(options.time_limit, stop), progress or (lambda *_: None)
+        self.stop, self.progress = Stop(options.time_limit, stop), Narrator(progress)
         self.report = CheckReport((), ()) if given is None else check(instance, given)
         if not self.report.legal:
             raise IllegalSolutionError("\n".join(self.report.findings()))
+        self.progress.cost = None if given is None else self.report.value
         fixed = [duty for duty in self.report.duties if duty.column.fixed]
         self.fixed_cost = Fraction(sum(duty.evaluation.cost or 0 for duty in fixed))
         self.rest = without_fixed(instance, [duty.column.duty for duty in fixed])
@@ -98,6 +101,7 @@ class Run:
             notes=tuple(self._notes(prices, proof, known is not None)),
             seconds=time.perf_counter() - self.began,
             waivers=report.waivers,
+            known_report=report,
             reduced_cost_proved_by=proof.reduced_cost_proved_by,
         )
 

@@ -6,13 +6,14 @@ from fractions import Fraction
 from functools import partial
 
 from dscert.errors import InternalFaultError
-from dscert.options import Options, Progress, Stop
+from dscert.options import Options
 from dscert.pricing.cpsat import CpSatEngine
-from dscert.pricing.engine import Effort
 from dscert.pricing.prices import Prices
 from dscert.pricing.ratio import Standing, find_largest_ratio
 from dscert.pricing.relaxation import Relaxation
-from dscert.workers import run_tasks
+from dscert.runtime.effort import Effort
+from dscert.runtime.stop import Progress, Stop
+from dscert.runtime.workers import run_tasks
 
 
 class SecondProof:
@@ -23,7 +24,7 @@ class SecondProof:
     def prove_ratios(self, standings: Sequence[Standing]) -> None:
         """In one trial each. Where the label search ran out of memory, this one goes on from its best duty."""
         tasks = [partial(self._prove_ratio, standing) for standing in standings if standing.lower is not None]
-        run_tasks(tasks, self._workers, self._stop, lambda done: self._progress("second proof", done, len(tasks)))
+        run_tasks(tasks, self._workers, self._stop, lambda done: self._progress("proving it again", done, len(tasks)))
 
     def _prove_ratio(self, first: Standing, stop: Stop) -> None:
         began, prices = time.perf_counter(), self._prices
@@ -52,5 +53,10 @@ class SecondProof:
                 proven.append(relaxation)
 
         tasks = [partial(search, s.relaxation) for s in standings if s.credits.get("cpsat") != 1]
-        run_tasks(tasks, self._workers, self._stop, lambda done: self._progress("reduced costs", done, len(tasks)))
+        run_tasks(
+            tasks,
+            self._workers,
+            self._stop,
+            lambda done: self._progress("proving the second bound again", done, len(tasks)),
+        )
         return len(proven) == len(tasks)

@@ -2,15 +2,17 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from functools import cached_property
 from typing import Literal
 
-from dscert.legality.check import Waiver
-from dscert.model import Column, Duals, Duty, Instance, Solution
+from dscert.legality.check import CheckReport, Waiver, check
+from dscert.legality.schedule import Schedule, schedule_of
+from dscert.model import TRIPPER, Column, Duals, Duty, Instance, Solution
 from dscert.model.branching import Decision
 from dscert.options import EngineName, Options
-from dscert.pricing.engine import Effort
+from dscert.runtime.effort import Effort
 
 
 @dataclass(frozen=True)
@@ -154,6 +156,19 @@ class Certificate:
     cost_grid: Fraction | None = None
     leaves: tuple[Leaf, ...] = ()  # between them they hold every plan
     improvement: Improvement | None = None
+    known_report: CheckReport | None = field(default=None, compare=False, repr=False)  # saves checking again
+
+    @cached_property
+    def report(self) -> CheckReport:
+        """The check of its solution. Stated costs bind only trippers, and `check` would warn again of the others."""
+        if self.known_report and tuple(duty.column for duty in self.known_report.duties) == self.solution.columns:
+            return self.known_report
+        columns = (c if c.duty.type == TRIPPER else replace(c, cost=None) for c in self.solution.columns)
+        return check(self.instance, Solution(tuple(columns)))
+
+    @cached_property
+    def schedule(self) -> Schedule:
+        return schedule_of(self.instance, self.report)
 
     @property
     def status(self) -> str:

@@ -21,7 +21,7 @@ from dscert.certificate.writing import FORMAT
 from dscert.legality.check import Waiver
 from dscert.model import Column, Instance, Solution
 from dscert.options import Branching, EngineName, Level, Options, Presolve, Prove
-from dscert.pricing.engine import Effort
+from dscert.runtime.effort import Effort
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,9 @@ from dscert.certificate.content import instance_hash, solution_hash
 from dscert.certificate.figures import Json, duty_json, figures, full_decimal, json_text
 from dscert.certificate.tree import leaf_json
 from dscert.legality.check import Waiver
+from dscert.legality.schedule import DutyTimes, Schedule
 from dscert.model import Column, Solution
+from dscert.model.text import clock_text
 from dscert.options import Options
 from dscert.version import __version__
 
@@ -37,6 +39,7 @@ def _document(c: Certificate) -> Json:
         "reduced_cost_proved_by": list(c.reduced_cost_proved_by),
         "witness": c.witness and _priced_duty(c.witness),
         "relaxations": [_relaxation(result) for result in c.relaxations],
+        "schedule": schedule_json(c.schedule),
         "savings": _savings(c.savings),
         "improvement": c.improvement and _improvement(c.improvement),
         "tightened": c.tightened,
@@ -60,6 +63,22 @@ def _document(c: Certificate) -> Json:
 
 def waivers_json(waivers: Iterable[Waiver]) -> list[Json]:
     return [{"duty": waiver.duty, "rules": list(waiver.rules)} | figures(cost=waiver.cost) for waiver in waivers]
+
+
+def schedule_json(schedule: Schedule) -> Json:
+    def duty(times: DutyTimes) -> Json:
+        clocks = {"sign_on": clock_text(times.sign_on), "sign_off": clock_text(times.sign_off)}
+        lengths = {f"{key}_seconds": getattr(times, key) for key in ("spread", "work", "driving", "paid")}
+        breaks = [{"start": clock_text(start), "end": clock_text(end)} for start, end in times.breaks]
+        return {"duty": times.column.id, **clocks, **lengths, "breaks": breaks}
+
+    hours = {"paid_hours": schedule.hours("paid"), "working_hours": schedule.hours("work")}
+    return {
+        "types": [{"duty_type": name} | figures(duties=count) for name, count in schedule.counts.items()],
+        **figures(**hours, driving_hours=schedule.hours("driving"), paid_over_driving=schedule.paid_over_driving),
+        "cost": figures(**{str(kind): amount for kind, amount in schedule.costs.items()}),
+        "duties": list(map(duty, schedule.duties)),
+    }
 
 
 def _priced_duty(priced: PricedDuty) -> Json:

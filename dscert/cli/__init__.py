@@ -9,7 +9,21 @@ from typing import NoReturn
 
 import click
 
-from dscert.cli import audit, certify, check, files, fit, improve, session, solve, streams, verify
+from dscert.cli import (
+    audit,
+    certify,
+    check,
+    export,
+    fit,
+    generate,
+    importing,
+    improve,
+    init,
+    session,
+    solve,
+    streams,
+    verify,
+)
 from dscert.errors import OUT_OF_MEMORY, DscertError, InputError, OutOfTimeError, is_out_of_memory
 from dscert.version import __version__
 
@@ -31,7 +45,7 @@ def program() -> None:
 
 
 _COMMANDS = (check.check, certify.certify, improve.improve, solve.solve, verify.verify, audit.audit, fit.fit)
-for command in (*_COMMANDS, *files.COMMANDS):
+for command in (*_COMMANDS, importing.import_, export.export, init.init, generate.generate):
     program.add_command(command)
 
 

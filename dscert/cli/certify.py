@@ -54,7 +54,6 @@ def certify(
     from dscert import api
     from dscert.cli.results import GAP_STATUS, deliver_certificate, deliver_check
     from dscert.files import read_instance, read_solution
-    from dscert.legality import check
     from dscert.legality.waiving import waive
 
     solution_folder = solution_folder or folder / "solution"
@@ -67,12 +66,11 @@ def certify(
         remedy = "Name the folder that holds duties.csv, or make one with `dscert solve`"
         raise InputError(Problem(str(solution_folder), "is missing", remedy))
     solution = waive(read_solution(solution_folder, instance, duals_file, negate_duals=negate_duals), waived)
-    report = check(instance, solution) if html_file else None  # now, so that it counts toward the time limit
     try:
         with progress_line() as progress:
             certificate = api.certify(instance, solution, options, stop=signals.stop, progress=progress)
     except IllegalSolutionError:
         deliver_check(instance, solution, None, html_file, verbose, stderr=json_file == STANDARD_OUTPUT)
         return IllegalSolutionError.exit_status
-    deliver_certificate(certificate, json_file, html_file, suggestions_file, report)
+    deliver_certificate(certificate, (folder, solution_folder), json_file, html_file, verbose, suggestions_file)
     return signals.exit_status or GAP_STATUS[certificate.within_max_gap]

@@ -67,5 +67,5 @@ def improve(
     except OccupiedError:
         raise written_beside(output_folder, certificate.solution) from None
     finally:
-        deliver_certificate(certificate, json_file, html_file)
+        deliver_certificate(certificate, (folder, output_folder), json_file, html_file, verbose)
     return signals.exit_status or GAP_STATUS[certificate.within_max_gap]

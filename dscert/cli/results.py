@@ -6,12 +6,14 @@ from pathlib import Path
 
 from dscert.certificate.claims import Certificate
 from dscert.certificate.figures import figures, json_text
-from dscert.certificate.writing import certificate_json, waivers_json
+from dscert.certificate.writing import certificate_json, schedule_json, waivers_json
 from dscert.cli.outputs import STANDARD_OUTPUT, write_outputs
 from dscert.errors import IllegalSolutionError, InputError, Problem
 from dscert.files import write_duties, write_solution
-from dscert.legality import CheckReport, check
+from dscert.legality import check
+from dscert.legality.schedule import schedule_of
 from dscert.model import Column, Instance, Solution
+from dscert.report.advice import Paths
 from dscert.report.html import certificate_page, check_page
 from dscert.report.terminal import Terminal
 
@@ -21,18 +23,19 @@ GAP_STATUS = {True: 0, False: 1, None: 4}
 
 def deliver_certificate(
     certificate: Certificate,
+    folders: tuple[Path, Path],
     json_file: Path | None,
     html_file: Path | None,
+    verbose: bool,
     suggestions_file: Path | None = None,
-    report: CheckReport | None = None,
 ) -> None:
-    """The certificate is written last, so that a fault on the way leaves none."""
-    texts = {html_file: certificate_page(certificate, report)} if html_file else {}
+    """`folders` hold the instance and the solution. The certificate is written last, so that a fault leaves none."""
+    texts = {html_file: certificate_page(certificate)} if html_file else {}
     texts |= {json_file: certificate_json(certificate)} if json_file else {}
     terminal = Terminal()
     with terminal.held_back() as shown:
         if STANDARD_OUTPUT not in texts:
-            terminal.certificate(certificate)
+            terminal.certificate(certificate, Paths(*folders, json_file), verbose)
     if suggestions_file:
         write_duties(suggestions_file, _suggested_columns(certificate))
     write_outputs({STANDARD_OUTPUT: shown.get()} | texts)
@@ -66,7 +69,8 @@ def deliver_check(
     if json_file:
         findings = {"findings": list(report.findings()), "waived": waivers_json(report.waivers)}
         summary = {"format": 1, "legal": report.legal, "is_plan": solution.is_plan, **figures(rmlp_value=report.value)}
-        texts[json_file] = json_text(summary | findings)
+        schedule = {"schedule": schedule_json(schedule_of(instance, report)) if report.legal else None}
+        texts[json_file] = json_text(summary | findings | schedule)
     write_outputs(texts)
     if STANDARD_OUTPUT not in texts:
         Terminal(stderr).check(instance, solution, report, verbose)

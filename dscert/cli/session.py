@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from types import FrameType
 
-from dscert.options import Progress, Stop
+from dscert.runtime.stop import Progress, Stop
 
 SIGNAL_STATUS = {"SIGINT": 130, "SIGTERM": 143, "SIGHUP": 143}
 _STARTED = time.monotonic()

@@ -9,10 +9,12 @@ from typing import Any, TypeVar, get_args
 import click
 
 from dscert.options import Branching, EngineName, Level, Options, Presolve, Prove
+from dscert.presets import PRESETS
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 FOLDER = click.Path(exists=True, file_okay=False, path_type=Path)
+NEW_FOLDER = click.Path(file_okay=False, path_type=Path)
 INPUT_FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 OUTPUT_FILE = click.Path(dir_okay=False, readable=False, path_type=Path)
 _DECIMAL = re.compile(r"([0-9]{1,12}(\.[0-9]{0,30})?|\.[0-9]{1,30})([eE][+-]?[0-9]{1,2})?")
@@ -117,9 +119,20 @@ def waive_flag(function: F) -> F:
 
 
 def verbose_flag(function: F) -> F:
-    return click.option("-v", "--verbose", is_flag=True, help="List every finding in an illegal solution.")(function)
+    return click.option("-v", "--verbose", is_flag=True, help="Print every detail, and not one screen.")(function)
 
 
 def costs_flag(function: F) -> F:
     description = "Fitted rules take their costs from this preset or file; by default a duty costs its paid minutes."
     return click.option("--costs", metavar="PRESET|FILE", help=description)(function)
+
+
+force_flag = click.option("--force", is_flag=True, help="Overwrite existing files.")
+
+
+def rules_setting(default: str) -> Callable[[F], F]:
+    return setting("--rules", default=default, metavar="PRESET|FILE", help=f"{', '.join(PRESETS)} or a TOML file.")
+
+
+def folder_output(metavar: str) -> Callable[[F], F]:
+    return click.option("-o", "--output", required=True, type=NEW_FOLDER, metavar=metavar, help="Folder to write.")

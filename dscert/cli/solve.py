@@ -7,7 +7,7 @@ import click
 
 from dscert.cli.outputs import check_outputs, instance_files, solution_files
 from dscert.cli.session import Signals, progress_line
-from dscert.cli.settings import FOLDER, output, search_settings, solution_output
+from dscert.cli.settings import FOLDER, output, search_settings, solution_output, verbose_flag
 from dscert.cli.streams import tell
 from dscert.errors import NoSolutionFoundError
 from dscert.model import TRIPPER
@@ -20,6 +20,7 @@ from dscert.options import Options
 @click.option("--integer", is_flag=True, help="Go on from the fractional optimum to a legal plan.")
 @output("--json", "the certificate")
 @output("--html", "a report as one page")
+@verbose_flag
 @search_settings
 def solve(
     folder: Path,
@@ -28,6 +29,7 @@ def solve(
     force: bool,
     json_file: Path | None,
     html_file: Path | None,
+    verbose: bool,
     **settings: Any,
 ) -> int:
     """Solve the master problem by column generation, write the solution, and certify it."""
@@ -56,7 +58,7 @@ def solve(
         if not is_unfinished:
             raise written_beside(output_folder, solution) from None
     finally:
-        deliver_certificate(certificate, json_file, html_file)
+        deliver_certificate(certificate, (folder, output_folder), json_file, html_file, verbose)
     if is_unfinished:
         tell("warning", f"no legal plan was found, and none was disproved; {output_folder} {outcome}")
     return signals.exit_status or (

@@ -51,6 +51,10 @@ def _forgiving(stream: TextIO | None) -> TextIO:
     return io.TextIOWrapper(io.BufferedWriter(raw), stream.encoding, "backslashreplace", line_buffering=True)
 
 
+def say(text: str) -> None:
+    print(printable(text))
+
+
 def tell(kind: str, message: str) -> None:
     for line in message.split("\n"):
         print(f"{kind}: {printable(line)}", file=sys.stderr)

@@ -26,7 +26,7 @@ def verify(folder: Path, file: Path, method: Any, **settings: Any) -> int:
     """Recompute every figure of a certificate, and prove again that no legal duty beats its duals."""
     options = Options(**settings)
     signals = Signals(options.time_limit)
-    from dscert.certificate import verify as verifier
+    from dscert import verification as verifier
     from dscert.certificate.fields import read_json_text
     from dscert.files import read_instance
     from dscert.report.terminal import Terminal

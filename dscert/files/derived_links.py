@@ -14,7 +14,7 @@ from dscert.files.link_slips import warn_of_dead_ends, warn_of_listed_travel, wa
 from dscert.files.places import with_supplements
 from dscert.files.problems import some_of, warn
 from dscert.model import Element, Link
-from dscert.options import Stop
+from dscert.runtime.stop import Stop
 
 _LINKS_BETWEEN_LOOKS = 200_000  # at the clock
 _WORK_TO_COME = 2  # from the links to the least certificate, as a multiple of the time that making them takes

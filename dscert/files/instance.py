@@ -15,7 +15,7 @@ from dscert.files.problems import Problems, shown, some_of
 from dscert.files.rules import RulesFile, read_rules
 from dscert.files.table import find_table, read_table, require_table
 from dscert.model import Element, Instance, Link
-from dscert.options import Stop
+from dscert.runtime.stop import Stop
 
 
 class InstanceFiles(NamedTuple):

@@ -14,12 +14,12 @@ from dscert.files.places import Place, with_supplements
 from dscert.files.problems import some_of, warn
 from dscert.files.rules import RulesFile
 from dscert.files.words import NOT_IN_AN_ID
-from dscert.imports.feed import Feed
+from dscert.imports.feeds.feed import Feed
+from dscert.imports.feeds.places import Places
+from dscert.imports.feeds.service_day import ServiceDay
+from dscert.imports.feeds.trips import Trip, too_many_tasks, with_guessed_blocks
 from dscert.imports.imported import Imported
-from dscert.imports.places import Places
-from dscert.imports.service_day import ServiceDay
 from dscert.imports.settings import FIT, ImportSettings
-from dscert.imports.trips import Trip, too_many_tasks, with_guessed_blocks
 from dscert.model import Element, Instance, Link, Rules
 from dscert.model.instance import SIGN_OFF, SIGN_ON
 from dscert.presets.loading import load_rules

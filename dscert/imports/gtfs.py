@@ -7,11 +7,11 @@ from dscert.errors import InputError, Problem
 from dscert.files.collector import collector_paused
 from dscert.files.places import USUAL_PLACE
 from dscert.imports.builder import Builder
-from dscert.imports.feed import Feed
+from dscert.imports.feeds.feed import Feed
+from dscert.imports.feeds.service_day import choose_day
+from dscert.imports.feeds.trips import Timetable
 from dscert.imports.imported import Imported
-from dscert.imports.service_day import choose_day
 from dscert.imports.settings import FIT, ImportSettings
-from dscert.imports.trips import Timetable
 
 
 @collector_paused()

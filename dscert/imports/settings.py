@@ -8,7 +8,6 @@ from typing import Literal
 
 from dscert.presets import DEFAULT_PRESET
 
-LINKS_PER_TASK = 16
 FIT = "fit"
 
 Role = Literal["task", "supplement", "break"]

@@ -10,16 +10,16 @@ from dscert.files.collector import collector_paused
 from dscert.files.problems import shown, some_of, suggestion, warn
 from dscert.files.times import DAY
 from dscert.imports.builder import Builder
-from dscert.imports.feed import Feed
+from dscert.imports.feeds.feed import Feed
+from dscert.imports.feeds.service_day import choose_day, same_services
+from dscert.imports.feeds.trips import Timetable, feed_time, whole_number
 from dscert.imports.imported import Imported
 from dscert.imports.ledger import Ledger
 from dscert.imports.plans.assembly import import_plan
 from dscert.imports.plans.kinds import Roles
 from dscert.imports.plans.run_tasks import RunTasks
 from dscert.imports.plans.runs import Event, runs_of
-from dscert.imports.service_day import choose_day, same_services
 from dscert.imports.settings import ImportSettings, Role
-from dscert.imports.trips import Timetable, feed_time, whole_number
 from dscert.model.text import clock_text
 
 _LONGEST_WAIT_OVER_MIDNIGHT = 8 * 3600

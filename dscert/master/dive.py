@@ -10,7 +10,7 @@ from dscert.master.pool import Pool
 from dscert.master.stock import Stock, needs_no_duty, pool_of
 from dscert.model import Duals, Duty, Instance
 from dscert.model.fixing import without_fixed
-from dscert.options import Progress, Stop
+from dscert.runtime.stop import Progress, Stop
 
 SURE = 0.95  # a duty of this value is fixed even beyond a step's share
 
@@ -41,7 +41,7 @@ class Dive:
             self.fixed += step
             pool = _pool_given(instance, self.fixed, pool)
             self._trail.append((len(pool.lower), len(self.fixed)))
-            progress("diving", rows - len(pool.lower), rows)
+            progress("building a plan, tasks placed", rows - len(pool.lower), rows)
             if not pool.is_cover.any():
                 break
             rounds = pace.careful_rounds if pool.values.sum() <= pace.careful else pace.rounds

@@ -19,7 +19,7 @@ from dscert.master.rounds import EXACT, Pricing, Round
 from dscert.model import Duals
 from dscert.model.instance import SIGN_OFF, SIGN_ON
 from dscert.model.text import duration_text
-from dscert.options import Stop
+from dscert.runtime.stop import Stop
 
 FEASIBLE = 1e-7
 MOST_NAMED = 20

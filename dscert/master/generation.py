@@ -12,7 +12,7 @@ from dscert.master.pool import Floats, Pool
 from dscert.master.proximal import proximal_duals
 from dscert.master.rounds import EXACT, Priced, Pricing, Round
 from dscert.model import Duals
-from dscert.options import Stop
+from dscert.runtime.stop import Stop
 
 DUAL_DIGITS = 10
 FEWEST_PROXIMAL_ROWS = 60

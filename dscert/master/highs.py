@@ -6,8 +6,8 @@ import highspy
 import numpy as np
 
 from dscert.master.pool import Floats, Indices, Matrix, Pool
-from dscert.options import Stop
-from dscert.workers import run_tasks
+from dscert.runtime.stop import Stop
+from dscert.runtime.workers import run_tasks
 
 MOST_MISSED = 10
 MOST_MIP_NODES = 2000

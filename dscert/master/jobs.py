@@ -43,7 +43,7 @@ def certify_tightened(run: Run, solution: Solution) -> Certificate:
             "The run ended early, as soon as --max-gap was decided. A full run may prove a smaller gap, "
             f"but none under {least}%{' without branching' * (run.options.prove == 'auto' and solution.is_plan)}."
         )
-    return replace(certificate, notes=(*notes, *certificate.notes))
+    return replace(certificate, notes=(*certificate.notes, *notes))
 
 
 def solve_from_nothing(run: Run, integer: bool) -> Certificate:

@@ -15,13 +15,14 @@ from dscert.master.tree.listed import all_duties
 from dscert.model import Duals, Duty, Instance
 from dscert.model.branching import AtMost, Branch, Decision
 from dscert.model.grids import cost_grid
-from dscert.options import Stop
+from dscert.runtime.stop import Stop
 
 FEW_DUTIES = 50  # up to here one more duty matters, so a second dive rounds their number up
 SHORT_MIP_ROWS, LONG_MIP_ROWS = (60, 150), 400  # the ends that a MIP solves again: of each dive, and of a lone one
 PATIENCE, PATIENCE_OF_IMPROVE = 30, 60  # replannings in a row that save nothing
 TRIES_TO_MEND = 8
 USUAL_EXCHANGE = 10  # duties. Fewer are quicker to replan and less likely to fit together, so they get more tries
+REPLANNING = "looking for a cheaper plan, tries in vain"
 NO_WHOLE_PLAN = "No legal plan exists: fractions of legal duties can meet every row, but whole ones cannot."
 
 
@@ -48,7 +49,8 @@ def find_plan(tightening: Tightening, stop: Stop, given: list[Duty] | None = Non
                 plan = stock.cheapest(given, plan)
             better = replanner.replanned(best.fixed if plan is None else plan, plan is not None, None, stop)
             idle, plan = idle + 1 if better is None or (plan and set(better) == set(plan)) else 0, better
-            progress("replanning", idle, patience)
+            progress.cost = tightening.fixed_cost + stock.cost(plan) if plan else progress.cost
+            progress(REPLANNING, idle, patience)
     if (plan := stock.cheapest(given, plan)) is None:
         best.solve_end(math.inf, stop)
         plan = best.plan
@@ -83,7 +85,8 @@ def change_few(tightening: Tightening, stop: Stop, loyalty: Loyalty) -> list[Dut
             useful |= dict.fromkeys([*best, *plan])
             best = stock.completed([], stock.cheapest(best, plan), stop, loyalty, useful) or best
         idle = 0 if stock.cost(best) < cost else idle + 1
-        progress("replanning", idle, patience)
+        progress.cost = tightening.fixed_cost + stock.cost(best)
+        progress(REPLANNING, idle, patience)
     return best
 
 

@@ -12,7 +12,6 @@ from dscert.master.rounds import EXACT, Priced, Round
 from dscert.master.selection import varied_duties
 from dscert.master.shortlist import shortlist
 from dscert.model import Duals, DutyType, Instance
-from dscert.options import Stop
 from dscert.pricing.costs import Costs
 from dscert.pricing.engine import Found
 from dscert.pricing.labels import LabelEngine
@@ -22,7 +21,8 @@ from dscert.pricing.labels.engine import COARSE, FINE, Ground, judged
 from dscert.pricing.labels.sweep import Sweep
 from dscert.pricing.prices import Prices, Trial
 from dscert.pricing.relaxation import Relaxation
-from dscert.workers import run_tasks
+from dscert.runtime.stop import Stop
+from dscert.runtime.workers import run_tasks
 
 SCOUT_BEAM, FALLBACK_BEAM = 4, 16
 LABELS_PER_NODE = 30  # what an exact sweep should need at most, in each part

@@ -7,9 +7,9 @@ The duals maximise `dual value - |duals - centre|^2 / (2 step)` subject to the p
 import numpy as np
 from numpy.typing import NDArray
 
-from dscert.compiler import kernel
 from dscert.master.pool import Floats, Indices, Pool
-from dscert.options import Stop
+from dscert.runtime.compiler import kernel
+from dscert.runtime.stop import Stop
 
 BATCHES, SWEEPS = 32, 15
 BATCHES_PER_LOOK, NEAR_PER_ROW = 8, 3

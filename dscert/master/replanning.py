@@ -10,7 +10,7 @@ from dscert.errors import NoLegalPlanError
 from dscert.master.pool import Pool
 from dscert.master.stock import Loyalty, Stock
 from dscert.model import Duals, Duty
-from dscert.options import Stop
+from dscert.runtime.stop import Stop
 
 FREED_ROWS, ROUNDS_PER_REPLANNING = 90, 4
 PROMISING_PER_ROW = 4

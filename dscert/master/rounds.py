@@ -6,10 +6,10 @@ from typing import NamedTuple, Protocol
 
 from dscert.master.pool import Pool
 from dscert.model import Duals
-from dscert.options import Stop
 from dscert.pricing.costs import Costs
 from dscert.pricing.engine import Found
 from dscert.pricing.prices import GAIN_ALONE, Prices, Trial
+from dscert.runtime.stop import Stop
 
 EXACT = 0
 

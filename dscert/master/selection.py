@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dscert.compiler import kernel
 from dscert.model import Duty
 from dscert.pricing.labels.layout import NO_ARC, Ints, Mask
 from dscert.pricing.labels.network import NO_ELEMENT, Network
 from dscert.pricing.labels.sweep import Sweep
+from dscert.runtime.compiler import kernel
 
 MOST_OVERLAP = 8  # a duty is passed over if on average its tasks lie in this many better ones
 

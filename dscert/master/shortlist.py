@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from dscert.compiler import kernel
 from dscert.pricing.labels import layout as at
 from dscert.pricing.labels.bounds.tables import Bounds
 from dscert.pricing.labels.engine import Ground
 from dscert.pricing.labels.layout import NO_BOUND, Ints, Mask
 from dscert.pricing.labels.sweep import Sweep
+from dscert.runtime.compiler import kernel
 
 ARCS_PER_NODE = 3  # in, and as many out
 RARE_RULE = 0.01  # of the duties found

@@ -10,7 +10,7 @@ import numpy as np
 from dscert.master.highs import solve_lp
 from dscert.master.pool import Floats, Pool
 from dscert.model import TRIPPER, Column, Duty, Instance
-from dscert.options import Stop
+from dscert.runtime.stop import Stop
 
 VALUE_DECIMALS = 12
 TRIPPER_FACTOR = 10

@@ -15,7 +15,7 @@ from dscert.master.pool import Floats, Pool
 from dscert.master.pricer import Pricer
 from dscert.model import Column, Duals, Duty, Instance, Solution
 from dscert.model.fixing import without_fixed
-from dscert.options import Stop
+from dscert.runtime.stop import Stop
 
 MIP_SECONDS = 10.0
 

@@ -1,12 +1,12 @@
 """Run column generation for the sake of the bound: keep the best duals, and know when to stop."""
 
-import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from fractions import Fraction
 
 from dscert.bound.formulas import best_bound, dual_value, duty_cap, on_grid
+from dscert.bound.narrator import Narrator
 from dscert.bound.proof import Known, largest, survey
 from dscert.certificate.claims import Round
 from dscert.master.generation import Generation
@@ -14,10 +14,10 @@ from dscert.master.pool import Pool
 from dscert.master.pricer import Pricer
 from dscert.master.rounds import Priced
 from dscert.model import Duals
-from dscert.options import Progress, Stop
 from dscert.pricing.engine import Found
 from dscert.pricing.prices import Prices
 from dscert.pricing.ratio import ratio_limit
+from dscert.runtime.stop import Stop
 
 WORST_USEFUL_RATIO = Fraction(6, 5)  # given duals that are further from feasible make a bad centre
 
@@ -39,7 +39,7 @@ class Tightening:
     pool: Pool
     pricer: Pricer
     fixed_cost: Fraction
-    progress: Progress
+    progress: Narrator
     rounds: list[Round] = field(default_factory=list)
     stopped_by: str | None = None
     is_decided_early: bool = False  # it ended because better duals could not change the verdict
@@ -100,7 +100,8 @@ class Tightening:
         delta = None if ratio is None else ratio - 1
         self.rounds.append(Round(fixed + value, delta, fixed + bound, len(self.pool.costs), now - self._since))
         self._since = now
-        self.progress(f"tightening, bound {math.floor(fixed + self.best.bound):,}", len(self.rounds), None)
+        self.progress.bound = fixed + self.best.bound
+        self.progress("raising the bound, round", len(self.rounds), None)
 
 
 def proven_by(priced: Priced) -> Known:

@@ -1,14 +1,13 @@
 """The interface that every engine offers to the ratio iteration."""
 
-from collections import Counter
-from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import NamedTuple, Protocol
 
 from dscert.model import Duty
-from dscert.options import Stop
 from dscert.pricing.prices import Prices, Trial
 from dscert.pricing.relaxation import Relaxation
+from dscert.runtime.effort import Effort
+from dscert.runtime.stop import Stop
 
 
 class Found(NamedTuple):
@@ -27,20 +26,6 @@ class Finding(NamedTuple):
 
     found: list[Found]
     floor: int | None
-
-
-@dataclass
-class Effort:
-    """What was done for one relaxation. Sizes are those of its expanded graph; None where none was built."""
-
-    nodes_before: int | None = None
-    nodes_after: int | None = None
-    arcs_before: int | None = None
-    arcs_after: int | None = None
-    labels: int = 0
-    solver_calls: int = 0
-    cuts: Counter[str] = field(default_factory=Counter)
-    seconds: float = 0.0
 
 
 class Search(Protocol):

@@ -4,7 +4,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from dscert.options import Stop
+from dscert.runtime.stop import Stop
 
 
 class Budget:

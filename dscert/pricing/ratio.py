@@ -4,10 +4,12 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 
 from dscert.errors import InternalFaultError
-from dscert.options import EngineName, Stop
-from dscert.pricing.engine import Effort, Finding, Found, Search
+from dscert.options import EngineName
+from dscert.pricing.engine import Finding, Found, Search
 from dscert.pricing.prices import Prices, Trial
 from dscert.pricing.relaxation import Relaxation
+from dscert.runtime.effort import Effort
+from dscert.runtime.stop import Stop
 
 
 @dataclass

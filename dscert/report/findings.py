@@ -11,8 +11,8 @@ from dscert.model.text import counted
 MOST_TASKS = 5
 
 
-def broken_rules(instance: Instance, report: CheckReport) -> list[str]:
-    return [*_by_rule(report), *_by_cover(instance, report)]
+def broken_rules(instance: Instance, report: CheckReport, most_tasks: int = MOST_TASKS) -> list[str]:
+    return [*_by_rule(report), *_by_cover(instance, report, most_tasks)]
 
 
 def _by_rule(report: CheckReport) -> Iterator[str]:
@@ -27,7 +27,7 @@ def _by_rule(report: CheckReport) -> Iterator[str]:
         yield f"{key[0]}: {counted(counts[key], 'duty')}; {'the worst is ' * (counts[key] > 1)}{worst}"
 
 
-def _by_cover(instance: Instance, report: CheckReport) -> Iterator[str]:
+def _by_cover(instance: Instance, report: CheckReport, most: int) -> Iterator[str]:
     faults = defaultdict[str, list[RowViolation]](list)
     for row in report.broken_rows:
         if row.row not in instance.elements:
@@ -35,5 +35,5 @@ def _by_cover(instance: Instance, report: CheckReport) -> Iterator[str]:
         else:
             faults["covered too often" if row.activity > 1 else "not covered"].append(row)
     for fault, rows in faults.items():
-        yield f"{fault}: {counted(len(rows), 'task')}" + f"; the first {MOST_TASKS}:" * (len(rows) > MOST_TASKS)
-        yield from (f"  {row.message}" for row in rows[:MOST_TASKS])
+        yield f"{fault}: {counted(len(rows), 'task')}" + f"; the first {most}:" * (len(rows) > most > 0)
+        yield from (f"  {row.message}" for row in rows[:most])

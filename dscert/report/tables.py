@@ -5,9 +5,12 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
-from dscert.certificate.claims import Certificate, Improvement, RelaxationResult
-from dscert.model.text import decimal_text
-from dscert.report.text import bound_text, money, percent
+from dscert.certificate.claims import Certificate, Improvement, PricedDuty, RelaxationResult
+from dscert.legality.schedule import Schedule
+from dscert.model import Column
+from dscert.model.text import clock_text, decimal_text
+from dscert.report.text import bound_text, hours_text, is_a_hair, money, percent
+from dscert.report.wording import HOURS
 
 _NEGLIGIBLE = Fraction(1, 200)
 
@@ -31,19 +34,72 @@ def _numbers(*texts: str, is_detail: bool = False) -> list[Heading]:
 
 
 def key_figures(c: Certificate) -> list[tuple[str, str]]:
-    figures = [("cost", money(c.rmlp_value)), ("lower bound", bound_text(c.lower_bound)), ("gap", percent(c.gap))]
-    figures += [("delta", delta_text(c.delta, c.stopped_by is None)), ("dual value", bound_text(c.dual_value))]
-    if c.rcsp_lower_bound != c.lower_bound:
-        figures.append(("RCSP lower bound", bound_text(c.rcsp_lower_bound)))
+    figures = [("cost", money(c.rmlp_value))]
     if c.fixed_cost:
-        figures.append(("fixed duties", bound_text(c.fixed_cost)))
-    return figures
+        figures.append(("of that, fixed duties", bound_text(c.fixed_cost)))
+    figures += [
+        ("delta", delta_text(c.delta, c.stopped_by is None)),
+        ("RCSP lower bound", bound_text(c.rcsp_lower_bound)),
+    ]
+    if bound_text(c.lower_bound) != bound_text(c.rcsp_lower_bound):
+        figures.append(("best lower bound", bound_text(c.lower_bound)))
+    saving = "about 0" if is_a_hair(c.gap) else money(max(Fraction(0), c.rmlp_value - c.lower_bound), "up")
+    return [*figures, ("gap", percent(c.gap)), ("most that can be saved", saving)]
+
+
+def schedule_figures(schedule: Schedule) -> list[tuple[str, str]]:
+    figures = [("duties", decimal_text(sum(schedule.counts.values(), Fraction(0)), 2))]
+    figures += [(f"{word} hours", decimal_text(schedule.hours(key), 1)) for key, word in HOURS.items()]
+    return figures + ([("paid over driving", money(ratio))] if (ratio := schedule.paid_over_driving) else [])
+
+
+def types_table(c: Certificate, most: int) -> Table:
+    """Of too many, those with the largest deltas."""
+    setters = {result.duty_type: result for result in sorted(c.relaxations, key=_height)}
+    shown = {own.duty_type for own in sorted(setters.values(), key=_height, reverse=True)[:most]}
+    counts, rows = c.schedule.counts, []
+    for name in (name for name in c.instance.rules.duty_types if name in shown):
+        own, is_complete = setters[name], all(r.complete for r in c.relaxations if r.duty_type == name)
+        rules = rules_text(own) if own.delta != 0 and own.break_rules else "-"
+        rows.append([name, decimal_text(counts.get(name, Fraction(0)), 2), delta_text(own.delta, is_complete), rules])
+    headings = [Heading("duty type"), *_numbers("duties", "delta"), Heading("set by the break rules")]
+    return Table("Duty types", headings, rows, f"{most} of {len(setters)} types." * (len(setters) > most))
+
+
+def _height(result: RelaxationResult) -> tuple[bool, Fraction]:
+    return result.delta is None, result.delta or Fraction(0)
+
+
+def counts_table(schedule: Schedule) -> Table:
+    rows = [[name, decimal_text(count, 2)] for name, count in schedule.counts.items()]
+    return Table("Duties by type", [Heading("type"), *_numbers("duties")], rows)
+
+
+def costs_table(schedule: Schedule) -> Table:
+    total = sum(schedule.costs.values())
+    rows = [[kind, money(own), f"{decimal_text(100 * own / total, 1)}%"] for kind, own in schedule.costs.items() if own]
+    return Table("Cost by kind", [Heading("kind of cost"), *_numbers("cost", "share")], rows)
+
+
+def times_table(schedule: Schedule) -> Table:
+    rows = [
+        [
+            own.column.id,
+            own.column.duty.type,
+            *map(clock_text, (own.sign_on, own.sign_off)),
+            *map(hours_text, (own.spread, own.work, own.driving, own.paid)),
+            ", ".join(f"{clock_text(start)}-{clock_text(end)}" for start, end in own.breaks) or "-",
+        ]
+        for own in sorted(schedule.duties, key=lambda own: own.sign_on)
+    ]
+    headings = [Heading("duty"), Heading("type", is_detail=True), *_numbers("sign-on", "sign-off", "spread", "work")]
+    return Table("Each duty", [*headings, *_numbers("driving", "paid", is_detail=True), Heading("breaks")], rows)
 
 
 def delta_text(delta: Fraction | None, is_complete: bool) -> str:
     if delta is None:
         return "infinite" if is_complete else "unknown"
-    return percent(delta) if is_complete or not delta else f"<= {percent(delta)}"
+    return percent(delta) if is_complete or not delta or is_a_hair(delta) else f"<= {percent(delta)}"
 
 
 def rules_text(result: RelaxationResult) -> str:
@@ -65,7 +121,7 @@ def relaxations_table(c: Certificate, most: int) -> Table:
 
     shown, caption = list(c.relaxations), ""
     if len(shown) > most:
-        shown = sorted(shown, key=lambda result: (result.delta is not None, -(result.delta or 0)))[:most]
+        shown = sorted(shown, key=_height, reverse=True)[:most]
         caption = f"The {most} largest deltas of {len(c.relaxations)}; --json and --html give them all."
     work_headings = ("labels",) if uses_labels else ("arcs", "kept", "cuts", "solves")
     headings = [Heading("duty type"), Heading("break rules"), *_numbers("delta"), Heading("proved by", is_detail=True)]
@@ -73,28 +129,35 @@ def relaxations_table(c: Certificate, most: int) -> Table:
     return Table("Relaxations", headings, [row(result) for result in shown], caption)
 
 
-def exchanges_table(improvement: Improvement, most: int) -> Table:
+def exchanges_table(improvement: Improvement, most: int, most_named: int | None = None) -> Table:
+    def named(columns: Sequence[Column]) -> str:
+        is_many = most_named is not None and len(columns) > most_named
+        return f"{len(columns)} duties" if is_many else ", ".join(column.id for column in columns)
+
     exchanges = improvement.exchanges
-    rows = [
-        [str(number), bound_text(e.saving), *(", ".join(column.id for column in side) for side in (e.removed, e.added))]
-        for number, e in enumerate(exchanges[:most], 1)
-    ]
-    rest = f" These are the best {most} of {len(exchanges)}; --json and --html give them all." * (len(exchanges) > most)
-    headings = [*_numbers("no.", "saving"), Heading("duties out"), Heading("duties in")]
+    rows = [[str(n), bound_text(e.saving), named(e.removed), named(e.added)] for n, e in enumerate(exchanges[:most], 1)]
+    rest = f" These are the best {most} of {len(exchanges)}." * (len(exchanges) > most)
+    headings = [*_numbers("exchange", "saving"), Heading("duties out"), Heading("duties in")]
     return Table("Exchanges", headings, rows, f"Each can be adopted alone.{rest}")
 
 
 def rounds_table(c: Certificate, most: int) -> Table:
-    """A long run shows evenly spaced rounds, the first and the last among them."""
-    count = len(c.rounds)
-    shown = range(count) if count <= most else [step * (count - 1) // (most - 1) for step in range(most)]
+    """Those that proved a delta. A long run shows evenly spaced ones, the first and the last among them."""
+    proving = [index for index, own in enumerate(c.rounds) if own.delta is not None] or list(range(len(c.rounds)))
+    count = len(proving)
+    shown = proving if count <= most else [proving[step * (count - 1) // (most - 1)] for step in range(most)]
     rows = []
     for index in shown:
         r = c.rounds[index]
         delta = "-" if r.delta is None else percent(r.delta)
         rows.append([str(index + 1), money(r.value), delta, bound_text(r.bound), str(r.duties), f"{r.seconds:.1f}"])
     headings = [*_numbers("round", "value", "delta", "bound"), *_numbers("duties", "seconds", is_detail=True)]
-    return Table("Rounds of tightening", headings, rows, f"{most} of {count} rounds." * (count > most))
+    return Table(
+        "Rounds of tightening",
+        headings,
+        rows,
+        f"{len(shown)} of {len(c.rounds)} rounds." * (len(shown) < len(c.rounds)),
+    )
 
 
 def savings_tables(c: Certificate, most: int) -> list[Table]:
@@ -131,8 +194,13 @@ def _rows_table(c: Certificate, most: int) -> Table:
     return Table("What the constraints cost", headings, rows)
 
 
+def suggestions(c: Certificate) -> list[PricedDuty]:
+    """A duty with no advantage is none."""
+    return [duty for duty in c.savings.suggestions if -duty.reduced_cost >= _NEGLIGIBLE]
+
+
 def _suggestions_table(c: Certificate) -> Table:
-    rows = [[s.duty.type, money(s.cost), money(-s.reduced_cost), str(s.duty)] for s in c.savings.suggestions]
+    rows = [[s.duty.type, money(s.cost), money(-s.reduced_cost), str(s.duty)] for s in suggestions(c)]
     headings = [Heading("type"), *_numbers("cost", "advantage"), Heading("elements")]
     caption = "Legal duties that the solution lacks, best first. Advantage is the worth of the work less the cost."
     return Table("Suggested duties", headings, rows, caption)

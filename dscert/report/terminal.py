@@ -1,6 +1,12 @@
 """Reports for a terminal. They use ASCII alone, and users' text never passes through rich's markup."""
 
-from collections.abc import Iterable
+import io
+import os
+from collections.abc import Callable, Iterable, Iterator
+from copy import copy
+from operator import methodcaller
+from textwrap import wrap
+from typing import NamedTuple
 
 from rich import box
 from rich import table as rich_table
@@ -8,83 +14,139 @@ from rich.console import Capture, Console, JustifyMethod
 from rich.text import Text
 
 from dscert.certificate.claims import Certificate
-from dscert.certificate.verify import Verification
 from dscert.legality import CheckReport
 from dscert.legality.check import finding
 from dscert.model import Instance, Solution
 from dscert.report import tables, wording
+from dscert.report.advice import Paths, next_step
 from dscert.report.findings import broken_rules
 from dscert.report.text import printable
+from dscert.verification import Verification
 
 _RULED_HEAD = box.Box("    \n    \n -  \n    \n    \n    \n    \n    \n", ascii=True)
 _WIDTH_FOR_DETAILS = 72
 _WIDTH_OF_A_FILE = 120
-_MOST_EXCHANGES = 10
+_SCREEN, _USUAL_WIDTH = 30, 80
+_MOST_TYPES = 6
+_MOST_EXCHANGES = 3
 _MOST_RELAXATIONS = 40
 _MOST_ROUNDS = 12
 _MOST_DUTIES = 5
 _MOST_REASONS = 10
 
 
+class _Block(NamedTuple):
+    """Where a screen is too short, those of the highest `spare` go first. One with 0 always stays."""
+
+    draw: Callable[["Terminal"], None]
+    spare: int = 0
+
+
 class Terminal:
     def __init__(self, stderr: bool = False) -> None:
         self._console = Console(stderr=stderr, highlight=False)
-        if not self._console.is_terminal and self._console.width == 80:  # rich's guess where there is no screen
+        self._has_width = self._console.is_terminal or "COLUMNS" in os.environ
+        if not self._has_width and self._console.width == 80:  # rich's guess where there is no screen
             self._console.width = _WIDTH_OF_A_FILE
 
     def held_back(self) -> Capture:
         """While it is open, text is collected and not printed."""
         return self._console.capture()
 
-    def line(self, text: str = "", style: str = "") -> None:
-        """One line, however long, so that it can be found with grep."""
-        self._console.print(Text(printable(text), style), soft_wrap=True)
+    def line(self, text: str = "", style: str = "", wraps: bool = True) -> None:
+        """On a screen it breaks between words. In a file it stays one line, so that grep finds it."""
+        rows = [printable(text)]
+        if wraps and self._has_width and len(rows[0]) > self._console.width:
+            indent = " " * (len(text) - len(text.lstrip()))
+            rows = wrap(
+                rows[0], self._console.width, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False
+            )
+        self._console.print(Text("\n".join(rows), style), soft_wrap=True)
 
     def lines(self, texts: Iterable[str | None], style: str = "") -> None:
         for text in filter(None, texts):
             self.line(text, style)
 
-    def table(self, table: tables.Table) -> None:
+    def table(self, table: tables.Table, is_bare: bool = False) -> None:
         is_wide = self._console.width >= _WIDTH_FOR_DETAILS
         kept = [index for index, heading in enumerate(table.headings) if is_wide or not heading.is_detail]
-        laid_out = rich_table.Table(box=_RULED_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
+        frame, padding = (None, (0, 2, 0, 0)) if is_bare else (_RULED_HEAD, (0, 1, 0, 0))
+        laid_out = rich_table.Table(box=frame, show_edge=False, pad_edge=False, padding=padding)
         for index in kept:
             heading = table.headings[index]
             # A number is never broken over lines while text can give way instead.
-            width = max(len(row[index]) for row in table.rows) if heading.is_number else None
+            width = max((len(row[index]) for row in table.rows), default=0) if heading.is_number else None
             justify: JustifyMethod = "right" if heading.is_number else "left"
             laid_out.add_column(heading.text, justify=justify, overflow="fold", min_width=width)
         for row in table.rows:
             laid_out.add_row(*(Text(printable(row[index])) for index in kept))
-        self.line()
-        self.line(table.title, "bold")
+        if not is_bare:
+            self.line()
+            self.line(table.title, "bold")
         self._console.print(laid_out, crop=False)
         self.lines([table.caption], "dim")
 
     def heading(self, instance: Instance) -> None:
         self.line(f"{instance.rules.name or 'instance'}: {wording.instance_summary(instance)}", "dim")
 
-    def certificate(self, c: Certificate) -> None:
-        self.heading(c.instance)
-        self.lines([wording.saving_sentence(c), wording.verdict(c)], "bold")
-        self.lines([wording.max_gap_sentence(c)], {True: "green", False: "red", None: "yellow"}[c.within_max_gap])
-        self.lines([wording.stopped_sentence(c)], "yellow")
-        self.lines(wording.waiver_sentences(c.waivers), "yellow")
-        self.lines(f"Note: {note}" for note in c.notes)
-        self.line()
+    def certificate(self, c: Certificate, paths: Paths, verbose: bool = False) -> None:
+        """One screen, unless `verbose`."""
+        blocks = list(self._summary(c, verbose))
+        blocks.append(_Block(methodcaller("line", next_step(c, paths), "bold", wraps=False)))
+        if verbose:
+            blocks.insert(-1, _Block(methodcaller("_details", c)))
+        else:
+            blocks.insert(
+                -1, _Block(methodcaller("line", "--verbose has the rest, and --html draws the duties.", "dim"))
+            )
+            heights = {block: self._height(block) for block in blocks}
+            for block in sorted((own for own in reversed(blocks) if own.spare), key=lambda own: -own.spare):
+                if sum(heights[own] for own in blocks) > _SCREEN:
+                    blocks.remove(block)
+        for block in blocks:
+            block.draw(self)
+
+    def _height(self, block: _Block) -> int:
+        """In the rows of a screen, which for a file is taken to be of the usual width."""
+        measuring = copy(self)
+        measuring._console = Console(file=io.StringIO(), width=self._console.width, color_system=None)
+        with measuring.held_back() as drawn:
+            block.draw(measuring)
+        width = self._console.width if self._has_width else _USUAL_WIDTH
+        return sum(max(1, -(len(row.rstrip()) // -width)) for row in drawn.get().splitlines())
+
+    def _summary(self, c: Certificate, verbose: bool) -> Iterator[_Block]:
+        def lines(*texts: str | None, style: str = "", spare: int = 0) -> _Block:
+            return _Block(methodcaller("lines", texts, style), spare)
+
+        yield _Block(methodcaller("heading", c.instance))
+        yield lines(wording.saving_sentence(c), wording.verdict(c), style="bold")
+        yield lines(wording.max_gap_sentence(c), style={True: "green", False: "red", None: "yellow"}[c.within_max_gap])
+        waivers = (wording.waiver_sentences if verbose else wording.waivers_in_short)(c.waivers)
+        yield lines(wording.stopped_sentence(c), *waivers, style="yellow")
+        yield from (lines(f"Note: {note}", spare=number > 0) for number, note in enumerate(c.notes))
         figures = tables.key_figures(c)
         name_width, value_width = (max(len(figure[side]) for figure in figures) for side in (0, 1))
-        self.lines(f"  {name:<{name_width}}  {value:>{value_width}}" for name, value in figures)
-        if c.improvement and c.improvement.exchanges:
-            self.table(tables.exchanges_table(c.improvement, _MOST_EXCHANGES))
-        if c.relaxations:
-            self.table(tables.relaxations_table(c, _MOST_RELAXATIONS))
-        self.lines([wording.proof_sentence(c)])
+        yield _Block(methodcaller("line"), 4)
+        yield lines(*(f"  {name:<{name_width}}  {value:>{value_width}}" for name, value in figures))
+        yield _Block(methodcaller("line"), 4)
+        yield _Block(methodcaller("table", tables.types_table(c, len(c.relaxations) if verbose else _MOST_TYPES), True))
+        yield _Block(methodcaller("line"), 4)
+        if c.improvement and c.improvement.exchanges and not verbose:
+            yield _Block(methodcaller("table", tables.exchanges_table(c.improvement, _MOST_EXCHANGES, 4), True), 2)
+            yield _Block(methodcaller("line"), 4)
+        yield from (lines(sentence, spare=3) for sentence in wording.schedule_sentences(c.schedule))
+        yield lines(wording.proof_sentence(c, wording.MOST_NAMED if verbose else 2))
+
+    def _details(self, c: Certificate) -> None:
         self.lines([*wording.method_sentences(c), wording.witness_sentence(c)], "dim")
-        if c.rounds:
-            self.table(tables.rounds_table(c, _MOST_ROUNDS))
-        for table in tables.savings_tables(c, _MOST_DUTIES):
-            self.table(table)
+        shown = [tables.exchanges_table(c.improvement, len(c.improvement.exchanges))] if c.improvement else []
+        shown += [tables.times_table(c.schedule)] * c.solution.is_plan
+        shown += [tables.relaxations_table(c, _MOST_RELAXATIONS), tables.rounds_table(c, _MOST_ROUNDS)]
+        for table in (*shown, *tables.savings_tables(c, _MOST_DUTIES)):
+            if table.rows:
+                self.table(table)
+        self.line()
 
     def check(self, instance: Instance, solution: Solution, report: CheckReport, verbose: bool = False) -> None:
         self.heading(instance)

@@ -3,9 +3,10 @@
 from fractions import Fraction
 from typing import Literal
 
-from dscert.model.text import decimal_text
+from dscert.model.text import clock_text, decimal_text
 
 Rounding = Literal["down", "up", "nearest"]
+_HAIR = Fraction(1, 10**6)
 
 
 def printable(text: str) -> str:
@@ -28,10 +29,20 @@ def bound_text(value: Fraction) -> str:
     return money(value, "down")
 
 
+def is_a_hair(ratio: Fraction | None) -> bool:
+    return ratio is not None and 0 < abs(ratio) <= _HAIR
+
+
+def hours_text(seconds: int) -> str:
+    return clock_text(seconds) if seconds else "-"
+
+
 def percent(ratio: Fraction | None) -> str:
-    """A delta or a gap: rounded up, so that only a true 0 reads as 0%."""
+    """A delta or a gap: rounded up, so that only a true 0 reads as 0%. A hair above that is the solvers' rounding."""
     if ratio is None:
         return "unbounded"
     if ratio == 0:
         return "0%"
+    if is_a_hair(ratio):
+        return "about 0%"
     return _fixed(100 * ratio, 4 if abs(ratio) < Fraction(1, 10**4) else 2, "up") + "%"

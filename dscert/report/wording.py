@@ -1,23 +1,26 @@
 """The sentences of a report."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
+from typing import Literal
 
 from dscert.certificate.claims import Certificate
-from dscert.certificate.verify import Method, Verification
 from dscert.legality import CheckReport
 from dscert.legality.check import Waiver
+from dscert.legality.schedule import Schedule
 from dscert.model import TRIPPER, Instance, Solution
 from dscert.model.text import counted, decimal_text
 from dscert.options import EngineName
-from dscert.report.text import bound_text, money, percent
+from dscert.report.text import bound_text, is_a_hair, money, percent
+from dscert.verification import Method, Verification
 
 NEXT_STEPS = (
     "--verbose lists every finding. --waive DUTY excuses a known exception, "
     "and `dscert fit` writes rules that the plan keeps."
 )
 MOST_NAMED = 8
+HOURS: dict[Literal["paid", "work", "driving"], str] = {"paid": "paid", "work": "working", "driving": "driving"}
 _PROVERS: dict[tuple[EngineName, ...], str] = {
     ("cpsat", "labels"): "twice, by the CP-SAT engine and by the label search",
     ("cpsat",): "by the CP-SAT engine alone",
@@ -55,6 +58,8 @@ def verdict(c: Certificate) -> str:
         conclusion = f"{opening} legal plan can cost less than {bound_text(c.lower_bound)}"
         if c.gap == 0 and c.solution.is_plan:
             conclusion += ": the gap is 0%, and the plan is optimal."
+        elif is_a_hair(c.gap):
+            conclusion += ": but for rounding, there is no gap."
         elif c.gap < 0 and not c.solution.is_plan:
             conclusion += ", which is more than this solution costs."
         else:
@@ -84,6 +89,22 @@ def waiver_sentences(waivers: Iterable[Waiver]) -> list[str]:
         f"and is held fixed at a cost of {money(waiver.cost)}."
         for waiver in waivers
     ]
+
+
+def waivers_in_short(waivers: Sequence[Waiver]) -> list[str]:
+    if len(waivers) <= 2:
+        return waiver_sentences(waivers)
+    cost, first = money(sum((waiver.cost for waiver in waivers), Fraction(0))), ", ".join(w.duty for w in waivers[:3])
+    return [f"Waived: {len(waivers)} duties ({first}{', ...' * (len(waivers) > 3)}), held fixed at a cost of {cost}."]
+
+
+def schedule_sentences(schedule: Schedule) -> list[str]:
+    if not schedule.duties:
+        return []
+    hours = ", ".join(f"{decimal_text(schedule.hours(key), 1)} {word}" for key, word in HOURS.items())
+    ratio = f"; paid over driving {money(own)}" if (own := schedule.paid_over_driving) else ""
+    costs = ", ".join(f"{kind} {money(amount)}" for kind, amount in schedule.costs.items() if amount)
+    return [f"Hours: {hours}{ratio}.", f"Cost by kind: {costs or 'none'}."]
 
 
 def max_gap_sentence(c: Certificate) -> str | None:
@@ -116,15 +137,15 @@ def instance_summary(instance: Instance) -> str:
     return ", ".join(counted(number, noun) for noun, number in sizes.items())
 
 
-def proof_sentence(c: Certificate) -> str:
+def proof_sentence(c: Certificate, most_named: int = MOST_NAMED) -> str:
     """Who proved the deltas. Where the provers differ, all but the largest group are named."""
     groups: dict[tuple[EngineName, ...], list[str]] = {}
     for result in c.relaxations:
         groups.setdefault(result.proved_by, []).append(result.name)
     clauses = []
     for rank, (engines, names) in enumerate(sorted(groups.items(), key=lambda group: -len(group[1]))):
-        more = f" and {len(names) - MOST_NAMED} more" * (len(names) > MOST_NAMED)
-        named = f": {', '.join(names[:MOST_NAMED])}{more}" * (rank > 0)
+        more = f" and {len(names) - most_named} more" * (len(names) > most_named)
+        named = f": {', '.join(names[:most_named])}{more}" * (rank > 0)
         clauses.append(f"{len(names)} of {counted(len(c.relaxations), 'relaxation')} {_PROVERS[engines]}{named}")
     if c.reduced_cost_proved_by:
         clauses.append(f"the least reduced cost {_PROVERS[c.reduced_cost_proved_by]}")

@@ -13,9 +13,9 @@ import pytest
 
 import dscert
 from dscert.audit.cluster import certify_on_worker
-from dscert.certificate.verify import verify
 from dscert.certificate.writing import certificate_json
 from dscert.files import read_instance, read_solution
+from dscert.verification import verify
 from tests.support.command import DEMO, ENDLESS, copy_depot, finish, run, start, wait_for
 from tests.support.shared import SHARED
 
@@ -63,6 +63,8 @@ def test_every_summary_tells_the_same_story(depots, output):
     assert r"| =1\+1\|\<b\>\&\*x\*\\x01 | bad input |" in (output / "summary.md").read_text()
     page = (output / "audit.html").read_text()
     assert (page.count("<article"), "<b>&" in page, "task a2 is uncovered" in page) == (4, False, True)
+    assert '<h1>illegal</h1><span class="outcome bad">illegal</span>' in page
+    assert '<h1>north/weekday</h1><span class="outcome good">ok</span>' in page
 
 
 def test_only_what_changed_is_certified_again(depots, output):

@@ -9,11 +9,11 @@ import pytest
 
 from dscert import InternalFaultError, Options, Stop, certify, read_instance, read_solution
 from dscert.bound.second_proof import SecondProof
-from dscert.certificate.verify import verify
 from dscert.certificate.writing import certificate_json
 from dscert.pricing.cpsat import work
 from dscert.pricing.labels import LabelEngine
 from dscert.report.wording import proof_sentence, verification_sentences
+from dscert.verification import verify
 from tests.support.command import DEMO, DEPOT, environment
 from tests.support.faults import FAULTS, hidden_task
 from tests.support.shared import ROOT, SHARED, needs_shared

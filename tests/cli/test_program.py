@@ -77,7 +77,7 @@ def test_a_closed_pipe_changes_nothing(tmp_path):
 def test_a_narrow_ascii_terminal_shows_names_as_text(tmp_path):
     """Markup and foreign letters in a name are printed, not obeyed, and tables fit."""
     folder = copy_depot(tmp_path / "depot", rules=("small depot", "[/red]S\\u00fcd"), duties=("late", "[b]x"))
-    result = run("certify", folder, COLUMNS="40", PYTHONIOENCODING="ascii")
+    result = run("certify", folder, "--verbose", COLUMNS="40", PYTHONIOENCODING="ascii")
     assert result.stdout.startswith(r"[/red]S\xfcd: 10 tasks")
     assert "[b]x" in result.stdout
     assert max(len(line) for line in result.stdout.splitlines() if line.startswith(("split", "straight"))) <= 40

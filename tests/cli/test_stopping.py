@@ -8,8 +8,9 @@ import subprocess
 
 import pytest
 
-from dscert.certificate.verify import verify
+from dscert.bound.proof import SEARCHING
 from dscert.files import read_instance
+from dscert.verification import verify
 from tests.support.command import DEMO, DSCERT, ENDLESS, environment, finish, run
 
 
@@ -37,7 +38,7 @@ def test_a_signal(number, status):
     )
     os.close(terminal)
     shown = b""
-    while b"relaxations" not in shown:
+    while SEARCHING.encode() not in shown:
         shown += os.read(screen, 4096) or pytest.fail("it ended with no progress shown")
     process.send_signal(number)
     result = finish(process)

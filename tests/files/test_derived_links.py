@@ -9,7 +9,7 @@ from dscert.files import ceilings, read_instance, write_instance
 from dscert.files.derived_links import derive_links, time_order
 from dscert.files.link_rules import LinkRules
 from dscert.model import Element, Instance, Link, Rules
-from dscert.options import Stop
+from dscert.runtime.stop import Stop
 from tests.files.samples import write
 from tests.support.random_instances import seeds
 

@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 
 from dscert.errors import InputError
-from dscert.imports.orlib import import_orlib
+from dscert.imports.benchmarks.orlib import import_orlib
 from dscert.legality import candidate_duties, legal_cost
 from dscert.model import Row
 from tests.files.damage import damaged

@@ -3,8 +3,8 @@ from datetime import date, timedelta
 
 from hypothesis import given
 
-from dscert.imports.feed import Feed
-from dscert.imports.service_day import choose_day
+from dscert.imports.feeds.feed import Feed
+from dscert.imports.feeds.service_day import choose_day
 from tests.imports.feeds import FEED, feed
 from tests.support.random_instances import seeds
 

@@ -54,7 +54,9 @@ def certified(tmp_path):
 def test_by_flag_or_by_column(certified, tmp_path):
     folder, _, solution, illegal = certified
     assert run("certify", folder).returncode == 3
-    by_flag = run("certify", folder, "--json", tmp_path / "c.json", *(f"--waive={name}" for name in illegal))
+    flags = [f"--waive={name}" for name in illegal]
+    assert f"Waived: {len(illegal)} duties ({illegal[0]}, " in run("certify", folder, *flags).stdout
+    by_flag = run("certify", folder, "--verbose", "--json", tmp_path / "c.json", *flags)
     assert f"Waived: duty {illegal[0]} breaks work" in by_flag.stdout
     assert f"legal, but for {len(illegal)} waived dut" in by_flag.stdout
     assert f"Waived: duty {illegal[0]}" in run("verify", folder, tmp_path / "c.json").stdout

@@ -17,7 +17,7 @@ from dscert import (
     read_solution,
     solve,
 )
-from dscert.imports.orlib import import_orlib
+from dscert.imports.benchmarks.orlib import import_orlib
 from dscert.legality import legal_cost
 from dscert.model import BaseConstraint, DutyType, Element, Instance, Limit, Link, Rules
 from tests.support.command import DEMO

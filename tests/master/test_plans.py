@@ -71,7 +71,8 @@ def test_no_room_for_one_more_duty_is_not_taken_for_no_plan(without_long_mips, c
 
 def test_replanning_mends_a_dive_that_ended_short(without_long_mips, monkeypatch):
     surest = dive._surest
-    monkeypatch.setattr(dive, "_surest", lambda pool, stop: surest(pool, stop) if len(pool.lower) > 10 else [])
+    monkeypatch.setattr(dive, "_surest", lambda pool, *more: surest(pool, *more) if len(pool.lower) > 10 else [])
+    monkeypatch.setattr("dscert.master.jobs.ROUNDS_BEFORE_FIRST_PLAN", ())
     instance = generate(TASKS, SEED)
     assert solve(instance, LABELS, integer=True).solution.is_plan
     monkeypatch.setattr(plans, "PATIENCE", 0)

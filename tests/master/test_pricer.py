@@ -5,14 +5,15 @@ import pytest
 from hypothesis import given
 
 from dscert import Duty, solve
-from dscert.imports.generate import generate
+from dscert.examples.timetable import generate
 from dscert.master import pricer as pricing
 from dscert.master import shortlist
 from dscert.master.pool import Pool
 from dscert.master.rounds import Round
-from dscert.options import Options, Stop
+from dscert.options import Options
 from dscert.pricing.costs import Costs
 from dscert.pricing.labels import LabelEngine
+from dscert.runtime.stop import Stop
 from tests.support.masters import cheapest
 from tests.support.random_instances import enumerated_instance, random_duals, seeds
 
@@ -85,7 +86,7 @@ def test_an_early_stop_has_a_plan_to_write(rounds):
     stop = Stop()
 
     def progress(phase, done, _):
-        if phase.startswith("tightening") and done >= rounds:
+        if phase.endswith("round") and done >= rounds:
             stop.request("SIGINT")
 
     certificate = solve(generate(200), integer=True, stop=stop, progress=progress)

@@ -23,8 +23,7 @@ from dscert import (
     solve,
     verify,
 )
-from dscert.certificate.verify.leaves import on_grid
-from dscert.imports.orlib import import_orlib
+from dscert.imports.benchmarks.orlib import import_orlib
 from dscert.legality import legal_duties
 from dscert.master import jobs
 from dscert.master.tree import search
@@ -32,6 +31,7 @@ from dscert.master.tree.nodes import NodeSolver
 from dscert.model import BaseConstraint, Duty, DutyType, Element, Instance, Rules
 from dscert.model.branching import AtMost, Branch, Decision, Follows, InPart, OfType, Uses
 from dscert.model.grids import cost_grid
+from dscert.verification.leaves import on_grid
 from tests.support.command import DEMO, run
 from tests.support.masters import (
     GAPPED,
@@ -141,7 +141,7 @@ def test_a_plan_that_is_legal_by_the_tolerance_is_not_ruled_out(weight, least, m
     elements = [Element(name, 0, 60, cover="at_least_once") for name in "abc"]
     instance = Instance.build(elements, [], Rules("", {"day": DutyType("day", Fraction(100))}, {"thirds": thirds}))
     certificate = certify(instance, as_plan(Duty("day", ((name,),)) for name in "abc"), OPTIMAL)
-    assert certificate.lower_bound == pytest.approx(300) and "thirds only by rounding" in certificate.notes[-1]
+    assert certificate.lower_bound == pytest.approx(300) and "thirds only by rounding" in certificate.notes[0]
     rounded = replace(certificate, cost_grid=Fraction(100), lower_bound=Fraction(400))
     assert "only by rounding" in verdict(rounded)
 
@@ -252,7 +252,7 @@ def test_max_gap_ends_the_search_once_a_plan_shows_it_out_of_reach():
     certificate = certify(instance, dearer, replace(OPTIMAL, max_gap=Fraction(0)))
     assert certificate.lower_bound <= check(instance, plan).value
     assert (certificate.within_max_gap, certificate.status) == (False, "complete")
-    assert certificate.gap >= certificate.gap_at_least > 0 and "dscert improve" in certificate.notes[-1]
+    assert certificate.gap >= certificate.gap_at_least > 0 and "dscert improve" in certificate.notes[0]
 
 
 @pytest.mark.slow

@@ -11,7 +11,10 @@ from dscert.report.text import bound_text, percent, printable
 def test_the_screen_rounds_in_the_safe_direction(value):
     """A bound shown is never above the true one, and a gap or delta never below."""
     assert value - Fraction(1, 100) < Fraction(bound_text(value)) <= value
-    assert value <= Fraction(percent(value).removesuffix("%")) / 100 < value + Fraction(1, 10**4)
+    if 0 < value <= Fraction(1, 10**6):
+        assert percent(value) == "about 0%"
+    else:
+        assert value <= Fraction(percent(value).removesuffix("%")) / 100 < value + Fraction(1, 10**4)
 
 
 def test_invisible_characters_are_shown():

@@ -13,14 +13,14 @@ from dscert.files.table import Table
 from dscert.imports.builder import Builder
 from dscert.imports.duty_table.columns import MOST_PIECES, Columns, of_piece
 from dscert.imports.duty_table.rows import Row, read_rows
-from dscert.imports.feed import Feed, Record
+from dscert.imports.feeds.feed import Feed, Record
+from dscert.imports.feeds.service_day import choose_day
 from dscert.imports.imported import Imported
 from dscert.imports.ledger import Ledger
 from dscert.imports.plans.assembly import import_plan
 from dscert.imports.plans.kinds import Roles
 from dscert.imports.plans.run_tasks import RunTasks
 from dscert.imports.plans.runs import Event, runs_of
-from dscert.imports.service_day import choose_day
 from dscert.imports.settings import FIT, ImportSettings, Role
 from dscert.model.text import clock_text
 

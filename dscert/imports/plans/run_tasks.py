@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from dscert.files.problems import some_of, warn
 from dscert.imports.builder import MID_TRIP, NOT_MID_TRIP, Builder
+from dscert.imports.feeds.trips import Call, Trip
 from dscert.imports.plans.kinds import is_waiting
 from dscert.imports.plans.runs import Event, Run
-from dscert.imports.trips import Call, Trip
 from dscert.model import Element
 
 _NOTABLY_OFF = 3600

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from dscert.files import ceilings
 from dscert.files.problems import some_of, warn
-from dscert.imports.feed import Record
+from dscert.imports.feeds.feed import Record
 from dscert.imports.ledger import Ledger
 from dscert.imports.settings import Role
 from dscert.model.text import natural_order

@@ -9,10 +9,10 @@ from dscert.legality import candidate_duties, legal_cost
 from dscert.master.pool import Pool
 from dscert.master.rounds import Priced, Round
 from dscert.model import Duals, Duty, Instance
-from dscert.options import Stop
 from dscert.pricing.costs import Costs
 from dscert.pricing.engine import Found
 from dscert.pricing.prices import Prices
+from dscert.runtime.stop import Stop
 
 MOST_ENUMERATED = 20_000
 DUTIES_PER_ROUND = 200

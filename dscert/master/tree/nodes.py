@@ -19,9 +19,9 @@ from dscert.master.tightening import proven_by
 from dscert.master.tree.listed import ListPricer
 from dscert.model import Duals, Duty, Instance
 from dscert.model.branching import Branch, Decision
-from dscert.options import Stop
 from dscert.pricing.costs import Costs
 from dscert.pricing.prices import Prices
+from dscert.runtime.stop import Stop
 
 INHERITED_PER_ROW = 6
 ROUNDS_TO_SET_OUT = 2

@@ -17,7 +17,7 @@ from dscert.master.tree.questions import WHOLE, open_questions
 from dscert.model import Duty
 from dscert.model.branching import Branch, Decision
 from dscert.model.grids import cost_grid
-from dscert.options import Stop
+from dscert.runtime.stop import Stop
 
 HAIR = Fraction(1, 10**7)
 """A bound this near to the goal is as near as duals from a solver get."""
@@ -68,7 +68,8 @@ class Tree:
                 self.stopped_by = self._stop.reason or ("work limit" if solver.rounds >= most_rounds else "size limit")
                 return
             bound, _, node = waiting[0]
-            tightening.progress(f"branching, bound {math.floor(bound):,}", splits, None)
+            tightening.progress.bound, tightening.progress.cost = bound, self.cost if subject is None else subject
+            tightening.progress("proving past the LP, branch", splits, None)
             if not (decisions := self._decisions(node)):
                 if self.cost is None or bound < self.cost * (1 - HAIR):
                     self.stopped_by = self._stop.reason or "branching limit"

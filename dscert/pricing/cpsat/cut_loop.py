@@ -16,8 +16,9 @@ from dscert.pricing.cpsat.pool import CutPool
 from dscert.pricing.cpsat.separation import OwnedCut, violated_cuts
 from dscert.pricing.cpsat.stretches import stretches_of
 from dscert.pricing.cpsat.work import Work
-from dscert.pricing.engine import Effort, Finding, Found
+from dscert.pricing.engine import Finding, Found
 from dscert.pricing.prices import Trial
+from dscert.runtime.effort import Effort
 
 STEPS_PER_CUT, STEPS_PER_CUT_ARC = 50_000, 20
 

@@ -14,10 +14,11 @@ from dscert.pricing.cpsat.ladder import loosened, rung_of
 from dscert.pricing.cpsat.network import Network
 from dscert.pricing.cpsat.pool import CutPool
 from dscert.pricing.cpsat.search import GraphSearch
-from dscert.pricing.engine import Effort, Search
+from dscert.pricing.engine import Search
 from dscert.pricing.memory import Budget
 from dscert.pricing.prices import Prices
 from dscert.pricing.relaxation import Relaxation
+from dscert.runtime.effort import Effort
 
 
 class _Shared(NamedTuple):

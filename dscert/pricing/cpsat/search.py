@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from dscert.options import Stop
 from dscert.pricing.cpsat.cut_loop import CutLoop
 from dscert.pricing.cpsat.expansion import build_graph
 from dscert.pricing.cpsat.graph import Graph, Mask
@@ -16,6 +15,7 @@ from dscert.pricing.engine import Finding
 from dscert.pricing.memory import Budget
 from dscert.pricing.pauses import pauses_of
 from dscert.pricing.prices import Trial
+from dscert.runtime.stop import Stop
 
 STEPS_PER_BUILT_ARC, STEPS_PER_CASE = 200, 5 * 10**6
 

@@ -2,7 +2,7 @@
 
 import math
 
-from dscert.options import Stop
+from dscert.runtime.stop import Stop
 
 WORK_LIMIT = 3 * 10**10
 """For one relaxation, where the label search is there to fall back on. A step is about one look at an edge."""

@@ -4,13 +4,13 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from dscert.compiler import LANES, helper, is_at_most, load
 from dscert.pricing.labels import layout as at
 from dscert.pricing.labels.layout import NO_BOUND, Ints, Table
 from dscert.pricing.labels.rules import day as days
 from dscert.pricing.labels.rules import part
 from dscert.pricing.labels.rules.day import DayRules
 from dscert.pricing.labels.rules.part import Rules
+from dscert.runtime.compiler import LANES, helper, is_at_most, load
 
 KEYS = 4096
 FIRST_LABEL, KEY_NODE, CUTOFF, KEY_WIDTH = range(4)

@@ -12,9 +12,9 @@ import numpy as np
 from dscert.errors import InternalFaultError
 from dscert.legality import legal_cost
 from dscert.model import BreakRule, Duty, DutyType
-from dscert.options import Options, Stop
+from dscert.options import Options
 from dscert.pricing.costs import Costs
-from dscert.pricing.engine import Effort, Finding, Found, Search
+from dscert.pricing.engine import Finding, Found, Search
 from dscert.pricing.labels import layout as at
 from dscert.pricing.labels.bounds.tables import Bounds
 from dscert.pricing.labels.crew import Crew
@@ -24,6 +24,8 @@ from dscert.pricing.labels.network import NO_ELEMENT, Needs, Network
 from dscert.pricing.labels.sweep import Aim, Sweep, sweep
 from dscert.pricing.prices import Prices, Trial
 from dscert.pricing.relaxation import Relaxation
+from dscert.runtime.effort import Effort
+from dscert.runtime.stop import Stop
 
 NARROW_BEAM, WIDE_BEAM = 1, 4
 FEW_LABELS = 20_000  # for an exact sweep that is tried before the wide beam

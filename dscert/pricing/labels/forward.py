@@ -7,7 +7,6 @@ among the worst, and the result then says that it proves nothing.
 
 from typing import NamedTuple
 
-from dscert.compiler import helper, kernel
 from dscert.pricing.labels import dominance
 from dscert.pricing.labels import layout as at
 from dscert.pricing.labels.bounds import paid, views
@@ -19,6 +18,7 @@ from dscert.pricing.labels.rules.day import DayRules
 from dscert.pricing.labels.rules.part import Rules
 from dscert.pricing.labels.rules.pay import HOPE
 from dscert.pricing.labels.rules.totals import TIME
+from dscert.runtime.compiler import helper, kernel
 
 WAYS = 3
 

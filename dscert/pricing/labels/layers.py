@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dscert.compiler import LANES
 from dscert.model import BreakRule, DutyType
 from dscert.pricing.labels import layout as at
 from dscert.pricing.labels.bounds.backward import align_levels
@@ -33,6 +32,7 @@ from dscert.pricing.labels.rules.totals import (
     WORK,
 )
 from dscert.pricing.prices import Prices, Trial
+from dscert.runtime.compiler import LANES
 
 MOST_COUNTED_CHANGES = 5
 TIME_KEYS = 20  # about this many groups of labels at a node meet for dominance

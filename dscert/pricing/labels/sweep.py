@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dscert.model import ANYWHERE
-from dscert.options import Stop
 from dscert.pricing.labels import layout as at
 from dscert.pricing.labels.bounds.paid import PayGuide
 from dscert.pricing.labels.bounds.tables import Bounds
@@ -20,6 +19,7 @@ from dscert.pricing.labels.forward import Prefixes, Search, set_labels
 from dscert.pricing.labels.layout import NO_BOUND, Ints, Junction
 from dscert.pricing.labels.rules import pay, position
 from dscert.pricing.labels.rules.day import label_width
+from dscert.runtime.stop import Stop
 
 LABELS_PER_ARC_BEFORE_REFINING = 0.3
 FEWEST_ARCS_TO_HALVE = 5000

@@ -1,6 +1,6 @@
 """Duties against the clock: parts, pieces, credited breaks and violations."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -28,6 +28,8 @@ _MEANINGS = {
     "travel": "travel between parts",
     "spread": "gap between parts",
     "fault": "violation",
+    "uncovered": "uncovered task",
+    "twice": "task covered more than once",
     "tripper": "tripper",
 }
 
@@ -37,6 +39,16 @@ class Bar(NamedTuple):
     duty: Duty
     evaluation: Evaluation
     figure: str
+
+
+class Faults(NamedTuple):
+    """The tasks that are covered too seldom, and too often."""
+
+    uncovered: Collection[str] = ()
+    twice: Collection[str] = ()
+
+
+_NO_FAULTS = Faults()
 
 
 class _Shape(NamedTuple):
@@ -61,20 +73,35 @@ class _Clock:
         return tag("i", class_=shape.kind, style=place, title=hint)
 
 
-def gantt(instance: Instance, bars: Sequence[Bar], figure_heading: str) -> Html:
+def gantt(
+    instance: Instance, bars: Sequence[Bar], figure_heading: str, faults: Faults = _NO_FAULTS, title: str = ""
+) -> Html:
+    """One with a `title` is one of several, and has no legend."""
     clock = _clock(instance)
-    shapes = [list(_shapes(instance, bar)) for bar in bars]
     times = (clock.first + number * clock.step for number in range(clock.steps))
     ticks = (tag("b", clock_text(time), style=f"left:{clock.share(time - clock.first)}") for time in times)
-    rows = [_row("duty", "type", tag("div", ticks, class_="ticks"), figure_heading, "row axis")]
-    for bar, drawn in zip(bars, shapes, strict=True):
-        violations = bar.evaluation.violations
-        track = tag("div", map(clock.draw, drawn), class_="track")
-        rows.append(_row(bar.label, bar.duty.type, track, bar.figure, "row illegal" if violations else "row"))
-        rows += [tag("p", str(violation), class_="violation") for violation in violations]
-    used = {shape.kind for drawn in shapes for shape in drawn}
+    rows, used = (
+        [_row(title or "duty", "type", tag("div", ticks, class_="ticks"), figure_heading, "row axis")],
+        set[str](),
+    )
+
+    def track(shapes: list[_Shape]) -> Html:
+        used.update(shape.kind for shape in shapes)
+        return tag("div", map(clock.draw, shapes), class_="track")
+
+    blocks: dict[str, list[_Shape]] = {}
+    for element in (own for own in instance.elements.values() if own.id in faults.uncovered):
+        blocks.setdefault(element.block, []).append(_element_shape("uncovered", element))
+    rows += [
+        _row("uncovered", block and f"block {block}", track(own), "", "row illegal") for block, own in blocks.items()
+    ]
+    for bar in bars:
+        twice = [_element_shape("twice", instance.elements[name]) for name in bar.duty.elements if name in faults.twice]
+        kind = "row illegal" if bar.evaluation.violations else "row"
+        rows.append(_row(bar.label, bar.duty.type, track([*_shapes(instance, bar), *twice]), bar.figure, kind))
+        rows += [tag("p", str(violation), class_="violation") for violation in bar.evaluation.nearest_violations]
     return joined(
-        legend({kind: meaning for kind, meaning in _MEANINGS.items() if kind in used}),
+        None if title else legend({kind: meaning for kind, meaning in _MEANINGS.items() if kind in used}),
         tag("div", rows, class_="gantt", style=f"--step:calc(100% / {clock.steps})", tabindex=0),
     )
 

@@ -1,19 +1,22 @@
 """The page of a certificate, and the page of a check."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from fractions import Fraction
 
 from dscert.certificate.claims import Certificate
 from dscert.certificate.content import instance_hash
-from dscert.legality import CheckReport, DutyReport, check, evaluate
-from dscert.model import Instance, Solution
+from dscert.legality import CheckReport, DutyReport, evaluate
+from dscert.legality.schedule import Schedule, schedule_of
+from dscert.model import Column, Instance, Solution
 from dscert.model.text import counted, decimal_text
 from dscert.report import tables, wording
 from dscert.report.findings import broken_rules
-from dscert.report.html.gantt import Bar, gantt
+from dscert.report.html.gantt import Bar, Faults, gantt
 from dscert.report.html.heat_map import heat_map
 from dscert.report.html.markup import Child, Html, grid, joined, page, section, table_section, tag
 from dscert.report.html.rounds_chart import rounds_chart
-from dscert.report.text import money
+from dscert.report.text import bound_text, money
 
 _MOST_DUTIES = 10
 _DELTA_CAPTION = (
@@ -24,50 +27,43 @@ _DELTA_CAPTION = (
 
 def certificate_page(certificate: Certificate, report: CheckReport | None = None) -> str:
     """`report` is the check of the certificate's solution, if it is at hand."""
-    report = report or check(certificate.instance, certificate.solution)
-    return page(f"{certificate.instance.rules.name}: certificate", certificate_body(certificate, report))
+    c = replace(certificate, known_report=report) if report else certificate
+    return page(f"{c.instance.rules.name}: certificate", _header(c.instance), certificate_body(c))
 
 
 def check_page(instance: Instance, solution: Solution, report: CheckReport) -> str:
-    return page(f"{instance.rules.name}: check", check_body(instance, solution, report))
+    return page(f"{instance.rules.name}: check", _header(instance), check_body(instance, solution, report))
 
 
 def verdict_box(mood: str, verdict: str, details: Iterable[str | None] = ()) -> Html:
     return tag("div", tag("p", verdict), (tag("p", text) for text in details if text), class_=f"verdict {mood}")
 
 
-def certificate_body(c: Certificate, report: CheckReport) -> Html:
-    mood = "bad" if c.within_max_gap is False else "unsure" if c.stopped_by or c.gap is None else "good"
-    figures = (tag("div", tag("dt", name), tag("dd", value)) for name, value in tables.key_figures(c))
+def certificate_body(c: Certificate) -> Html:
+    is_sure = c.solution.is_plan and not c.stopped_by and c.gap is not None
+    mood = "bad" if c.within_max_gap is False else "good" if is_sure else "unsure"
+    details = wording.saving_sentence(c), wording.max_gap_sentence(c), wording.stopped_sentence(c)
     return joined(
-        _header(c.instance),
-        verdict_box(
-            mood,
-            wording.verdict(c),
-            (wording.saving_sentence(c), wording.max_gap_sentence(c), wording.stopped_sentence(c)),
-        ),
-        tag("dl", figures, class_="figures"),
+        verdict_box(mood, wording.verdict(c), details),
+        _figures(tables.key_figures(c)),
         (tag("p", note, class_="note") for note in (*wording.waiver_sentences(c.waivers), *c.notes)),
+        _plan_section(c.instance, c.solution, c.report, c.schedule),
         _exchanges_section(c),
-        _duties_section(c.instance, c.solution, report),
-        section("Delta by duty type and break rule", heat_map(c), caption=_DELTA_CAPTION),
-        section("Value and bound by round", rounds_chart(c.rounds)) if c.rounds else None,
-        map(table_section, tables.savings_tables(c, _MOST_DUTIES)),
-        _suggestions_chart(c),
-        _proof_section(c),
+        _folded("Where the money is", *map(table_section, tables.savings_tables(c, _MOST_DUTIES)), _suggested(c)),
+        _folded("How the bound was proven", *_proof(c)),
     )
 
 
 def check_body(instance: Instance, solution: Solution, report: CheckReport) -> Html:
-    summary = [tag("li", line) for line in broken_rules(instance, report)]
+    summary = [tag("li", line) for line in broken_rules(instance, report, most_tasks=0)]
     broken = [tag("li", row.message) for row in report.broken_rows]
+    mood = "bad" if not report.legal else "good" if solution.is_plan else "unsure"
     return joined(
-        _header(instance),
-        verdict_box("good" if report.legal else "bad", wording.check_verdict(solution, report)),
+        verdict_box(mood, wording.check_verdict(solution, report)),
         tag("ul", summary, class_="findings") if summary else None,
         (tag("p", note, class_="note") for note in wording.waiver_sentences(report.waivers)),
-        _duties_section(instance, solution, report),
-        section("Broken cover and base constraints", tag("ul", broken, class_="findings")) if broken else None,
+        _plan_section(instance, solution, report, schedule_of(instance, report)),
+        _folded("Broken cover and base constraints", tag("ul", broken, class_="findings") if broken else None),
     )
 
 
@@ -75,52 +71,77 @@ def _header(instance: Instance) -> Html:
     return tag("header", tag("h1", instance.rules.name), tag("p", wording.instance_summary(instance)))
 
 
-def _duties_section(instance: Instance, solution: Solution, report: CheckReport) -> Child:
+def _figures(figures: Iterable[tuple[str, str]]) -> Html:
+    return tag("dl", (tag("div", tag("dt", name), tag("dd", value)) for name, value in figures), class_="figures")
+
+
+def _folded(title: str, *children: Child) -> Child:
+    """Nothing, if it would hold nothing."""
+    return tag("details", tag("summary", title), children, class_="fold") if any(children) else None
+
+
+def _plan_section(instance: Instance, solution: Solution, report: CheckReport, schedule: Schedule) -> Child:
     def order(duty: DutyReport) -> tuple[bool, int]:
         return duty.evaluation.legal, instance.elements[duty.column.duty.parts[0][0]].start
 
     def bar(duty: DutyReport) -> Bar:
         column, cost = duty.column, duty.evaluation.cost
         share = "" if column.value == 1 else f"{decimal_text(column.value, 3)} × "
-        figure = "illegal" if cost is None else share + money(cost)
-        return Bar(
-            column.id + (" (waived)" if column.waived else " (fixed)" * column.fixed),
-            column.duty,
-            duty.evaluation,
-            figure,
-        )
+        label = column.id + (" (waived)" if column.waived else " (fixed)" * column.fixed)
+        return Bar(label, column.duty, duty.evaluation, "illegal" if cost is None else share + money(cost))
 
     shown = sorted((duty for duty in report.duties if duty.column.value or not duty.evaluation.legal), key=order)
-    if not shown:
+    tasks = [row for row in report.broken_rows if row.row in instance.elements]
+    faults = Faults({row.row for row in tasks if row.activity < 1}, {row.row for row in tasks if row.activity > 1})
+    if not shown and not faults.uncovered:
         return None
     caption = f"{counted(len(shown), 'duty')} by start time{'' if report.legal else ', illegal ones first'}."
     title, heading = ("The plan", "cost") if solution.is_plan else ("The solution", "value × cost")
-    return section(title, gantt(instance, [bar(duty) for duty in shown], heading), caption=caption)
+    totals = [tables.counts_table(schedule), *[tables.costs_table(schedule)] * report.legal]
+    return section(
+        title,
+        _figures(tables.schedule_figures(schedule)) if schedule.duties else None,
+        tag("div", (grid(table) for table in totals if table.rows), class_="side-by-side"),
+        tag("p", caption, " Point at a bar for its trip, block and places.", class_="caption"),
+        gantt(instance, [bar(duty) for duty in shown], heading, faults),
+        _folded("Each duty's times", grid(tables.times_table(schedule)) if schedule.duties else None),
+    )
 
 
 def _exchanges_section(c: Certificate) -> Child:
     if c.improvement is None or not c.improvement.exchanges:
         return None
-    return table_section(tables.exchanges_table(c.improvement, len(c.improvement.exchanges)))
+
+    def side(title: str, columns: Sequence[Column]) -> Html:
+        judged = [(column, evaluate(c.instance, column.duty)) for column in columns]
+        bars = [Bar(column.id, column.duty, own, money(own.cost or Fraction(0))) for column, own in judged]
+        return gantt(c.instance, bars, "cost", title=title)
+
+    exchanges = (
+        (
+            tag("h3", f"Exchange {number} saves {bound_text(e.saving)}"),
+            side("before", e.removed),
+            side("after", e.added),
+        )
+        for number, e in enumerate(c.improvement.exchanges, 1)
+    )
+    return section("Exchanges", exchanges, caption="Each can be adopted alone. The best stands first.")
 
 
-def _suggestions_chart(c: Certificate) -> Child:
+def _suggested(c: Certificate) -> Child:
     bars = [
         Bar(f"no. {number}", suggestion.duty, evaluate(c.instance, suggestion.duty), money(suggestion.cost))
-        for number, suggestion in enumerate(c.savings.suggestions, 1)
+        for number, suggestion in enumerate(tables.suggestions(c), 1)
     ]
-    return tag("div", gantt(c.instance, bars, "cost")) if bars else None
+    return gantt(c.instance, bars, "cost") if bars else None
 
 
-def _proof_section(c: Certificate) -> Html:
+def _proof(c: Certificate) -> Iterator[Child]:
     sentences = (wording.proof_sentence(c), *wording.method_sentences(c), wording.witness_sentence(c))
-    return section(
-        "How the bound was proven",
-        (tag("p", sentence) for sentence in sentences if sentence),
-        tag("p", "SHA-256 of the instance: ", tag("code", instance_hash(c.instance))),
-        tag(
-            "details",
-            tag("summary", "The work on each relaxation"),
-            grid(tables.relaxations_table(c, len(c.relaxations))),
-        ),
-    )
+    yield from (tag("p", sentence) for sentence in sentences if sentence)
+    yield tag("p", "SHA-256 of the instance: ", tag("code", instance_hash(c.instance)))
+    if len({result.delta for result in c.relaxations}) > 1:
+        yield section("Delta by duty type and break rule", heat_map(c), caption=_DELTA_CAPTION)
+    if len(c.rounds) > 1:
+        yield section("Value and bound by round", rounds_chart(c.rounds))
+    yield _folded("The work on each relaxation", grid(tables.relaxations_table(c, len(c.relaxations))))

@@ -7,13 +7,13 @@ import numpy as np
 from hypothesis import settings
 
 from dscert.legality import candidate_duties
-from dscert.options import Stop
 from dscert.pricing.costs import Costs
 from dscert.pricing.cpsat.graph import SINK, SOURCE
 from dscert.pricing.cpsat.ladder import loosened, rung_of
 from dscert.pricing.prices import Prices
 from dscert.pricing.ratio import Standing, find_largest_ratio
 from dscert.pricing.relaxation import relaxations_of
+from dscert.runtime.stop import Stop
 from tests.support.random_instances import random_duals, random_instance
 
 LEVELS = ("plain", "cuts", "breaks", "exact")

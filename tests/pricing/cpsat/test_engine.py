@@ -10,12 +10,13 @@ import pytest
 
 from dscert.files import read_instance, read_solution
 from dscert.model.fixing import without_fixed
-from dscert.options import Options, Stop
+from dscert.options import Options
 from dscert.pricing.costs import Costs
 from dscert.pricing.cpsat import CpSatEngine, expansion, sizes, solver
-from dscert.pricing.engine import Effort
 from dscert.pricing.prices import Prices
 from dscert.pricing.relaxation import relaxations_of
+from dscert.runtime.effort import Effort
+from dscert.runtime.stop import Stop
 from tests.pricing.cpsat.helpers import LEVELS, beatable, enumerated, random_prices, solved, some_seeds
 from tests.support.random_instances import enumerated_delta
 from tests.support.shared import ROOT, SHARED, every_shared_case, needs_shared

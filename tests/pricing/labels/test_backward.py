@@ -7,11 +7,12 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from dscert.options import Options, Stop
+from dscert.options import Options
 from dscert.pricing.costs import Costs
 from dscert.pricing.labels import LabelEngine
 from dscert.pricing.prices import Prices
 from dscert.pricing.relaxation import relaxations_of
+from dscert.runtime.stop import Stop
 from tests.support.random_instances import random_duals, random_instance
 
 

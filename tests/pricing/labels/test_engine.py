@@ -6,17 +6,18 @@ from unittest.mock import patch
 import pytest
 from hypothesis import given, settings
 
-from dscert.imports.generate import generate
+from dscert.examples.timetable import generate
 from dscert.model import Limit
-from dscert.options import Options, Stop
+from dscert.options import Options
 from dscert.pricing.costs import Costs
-from dscert.pricing.engine import Effort
 from dscert.pricing.labels import LabelEngine
 from dscert.pricing.labels import layout as at
 from dscert.pricing.labels.layers import Grain
 from dscert.pricing.prices import Prices
 from dscert.pricing.ratio import Standing, find_largest_ratio
 from dscert.pricing.relaxation import relaxations_of
+from dscert.runtime.effort import Effort
+from dscert.runtime.stop import Stop
 from tests.support.random_instances import (
     enumerated_costs,
     enumerated_delta,

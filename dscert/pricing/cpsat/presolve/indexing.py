@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dscert.compiler import kernel
 from dscert.pricing.cpsat.graph import Ints
 from dscert.pricing.cpsat.presolve.lattice import UNREACHED, Indices, Lattice, penalty_of
 from dscert.pricing.cpsat.presolve.meters import CLOSES, Meter
 from dscert.pricing.cpsat.presolve.outlook import HOPELESS, Outlook, reading_after
 from dscert.pricing.cpsat.work import Work
+from dscert.runtime.compiler import kernel
 
 SLOTS = 2**16
 """Of the hash table that finds a node's copy by its reading. At most half of them are used."""

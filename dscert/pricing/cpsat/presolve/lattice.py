@@ -5,8 +5,8 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from dscert.compiler import helper, kernel
 from dscert.pricing.cpsat.graph import SINK, SOURCE, Graph, Ints, Mask
+from dscert.runtime.compiler import helper, kernel
 
 Indices = NDArray[np.uint32]
 

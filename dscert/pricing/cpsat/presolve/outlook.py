@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from dscert.compiler import helper, kernel
 from dscert.pricing.cpsat.graph import Ints
 from dscert.pricing.cpsat.presolve.lattice import Lattice, penalty_of
 from dscert.pricing.cpsat.presolve.meters import CLOSES, IDLE, OPENS, Meter
 from dscert.pricing.cpsat.work import Work
+from dscert.runtime.compiler import helper, kernel
 
 Cells = NDArray[np.int32]
 

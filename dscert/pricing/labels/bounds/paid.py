@@ -9,7 +9,12 @@ A duty's last ticks before its end are all paid, so the paid time to come tells 
 
 from typing import NamedTuple
 
-from dscert.compiler import (
+from dscert.pricing.labels import layout as at
+from dscert.pricing.labels.layout import NO_BOUND, UNLIMITED, UNREACHABLE, Graph, Ints, Junction, Table
+from dscert.pricing.labels.rules import duty_breaks
+from dscert.pricing.labels.rules.pay import UNPAID, UNTIL_END, UNTIL_PLACED, UNTIL_WHOLE, Pay
+from dscert.pricing.labels.rules.totals import TIME
+from dscert.runtime.compiler import (
     LANES,
     add,
     greater,
@@ -24,11 +29,6 @@ from dscert.compiler import (
     subtract,
     within,
 )
-from dscert.pricing.labels import layout as at
-from dscert.pricing.labels.layout import NO_BOUND, UNLIMITED, UNREACHABLE, Graph, Ints, Junction, Table
-from dscert.pricing.labels.rules import duty_breaks
-from dscert.pricing.labels.rules.pay import UNPAID, UNTIL_END, UNTIL_PLACED, UNTIL_WHOLE, Pay
-from dscert.pricing.labels.rules.totals import TIME
 
 NOTHING, PLACED_REST, LONG_REST = range(3)
 """What a duty may need for its unpaid rest to count."""

@@ -5,8 +5,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from dscert.compiler import LANES
-from dscert.options import Stop
 from dscert.pricing.labels.bounds.paid import (
     LONG_REST,
     NOTHING,
@@ -23,6 +21,8 @@ from dscert.pricing.labels.layout import COST, LEFT, NO_BOUND, REST, UNLIMITED, 
 from dscert.pricing.labels.rules.day import label_width
 from dscert.pricing.labels.rules.duty_breaks import BETWEEN_PARTS, MIN_BREAK, ONE_BREAK, DutyBreaks
 from dscert.pricing.labels.rules.totals import span
+from dscert.runtime.compiler import LANES
+from dscert.runtime.stop import Stop
 
 COARSE, FINE = Grain(buckets=40, levels=3), Grain(buckets=40, levels=16)
 

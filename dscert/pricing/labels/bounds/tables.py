@@ -7,7 +7,6 @@ from functools import partial, reduce
 import numpy as np
 
 from dscert.model import BreakRule
-from dscert.options import Stop
 from dscert.pricing.labels.bounds.backward import Scratch, Sides, fill_gap, fill_links, fill_part
 from dscert.pricing.labels.bounds.paid import PayGuide
 from dscert.pricing.labels.bounds.paid_tables import PaidTables
@@ -26,6 +25,7 @@ from dscert.pricing.labels.layers import Layer, Layers
 from dscert.pricing.labels.layout import COST, NO_BOUND, REST, UNLIMITED, UNREACHABLE, Ints, Table
 from dscert.pricing.labels.rules.breaks import END_MOST
 from dscert.pricing.labels.rules.totals import LEAST, PART_TIME, PART_WORK, PIECES, TARGET, WORK, span
+from dscert.runtime.stop import Stop
 
 
 class Bounds:

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dscert.compiler import LANES, add, greater, helper, item, least, lesser, load, ramp, within
 from dscert.pricing.labels.layout import NO_BOUND, UNREACHABLE, Ints, Move, Table
 from dscert.pricing.labels.rules.part import Rules
 from dscert.pricing.labels.rules.totals import LEAST, MOST, PART_TIME, PIECES, TARGET, TIME, WORK
+from dscert.runtime.compiler import LANES, add, greater, helper, item, least, lesser, load, ramp, within
 
 # A view: a table of bounds indexed by one column of a label.
 # UNCOUNTED is the least by which that column exceeds WORK when the duty ends.

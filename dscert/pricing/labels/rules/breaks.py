@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dscert.compiler import helper
 from dscert.model import BreakRule
 from dscert.pricing.labels import layout as at
 from dscert.pricing.labels.layout import UNLIMITED, UNREACHABLE, Ints, Move, Table
 from dscert.pricing.labels.rules import totals
+from dscert.runtime.compiler import helper
 
 # BALANCE is what is owed in breaks, and at most 0 when the part ends. WINDOW is work since the last mandatory break.
 STAGE, BALANCE, WINDOW, BEYOND = range(totals.BEYOND, totals.BEYOND + 4)

@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-from dscert.compiler import LANES, helper
 from dscert.model import BreakRule, DutyType
 from dscert.pricing.labels.layout import LEFT, Ints, Move, Table
 from dscert.pricing.labels.rules import driving, duty_breaks, part, pay
+from dscert.runtime.compiler import LANES, helper
 
 
 class DayRules(NamedTuple):

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dscert.compiler import helper
 from dscert.model import DrivingRule
 from dscert.pricing.labels.layout import UNLIMITED, Ints, Mask
 from dscert.pricing.pauses import pauses_of
+from dscert.runtime.compiler import helper
 
 COLUMNS = 2
 MOST, WHOLE_GAP, FORCED = range(3)

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dscert.compiler import helper
 from dscert.model import DutyType
 from dscert.pricing.labels import layout as at
 from dscert.pricing.labels.layout import UNLIMITED, Ints, Move, ticks
 from dscert.pricing.labels.rules.totals import TIME, WORK
+from dscert.runtime.compiler import helper
 
 LONG, EARLY, FLAGS, FLAG_BITS = 1, 2, 3, 2
 

@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-from dscert.compiler import helper
 from dscert.pricing.labels import layout as at
 from dscert.pricing.labels.layout import Ints, Move, Table
 from dscert.pricing.labels.rules import breaks, position, totals
+from dscert.runtime.compiler import helper
 
 WIDTH = position.BEYOND
 

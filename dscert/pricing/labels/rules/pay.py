@@ -7,13 +7,13 @@ A label's cost takes its last counted rest as whole, and the cap as the higher o
 
 from typing import NamedTuple
 
-from dscert.compiler import helper
 from dscert.model import DutyType, PayRule, Window
 from dscert.pricing.costs import Costs
 from dscert.pricing.labels import layout as at
 from dscert.pricing.labels.layout import UNLIMITED, Ints, Move, Table, ticks
 from dscert.pricing.labels.rules import part
 from dscert.pricing.labels.rules.totals import SPREAD, TIME
+from dscert.runtime.compiler import helper
 
 (
     UNPAID,  # up to the higher cap

@@ -1,10 +1,10 @@
 """Position logic on pieces. That on parts closes arcs, and needs no column."""
 
-from dscert.compiler import helper
 from dscert.pricing.labels import layout as at
 from dscert.pricing.labels.layout import Ints, Move
 from dscert.pricing.labels.rules import breaks
 from dscert.pricing.labels.rules.totals import PIECES
+from dscert.runtime.compiler import helper
 
 AFTER, BEYOND = range(breaks.BEYOND, breaks.BEYOND + 2)
 """A mask of the numbers of further pieces that are still allowed."""

@@ -6,9 +6,9 @@ from dataclasses import replace
 from fractions import Fraction
 
 from dscert.certificate.claims import Certificate, Improvement
-from dscert.certificate.verify.rows import ZERO, differing, is_known
 from dscert.legality import check
 from dscert.model import Column, Solution
+from dscert.verification.rows import ZERO, differing, is_known
 
 
 def false_exchanges(c: Certificate, improvement: Improvement) -> Iterator[str]:

@@ -7,15 +7,17 @@ from functools import partial
 from itertools import islice
 from typing import Literal, NamedTuple
 
-from dscert.certificate.verify.ceilings import Ceiling, Claims
 from dscert.legality import candidate_duties, legal_duties
 from dscert.model import Duals, Duty, Instance
-from dscert.options import Options, Progress, Stop
+from dscert.options import Options
 from dscert.pricing.costs import Costs
-from dscert.pricing.engine import Effort, Engine
+from dscert.pricing.engine import Engine
 from dscert.pricing.prices import GAIN_ALONE, Prices
 from dscert.pricing.relaxation import Relaxation, relaxations_of
-from dscert.workers import run_tasks
+from dscert.runtime.effort import Effort
+from dscert.runtime.stop import Progress, Stop
+from dscert.runtime.workers import run_tasks
+from dscert.verification.ceilings import Ceiling, Claims
 
 Method = Literal["enumeration", "labels", "cpsat"]
 MethodChoice = Literal["auto", Method]
@@ -61,7 +63,12 @@ def search(
         plain = Prices(Costs(instance), duals)
         prices = {a: plain.less(a) if a else plain for a in {ceiling.allowance for ceiling in ceilings}}
         tasks = [partial(run.search, engine, prices[ceiling.allowance], ceiling) for ceiling in ceilings]
-    run_tasks(tasks, options.workers, run.stop, progress and (lambda done: progress(method, done, len(tasks))))
+    run_tasks(
+        tasks,
+        options.workers,
+        run.stop,
+        progress and (lambda done: progress(f"proving the claims by {method}", done, len(tasks))),
+    )
     proven = set(run.proven)
     return min(run.refutations, default=None), [ceiling for ceiling in ceilings if id(ceiling) not in proven]
 

@@ -1,8 +1,8 @@
 import pytest
 
 from dscert.errors import InputError
+from dscert.examples.timetable import generate
 from dscert.files import read_instance
-from dscert.imports.generate import generate
 from dscert.legality import evaluate
 from dscert.model import Duty
 from tests.imports.feeds import tasks_of

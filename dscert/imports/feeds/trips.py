@@ -12,9 +12,9 @@ from dscert.errors import InputError, Problem
 from dscert.files import ceilings
 from dscert.files.problems import BadValueError, shown, some_of, warn
 from dscert.files.times import DAY, TimeStyle
-from dscert.imports.feed import Feed, Record
+from dscert.imports.feeds.feed import Feed, Record
+from dscert.imports.feeds.service_day import ServiceDay
 from dscert.imports.ledger import Ledger
-from dscert.imports.service_day import ServiceDay
 from dscert.model.text import clock_text
 
 _BACKWARD = "times that run backward were moved up, in the trips"

@@ -1,16 +1,19 @@
 """Verify a certificate from the instance alone, with arithmetic that shares nothing with the code that made it."""
 
+import json
 from dataclasses import dataclass
 from typing import Literal
 
 from dscert.certificate.claims import Certificate
 from dscert.certificate.reading import parse_certificate
-from dscert.certificate.verify.arithmetic import false_figures
-from dscert.certificate.verify.ceilings import claims_of, left_to_plan
-from dscert.certificate.verify.methods import Method, MethodChoice, attempts_for, search
-from dscert.certificate.verify.witnesses import false_witnesses
+from dscert.certificate.writing import schedule_json
 from dscert.model import Instance
-from dscert.options import Options, Progress, Stop
+from dscert.options import Options
+from dscert.runtime.stop import Progress, Stop
+from dscert.verification.arithmetic import false_figures
+from dscert.verification.ceilings import claims_of, left_to_plan
+from dscert.verification.methods import Method, MethodChoice, attempts_for, search
+from dscert.verification.witnesses import false_witnesses
 
 __all__ = ["Method", "MethodChoice", "Verification", "verify"]
 
@@ -45,7 +48,7 @@ def verify(
     stop = Stop(options.time_limit, stop)
     stored = parse_certificate(text, instance, file)
     certificate = stored.certificate
-    if reasons := false_figures(stored) or list(false_witnesses(certificate)):
+    if reasons := false_figures(stored) or list(false_witnesses(certificate)) or _false_schedule(certificate, text):
         return Verification("refuted", tuple(reasons), None, certificate)
 
     left: tuple[str, ...] = ()
@@ -68,3 +71,10 @@ def verify(
     why = f"stopped by {stop.reason}" if stop.due else "out of memory, or too close to call in 64-bit integers"
     doubts = tuple(f"not proven ({why}): {claim}" for claim in doubts)
     return Verification("undecided", doubts, attempt.method, certificate, left)
+
+
+def _false_schedule(certificate: Certificate, text: str) -> list[str]:
+    """A certificate need not have one."""
+    stated = json.loads(text).get("schedule")
+    is_true = stated is None or stated == schedule_json(certificate.schedule)
+    return [] if is_true else ["schedule does not hold the hours, costs and times of its solution"]

@@ -6,7 +6,7 @@ from collections import deque
 from collections.abc import Callable, Sequence
 
 from dscert.errors import DscertError, InternalFaultError
-from dscert.options import Stop
+from dscert.runtime.stop import Stop
 
 GRACE = 1.0  # seconds that a task gets to hand in what it has once the run is due
 

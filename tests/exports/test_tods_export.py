@@ -5,12 +5,12 @@ from fractions import Fraction
 import pytest
 
 from dscert.errors import InputError
+from dscert.examples.starter import write_starter
+from dscert.exports.tods import export_tods
 from dscert.files import read_instance, read_solution
 from dscert.imports.gtfs import import_gtfs
 from dscert.imports.settings import ImportSettings
-from dscert.imports.starter import write_starter
 from dscert.imports.tods import import_tods
-from dscert.imports.tods_export import export_tods
 from dscert.legality import check
 from dscert.model import Column, Duty, Solution
 from tests.imports.feeds import FEED, RUNS, feed

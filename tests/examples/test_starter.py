@@ -1,7 +1,7 @@
 import pytest
 
+from dscert.examples.starter import write_starter
 from dscert.files import read_instance, read_solution
-from dscert.imports.starter import write_starter
 from dscert.legality import check
 from dscert.presets import PRESETS
 

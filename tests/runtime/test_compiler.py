@@ -5,7 +5,20 @@ import numba.core.caching
 import numpy as np
 import pytest
 
-from dscert.compiler import LANES, add, greater, is_at_most, item, kernel, least, lesser, load, lower, ramp, within
+from dscert.runtime.compiler import (
+    LANES,
+    add,
+    greater,
+    is_at_most,
+    item,
+    kernel,
+    least,
+    lesser,
+    load,
+    lower,
+    ramp,
+    within,
+)
 
 
 def test_a_kernel_compiles_where_no_cache_can_be_written(monkeypatch):
@@ -24,12 +37,12 @@ def test_a_kernel_compiles_where_no_cache_can_be_written(monkeypatch):
 
 def test_an_edit_to_a_helper_in_another_file_reaches_a_cached_kernel(tmp_path):
     (tmp_path / "outer.py").write_text(
-        "from dscert.compiler import kernel\nfrom inner import number\n"
+        "from dscert.runtime.compiler import kernel\nfrom inner import number\n"
         "@kernel\ndef run():\n    return number()\nprint(run(), sum(run.stats.cache_hits.values()))"
     )
     printed = []
     for number in (1, 1, 22):
-        source = f"from dscert.compiler import helper\n@helper\ndef number():\n    return {number}"
+        source = f"from dscert.runtime.compiler import helper\n@helper\ndef number():\n    return {number}"
         (tmp_path / "inner.py").write_text(source)
         printed.append(subprocess.check_output([sys.executable, tmp_path / "outer.py"], text=True).split())
     assert printed == [["1", "0"], ["1", "1"], ["22", "0"]]
@@ -58,7 +71,7 @@ def test_lanes_compute_what_numpy_does():
 )
 def test_a_damaged_cache_is_rebuilt(tmp_path, suffix, damage):
     (tmp_path / "one.py").write_text(
-        "from dscert.compiler import kernel\n@kernel\ndef run():\n    return 7\n"
+        "from dscert.runtime.compiler import kernel\n@kernel\ndef run():\n    return 7\n"
         "print(run(), sum(run.stats.cache_hits.values()))"
     )
 

@@ -5,11 +5,11 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
 from dscert.certificate.claims import Certificate, Leaf
-from dscert.certificate.verify.rows import ZERO, differing, false_signs, is_known, least_cap, value_of
 from dscert.legality import legal_cost
 from dscert.model import Instance
 from dscert.model.branching import Branch, Decision, Uses
 from dscert.model.grids import blurred_rows, cost_grid
+from dscert.verification.rows import ZERO, differing, false_signs, is_known, least_cap, value_of
 
 
 def on_grid(c: Certificate, bound: Fraction) -> Fraction:

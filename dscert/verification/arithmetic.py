@@ -2,22 +2,20 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import replace
 from fractions import Fraction
 from itertools import pairwise
 
 from dscert.certificate.claims import Certificate
 from dscert.certificate.content import instance_hash, solution_hash
 from dscert.certificate.reading import StoredCertificate
-from dscert.certificate.verify.ceilings import expected_relaxations, key_of, left_to_plan
-from dscert.certificate.verify.exchanges import false_exchanges
-from dscert.certificate.verify.leaves import false_leaves, on_grid
-from dscert.certificate.verify.rows import ZERO, differing, false_signs, is_known, least_cap, limit_for, value_of
-from dscert.legality import check
 from dscert.legality.check import row_activities
 from dscert.model import TRIPPER, Instance, Solution
 from dscert.model.solution import TOLERANCE
 from dscert.model.text import decimal_text
+from dscert.verification.ceilings import expected_relaxations, key_of, left_to_plan
+from dscert.verification.exchanges import false_exchanges
+from dscert.verification.leaves import false_leaves, on_grid
+from dscert.verification.rows import ZERO, differing, false_signs, is_known, least_cap, limit_for, value_of
 
 
 def false_figures(stored: StoredCertificate) -> list[str]:
@@ -27,7 +25,7 @@ def false_figures(stored: StoredCertificate) -> list[str]:
         return [f"it is for another instance: its SHA-256 is {stored.instance_hash}, and this one's is {actual}"]
     if faults := [*stored.disagreements, *_malformed_solution(stored)]:
         return faults
-    report = check(c.instance, _without_stated_costs(c.solution))
+    report = c.report
     if not report.legal:
         return [f"its solution is not legal: {finding}" for finding in report.findings()]
     if c.waivers != report.waivers:
@@ -40,11 +38,6 @@ def false_figures(stored: StoredCertificate) -> list[str]:
         or list(_false_savings(c, remaining, costs))
         or list(false_exchanges(c, c.improvement) if c.improvement else ())
     )
-
-
-def _without_stated_costs(solution: Solution) -> Solution:
-    """They bind only trippers, and `check` would warn again of the others."""
-    return Solution(tuple(c if c.duty.type == TRIPPER else replace(c, cost=None) for c in solution.columns))
 
 
 def _malformed_solution(stored: StoredCertificate) -> Iterator[str]:

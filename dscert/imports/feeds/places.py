@@ -7,7 +7,7 @@ from dscert.errors import InputError, Problem
 from dscert.files.link_rules import LinkRules
 from dscert.files.places import Place
 from dscert.files.problems import shown, some_of, suggestion, warn
-from dscert.imports.feed import Feed
+from dscert.imports.feeds.feed import Feed
 
 SAME_PLACE_METRES = 300
 SETTING_OUT_MINUTES = 5

@@ -12,16 +12,17 @@ from dscert.bound.savings import find_savings
 from dscert.certificate.fields import read_json_text
 from dscert.certificate.figures import figures
 from dscert.certificate.reading import parse_certificate
-from dscert.certificate.verify import verify
-from dscert.certificate.verify.ceilings import Ceiling, Claims, left_to_plan
-from dscert.certificate.verify.methods import Attempt, search
 from dscert.certificate.writing import certificate_json
 from dscert.errors import InputError
 from dscert.files import read_instance, read_solution
 from dscert.legality import check, legal_duties
 from dscert.model import TRIPPER, Column, Duty, Instance, Solution
-from dscert.options import Options, Stop
+from dscert.options import Options
 from dscert.pricing.relaxation import Relaxation
+from dscert.runtime.stop import Stop
+from dscert.verification import verify
+from dscert.verification.ceilings import Ceiling, Claims, left_to_plan
+from dscert.verification.methods import Attempt, search
 from tests.support.command import DEPOT, copy_depot
 from tests.support.random_instances import random_duals, random_instance, seeds
 

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from dscert.certificate.claims import Certificate, PricedDuty, RelaxationResult
-from dscert.certificate.verify.ceilings import Ceiling, expected_relaxations, key_of, left_to_plan
-from dscert.certificate.verify.rows import differing, is_known
 from dscert.legality import legal_cost
 from dscert.model import BreakRule, Duty
 from dscert.model.text import decimal_text
 from dscert.pricing.relaxation import Relaxation
+from dscert.verification.ceilings import Ceiling, expected_relaxations, key_of, left_to_plan
+from dscert.verification.rows import differing, is_known
 
 HAIR = Fraction(1, 10**4)
 """How far the format lets a complete ratio lie above its witness's. That is the safe side of rounding."""

@@ -11,13 +11,13 @@ from itertools import count, islice
 from pathlib import Path
 
 from dscert.errors import InputError, Problem
+from dscert.examples import LINKS_PER_TASK
 from dscert.files import ceilings
 from dscert.files.collector import collector_paused
 from dscert.files.derived_links import derive_links
 from dscert.files.link_rules import LinkRules
 from dscert.files.places import USUAL_PLACE, with_supplements
 from dscert.files.rules import RulesFile
-from dscert.imports.settings import LINKS_PER_TASK
 from dscert.model import Element, Instance, Link, Rules
 from dscert.presets import EXAMPLE_PRESET
 from dscert.presets.loading import load_rules

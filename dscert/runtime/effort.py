@@ -1,0 +1,18 @@
+"""What a search has spent."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+
+
+@dataclass
+class Effort:
+    """What was done for one relaxation. Sizes are those of its expanded graph; None where none was built."""
+
+    nodes_before: int | None = None
+    nodes_after: int | None = None
+    arcs_before: int | None = None
+    arcs_after: int | None = None
+    labels: int = 0
+    solver_calls: int = 0
+    cuts: Counter[str] = field(default_factory=Counter)
+    seconds: float = 0.0
