@@ -26,6 +26,8 @@ LOOK_AHEAD = 0.005  # of a duty's cost
 SHORT_ROUNDS, SPENT = 4, 0.15
 """So many rounds keep to a whole round's shortlist, unless one finds less than this share of that round's duties."""
 FIRST_STEP, CAREFUL_STEP = 1 / 4, 1 / 60  # of a typical dual. Small steps leave smooth duals, which prove more early on
+GROWTH = 1.23  # of the step, in each round
+FEW_ADDED = 1 / 250  # for each row. By then the duals are as good as coordinate descent makes them
 RATIO_STEP = Fraction(1, 512)
 
 
@@ -59,7 +61,7 @@ class Generation:
 
         With `proves`, a round that follows short ones also bounds delta.
         """
-        step, short, whole_added = self.size * (CAREFUL_STEP if proves else FIRST_STEP), SHORT_ROUNDS, 0
+        step, short, whole_added = self.size * (CAREFUL_STEP if proves else FIRST_STEP), 0, 0
         for number in range(most):
             if self.stop.due:
                 return
@@ -72,11 +74,11 @@ class Generation:
                 short = short + 1 if added > SPENT * whole_added and self._distance() > CALM / 2 else SHORT_ROUNDS
             else:
                 short, whole_added = 0, added
-            step = min(1.23 * step, 4 * self.size)
+            step = min(GROWTH * step, 4 * self.size)
             self.duals = proximal_duals(self.pool, self.duals, step, self.stop)
             self.pool.purge(self.duals, DUTIES_PER_ROW * len(self.duals))
             is_thorough = not priced.is_short and round_.ratio == 1 and (round_.beam == EXACT or priced.is_exact)
-            if is_thorough and (self._distance() < CALM or not added):
+            if is_thorough and (self._distance() < CALM or added <= FEW_ADDED * len(self.duals)):
                 return
 
     def _for_bound(self, round_: Round) -> Round:
@@ -92,11 +94,8 @@ class Generation:
             if binds and idle and radius < self.size:  # pricing found nothing, so only the box is in the way
                 radius *= 4
                 continue
-            for is_short in (True, False):  # a shortlist that has nothing more to give is drawn up anew
-                duals, priced, added = self._price(Round(EXACT, max(0, self._depth()), is_short, scouts=True))
-                yield duals, priced
-                if added or not priced.is_short:
-                    break
+            duals, priced, added = self._price(Round(EXACT, max(0, self._depth()), binds and not idle, scouts=True))
+            yield duals, priced
             if not added and not binds:
                 self.is_optimal = priced.is_exact
                 return
@@ -109,7 +108,7 @@ class Generation:
             if binds:
                 radius *= 1.5 if added else 4
             else:  # the value is right, so the duals should move no further than the new duties force them to
-                radius = min(radius, max(0.3 * -self.worst, 1e-5 * self.size))
+                radius = max(min(radius / 2, 1.3 * -self.worst), 1e-5 * self.size)
 
     def _solve_in_box(self, radius: float) -> bool | None:
         """Whether the box binds; None if there is no solution. Only duties that may be needed go to the solver."""
@@ -177,7 +176,9 @@ class Generation:
             n: Fraction((elements[n].end - elements[n].start) // 60 + 1) for n in pool.row_number if n in elements
         }
         dearest = self.pricer.costs.ceiling // self.pricer.costs.scale + 1
-        self.pricer.price(pool, {name: dearest * length for name, length in minutes.items()}, Round(1), self.stop)
+        self.pricer.price(
+            pool, {name: dearest * length for name, length in minutes.items()}, Round(1, scouts=True), self.stop
+        )
         lengths = pool.as_floats(minutes)
         covered = pool.matrix.gains(lengths)
         rates = pool.matrix.costs[covered > 0] / covered[covered > 0]

@@ -68,7 +68,8 @@ def solve_from_nothing(run: Run, integer: bool) -> Certificate:
             if all(leaf.bound is None for leaf in tree.leaves()):
                 raise NoLegalPlanError(NO_WHOLE_PLAN)
     plans = [] if plan is None else [[(duty, Fraction(1)) for duty in plan]]
-    for shares in chain(plans, fractional_solutions(pool, pool.as_floats(duals), run.stop.share(0.5))):
+    is_optimal = not tightening.stopped_by and not integer
+    for shares in chain(plans, fractional_solutions(pool, pool.as_floats(duals), is_optimal, run.stop.share(0.5))):
         solution = Solution(as_columns(pool, shares))
         if (report := check(run.instance, solution)).legal:
             return _of_own_solution(run, tightening, tree, solution, report, is_cut_short)

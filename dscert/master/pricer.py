@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from dscert.master.pool import Pool
 from dscert.master.rounds import EXACT, Priced, Round
-from dscert.master.selection import varied_duties
+from dscert.master.selection import Chosen, Selection
 from dscert.master.shortlist import shortlist
 from dscert.model import Duals, DutyType, Instance
 from dscert.pricing.costs import Costs
@@ -26,9 +26,10 @@ from dscert.runtime.workers import run_tasks
 
 SCOUT_BEAM, FALLBACK_BEAM = 4, 16
 LABELS_PER_NODE = 30  # what an exact sweep should need at most, in each part
-FIRST_REACH, LEAST_REACH = 1 / 4, 1 / 16
+FIRST_REACH, LEAST_REACH = 1 / 4, 1 / 8
 NEAR = 4  # times the ceiling: if the best duty lay no further below 0, no beam needs to look for it first
 FEWEST_LINKS_TO_SHORTLIST = 5000
+VARIANTS = 16  # duties with the same last arc, once the search looks above 0
 JUDGED = 3  # of each shape's duties in a round. The others take their cost from their labels
 
 
@@ -58,6 +59,7 @@ class _Shape:
 
     duty_type: str
     parts: int
+    selection: Selection
     reach: float = FIRST_REACH
     best: float = -math.inf
     shortlist: Ground | None = None
@@ -68,7 +70,7 @@ class Pricer:
     def __init__(self, costs: Costs, labels: LabelEngine, workers: int) -> None:
         self.costs, self.labels, self.workers = costs, labels, workers
         types = sorted(costs.instance.rules.duty_types.values(), key=lambda own: -own.part_counts.stop)
-        self._shapes = [_Shape(own.name, count) for own in types for count in own.part_counts]
+        self._shapes = [_Shape(own.name, count, Selection(own.name)) for own in types for count in own.part_counts]
         self._shortlisted_with: Costs | None = None
 
     def of(self, instance: Instance) -> "Pricer":
@@ -107,7 +109,7 @@ class Pricer:
         return _Order(prices, trial, ceiling, round_.beam, is_short, scouts, round_.ratio > 1)
 
     def _search(self, shape: _Shape, duty_type: DutyType, pool: Pool, order: _Order, stop: Stop) -> _Yield | None:
-        network, _ = self.labels.priced_network(order.prices, duty_type)
+        network, gains = self.labels.priced_network(order.prices, duty_type)
         ground = shape.shortlist or Ground(network, duty_type, [duty_type.break_rules] * shape.parts)
         is_fine = order.beam == EXACT and not order.is_for_bound
         grain = (FINE if is_fine else COARSE)._replace(only_view=shape.view if is_fine or order.is_short else None)
@@ -120,23 +122,24 @@ class Pricer:
                 shape.view = shape.view if is_fine else bounds.tightest_view
         last = sweeps[-1]
         proven = int(last.values.min(initial=last.ceiling)) if last.outcome == at.EXACT else bounds.floor
-        duties = list(self._costed(ground, pool, order, sweeps, stop))
+        chosen = shape.selection.of(sweeps, ground.network, pool.row_number, gains)
+        duties = list(self._costed(chosen, duty_type, order, stop))
         return _Yield(duties, min(0, max(proven, bounds.floor)), last.outcome == at.EXACT)
 
+    @staticmethod
     def _costed(
-        self, ground: Ground, pool: Pool, order: _Order, sweeps: list[Sweep], stop: Stop
+        chosen: Iterator[Chosen], duty_type: DutyType, order: _Order, stop: Stop
     ) -> Iterator[tuple[Found, bool]]:
         """No bound rests on the pool's costs, and a solution is judged whole before it is written."""
-        (prices, trial, *_), name = order, ground.duty_type.name
-        _, gains = self.labels.priced_network(prices, ground.duty_type)
-        for rank, (duty, value, gain) in enumerate(varied_duties(ground.network, name, pool.row_number, gains, sweeps)):
+        (prices, trial, *_), name = order, duty_type.name
+        for rank, (duty, value, gain) in enumerate(chosen):
             if rank >= JUDGED and stop.due:
                 return
             if rank >= JUDGED and trial.cost_weight and trial.is_exact:
                 units = (value + trial.weighted(gain + prices.type_gain[name])) // trial.cost_weight
                 cost = Fraction(units, prices.costs.scale)
             else:
-                cost = judged(prices, Relaxation(ground.duty_type), trial, duty, value).cost
+                cost = judged(prices, Relaxation(duty_type), trial, duty, value).cost
             improves = cost * prices.scale < gain + prices.type_gain[name] if order.is_for_bound else value < 0
             yield Found(duty, prices.costs.uncapped(duty, cost)), improves
 
@@ -146,7 +149,8 @@ class Pricer:
         Labels multiply with the ceiling. So where they were many the round before, the exact sweep reaches only a part
         of the way up. While the best duty lies far down, it reaches up from the best one that a beam finds.
         """
-        sweep, ceiling = partial(self.labels.sweep, bounds, stop=stop, scouts=order.scouts), order.ceiling
+        ceiling, variants = order.ceiling, VARIANTS if order.ceiling > 0 else 1
+        sweep = partial(self.labels.sweep, bounds, stop=stop, scouts=order.scouts, variants=variants)
         if order.beam != EXACT:
             return [sweep(ceiling, order.beam)]
         reach = 0 if order.is_for_bound else shape.reach

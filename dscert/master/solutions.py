@@ -18,15 +18,20 @@ TRIPPER_FACTOR = 10
 Shares = list[tuple[Duty, Fraction]]
 
 
-def fractional_solutions(pool: Pool, duals: Floats, stop: Stop) -> Iterator[Shares]:
-    """Ever cruder solutions. Trippers cover what the duties do not, and the later ones may break a base constraint."""
+def fractional_solutions(pool: Pool, duals: Floats, is_optimal: bool, stop: Stop) -> Iterator[Shares]:
+    """Ever cruder solutions. Trippers cover what the duties do not, and the later ones may break a base constraint.
+
+    If the pool's own values are optimal, the duties that they use hold a vertex.
+    """
     reduced = pool.reduced_costs(duals)
     rows = len(pool.lower)
     never, tripper = np.full(rows, np.inf), np.where(pool.is_cover, float(tripper_cost(pool)), np.inf)
-    lean = pool.values > 1e-9
+    used = pool.values > 1e-9
+    lean = used.copy()
     lean[np.argsort(reduced, kind="stable")[: 2 * rows]] = True
     duties = list(pool.costs)
-    for columns, highest in ((np.flatnonzero(lean), never), (np.arange(len(duties)), tripper)):
+    attempts = [(np.flatnonzero(chosen), never) for chosen in ((used, lean) if is_optimal else (lean,))]
+    for columns, highest in (*attempts, (np.arange(len(duties)), tripper)):
         if solved := solve_lp(pool, pool.matrix.take(columns), highest, -never, "vertex", stop):
             shares = [(duties[column], _decimal(value)) for column, value in zip(columns, solved.values, strict=True)]
             shares += [(_tripper(name), _decimal(solved.lacking[row])) for name, row in pool.row_number.items()]

@@ -63,6 +63,19 @@ def test_short_rounds_prove_nothing_and_rounds_for_the_bound_prove_what_is_true(
     assert all(cost >= costs[duty] for duty, cost in pool.costs.items())
 
 
+def test_later_rounds_look_ahead_to_other_duties_but_never_pass_over_an_improving_one():
+    instance = generate(60)
+    minutes = {name: Fraction(e.end - e.start, 60) for name, e in instance.elements.items() if name in instance.rows}
+    pricer = pricing.Pricer(Costs(instance), LabelEngine(Options(memory_limit=64, jobs=1)), 1)
+    first, second = Pool(instance), Pool(instance)
+    for pool in (first, second):
+        pricer.price(pool, minutes, Round(4, depth=300), Stop())
+    improves = {duty: cost < duty.gain(instance, minutes) for duty, cost in (first.costs | second.costs).items()}
+    again = first.costs.keys() & second.costs.keys()
+    assert again == {duty for duty in first.costs if improves[duty]} != set()
+    assert second.costs.keys() - again
+
+
 def test_a_duty_that_is_found_again_for_less_gets_that_cost():
     instance = generate(5)
     pool, duty = Pool(instance), Duty("short", ((next(iter(instance.rows)),),))

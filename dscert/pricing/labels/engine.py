@@ -79,10 +79,17 @@ class LabelEngine:
             yield bounds
 
     def sweep(
-        self, bounds: Bounds, ceiling: int, beam: int, stop: Stop, room: int | None = None, scouts: bool = False
+        self,
+        bounds: Bounds,
+        ceiling: int,
+        beam: int,
+        stop: Stop,
+        room: int | None = None,
+        scouts: bool = False,
+        variants: int = 1,
     ) -> Sweep:
         """`room` limits the labels of each layer further than memory does."""
-        return sweep(bounds, Aim(ceiling, beam, room, scouts), self.crew, stop)
+        return sweep(bounds, Aim(ceiling, beam, room, scouts, variants), self.crew, stop)
 
     def cheap_duties(self, prices: Prices, relaxation: Relaxation, count: int, stop: Stop) -> Iterator[Duty]:
         """Duties of negative reduced cost, up to `count` for each number of parts. Better ones may exist."""

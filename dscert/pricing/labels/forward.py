@@ -35,7 +35,8 @@ class Prefixes(NamedTuple):
 class Search(NamedTuple):
     """One layer's sweep. It fills `pool` with the labels below `ceiling`, node v's from `first_label[v]` on.
 
-    Unless `through` is empty, it gets the least bound that a label had on each arc.
+    Unless `through` is empty, it gets the least bound that a label had on each arc. Of the finished duties with the
+    same last arc, up to `variants` stay, and the best is among them.
     """
 
     graph: Graph
@@ -49,6 +50,7 @@ class Search(NamedTuple):
     ceiling: int
     interrupted: Ints
     through: Ints
+    variants: int
 
 
 @kernel
@@ -170,7 +172,9 @@ def _extend(
         pool[new, at.PARENT] = -1 - search.prefixes.numbers[old] if move.is_gate else old
         pool[new, at.ARC] = at.NO_ARC if move.is_gate else move.number
         if _is_built(new, node, move, gap, declined, search, day, pay_guide) and pool[new, at.BOUND] < cutoff:
-            fate = _file(new, node, move.number if is_exit and rules.is_last else key, search, day)
+            if is_exit and rules.is_last:
+                key = move.number * search.variants + old % search.variants
+            fate = _file(new, node, key, search, day)
             new += fate == dominance.ADDED
             outcome = at.NARROWED if fate == dominance.CROWDED else outcome
     return new, outcome
@@ -208,7 +212,6 @@ def _is_built(
 
 @helper
 def _file(new: int, node: int, key: int, search: Search, day: DayRules | None) -> int:
-    """A finished duty's key is its last arc, so that the best one stays for each."""
     lists, pool = search.lists, search.pool
     key = (key if lists.beam else days.finer_key(pool, new, key, day)) & (KEYS - 1)
     if lists.keys[key, KEY_NODE] != node:

@@ -28,13 +28,15 @@ FEWEST_ARCS_TO_HALVE = 5000
 class Aim(NamedTuple):
     """Find duties with a value below `ceiling`. A `beam` of 0 keeps every label, up to `room` in a layer.
 
-    A sweep that `scouts` also notes how promising each arc and each layer looked.
+    A sweep that `scouts` also notes how promising each arc and each layer looked. `variants` is how many duties may
+    have the same last arc in a layer.
     """
 
     ceiling: int
     beam: int = 0
     room: int | None = None
     scouts: bool = False
+    variants: int = 1
 
 
 class _Trail(NamedTuple):
@@ -108,7 +110,7 @@ def _sweep(bounds: Bounds, aim: Aim, crew: Crew, stop: Stop) -> Sweep:
         seen = np.full(len(network.arcs) * aim.scouts, NO_BOUND)
         with crew.pool(aim.room, task.prefixes.labels.shape[1]) as pool:
             own = layer.graph, task.junction, layer.rules, guide, task.prefixes, pool, first_label, lists
-            outcome = set_labels(Search(*own, aim.ceiling, interrupted, seen), layer.day, pay_guide)
+            outcome = set_labels(Search(*own, aim.ceiling, interrupted, seen, aim.variants), layer.day, pay_guide)
             if outcome > at.NARROWED:
                 first_label.fill(0)
             labels, firsts = pool[: first_label[-1]], first_label[network.exits :]
