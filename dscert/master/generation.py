@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 import numpy as np
+from numpy.typing import NDArray
 
 from dscert.master.feasibility import cover_every_task, meet_every_row
 from dscert.master.highs import solve_lp
@@ -27,7 +28,8 @@ SHORT_ROUNDS, SPENT = 4, 0.15
 """So many rounds keep to a whole round's shortlist, unless one finds less than this share of that round's duties."""
 FIRST_STEP, CAREFUL_STEP = 1 / 4, 1 / 60  # of a typical dual. Small steps leave smooth duals, which prove more early on
 GROWTH = 1.23  # of the step, in each round
-FEW_ADDED = 1 / 250  # for each row. By then the duals are as good as coordinate descent makes them
+FEW_ADDED = 1 / 350  # for each row. By then the duals are as good as coordinate descent makes them
+FIRST_RADIUS = 0.008  # of a typical dual
 RATIO_STEP = Fraction(1, 512)
 
 
@@ -87,13 +89,18 @@ class Generation:
         return round_._replace(beam=EXACT, depth=round_.depth + float(delta) * self._duty_cost(), ratio=1 + delta)
 
     def _boxed_rounds(self) -> Iterator[tuple[Duals, Priced]]:
-        """Interior duals from HiGHS, in a box that follows them. They are optimal once the box no longer binds."""
-        radius = self.size * (0.01 if len(self.duals) >= FEWEST_PROXIMAL_ROWS else 1)
+        """Interior duals from HiGHS, in a box that follows them. They are optimal once the box no longer binds.
+
+        It widens mainly where it binds, since interior duals drift as far as any side lets them.
+        """
+        radii = np.full(len(self.duals), self.size * (FIRST_RADIUS if len(self.duals) >= FEWEST_PROXIMAL_ROWS else 1))
         idle, is_feasible = 0, False
-        while (binds := self._solve_in_box(radius)) is not None:
-            if binds and idle and radius < self.size:  # pricing found nothing, so only the box is in the way
-                radius *= 4
-                continue
+        while (is_binding := self._solve_in_box(radii)) is not None:
+            binds, widest = bool(is_binding.any()), radii.max(initial=0)
+            if binds:
+                radii = radii * np.where(is_binding, 6, 1.1)
+                if idle and widest < self.size:  # pricing found nothing, so only the box is in the way
+                    continue
             duals, priced, added = self._price(Round(EXACT, max(0, self._depth()), binds and not idle, scouts=True))
             yield duals, priced
             if not added and not binds:
@@ -101,38 +108,36 @@ class Generation:
                 return
             is_feasible |= not binds
             idle = 0 if added else idle + 1
-            if binds and not is_feasible and (idle >= 2 or radius > 4 * self.size):
+            if binds and not is_feasible and (idle >= 2 or widest > 4 * self.size):
                 if not meet_every_row(self.pool, self.pricer, self.stop):
                     return
                 is_feasible = True
-            if binds:
-                radius *= 1.5 if added else 4
-            else:  # the value is right, so the duals should move no further than the new duties force them to
-                radius = max(min(radius / 2, 1.3 * -self.worst), 1e-5 * self.size)
+            if not binds:  # the value is right, so the duals should move no further than the new duties force them to
+                radii = np.maximum(np.minimum(radii / 2, 1.3 * -self.worst), 1e-5 * self.size)
 
-    def _solve_in_box(self, radius: float) -> bool | None:
-        """Whether the box binds; None if there is no solution. Only duties that may be needed go to the solver."""
+    def _solve_in_box(self, radii: Floats) -> NDArray[np.bool_] | None:
+        """The rows at which the box binds; None if there is no solution. Only duties that may be needed are used."""
         pool, centre = self.pool, self.duals
-        margin = 3 * radius
-        chosen = (pool.reduced_costs(centre) < margin) | (pool.values > ROW_TOLERANCE)
+        margins = 0.8 * np.sqrt(np.abs(pool.matrix.gains(radii**2)))  # how far a reduced cost is likely to move
+        chosen = (pool.reduced_costs(centre) < margins) | (pool.values > ROW_TOLERANCE)
         while True:
             columns = np.flatnonzero(chosen)
-            highest = np.where(np.isinf(pool.lower), np.inf, centre + radius)
-            lowest = np.where(np.isinf(pool.upper), -np.inf, centre - radius)
+            highest = np.where(np.isinf(pool.lower), np.inf, centre + radii)
+            lowest = np.where(np.isinf(pool.upper), -np.inf, centre - radii)
             solved = solve_lp(pool, pool.matrix.take(columns), highest, lowest, "interior", self.stop)
             if solved is None:
                 return None
             reduced = pool.reduced_costs(solved.duals)
             if not (reduced[~chosen] < 0).any():
                 break
-            chosen |= reduced < margin
+            chosen |= reduced < margins
         pool.values = np.zeros(len(chosen))
         pool.values[columns] = solved.values
         self.duals = self._shaved(solved.duals)
-        binds = bool(np.abs(solved.lacking).max(initial=0) > ROW_TOLERANCE)
-        if not binds:
+        is_binding = np.abs(solved.lacking) > ROW_TOLERANCE
+        if not is_binding.any():
             self.feasible_value = solved.objective
-        return binds
+        return is_binding
 
     def _shaved(self, duals: Floats) -> Floats:
         """Lower the duals just enough that, rounded, they leave no duty of the pool a negative reduced cost."""
