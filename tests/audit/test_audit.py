@@ -67,6 +67,7 @@ def test_every_summary_tells_the_same_story(depots, output):
     assert '<h1>north/weekday</h1><span class="outcome good">ok</span>' in page
 
 
+@pytest.mark.slow
 def test_only_what_changed_is_certified_again(depots, output):
     """Changed content, changed options and a doctored certificate each end the reuse; a quiet audit says nothing."""
 

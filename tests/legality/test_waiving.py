@@ -26,6 +26,7 @@ def test_the_price_of_a_waived_duty(block, cost):
     assert dscert.check(instance, Solution((Column("X", WHOLE, waived=True),))).value == cost
 
 
+@pytest.mark.slow
 @given(seeds)
 def test_the_bound_is_the_waived_cost_and_the_optimum_of_the_rest(seed):
     """An illegal duty never serves as a column, even where its tasks may be covered again."""

@@ -57,6 +57,7 @@ def best_given(instance, costs, kept):
     return float(sum(costs[duty] for duty in kept)) + optimum(rest, usable, True)
 
 
+@pytest.mark.slow
 @settings(max_examples=2 * settings().max_examples)
 @given(seeds)
 def test_a_poor_plan_becomes_the_best_one_with_its_fixed_duties(seed):
@@ -70,6 +71,7 @@ def test_a_poor_plan_becomes_the_best_one_with_its_fixed_duties(seed):
     assert certificate.rmlp_value == pytest.approx(best, abs=1e-6)
 
 
+@pytest.mark.slow
 @given(seeds)
 def test_no_more_duties_change_than_are_allowed(seed):
     instance, costs = solvable(seed)

@@ -48,6 +48,7 @@ def demo():
     return instance, read_solution(DEMO / "plan", instance), solve(instance, LABELS)
 
 
+@pytest.mark.slow
 @settings(max_examples=2 * settings().max_examples)
 @given(seeds)
 def test_solve_reaches_the_optimum_over_all_duties_or_proves_that_there_is_none(seed):

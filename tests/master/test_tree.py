@@ -64,6 +64,7 @@ def random_question(rng, instance, duties):
     )
 
 
+@pytest.mark.slow
 @given(seeds)
 def test_any_question_leaves_the_best_plan_on_one_side(seed):
     """Sides only restrict, and a branch admits exactly the duties that are legal in its instance."""
@@ -178,6 +179,7 @@ def test_a_tree_with_a_leaf_removed_or_a_question_changed_is_refuted(trees):
         assert "cost_grid" in verdict(replace(certificate, cost_grid=7 * certificate.cost_grid))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["enumeration", "labels", "cpsat"])
 def test_a_leaf_that_claims_too_much_is_refuted(trees, method):
     """By arithmetic if its figures do not add up, and else by a duty that beats its duals."""
@@ -261,7 +263,7 @@ def test_auto_counts_its_work_and_optimal_names_its_limit(monkeypatch):
     plan = read_solution(DEMO / "plan", instance)
     monkeypatch.setattr("dscert.master.branching.ROUNDS_TIMES_LINKS", 0)
     one, other = (certify(instance, plan, replace(LABELS, jobs=jobs)) for jobs in (1, 2))
-    assert one.status == "complete" and "work limit" in one.notes[-1]
+    assert one.status == "complete" and "work limit" in one.notes[-2]
     assert one.leaves == other.leaves and one.lower_bound > one.rcsp_lower_bound + 1
     monkeypatch.setattr(search, "JSON_VALUES", 2)
     assert certify(instance, plan, OPTIMAL).stopped_by == "size limit"

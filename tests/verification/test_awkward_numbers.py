@@ -96,6 +96,7 @@ def test_any_certificate_verifies_and_its_bound_is_at_most_the_optimum(seed):
         assert dscert.verify(instance, text, method=method, options=Options(jobs=1)).reasons == ()
 
 
+@pytest.mark.slow
 @settings(max_examples=2 * settings().max_examples)
 @given(seeds)
 def test_any_tree_verifies_and_its_bound_is_at_most_the_best_plan(seed):
