@@ -28,6 +28,8 @@ IMPORTS = {
     "quill": ("tods", "quill/tods.zip", "--rules", "fit"),
     "quill-anywhere": ("tods", "quill/tods.zip", "--rules", "quill/rules.toml", "--anywhere"),
 }
+EARLY = {"short at a quarter": 1 / 4, "at half": 1 / 2}
+LONG_RUN = 7  # seconds. A quarter of a shorter one is all start-up
 LONGEST_BESIDE = 4.2  # times our own run
 LARGEST_FOR_A_PLAN = 1000
 SHORT_RUNS = 5
@@ -116,19 +118,21 @@ def solved(folder: Path, scratch: Path, *flags: object, **variables: str) -> Mea
 
 
 def solve(folders: list[Path], scratch: Path, beside: Path | None) -> None:
-    header("instance", "rounds", "lower bound", "time and memory", "short at a quarter", *["beside"] * bool(beside))
+    header("instance", "rounds", "lower bound", "time and memory", *EARLY, *["beside"] * bool(beside))
     for folder in folders:
         run = solved(folder, scratch, "--engine", "labels")
         c, others = run.certificate, []
         if c["delta"] != 0:
             sys.exit(f"{folder} has not converged")
-        early = solved(folder, scratch, "--engine", "labels", "--time-limit", run.seconds / 4).certificate
-        if beside and run.seconds > 10:
+        is_long, short = run.seconds > LONG_RUN, []
+        for share in EARLY.values() if is_long else ():
+            early = solved(folder, scratch, "--engine", "labels", "--time-limit", share * run.seconds).certificate
+            short.append(f"{1 - early['lower_bound'] / c['lower_bound']:.1%}")
+        if beside and is_long:
             limit = LONGEST_BESIDE * run.seconds / 0.8  # tightening gets that share of a limit
             other = solved(folder, scratch, "--engine", "labels", "--time-limit", limit, PYTHONPATH=str(beside))
             others.append(f"{other}, {other.seconds / run.seconds:.2f} times, {other.certificate['lower_bound']:.2f}")
-        short = f"{1 - early['lower_bound'] / c['lower_bound']:.1%}"
-        row(folder.name, len(c["rounds"]), bound_text(c["lower_bound"]), run, short, *others)
+        row(folder.name, len(c["rounds"]), bound_text(c["lower_bound"]), run, *(short or [""] * len(EARLY)), *others)
 
 
 def integer(folders: list[Path], scratch: Path) -> None:

@@ -1,16 +1,20 @@
+import random
 from collections import Counter
 from dataclasses import replace
 from fractions import Fraction
 from html.parser import HTMLParser
 
 import pytest
+from hypothesis import given
 
 from dscert.certificate.claims import Round
 from dscert.certificate.reading import parse_certificate
 from dscert.files import read_instance, read_solution
 from dscert.legality import check
+from dscert.model import Column, Duty, Solution
 from dscert.report.html import certificate_page, check_page
 from tests.support.command import DEPOT, copy_depot, run
+from tests.support.random_instances import random_instance, seeds
 
 CERTIFICATE = parse_certificate((DEPOT / "certificate.json").read_text(), read_instance(DEPOT)).certificate
 
@@ -112,6 +116,22 @@ def test_what_says_nothing_is_left_out():
     level = tuple(replace(result, delta=Fraction(0)) for result in CERTIFICATE.relaxations)
     text = Page(certificate_page(replace(CERTIFICATE, relaxations=level))).text
     assert "Delta by duty" not in text and "Value and bound" not in text
+
+
+@given(seeds)
+def test_any_jumble_of_elements_can_be_drawn(seed):
+    """Out of order, unlinked, or with too many parts."""
+    instance, rng = random_instance(seed), random.Random(seed)
+
+    def part():
+        return tuple(rng.sample(list(instance.elements), rng.randint(1, min(4, len(instance.elements)))))
+
+    duties = [Duty(name, tuple(part() for _ in range(rng.randint(1, 3)))) for name in instance.rules.duty_types]
+    solution = Solution(tuple(Column(f"d{number}", duty) for number, duty in enumerate(duties)))
+    report = check(instance, solution)
+    page = Page(check_page(instance, solution, report))
+    assert page.moods == ["good" if report.legal else "bad"]
+    assert all(column.id in page.text for column in solution.columns)
 
 
 def test_hostile_ids_stay_text(tmp_path):
