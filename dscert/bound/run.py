@@ -125,6 +125,6 @@ class Run:
             yield "Delta is large, so these duals prove little, as simplex duals often do. --tighten finds better ones."
         if self.options.proves_twice and not proof.stopped_by and not proof.is_proven_twice:
             why = f"was stopped ({self.stop.reason})" if self.stop.due else "met its limit of work or memory"
-            yield f"The bound is final, but its second proof {why}. `dscert verify --method cpsat` has no work limit."
+            yield f"Delta is proven, but its second proof {why}. `dscert verify --method cpsat` has no work limit."
         if prices.costs.rounded:
             yield "Costs have too many decimals for 64-bit integers. Rounding them down has only lowered the bound."

@@ -10,14 +10,14 @@ from numpy.typing import NDArray
 from dscert.master.feasibility import cover_every_task, meet_every_row
 from dscert.master.highs import solve_lp
 from dscert.master.pool import Floats, Pool
-from dscert.master.proximal import proximal_duals
+from dscert.master.proximal import lowered_duals, proximal_duals
 from dscert.master.rounds import EXACT, Priced, Pricing, Round
 from dscert.model import Duals
 from dscert.runtime.stop import Stop
 
 DUAL_DIGITS = 10
 FEWEST_PROXIMAL_ROWS = 60
-MOST_PROXIMAL_ROUNDS = 150
+MOST_PROXIMAL_ROUNDS, MOST_LOWERING_ROUNDS = 150, 12
 DUTIES_PER_ROW = 10
 ROW_TOLERANCE = 1e-6
 
@@ -26,8 +26,8 @@ WILD, ROUGH, CLOSE, CALM = 0.15, 0.05, 0.01, 0.0003
 LOOK_AHEAD = 0.005  # of a duty's cost
 SHORT_ROUNDS, SPENT = 4, 0.15
 """So many rounds keep to a whole round's shortlist, unless one finds less than this share of that round's duties."""
-FIRST_STEP, CAREFUL_STEP = 1 / 4, 1 / 60  # of a typical dual. Small steps leave smooth duals, which prove more early on
-GROWTH = 1.23  # of the step, in each round
+FIRST_STEP, CAREFUL_STEP = 1 / 4, 1 / 26  # of a typical dual. Small steps leave smooth duals, which prove more early on
+GROWTH = 1.23  # of the step, in each round. A careful one first stays as it is for the short rounds
 FEW_ADDED = 1 / 350  # for each row. By then the duals are as good as coordinate descent makes them
 FIRST_RADIUS = 0.008  # of a typical dual
 RATIO_STEP = Fraction(1, 512)
@@ -76,11 +76,26 @@ class Generation:
                 short = short + 1 if added > SPENT * whole_added and self._distance() > CALM / 2 else SHORT_ROUNDS
             else:
                 short, whole_added = 0, added
-            step = min(GROWTH * step, 4 * self.size)
+            if number >= SHORT_ROUNDS or not proves:
+                step = min(GROWTH * step, 4 * self.size)
             self.duals = proximal_duals(self.pool, self.duals, step, self.stop)
             self.pool.purge(self.duals, DUTIES_PER_ROW * len(self.duals))
             is_thorough = not priced.is_short and round_.ratio == 1 and (round_.beam == EXACT or priced.is_exact)
             if is_thorough and (self._distance() < CALM or added <= FEW_ADDED * len(self.duals)):
+                return
+
+    def lowering_rounds(self, duals: Duals, stop: Stop) -> Iterator[tuple[Duals, Priced]]:
+        """Make duals feasible by lowering them only where a duty is overpriced. The generation stays where it is.
+
+        Dividing them all by the worst duty's ratio loses about twice as much.
+        """
+        for _ in range(MOST_LOWERING_ROUNDS):
+            if stop.due:
+                return
+            duals = self.pool.as_fractions(lowered_duals(self.pool, self.pool.as_floats(duals)), DUAL_DIGITS)
+            priced = self.pricer.price(self.pool, duals, Round(EXACT, LOOK_AHEAD / 2 * self._duty_cost()), stop)
+            yield duals, priced
+            if not priced.found:
                 return
 
     def _for_bound(self, round_: Round) -> Round:

@@ -55,7 +55,7 @@ def solve_from_nothing(run: Run, integer: bool) -> Certificate:
 
     if integer and len(run.rest.rows) > FREED_ROWS:
         tightening.after_round = plan_early
-    tightening.run(None, None, run.stop.share(TIGHTENING_SHARE_BEFORE_DIVE if integer else TIGHTENING_SHARE))
+    tightening.run(None, None, run.stop, TIGHTENING_SHARE_BEFORE_DIVE if integer else TIGHTENING_SHARE)
     pool, duals = tightening.pool, tightening.best.duals
     plan, tree, is_cut_short = None, None, False
     if integer:
@@ -117,7 +117,7 @@ def _tightened(run: Run, solution: Solution, needed: Fraction | None, reach: flo
     )
     tightening.pool.add((d, costs.uncapped(d, legal_cost(costs.instance, d) or Fraction(0))) for d in usable)
     try:
-        tightening.run(solution.duals, needed, run.stop.share(share), reach)
+        tightening.run(solution.duals, needed, run.stop, share, reach)
     except NoLegalPlanError as error:
         if run.rest is run.instance:
             raise
@@ -154,9 +154,7 @@ def _certificate(run: Run, tightening: Tightening, solution: Solution, report: C
         return run.certificate(solution, report, candidate.duals, candidate.known, islice(lacking, run.options.suggest))
 
     in_use = {column.duty for column in solution.columns if column.value}
-    # Rounds that were cut short prove less than their duals can, so the most hopeful get the time that is left.
-    first = tightening.most_hopeful if tightening.stopped_by else tightening.best
-    certificate = proven(first)
+    certificate = proven(first := tightening.most_promising)
     if first is not tightening.best and certificate.lower_bound < run.fixed_cost + tightening.best.bound:
         certificate = proven(tightening.best)
     ceiling = tightening.feasible_value and max(certificate.lower_bound, run.fixed_cost + tightening.feasible_value)

@@ -1,6 +1,6 @@
-"""Cheap stabilised duals for the early rounds: the best ones near a centre, by a quadratic penalty.
+"""Cheap duals near a centre, by a quadratic penalty: stabilised ones for the early rounds, or feasible ones.
 
-The duals maximise `dual value - |duals - centre|^2 / (2 step)` subject to the pool's duties. They are
+The former maximise `dual value - |duals - centre|^2 / (2 step)` subject to the pool's duties. They are
 `centre + step * (what each row lacks)` for the values that coordinate descent finds, warm from the round before.
 """
 
@@ -13,6 +13,19 @@ from dscert.runtime.stop import Stop
 
 BATCHES, SWEEPS = 32, 15
 BATCHES_PER_LOOK, NEAR_PER_ROW = 8, 3
+LOWERING_SWEEPS, MARGIN = 100, 0.0005  # the margin also clears many like duties that no round has found yet
+
+
+def lowered_duals(pool: Pool, duals: Floats) -> Floats:
+    """The nearest duals that leave each overpriced duty of the pool a little under its cost."""
+    matrix, lowered = pool.matrix.take(np.flatnonzero(pool.reduced_costs(duals) < 0)), duals.copy()
+    matrix, count = matrix._replace(costs=matrix.costs * (1 - MARGIN)), len(matrix.costs)
+    stiffness = np.bincount(matrix.owners, matrix.weights**2, count).astype(np.float64)
+    order = np.random.default_rng(0).permutation(np.flatnonzero(stiffness))
+    lower, upper = (np.where(np.isinf(limits), limits, 0) for limits in (pool.lower, pool.upper))  # the signs alone
+    rows = lower, upper, np.zeros(len(duals)), np.flatnonzero(lower < upper)
+    _descend(*matrix, stiffness, np.zeros(count), order, *rows, lowered, 1.0, LOWERING_SWEEPS)
+    return pool.signed(lowered)
 
 
 def proximal_duals(pool: Pool, centre: Floats, step: float, stop: Stop) -> Floats:

@@ -1,7 +1,7 @@
 """Run column generation for the sake of the bound: keep the best duals, and know when to stop."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
 
@@ -20,6 +20,9 @@ from dscert.pricing.ratio import ratio_limit
 from dscert.runtime.stop import Stop
 
 WORST_USEFUL_RATIO = Fraction(6, 5)  # given duals that are further from feasible make a bad centre
+OVERTIME = 0.15  # of a time limit, beyond the share: lowered duals leave the final proof nothing to search
+ROUNDS_TO_LOWER = 3.8  # about as long as so many rounds on the whole network
+ROUNDS_BEFORE_LOWERING = 4
 
 
 @dataclass(frozen=True)
@@ -52,12 +55,12 @@ class Tightening:
         self.best = self.most_hopeful = Candidate({}, Known(ones, Fraction(0)), Fraction(0), Fraction(0))
         self._since = time.perf_counter()
 
-    def run(self, given: Duals | None, needed: Fraction | None, stop: Stop, reach: float = 0) -> None:
+    def run(self, given: Duals | None, needed: Fraction | None, stop: Stop, share: float, reach: float = 0) -> None:
         """Go on until the duals are optimal, or it is decided whether the bound reaches `needed`.
 
-        Branching may later raise it by `reach`.
+        Branching may later raise it by `reach`. If the `share` of the time left will not do, duals are lowered.
         """
-        centre = None
+        centre, stop, overtime = None, stop.share(share), stop.share(share + OVERTIME)
         if given is not None:
             duals: Duals = on_grid(self.pool.instance, given)
             prices = Prices(self.pricer.costs, duals)
@@ -71,7 +74,7 @@ class Tightening:
                 self.is_decided_early = True
                 return
         generation = Generation(self.pool, self.pricer, centre, stop)
-        for duals, priced in generation.rounds():
+        for duals, priced in self._rounds(generation, overtime):
             self._record(duals, priced.prices, proven_by(priced), priced.found)
             self.after_round(len(self.rounds), duals)
             if generation.feasible_value is not None:
@@ -83,6 +86,28 @@ class Tightening:
                 return
         if not generation.is_optimal:
             self.stopped_by = stop.reason or ("numerical limit" if generation.is_exact else "memory limit")
+
+    @property
+    def most_promising(self) -> Candidate:
+        """Rounds that were cut short prove less than their duals can, unless those have been lowered."""
+        is_feasible = self.best.bound and largest(self.best.known.ratios.values()) == 1
+        return self.most_hopeful if self.stopped_by and not is_feasible else self.best
+
+    def _rounds(self, generation: Generation, overtime: Stop) -> Iterator[tuple[Duals, Priced]]:
+        """Those of the generation, and once, while there is just time for them, some that lower its duals."""
+        rounds, latest, needed = generation.rounds(), None, 0.0
+        for latest, priced in rounds:
+            yield latest, priced
+            if len(self.rounds) > ROUNDS_BEFORE_LOWERING and not priced.is_short:
+                needed = ROUNDS_TO_LOWER * self.rounds[-1].seconds
+            if priced.found and (left := overtime.seconds_left) is not None and left < needed:
+                break
+        else:
+            if generation.is_optimal or not generation.stop.due:
+                return
+        if latest is not None:
+            yield from generation.lowering_rounds(latest, overtime)
+        yield from rounds
 
     def _record(self, duals: Duals, prices: Prices, known: Known, found: list[Found]) -> None:
         instance = self.pool.instance

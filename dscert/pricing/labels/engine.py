@@ -17,6 +17,7 @@ from dscert.pricing.costs import Costs
 from dscert.pricing.engine import Finding, Found, Search
 from dscert.pricing.labels import layout as at
 from dscert.pricing.labels.bounds.tables import Bounds
+from dscert.pricing.labels.columns import Columns
 from dscert.pricing.labels.crew import Crew
 from dscert.pricing.labels.layers import Grain, Layers
 from dscert.pricing.labels.layout import Ints
@@ -146,9 +147,9 @@ class LabelEngine:
         needs = Needs.of(duty_type)
         with self._lock:
             if self._costs is not prices.costs:
-                self._costs, self._networks, self._gains = prices.costs, {}, {}
+                self._costs, self._columns, self._networks, self._gains = prices.costs, Columns(prices.costs), {}, {}
             if needs not in self._networks:
-                self._networks[needs] = Network(prices.costs, needs)
+                self._networks[needs] = Network(self._columns, needs)
             network = self._networks[needs]
             if network not in self._gains or self._gains[network][0] is not prices:
                 self._gains[network] = prices, network.gains(prices)

@@ -7,23 +7,20 @@ sign-off that offers no choice has no node and is folded into its arcs. A node h
 piece can have there while it is still too short to end, so that the backward bounds know that limit too.
 """
 
-from collections.abc import Iterable, Sequence
 from copy import copy
-from operator import attrgetter
 from typing import NamedTuple, Self
 
 import numpy as np
 
-from dscert.model import ANYWHERE, DutyType, Element, Limit, Link, position_bit
-from dscert.pricing.costs import Costs
+from dscert.model import ANYWHERE, DutyType, Limit, position_bit
 from dscert.pricing.labels import layout as at
+from dscert.pricing.labels.columns import Columns, ints
 from dscert.pricing.labels.layout import UNLIMITED, Ints, Mask
 from dscert.pricing.labels.rules.totals import span
 from dscert.pricing.prices import Prices
 
 NO_ELEMENT = -1
 MOST_COPIES = 6
-_KINDS = {"stay": 0, "change": 1, "split": 2}
 
 
 class Needs(NamedTuple):
@@ -57,24 +54,18 @@ class _Joins(NamedTuple):
 
 
 class Network:
-    def __init__(self, costs: Costs, needs: Needs) -> None:
-        instance, self._tick = costs.instance, (tick := costs.tick)
-        elements, links = list(instance.elements.values()), list(instance.links.values())
-        self.ids = list(instance.elements)
-        number = {name: index for index, name in enumerate(self.ids)}
-
-        start, end, rest, driving = (_column(elements, key) // tick for key in ("start", "end", "rest", "driving"))
-        can_start, can_end = _column(elements, "can_start") > 0, _column(elements, "can_end") > 0
-        source, target = _ints([number[k.source] for k in links]), _ints([number[k.target] for k in links])
-        link_rest, link_travel = (_column(links, key) // tick for key in ("rest", "travel_after"))
-        kind, gap = _ints([_KINDS[k.kind] for k in links]), start[target] - end[source]
-        change, inner = (kind == _KINDS["change"]).astype(np.int64), np.flatnonzero(kind != _KINDS["split"])
+    def __init__(self, columns: Columns, needs: Needs) -> None:
+        self.ids, self._tick, elements, links = columns.ids, columns.tick, columns.elements, columns.links
+        start, end, rest, driving = elements.start, elements.end, elements.rest, elements.driving
+        can_start, can_end = elements.can_start, elements.can_end
+        source, target, link_rest, link_travel = links.source, links.target, links.rest, links.travel_after
+        gap, change, inner = start[target] - end[source], links.is_change, np.flatnonzero(~links.is_split)
         self.rests_never_drive = bool((driving <= end - start - rest).all())
 
         def touched(ends: Ints) -> Mask:
-            return np.bincount(ends, minlength=len(elements)) > 0
+            return np.bincount(ends, minlength=len(self.ids)) > 0
 
-        choice = (link_rest > 0) | (change > 0) | ((gap > 0) & needs.whole_gaps)
+        choice = (link_rest > 0) | change | ((gap > 0) & needs.whole_gaps)
         sign_on = can_start & ~can_end & (rest == 0) & ~touched(target) & ~touched(source[choice])
         sign_off = can_end & ~can_start & (rest == 0) & ~touched(source) & ~touched(target[choice])
         kept = ~sign_on & ~sign_off
@@ -120,7 +111,8 @@ class Network:
         ]
         rows = np.concatenate([np.stack(np.broadcast_arrays(*group), axis=1) for group in groups])
         if needs.shortest_piece > 0:
-            rows = self._with_young_pieces(rows, np.append(change, 0)[rows[:, 4]] > 0, needs.shortest_piece // tick)
+            is_change = np.append(change, False)[rows[:, 4]]
+            rows = self._with_young_pieces(rows, is_change, needs.shortest_piece // self._tick)
         rows = rows[np.argsort(rows[:, 1], kind="stable")]
         self.head, self.worked, link = rows[:, 1], rows[:, 2:4], rows[:, 4]
 
@@ -128,11 +120,8 @@ class Network:
             return np.append(values, neutral).take(self.worked)
 
         def allowed(column: str) -> Ints:
-            masks = of_elements(_column(elements, column), ANYWHERE)
+            masks = of_elements(elements.of(column), ANYWHERE)
             return masks[:, 0] & masks[:, 1]
-
-        def units(items: Sequence[Element | Link]) -> Ints:
-            return _ints([costs.units(item.cost) if item.cost else 0 for item in items])
 
         self.arcs = np.empty((len(rows), at.ARC_WIDTH), np.int64)
         travel = np.append(link_travel, 0)[link]
@@ -144,22 +133,17 @@ class Network:
         self.length = self.clock[self.head] - self.clock[rows[:, 0]]
         self.gaps = np.where(link >= 0, np.append(gap, 0)[link], rows[:, 5])
         self.limits_pieces_before = bool((self.arcs[:, at.MAY_PRECEDE] != ANYWHERE).any())
-        self._link_cost = units(links)
-        self.cost = of_elements(units(elements), 0).sum(axis=1) + np.append(self._link_cost, 0)[link]
+        self._link_cost, self._admits_link = links.cost, links.admits
+        self.cost = of_elements(elements.cost, 0).sum(axis=1) + np.append(links.cost, 0)[link]
         self.nodes = np.zeros((len(self.clock) + 1, at.NODE_WIDTH), np.int64)
         self.nodes[:-1, at.CLOCK] = self.clock
         self.nodes[:, at.FIRST_ARC] = np.searchsorted(self.head, np.arange(len(self.nodes)))
         self.latest = int(self.clock.max(initial=0))
         self.horizon = int(np.ptp(self.clock)) if len(self.clock) else 0
 
-        def admitted(items: Sequence[Element | Link], duty_type: str) -> Ints:
-            return np.append(_ints([item.duty_types is None or item.admits(duty_type) for item in items]), 1)
-
         self._parts_before, self._parts_after = allowed("parts_before"), allowed("parts_after")
-        self._admits_link = {name: admitted(links, name) > 0 for name in instance.rules.duty_types}
         self._admitted = {
-            name: admitted(elements, name)[self.worked].all(axis=1) & self._admits_link[name][link]
-            for name in instance.rules.duty_types
+            name: admits[self.worked].all(axis=1) & links.admits[name][link] for name, admits in elements.admits.items()
         }
 
     def _with_young_pieces(self, rows: Ints, is_change: Mask, shortest: int) -> Ints:
@@ -180,7 +164,7 @@ class Network:
 
         changes, stays = rows[is_change], rows[~is_change]
         heads, first, inverse = np.unique(changes[:, 1], return_index=True, return_inverse=True)
-        copies = _ints(map(copy_for, heads.tolist(), changes[first, 6].tolist()))[inverse]
+        copies = ints(map(copy_for, heads.tolist(), changes[first, 6].tolist()))[inverse]
         stays = stays[np.argsort(stays[:, 0], kind="stable")]
         ways = []  # a stay arc, the copy that it leaves, and the one that it enters
         for arc, (tail, head) in enumerate(stays[:, :2].tolist()):
@@ -191,7 +175,7 @@ class Network:
                     ways.append((arc, own, 0))
         arcs, tail_copies, head_copies = np.array(ways, np.int64).reshape(-1, 3).T
 
-        counts = _ints(1 + len(young) for young in ages)
+        counts = ints(1 + len(young) for young in ages)
         number = np.concatenate([[0], np.cumsum(counts)])
         self.clock, self.exits = np.repeat(self.clock, counts), int(number[self.exits])
         stays = stays[arcs]
@@ -245,16 +229,8 @@ class Network:
 
     def gains(self, prices: Prices) -> Ints:
         """Each element's, and 0 for `NO_ELEMENT`."""
-        return _ints([*(prices.element_gain.get(name, 0) for name in self.ids), 0])
+        return ints([*(prices.element_gain.get(name, 0) for name in self.ids), 0])
 
     def along_arcs(self, of_elements: Ints) -> Ints:
         gains: Ints = of_elements[self.worked[:, 0]] + of_elements[self.worked[:, 1]]
         return gains
-
-
-def _column(items: Iterable[Element | Link], key: str) -> Ints:
-    return _ints(map(attrgetter(key), items))
-
-
-def _ints(values: Iterable[int]) -> Ints:
-    return np.fromiter(values, np.int64)

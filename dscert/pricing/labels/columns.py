@@ -1,0 +1,54 @@
+"""The elements and links of an instance as arrays, in ticks and units of cost. Every network is built from them."""
+
+from collections.abc import Iterable, Sequence
+from operator import attrgetter
+
+import numpy as np
+
+from dscert.model import Element, Link
+from dscert.pricing.costs import Costs
+from dscert.pricing.labels.layout import Ints, Mask
+
+_KINDS = {"stay": 0, "change": 1, "split": 2}
+
+
+class _Columns:
+    def __init__(self, items: Sequence[Element | Link], costs: Costs) -> None:
+        self._items = items
+        self.rest = self.of("rest") // costs.tick
+        self.cost = ints([costs.units(item.cost) if item.cost else 0 for item in items])
+        limited = [(number, item) for number, item in enumerate(items) if item.duty_types is not None]
+        self.admits: dict[str, Mask] = {}  # one longer than the items: what stands for none is always admitted
+        for name in costs.instance.rules.duty_types:
+            self.admits[name] = np.ones(len(items) + 1, np.bool_)
+            self.admits[name][[number for number, item in limited if not item.admits(name)]] = False
+
+    def of(self, key: str) -> Ints:
+        return ints(map(attrgetter(key), self._items))
+
+
+class LinkColumns(_Columns):
+    def __init__(self, costs: Costs) -> None:
+        super().__init__(links := list(costs.instance.links.values()), costs)
+        number = {name: index for index, name in enumerate(costs.instance.elements)}
+        self.source, self.target = ints([number[k.source] for k in links]), ints([number[k.target] for k in links])
+        self.travel_after = self.of("travel_after") // costs.tick
+        kind = ints([_KINDS[k.kind] for k in links])
+        self.is_change, self.is_split = kind == _KINDS["change"], kind == _KINDS["split"]
+
+
+class ElementColumns(_Columns):
+    def __init__(self, costs: Costs) -> None:
+        super().__init__(list(costs.instance.elements.values()), costs)
+        self.start, self.end, self.driving = (self.of(key) // costs.tick for key in ("start", "end", "driving"))
+        self.can_start, self.can_end = self.of("can_start") > 0, self.of("can_end") > 0
+
+
+class Columns:
+    def __init__(self, costs: Costs) -> None:
+        self.tick, self.ids = costs.tick, list(costs.instance.elements)
+        self.elements, self.links = ElementColumns(costs), LinkColumns(costs)
+
+
+def ints(values: Iterable[int]) -> Ints:
+    return np.fromiter(values, np.int64)

@@ -1,0 +1,75 @@
+from dataclasses import replace
+from fractions import Fraction
+from types import SimpleNamespace
+from unittest.mock import patch
+
+import pytest
+from hypothesis import assume, given
+
+from dscert import Options, certificate_json, certify, generate, solve, verify
+from dscert.master import tightening
+from dscert.master.generation import Generation
+from dscert.master.pool import Pool
+from dscert.master.pricer import Pricer
+from dscert.pricing.costs import Costs
+from dscert.pricing.labels import LabelEngine
+from dscert.runtime import stop
+from tests.support.masters import cheapest, trippers
+from tests.support.random_instances import enumerated_instance, random_duals, seeds
+
+LABELS = Options(engine="labels", prove="lp")
+
+
+@given(seeds)
+def test_lowered_duals_overprice_no_duty_and_stay_where_none_was_overpriced(seed):
+    instance, by_relaxation = enumerated_instance(seed)
+    costs, pool = cheapest(by_relaxation), Pool(instance)
+    assume(all(costs.values()))  # a margin is a share of the cost
+    given_ = pool.as_fractions(pool.as_floats(random_duals(seed, instance)), 10)
+    pricer = Pricer(Costs(instance), LabelEngine(Options(memory_limit=64, jobs=1)), 1)
+    generation = Generation(pool, pricer, pool.as_floats(given_), stop.Stop())
+    *_, (duals, priced) = generation.lowering_rounds(given_, stop.Stop())
+    assert priced.is_exact and not any(priced.floors.values())
+    assert all(duty.gain(instance, duals) <= cost for duty, cost in costs.items())
+    if all(duty.gain(instance, given_) < cost for duty, cost in costs.items()):
+        assert duals == given_
+
+
+def solved_in(monkeypatch, instance, limit):
+    """On a clock by which each round takes a second, and nothing else takes any time."""
+    now = [0]
+    clock = SimpleNamespace(monotonic=lambda: now[0], perf_counter=lambda: now[0])
+    monkeypatch.setattr(stop, "time", clock)
+    monkeypatch.setattr(tightening, "time", clock)
+    price = Pricer.price
+
+    def slow_price(*arguments):
+        priced = price(*arguments)
+        now[0] += 1
+        return priced
+
+    monkeypatch.setattr(Pricer, "price", slow_price)
+    return solve(instance, replace(LABELS, time_limit=limit))
+
+
+@pytest.fixture(scope="module")
+def depot():
+    instance = generate(150)
+    return instance, solve(instance, LABELS)
+
+
+def test_a_run_that_is_short_of_time_lowers_its_duals_and_proves_more_than_they_did(monkeypatch, depot):
+    instance, full = depot
+    with patch.object(Generation, "lowering_rounds", autospec=True, side_effect=Generation.lowering_rounds) as lowering:
+        lowered = solved_in(monkeypatch, instance, 11)
+    (_, duals, _), _ = lowering.call_args
+    assert (lowered.stopped_by, lowering.call_count) == ("time limit", 1)
+    assert certify(instance, trippers(instance, duals), LABELS).lower_bound < lowered.lower_bound <= full.lower_bound
+    assert lowered.lower_bound > Fraction(98, 100) * full.lower_bound
+    assert verify(instance, certificate_json(lowered)).verdict == "verified"
+
+
+def test_a_run_with_time_enough_is_the_same_as_with_no_limit(monkeypatch, depot):
+    instance, full = depot
+    limited = solved_in(monkeypatch, instance, 2 * len(full.rounds))
+    assert (limited.status, limited.duals, len(limited.rounds)) == ("complete", full.duals, len(full.rounds))
