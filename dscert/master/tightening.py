@@ -60,7 +60,7 @@ class Tightening:
 
         Branching may later raise it by `reach`. If the `share` of the time left will not do, duals are lowered.
         """
-        centre, stop, overtime = None, stop.share(share), stop.share(share + OVERTIME)
+        centre, whole, stop, overtime = None, stop, stop.share(share), stop.share(share + OVERTIME)
         if given is not None:
             duals: Duals = on_grid(self.pool.instance, given)
             prices = Prices(self.pricer.costs, duals)
@@ -74,7 +74,7 @@ class Tightening:
                 self.is_decided_early = True
                 return
         generation = Generation(self.pool, self.pricer, centre, stop)
-        for duals, priced in self._rounds(generation, overtime):
+        for duals, priced in self._rounds(generation, overtime, whole):
             self._record(duals, priced.prices, proven_by(priced), priced.found)
             self.after_round(len(self.rounds), duals)
             if generation.feasible_value is not None:
@@ -93,7 +93,7 @@ class Tightening:
         is_feasible = self.best.bound and largest(self.best.known.ratios.values()) == 1
         return self.most_hopeful if self.stopped_by and not is_feasible else self.best
 
-    def _rounds(self, generation: Generation, overtime: Stop) -> Iterator[tuple[Duals, Priced]]:
+    def _rounds(self, generation: Generation, overtime: Stop, whole: Stop) -> Iterator[tuple[Duals, Priced]]:
         """Those of the generation, and once, while there is just time for them, some that lower its duals."""
         rounds, latest, needed = generation.rounds(), None, 0.0
         for latest, priced in rounds:
@@ -105,8 +105,9 @@ class Tightening:
         else:
             if generation.is_optimal or not generation.stop.due:
                 return
-        if latest is not None:
-            yield from generation.lowering_rounds(latest, overtime)
+        if latest is not None:  # a first plan may have used up the overtime
+            longer = max(overtime, whole.share(0.5), key=lambda own: own.seconds_left or 0)
+            yield from generation.lowering_rounds(latest, longer)
         yield from rounds
 
     def _record(self, duals: Duals, prices: Prices, known: Known, found: list[Found]) -> None:

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import assume, given
 
 from dscert import Options, certificate_json, certify, generate, solve, verify
-from dscert.master import tightening
+from dscert.master import jobs, tightening
 from dscert.master.generation import Generation
 from dscert.master.pool import Pool
 from dscert.master.pricer import Pricer
@@ -35,7 +35,7 @@ def test_lowered_duals_overprice_no_duty_and_stay_where_none_was_overpriced(seed
         assert duals == given_
 
 
-def solved_in(monkeypatch, instance, limit):
+def solved_in(monkeypatch, instance, limit, integer=False):
     """On a clock by which each round takes a second, and nothing else takes any time."""
     now = [0]
     clock = SimpleNamespace(monotonic=lambda: now[0], perf_counter=lambda: now[0])
@@ -49,7 +49,7 @@ def solved_in(monkeypatch, instance, limit):
         return priced
 
     monkeypatch.setattr(Pricer, "price", slow_price)
-    return solve(instance, replace(LABELS, time_limit=limit))
+    return solve(instance, replace(LABELS, time_limit=limit), integer=integer)
 
 
 @pytest.fixture(scope="module")
@@ -67,6 +67,16 @@ def test_a_run_that_is_short_of_time_lowers_its_duals_and_proves_more_than_they_
     assert certify(instance, trippers(instance, duals), LABELS).lower_bound < lowered.lower_bound <= full.lower_bound
     assert lowered.lower_bound > Fraction(98, 100) * full.lower_bound
     assert verify(instance, certificate_json(lowered)).verdict == "verified"
+
+
+def test_a_first_plan_that_takes_the_time_of_tightening_still_leaves_a_useful_bound(monkeypatch, depot):
+    instance, full = depot
+    monkeypatch.setattr(jobs, "TIGHTENING_SHARE_BEFORE_DIVE", 0.06)
+    monkeypatch.setattr(tightening, "OVERTIME", 0)
+    monkeypatch.setattr(jobs, "find_plan", lambda *_: None)
+    found = solved_in(monkeypatch, instance, 100, integer=True)
+    assert found.solution.is_plan and found.delta == 0
+    assert Fraction(9, 10) * full.lower_bound < found.rcsp_lower_bound < full.lower_bound
 
 
 def test_a_run_with_time_enough_is_the_same_as_with_no_limit(monkeypatch, depot):
