@@ -23,7 +23,8 @@ from dscert.runtime.stop import Progress, Stop
 from dscert.runtime.workers import run_tasks
 
 LARGE_RATIO = Fraction(11, 10)
-LINKS_OF_A_SLOW_CERTIFICATE = 1_000_000  # hashing them takes thrice the time of setting out, which the search leaves
+LINKS_OF_A_SLOW_CERTIFICATE = 1_000_000
+WRITING_OVER_SETTING_OUT = 8  # hashing and writing take so many times as long, which the search then leaves
 NEGATIVE_NOTE = (
     "The value of the duals is negative, so they prove nothing. If the master was solved as a maximum, their signs are "
     "the wrong way round: --negate-duals turns them."
@@ -55,7 +56,8 @@ class Run:
         self.rest = without_fixed(instance, [duty.column.duty for duty in fixed])
         self.costs, self.labels = Costs(self.rest), LabelEngine(options)
         if self.stop.seconds_left is not None and len(instance.links) > LINKS_OF_A_SLOW_CERTIFICATE:
-            self.stop = Stop(self.stop.seconds_left - 3 * (time.perf_counter() - self.began), self.stop)
+            writing = WRITING_OVER_SETTING_OUT * (time.perf_counter() - self.began)
+            self.stop = Stop(self.stop.seconds_left - writing, self.stop)
 
     def certificate(
         self,

@@ -25,7 +25,7 @@ def solution_hash(solution: Solution) -> str:
 
 
 def _hash(content: object) -> str:
-    text = json.dumps(content, default=_plain, sort_keys=True, separators=(",", ":"))
+    text = json.dumps(content, default=_plain, sort_keys=True, separators=(",", ":"), check_circular=False)
     return hashlib.sha256(text.encode()).hexdigest()
 
 
