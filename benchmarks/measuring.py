@@ -7,7 +7,7 @@ import sys
 import time
 from typing import Any, NamedTuple
 
-NO_PLAN = 4
+UNFINISHED = 4
 
 
 class Measured(NamedTuple):
@@ -32,7 +32,7 @@ def measure(*arguments: object, **variables: str) -> Measured:
         assert process.stdout is not None
         output = process.stdout.read()
         _, status, usage = os.wait4(process.pid, 0)
-    if os.waitstatus_to_exitcode(status) not in (0, NO_PLAN):
+    if os.waitstatus_to_exitcode(status) not in ((0, UNFINISHED) if "--time-limit" in arguments else (0,)):
         sys.exit(f"{' '.join(command)} failed")
     return Measured(time.perf_counter() - began, usage.ru_maxrss >> (20 if sys.platform == "darwin" else 10), output)
 
