@@ -3,7 +3,6 @@
 import random
 from dataclasses import replace
 from fractions import Fraction
-from itertools import count
 
 import pytest
 from hypothesis import assume, given, settings
@@ -15,20 +14,9 @@ from dscert.model import Column, Duty, DutyType, Element, Instance, Limit, Link,
 from dscert.model.rules import PRICED_COUNTS, PRICED_TIMES
 from tests.support.masters import GAPPED, allows_no_duties, coverable, dearer_plan, exact_optimum, trippers, with_a_gap
 from tests.support.random_instances import random_duals, random_instance, seeds
+from tests.support.stops import Countdown
 
 HOUR = 3600
-
-
-class Countdown(Stop):
-    """Due once it has been asked so many times, which can be at any point of a run."""
-
-    def __init__(self, questions):
-        super().__init__()
-        self._left = count(questions, -1)
-
-    @property
-    def reason(self):
-        return "SIGINT" if next(self._left) <= 0 else None
 
 
 def awkward(instance, rng):

@@ -2,7 +2,7 @@ import json
 import subprocess
 import sys
 from fractions import Fraction
-from itertools import count, pairwise
+from itertools import pairwise
 from math import inf
 from unittest.mock import patch
 
@@ -16,10 +16,10 @@ from dscert.pricing.cpsat import CpSatEngine, expansion, sizes, solver
 from dscert.pricing.prices import Prices
 from dscert.pricing.relaxation import relaxations_of
 from dscert.runtime.effort import Effort
-from dscert.runtime.stop import Stop
 from tests.pricing.cpsat.helpers import LEVELS, beatable, enumerated, random_prices, solved, some_seeds
 from tests.support.random_instances import enumerated_delta
 from tests.support.shared import ROOT, SHARED, every_shared_case, needs_shared
+from tests.support.stops import Countdown
 
 
 def check_against_enumeration(seed, agreement=None, **options):
@@ -107,18 +107,6 @@ def test_each_level_keeps_the_duties_of_the_next_at_no_higher_cost(seed, agreeme
         assert all(looser[duty] <= cost for duty, cost in tighter.items())
 
 
-class StopAfter(Stop):
-    """Due once it has been asked so many times."""
-
-    def __init__(self, questions):
-        super().__init__()
-        self._left = count(questions, -1)
-
-    @property
-    def reason(self):
-        return None if next(self._left) > 0 else "test"
-
-
 @pytest.mark.parametrize("presolve", ["none", "bounds"])
 @pytest.mark.parametrize("seed", some_seeds(10))
 def test_a_stopped_search_claims_nothing_false(presolve, seed):
@@ -128,7 +116,7 @@ def test_a_stopped_search_claims_nothing_false(presolve, seed):
     for relaxation, _, costs in enumerated(prices, "exact"):
         for questions in (0, 2, 8, 30, 100):
             with little_room(25):
-                floor = engine.open(prices, relaxation, effort := Effort())(trial, StopAfter(questions)).floor
+                floor = engine.open(prices, relaxation, effort := Effort())(trial, Countdown(questions)).floor
             assert floor is not None or presolve == "none" or effort.arcs_before <= 6
             assert floor is None or all(floor <= prices.value(trial, *pair) for pair in costs.items())
 
