@@ -55,12 +55,13 @@ class Tightening:
         self.best = self.most_hopeful = Candidate({}, Known(ones, Fraction(0)), Fraction(0), Fraction(0))
         self._since = time.perf_counter()
 
-    def run(self, given: Duals | None, needed: Fraction | None, stop: Stop, share: float, reach: float = 0) -> None:
+    def run(self, given: Duals | None, needed: Fraction | None, whole: Stop, share: float, reach: float = 0) -> None:
         """Go on until the duals are optimal, or it is decided whether the bound reaches `needed`.
 
         Branching may later raise it by `reach`. If the `share` of the time left will not do, duals are lowered.
         """
-        centre, whole, stop, overtime = None, stop, stop.share(share), stop.share(share + OVERTIME)
+        stop, overtime = whole.share(share), whole.share(share + OVERTIME)
+        centre = None
         if given is not None:
             duals: Duals = on_grid(self.pool.instance, given)
             prices = Prices(self.pricer.costs, duals)

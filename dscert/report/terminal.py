@@ -91,14 +91,13 @@ class Terminal:
 
     def certificate(self, c: Certificate, paths: Paths, verbose: bool = False) -> None:
         """One screen, unless `verbose`."""
-        blocks = list(self._summary(c, verbose))
-        blocks.append(_Block(methodcaller("line", next_step(c, paths), "bold", wraps=False)))
-        if verbose:
-            blocks.insert(-1, _Block(methodcaller("_details", c)))
-        else:
-            blocks.insert(
-                -1, _Block(methodcaller("line", "--verbose has the rest, and --html draws the duties.", "dim"))
-            )
+        hint = methodcaller("line", "--verbose has the rest, and --html draws the duties.", "dim")
+        blocks = [
+            *self._summary(c, verbose),
+            _Block(methodcaller("_details", c) if verbose else hint),
+            _Block(methodcaller("line", next_step(c, paths), "bold", wraps=False)),
+        ]
+        if not verbose:
             heights = {block: self._height(block) for block in blocks}
             for block in sorted((own for own in reversed(blocks) if own.spare), key=lambda own: -own.spare):
                 if sum(heights[own] for own in blocks) > _SCREEN:

@@ -80,10 +80,8 @@ def gantt(
     clock = _clock(instance)
     times = (clock.first + number * clock.step for number in range(clock.steps))
     ticks = (tag("b", clock_text(time), style=f"left:{clock.share(time - clock.first)}") for time in times)
-    rows, used = (
-        [_row(title or "duty", "type", tag("div", ticks, class_="ticks"), figure_heading, "row axis")],
-        set[str](),
-    )
+    rows = [_row(title or "duty", "type", tag("div", ticks, class_="ticks"), figure_heading, "row axis")]
+    used = set[str]()
 
     def track(shapes: list[_Shape]) -> Html:
         used.update(shape.kind for shape in shapes)
