@@ -248,3 +248,8 @@ def test_pomona_is_tied_to_its_yard(tmp_path):
 def test_real_runs_are_legal_under_fitted_rules(name):
     result = dscert.import_tods([SHARED / "plans" / name / "tods.zip"], ImportSettings(rules="fit"))
     assert check(result.instance, result.solution).legal
+
+
+def test_one_number_at_two_depots_is_two_duties(tmp_path):
+    (tmp_path / "t.csv").write_text("Depot,Duty,From,Start,To,End\nNorth,1,X,6:00,X,10:00\nSouth,1,P,15:00,P,19:00\n")
+    assert len(import_duties(tmp_path / "t.csv").solution.columns) == 2

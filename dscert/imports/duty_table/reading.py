@@ -43,7 +43,7 @@ def import_duties(
     rows = read_rows(cells, settings.day_start, row_ledger, changes)
     renamed = {} if "type" in (columns or {}) or "kind" in cells else _type_as_kind(rows)
 
-    loads = Counter(service for service, _ in {row.run for row in rows})
+    loads = Counter(service for service, _, _ in {row.run for row in rows})
     day = choose_day(feed, loads, "duties", None, settings.services)
     for row in rows:
         if row.run[0] not in day.services:
@@ -87,7 +87,7 @@ class _Events:
         self._table, self._roles, self._ledger, self._keys = table, roles, ledger, count()
 
     def of(self, rows: list[Row]) -> Iterator[Event]:
-        by_run = defaultdict[tuple[str, str], list[Row]](list)
+        by_run = defaultdict[tuple[str, str, str], list[Row]](list)
         for row in rows:
             by_run[row.run].append(row)
         for own in by_run.values():
@@ -112,6 +112,7 @@ class _Events:
             start_column=table.title(columns[0]),
             service=row.run[0],
             run=row.run[1],
+            depot=row.run[2],
             sequence=0,
             start=start,
             end=end,

@@ -30,8 +30,8 @@ class Row:
     times: dict[str, int]
 
     @property
-    def run(self) -> tuple[str, str]:
-        return self.texts.get("service", ""), self.texts["duty"]
+    def run(self) -> tuple[str, str, str]:
+        return self.texts.get("service", ""), self.texts["duty"], self.texts.get("depot", "")
 
     @property
     def start(self) -> int:
@@ -101,7 +101,7 @@ def _filled_down(rows: list[Row]) -> Iterator[str]:
                 above = {}
         elif above and _has_work(row):
             filled += 1
-        above |= {name: row.texts[name] for name in ("duty", "service") if name in row.texts}
+        above |= {name: row.texts[name] for name in ("duty", "service", "depot") if name in row.texts}
         row.texts |= above
     if filled:
         yield f"Rows with no duty of their own ({filled}) belong to the duty above them."
@@ -130,21 +130,23 @@ def _spelt_alike(rows: list[Row]) -> Iterator[str]:
 def _unwrapped(rows: list[Row], day_start: int | None) -> list[str]:
     """The duties in which a time was moved to the next day."""
     moved: dict[str, None] = {}
-    by_run = defaultdict[tuple[str, str], list[Row]](list)
+    by_run = defaultdict[tuple[str, str, str], list[Row]](list)
     for row in rows:
         by_run[row.run].append(row)
         first = next(row.times[name] for name in _TIMES if name in row.times)
         for name, time in row.times.items():
             if time >= 0 and 0 <= time + DAY - first <= LONGEST_ROW:
                 row.times[name], moved[row.texts["duty"]] = time + DAY, None
-    for (_, duty), own in by_run.items():
+    for (_, duty, _), own in by_run.items():
         late = _past_midnight(own)
         if not late and day_start is not None and min(row.start for row in own) < day_start:
             late = own
         for row in late:
             row.move_to_next_day()
             moved[duty] = None
-    if long := [duty for (_, duty), own in by_run.items() if max(r.end for r in own) - min(r.start for r in own) > DAY]:
+    if long := [
+        duty for (_, duty, _), own in by_run.items() if max(r.end for r in own) - min(r.start for r in own) > DAY
+    ]:
         warn(
             "the duties %s last more than a day. If the table holds several days, give --column service", some_of(long)
         )

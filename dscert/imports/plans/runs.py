@@ -35,6 +35,7 @@ class Event:
     mid_trip: tuple[str, str] = ("", "")
     part: str = ""
     duty_type: str = ""
+    depot: str = ""
 
     @property
     def order(self) -> tuple[int, int, int]:
@@ -47,14 +48,15 @@ class Run:
     id: str
     work: list[Event]
     breaks: list[Event]
+    depot: str = ""
 
 
 def runs_of(events: Iterable[Event], ledger: Ledger) -> list[Run]:
-    by_run = defaultdict[tuple[str, str], list[Event]](list)
+    by_run = defaultdict[tuple[str, str, str], list[Event]](list)
     for event in events:
-        by_run[event.service, event.run].append(event)
+        by_run[event.service, event.depot, event.run].append(event)
     cut_short: list[str] = []
-    order = sorted(by_run, key=lambda key: (key[0], natural_order(key[1])))
+    order = sorted(by_run, key=lambda key: (key[0], key[1], natural_order(key[2])))
     runs = [_run(by_run[key], ledger, cut_short) for key in order]
     if cut_short:
         warn("events that overlap other work keep only the time that is free: %s", some_of(cut_short))
@@ -88,7 +90,7 @@ def _run(events: list[Event], ledger: Ledger, cut_short: list[str]) -> Run:
             cut_short += [f"{event.kind} in row {event.record.row}"] * (stretches != [event])
     for event in breaks:
         ledger.settle(event.key, "taken as breaks" if work else "left out, as their run has no work")
-    return Run(service, name, work, breaks)
+    return Run(service, name, work, breaks, events[0].depot)
 
 
 def _free_stretches(event: Event, busy: list[Event]) -> Iterator[Event]:
