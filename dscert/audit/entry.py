@@ -43,6 +43,7 @@ class Entry:
     seconds: float = 0.0
     warnings: tuple[str, ...] = ()
     html: Html | None = None
+    caveats: tuple[str, ...] = ()  # a few words each, to stand beside the outcome
 
 
 def exit_status_of(entries: Iterable[Entry]) -> int:

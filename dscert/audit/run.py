@@ -100,7 +100,7 @@ class Audit:
 
     def _certified(self, name: str, c: Certificate, report: CheckReport) -> Entry:
         sentences = [wording.max_gap_sentence(c), wording.verdict(c), wording.stopped_sentence(c)]
-        sentences += wording.waiver_sentences(c.waivers)
+        sentences += [*wording.waiver_sentences(c.waivers), *c.link_warnings]
         return Entry(
             name,
             _OUTCOMES[c.within_max_gap],
@@ -109,6 +109,7 @@ class Audit:
             figures=Figures(c.rmlp_value, c.lower_bound, c.gap, c.delta),
             certificate_file=certificate_file(name),
             html=certificate_body(replace(c, known_report=report)) if self.wants_html else None,
+            caveats=("links in doubt",) if c.link_warnings else (),
         )
 
     def _failed(self, name: str, reply: Reply) -> Entry:

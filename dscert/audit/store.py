@@ -29,6 +29,7 @@ def reusable(path: Path, job: Job) -> Certificate | None:
         is_same_job = (
             stored.version == __version__
             and stored.solution_hash == solution_hash(job.solution)
+            and stored.certificate.link_warnings == job.instance.link_warnings
             and replace(stored.certificate.options, jobs=job.options.jobs) == job.options
         )
         if is_same_job and not false_figures(stored):

@@ -43,7 +43,8 @@ def summary_table(entries: Sequence[Entry]) -> Table:
         if f := entry.figures:
             delta = delta_text(f.delta, entry.status == "complete")
             amounts = [money(f.rmlp_value), bound_text(f.lower_bound), percent(f.gap), delta]
-        outcome = entry.outcome + " (stopped)" * (entry.status == "stopped")
+        remarks = ["stopped", *entry.caveats] if entry.status == "stopped" else entry.caveats
+        outcome = f"{entry.outcome} ({', '.join(remarks)})" if remarks else entry.outcome
         return [entry.name, outcome, *amounts, "reused" if entry.reused else f"{entry.seconds:.1f}"]
 
     headings = [Heading("instance"), Heading("outcome"), Heading("cost", True, True), Heading("bound", True, True)]
@@ -62,6 +63,7 @@ def _record(entry: Entry) -> Json:
         "seconds": round(entry.seconds, 3),
         "certificate": entry.certificate_file,
         "messages": list(entry.messages),
+        "caveats": list(entry.caveats),
         "warnings": list(entry.warnings),
     }
 
@@ -71,10 +73,10 @@ def as_json(entries: Sequence[Entry]) -> str:
 
 
 def as_csv(entries: Sequence[Entry]) -> str:
-    rows = [[*_CSV_COLUMNS, "message"]]
+    rows = [[*_CSV_COLUMNS, "message", "caveats"]]
     for entry in entries:
         record = _record(entry) | {"reused": "yes" if entry.reused else "no"}
-        cells = [*(record[column] for column in _CSV_COLUMNS), entry.messages[0]]
+        cells = [*(record[column] for column in _CSV_COLUMNS), entry.messages[0], "; ".join(entry.caveats)]
         rows.append(
             [spreadsheet_safe(printable(c)) if isinstance(c, str) else "" if c is None else str(c) for c in cells]
         )
@@ -132,7 +134,7 @@ def as_html(entries: Sequence[Entry]) -> str:
 
 def _mood(entry: Entry) -> str:
     if entry.outcome == "ok":
-        return "unsure" if entry.status == "stopped" else "good"
+        return "unsure" if entry.status == "stopped" or entry.caveats else "good"
     return "unsure" if entry.outcome in ("undecided", "interrupted") else "bad"
 
 

@@ -103,6 +103,7 @@ class Run:
             notes=tuple(self._notes(prices, proof, known is not None)),
             seconds=time.perf_counter() - self.began,
             waivers=report.waivers,
+            link_warnings=self.instance.link_warnings,
             known_report=report,
             reduced_cost_proved_by=proof.reduced_cost_proved_by,
         )
@@ -118,6 +119,7 @@ class Run:
         return list(found)
 
     def _notes(self, prices: Prices, proof: Proof, tightened: bool) -> Iterable[str]:
+        yield from self.instance.link_warnings
         if self.instance.rules.fitted:
             yield FITTED_NOTE
         is_large = proof.ratio_at_least is None or proof.ratio_at_least > LARGE_RATIO

@@ -156,6 +156,7 @@ class Certificate:
     cost_grid: Fraction | None = None
     leaves: tuple[Leaf, ...] = ()  # between them they hold every plan
     improvement: Improvement | None = None
+    link_warnings: tuple[str, ...] = ()  # those of the instance's files when it was made
     known_report: CheckReport | None = field(default=None, compare=False, repr=False)  # saves checking again
 
     @cached_property

@@ -73,6 +73,7 @@ def parse_certificate(text: str, instance: Instance, file: str = "certificate") 
         cost_grid=top.optional_figure("cost_grid") if "cost_grid" in top else None,
         leaves=tuple(map(parse_leaf, top.children("leaves"))) if "leaves" in top else (),
         improvement=_improvement(top.optional_child("improvement")) if "improvement" in top else None,
+        link_warnings=top.texts("link_warnings") if "link_warnings" in top else (),
     )
     return StoredCertificate(
         certificate,

@@ -31,6 +31,7 @@ def _document(c: Certificate) -> Json:
         "stopped_by": c.stopped_by,
         "is_plan": c.solution.is_plan,
         "fitted_rules": c.instance.rules.fitted,
+        "link_warnings": list(c.link_warnings),
         "waived": waivers_json(c.waivers),
         **figures(rmlp_value=c.rmlp_value, lower_bound=c.lower_bound, gap=c.gap),
         "within_max_gap": c.within_max_gap,

@@ -16,6 +16,7 @@ from dscert.files import ceilings
 from dscert.files.collector import collector_paused
 from dscert.files.derived_links import derive_links
 from dscert.files.link_rules import LinkRules
+from dscert.files.link_tables import without_link_rules
 from dscert.files.places import USUAL_PLACE, with_supplements
 from dscert.files.rules import RulesFile
 from dscert.model import Element, Instance, Link, Rules
@@ -57,7 +58,8 @@ def generate(
 
 
 def generated_rules(tasks: int, seed: int, rules: str | Path) -> RulesFile:
-    return load_rules(rules, f"town-{tasks}-seed-{seed}")
+    """The links go by their density, and so do not follow from a [links] table."""
+    return without_link_rules(load_rules(rules, f"town-{tasks}-seed-{seed}"))
 
 
 def _timetable(rng: random.Random, relief_points: int, tasks: int) -> Iterator[Element]:

@@ -3,9 +3,10 @@
 import time
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from functools import cache
-from typing import NamedTuple
+from operator import attrgetter
+from typing import Literal, NamedTuple
 
 from dscert.errors import InputError, OutOfTimeError, Problem
 from dscert.files import ceilings
@@ -53,15 +54,16 @@ def derive_links(
     stays = [rules.stay(*pair, None) for pair in along_blocks(tasks)] if stays is None else stays
     links = [*stays, *_to_supplements(ordered)]
     warn_of_slips(ordered, links, rules)
-    pairs, changes = {(link.source, link.target) for link in links}, _Changes(tasks, rules, estimate)
+    pairs, changes = {(link.source, link.target) for link in links}, Changes(tasks, rules, estimate)
     total = 0
     for fan in changes.fans():
         _require_room(total := total + fan.beyond - fan.first)
     warn_of_dead_ends(tasks, rules, changes.within_reach)
     began, done, next_look = time.monotonic(), 0, _LINKS_BETWEEN_LOOKS
-    for source, travel, targets, first, beyond, link in changes.fans():
-        links += [link(source, t, travel) for t in targets[first:beyond] if (source.id, t.id) not in pairs]
-        if stop and (done := done + beyond - first) >= next_look:
+    for fan in changes.fans():
+        source, link = fan.source, rules.change if fan.kind == "change" else rules.split
+        links += [link(source, target, fan.travel) for target in fan.targets if (source.id, target.id) not in pairs]
+        if stop and (done := done + fan.beyond - fan.first) >= next_look:
             next_look += _LINKS_BETWEEN_LOOKS
             _require_time((time.monotonic() - began) / done * ((1 + _WORK_TO_COME) * total - done), total, stop)
     _require_room(len(links))
@@ -128,22 +130,32 @@ def _to_supplements(elements: Sequence[Element]) -> Iterator[Link]:
                 yield from (Link(task.id, off, "stay", 0) for off in sign_offs.get((task.block, place, task.end), ()))
 
 
-class _Fan(NamedTuple):
-    """The changes or splits from one task to a slice of the `targets`, which all leave from one place."""
+class Fan(NamedTuple):
+    """The changes or splits from one task to a slice of the `departures`, which all leave from one place."""
 
     source: Element
     travel: int
-    targets: list[Element]
+    departures: list[Element]
     first: int
     beyond: int
-    link: Callable[[Element, Element, int], Link]
+    kind: Literal["change", "split"]
+
+    @property
+    def targets(self) -> list[Element]:
+        return self.departures[self.first : self.beyond]
+
+    def targets_after(self, clock: int) -> list[Element]:
+        first = bisect_right(self.departures, clock, self.first, self.beyond, key=attrgetter("start"))
+        return self.departures[first : self.beyond]
 
 
-class _Changes:
+class Changes:
+    """The changes and splits that the rules offer among the tasks."""
+
     def __init__(self, tasks: Sequence[Element], rules: LinkRules, estimate: Travel | None) -> None:
-        self._tasks, self._rules, self._estimate = tasks, rules, estimate
+        self._tasks, self._rules, self._estimate = sorted(tasks, key=time_order), rules, estimate
         self._departures = defaultdict[str, list[Element]](list)
-        for task in tasks:
+        for task in self._tasks:
             if rules.place(task.origin).change:
                 self._departures[task.origin].append(task)
         self._starts = {place: [task.start for task in own] for place, own in self._departures.items()}
@@ -161,20 +173,27 @@ class _Changes:
         is_open = self._estimate or rules.default_travel is not None
         candidates = starts if is_open else sorted({place, *self._listed[place]})
         times = ((other, rules.travel_time(place, other, self._estimate)) for other in candidates if other in starts)
-        longest = ceilings.SECONDS if rules.longest_split else rules.max_wait
-        return [(other, seconds) for other, seconds in times if seconds is not None and seconds <= longest]
+        return [
+            (other, seconds)
+            for other, seconds in times
+            if seconds is not None and (rules.longest_split or seconds <= rules.longest_gap(place, other, seconds))
+        ]
 
-    def fans(self) -> Iterator[_Fan]:
-        rules = self._rules
+    def fans(self) -> Iterator[Fan]:
         for task in self._tasks:
-            for place, travel in self.within_reach(task.destination):
-                starts, targets = self._starts[place], self._departures[place]
-                first = bisect_left(starts, task.end + travel + rules.min_change)
-                if task.start == task.end:
-                    first = bisect_right(targets, time_order(task), first, key=time_order)
-                if first < (beyond := bisect_right(starts, task.end + rules.max_wait)):
-                    yield _Fan(task, travel, targets, first, beyond, rules.change)
-                if rules.longest_split:
-                    first, beyond = max(first, beyond), bisect_right(starts, task.end + travel + rules.longest_split)
-                    if first < beyond:
-                        yield _Fan(task, travel, targets, first, beyond, rules.split)
+            yield from self.fans_from(task)
+
+    def fans_from(self, task: Element) -> Iterator[Fan]:
+        rules = self._rules
+        for place, travel in self.within_reach(task.destination):
+            starts, departures = self._starts[place], self._departures[place]
+            first = bisect_left(starts, task.end + travel + rules.min_change)
+            if task.start == task.end:
+                first = bisect_right(departures, time_order(task), first, key=time_order)
+            beyond = bisect_right(starts, task.end + rules.longest_gap(task.destination, place, travel))
+            if first < beyond:
+                yield Fan(task, travel, departures, first, beyond, "change")
+            if rules.longest_split:
+                first, beyond = max(first, beyond), bisect_right(starts, task.end + travel + rules.longest_split)
+                if first < beyond:
+                    yield Fan(task, travel, departures, first, beyond, "split")

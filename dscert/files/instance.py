@@ -1,5 +1,7 @@
 """An instance from its folder."""
 
+from collections.abc import Iterator
+from dataclasses import replace
 from graphlib import CycleError
 from pathlib import Path
 from typing import NamedTuple
@@ -10,10 +12,12 @@ from dscert.files.derived_links import derive_network
 from dscert.files.elements import ELEMENTS, parse_elements
 from dscert.files.folders import held, list_folder
 from dscert.files.links import LINKS, parse_links
-from dscert.files.places import warn_of_idle_places
-from dscert.files.problems import Problems, shown, some_of
+from dscert.files.places import usual_signing
+from dscert.files.problems import Problems, shown, some_of, warn
 from dscert.files.rules import RulesFile, read_rules
+from dscert.files.stale_links import StoredLinks
 from dscert.files.table import find_table, read_table, require_table
+from dscert.files.wait_hole import wait_hole_warnings
 from dscert.model import Element, Instance, Link
 from dscert.runtime.stop import Stop
 
@@ -32,9 +36,22 @@ def read_instance(folder: str | Path, *, stop: Stop | None = None) -> Instance:
     """Raises `InputError` with the problems of all three files, and `OutOfTimeError` if `stop` leaves too little."""
     files = read_instance_files(Path(folder))
     instance = instance_of(files, stop)
-    if files.links is not None and (link_rules := files.rules_file.links) and link_rules.places:
-        warn_of_idle_places(instance, link_rules.places)
-    return instance
+    warnings = tuple(_link_warnings(Path(folder), files, instance))
+    for warning in warnings:
+        warn("%s", warning)
+    return replace(instance, link_warnings=warnings)
+
+
+def _link_warnings(folder: Path, files: InstanceFiles, instance: Instance) -> Iterator[str]:
+    if files.rules_file.links is None:
+        return
+    link_rules = replace(files.rules_file.links, anywhere=usual_signing(files.elements))
+    if files.links is not None:
+        stored = StoredLinks(folder, instance, link_rules)
+        yield from stored.warnings()
+        link_rules = stored.rules
+    tasks = [element for element in instance.elements.values() if element.kind == "task"]
+    yield from wait_hole_warnings(tasks, instance.links, instance.rules, link_rules)
 
 
 def read_instance_files(folder: Path, rules_file: RulesFile | None = None) -> InstanceFiles:
@@ -74,7 +91,7 @@ def instance_of(files: InstanceFiles, stop: Stop | None = None) -> Instance:
     elements, links, (rules, link_rules, _), links_path = files
     if links is None:
         assert link_rules
-        elements, links = derive_network(elements, link_rules, stop)
+        elements, links = derive_network(elements, replace(link_rules, anywhere=usual_signing(elements)), stop)
         if taken := [element.id for element in elements if element.id in rules.base_constraints]:
             raise InputError(Problem("rules.toml", f"{shown(taken[0])} also names a supplement", "Rename it"))
     try:

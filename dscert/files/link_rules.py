@@ -11,6 +11,8 @@ from dscert.model import DutyType, Element, Link
 Travel = Callable[[str, str], int | None]
 """Seconds from one place to another; None where it is not known."""
 
+_MINUTE = 60
+
 
 @dataclass(frozen=True)
 class LinkRules:
@@ -23,6 +25,7 @@ class LinkRules:
     travel: Mapping[tuple[str, str], int] = field(default_factory=dict)
     travel_after_break: bool = False
     travel_in_blocks: bool = False
+    wait_as_part_gap: bool = False  # max_wait limits the whole minutes that part_gap would count
     places: Mapping[str, Place] | None = None  # None: every place is `anywhere`
     anywhere: Place = OPEN
     longest_split: int = 0  # the longest rest that a type with linked parts allows between them
@@ -47,6 +50,22 @@ class LinkRules:
             return seconds if seconds <= self.max_travel else None
         return self.default_travel
 
+    def outside_part_gap(self, origin: str, destination: str, travel: int) -> int:
+        """The seconds between two tasks that a split there would not count in its gap."""
+        if self.longest_split:
+            return travel
+        return (self.place(origin).sign_off or 0) + (self.place(destination).sign_on or 0)
+
+    def longest_gap(self, origin: str, destination: str, travel: int) -> int:
+        """Between the two tasks of a change."""
+        if not self.wait_as_part_gap:
+            return self.max_wait
+        last_second = self.max_wait // _MINUTE * _MINUTE + _MINUTE - 1
+        return last_second + self.outside_part_gap(origin, destination, travel)
+
+    def travel_after(self, travel: int, rest: int) -> int:
+        return travel if self.travel_after_break and rest else 0
+
     def stay(self, source: Element, target: Element, estimate: Travel | None) -> Link:
         """Running empty to the next task is work."""
         gap, way, travel = target.start - source.end, (source.destination, target.origin), None
@@ -57,9 +76,7 @@ class LinkRules:
 
     def change(self, source: Element, target: Element, travel: int) -> Link:
         rest = target.start - source.end - travel
-        return Link(
-            source.id, target.id, "change", rest, travel_after=travel if self.travel_after_break and rest else 0
-        )
+        return Link(source.id, target.id, "change", rest, travel_after=self.travel_after(travel, rest))
 
     def split(self, source: Element, target: Element, travel: int) -> Link:
         return replace(self.change(source, target, travel), kind="split")

@@ -1,10 +1,9 @@
 """Where a driver may begin, end and change, and the sign-ons and sign-offs that follow from that."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, replace
 
-from dscert.files.problems import some_of, warn
-from dscert.model import Element, Instance, Link
+from dscert.model import Element, Link
 from dscert.model.instance import SIGN_OFF, SIGN_ON
 
 
@@ -52,22 +51,12 @@ def _supplement(task: Element, suffix: str, start: int, end: int, place: str) ->
     )
 
 
-def warn_of_idle_places(instance: Instance, places: Mapping[str, Place]) -> None:
-    """Beside a links.csv the table changes nothing, so an edit that opens a place would be lost."""
+def usual_signing(elements: Collection[Element]) -> Place:
+    """Where no [places] table says how long it takes, the supplements that are named after their tasks do."""
+    tasks = {element.id for element in elements if element.kind == "task"}
 
-    def is_offered(task: Element, is_direct: bool, suffix: str, seconds: int | None) -> bool:
-        supplement = instance.elements.get(task.id + suffix)
-        return seconds is None or is_direct or bool(supplement and supplement.end - supplement.start <= seconds)
+    def longest(suffix: str) -> int:
+        named = (e for e in elements if e.kind == "supplement" and e.id.removesuffix(suffix) in tasks)
+        return max((supplement.end - supplement.start for supplement in named), default=0)
 
-    idle: dict[str, None] = {}
-    for task in (element for element in instance.elements.values() if element.kind == "task"):
-        if not is_offered(task, task.can_start, SIGN_ON, places.get(task.origin, CLOSED).sign_on):
-            idle[task.origin] = None
-        if not is_offered(task, task.can_end, SIGN_OFF, places.get(task.destination, CLOSED).sign_off):
-            idle[task.destination] = None
-    if idle:
-        warn(
-            "[places] allows sign-ons or sign-offs that elements.csv lacks, at %s. The bound leaves them out; "
-            "import again with these rules to have them",
-            some_of(idle),
-        )
+    return Place(longest(SIGN_ON), longest(SIGN_OFF))

@@ -23,7 +23,7 @@ DUTY_LIMITS = (*PRICED_COUNTS, *PRICED_TIMES, "piece_duration", "part_gap", *CLO
 _STRETCH_LIMITS = ("continuous_work", "continuous_driving")
 BREAK_LIMITS = ("part_work", "work_before", "work_between", "work_after", *_STRETCH_LIMITS)
 LINK_TIMES = ("max_wait", "min_change", "default_travel", "max_travel")
-LINK_SWITCHES = ("travel_after_break", "travel_in_blocks")
+LINK_SWITCHES = ("travel_after_break", "travel_in_blocks", "wait_as_part_gap")
 _TABLES = ("duty_types", "break_rules", *duty_rules.TABLES, "base_constraints", "links", "places")
 _KEYS_OF_KIND: dict[Literal["none", "optional", "block", "quotient"], tuple[str, ...]] = {
     "none": (),

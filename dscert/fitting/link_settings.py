@@ -48,7 +48,7 @@ def fitted_links(rules: LinkRules, practice: Practice, estimate: Travel | None) 
     if not all(map(learnt.get, unknown)):  # a way that is left out would raise the bound
         rules = replace(rules, default_travel=0)
         comments["links", "default_travel"] = "where the plan shows no travel time, none is assumed"
-    rules = replace(rules, max_wait=waits.max, min_change=margins.min, max_travel=travels.max)
+    rules = replace(rules, max_wait=waits.max, wait_as_part_gap=False, min_change=margins.min, max_travel=travels.max)
     differing = {way for way, seconds in learnt.items() if seconds != rules.travel_time(*way, estimate)}
     listed = {way: seconds for way, seconds in learnt.items() if way in differing or way[::-1] in differing}
     is_after = _travels_after_break(practice) if travels.max else rules.travel_after_break

@@ -91,7 +91,7 @@ def warn_of_contradictions(practice: Practice, rules: LinkRules, estimate: Trave
     longest = duration_text(max((change.gap for change in changes), default=0))
     faults = {
         f"wait longer than max_wait, {duration_text(rules.max_wait)}, and up to {longest}": [
-            change for change in changes if change.gap > rules.max_wait
+            change for change in changes if change.gap > rules.longest_gap(*change.way, travel[change.way] or 0)
         ],
         f"leave less than the travel time and min_change, {duration_text(rules.min_change)}": [
             change for change, seconds in usable if change.gap < seconds + rules.min_change

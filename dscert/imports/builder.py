@@ -10,9 +10,13 @@ from dscert.files import ceilings
 from dscert.files.derived_links import along_blocks, derive_links
 from dscert.files.link_rules import LinkRules
 from dscert.files.link_slips import warn_of_impossible_stays, warn_of_wrapped_blocks
+from dscert.files.link_tables import with_link_rules
 from dscert.files.places import Place, with_supplements
 from dscert.files.problems import some_of, warn
 from dscert.files.rules import RulesFile
+from dscert.files.rules_writing import seconds_text
+from dscert.files.stale_links import ESTIMATED_UP_TO
+from dscert.files.wait_hole import wait_hole_warnings
 from dscert.files.words import NOT_IN_AN_ID
 from dscert.imports.feeds.feed import Feed
 from dscert.imports.feeds.places import Places
@@ -61,6 +65,7 @@ class Builder:
         self._relief_places = self.places.named(settings.relief_stops)
         places = None if settings.anywhere or stated.places is None else self.places.by_id(stated.places)
         self.link_rules = self.overridden(replace(stated, places=places))
+        self.rules_file = with_link_rules(self.rules_file, self.link_rules)
         self._relief_places.update(places or ())
         self.names = Names(self.rules_file.rules.base_constraints)
         same_vehicle = (record for record in feed.records("transfers") if record["transfer_type"] in _SAME_VEHICLE)
@@ -79,6 +84,8 @@ class Builder:
 
         given = {key: getattr(settings, key) for key in ("max_wait", "min_change", "max_travel")}
         rules = replace(rules, anywhere=timed(rules.anywhere), **{k: v for k, v in given.items() if v is not None})
+        if settings.max_wait is not None:
+            rules = replace(rules, wait_as_part_gap=False)
         if rules.places is None:
             return rules
         places = dict.fromkeys(sorted(self.places.named(settings.relief_stops)), Place()) | dict(rules.places)
@@ -86,7 +93,9 @@ class Builder:
 
     def with_blocks(self, trips: list[Trip]) -> list[Trip]:
         if self.settings.guess_blocks:
-            return with_guessed_blocks(trips, self.places.of, self.link_rules.max_wait)
+            # A wait that reaches up to a split is a driver's meal, and too long for a vehicle's layover.
+            layover = LinkRules.max_wait if self.link_rules.wait_as_part_gap else self.link_rules.max_wait
+            return with_guessed_blocks(trips, self.places.of, layover)
         if loose := [trip.name for trip in trips if not (trip.block or trip.id in self.in_seat)]:
             warn("no driver can stay on after the trips %s, which have no block. Try --guess-blocks", some_of(loose, 3))
         return trips
@@ -134,7 +143,13 @@ class Builder:
     def network(self, tasks: list[Element], stays: list[Link], rules: LinkRules) -> tuple[dict[str, Element], Links]:
         elements, own_links = with_supplements(tasks, rules.place)
         derived = derive_links(tasks, rules, self.places.estimate, stays)
-        return {e.id: e for e in elements}, {(link.source, link.target): link for link in (*own_links, *derived)}
+        links = {(link.source, link.target): link for link in (*own_links, *derived)}
+        for warning in wait_hole_warnings(tasks, links, self.rules_file.rules, rules, self.places.estimate):
+            warn("%s", warning)
+        for task in tasks:
+            if any(self.places.estimate(place, place) is not None for place in (task.origin, task.destination)):
+                self.notes[task.id][ESTIMATED_UP_TO] = seconds_text(rules.max_travel)
+        return {element.id: element for element in elements}, links
 
     def stays(self, tasks: list[Element]) -> list[Link]:
         """Where transfers.txt says that a vehicle goes on as another trip, that wins over the block."""

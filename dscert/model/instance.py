@@ -2,7 +2,7 @@
 
 import heapq
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 from graphlib import TopologicalSorter
@@ -90,6 +90,7 @@ class Instance:
     elements: Mapping[str, Element]
     links: Mapping[tuple[str, str], Link]
     rules: Rules
+    link_warnings: tuple[str, ...] = field(default=(), compare=False)  # for whoever reads a bound; in no hash
 
     @classmethod
     def build(cls, elements: Iterable[Element], links: Iterable[Link], rules: Rules) -> Self:

@@ -123,7 +123,9 @@ class Terminal:
         yield lines(wording.max_gap_sentence(c), style={True: "green", False: "red", None: "yellow"}[c.within_max_gap])
         waivers = (wording.waiver_sentences if verbose else wording.waivers_in_short)(c.waivers)
         yield lines(wording.stopped_sentence(c), *waivers, style="yellow")
-        yield from (lines(f"Note: {note}", spare=number > 0) for number, note in enumerate(c.notes))
+        yield lines(*c.link_warnings, style="yellow")
+        notes = [note for note in c.notes if note not in c.link_warnings]
+        yield from (lines(f"Note: {note}", spare=number > 0) for number, note in enumerate(notes))
         figures = tables.key_figures(c)
         name_width, value_width = (max(len(figure[side]) for figure in figures) for side in (0, 1))
         yield _Block(methodcaller("line"), 4)
@@ -161,7 +163,7 @@ class Terminal:
             self.line(wording.NEXT_STEPS, "dim")
 
     def fitted(self, instance: Instance, solution: Solution, report: CheckReport, file: str | None) -> None:
-        self.lines([file and f"Wrote the rules to {file}. They count as the instance's rules.toml."])
+        self.lines([file and f"Wrote the rules to {file}."])
         verdict = f"Under the fitted rules: {wording.check_verdict(solution, report)}"
         self.line(verdict, "bold green" if report.legal else "bold red")
         self.lines(f"  {line}" for line in broken_rules(instance, report))
@@ -174,5 +176,7 @@ class Terminal:
         if (hidden := len(verification.reasons) - _MOST_REASONS) > 0:
             self.line(f"  ... and {hidden} more")
         if verification.verdict == "verified":
-            self.lines(wording.waiver_sentences(verification.certificate.waivers), "yellow")
+            certificate = verification.certificate
+            self.lines(wording.waiver_sentences(certificate.waivers), "yellow")
+            self.lines(dict.fromkeys((*certificate.instance.link_warnings, *certificate.link_warnings)), "yellow")
         self.lines(wording.verification_sentences(verification))

@@ -99,7 +99,7 @@ def test_places_beside_a_links_file_are_warned_of(tmp_path, caplog):
     """They cannot add the sign-ons that they allow."""
     files = {"elements.csv": "id,start,end,from,can_start\na,6:00,7:00,North,no\n", "links.csv": "from,to,kind\n"}
     read_instance(write(tmp_path, files | {"rules.toml": RULES + PLACES}))
-    assert "elements.csv lacks, at North" in caplog.text
+    assert "elements.csv lacks sign-ons or sign-offs at North" in caplog.text
 
 
 def test_links_are_counted_before_any_is_made(monkeypatch):

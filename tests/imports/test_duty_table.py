@@ -153,7 +153,7 @@ def test_saved_forms(tmp_path):
 
 def test_given_rules_gain_the_places(tmp_path, caplog):
     """Their comments stay, what was learnt is added, and the plan's contradictions are named."""
-    result = imported(tmp_path, BILL, ImportSettings(rules="gb-domestic"))
+    result = imported(tmp_path, BILL, ImportSettings(rules="gb-domestic", max_wait=3600))
     assert result.rules_toml.startswith("# Great Britain") and "travel_after_break = true" in result.rules_toml
     assert "Quay = { sign_on = 23, sign_off = 20, change = true }" in result.rules_toml
     assert "1 of the plan's 2 changes of vehicle wait longer than max_wait" in caplog.text

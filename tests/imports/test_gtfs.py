@@ -160,6 +160,7 @@ def test_any_bytes(tmp_path, data):
 @pytest.mark.parametrize("name", ["mvgo", "kart", "gltc", "lanta", "cherriots", "hart"])
 def test_real_feeds(name):
     """Each feed gives as many tasks as its reference timetable has, and as many links within 2%."""
-    instance, reference = import_gtfs(SHARED / "gtfs" / f"{name}.zip").instance, SHARED / "timetables" / name
+    instance = import_gtfs(SHARED / "gtfs" / f"{name}.zip", ImportSettings(max_wait=3600)).instance
+    reference = SHARED / "timetables" / name
     assert len(tasks_of(instance)) == (reference / "elements.csv").read_text().count(",task,")
     assert len(instance.links) == pytest.approx((reference / "links.csv").read_text().count("\n"), rel=0.02)
