@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from dscert.files import write_instance as write_instance
     from dscert.files import write_solution as write_solution
     from dscert.fitting.folder import fit as fit
+    from dscert.imports.again import import_again as import_again
     from dscert.imports.benchmarks.bdsp import import_bdsp as import_bdsp
     from dscert.imports.benchmarks.orlib import import_orlib as import_orlib
     from dscert.imports.duty_table import import_duties as import_duties
@@ -60,6 +61,7 @@ _HOMES = {
     ),
     "files": ("read_instance", "read_solution", "write_instance", "write_solution"),
     "fitting.folder": ("fit",),
+    "imports.again": ("import_again",),
     "imports.benchmarks.bdsp": ("import_bdsp",),
     "imports.duty_table": ("import_duties",),
     "examples.timetable": ("generate",),

@@ -6,6 +6,7 @@ import click
 
 from dscert.cli.outputs import STANDARD_OUTPUT, check_outputs, instance_files, solution_files, write_outputs
 from dscert.cli.settings import FOLDER, OUTPUT_FILE, costs_flag, waive_flag
+from dscert.cli.streams import say
 from dscert.errors import IllegalSolutionError
 
 
@@ -36,4 +37,7 @@ def fit(
     write_outputs({output: fitted.rules_toml})
     terminal = Terminal(stderr=output == STANDARD_OUTPUT)
     terminal.fitted(fitted.instance, fitted.solution, fitted.report, None if output == STANDARD_OUTPUT else str(output))
+    in_force = folder / "rules.toml"
+    if output != STANDARD_OUTPUT and output.resolve() != in_force.resolve():
+        say(f"They count only once they stand in {in_force}.")
     return 0 if fitted.report.legal else IllegalSolutionError.exit_status

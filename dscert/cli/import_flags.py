@@ -14,7 +14,7 @@ from dscert.cli.settings import (
     setting,
     together,
 )
-from dscert.imports.settings import FIT, ImportSettings, Role
+from dscert.imports.settings import FIT, STATED_ROLES, ImportSettings, Notation
 from dscert.presets import PRESETS
 
 
@@ -46,8 +46,8 @@ def pair(text: str) -> tuple[str, str]:
 
 def _role(text: str) -> tuple[str, str]:
     kind, equals, role = text.rpartition("=")
-    if not equals or role not in get_args(Role):
-        raise ValueError(f"{text!r} is not KIND=ROLE with a role of {', '.join(get_args(Role))}")
+    if not equals or role not in STATED_ROLES:
+        raise ValueError(f"{text!r} is not KIND=ROLE with a role of {', '.join(STATED_ROLES)}")
     return kind, role
 
 
@@ -99,10 +99,34 @@ def feed_options(function: F) -> F:
     return decorate(function)
 
 
+def table_options(function: F) -> F:
+    notations = click.Choice(get_args(Notation))
+    decorate: Callable[[F], F] = together(
+        repeatable(
+            "--column",
+            "columns",
+            "NAME=HEADER",
+            "The column for duty, start, end, from, to, block, kind, depot, type, sign_on, start2 and so on.",
+            pair,
+        ),
+        repeatable("--sheet", "sheets", "NAME", "Read this sheet of a workbook; * is all that show duties."),
+        click.option("--times", type=notations, help="What a plain number in a column of clock times stands for."),
+        click.option("--lengths", type=notations, help="The same, in a column of lengths."),
+        click.option("--clock", type=click.Choice([12, 24]), help="The hours of a clock with no AM or PM."),
+    )
+    return decorate(function)
+
+
 def plan_options(function: F) -> F:
     decorate: Callable[[F], F] = together(
         costs_flag,
-        repeatable("--event", "roles", "KIND=ROLE", "Take this kind of event as a task, supplement or break.", _role),
+        repeatable(
+            "--event",
+            "roles",
+            "KIND=ROLE",
+            "Take this kind of event as a task, supplement, break, paid-break or unpaid-break.",
+            _role,
+        ),
         repeatable("--break-event", "break_events", "KIND", "Short for --event KIND=break."),
         _minutes("--split-gap", "A gap this long begins a new part; by default the least that the rules allow."),
     )

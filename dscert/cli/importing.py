@@ -1,7 +1,7 @@
 """`dscert import`"""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import click
 
@@ -10,20 +10,21 @@ from dscert.cli.import_flags import (
     feed_options,
     import_settings,
     network_options,
-    pair,
     plan_options,
     repeatable,
     rules_of_a_plan,
+    table_options,
 )
 from dscert.cli.outputs import check_outputs, instance_files, solution_files
 from dscert.cli.settings import (
+    FOLDER,
     INPUT_FILE,
     folder_output,
     force_flag,
     rules_setting,
 )
 from dscert.cli.streams import say
-from dscert.imports.settings import FIT, Role
+from dscert.imports.settings import FIT, Notation, StatedRole
 from dscert.model.text import counted
 from dscert.presets import DEFAULT_PRESET
 
@@ -35,6 +36,10 @@ _SOURCE = click.Path(exists=True, path_type=Path)
 
 def deliver_import(imported: "Imported", output: Path, force: bool) -> None:
     imported.write(output, force)
+    _report(imported, output)
+
+
+def _report(imported: "Imported", output: Path) -> None:
     instance = imported.instance
     tasks = sum(element.kind == "task" for element in instance.elements.values())
     plan = f", and a plan of {counted(len(imported.solution.columns), 'duty')}" if imported.solution else ""
@@ -52,13 +57,7 @@ def import_() -> None:
 
 @import_.command("duties", short_help="A table of duties, as an instance and a plan.")
 @click.argument("table", type=INPUT_FILE)
-@repeatable(
-    "--column",
-    "columns",
-    "NAME=HEADER",
-    "The column for duty, start, end, from, to, block, kind, type, sign_on, sign_off, start2, end2 and so on.",
-    pair,
-)
+@table_options
 @rules_of_a_plan(FIT)
 @network_options
 @plan_options
@@ -68,9 +67,13 @@ def duties(
     output: Path,
     force: bool,
     columns: tuple[tuple[str, str], ...],
-    roles: tuple[tuple[str, Role], ...],
+    roles: tuple[tuple[str, StatedRole], ...],
     break_events: tuple[str, ...],
     split_gap: int | None,
+    sheets: tuple[str, ...],
+    times: Notation | None,
+    lengths: Notation | None,
+    clock: Literal[12, 24] | None,
     **settings: Any,
 ) -> None:
     """Make an instance, and a plan in its solution folder, from TABLE: a CSV file or a workbook.
@@ -87,8 +90,25 @@ def duties(
         roles=dict(roles),
         break_events=break_events,
         split_gap=split_gap,
+        sheets=sheets,
+        times=times,
+        lengths=lengths,
+        clock=clock,
     )
     deliver_import(imported, output, force)
+
+
+@import_.command("again", short_help="Repeat an import, under the instance's own rules.")
+@click.argument("folder", metavar="INSTANCE", type=FOLDER)
+@click.option("--force", is_flag=True, help="Replace a solution, elements or links that were changed since.")
+def again(folder: Path, force: bool) -> None:
+    """Repeat the import of INSTANCE on today's source, with the same flags and under the folder's rules.toml.
+
+    Nothing is fitted anew, so an edit of [links] or [places] takes effect.
+    """
+    from dscert.imports.again import import_again
+
+    _report(import_again(folder, force), folder)
 
 
 @import_.command("gtfs", short_help="One service day of a GTFS feed.")
@@ -117,7 +137,7 @@ def tods(
     output: Path,
     force: bool,
     job_types: tuple[str, ...],
-    roles: tuple[tuple[str, Role], ...],
+    roles: tuple[tuple[str, StatedRole], ...],
     break_events: tuple[str, ...],
     split_gap: int | None,
     worked_only: bool,

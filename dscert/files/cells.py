@@ -16,9 +16,16 @@ _NEEDS_QUOTES = re.compile(r'[,;"]')
 
 
 class Merged(str):
-    """A workbook's cell that a merged one covers, with that one's text. `is_beside`: it is not in its first column."""
+    """A workbook's cell that a merged one covers, with the text of its `corner`. `is_beside`: in a later column."""
 
+    corner = ""
     is_beside = False
+
+
+class Formatted(str):
+    """A number's plain text. `shown` has the same digits, as the cell sets them out."""
+
+    shown = ""
 
 
 def is_formula(text: str) -> bool:

@@ -122,7 +122,7 @@ def _pending(folder: Path) -> list[Path]:
         if os.path.isdir(place) and place == place.resolve()
         for path in sorted(place.iterdir())
     )
-    return [path for path in files if path.is_file() and path.suffix in (".csv", ".txt", ".toml", _REMOVED)]
+    return [path for path in files if path.is_file() and path.suffix in (".csv", ".txt", ".toml", ".json", _REMOVED)]
 
 
 def _finish(folder: Path) -> None:

@@ -26,7 +26,7 @@ Row = list[str]
 
 _BATCH = 512
 _SLICE = 2**20
-_DELIMITERS = ",;\t|"
+DELIMITERS = ",;\t|"
 _LAST_LINE = "\0"  # `decode` lets no NUL through
 
 
@@ -37,12 +37,10 @@ class Layout:
     optional: tuple[str, ...]
     most_rows: int
     warns_of_typos: bool = True
-    naming: Callable[[Sequence[str]], list[str]] | None = None  # for a table whose headers are the user's own
     keeps: Callable[[str], bool] | None = None  # by the first required column: which rows of a huge table to hold
 
     def names(self, header: Sequence[str]) -> list[str]:
-        cells = header[: ceilings.COLUMNS]
-        return self.naming(cells) if self.naming else list(map(plain_word, cells))
+        return list(map(plain_word, header[: ceilings.COLUMNS]))
 
     def missing_from(self, row: Sequence[str]) -> list[str]:
         names = self.names(row)
@@ -67,8 +65,6 @@ class Table:
         last_row, header = next((number, row) for number, row in enumerate(rows, 1) if not layout.missing_from(row))
         titles = ["" if isinstance(cell, Merged) and cell.is_beside else cell for cell in header]
         places = self._find_columns(titles, last_row, layout)
-        self.header = [cell.strip() for cell in titles[: ceilings.COLUMNS]]
-        self._titles = {name: self.header[place] for name, place in places.items() if layout.naming}
         self.row_numbers: list[int] = []
         self._cells: dict[str, list[str]] = {name: [] for name in places}
         merged: list[int] = []
@@ -92,7 +88,7 @@ class Table:
             for name, place in places.items():
                 self._cells[name] += map(str.strip, map(itemgetter(place), batch))
             if len(self) > layout.most_rows:
-                raise _too_long(file, layout)
+                raise too_many_rows(file, layout.most_rows)
         if merged:
             warn(
                 "%s: a merged cell counts for each cell that it covers, in rows %s", file, some_of([*map(str, merged)])
@@ -137,9 +133,6 @@ class Table:
     def __contains__(self, column: str) -> bool:
         return column in self._cells
 
-    def title(self, column: str) -> str:
-        return self._titles.get(column, column)
-
     def text(self, column: str) -> list[str]:
         return self._cells.get(column) or [""] * len(self)
 
@@ -165,7 +158,7 @@ class Table:
         return list(map(parsed.__getitem__, cells))
 
     def report(self, index: int, column: str, message: str, remedy: str) -> None:
-        self.problems.add(Problem(self.file, message, remedy, self.row_numbers[index], self.title(column)))
+        self.problems.add(Problem(self.file, message, remedy, self.row_numbers[index], column))
 
     def report_repeats(self, column: str, keys: Sequence[Any], what: str) -> None:
         if len(set(keys)) < len(keys):
@@ -202,15 +195,18 @@ def content_of(data: bytes, file: str) -> bytes | str:
 
 def parse_table(content: bytes | str, file: str, layout: Layout, problems: Problems) -> Table:
     if isinstance(content, bytes):
-        from dscert.files.workbooks import sheets
+        from dscert.files.workbooks import sheets, uncalculated_formula
 
-        with sheets(content, file, layout.name) as readers:
+        with sheets(content, file, layout.name) as found:
+            if formulas := [cell for sheet in found for cell in sheet.uncalculated]:
+                raise InputError(uncalculated_formula(file, *formulas[0]))
+            readers = {sheet.name: sheet.rows for sheet in found}
             return Table(file, layout, readers[_holding_header(readers, file, layout)](), "", problems)
     if not layout.keeps and content.count("\n") > layout.most_rows + ceilings.SHEET_ROWS:
-        raise _too_long(file, layout)
-    trials = {mark: _first_lines(content, mark) for mark in _DELIMITERS}
+        raise too_many_rows(file, layout.most_rows)
+    trials = {mark: first_lines(content, mark) for mark in DELIMITERS}
     delimiter = _holding_header(trials, file, layout)
-    return Table(file, layout, _csv_rows(content, delimiter, file), delimiter, problems)
+    return Table(file, layout, csv_rows(content, delimiter, file), delimiter, problems)
 
 
 def _holding_header(readers: Mapping[str, Callable[[], Iterator[list[str]]]], file: str, layout: Layout) -> str:
@@ -232,7 +228,7 @@ def _holding_header(readers: Mapping[str, Callable[[], Iterator[list[str]]]], fi
     raise error
 
 
-def _first_lines(text: str, delimiter: str) -> Callable[[], Iterator[list[str]]]:
+def first_lines(text: str, delimiter: str) -> Callable[[], Iterator[list[str]]]:
     def rows() -> Iterator[list[str]]:
         start = io.StringIO(text[: csv.field_size_limit()])
         return csv.reader(start, delimiter=delimiter, skipinitialspace=True)
@@ -240,7 +236,7 @@ def _first_lines(text: str, delimiter: str) -> Callable[[], Iterator[list[str]]]
     return rows
 
 
-def _csv_rows(text: str, delimiter: str, file: str) -> Iterator[list[str]]:
+def csv_rows(text: str, delimiter: str, file: str) -> Iterator[list[str]]:
     """`csv` lets an open quote swallow the rest of a file in silence. A line added at the end shows whether it did."""
     reader = csv.reader(chain(_lines(text), [_LAST_LINE]), delimiter=delimiter, skipinitialspace=True)
     number = line = width = 0
@@ -269,6 +265,6 @@ def _lines(text: str) -> Iterator[str]:
         start = end
 
 
-def _too_long(file: str, layout: Layout) -> InputError:
-    message = f"has more than the limit of {layout.most_rows:,} rows"
+def too_many_rows(file: str, most: int) -> InputError:
+    message = f"has more than the limit of {most:,} rows"
     return InputError(Problem(file, message, "Split the problem, for instance by depot"))

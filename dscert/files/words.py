@@ -37,8 +37,12 @@ def keyword(text: str, known: Collection[Word], what: str) -> Word:
     return matches[0]
 
 
+def is_yes_or_no(text: str) -> bool:
+    return text.casefold() in _YES + _NO
+
+
 def yes_or_no(text: str) -> bool:
-    if text.casefold() not in _YES + _NO:
+    if not is_yes_or_no(text):
         raise BadValueError(f"{shown(text)} is neither yes nor no", "Write yes or no")
     return text.casefold() in _YES
 

@@ -6,6 +6,7 @@ from pathlib import Path
 from dscert.errors import InputError, Problem
 from dscert.files.collector import collector_paused
 from dscert.files.places import USUAL_PLACE
+from dscert.files.recipe import Recipe, Source
 from dscert.imports.builder import Builder
 from dscert.imports.feeds.feed import Feed
 from dscert.imports.feeds.service_day import choose_day
@@ -41,4 +42,5 @@ def import_gtfs(source: str | Path, settings: ImportSettings | None = None) -> I
     tasks = [task for trip in builder.with_blocks(trips) for task in builder.cut(trip).values()]
     rules = builder.overridden(replace(builder.link_rules, anywhere=USUAL_PLACE))
     imported = builder.finish(*builder.network(tasks, builder.stays(tasks), rules))
-    return replace(imported, account=tuple(timetable.ledger.lines()))
+    recipe = Recipe("gtfs", [Source.at(source)], settings.recorded(), {}, {"day": day.description})
+    return replace(imported, account=tuple(timetable.ledger.lines()), recipe=recipe)

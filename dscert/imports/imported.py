@@ -1,12 +1,15 @@
 """What an import gives."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from dscert.files.folders import replace_files
+from dscert.files.recipe import RECIPE, Recipe
 from dscert.files.writing import instance_texts, solution_texts
 from dscert.model import Instance, Solution
+
+SOLUTION = "solution"
 
 
 @dataclass(frozen=True)
@@ -19,7 +22,14 @@ class Imported:
     solution: Solution | None = None
     day: str = ""
     account: tuple[str, ...] = ()
+    recipe: Recipe | None = field(default=None, compare=False)
+
+    def texts(self) -> dict[str, str | None]:
+        """The files of the instance and of its plan."""
+        texts = instance_texts(self.instance, self.rules_toml, self.notes)
+        return texts | (solution_texts(self.solution, SOLUTION) if self.solution else {})
 
     def write(self, folder: str | Path, force: bool = False) -> None:
-        texts = instance_texts(self.instance, self.rules_toml, self.notes)
-        replace_files(Path(folder), texts | (solution_texts(self.solution, "solution") if self.solution else {}), force)
+        texts = self.texts()
+        recipe = self.recipe.having_written(texts).text(Path(folder)) if self.recipe else None
+        replace_files(Path(folder), texts | {RECIPE: recipe}, force)

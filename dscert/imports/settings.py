@@ -1,16 +1,23 @@
 """What the importers and the generator can be told. The command line's help needs this, so it imports little."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal, Self
 
 from dscert.presets import DEFAULT_PRESET
 
 FIT = "fit"
 
 Role = Literal["task", "supplement", "break"]
+StatedRole = Role | Literal["paid-break", "unpaid-break"]
+STATED_ROLES = ("task", "supplement", "break", "paid-break", "unpaid-break")
+
+Notation = Literal["hhmm", "h.mm", "hours", "minutes", "seconds", "days"]
+"""What a plain number in a table stands for: 6:15 is 615, 6.15, 6.25, 375, 22500 or 0.26042."""
+
+ALL_SHEETS = "*"
 
 
 class _Usual(str):
@@ -42,3 +49,31 @@ class ImportSettings:
     @property
     def names_rules(self) -> bool:
         return self.rules is not _USUAL_RULES
+
+    def recorded(self) -> dict[str, Any]:
+        """Those that were given, as JSON holds them."""
+        given = {name: value for name, value in vars(self).items() if value != getattr(ImportSettings, name)}
+        return {name: _plain(value) for name, value in given.items()}
+
+    @classmethod
+    def from_record(cls, record: Mapping[str, Any]) -> Self:
+        """Raises `TypeError` or `ValueError` for what `recorded` cannot have given."""
+        for name, value in record.items():
+            if name in ("services", "relief_stops"):
+                is_valid = isinstance(value, list) and all(isinstance(item, str) for item in value)
+            elif name in ("day", "rules", "costs"):
+                is_valid = isinstance(value, str)
+            else:
+                is_valid = value > 0 if name == "speed" else isinstance(value, int)
+            if not is_valid:
+                raise TypeError(name)
+        days = {"day": date.fromisoformat(record["day"])} if "day" in record else {}
+        return cls(**{**record, **days})
+
+
+def _plain(value: object) -> object:
+    if isinstance(value, date):
+        return f"{value:%Y-%m-%d}"
+    if isinstance(value, str | Path):
+        return str(value)
+    return list(value) if isinstance(value, Iterable) else value

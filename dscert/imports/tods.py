@@ -8,6 +8,7 @@ from pathlib import Path
 from dscert.errors import InputError, Problem
 from dscert.files.collector import collector_paused
 from dscert.files.problems import shown, some_of, suggestion, warn
+from dscert.files.recipe import Recipe, Source
 from dscert.files.times import DAY
 from dscert.imports.builder import Builder
 from dscert.imports.feeds.feed import Feed
@@ -19,7 +20,7 @@ from dscert.imports.plans.assembly import import_plan
 from dscert.imports.plans.kinds import Roles
 from dscert.imports.plans.run_tasks import RunTasks
 from dscert.imports.plans.runs import Event, runs_of
-from dscert.imports.settings import ImportSettings, Role
+from dscert.imports.settings import ImportSettings, StatedRole
 from dscert.model.text import clock_text
 
 _LONGEST_WAIT_OVER_MIDNIGHT = 8 * 3600
@@ -34,9 +35,10 @@ def import_tods(
     break_events: Collection[str] = (),
     split_gap: int | None = None,
     worked_only: bool = False,
-    roles: Mapping[str, Role] | None = None,
+    roles: Mapping[str, StatedRole] | None = None,
 ) -> Imported:
     """`sources` are the zips, folders or files that between them hold run_events.txt, the feed and its supplements."""
+    sources = list(sources)
     settings, feed = settings or ImportSettings(), Feed(sources, with_supplements=True)
     feed.require("run_events")
     ledger = Ledger("event", by_kind=True)
@@ -74,7 +76,15 @@ def import_tods(
     if unworked:
         warn("no run works the tasks %s. --worked-only leaves them out", some_of([task.id for task in unworked]))
     imported = import_plan(builder, runs, run_tasks.steps, unworked, split_gap, ledger)
-    return replace(imported, account=(*imported.account, *timetable.ledger.lines(), *ledger.lines()))
+    arguments = {
+        "job_types": list(job_types),
+        "break_events": list(break_events),
+        "split_gap": split_gap,
+        "worked_only": worked_only,
+        "roles": dict(roles or {}),
+    }
+    recipe = Recipe("tods", list(map(Source.at, sources)), settings.recorded(), arguments, {"day": day.description})
+    return replace(imported, account=(*imported.account, *timetable.ledger.lines(), *ledger.lines()), recipe=recipe)
 
 
 def _events(feed: Feed, roles: Roles, ledger: Ledger) -> Iterator[Event]:
@@ -96,8 +106,9 @@ def _events(feed: Feed, roles: Roles, ledger: Ledger) -> Iterator[Event]:
             end=end,
             stops=(record["start_location"], record["end_location"]),
             kind=kind,
-            role="task" if trip else roles.of(kind, bool(block)),
+            role="task" if trip else roles.of(kind, bool(block), bool(block)),
             is_firm=bool(trip),
+            is_driving=roles.is_driving(kind, lacks_vehicle=False),
             block=block,
             piece=record["piece_id"],
             trip=trip,

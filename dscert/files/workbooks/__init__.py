@@ -3,7 +3,7 @@
 import io
 import warnings
 import zipfile
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
 from itertools import islice
@@ -12,16 +12,22 @@ from dscert.errors import InputError, Problem, is_out_of_memory
 from dscert.files import ceilings
 from dscert.files.cells import Merged
 from dscert.files.disk import check_unpacked_size
-from dscert.files.workbooks.sheet import Range, Sheet
+from dscert.files.workbooks.sheet import Range, Sheet, column_letters, too_many_cells
 
 
 @contextmanager
-def sheets(data: bytes, file: str, preferred: str) -> Iterator[dict[str, Callable[[], Iterator[list[str]]]]]:
-    """A reader for each sheet: first the one named `preferred`, and hidden ones last."""
+def sheets(data: bytes, file: str, preferred: str) -> Iterator[list[Sheet]]:
+    """First the one named `preferred`, and hidden ones last. In their rows, merged cells are filled in."""
     with warnings.catch_warnings(action="ignore"):
         with _as_input_error(file):
             ordered = sorted(_sheets(data, file), key=lambda sheet: (sheet.name.lower() != preferred, sheet.is_hidden))
-        yield {sheet.name: partial(_rows, sheet, file) for sheet in ordered}
+        yield [sheet._replace(rows=partial(_rows, sheet, file)) for sheet in ordered]
+
+
+def uncalculated_formula(file: str, row: int, column: int) -> Problem:
+    """It would read as a blank. Row and column are counted from 0."""
+    remedy = "Open the workbook in a spreadsheet program and save it"
+    return Problem(file, "has a formula with no result", remedy, row + 1, column_letters(column))
 
 
 def _sheets(data: bytes, file: str) -> list[Sheet]:
@@ -38,7 +44,7 @@ def _sheets(data: bytes, file: str) -> list[Sheet]:
             return ods_sheets(archive, file)
         from dscert.files.workbooks.xlsx import xlsx_sheets
 
-        return xlsx_sheets(data, archive, file)
+        return xlsx_sheets(data, archive)
 
 
 @contextmanager
@@ -66,9 +72,8 @@ def _rows(sheet: Sheet, file: str) -> Iterator[list[str]]:
                 row, cells = row + [""] * (columns.stop - len(row)), cells + len(columns)
                 for column in columns:
                     row[column] = covered = Merged(text)
+                    covered.corner = text
                     covered.is_beside = column > area.left
             if (cells := cells + len(row)) > ceilings.CELLS:
-                raise InputError(
-                    Problem(file, f"has more than the limit of {ceilings.CELLS:,} cells", "Save it as CSV")
-                )
+                raise too_many_cells(file)
             yield row

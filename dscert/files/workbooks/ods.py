@@ -7,44 +7,81 @@ from datetime import datetime, timedelta
 from functools import partial
 from xml.etree.ElementTree import Element, iterparse
 
-from dscert.errors import InputError, Problem
 from dscert.files import ceilings
 from dscert.files.times import DAY
-from dscert.files.workbooks.sheet import Range, Sheet, number_text, time_text
+from dscert.files.workbooks.number_formats import number_text
+from dscert.files.workbooks.sheet import Range, Sheet, time_text, too_many_cells
 
 _OFFICE, _STYLE, _TABLE, _TEXT = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("office", "style", "table", "text")
 )
 _CELLS = (f"{_TABLE}table-cell", f"{_TABLE}covered-table-cell")
-_DURATION = re.compile(r"(-?)P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
-_EPOCH = datetime(1899, 12, 30)
+_DURATION = re.compile(r"(-?)P(?:0+Y)?(?:0+M)?(?:(\d+)D)?(?:T(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?)?")
+_USUAL_EPOCH = datetime(1899, 12, 30)
 
 _Repeats = list[tuple[int, list[str]]]
 
 
 def ods_sheets(archive: zipfile.ZipFile, file: str) -> list[Sheet]:
     found, hidden_styles = list[Sheet](), set[str | None]()
-    rows, merged, number, cells = _Repeats(), list[Range](), 0, 0
+    table, cells = _Table(_USUAL_EPOCH), 0
     with archive.open("content.xml") as content:
         for _, node in iterparse(content):
             if node.tag == f"{_STYLE}style" and any(part.get(f"{_TABLE}display") == "false" for part in node):
                 hidden_styles.add(node.get(f"{_STYLE}name"))
+            elif node.tag == f"{_TABLE}null-date":
+                table.epoch = _moment(node.get(f"{_TABLE}date-value", _USUAL_EPOCH.isoformat()))
             elif node.tag == f"{_TABLE}table-row":
-                rows.append((_count(node, "rows-repeated"), _row(node, number, merged, file)))
-                number, cells = number + rows[-1][0], cells + len(rows[-1][1])
+                cells += len(table.add_row(node))
                 if cells > ceilings.CELLS:
-                    raise InputError(
-                        Problem(file, f"has more than the limit of {ceilings.CELLS:,} cells", "Save it as CSV")
-                    )
+                    raise too_many_cells(file)
                 node.clear()
             elif node.tag == f"{_TABLE}table":
                 is_hidden = node.get(f"{_TABLE}style-name") in hidden_styles
-                last = max((area.bottom for area in merged), default=0)
-                while rows and not rows[-1][1] and (number := number - rows[-1][0]) > last:
-                    rows.pop()
-                found.append(Sheet(node.get(f"{_TABLE}name", ""), is_hidden, partial(_repeated, rows), merged))
-                rows, merged, number = [], [], 0
+                found.append(table.sheet(node.get(f"{_TABLE}name", ""), is_hidden))
+                table = _Table(table.epoch)
     return found
+
+
+class _Table:
+    """A sheet while it is read. `epoch` is the day that the workbook counts as 0."""
+
+    def __init__(self, epoch: datetime) -> None:
+        self.epoch, self._height = epoch, 0
+        self._rows: _Repeats = []
+        self._merged: list[Range] = []
+        self._hidden_rows: set[int] = set()
+        self._uncalculated: list[tuple[int, int]] = []
+
+    def add_row(self, node: Element) -> list[str]:
+        row, repeats = self._cells(node), _count(node, "rows-repeated")
+        if row and node.get(f"{_TABLE}visibility", "visible") != "visible":
+            self._hidden_rows.update(range(self._height, min(self._height + repeats, ceilings.SHEET_ROWS)))
+        self._rows.append((repeats, row))
+        self._height += repeats
+        return row
+
+    def sheet(self, name: str, is_hidden: bool) -> Sheet:
+        rows, last_merged = self._rows, max((area.bottom for area in self._merged), default=0)
+        while rows and not rows[-1][1] and self._height - rows[-1][0] > last_merged:
+            self._height -= rows.pop()[0]
+        return Sheet(name, is_hidden, partial(_repeated, rows), self._merged, self._hidden_rows, self._uncalculated)
+
+    def _cells(self, node: Element) -> list[str]:
+        row, column = list[str](), 0
+        for cell in (cell for cell in node if cell.tag in _CELLS):
+            height, width, repeats = (
+                _count(cell, what) for what in ("rows-spanned", "columns-spanned", "columns-repeated")
+            )
+            if height * width > 1:
+                self._merged.append(Range(self._height, column, self._height + height - 1, column + width - 1))
+            if text := _text(cell, self.epoch):
+                row += [""] * (min(column, ceilings.COLUMNS) - len(row))
+                row += [text] * min(repeats, ceilings.COLUMNS + 1 - len(row))
+            elif cell.get(f"{_TABLE}formula") and not len(cell) and not cell.get(f"{_OFFICE}value-type"):
+                self._uncalculated.append((self._height, column))
+            column += repeats
+        return row
 
 
 def _repeated(rows: _Repeats) -> Iterator[list[str]]:
@@ -55,37 +92,26 @@ def _count(node: Element, what: str) -> int:
     return min(int(node.get(f"{_TABLE}number-{what}", 1)), ceilings.SHEET_ROWS)
 
 
-def _row(node: Element, number: int, merged: list[Range], file: str) -> list[str]:
-    row, column = list[str](), 0
-    for cell in (cell for cell in node if cell.tag in _CELLS):
-        height, width, repeats = (
-            _count(cell, what) for what in ("rows-spanned", "columns-spanned", "columns-repeated")
-        )
-        if height * width > 1:
-            merged.append(Range(number, column, number + height - 1, column + width - 1))
-        if text := _text(cell):
-            row += [""] * (min(column, ceilings.COLUMNS) - len(row))
-            row += [text] * min(repeats, ceilings.COLUMNS + 1 - len(row))
-        elif cell.get(f"{_TABLE}formula") and not len(cell) and not cell.get(f"{_OFFICE}value-type"):
-            remedy = "Open the workbook in a spreadsheet program and save it"
-            raise InputError(Problem(file, "has a formula with no result", remedy, number + 1, str(column + 1)))
-        column += repeats
-    return row
+def _moment(text: str) -> datetime:
+    """The clock time as it is written, in whatever zone."""
+    return datetime.fromisoformat(re.sub(r"(?:Z|[+-]\d\d:\d\d)$", "", text))
 
 
-def _text(cell: Element) -> str:
+def _text(cell: Element, epoch: datetime) -> str:
     shown, kind = "\n".join(map(_letters, cell.findall(f"{_TEXT}p"))), cell.get(f"{_OFFICE}value-type")
     if kind in ("float", "currency", "percentage") and not shown.startswith(("#", "Err:")):
         return number_text(float(cell.attrib[f"{_OFFICE}value"]), shown)
     if kind == "date":
-        moment = datetime.fromisoformat(cell.attrib[f"{_OFFICE}date-value"])
-        return time_text(moment, (moment - _EPOCH) / timedelta(days=1))
+        moment = _moment(cell.attrib[f"{_OFFICE}date-value"])
+        days = (moment - epoch) / timedelta(days=1)
+        return time_text(moment if abs(days) * DAY > ceilings.SECONDS else None, days)
     if kind == "time" and (match := _DURATION.fullmatch(cell.attrib[f"{_OFFICE}time-value"])):
         seconds = sum(
             float(part or 0) * unit for part, unit in zip(match.groups()[1:], (DAY, 3600, 60, 1), strict=True)
         )
-        days = (-seconds if match[1] else seconds) / DAY
-        return time_text(_EPOCH + timedelta(days), days)
+        return time_text(None, (-seconds if match[1] else seconds) / DAY)
+    if kind == "string":  # LibreOffice gives an error an empty value, and shows its name
+        return cell.get(f"{_OFFICE}string-value") or shown
     return cell.get(f"{_OFFICE}boolean-value", shown) if kind == "boolean" else shown
 
 

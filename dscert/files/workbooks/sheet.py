@@ -1,9 +1,12 @@
 """What the readers of all forms of workbook give."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator, Sequence
 from datetime import datetime, timedelta
+from string import ascii_uppercase
 from typing import NamedTuple
 
+from dscert.errors import InputError, Problem
+from dscert.files import ceilings
 from dscert.files.times import DAY
 from dscert.model.text import clock_text
 
@@ -18,17 +21,14 @@ class Range(NamedTuple):
 
 
 class Sheet(NamedTuple):
+    """`uncalculated` has the row and column of each formula with no saved result. All are counted from 0."""
+
     name: str
     is_hidden: bool
     rows: Callable[[], Iterator[list[str]]]
     merged: list[Range]
-
-
-def number_text(value: float, shown_as: str) -> str:
-    """The id 007 may be the number 7, shown with its zeros."""
-    if not float(value).is_integer():
-        return str(value)
-    return str(int(value)).zfill(len(shown_as) if shown_as.startswith("0") and shown_as.isdigit() else 0)
+    hidden_rows: Collection[int]
+    uncalculated: Sequence[tuple[int, int]] = ()
 
 
 def time_text(moment: datetime | None, days: float) -> str:
@@ -36,3 +36,13 @@ def time_text(moment: datetime | None, days: float) -> str:
     if moment and moment.year > 1904:
         return (moment + timedelta(seconds=0.5)).isoformat(" ", "seconds")
     return clock_text(round(days * DAY))
+
+
+def column_letters(column: int) -> str:
+    """A for 0, and AA for 26."""
+    before, last = divmod(column, len(ascii_uppercase))
+    return (column_letters(before - 1) if before else "") + ascii_uppercase[last]
+
+
+def too_many_cells(file: str) -> InputError:
+    return InputError(Problem(file, f"has more than the limit of {ceilings.CELLS:,} cells", "Save it as CSV"))

@@ -7,7 +7,8 @@ from typing import Any
 
 import xlrd
 
-from dscert.files.workbooks.sheet import Range, Sheet, number_text, time_text
+from dscert.files.workbooks.number_formats import number_text, shown_by
+from dscert.files.workbooks.sheet import Range, Sheet, time_text
 
 
 def xls_sheets(data: bytes) -> list[Sheet]:
@@ -18,6 +19,7 @@ def xls_sheets(data: bytes) -> list[Sheet]:
             bool(sheet.visibility),
             partial(_rows, book, sheet),
             [Range(top, left, below - 1, beyond - 1) for top, below, left, beyond in sheet.merged_cells],
+            {row for row, info in sheet.rowinfo_map.items() if info.hidden},
         )
         for sheet in book.sheets()
     ]
@@ -32,7 +34,7 @@ def _text(book: Any, cell: Any) -> str:
         return time_text(xlrd.xldate_as_datetime(cell.value, book.datemode), cell.value)
     if cell.ctype == xlrd.XL_CELL_NUMBER:
         shown_as = book.format_map.get(book.xf_list[cell.xf_index].format_key)
-        return number_text(cell.value, (shown_as and shown_as.format_str) or "")
+        return number_text(cell.value, shown_by(cell.value, (shown_as and shown_as.format_str) or ""))
     if cell.ctype == xlrd.XL_CELL_ERROR:
         return str(xlrd.error_text_from_code.get(cell.value, "#ERROR"))
     return str(bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value)

@@ -1,170 +1,187 @@
-"""The events of a duty table's rows, and the plan that they make."""
+"""From a table of duties to an instance and its plan, step by step."""
 
-from collections import Counter, defaultdict
-from collections.abc import Collection, Iterator, Mapping
+from collections import Counter
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
-from itertools import count
+from functools import partial
+from itertools import groupby
+from os import PathLike
 from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal, get_args
 
 from dscert.errors import InputError, Problem
 from dscert.files.collector import collector_paused
-from dscert.files.problems import Problems, warn
-from dscert.files.table import Table
+from dscert.files.disk import read_bytes
+from dscert.files.problems import Problems, shown, suggestion, warn
+from dscert.files.recipe import Recipe, Source
 from dscert.imports.builder import Builder
-from dscert.imports.duty_table.columns import MOST_PIECES, Columns, of_piece
-from dscert.imports.duty_table.rows import Row, read_rows
-from dscert.imports.feeds.feed import Feed, Record
+from dscert.imports.duty_table import days, doubts
+from dscert.imports.duty_table.columns import Columns
+from dscert.imports.duty_table.events import events_of
+from dscert.imports.duty_table.figures import compare_with_table
+from dscert.imports.duty_table.finding import DutyTable, find_tables, rating
+from dscert.imports.duty_table.grids import Grid, read_grids
+from dscert.imports.duty_table.row_times import Notations, complete, read_times, with_work
+from dscert.imports.duty_table.rows import Row, by_run, fill_down, rows_of, spell_alike, take_from_titles
+from dscert.imports.duty_table.unread import warn_of_unread
+from dscert.imports.duty_table.vehicles import with_blocks_apart
+from dscert.imports.feeds.feed import Feed
 from dscert.imports.feeds.service_day import choose_day
 from dscert.imports.imported import Imported
 from dscert.imports.ledger import Ledger
 from dscert.imports.plans.assembly import import_plan
 from dscert.imports.plans.kinds import Roles
 from dscert.imports.plans.run_tasks import RunTasks
-from dscert.imports.plans.runs import Event, runs_of
-from dscert.imports.settings import FIT, ImportSettings, Role
-from dscert.model.text import clock_text
+from dscert.imports.plans.runs import Event, Run, runs_of
+from dscert.imports.settings import FIT, ImportSettings, Notation, StatedRole
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 @collector_paused()
 def import_duties(
-    table: str | Path,
+    table: "str | Path | pd.DataFrame",
     settings: ImportSettings | None = None,
     *,
     columns: Mapping[str, str] | None = None,
-    roles: Mapping[str, Role] | None = None,
+    roles: Mapping[str, StatedRole] | None = None,
     break_events: Collection[str] = (),
     split_gap: int | None = None,
+    sheets: str | Sequence[str] = (),
+    times: Notation | None = None,
+    lengths: Notation | None = None,
+    clock: Literal[12, 24] | None = None,
 ) -> Imported:
-    """`columns` gives the header for a name, and `roles` says what a kind of event is. Rules are fitted by default."""
-    settings, feed, headers = settings or ImportSettings(), Feed.standing_for(Path(table)), Columns(columns or {})
+    """`columns` gives the header for a name, and `roles` says what a kind of event is. Rules are fitted by default.
+
+    `times` and `lengths` say what plain numbers stand for, and `clock` whether times with no AM or PM lack one.
+    """
+    settings, sheets = settings or ImportSettings(), [sheets] if isinstance(sheets, str) else list(sheets)
     settings = settings if settings.names_rules else replace(settings, rules=FIT)
-    cells = headers.read(Path(table), problems := Problems())
-    row_ledger, ledger, changes = Ledger("row"), Ledger("event", by_kind=True), list[str]()
-    rows = read_rows(cells, settings.day_start, row_ledger, changes)
-    renamed = {} if "type" in (columns or {}) or "kind" in cells else _type_as_kind(rows)
+    _require_choices(times=(times, get_args(Notation)), lengths=(lengths, get_args(Notation)), clock=(clock, (12, 24)))
+    arguments: dict[str, Any] = {"columns": dict(columns or {}), "roles": dict(roles or {}), "split_gap": split_gap}
+    arguments |= {
+        "break_events": list(break_events),
+        "sheets": sheets,
+        "times": times,
+        "lengths": lengths,
+        "clock": clock,
+    }
+    headers, kinds, account = Columns(columns or {}), Roles(roles, break_events), list[str]()
+    row_ledger, ledger = Ledger("row"), Ledger("event", by_kind=True)
 
-    loads = Counter(service for service, _, _ in {row.run for row in rows})
+    grids, sources = _grids(table, sheets, headers, account)
+    feed = Feed.standing_for(sources[0].path if sources else Path(grids[0].file))
+    tables = [found for grid in grids for found in find_tables(grid, headers, row_ledger)]
+    _account_for_columns(tables, account)
+    all_rows = _read_rows(tables, headers, Notations(times, lengths), clock, feed.problems, row_ledger, account)
+    days.unwrap_midnight(all_rows, settings.day_start, account)
+
+    loads = Counter(run.service for run in by_run(all_rows))
     day = choose_day(feed, loads, "duties", None, settings.services)
-    for row in rows:
-        if row.run[0] not in day.services:
-            row_ledger.settle(row.index, f"left out, as {day.why_not(row.run[0])}")
-    maker = _Events(cells, Roles(roles, break_events), ledger)
-    runs = runs_of(maker.of([row for row in rows if row.run[0] in day.services]), ledger)
-    problems.raise_any()
+    rows = [row for row in all_rows if row.run.service in day.services]
+    for row in all_rows:
+        if row.run.service not in day.services:
+            row_ledger.settle(row.line.key, f"left out, as {day.why_not(row.run.service)}")
+    if not settings.services:
+        doubts.warn_of_other_days(all_rows, day.services)
+    doubts.warn_of_torn_duties(all_rows, day.services)
+
+    placeless = next((table for table in tables if not {"from", "to"} <= set(table.naming.names)), None)
+    builder = Builder(feed, day, replace(settings, anywhere=True) if placeless else settings)
+    events = events_of(rows, kinds, settings.rules == FIT or builder.rules_file.rules.fitted, ledger)
+    feed.problems.raise_any()
+    if placeless:
+        warn("%s lacks a column for from or to, so drivers may change between any two tasks", placeless.grid.file)
+        events = list(map(_without_places, events))
+    runs = runs_of(with_blocks_apart(events, account), ledger)
+    _warn_of_rows(rows, headers)  # before any error, which they may explain
+    feed.problems.raise_any()
     if not runs:
-        raise InputError(Problem(cells.file, "holds nothing but breaks", "Check the column of kinds, and --event"))
-    if "from" not in cells or "to" not in cells:
-        warn("%s lacks a column for from or to, so drivers may change between any two tasks", cells.file)
-        runs = [replace(run, work=[replace(event, stops=("", "")) for event in run.work]) for run in runs]
-        settings = replace(settings, anywhere=True)
+        raise InputError(Problem(feed.label, "holds nothing but breaks", "Check the column of kinds, and --event"))
+    _warn_of_runs(runs, kinds, rows[0].table.title("kind"), builder)
 
-    builder = Builder(feed, day, settings)
     imported = import_plan(builder, runs, RunTasks(builder, [], runs, "").steps, [], split_gap, ledger)
-    account = (
-        *headers.account(cells.header, renamed),
-        *changes,
-        *imported.account,
-        *row_ledger.lines(),
-        *ledger.lines(),
-    )
+    account += [*compare_with_table(imported, runs, rows), *imported.account, *row_ledger.lines(), *ledger.lines()]
     service = f"service {', '.join(sorted(day.services))} of {len(loads)}; --service chooses" if len(loads) > 1 else ""
-    return replace(imported, account=account, day=service)
+    choices = {
+        "sheets": [grid.sheet for grid in grids if grid.sheet],
+        "services": sorted(day.services) if len(loads) > 1 else [],
+        "columns": {name: t for name, t in zip(tables[0].naming.names, tables[0].naming.titles, strict=True) if name},
+    }
+    recipe = Recipe("duties", sources, settings.recorded(), arguments, choices)
+    return replace(imported, account=tuple(account), day=service, recipe=recipe)
 
 
-def _type_as_kind(rows: list[Row]) -> dict[str, str]:
-    """A type that varies within a duty is that of its events."""
-    if len({(row.run, row.texts["type"]) for row in rows if "type" in row.texts}) <= len(
-        {row.run for row in rows if "type" in row.texts}
-    ):
-        return {}
+def _require_choices(**arguments: tuple[object, Sequence[object]]) -> None:
+    for name, (value, choices) in arguments.items():
+        if value is not None and value not in choices:
+            remedy = suggestion(str(value), [str(choice) for choice in choices])
+            raise InputError(Problem(f"--{name}", f"unknown value {shown(str(value))}", remedy))
+
+
+def _grids(
+    table: object, sheets: Sequence[str], headers: Columns, account: list[str]
+) -> tuple[list[Grid], list[Source]]:
+    if not isinstance(table, str | PathLike):
+        from dscert.imports.duty_table.frames import grid_of_frame
+
+        return [grid_of_frame(table)], []
+    data = read_bytes(path := Path(table))
+    return read_grids(data, str(path), sheets, partial(rating, headers), account), [Source.holding(path, data)]
+
+
+def _account_for_columns(tables: Sequence[DutyTable], account: list[str]) -> None:
+    for lines in dict.fromkeys(tuple(table.naming.account()) for table in tables):
+        account += lines
+    for guess in dict.fromkeys(guess for table in tables for guess in table.naming.guesses):
+        warn("%s", guess)
+
+
+def _read_rows(
+    tables: Sequence[DutyTable],
+    headers: Columns,
+    notations: Notations,
+    clock: int | None,
+    problems: Problems,
+    ledger: Ledger,
+    account: list[str],
+) -> list[Row]:
+    """Those that hold work, with every time known but for the turn of midnight."""
+    rows = rows_of(tables, problems, account)
+    clocks = read_times(rows, notations, account)
+    problems.raise_any()
+    for of_table in _by_table(rows):
+        fill_down(of_table, account)
+    take_from_titles([row for row in rows if row.times], headers.given, account)
+    rows = with_work(rows, ledger)
+    account += spell_alike(rows)
+    days.read_twelve_hour_clock(rows, clocks, clock)
     for row in rows:
-        row.texts["kind"] = row.texts.pop("type", "")
-    return {"type": "kind"}
+        complete(row)
+    problems.raise_any()
+    if clocks.has_dates and rows and "service" not in headers.given:
+        days.split_by_dates(rows)
+    return rows
 
 
-class _Events:
-    def __init__(self, table: Table, roles: Roles, ledger: Ledger) -> None:
-        self._table, self._roles, self._ledger, self._keys = table, roles, ledger, count()
+def _by_table(rows: Sequence[Row]) -> list[list[Row]]:
+    return [list(group) for _, group in groupby(rows, key=lambda row: id(row.table))]
 
-    def of(self, rows: list[Row]) -> Iterator[Event]:
-        by_run = defaultdict[tuple[str, str, str], list[Row]](list)
-        for row in rows:
-            by_run[row.run].append(row)
-        for own in by_run.values():
-            events = [event for row in own for event in self._pieces(row)]
-            events += self._sign_ons_and_offs(own, [event for event in events if event.role != "break"])
-            duty_type = next((row.texts["type"] for row in own if "type" in row.texts), "")
-            events.sort(key=lambda event: (event.start, event.end, event.key))
-            for number, event in enumerate(events, 1):
-                self._ledger.open(event.key, event.kind)
-                yield replace(event, sequence=number, duty_type=duty_type)
-        self._roles.warn_of_unseen()
 
-    def _event(self, row: Row, columns: tuple[str, str], kind: str, role: Role, stops: tuple[str, str]) -> Event:
-        """From the time in one column to that in another."""
-        table, (start, end) = self._table, (row.times[column] for column in columns)
-        if end < start:
-            message = f"{clock_text(end)} is before {table.title(columns[0])}, {clock_text(start)}"
-            table.report(row.index, columns[1], message, "Mend one of them; after midnight, hours may go on past 24")
-        return Event(
-            key=next(self._keys),
-            record=Record({}, table.file, table.row_numbers[row.index], table.problems),
-            start_column=table.title(columns[0]),
-            service=row.run[0],
-            run=row.run[1],
-            depot=row.run[2],
-            sequence=0,
-            start=start,
-            end=end,
-            stops=stops,
-            kind=kind,
-            role=role,
-            is_firm=role == "task",
-            piece=row.texts.get("piece", ""),
-        )
+def _without_places(event: Event) -> Event:
+    spelt = {note: stop for note, stop in zip(("source_from", "source_to"), event.stops, strict=True) if stop}
+    return replace(event, stops=("", ""), notes={**spelt, **event.notes})
 
-    def _pieces(self, row: Row) -> Iterator[Event]:
-        """A break that lies within one cuts it in two."""
-        texts, times, kind = row.texts, row.times, row.texts.get("kind", "")
-        role, pause = self._roles.of(kind, True), times.get("break_start")
-        has_break = pause is not None and pause != times["break_end"]
-        left, rejoined = texts.get("break_from"), texts.get("break_to") or texts.get("break_from")
-        for piece in range(1, MOST_PIECES + 1):
-            start, end, origin, destination, block = (
-                of_piece(n, piece) for n in ("start", "end", "from", "to", "block")
-            )
-            if start not in times:
-                continue
-            way = texts.get(origin, ""), texts.get(destination, "")
-            stretches = [((start, end), way)]
-            if has_break and times[start] < times["break_start"] and times["break_end"] < times[end]:
-                before, after = (way[0], left or rejoined or ""), (rejoined or "", way[1])
-                stretches = [((start, "break_start"), before), (("break_end", end), after)]
-            for columns, stops in stretches:
-                yield replace(self._event(row, columns, kind or "piece", role, stops), block=texts.get(block, ""))
-        if has_break:
-            resumed = "break_report" if "break_report" in times else "break_end"
-            yield self._event(row, ("break_start", resumed), "break", "break", (left or "", left or ""))
-            if times[resumed] != times["break_end"]:
-                yield self._event(row, (resumed, "break_end"), "travel", "supplement", (left or "", rejoined or ""))
 
-    def _sign_ons_and_offs(self, rows: list[Row], work: list[Event]) -> Iterator[Event]:
-        """A sign-on lasts until the next work begins, and a sign-off from the last end. Rows may repeat them."""
-        stated = {
-            (name.startswith("sign_on"), time): (row, name)
-            for row in rows
-            for name, time in row.times.items()
-            if name.startswith("sign")
-        }
-        for (is_on, time), (row, name) in stated.items():
-            if is_on:
-                near = min((e for e in work if e.start >= time), key=lambda event: event.start, default=None)
-            else:
-                near = max((e for e in work if e.end <= time), key=lambda event: event.end, default=None)
-            if near is None or any(event.start < time < event.end for event in work):
-                message = f"{clock_text(time)} is not {'before' if is_on else 'after'} the work that it belongs to"
-                self._table.report(row.index, name, message, "Mend it, or leave it blank")
-            elif time != (edge := near.start if is_on else near.end):
-                kind, place = ("sign-on", near.stops[0]) if is_on else ("sign-off", near.stops[1])
-                event = self._event(row, (name, name), kind, "supplement", (place, place))
-                yield replace(event, start=min(time, edge), end=max(time, edge))
+def _warn_of_rows(rows: Sequence[Row], headers: Columns) -> None:
+    doubts.warn_of_similar_ids(rows)
+    for of_table in _by_table(rows):
+        warn_of_unread(of_table, headers)
+
+
+def _warn_of_runs(runs: Sequence[Run], kinds: Roles, title_of_kinds: str, builder: Builder) -> None:
+    doubts.warn_of_lengths(runs)
+    doubts.warn_of_unknown_kinds(runs, kinds, title_of_kinds)
+    doubts.warn_of_jumps(runs, builder.link_rules)

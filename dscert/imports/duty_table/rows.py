@@ -1,37 +1,47 @@
-"""The rows of a duty table, each with its times on the service day."""
+"""The rows of the tables, with their text: dittos repeated, blanks filled down, and places spelt alike."""
 
+import re
 from collections import Counter, defaultdict
-from collections.abc import Iterator
-from dataclasses import dataclass
-from itertools import accumulate
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
-from dscert.files.problems import some_of, warn
-from dscert.files.table import Table
-from dscert.files.times import DAY, TimeStyle, seems_hhmm
+from dscert.errors import Problem
+from dscert.files.duty_columns import FIGURES, PLACES, stem_of
+from dscert.files.problems import Problems, shown, some_of
 from dscert.files.words import plain_word
-from dscert.imports.duty_table.columns import MOST_PIECES, NAMES, of_piece
-from dscert.imports.ledger import Ledger
+from dscert.imports.duty_table.columns import is_day
+from dscert.imports.duty_table.finding import DutyTable, Line
+from dscert.imports.duty_table.grids import UNCALCULATED
+from dscert.imports.duty_table.spellings import is_date, is_error, is_placeholder
+from dscert.imports.vocabulary import is_only
 
-LONGEST_ROW = 18 * 3600  # an earlier time is the next day's if that keeps the row this short
-
-_PIECES = range(1, MOST_PIECES + 1)
-_TIMES = [of_piece(name, piece) for piece in _PIECES for name in ("sign_on", "start", "end", "sign_off")]
-_TIMES += ["break_start", "break_report", "break_end"]
-_PLACES = ["break_from", "break_to", *(of_piece(name, piece) for piece in _PIECES for name in ("from", "to"))]
-_BLANKS = ("nan", "NaN", "NaT", "None", "null", "NULL", "N/A", "n/a", "#N/A", "-", "--", "–", "—")
+_DITTO_MARKS = re.compile(r"""-?\s?(?:"|''|,,|[〃„“”″»])\s?-?""")
+_SHORT_WORD = 2  # DO may be the code of a place
+_BLANK_IN_ANY_COLUMN = ("nan", "NaN", "NaT", "None", "null", "NULL", "N/A", "n/a", "#N/A", "<NA>")
 
 
-@dataclass
+class RunKey(NamedTuple):
+    service: str
+    depot: str
+    duty: str
+
+
+@dataclass(eq=False)
 class Row:
-    """`texts` and `times` hold the cells that are not blank, by the column's name."""
+    """`texts` holds the cells that are not blank, by the column's name, and `times` and `lengths` their seconds."""
 
-    index: int
+    table: DutyTable
+    line: Line
+    problems: Problems
     texts: dict[str, str]
-    times: dict[str, int]
+    times: dict[str, int] = field(default_factory=dict)
+    lengths: dict[str, int] = field(default_factory=dict)
+    spellings: dict[str, str] = field(default_factory=dict)  # the cell, where its text was changed
 
     @property
-    def run(self) -> tuple[str, str, str]:
-        return self.texts.get("service", ""), self.texts["duty"], self.texts.get("depot", "")
+    def run(self) -> RunKey:
+        return RunKey(self.texts.get("service", ""), self.texts.get("depot", ""), self.texts["duty"])
 
     @property
     def start(self) -> int:
@@ -41,125 +51,143 @@ class Row:
     def end(self) -> int:
         return max(time for name, time in self.times.items() if name.startswith("end"))
 
-    def move_to_next_day(self) -> None:
-        self.times = {name: time + DAY for name, time in self.times.items()}
+    def respell(self, name: str, text: str) -> None:
+        self.spellings.setdefault(name, self.texts[name])
+        self.texts[name] = text
+
+    def report(self, name: str, message: str, remedy: str) -> None:
+        self.problems.add(Problem(self.table.grid.file, message, remedy, self.line.number, self.table.title(name)))
 
 
-def read_rows(table: Table, day_start: int | None, ledger: Ledger, account: list[str]) -> list[Row]:
-    """Those that hold work. What is changed on the way is added to the `account`."""
-    rows = [Row(index, {}, {}) for index in range(len(table))]
-    for name in (name for name in NAMES if name in table and name not in _TIMES):
-        for row, cell in zip(rows, table.text(name), strict=True):
-            if cell and (name == "duty" or cell not in _BLANKS):
-                row.texts[name] = cell
-    account += _read_times(table, rows)
-    account += _filled_down(rows)
+def by_run(rows: Iterable[Row]) -> dict[RunKey, list[Row]]:
+    runs = defaultdict[RunKey, list[Row]](list)
     for row in rows:
-        ledger.open(row.index, f"row {table.row_numbers[row.index]}")
-        ledger.settle(row.index, "taken" if _has_work(row) else "left out, as they have no start and no end")
-    rows = list(filter(_has_work, rows))
+        runs[row.run].append(row)
+    return dict(runs)
+
+
+def rows_of(tables: Sequence[DutyTable], problems: Problems, account: list[str]) -> list[Row]:
+    rows: list[Row] = []
+    for table in tables:
+        if dittos := _repeat_dittos(table):
+            account.append(f"Ditto marks ({dittos}) repeat the cell above them.")
+        rows += (Row(table, line, problems, _texts(table, line)) for line in table.lines)
     for row in rows:
-        _require_whole(table, row)
-    table.problems.raise_any()
-    account += _spelt_alike(rows)
-    if wrapped := _unwrapped(rows, day_start):
-        account.append(f"Times after midnight go on past 24:00 in the duties {some_of(wrapped)}.")
+        _report_errors(row)
+        if "service" in row.texts and is_date(row.texts["service"]):
+            row.texts["service"] = row.texts["service"].removesuffix("00:00:00").rstrip(" T")
+        if "duty" in row.texts:
+            row.texts["duty"] = _without_continued(row.texts["duty"])
     return rows
 
 
-def _read_times(table: Table, rows: list[Row]) -> Iterator[str]:
-    names = [name for name in _TIMES if name in table]
-    cells = [cell for name in names for cell in table.text(name) if cell not in _BLANKS]
-    style = TimeStyle.of(cells, table.number_style(*names))
-    if example := seems_hhmm(cells):
-        yield f"Plain numbers such as {example} are read as hours and minutes."
-    elif plain := next((cell for cell in cells if ":" not in cell and cell[:1].isdigit()), None):
-        yield f"Plain numbers such as {plain} are read as minutes after midnight. For hours, write H:MM."
-
-    def clock(cell: str) -> int | None:
-        if example and cell.isdigit():
-            cell = f"{cell[:-2] or 0}:{cell[-2:]:0>2}"
-        return None if cell in _BLANKS else style.clock(cell)
-
-    for name in names:
-        times = table.values(name, clock, None)
-        for row, time in zip(rows, times, strict=True):
-            row.times |= {} if time is None else {name: time}
-    table.problems.raise_any()
+def _texts(table: DutyTable, line: Line) -> dict[str, str]:
+    cells = zip(table.naming.names, line.cells, strict=True)
+    return {name: str(cell) for name, cell in cells if name and cell and (name == "duty" or not _is_blank(cell))}
 
 
-def _has_work(row: Row) -> bool:
-    return any(name.startswith(("start", "end")) for name in row.times)
+def _is_blank(cell: str) -> bool:
+    return cell in _BLANK_IN_ANY_COLUMN or (is_placeholder(cell) and not any(map(str.isalpha, cell)))
 
 
-def _filled_down(rows: list[Row]) -> Iterator[str]:
-    """A duty's id often stands on its first row alone, as it does when its cells are merged."""
+def _report_errors(row: Row) -> None:
+    for name, cell in list(row.texts.items()):
+        if is_error(cell):
+            del row.texts[name]
+            if name in FIGURES:
+                continue
+            if cell == UNCALCULATED:
+                row.report(
+                    name, "has a formula with no result", "Open the workbook in a spreadsheet program and save it"
+                )
+            else:
+                row.report(name, f"{shown(cell)} is a formula's error", "Mend the formula, or type the value")
+
+
+def _repeat_dittos(table: DutyTable) -> int:
+    count = 0
+    for at, name in enumerate(table.naming.names):
+        above = ""
+        for line in table.lines:
+            if above and _is_ditto(line.cells[at]) and not (name == "service" and is_day(line.cells[at])):
+                line.cells[at] = above
+                count += 1
+            above = line.cells[at] or above
+    return count
+
+
+def _is_ditto(cell: str) -> bool:
+    if not cell or any(map(str.isdigit, cell)):
+        return False
+    is_word = is_only("cells", cell, "ditto") and not (len(cell) <= _SHORT_WORD and cell.isupper())
+    return is_word or bool(_DITTO_MARKS.fullmatch(cell))
+
+
+def _without_continued(duty: str) -> str:
+    """`K1 (cont.)` at the head of a page is K1."""
+    before, _, last = duty.replace("(", " (").rpartition(" ")
+    return before.strip() if before and is_only("cells", last.replace("'", ""), "continued") else duty
+
+
+def fill_down(rows: Sequence[Row], account: list[str]) -> None:
+    """A duty's id often stands on its first row alone, and so do its day and its depot. `rows` are of one table."""
     above, filled = dict[str, str](), 0
     for row in rows:
-        if "duty" in row.texts:
-            if row.texts["duty"] != above.get("duty"):
-                above = {}
-        elif above and _has_work(row):
-            filled += 1
+        if "duty" in row.line.headings and "duty" not in row.table.naming.names:
+            row.texts["duty"] = row.line.headings["duty"]
+        if "duty" not in row.texts:
+            filled += bool(above and row.times)
+        elif row.texts["duty"] != above.get("duty"):
+            above = {}
         above |= {name: row.texts[name] for name in ("duty", "service", "depot") if name in row.texts}
         row.texts |= above
     if filled:
-        yield f"Rows with no duty of their own ({filled}) belong to the duty above them."
+        account.append(f"Rows with no duty of their own ({filled}) belong to the duty above them.")
+    for name in ("service", "depot"):
+        _fill_groups(rows, name)
 
 
-def _require_whole(table: Table, row: Row) -> None:
-    if "duty" not in row.texts:
-        table.report(row.index, "duty", "is blank", "Fill it in")
-    pairs = [(of_piece("start", piece), of_piece("end", piece)) for piece in _PIECES] + [("break_start", "break_end")]
-    for pair in pairs:
-        for given, blank in (pair, pair[::-1]):
-            if given in row.times and blank not in row.times:
-                table.report(row.index, blank, f"is blank, but {table.title(given)} is not", "Give both or neither")
+def _fill_groups(rows: Sequence[Row], name: str) -> None:
+    """Where each value is written once, it heads the duties below it."""
+    if not rows or name not in rows[0].texts:
+        return
+    stated = Counter(
+        text for text, _ in {(row.texts[name], row.texts.get("duty")) for row in rows if name in row.texts}
+    )
+    if max(stated.values()) == 1:
+        above = ""
+        for row in rows:
+            above = row.texts.setdefault(name, above)
 
 
-def _spelt_alike(rows: list[Row]) -> Iterator[str]:
-    counts = Counter(row.texts[name] for row in rows for name in _PLACES if name in row.texts)
-    commonest = {plain_word(place.rstrip(".")): place for place, _ in reversed(counts.most_common())}
-    merged = {place: same for place in counts if (same := commonest[plain_word(place.rstrip("."))]) != place}
-    for row in rows:
-        row.texts |= {name: merged[row.texts[name]] for name in _PLACES if row.texts.get(name) in merged}
-    if merged:
-        yield f"Places that differ only in spelling are one: {some_of([f'{a} is {b}' for a, b in merged.items()])}."
+def take_from_titles(rows: Sequence[Row], not_to_read: Iterable[str], account: list[str]) -> None:
+    """With no column for them, the days or depots are those that the titles tell apart, or else the sheets."""
+    sheets = dict.fromkeys(row.table.grid.sheet for row in rows)
+    of_sheets = "service" if all(map(is_day, sheets)) else "depot"
+    for name, what in (("service", "day"), ("depot", "depot")):
+        lacking = [row for row in rows if name not in row.table.naming.names]
+        headings = dict.fromkeys(row.line.headings.get(name, "") for row in lacking)
+        if name in not_to_read or not lacking:
+            continue
+        if len(sheets) > 1 and name == of_sheets:
+            account.append(f"Each sheet's name is taken for the {what} of its duties (--column {name}= joins them).")
+            for row in lacking:
+                row.texts[name] = row.table.grid.sheet
+        elif len(headings) > 1 and all(headings):
+            account.append(f"The titles {some_of(headings)} give the {what} of the duties below them.")
+            for row in lacking:
+                row.texts[name] = row.line.headings[name]
 
 
-def _unwrapped(rows: list[Row], day_start: int | None) -> list[str]:
-    """The duties in which a time was moved to the next day."""
-    moved: dict[str, None] = {}
-    by_run = defaultdict[tuple[str, str, str], list[Row]](list)
-    for row in rows:
-        by_run[row.run].append(row)
-        first = next(row.times[name] for name in _TIMES if name in row.times)
-        for name, time in row.times.items():
-            if time >= 0 and 0 <= time + DAY - first <= LONGEST_ROW:
-                row.times[name], moved[row.texts["duty"]] = time + DAY, None
-    for (_, duty, _), own in by_run.items():
-        late = _past_midnight(own)
-        if not late and day_start is not None and min(row.start for row in own) < day_start:
-            late = own
-        for row in late:
-            row.move_to_next_day()
-            moved[duty] = None
-    if long := [
-        duty for (_, duty, _), own in by_run.items() if max(r.end for r in own) - min(r.start for r in own) > DAY
-    ]:
-        warn(
-            "the duties %s last more than a day. If the table holds several days, give --column service", some_of(long)
-        )
-    return list(moved)
-
-
-def _past_midnight(rows: list[Row]) -> list[Row]:
-    """A duty's early rows, if it is shorter with them at its end and the long wait that they leave is no split."""
-    ordered = sorted(rows, key=lambda row: row.start)
-    ends = list(accumulate((row.end for row in ordered), max))
-    if len(rows) == 1 or ordered[0].start < 0 or ordered[-1].start >= DAY:
-        return []
-    wait, cut = max((ordered[at].start - ends[at - 1], at) for at in range(1, len(ordered)))
-    is_listed_so = ordered[cut].index < ordered[0].index
-    overnight = ordered[0].start + DAY - ends[-1]
-    return ordered[:cut] if wait > overnight >= 0 and (is_listed_so or wait >= DAY // 2) else []
+def spell_alike(rows: Sequence[Row]) -> Iterator[str]:
+    """Each place, day and depot takes its commonest spelling."""
+    for stems, what in ((PLACES, "Places"), (("service",), "Days"), (("depot",), "Depots")):
+        cells = [(row, name) for row in rows for name in row.texts if stem_of(name) in stems]
+        counts = Counter(row.texts[name] for row, name in cells)
+        commonest = {plain_word(text.rstrip(".")): text for text, _ in reversed(counts.most_common())}
+        merged = {text: same for text in counts if (same := commonest[plain_word(text.rstrip("."))]) != text}
+        for row, name in cells:
+            if row.texts[name] in merged:
+                row.respell(name, merged[row.texts[name]])
+        if merged:
+            yield f"{what} that differ only in spelling are one: {some_of([f'{a} is {b}' for a, b in merged.items()])}."

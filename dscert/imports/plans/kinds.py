@@ -1,57 +1,100 @@
 """What a kind of event is. Operators name them freely, so they are told apart by their words."""
 
-import re
 from collections.abc import Collection, Mapping
+from typing import Literal
 
 from dscert.files.problems import some_of, warn
-from dscert.imports.settings import Role
+from dscert.imports.settings import Role, StatedRole
+from dscert.imports.vocabulary import is_only, meanings
+
+Pay = Literal["paid", "unpaid", ""]
+
+_BREAKS = frozenset({"break", "rest", "layover", "split"})
+_WORK = frozenset({"driving", "service"})
+_PAY_OF_ROLE: Mapping[str, Pay] = {"paid-break": "paid", "unpaid-break": "unpaid"}
 
 
-def _beginning(words: str) -> re.Pattern[str]:
-    return re.compile(rf"(?<![a-z])(?:{words})")
-
-
-_BREAK = _beginning(r"(?:(?:meal|lunch|rest)?break|meal|lunch|rest|layover|split|swing|unpaid)s?(?![a-z])|[a-z]*pause")
-_ON_THE_WAY = _beginning(r"travel|walk|taxi|shuttle|deadhead|pull|(?:to|from)(?![a-z])|weg")
-_PERSONAL = _beginning(r"sign|report|clock|check|turn.?in|book.?o|travel|walk|taxi|wegezeit")
-_DRIVING = re.compile(r"driv|operat|deadhead|pull|directed")
-_WAITING = _beginning(r"stand.?by|spare|reserve|protect")
-_SPLIT = _beginning(r"split|swing")
-
-
-def _words(kind: str) -> str:
-    return re.sub(r"(?<=[a-z])(?=[A-Z])", " ", kind).casefold()
+def _means(kind: str, *any_of: str) -> bool:
+    return not meanings("events", kind).isdisjoint(any_of)
 
 
 def is_personal(kind: str) -> bool:
     """Signing on or getting to a relief point, unlike work that someone must do under any plan."""
-    return bool(_PERSONAL.search(_words(kind)))
+    return _means(kind, "personal")
 
 
 def is_waiting(kind: str) -> bool:
-    return bool(_WAITING.search(_words(kind)))
+    return _means(kind, "waiting")
 
 
 def is_split(kind: str) -> bool:
-    return bool(_SPLIT.search(_words(kind)))
+    return _means(kind, "split")
+
+
+def is_layover(kind: str) -> bool:
+    return _means(kind, "layover") and not _means(kind, "break", "rest")
+
+
+def is_break(kind: str) -> bool:
+    """The way to a meal is work, and so is a school's lunch trip."""
+    if _means(kind, "on_the_way"):
+        return False
+    return _means(kind, "break") or (_means(kind, *_BREAKS) and not _is_work_at_mealtime(kind))
+
+
+def _is_work_at_mealtime(kind: str) -> bool:
+    return _means(kind, *_WORK) and not _means(kind, "layover", "split")
+
+
+def _is_riding(kind: str) -> bool:
+    """Travel as a passenger, unlike a passenger trip."""
+    return is_only("events", kind, "riding") or (_means(kind, "riding") and not _means(kind, *_WORK))
+
+
+def is_known(kind: str) -> bool:
+    return bool(meanings("events", kind) - {"on_the_way", "paid", "unpaid"})
+
+
+def pay_of(kind: str) -> Pay:
+    if _means(kind, "unpaid"):
+        return "unpaid"
+    return "paid" if _means(kind, "paid") else ""
 
 
 class Roles:
     """`stated` are the user's own, by kind."""
 
-    def __init__(self, stated: Mapping[str, Role] | None, break_events: Collection[str]) -> None:
-        roles: dict[str, Role] = {**dict.fromkeys(break_events, "break"), **(stated or {})}
+    def __init__(self, stated: Mapping[str, StatedRole] | None, break_events: Collection[str]) -> None:
+        roles: dict[str, StatedRole] = {**dict.fromkeys(break_events, "break"), **(stated or {})}
         self._stated = {kind.strip().casefold(): role for kind, role in roles.items()}
         self._seen: set[str] = set()
 
-    def of(self, kind: str, is_likely_task: bool) -> Role:
+    def is_stated(self, kind: str) -> bool:
+        return kind.casefold() in self._stated
+
+    def of(self, kind: str, is_likely_task: bool, has_vehicle: bool) -> Role:
         self._seen.add(kind.casefold())
         if role := self._stated.get(kind.casefold()):
-            return role
-        words = _words(kind)
-        if _BREAK.search(words) and not _ON_THE_WAY.search(words):  # the way to a meal is work
+            return role if role == "task" or role == "supplement" else "break"
+        if is_break(kind):
             return "break"
-        return "task" if not is_personal(kind) and (is_likely_task or _DRIVING.search(words)) else "supplement"
+        if is_personal(kind) or (_is_riding(kind) and not has_vehicle):
+            return "supplement"
+        return "task" if is_likely_task or _means(kind, "driving") else "supplement"
+
+    def is_driving(self, kind: str, lacks_vehicle: bool) -> bool:
+        """Of a task. `lacks_vehicle`: other events name one, and this does not."""
+        if is_waiting(kind):
+            return False
+        if self.is_stated(kind):
+            return True
+        if _means(kind, "standing") and not _means(kind, "driving", "on_the_way"):
+            return False
+        return not lacks_vehicle or _means(kind, *_WORK)
+
+    def pay(self, kind: str) -> Pay:
+        """Of a break."""
+        return _PAY_OF_ROLE.get(self._stated.get(kind.casefold(), "")) or pay_of(kind)
 
     def warn_of_unseen(self) -> None:
         if unseen := sorted(self._stated.keys() - self._seen):

@@ -1,6 +1,6 @@
 """A run's parts, and the links that it makes within them."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
@@ -10,7 +10,7 @@ from dscert.imports.ledger import Ledger
 from dscert.imports.plans.kinds import is_personal, is_split
 from dscert.imports.plans.run_tasks import Step
 from dscert.imports.plans.runs import Event, Run
-from dscert.model import Element, Link
+from dscert.model import DutyType, Element, Link
 
 Part = list[Step]
 
@@ -26,18 +26,49 @@ def tasks_of(part: Part) -> list[Element]:
     return [step.element for step in part if step.element.kind == "task"]
 
 
-def parts_of(run: Run, steps: list[Step], split_gap: int | None, keeps_breaks: bool) -> list[Part]:
-    """With `keeps_breaks`, a gap that the run calls a break begins no part, however long it is."""
-    parts = [[steps[0]]]
-    for before, after in pairwise(steps):
-        gap = after.element.start - before.element.end
-        is_long = split_gap is not None and gap > 0 and gap >= split_gap
-        if keeps_breaks and (stated := _stated_break(run, before.element, after.element)):
-            is_long &= is_split(stated.kind)
-        if before.event.part != after.event.part if before.event.part and after.event.part else is_long:
-            parts.append([])
-        parts[-1].append(after)
+def parts_of(
+    run: Run, steps: list[Step], split_gap: int | None, keeps_breaks: bool, duty_types: Collection[DutyType] = ()
+) -> list[Part]:
+    """With `keeps_breaks`, a gap that the run calls a break begins no part, however long it is.
+
+    No more parts are made than one of the `duty_types` allows, unless the run itself names its parts.
+    """
+    gaps = {}
+    for position, (before, after) in enumerate(pairwise(steps), 1):
+        time_off = _time_off(run, before.element, after.element, keeps_breaks)
+        if before.event.part and after.event.part:
+            begins_part = before.event.part != after.event.part
+        else:
+            begins_part = split_gap is not None and time_off > 0 and time_off >= split_gap
+        if begins_part:
+            gaps[position] = time_off
+    is_named = any(step.event.part for step in steps)
+    cuts = list(gaps) if is_named else _allowed_cuts(gaps, steps[-1].element.end - steps[0].element.start, duty_types)
+    parts = [steps[first:beyond] for first, beyond in pairwise([0, *cuts, len(steps)])]
     return [part if tasks_of(part) else _for_its_own_sake(part) for part in parts]
+
+
+def _time_off(run: Run, source: Element, target: Element, keeps_breaks: bool) -> int:
+    """The longest stretch of a gap that could lie between two parts."""
+    if not (events := _breaks_between(run, source, target)):
+        return target.start - source.end
+    unstated = max(events[0].start - source.end, target.start - max(event.end for event in events))
+    stated = _stated_break(run, source, target)
+    if not stated or stated.counts_as_work or (keeps_breaks and not is_split(stated.kind)):
+        return unstated
+    return max(unstated, stated.end - stated.start)
+
+
+def _allowed_cuts(gaps: Mapping[int, int], spread: int, duty_types: Collection[DutyType]) -> list[int]:
+    """With too many gaps, the day is one part if a type allows one so long, and otherwise is cut at the longest."""
+    most_parts = max((duty_type.part_counts.stop - 1 for duty_type in duty_types), default=len(gaps) + 1)
+    if len(gaps) < most_parts:
+        return list(gaps)
+    for duty_type in duty_types:
+        limits = (duty_type.spread, duty_type.duty_time, duty_type.part_duration)
+        if 1 in duty_type.part_counts and all(limit.allows(spread) for limit in limits):
+            return []
+    return sorted(sorted(gaps, key=gaps.__getitem__, reverse=True)[: most_parts - 1])
 
 
 def _for_its_own_sake(part: Part) -> Part:
@@ -51,10 +82,32 @@ def _for_its_own_sake(part: Part) -> Part:
     ]
 
 
+def _breaks_between(run: Run, source: Element, target: Element) -> list[Event]:
+    """In order, and cut to the gap between the two."""
+    within = (event for event in run.breaks if max(event.start, source.end) < min(event.end, target.start))
+    return [replace(event, start=max(event.start, source.end), end=min(event.end, target.start)) for event in within]
+
+
 def _stated_break(run: Run, source: Element, target: Element) -> Event | None:
-    """The longest, cut to the gap between the two."""
-    within = (replace(e, start=max(e.start, source.end), end=min(e.end, target.start)) for e in run.breaks)
-    return max((event for event in within if event.start < event.end), key=lambda e: e.end - e.start, default=None)
+    """A link has one rest, so this is the longest that can be credited. Breaks that touch are one."""
+    joined: list[Event] = []
+    for event in _breaks_between(run, source, target):
+        if event.is_attended:
+            continue
+        if joined and event.start <= joined[-1].end and event.counts_as_work == joined[-1].counts_as_work:
+            joined[-1] = replace(joined[-1], end=max(event.end, joined[-1].end))
+        else:
+            joined.append(event)
+    return max(joined, key=lambda event: (not event.counts_as_work, event.end - event.start), default=None)
+
+
+def _as_stated(link: Link, run: Run, source: Element, target: Element) -> Link:
+    """A break is as long as the run says, and the rest of its gap is work."""
+    if not (stated := _stated_break(run, source, target)):
+        return link
+    if stated.counts_as_work:
+        return replace(link, rest=0, travel_after=0)
+    return replace(link, rest=stated.end - stated.start, travel_after=target.start - stated.end)
 
 
 class Linker:
@@ -73,7 +126,7 @@ class Linker:
             stays, between = self._stays_on(part[before], part[after]), part[before + 1 : after]
             if link := _with_travel_after(part[before : after + 1], stays):
                 path.elements.append(part[after].element)
-                path.links.append(link)
+                path.links.append(_as_stated(link, run, part[before].element, part[after].element))
                 for _, event in between:
                     self._ledger.settle(event.key, "taken as the travel around a break")
             else:
@@ -98,11 +151,8 @@ class Linker:
                 link = self._stays.get((source.id, target.id), Link(source.id, target.id, "stay", gap))
             else:
                 link = self._rules.made_change(source, target, self._estimate)
-            if stated := _stated_break(run, source, target):
-                rest = max(link.rest, stated.end - stated.start)
-                link = replace(link, rest=rest, travel_after=min(gap - rest, target.start - stated.end))
             path.elements.append(target)
-            path.links.append(link)
+            path.links.append(_as_stated(link, run, source, target))
 
 
 def _with_travel_after(steps: list[Step], stays: bool) -> Link | None:

@@ -8,7 +8,6 @@ from typing import NamedTuple
 from dscert.files.problems import some_of, warn
 from dscert.imports.builder import MID_TRIP, NOT_MID_TRIP, Builder
 from dscert.imports.feeds.trips import Call, Trip
-from dscert.imports.plans.kinds import is_waiting
 from dscert.imports.plans.runs import Event, Run
 from dscert.model import Element
 
@@ -77,12 +76,12 @@ class RunTasks:
         return replace(task, id=name, block=task.block and f"{task.block}~{crew}")
 
     def _off_trip(self, run: Run, event: Event) -> Element:
-        notes = {"service_id": run.service, "event_type": event.kind}
+        notes = {"service_id": run.service, "event_type": event.kind, **event.notes}
         name, times = f"{self._prefix}{run.id}#{event.sequence}", (event.start, event.end)
         element = self._builder.element(name, times, event.stops, event.block, **notes)
         if event.role == "supplement":
             return replace(element, kind="supplement", cover="optional", driving=0)
-        return replace(element, driving=0) if is_waiting(event.kind) else element
+        return element if event.is_driving else replace(element, driving=0)
 
 
 def _warn_of_passed_reliefs(

@@ -1,14 +1,16 @@
 """A plan's runs, each as events that follow one another."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 from dscert.files import ceilings
 from dscert.files.problems import some_of, warn
+from dscert.fitting.limits import SHORTEST_MEAL
 from dscert.imports.feeds.feed import Record
 from dscert.imports.ledger import Ledger
+from dscert.imports.plans.kinds import Pay, is_layover
 from dscert.imports.settings import Role
 from dscert.model.text import natural_order
 
@@ -36,6 +38,15 @@ class Event:
     part: str = ""
     duty_type: str = ""
     depot: str = ""
+    is_driving: bool = True  # of a task off a trip
+    pay: Pay = ""  # of a break, as the source states it
+    counts_as_work: bool = False  # a break that no rule may credit
+    notes: Mapping[str, str] = field(default_factory=dict)  # for its element
+
+    @property
+    def is_attended(self) -> bool:
+        """A layover in which the driver stays with the vehicle."""
+        return self.role == "break" and bool(self.block) and is_layover(self.kind)
 
     @property
     def order(self) -> tuple[int, int, int]:
@@ -104,3 +115,10 @@ def _free_stretches(event: Event, busy: list[Event]) -> Iterator[Event]:
         clock = max(clock, end)
     if clock < event.end or not overlapping:
         yield replace(event, start=clock)
+
+
+def shortest_unpaid_break(runs: Iterable[Run]) -> int | None:
+    """None where a fitted meal of one block covers every break that the plan calls unpaid."""
+    lengths = [[e.end - e.start for e in run.breaks if e.pay == "unpaid" and e.start < e.end] for run in runs]
+    shortest = min((length for of_run in lengths for length in of_run), default=SHORTEST_MEAL)
+    return shortest if shortest < SHORTEST_MEAL or any(len(of_run) > 1 for of_run in lengths) else None

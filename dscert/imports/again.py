@@ -1,0 +1,142 @@
+"""Repeats an import on today's source, under the rules that its folder has now."""
+
+import difflib
+import os
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, get_args
+
+from dscert.errors import InputError, Problem
+from dscert.files.duty_columns import NAMES
+from dscert.files.folders import list_folder, replace_files
+from dscert.files.problems import some_of, warn
+from dscert.files.recipe import RECIPE, Recipe, damaged_recipe, read_recipe
+from dscert.files.rules import RulesFile, read_rules
+from dscert.imports.duty_table import import_duties
+from dscert.imports.gtfs import import_gtfs
+from dscert.imports.imported import SOLUTION, Imported
+from dscert.imports.settings import STATED_ROLES, ImportSettings, Notation
+from dscert.imports.tods import import_tods
+
+_RULES = "rules.toml"
+
+
+def import_again(folder: str | Path, force: bool = False) -> Imported:
+    """Writes the folder anew. Its rules keep every line, and only `force` replaces another file that was edited."""
+    folder = Path(folder)
+    recipe = _recipe(folder)
+    rules_path = list_folder(folder).get(_RULES, folder / _RULES)
+    rules = read_rules(rules_path)
+    has_changed = any(source.has_changed() for source in recipe.sources)
+    keeps_solution = not force and _must_keep_solution(folder, recipe, has_changed)
+
+    imported = _repeated(recipe, _settings(folder, recipe, rules, rules_path))
+    assert imported.recipe
+    _warn_of_other_choices(recipe, imported.recipe)
+    texts = imported.texts()
+    if not _only_adds_to(rules.text, texts[_RULES] or ""):
+        del texts[_RULES]
+    if keeps_solution:
+        texts = {name: text for name, text in texts.items() if not name.startswith(SOLUTION)}
+        warn("%s was changed since the import, and is kept. --force puts the source's plan there", folder / SOLUTION)
+    elif has_changed and not imported.solution and (folder / SOLUTION).is_dir():
+        warn("%s is a solution for the source as it was before. Solve again", folder / SOLUTION)
+    # The flags stay those of the first import, so that each repeat begins from the same recipe.
+    now = replace(
+        recipe, sources=imported.recipe.sources, choices=imported.recipe.choices, layout=imported.recipe.layout
+    )
+    replace_files(folder, texts | {RECIPE: now.having_written(texts).text(folder)})
+    names = ", ".join(str(source.path) for source in recipe.sources)
+    opening = f"Read {names} again, {'which has changed' if has_changed else 'which is unchanged'}, under {rules_path}."
+    return replace(imported, account=(opening, *imported.account), recipe=now)
+
+
+def _recipe(folder: Path) -> Recipe:
+    if not (recipe := read_recipe(folder)):
+        remedy = f"Import its source once more, with --rules {folder / _RULES} --force"
+        raise InputError(Problem(str(folder), f"has no {RECIPE}, so its source is unknown", remedy))
+    if not recipe.sources:
+        remedy = f"Call import_duties again, with {folder / _RULES} as the rules"
+        raise InputError(Problem(str(folder), "was imported from a DataFrame", remedy))
+    if not _is_whole(recipe):
+        raise damaged_recipe(folder)
+    for source in recipe.sources:
+        if not os.path.exists(source.path):
+            remedy = f"Put it back, or write its new path in {folder / RECIPE}"
+            raise InputError(Problem(str(source.path), "is the source of the import, and is missing", remedy))
+    return recipe
+
+
+def _is_whole(recipe: Recipe) -> bool:
+    """Users may edit the file."""
+
+    def are_texts(value: Any) -> bool:
+        return isinstance(value, list) and all(isinstance(item, str) for item in value)
+
+    checks = {
+        "columns": lambda value: isinstance(value, dict) and are_texts(list(value.values())),
+        "roles": lambda value: isinstance(value, dict) and all(role in STATED_ROLES for role in value.values()),
+        "split_gap": lambda value: value is None or isinstance(value, int),
+        "break_events": are_texts,
+    }
+    if recipe.importer == "duties":
+        checks |= {"sheets": are_texts, "clock": lambda value: value in (None, 12, 24)}
+        checks |= dict.fromkeys(("times", "lengths"), lambda value: value in (None, *get_args(Notation)))
+    elif recipe.importer == "tods":
+        checks |= {"job_types": are_texts, "worked_only": lambda value: isinstance(value, bool)}
+    elif recipe.importer != "gtfs":
+        return False
+    has_arguments = all(name in checks and checks[name](value) for name, value in recipe.arguments.items())
+    return has_arguments and all(are_texts(recipe.choices.get(key, [])) for key in ("sheets", "services"))
+
+
+def _must_keep_solution(folder: Path, recipe: Recipe, has_changed: bool) -> bool:
+    """An edited solution names elements by ids that a changed source may give to others."""
+    edited = [name for name in recipe.edited(folder) if name != _RULES]
+    of_solution = [name for name in edited if name.startswith(SOLUTION)]
+    if lost := [name for name in edited if has_changed or name not in of_solution]:
+        remedy = "Keep a copy and pass --force, or make the change in the source"
+        raise InputError(
+            Problem(str(folder / name), "was changed since the import, and would be lost", remedy) for name in lost
+        )
+    return bool(of_solution)
+
+
+def _settings(folder: Path, recipe: Recipe, rules: RulesFile, rules_path: Path) -> ImportSettings:
+    """The flags that the first import wrote into the rules are left to those, where the user may have edited them."""
+    try:
+        settings = ImportSettings.from_record(recipe.settings)
+    except (TypeError, ValueError):
+        raise damaged_recipe(folder) from None
+    settings = replace(settings, rules=rules_path, costs=None, max_wait=None, min_change=None, max_travel=None)
+    if rules.links and rules.links.places is not None:
+        settings = replace(settings, sign_on=None, sign_off=None, anywhere=False)
+    return replace(settings, services=settings.services or recipe.choices.get("services", ()))
+
+
+def _repeated(recipe: Recipe, settings: ImportSettings) -> Imported:
+    paths, arguments = [source.path for source in recipe.sources], dict(recipe.arguments)
+    if recipe.importer == "gtfs":
+        return import_gtfs(paths[0], settings)
+    if recipe.importer == "tods":
+        return import_tods(paths, settings, **arguments)
+    arguments["sheets"] = arguments.get("sheets") or recipe.choices.get("sheets", ())
+    return import_duties(paths[0], settings, **arguments)
+
+
+def _warn_of_other_choices(before: Recipe, now: Recipe) -> None:
+    for key, choice in now.choices.items():
+        earlier = before.choices.get(key, choice)
+        if key == "columns" and isinstance(earlier, dict):
+            moved = [name for name in NAMES if earlier.get(name) != choice.get(name)]
+            changes = [f"{name} ({choice.get(name, 'none')}, before {earlier.get(name, 'none')})" for name in moved]
+            if changes:
+                warn("other columns are read than last time: %s", some_of(changes))
+        elif key == "day" and earlier != choice:
+            warn("the import is now of %s, and was of %s. To hold a day, import with --date", choice, earlier)
+
+
+def _only_adds_to(text: str, longer: str) -> bool:
+    """An import adds the tables that it learns from the plan to rules that lack them."""
+    changes = difflib.SequenceMatcher(None, text.splitlines(), longer.splitlines(), autojunk=False).get_opcodes()
+    return {change[0] for change in changes} - {"equal"} == {"insert"}

@@ -1,0 +1,131 @@
+"""Puts each stated break in its place among a duty's work."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+from dscert.files.problems import some_of, warn
+from dscert.fitting.limits import SHORTEST_MEAL, SHORTEST_SPLIT
+from dscert.imports.plans.kinds import is_layover
+from dscert.imports.plans.runs import Event
+from dscert.model.text import clock_text
+
+
+class Breaks:
+    """Each method takes the events of one duty. `keys` are for the events that it makes."""
+
+    def __init__(self, keys: Iterator[int]) -> None:
+        self._keys = keys
+        self._overlapping: list[str] = []
+        self._guessed: dict[str, list[str]] = {}  # duties, by the column that gives the length
+
+    def cut_in(self, events: list[Event]) -> list[Event]:
+        """A break within a task cuts it in two. So does the travel that follows the break in the same row."""
+        for pause in [event for event in events if event.role == "break" and event.start < event.end]:
+            after = (
+                e for e in events if (e.record.row, e.start, e.role) == (pause.record.row, pause.end, "supplement")
+            )
+            resumed = next(after, pause)
+            for task in [e for e in events if e.role == "task" and e.start < resumed.end and pause.start < e.end]:
+                halves = []
+                if task.start <= pause.start and resumed.end <= task.end:
+                    halves = self._halves(task, pause, resumed)
+                if halves:
+                    events = [event for event in events if event is not task] + halves
+                else:
+                    self._overlapping.append(f"{pause.start_column} in row {pause.record.row}")
+        return events
+
+    def _halves(self, task: Event, pause: Event, resumed: Event) -> list[Event]:
+        left, rejoined = pause.stops[0] or pause.stops[1], resumed.stops[1] or resumed.stops[0]
+        before = replace(task, end=pause.start, stops=(task.stops[0], left), notes=_without(task, "source_to"))
+        after = replace(task, start=resumed.end, stops=(rejoined, task.stops[1]), notes=_without(task, "source_from"))
+        return [half for half in (before, replace(after, key=next(self._keys))) if half.start < half.end]
+
+    def placed(self, events: list[Event], unplaced: Sequence[Event]) -> list[Event]:
+        """A length is that of the breaks or gaps that the duty shows, or else a break in its longest task."""
+        if any(event.role == "break" and not is_layover(event.kind) for event in events):
+            return events
+        for pause in unplaced:
+            length, gaps = pause.end - pause.start, _gaps(events)
+            if (
+                length in (sum(end - start for start, end in gaps), *(end - start for start, end in gaps))
+                and not pause.pay
+            ):
+                continue
+            if room := [gap for gap in gaps if gap[1] - gap[0] >= length]:
+                start, _ = min(room, key=lambda gap: (gap[0] != pause.end, gap[1] - gap[0]))
+                events = [*events, replace(pause, start=start, end=start + length)]
+            else:
+                events = self._in_longest_task(events, pause)
+        return events
+
+    def _in_longest_task(self, events: list[Event], pause: Event) -> list[Event]:
+        length = pause.end - pause.start
+        task = max((e for e in events if e.role == "task"), key=lambda e: e.end - e.start, default=None)
+        if task is None or task.end - task.start <= length:
+            message = f"a break of {clock_text(length)} fits in no gap and no task of the duty"
+            pause.record.report(
+                pause.start_column, message, "Mend it, or pass --column break_length= if it is no break"
+            )
+            return events
+        start = task.start + (task.end - task.start - length) // 120 * 60  # to a whole minute
+        self._guessed.setdefault(pause.start_column, []).append(pause.run)
+        return self.cut_in([*events, replace(pause, start=start, end=start + length)])
+
+    def within_duty(self, events: list[Event]) -> Iterator[Event]:
+        """Before or after all work, a paid break or a layover is paid time, and any other break a mistake."""
+        work = [event for event in events if event.role != "break"]
+        start, end = min((e.start for e in work), default=0), max((e.end for e in work), default=0)
+        for event in events:
+            is_outside = (
+                event.role == "break" and event.start < event.end and (event.end <= start or event.start >= end)
+            )
+            if not (work and is_outside):
+                yield event
+            elif event.pay == "paid" or is_layover(event.kind):
+                yield replace(event, role="supplement")
+            else:
+                duty = f"{clock_text(start)}-{clock_text(end)}"
+                message = f"the break at {clock_text(event.start)} lies outside its duty, {duty}"
+                remedy = "Mend or remove it. If it is paid time, pass --event KIND=paid-break"
+                event.record.report(event.start_column, message, remedy)
+
+    def paid_as_stated(self, duties: Sequence[list[Event]]) -> list[Event]:
+        """All the events. Fitted rules tell pay by length alone, so a gap that is paid must count as work."""
+        events = [replace(e, counts_as_work=True) if e.pay == "paid" else e for duty in duties for e in duty]
+        shortest_unpaid = min((e.end - e.start for e in events if e.pay == "unpaid" and e.start < e.end), default=None)
+        if shortest_unpaid is None:
+            return events
+        for duty in duties:
+            states_breaks = any(event.role == "break" and not event.is_attended for event in duty)
+            for start, end in _gaps(duty):
+                if shortest_unpaid <= end - start < (SHORTEST_SPLIT if states_breaks else SHORTEST_MEAL):
+                    wait = replace(duty[0], key=next(self._keys), start=start, end=end, kind="wait", block="")
+                    events.append(replace(wait, role="break", is_firm=False, pay="paid", counts_as_work=True))
+        return events
+
+    def warn_of_guesses(self) -> None:
+        if self._overlapping:
+            warn("breaks that overlap a task count only where the driver is free: %s", some_of(self._overlapping))
+        for title, duties in self._guessed.items():
+            warn(
+                "the column %r does not say when the duties %s take their break. It is put in the middle of the "
+                "longest task, where it meets rules most easily. To check those, give --column break_start=HEADER",
+                title,
+                some_of(dict.fromkeys(duties)),
+            )
+
+
+def _without(event: Event, note: str) -> dict[str, str]:
+    return {name: text for name, text in event.notes.items() if name != note}
+
+
+def _gaps(events: Sequence[Event]) -> list[tuple[int, int]]:
+    gaps, ordered = [], sorted(events, key=lambda event: event.order)
+    busy_until = ordered[0].end
+    for _, event in pairwise(ordered):
+        if event.start > busy_until:
+            gaps.append((busy_until, event.start))
+        busy_until = max(busy_until, event.end)
+    return gaps

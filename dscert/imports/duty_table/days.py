@@ -1,0 +1,182 @@
+"""Each time on its service day: afternoons on a 12-hour clock, times after midnight, and dates."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from contextlib import suppress
+from datetime import date
+from itertools import accumulate, pairwise
+
+from dscert.files.duty_columns import PIECES, number_of, numbered
+from dscert.files.problems import some_of, warn
+from dscert.files.times import DAY
+from dscert.imports.duty_table.clocks import HALF_DAY, Clocks
+from dscert.imports.duty_table.rows import Row, by_run
+from dscert.imports.duty_table.spellings import spelling_of
+from dscert.imports.plans.kinds import is_break
+
+LONGEST_ROW = 18 * 3600  # an earlier time is the next day's if that keeps the row this short
+
+_EARLIEST_MORNING = 4 * 3600  # on a 12-hour clock, a duty that begins before this begins in the afternoon
+_LONGEST_STEP = 10 * 3600  # from one time to the next on a 12-hour clock
+_LONGEST_WAIT_OVERNIGHT = 3 * 3600
+_NIGHT_ENDS = 6 * 3600
+_DAILY_REST = 8 * 3600
+
+_OF_PIECES = [numbered(name, number) for number in PIECES for name in ("sign_on", "start", "end", "sign_off")]
+_OF_BREAKS = [numbered(name, number) for number in PIECES for name in ("break_start", "break_report", "break_end")]
+
+
+def _with_duty(rows: Sequence[Row]) -> list[list[Row]]:
+    return list(by_run(row for row in rows if "duty" in row.texts).values())
+
+
+def read_twelve_hour_clock(rows: Sequence[Row], clocks: Clocks, clock: int | None) -> None:
+    """`clock` is 12 or 24 if the user says so. Within a duty, each time is the first such after the one before it."""
+    if clock == 24 or not clocks.may_be_twelve_hour:
+        if clock == 12:
+            warn("--clock 12 is passed over, as some times tell their half of the day")
+        return
+    duties = _with_duty(rows)
+    falls = [
+        (duty[0].texts["duty"], before, after)
+        for duty in duties
+        for before, after in pairwise(row.times[name] for row in duty for name in _in_order(row))
+        if after < before and after + HALF_DAY - before <= _LONGEST_STEP
+    ]
+    names = some_of(dict.fromkeys(name for name, _, _ in falls))
+    if clock is None:
+        if not falls:
+            return
+        falls_in_a_row = any(
+            0 < row.times[one] - row.times[two] >= HALF_DAY - _LONGEST_STEP
+            for row in rows
+            for one, two in pairwise(_in_order(row))
+        )
+        if not falls_in_a_row and all(after >= _EARLIEST_MORNING for _, _, after in falls):
+            warn(
+                "no time is past 12:59, and the duties %s go back in time. For a 12-hour clock, pass --clock 12", names
+            )
+            return
+        warn(
+            "no time is past 12:59, and the duties %s go back in time, so the clock is taken for one of 12 hours. A "
+            "duty that begins from 4:00 to 11:59 counts as a morning's. Add AM and PM, or pass --clock 12 or 24",
+            names,
+        )
+    for duty in duties:
+        _advance(duty)
+
+
+def _in_order(row: Row) -> list[str]:
+    """The row's starts and ends, with the breaks that lie within its only piece."""
+    names = [name for name in _OF_PIECES if name in row.times and not name.startswith("sign")]
+    if any(number_of(name) > 1 for name in names):
+        return names
+    return [*names[:1], *(name for name in _OF_BREAKS if name in row.times), *names[1:]]
+
+
+def _advance(duty: Sequence[Row]) -> None:
+    def first_from(earliest: int, time: int) -> int:
+        return earliest + (time - earliest) % HALF_DAY
+
+    latest = previous_start = _EARLIEST_MORNING
+    for row in duty:
+        ordered = _in_order(row)
+        if is_break(row.texts.get("kind", "")):
+            latest = previous_start  # it may lie within the row above
+        for name in ordered:
+            latest = row.times[name] = first_from(latest, row.times[name])
+        previous_start = row.times[ordered[0]]
+        for name in row.times.keys() - ordered:
+            if name.startswith("sign_on"):
+                start = row.times.get(numbered("start", number_of(name)), previous_start)
+                row.times[name] = first_from(start - HALF_DAY + 1, row.times[name])
+            else:
+                row.times[name] = first_from(latest if name == "sign_off" else previous_start, row.times[name])
+
+
+def split_by_dates(rows: Sequence[Row]) -> None:
+    """Where the times carry dates and no column tells the day, a duty's day is the date on which it begins."""
+    if any("service" in row.texts for row in rows):
+        return
+    shifts: list[list[Row]] = []
+    for duty in by_run(rows).values():
+        ordered = sorted(duty, key=lambda row: row.start)
+        shifts.append(ordered[:1])
+        for before, row in pairwise(ordered):
+            if row.start - before.end >= _DAILY_REST and row.end - shifts[-1][0].start > LONGEST_ROW:
+                shifts.append([])
+            shifts[-1].append(row)
+    starts = [shift[0].start for shift in shifts]
+    if len(shifts) == len(by_run(rows)) and max(starts) - min(starts) <= DAY + _LONGEST_WAIT_OVERNIGHT:
+        return
+    for shift in shifts:
+        first, days = shift[0], shift[0].start // DAY
+        cell = spelling_of(
+            next(first.texts[name] for name in _OF_PIECES if name.startswith("start") and name in first.texts)
+        )
+        day = (
+            cell.text.replace(",", ".").partition(".")[0] if cell.is_number else cell.text.replace("t", " ").split()[0]
+        )
+        for row in shift:
+            row.texts["service"] = day.rstrip(",")
+            _move(row, -days)
+
+
+def unwrap_midnight(rows: Sequence[Row], day_start: int | None, account: list[str]) -> None:
+    moved: dict[str, None] = {}
+    for row in rows:
+        first = next(row.times[name] for name in _OF_PIECES if name in row.times)
+        for name, time in row.times.items():
+            if time >= 0 and 0 <= time + DAY - first <= LONGEST_ROW:
+                row.times[name], moved[row.texts["duty"]] = time + DAY, None
+    _join_over_midnight(rows)
+    for run, duty in by_run(rows).items():
+        late = _past_midnight(duty)
+        if not late and day_start is not None and min(row.start for row in duty) < day_start:
+            late = duty
+        for row in late:
+            _move(row, 1)
+            moved[run.duty] = None
+    if moved:
+        account.append(f"Times after midnight go on past 24:00 in the duties {some_of(moved)}.")
+
+
+def _move(row: Row, days: int) -> None:
+    row.times = {name: time + days * DAY for name, time in row.times.items()}
+
+
+def _past_midnight(rows: list[Row]) -> list[Row]:
+    """A duty's early rows, if it is shorter with them at its end and the long wait that they leave is no split."""
+    ordered = sorted(rows, key=lambda row: row.start)
+    ends = list(accumulate((row.end for row in ordered), max))
+    if len(rows) == 1 or ordered[0].start < 0 or ordered[-1].start >= DAY:
+        return []
+    wait, cut = max((ordered[at].start - ends[at - 1], at) for at in range(1, len(ordered)))
+    is_listed_so = rows.index(ordered[cut]) < rows.index(ordered[0])
+    overnight = ordered[0].start + DAY - ends[-1]
+    return ordered[:cut] if wait > overnight >= 0 and (is_listed_so or wait >= DAY // 2) else []
+
+
+def _join_over_midnight(rows: Sequence[Row]) -> None:
+    """A column of calendar days changes at midnight, in the middle of a night duty."""
+    duties = defaultdict[tuple[str, str], list[Row]](list)
+    for row in rows:
+        duties[row.run.depot, row.run.duty].append(row)
+    joined: dict[str, None] = {}
+    for (_, name), duty in duties.items():
+        with suppress(KeyError, ValueError):
+            duty = sorted(duty, key=lambda row: (date.fromisoformat(row.texts["service"]), row.start))
+        next_day = None  # the day that the rows being joined state
+        for before, row in pairwise(duty):
+            goes_on = 0 <= row.start + DAY - before.end <= _LONGEST_WAIT_OVERNIGHT
+            is_early = row.start < _NIGHT_ENDS or row.run.service == next_day
+            if row.run.service and before.run.service not in ("", row.run.service) and goes_on and is_early:
+                next_day, joined[name] = row.run.service, None
+                row.respell("service", before.run.service)
+                _move(row, 1)
+    if joined:
+        warn(
+            "the day changes at midnight within the duties %s, which are taken whole for the day on which they begin. "
+            "If they are two duties each, give them different ids",
+            some_of(joined),
+        )

@@ -1,0 +1,188 @@
+"""A duty's events, from its rows."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import count
+
+from dscert.files.duty_columns import PIECES, number_of, numbered, stem_of
+from dscert.files.problems import some_of, warn
+from dscert.files.words import is_yes_or_no, yes_or_no
+from dscert.imports.duty_table.breaks import Breaks
+from dscert.imports.duty_table.rows import Row, by_run
+from dscert.imports.feeds.feed import Record
+from dscert.imports.ledger import Ledger
+from dscert.imports.plans.kinds import Pay, Roles, is_break, pay_of
+from dscert.imports.plans.runs import Event
+from dscert.imports.settings import Role
+from dscert.model.text import clock_text
+
+NO_KIND = "piece"
+
+
+def events_of(rows: Sequence[Row], roles: Roles, is_fitted: bool, ledger: Ledger) -> list[Event]:
+    """Each is opened in the `ledger`. With `is_fitted`, the rules will pay for just what is no rest."""
+    keys = count()
+    maker, breaks, duties = _Maker(rows, roles, keys), Breaks(keys), []
+    for duty in by_run(rows).values():
+        events = breaks.cut_in([event for row in duty for event in maker.stated(row)])
+        events = breaks.placed(events, list(maker.unplaced_breaks(duty)))
+        events += maker.sign_ons_and_offs(duty, [event for event in events if event.role != "break"])
+        events = sorted(breaks.within_duty(events), key=lambda event: (event.start, event.end, event.key))
+        duty_type = next((row.texts["type"] for row in duty if "type" in row.texts), "")
+        duties.append([replace(event, sequence=at, duty_type=duty_type) for at, event in enumerate(events, 1)])
+        for event in events:
+            ledger.open(event.key, event.kind)
+    breaks.warn_of_guesses()
+    roles.warn_of_unseen()
+    maker.warn_of_missing_vehicles()
+    return breaks.paid_as_stated(duties) if is_fitted else [event for duty in duties for event in duty]
+
+
+class _Maker:
+    def __init__(self, rows: Sequence[Row], roles: Roles, keys: Iterator[int]) -> None:
+        self._roles, self._keys = roles, keys
+        self._vehicle_columns = {
+            (id(row.table), name) for row in rows for name in row.texts if stem_of(name) == "block"
+        }
+        self._without_vehicle: list[str] = []
+
+    def _event(self, row: Row, columns: tuple[str, str], kind: str, role: Role, stops: tuple[str, str]) -> Event:
+        """From the time in one column to that in another."""
+        start, end = (row.times[column] for column in columns)
+        if end < start:
+            message = f"{clock_text(end)} is before {row.table.title(columns[0])}, {clock_text(start)}"
+            row.report(columns[1], message, "Mend one of them; after midnight, hours may go on past 24")
+        return Event(
+            key=next(self._keys),
+            record=Record({}, row.table.grid.file, row.line.number, row.problems),
+            start_column=row.table.title(columns[0]),
+            service=row.run.service,
+            depot=row.run.depot,
+            run=row.run.duty,
+            sequence=0,
+            start=start,
+            end=end,
+            stops=stops,
+            kind=kind,
+            role=role,
+            is_firm=role == "task",
+            piece=row.texts.get("piece", ""),
+        )
+
+    def stated(self, row: Row) -> Iterator[Event]:
+        """Those with clock times."""
+        for number in PIECES:
+            if numbered("start", number) in row.times:
+                yield self._piece(row, number)
+        for number in PIECES:
+            if numbered("break_start", number) in row.times:
+                yield from self._break(row, number)
+
+    def _piece(self, row: Row, number: int) -> Event:
+        start, end, origin, destination, vehicle = (
+            numbered(n, number) for n in ("start", "end", "from", "to", "block")
+        )
+        kind, block = row.texts.get("kind", ""), row.texts.get(vehicle, "")
+        if not kind and is_break(block) and not any(map(str.isdigit, block)):  # MEAL in the vehicle's column
+            kind, block = block, ""
+        kind = kind or NO_KIND
+        role = self._roles.of(kind, is_likely_task=True, has_vehicle=bool(block))
+        lacks_vehicle = not block and (id(row.table), vehicle) in self._vehicle_columns
+        is_driving = self._roles.is_driving(
+            "" if kind == NO_KIND and not self._roles.is_stated(kind) else kind, lacks_vehicle
+        )
+        if role == "task" and kind == NO_KIND and not is_driving:
+            self._without_vehicle.append(str(row.line.number))
+        stops = row.texts.get(origin, ""), row.texts.get(destination, "")
+        spelt = {"source_from": origin, "source_to": destination}
+        return replace(
+            self._event(row, (start, end), kind, role, stops),
+            block=block,
+            is_driving=is_driving,
+            pay=_pay_in_column(row) or self._roles.pay(kind) if role == "break" else "",
+            notes={note: row.spellings[name] for note, name in spelt.items() if name in row.spellings},
+        )
+
+    def _break(self, row: Row, number: int) -> Iterator[Event]:
+        start, report, end, origin, destination = (
+            numbered(f"break_{name}", number) for name in ("start", "report", "end", "from", "to")
+        )
+        if row.times[start] == row.times[end]:
+            return
+        left = row.texts.get(origin) or row.texts.get(destination, "")
+        rejoined = row.texts.get(destination) or left
+        pay = _pay_in_column(row) or pay_of(row.table.title(start))
+        if report not in row.times or row.times[report] == row.times[end]:
+            yield replace(self._event(row, (start, end), "break", "break", (left, rejoined)), pay=pay)
+        else:
+            yield replace(self._event(row, (start, report), "break", "break", (left, left)), pay=pay)
+            yield self._event(row, (report, end), "travel", "supplement", (left, rejoined))
+
+    def unplaced_breaks(self, rows: Sequence[Row]) -> Iterator[Event]:
+        """Those known by their length alone, each ending with its row. One that every row repeats is the duty's."""
+        for name in (numbered("break_length", number) for number in PIECES):
+            stating = [row for row in rows if row.lengths.get(name)]
+            is_repeated = len(stating) == len(rows) and len({row.lengths[name] for row in rows}) == 1
+            for row in stating[:1] if is_repeated else stating:
+                column = next(column for column in row.times if column.startswith("start"))
+                place = row.texts.get(numbered("break_from", number_of(name)), "")
+                event = self._event(row, (column, column), "break", "break", (place, place))
+                pay = _pay_in_column(row) or pay_of(row.table.title(name))
+                start = row.end - row.lengths[name]
+                yield replace(event, start=start, end=row.end, start_column=row.table.title(name), pay=pay)
+
+    def sign_ons_and_offs(self, rows: Sequence[Row], work: Sequence[Event]) -> Iterator[Event]:
+        """A sign-on lasts until the next work begins, and a sign-off from the last end. Rows may repeat them."""
+        stated = {}
+        for row in rows:
+            for name, length in row.lengths.items():
+                if stem_of(name) in ("sign_on", "sign_off") and length and work:
+                    row.times[name] = _time_of_signing(row, name, length, rows)
+            for name, time in row.times.items():
+                if name.startswith("sign"):
+                    stated[name.startswith("sign_on"), time] = row, name
+        for (is_on, time), (row, name) in stated.items():
+            if is_on:
+                near = min((e for e in work if e.start >= time), key=lambda event: event.start, default=None)
+            else:
+                near = max((e for e in work if e.end <= time), key=lambda event: event.end, default=None)
+            if near is None or any(event.start < time < event.end for event in work):
+                message = f"{clock_text(time)} is not {'before' if is_on else 'after'} the work that it belongs to"
+                row.report(name, message, "Mend it, or leave it blank")
+                continue
+            place = row.texts.get(numbered(f"{stem_of(name)}_place", number_of(name)))
+            if is_on and time < near.start:
+                event = self._event(row, (name, name), "sign-on", "supplement", (place or near.stops[0], near.stops[0]))
+                yield replace(event, end=near.start)
+            elif not is_on and time > near.end:
+                event = self._event(
+                    row, (name, name), "sign-off", "supplement", (near.stops[1], place or near.stops[1])
+                )
+                yield replace(event, start=near.end)
+
+    def warn_of_missing_vehicles(self) -> None:
+        if self._without_vehicle:
+            warn(
+                "the rows %s name no vehicle, so they are work but not driving. If they are driving, fill in the "
+                "vehicle or pass --event %s=task",
+                some_of(dict.fromkeys(self._without_vehicle)),
+                NO_KIND,
+            )
+
+
+def _time_of_signing(row: Row, name: str, length: int, duty: Sequence[Row]) -> int:
+    """A length that every row repeats is the duty's."""
+    rows = duty if all(other.lengths.get(name) == length for other in duty) else [row]
+    is_of_a_piece = numbered(stem_of(name), 2) in row.table.naming.names
+    if name.startswith("sign_on"):
+        start = row.times.get(numbered("start", number_of(name))) if is_of_a_piece else None
+        return (min(other.start for other in rows) if start is None else start) - length
+    end = row.times.get(numbered("end", number_of(name))) if is_of_a_piece else None
+    return (max(other.end for other in rows) if end is None else end) + length
+
+
+def _pay_in_column(row: Row) -> Pay:
+    cell = row.texts.get("is_paid", "")
+    if is_yes_or_no(cell):
+        return "paid" if yes_or_no(cell) else "unpaid"
+    return pay_of(cell)

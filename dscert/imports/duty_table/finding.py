@@ -1,0 +1,269 @@
+"""The tables on a sheet: their headers, and which rows below those are duties."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import pairwise, zip_longest
+from typing import NamedTuple
+
+from dscert.errors import InputError, Problem
+from dscert.files.cells import ESCAPED, Merged, unescaped
+from dscert.files.duty_columns import CLOCKS, PLACES, RANGES, stem_of
+from dscert.files.problems import some_of, warn
+from dscert.files.words import plain_word
+from dscert.imports.duty_table.columns import Columns, Naming
+from dscert.imports.duty_table.grids import Cells, Grid
+from dscert.imports.duty_table.headers import recognised
+from dscert.imports.duty_table.headings import SECTION, could_be_id, headings_of, is_page_line, is_total
+from dscert.imports.duty_table.spellings import halves_of, is_clock, is_word, may_be_time
+from dscert.imports.ledger import Ledger
+
+_LOOK_AHEAD = 30  # rows below a header, whose cells help to tell that it is one
+_NOTES = "left out, as they are titles, notes, or the heads and feet of pages"
+_TOTALS = "left out, as they are totals"
+
+
+class Line(NamedTuple):
+    """A row as a spreadsheet numbers it. `headings` are what the titles above it say."""
+
+    key: object
+    number: int
+    cells: Cells
+    headings: Mapping[str, str]
+
+
+@dataclass
+class DutyTable:
+    """`header` holds its one or two rows. Each line has a cell for each of the naming's columns."""
+
+    grid: Grid
+    header: list[Cells]
+    naming: Naming
+    lines: list[Line] = field(default_factory=list)
+
+    def title(self, name: str) -> str:
+        """A start or an end may come from a column of ranges, or of lengths."""
+        stem, names = stem_of(name), self.naming.names
+        sources = [stem, *(both for both, halves in RANGES.items() if stem in halves), stem.replace("end", "length")]
+        found = (source + name.removeprefix(stem) for source in sources)
+        return next((self.naming.titles[names.index(source)] for source in found if source in names), name)
+
+
+class _Header(NamedTuple):
+    first: int
+    rows: list[Cells]
+    naming: Naming
+
+    @property
+    def beyond(self) -> int:
+        return self.first + len(self.rows)
+
+
+def rating(columns: Columns, rows: list[Cells]) -> tuple[bool, int]:
+    """Whether the rows hold a table of duties, and if not how many headers they show."""
+    if next(_headers(rows, columns), None):
+        return True, 0
+    nearest = _nearest_header(rows, columns)
+    return False, sum(map(columns.knows, nearest)) * 100 + len(nearest)
+
+
+def find_tables(grid: Grid, columns: Columns, ledger: Ledger) -> list[DutyTable]:
+    """Every row that is not blank or a header is opened in the `ledger`, and settled if it is no duty."""
+    if not (first := next(_headers(grid.rows, columns), None)):
+        titles = _nearest_header(grid.rows, columns)
+        if titles:
+            columns.require(grid.file, columns.name(titles, grid.rows[grid.rows.index(titles) + 1 :]), False)
+        raise InputError(
+            Problem(grid.file, "has no header", "Begin the table with a header that names duty, start, end")
+        )
+    tables = []
+    for left, right in pairwise([*_left_edges(first, columns), None]):
+        part = replace(grid, rows=[row[left:right] for row in grid.rows])
+        tables += _Finder(part, columns, ledger, left or 0).tables()
+    return tables
+
+
+def _left_edges(header: _Header, columns: Columns) -> list[int]:
+    """Tables stand side by side where the duty's header comes again, and each has all the columns that it needs."""
+    titles, names = header.naming.titles, header.naming.names
+    if "duty" not in names:
+        return [0]
+    duty = names.index("duty")
+    edges = [0]
+    for repeat in (at for at in range(duty + 1, len(titles)) if plain_word(titles[at]) == plain_word(titles[duty])):
+        edge = repeat
+        while edge - 1 > duty and repeat - edge < duty and titles[edge - 1] == titles[duty - 1 - (repeat - edge)] != "":
+            edge -= 1  # columns that come before the duty's
+        edges.append(edge)
+    parts = (titles[left:right] for left, right in pairwise([*edges, None]))
+    return edges if all(sum(map(columns.knows, part)) >= 2 for part in parts) else [0]
+
+
+def _is_wordy(row: Cells) -> bool:
+    return bool(row) and not any(map(is_clock, row))
+
+
+def _headers(rows: list[Cells], columns: Columns) -> Iterator[_Header]:
+    """Each row, or pair of rows, that names all the columns needed."""
+    beyond, has_duty_titles = 0, None
+    for at, row in enumerate(rows):
+        if at < beyond or not _is_wordy(row) or not any(map(columns.knows, row)):
+            continue
+        if has_duty_titles is None:
+            has_duty_titles = any("duty" in headings_of(_texts(other)) for other in rows if 0 < len(_texts(other)) <= 3)
+        found = [
+            header
+            for first, height in ((at, 1), (at, 2), (at - 1, 2))
+            if first >= beyond and (header := _header_at(rows, first, height, columns))
+            if not header.naming.missing(has_duty_titles)
+        ]
+        if found:
+            best = max(found, key=_merit)
+            beyond = best.beyond
+            yield best
+
+
+def _merit(header: _Header) -> tuple[int, int]:
+    """A second row counts if more columns are known with it, or if it tells those of a break from those of a piece."""
+    names = [name for name in header.naming.names if name]
+    telling = sum(name.startswith(("break", "sign")) for name in names)
+    return len(names) + telling, -len(header.rows)
+
+
+def _header_at(rows: list[Cells], first: int, height: int, columns: Columns) -> _Header | None:
+    header = rows[first : first + height]
+    if len(header) < height or not all(map(_is_wordy, header)):
+        return None
+    if height == 1:
+        titles = ["" if isinstance(cell, Merged) and cell.is_beside else " ".join(cell.split()) for cell in header[0]]
+    elif any(map(may_be_time, header[1])):
+        return None
+    else:
+        titles = _joined(header[0], header[1], columns)
+    if sum(map(columns.knows, titles)) < 2:
+        return None
+    below = [row for row in rows[first + height : first + height + _LOOK_AHEAD] if any(map(_has_time, row))]
+    return _Header(first, header, columns.name(titles, below))
+
+
+def _has_time(cell: str) -> bool:
+    return may_be_time(cell) or halves_of(cell) is not None
+
+
+def _joined(upper: Cells, lower: Cells, columns: Columns) -> list[str]:
+    """An upper header reaches over the blanks to its right, as a merged cell does when it is saved as CSV."""
+    titles, group = [], ""
+    for top, bottom in zip_longest(upper, lower, fillvalue=""):
+        is_own_group = bool(top)
+        group = top or (group if bottom else "")
+        both = " ".join(f"{group} {bottom}".split())
+        if group == bottom or not (group and bottom):
+            titles.append(" ".join((bottom or top).split()))
+        elif columns.is_given(bottom) and not columns.is_given(both):
+            titles.append(bottom)
+        elif columns.knows(both) or (is_own_group and not recognised(bottom)):
+            titles.append(both)
+        else:
+            titles.append(bottom)
+        if not bottom or top == bottom:
+            group = ""
+    return titles
+
+
+def _nearest_header(rows: list[Cells], columns: Columns) -> Cells:
+    def nearness(row: Cells) -> tuple[int, int]:
+        return sum(map(columns.knows, row)), sum(bool(cell) and is_word(cell) for cell in row)
+
+    return max(filter(_is_wordy, rows[: 2 * _LOOK_AHEAD]), key=nearness, default=[])
+
+
+def _texts(cells: Cells) -> list[str]:
+    return list(dict.fromkeys(filter(None, cells)))
+
+
+class _Finder:
+    """Goes down a sheet, or down one of the tables that stand side by side on it."""
+
+    def __init__(self, grid: Grid, columns: Columns, ledger: Ledger, left: int) -> None:
+        self._grid, self._columns, self._ledger, self._left = grid, columns, ledger, left
+        self._headings: dict[str, str] = {}
+        self._tables: dict[tuple[str, ...], DutyTable] = {}
+        self._hidden: list[str] = []
+
+    def tables(self) -> list[DutyTable]:
+        headers = {header.first: header for header in _headers(self._grid.rows, self._columns)}
+        table, beyond = None, 0
+        for at, cells in enumerate(self._grid.rows):
+            if header := headers.get(at):
+                fresh = DutyTable(self._grid, header.rows, header.naming)
+                table, beyond = (
+                    self._tables.setdefault(tuple(map(plain_word, header.naming.titles)), fresh),
+                    header.beyond,
+                )
+            elif at >= beyond and not all(isinstance(cell, Merged) or not cell for cell in cells):
+                self._sort(table, at, cells)
+        if self._hidden:
+            message = "%s: the hidden rows %s are left out. If they belong to the plan, show them and save again"
+            warn(message, self._grid.file, some_of(self._hidden))
+        for table in self._tables.values():
+            self._finish(table)
+        return list(self._tables.values())
+
+    def _sort(self, table: DutyTable | None, at: int, cells: Cells) -> None:
+        key, label = (self._grid.sheet, self._left, at), f"row {at + 1}"
+        self._ledger.open(key, label)
+        fate = _why_no_duty(cells, table.naming.names) if table else _NOTES
+        if table and at in self._grid.hidden_rows:
+            self._ledger.settle(key, "left out, as they are hidden")
+            if not fate:
+                self._hidden.append(str(at + 1))
+        elif table and not fate:
+            table.lines.append(Line(key, at + 1, cells, self._headings))
+        else:
+            self._ledger.settle(key, fate)
+            if fate == _NOTES and not is_page_line(_texts(cells)[0]):
+                self._headings = self._headings | headings_of(_texts(cells))
+
+    def _finish(self, table: DutyTable) -> None:
+        """Now that its rows are known, all of them help to name the columns."""
+        titles = list(table.naming.titles)
+        width = max([len(titles), *(len(line.cells) for line in table.lines)])
+        overflowing = [str(line.number) for line in table.lines if len(line.cells) > len(titles)]
+        if overflowing and self._grid.delimiter and stem_of(table.naming.names[-1]) in (*PLACES, "kind", "block"):
+            message = "%s: the rows %s have more cells than the header. Put quotes around a value that holds %r"
+            warn(message, self._grid.file, some_of(overflowing), self._grid.delimiter)
+        titles += [""] * (width - len(titles))
+        for line in table.lines:
+            line.cells.extend([""] * (width - len(line.cells)))
+            _unescape(line.cells, titles)
+        timed = [line.cells for line in table.lines if any(map(_has_time, line.cells))]
+        table.naming = self._columns.name(titles, timed)
+        has_duty_titles = any("duty" in line.headings for line in table.lines)
+        self._columns.require(self._grid.file, table.naming, has_duty_titles or not table.lines)
+
+
+def _unescape(cells: Cells, titles: Sequence[str]) -> None:
+    if ESCAPED in titles and (names := cells[titles.index(ESCAPED)].split()):
+        for at, title in enumerate(titles):
+            if plain_word(title) in names or title in names:
+                cells[at] = unescaped(cells[at])
+
+
+def _why_no_duty(cells: Cells, names: Sequence[str]) -> str:
+    """Blank for a row that may be a duty's, or may give its id to the rows below."""
+    texts = _texts(cells)
+    named = {name: cell for name, cell in zip(names, cells, strict=False) if name and cell}
+    first = next(at for at, cell in enumerate(cells) if cell)
+    first_name = stem_of(names[first]) if first < len(names) else ""
+    is_in_place = first_name in PLACES or (not first_name and "duty" in named)
+    if is_total(texts[0], is_in_place) or is_total(named.get("duty", "")) or is_total(named.get("kind", ""), True):
+        return _TOTALS
+    if any(is_total(cell, True) for name, cell in named.items() if stem_of(name) in PLACES):
+        return _TOTALS
+    times = [cell for name, cell in named.items() if stem_of(name) in (*CLOCKS, *RANGES)]
+    if is_page_line(texts[0]) and sum(map(_has_time, times)) < 2:
+        return _NOTES
+    if len(texts) > 1 or any(map(_has_time, times)):
+        is_title = not times and ("duty" not in named or not could_be_id(named["duty"]))
+        return _NOTES if is_title and not named.keys() & {"service", "depot"} else ""
+    says_more = len(headings_of(texts).keys() - {SECTION, "duty"}) > 0
+    return "" if "duty" in named and could_be_id(texts[0]) and not says_more else _NOTES

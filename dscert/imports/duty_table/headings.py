@@ -1,0 +1,60 @@
+"""Rows that are no duties: titles, page heads and feet, totals and notes, and what a title says of the rows below."""
+
+import re
+from collections.abc import Sequence
+
+from dscert.imports.duty_table.columns import is_day
+from dscert.imports.duty_table.headers import recognised
+from dscert.imports.vocabulary import is_only, meanings
+
+SECTION = "section"
+"""Among the headings of a row, the last title above it, whatever that says."""
+
+_MOST_WORDS = 4  # of a label, unlike a sentence
+_PHRASES = re.compile(r"\s[-–—/]\s|[,;|()]")
+_DUTY_TITLE = re.compile(r"(?P<word>[^\W\d]+(?:\s+n[or°]\.?|\s+number)?)[\s:#]+(?P<id>\S*\d\S*|[A-Z]{1,3})(?:\s.*)?")
+
+
+def is_total(cell: str, may_name_a_place: bool = False) -> bool:
+    """`Total Garage` is a place."""
+    if may_name_a_place:
+        return is_only("cells", cell, "total")
+    return "total" in meanings("cells", cell) and len(cell.split()) <= _MOST_WORDS + 1
+
+
+def is_page_line(cell: str) -> bool:
+    words = cell.split()
+    return bool(words) and "page" in meanings("cells", words[0])
+
+
+def could_be_id(cell: str) -> bool:
+    return len(cell.split()) <= 2 and not is_page_line(cell) and not is_day(cell) and not cell.endswith((".", ":"))
+
+
+def headings_of(texts: Sequence[str]) -> dict[str, str]:
+    """The duty, the day and the depot that a title names."""
+    headings = {SECTION: " ".join(texts)}
+    if (match := _DUTY_TITLE.fullmatch(headings[SECTION][:200])) and _names(match["word"], "duty"):
+        headings["duty"] = match["id"].rstrip(",:;")
+    labelled = [headings[SECTION]] if len(texts) == 2 else []  # a label in one cell, and its value in the next
+    for phrase in (phrase.strip() for text in (*labelled, *texts) for phrase in _PHRASES.split(text[:200])):
+        label, _, value = phrase.rpartition(":")
+        if is_day(value.strip()) and (not label or _names(label, "service")):
+            headings["service"] = value.strip()
+        elif depot := _depot_in(phrase):
+            headings["depot"] = depot
+    return headings
+
+
+def _names(word: str, name: str) -> bool:
+    return (header := recognised(word)) is not None and header.name == name
+
+
+def _depot_in(phrase: str) -> str:
+    """`Depot: North` or `North Depot`, but not `Return to depot`."""
+    words = phrase.replace(":", " ").split()
+    if not 1 < len(words) < _MOST_WORDS or "on_the_way" in meanings("events", phrase):
+        return ""
+    if _names(words[0], "depot"):
+        return " ".join(words[1:])
+    return " ".join(words[:-1]) if _names(words[-1], "depot") else ""

@@ -1,0 +1,107 @@
+"""Warnings of columns and titles that are not read, and look as if they matter."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import groupby
+
+from dscert.files.cells import ESCAPED
+from dscert.files.duty_columns import PLACES, stem_of
+from dscert.files.problems import shown, some_of, warn
+from dscert.files.times import DAY
+from dscert.imports.duty_table.clocks import Clocks
+from dscert.imports.duty_table.columns import Columns
+from dscert.imports.duty_table.headers import parts_in, recognised
+from dscert.imports.duty_table.headings import SECTION
+from dscert.imports.duty_table.rows import Row, RunKey, by_run
+from dscert.imports.duty_table.spellings import halves_of, is_clock, is_placeholder, may_be_time
+from dscert.imports.plans.kinds import is_break
+from dscert.imports.vocabulary import is_only
+
+_NEAR = 2 * 3600  # to a duty, for a time that belongs to it
+_NEARLY_ALL = 0.9
+_MOST_GROUPS = 40  # days or depots
+
+
+def warn_of_unread(rows: Sequence[Row], columns: Columns) -> None:
+    """`rows` are of one table. A column that the user left unread on purpose gets no warning."""
+    naming, declined = rows[0].table.naming, {name for name, title in columns.given.items() if not title.strip()}
+    for at, (title, name) in enumerate(zip(naming.titles, naming.names, strict=True)):
+        header = recognised(title)
+        if name or not title or title == ESCAPED or (header and header.name in declined):
+            continue
+        cells = {row: cell for row in rows if (cell := row.line.cells[at]) and not is_placeholder(cell)}
+        if cells and (doubt := _doubt(title, cells, rows, declined)):
+            warn("the column %s is not read, but %s", shown(title), doubt)
+    sections = {row: row.line.headings.get(SECTION, "") for row in rows}
+    if merged := _merged_duties(sections):
+        warn(
+            "the duties %s have rows under different titles, and are taken for one each. If those are days or depots, "
+            "put them in a column, and give --column service=HEADER or --column depot=HEADER",
+            some_of(merged),
+        )
+
+
+def _doubt(title: str, cells: dict[Row, str], rows: Sequence[Row], declined: set[str]) -> str:
+    names = rows[0].table.naming.names
+    if cancelled := [str(row.line.number) for row, cell in cells.items() if is_only("cells", cell, "cancelled")]:
+        return f"it marks the rows {some_of(cancelled)} as cancelled. Delete them if they are not worked"
+    if "kind" not in (*names, *declined) and (pause := next(filter(_names_a_break, cells.values()), None)):
+        return f"it holds {shown(pause)}, and every row is taken for work. Pass --column kind={shown(title)}"
+    if _holds_other_times(cells, rows):
+        return "it holds times within the duties. If they are of a piece, a break or signing on, say so with --column"
+    if "break" in parts_in(title) and any(map(may_be_time, cells.values())) and not _states_breaks(rows):
+        return (
+            "its header speaks of breaks, and no duty has one. Give --column break_length=HEADER or break_start=HEADER"
+        )
+    if not declined & {"service", "depot"} and len(cells) == len(rows) and (merged := _merged_duties(cells)):
+        return (
+            f"it tells apart rows of the duties {some_of(merged)}, which are taken for one each. For days or depots, "
+            f"pass --column service={shown(title)} or --column depot={shown(title)}"
+        )
+    return ""
+
+
+def _names_a_break(cell: str) -> bool:
+    return is_break(cell) and len(cell.split()) <= 3
+
+
+def _states_breaks(rows: Sequence[Row]) -> bool:
+    return any(name.startswith("break") for row in rows for name in (*row.times, *row.lengths)) or any(
+        is_break(row.texts.get("kind", "")) for row in rows
+    )
+
+
+def _holds_other_times(cells: dict[Row, str], rows: Sequence[Row]) -> bool:
+    """Clock times near their duty that are not read from another column. Lengths are near only by chance."""
+    texts = {row: (halves_of(cell) or (cell,))[0] for row, cell in cells.items()}
+    if 2 * sum(map(is_clock, texts.values())) <= len(texts):
+        return False
+    clocks, near, new = Clocks(texts.values()), 0, 0
+    spans = {run: (min(r.start for r in duty), max(r.end for r in duty)) for run, duty in by_run(rows).items()}
+    for row, text in texts.items():
+        if (time := clocks.tried(text)) is not None:
+            start, end = spans[row.run]
+            near += (time - start + _NEAR) % DAY <= end - start + 2 * _NEAR
+            known = (*row.times.values(), start, end, end - start, row.end - row.start)
+            new += all((time - other) % DAY for other in known)
+    return near >= _NEARLY_ALL * len(texts) and new > 0
+
+
+def _merged_duties(groups: dict[Row, str]) -> list[str]:
+    """Where the table is sorted by the groups, the duties that begin anew in another, or share no place with it."""
+    order = [group for group, _ in groupby(groups.values())]
+    if not 1 < len(order) == len(set(order)) <= _MOST_GROUPS:
+        return []
+    places = defaultdict[str, set[str]](set)
+    of_duty = defaultdict[RunKey, dict[str, None]](dict)
+    for row, group in groups.items():
+        places[group].update(text for name, text in row.texts.items() if stem_of(name) in PLACES)
+        of_duty[row.run][group] = None
+    stretches = [run for run, _ in groupby(row.run for row in groups)]
+    is_grouped_by_duty = len(stretches) <= sum(map(len, of_duty.values()))
+    merged = []
+    for run, (first, *later) in of_duty.items():
+        is_elsewhere = any(places[first] and places[first].isdisjoint(places[other]) for other in later)
+        if later and (is_elsewhere or (is_grouped_by_duty and stretches.count(run) > 1)):
+            merged.append(run.duty)
+    return merged
