@@ -9,7 +9,7 @@ from dscert.legality.driving import driven, too_much_driving
 from dscert.legality.duty_breaks import lacking
 from dscert.legality.limits import Measure, Violation, limit_violation, measures, path_violations, position_violations
 from dscert.legality.pay import unpaid_rests
-from dscert.legality.segments import Segment, Span, segments_of, whole_day
+from dscert.legality.segments import Segment, Span, longest_rest, segments_of, whole_day
 from dscert.legality.shortfall import shortfall, without_limits
 from dscert.model import NO_BREAKS, BreakRule, Duty, Instance
 from dscert.model.text import duration_text
@@ -80,6 +80,8 @@ class _Day:
         self._unpaid = unpaid_rests(self._segments, self.type.pay_rule) if self.type.pay_rule else ()
         self._paid = self._duty_time - sum(end - start for start, end in self._unpaid)
         self._measures.append(Measure("paid_time", self._paid))
+        if self.type.break_duration.is_bounded:
+            self._measures += [Measure("break_duration", longest_rest(part), at) for at, part in enumerate(self.parts)]
 
     def violations(self) -> Iterator[Violation]:
         """Those that no crediting can mend."""

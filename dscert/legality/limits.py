@@ -48,7 +48,7 @@ def pieces_of(instance: Instance, part: tuple[str, ...]) -> list[list[str]]:
 
 
 def measures(instance: Instance, duty: Duty) -> list[Measure]:
-    """Each value that a key of the duty type limits, but for `work` and `paid_time`."""
+    """Each value that a key of the duty type limits, but for `work`, `paid_time` and `break_duration`."""
     elements = instance.elements
     spans = [(elements[part[0]].start, elements[part[-1]].end) for part in duty.parts]
     pieces = [pieces_of(instance, part) for part in duty.parts]

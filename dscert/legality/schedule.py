@@ -91,10 +91,8 @@ def _times(instance: Instance, report: DutyReport) -> tuple[DutyTimes, list[Meas
 
 def _paid(duty_type: DutyType, values: dict[str, int]) -> int:
     """The time that the type pays for, made up to its guarantee."""
-    by_the_clock = duty_type.duty_time.rate and not duty_type.work.rate
-    key = "paid_time" if duty_type.pay_rule else "duty_time" if by_the_clock else "work"
-    limit = getattr(duty_type, key)
-    return max(values[key], limit.target if limit.under >= limit.rate > 0 else 0)
+    limit = getattr(duty_type, duty_type.paid_measure)
+    return max(values[duty_type.paid_measure], limit.target if limit.under >= limit.rate > 0 else 0)
 
 
 def _costs(instance: Instance, column: Column, measured: list[Measure]) -> Iterator[tuple[CostKind, Fraction]]:

@@ -37,6 +37,10 @@ def segments_of(instance: Instance, part: Sequence[str]) -> list[Segment]:
     return segments
 
 
+def longest_rest(segments: Sequence[Segment]) -> int:
+    return max(segment.rest for segment in segments)
+
+
 def joint(instance: Instance, duty: Duty, index: int) -> Link | None:
     """The link that leads to this part from the one before, if the type asks for one and it exists."""
     if not duty.is_linked(instance):

@@ -134,10 +134,23 @@ class DutyType:
     driving_rules: tuple[DrivingRule, ...] = ()
     duty_breaks: tuple[DutyBreak, ...] = ()
     linked_parts: bool = False
+    break_duration: Limit = Limit()  # a max for each rest within a part, credited or not
+    depot: str = ""
 
     @property
     def part_counts(self) -> range:
         return range(max(1, self.parts.min or 1), (1 if self.parts.max is None else self.parts.max) + 1)
+
+    @property
+    def paid_measure(self) -> Literal["paid_time", "duty_time", "work"]:
+        """The time that the type pays for."""
+        if self.pay_rule:
+            return "paid_time"
+        return "duty_time" if self.duty_time.rate and not self.work.rate else "work"
+
+    @property
+    def has_guarantee(self) -> bool:
+        return bool(self.work.under or self.duty_time.under or self.paid_time.under)
 
     @property
     def all_driving_rules(self) -> tuple[DrivingRule, ...]:

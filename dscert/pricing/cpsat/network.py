@@ -63,6 +63,9 @@ class Network:
             if segment.duty_types is not None:
                 for name, admitted in self.admitted.items():
                     admitted[position] = name in segment.duty_types
+        for name, duty_type in instance.rules.duty_types.items():
+            if duty_type.break_duration.max is not None:
+                self.admitted[name] &= self.rest <= duty_type.break_duration.max // tick
 
         def joins_of(duty_type: DutyType) -> Joins:
             usable = [k for k in instance.links.values() if k.may_split(duty_type) and k.admits(duty_type.name)]

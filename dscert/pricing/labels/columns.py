@@ -48,6 +48,11 @@ class Columns:
     def __init__(self, costs: Costs) -> None:
         self.tick, self.ids = costs.tick, list(costs.instance.elements)
         self.elements, self.links = ElementColumns(costs), LinkColumns(costs)
+        self.longest_breaks = {
+            name: duty_type.break_duration.max // costs.tick
+            for name, duty_type in costs.instance.rules.duty_types.items()
+            if duty_type.break_duration.max is not None
+        }
 
 
 def ints(values: Iterable[int]) -> Ints:

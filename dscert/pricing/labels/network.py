@@ -145,6 +145,8 @@ class Network:
         self._admitted = {
             name: admits[self.worked].all(axis=1) & links.admits[name][link] for name, admits in elements.admits.items()
         }
+        for name, longest in columns.longest_breaks.items():
+            self._admitted[name] &= self.arcs[:, at.REST] <= longest
 
     def _with_young_pieces(self, rows: Ints, is_change: Mask, shortest: int) -> Ints:
         """Renumber the nodes and arcs, with copies that no change and no exit may follow.
