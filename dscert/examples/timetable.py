@@ -17,8 +17,9 @@ from dscert.files.collector import collector_paused
 from dscert.files.derived_links import derive_links
 from dscert.files.link_rules import LinkRules
 from dscert.files.link_tables import without_link_rules
-from dscert.files.places import USUAL_PLACE, with_supplements
+from dscert.files.places import USUAL_PLACE
 from dscert.files.rules import RulesFile
+from dscert.files.supplements import with_supplements
 from dscert.model import Element, Instance, Link, Rules
 from dscert.presets import EXAMPLE_PRESET
 from dscert.presets.loading import load_rules

@@ -10,10 +10,11 @@ from typing import Literal, NamedTuple
 
 from dscert.errors import InputError, OutOfTimeError, Problem
 from dscert.files import ceilings
-from dscert.files.link_rules import LinkRules, Travel
+from dscert.files.link_rules import LinkRules, Travel, Way
 from dscert.files.link_slips import warn_of_dead_ends, warn_of_listed_travel, warn_of_slips, warn_of_wrapped_blocks
-from dscert.files.places import with_supplements
+from dscert.files.places import OPEN
 from dscert.files.problems import some_of, warn
+from dscert.files.supplements import Layovers, layovers_of, with_supplements
 from dscert.model import Element, Link
 from dscert.runtime.stop import Stop
 
@@ -30,15 +31,20 @@ def derive_network(
     neighbours = list(along_blocks(listed_tasks))
     warn_of_listed_travel(neighbours, rules)
     warn_of_wrapped_blocks(listed_tasks)
-    links = derive_links(elements, rules, None, [rules.stay(*pair, None) for pair in neighbours], stop)
-    if rules.places is None:
+    stays = [rules.stay(*pair, None) for pair in neighbours]
+    layovers = layovers_of(listed_tasks, stays, rules)
+    links = derive_links(elements, rules, None, stays, stop, layovers)
+    if rules.places is None and not layovers:
         return list(elements), links
     listed = {element.id for element in elements}
-    tasks, own_links = with_supplements(listed_tasks, rules.place)
+    place = rules.place if rules.places is not None else lambda _: OPEN
+    tasks, own_links = with_supplements(listed_tasks, place, layovers)
     made = {element.id for element in tasks if element.kind == "supplement"} - listed
     kept = [element for element in tasks if element.kind == "task" or element.id in made]
     kept += [element for element in elements if element.kind == "supplement"]
-    return kept, links + [link for link in own_links if link.source in made or link.target in made]
+    linked = {(link.source, link.target) for link in links if link.kind == "stay"}
+    own_links = [link for link in own_links if link.source in made or link.target in made]
+    return kept, links + [link for link in own_links if (link.source, link.target) not in linked]
 
 
 def derive_links(
@@ -47,22 +53,24 @@ def derive_links(
     estimate: Travel | None = None,
     stays: Sequence[Link] | None = None,
     stop: Stop | None = None,
+    layovers: Layovers | None = None,
 ) -> list[Link]:
-    """`stays` take the place of the links along the blocks."""
-    ordered = sorted(elements, key=time_order)
+    """`stays` take the place of the links along the blocks. After a task with a layover, changes leave from that."""
+    ordered, layovers = sorted(elements, key=time_order), layovers or {}
     tasks = [element for element in ordered if element.kind == "task"]
     stays = [rules.stay(*pair, None) for pair in along_blocks(tasks)] if stays is None else stays
     links = [*stays, *_to_supplements(ordered)]
     warn_of_slips(ordered, links, rules)
-    pairs, changes = {(link.source, link.target) for link in links}, Changes(tasks, rules, estimate)
-    total = 0
+    pairs = {(link.source, link.target) for link in links}
+    pairs |= {(layovers[stay.source].id, stay.target) for stay in stays if stay.source in layovers}
+    changes, total = Changes(tasks, rules, estimate, layovers), 0
     for fan in changes.fans():
         _require_room(total := total + fan.beyond - fan.first)
     warn_of_dead_ends(tasks, rules, changes.within_reach)
     began, done, next_look = time.monotonic(), 0, _LINKS_BETWEEN_LOOKS
     for fan in changes.fans():
-        source, link = fan.source, rules.change if fan.kind == "change" else rules.split
-        links += [link(source, target, fan.travel) for target in fan.targets if (source.id, target.id) not in pairs]
+        targets = (target for target in fan.targets if (fan.source.id, target.id) not in pairs)
+        links += [rules.change(fan.source, target, fan.way, fan.kind) for target in targets]
         if stop and (done := done + fan.beyond - fan.first) >= next_look:
             next_look += _LINKS_BETWEEN_LOOKS
             _require_time((time.monotonic() - began) / done * ((1 + _WORK_TO_COME) * total - done), total, stop)
@@ -78,7 +86,7 @@ def time_order(element: Element) -> tuple[int, int, str]:
 def _require_room(links: int) -> None:
     if links > ceilings.LINKS:
         message = f"more than the limit of {ceilings.LINKS:,} links would be derived"
-        raise InputError(Problem("", message, "Shorten the longest wait, or allow less travel between places"))
+        raise InputError(Problem("", message, "Shorten the longest wait, allow less travel, or name the depots"))
 
 
 def _require_time(seconds: float, links: int, stop: Stop) -> None:
@@ -131,10 +139,10 @@ def _to_supplements(elements: Sequence[Element]) -> Iterator[Link]:
 
 
 class Fan(NamedTuple):
-    """The changes or splits from one task to a slice of the `departures`, which all leave from one place."""
+    """The changes or splits from a task or its layover to a slice of the `departures`, which leave from one place."""
 
     source: Element
-    travel: int
+    way: Way
     departures: list[Element]
     first: int
     beyond: int
@@ -152,48 +160,50 @@ class Fan(NamedTuple):
 class Changes:
     """The changes and splits that the rules offer among the tasks."""
 
-    def __init__(self, tasks: Sequence[Element], rules: LinkRules, estimate: Travel | None) -> None:
+    def __init__(
+        self, tasks: Sequence[Element], rules: LinkRules, estimate: Travel | None, layovers: Layovers | None = None
+    ) -> None:
         self._tasks, self._rules, self._estimate = sorted(tasks, key=time_order), rules, estimate
+        self._layovers = layovers or {}
         self._departures = defaultdict[str, list[Element]](list)
         for task in self._tasks:
             if rules.place(task.origin).change:
                 self._departures[task.origin].append(task)
         self._starts = {place: [task.start for task in own] for place, own in self._departures.items()}
         self._listed = defaultdict[str, set[str]](set)
-        for one, other in rules.travel:
+        for one, other in (*rules.travel, *rules.assumed_travel):
             self._listed[one].add(other)
             self._listed[other].add(one)
         self.within_reach = cache(self._within_reach)
 
-    def _within_reach(self, place: str) -> list[tuple[str, int]]:
-        """The places of departure, each with the time to get there."""
+    def _within_reach(self, place: str) -> list[tuple[str, Way]]:
+        """The places of departure, each with the way there."""
         rules, starts = self._rules, self._starts
         if not rules.place(place).change:
             return []
-        is_open = self._estimate or rules.default_travel is not None
-        candidates = starts if is_open else sorted({place, *self._listed[place]})
-        times = ((other, rules.travel_time(place, other, self._estimate)) for other in candidates if other in starts)
+        candidates = starts if self._estimate or rules.has_default else sorted({place, *self._listed[place]})
+        ways = ((other, rules.way(place, other, self._estimate)) for other in candidates if other in starts)
         return [
-            (other, seconds)
-            for other, seconds in times
-            if seconds is not None and (rules.longest_split or seconds <= rules.longest_gap(place, other, seconds))
+            (other, way)
+            for other, way in ways
+            if way and (rules.longest_split or way.seconds <= rules.longest_gap(place, other, way.seconds))
         ]
 
     def fans(self) -> Iterator[Fan]:
         for task in self._tasks:
-            yield from self.fans_from(task)
+            yield from self.fans_from(self._layovers.get(task.id, task))
 
-    def fans_from(self, task: Element) -> Iterator[Fan]:
+    def fans_from(self, source: Element) -> Iterator[Fan]:
         rules = self._rules
-        for place, travel in self.within_reach(task.destination):
+        for place, way in self.within_reach(source.destination):
             starts, departures = self._starts[place], self._departures[place]
-            first = bisect_left(starts, task.end + travel + rules.min_change)
-            if task.start == task.end:
-                first = bisect_right(departures, time_order(task), first, key=time_order)
-            beyond = bisect_right(starts, task.end + rules.longest_gap(task.destination, place, travel))
+            first = bisect_left(starts, source.end + way.seconds + rules.min_change)
+            if source.start == source.end:
+                first = bisect_right(departures, time_order(source), first, key=time_order)
+            beyond = bisect_right(starts, source.end + rules.longest_gap(source.destination, place, way.seconds))
             if first < beyond:
-                yield Fan(task, travel, departures, first, beyond, "change")
+                yield Fan(source, way, departures, first, beyond, "change")
             if rules.longest_split:
-                first, beyond = max(first, beyond), bisect_right(starts, task.end + travel + rules.longest_split)
+                first, beyond = max(first, beyond), bisect_right(starts, source.end + way.seconds + rules.longest_split)
                 if first < beyond:
-                    yield Fan(task, travel, departures, first, beyond, "split")
+                    yield Fan(source, way, departures, first, beyond, "split")

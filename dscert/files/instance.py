@@ -1,13 +1,16 @@
 """An instance from its folder."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
+from functools import partial
 from graphlib import CycleError
 from pathlib import Path
 from typing import NamedTuple
 
 from dscert.errors import InputError, Problem
 from dscert.files.collector import collector_paused
+from dscert.files.depots import DEPOT_COLUMN, Depot, depots_by_vehicle, in_names_of, kept_to, places_of, plain_name
 from dscert.files.derived_links import derive_network
 from dscert.files.elements import ELEMENTS, parse_elements
 from dscert.files.folders import held, list_folder
@@ -15,20 +18,36 @@ from dscert.files.links import LINKS, parse_links
 from dscert.files.places import usual_signing
 from dscert.files.problems import Problems, shown, some_of, warn
 from dscert.files.rules import RulesFile, read_rules
-from dscert.files.stale_links import StoredLinks
-from dscert.files.table import find_table, read_table, require_table
+from dscert.files.stale_links import StoredLinks, read_link_source
+from dscert.files.supplements import layovers_in
+from dscert.files.table import Table, find_table, read_table, require_table
 from dscert.files.wait_hole import wait_hole_warnings
-from dscert.model import Element, Instance, Link
+from dscert.files.words import keyword
+from dscert.model import Element, Instance, Link, Rules
 from dscert.runtime.stop import Stop
 
 
 class InstanceFiles(NamedTuple):
-    """What a folder holds. `links` is None where they are to be derived."""
+    """What a folder holds. `links` is None where they are to be derived. `depot_of` each element, if there are any."""
 
     elements: list[Element]
     links: list[Link] | None
     rules_file: RulesFile
     links_path: Path | None
+    depot_of: Mapping[str, str] = {}
+
+    def by_depot(self) -> Iterator[tuple[Depot, list[Element]]]:
+        """Rules with no depots count as one."""
+        rules_file = self.rules_file
+        if not rules_file.depots:
+            yield Depot(rules_file.rules, rules_file.links), self.elements
+            return
+        members = defaultdict[str, list[Element]](list)
+        for element in self.elements:
+            members[self.depot_of[element.id]].append(element)
+        for name, elements in members.items():
+            depot = rules_file.depots[name]
+            yield depot._replace(links=depot.links and depot.links.among(places_of(elements))), elements
 
 
 @collector_paused()
@@ -36,22 +55,29 @@ def read_instance(folder: str | Path, *, stop: Stop | None = None) -> Instance:
     """Raises `InputError` with the problems of all three files, and `OutOfTimeError` if `stop` leaves too little."""
     files = read_instance_files(Path(folder))
     instance = instance_of(files, stop)
-    warnings = tuple(_link_warnings(Path(folder), files, instance))
+    warnings = tuple(dict.fromkeys(_link_warnings(Path(folder), files, instance)))
     for warning in warnings:
         warn("%s", warning)
     return replace(instance, link_warnings=warnings)
 
 
 def _link_warnings(folder: Path, files: InstanceFiles, instance: Instance) -> Iterator[str]:
-    if files.rules_file.links is None:
-        return
-    link_rules = replace(files.rules_file.links, anywhere=usual_signing(files.elements))
-    if files.links is not None:
-        stored = StoredLinks(folder, instance, link_rules)
-        yield from stored.warnings()
-        link_rules = stored.rules
-    tasks = [element for element in instance.elements.values() if element.kind == "task"]
-    yield from wait_hole_warnings(tasks, instance.links, instance.rules, link_rules)
+    depots = [(depot, elements) for depot, elements in files.by_depot() if depot.links]
+    source = read_link_source(folder, instance) if depots and files.links is not None else None
+    for depot, elements in depots:
+        assert depot.links
+        link_rules = replace(depot.links, anywhere=usual_signing(elements))
+        tasks = [instance.elements[element.id] for element in elements if element.kind == "task"]
+        if source:
+            stored = StoredLinks(instance, tasks, link_rules, source)
+            yield from stored.warnings()
+            link_rules = stored.rules
+        layovers = layovers_in(instance.elements, tasks)
+        yield from wait_hole_warnings(tasks, instance.links, depot.rules, link_rules, layovers=layovers)
+    depot_of = files.depot_of
+    if depot_of and (across := [k for k in files.links or () if depot_of[k.source] != depot_of[k.target]]):
+        pairs = some_of([f"{link.source} to {link.target}" for link in across], 3)
+        yield f"A duty keeps to its depot, so none uses the links {pairs}. One that did might beat the bound."
 
 
 def read_instance_files(folder: Path, rules_file: RulesFile | None = None) -> InstanceFiles:
@@ -66,10 +92,15 @@ def _read_files(folder: Path, rules_file: RulesFile | None) -> InstanceFiles:
     elements = links = None
     with problems.collecting():
         rules_file = rules_file or read_rules(rules_path)
-    duty_types = rules_file.rules.duty_types if rules_file else None
+    duty_types = _names_of_types(rules_file.rules) if rules_file else None
+    depot_of: dict[str, str] = {}
     with problems.collecting():
-        table = read_table(require_table(folder, ELEMENTS), ELEMENTS, problems)
+        has_depots = bool(rules_file and rules_file.depots)
+        layout = replace(ELEMENTS, optional=(*ELEMENTS.optional, DEPOT_COLUMN)) if has_depots else ELEMENTS
+        table = read_table(require_table(folder, layout), layout, problems)
         elements = parse_elements(table, duty_types)
+        if rules_file and has_depots:
+            depot_of = _depots_of(table, elements, rules_file.depots)
         if not elements:
             problems.add(Problem(table.file, "lists no element", "Add a row for each task"))
         for name in rules_file.rules.base_constraints if rules_file else ():
@@ -79,23 +110,50 @@ def _read_files(folder: Path, rules_file: RulesFile | None) -> InstanceFiles:
     with problems.collecting():
         if links_path := find_table(folder, LINKS):
             links = parse_links(read_table(links_path, LINKS, problems), elements, duty_types)
-        elif rules_file and rules_file.links is None:
+        elif rules_file and not _derives_links(rules_file):
             remedy = "Add it, or add a [links] table to rules.toml to derive the links from blocks and places"
             problems.add(Problem(str(folder / "links.csv"), "is missing", remedy))
     problems.raise_any()
     assert rules_file and elements
-    return InstanceFiles(list(filter(None, elements.values())), links, rules_file, links_path)
+    return InstanceFiles(list(filter(None, elements.values())), links, rules_file, links_path, depot_of)
+
+
+def _names_of_types(rules: Rules) -> Collection[str]:
+    return dict.fromkeys([*map(plain_name, rules.duty_types.values()), *rules.duty_types])
+
+
+def _derives_links(rules_file: RulesFile) -> bool:
+    return all(depot.links for depot in rules_file.depots.values()) if rules_file.depots else bool(rules_file.links)
+
+
+def _depots_of(table: Table, elements: Mapping[str, Element | None], depots: Mapping[str, Depot]) -> dict[str, str]:
+    by_vehicle = depots_by_vehicle(list(filter(None, elements.values())), depots)
+    stated = table.values(DEPOT_COLUMN, partial(keyword, known=depots, what="depot"), None)
+    depot_of = {}
+    for index, (name, cell, depot) in enumerate(zip(table.text("id"), table.text(DEPOT_COLUMN), stated, strict=True)):
+        if found := depot or by_vehicle.get(name):
+            depot_of[name] = found
+        elif not cell and name in by_vehicle:
+            remedy = "Name it here, or list the place where its block begins in a depot's starts_at"
+            table.report(index, DEPOT_COLUMN, f"{shown(name)} has no depot", remedy)
+    return depot_of
 
 
 def instance_of(files: InstanceFiles, stop: Stop | None = None) -> Instance:
-    elements, links, (rules, link_rules, _), links_path = files
-    if links is None:
-        assert link_rules
-        elements, links = derive_network(elements, replace(link_rules, anywhere=usual_signing(elements)), stop)
-        if taken := [element.id for element in elements if element.id in rules.base_constraints]:
-            raise InputError(Problem("rules.toml", f"{shown(taken[0])} also names a supplement", "Rename it"))
+    rules, elements, links = files.rules_file.rules, list[Element](), list(files.links or ())
+    for depot, members in files.by_depot():
+        if files.links is None:
+            assert depot.links
+            members, derived = derive_network(members, replace(depot.links, anywhere=usual_signing(members)), stop)
+            links += derived
+        elements += kept_to(depot.rules, members) if files.depot_of else members
+    if files.depot_of and files.links:
+        depots = files.rules_file.depots
+        links = [in_names_of(depots[files.depot_of[link.source]].rules, link) for link in links]
+    if taken := [element.id for element in elements if element.id in rules.base_constraints]:
+        raise InputError(Problem("rules.toml", f"{shown(taken[0])} also names a supplement", "Rename it"))
     try:
-        return Instance.build(elements, links, rules)
+        return replace(Instance.build(elements, links, rules), from_plan=files.rules_file.is_from_plan)
     except CycleError as error:
         message = f"the links form a cycle through {some_of(error.args[1][1:], 10)}"
-        raise InputError(Problem(str(links_path), message, "Remove one of them")) from None
+        raise InputError(Problem(str(files.links_path), message, "Remove one of them")) from None

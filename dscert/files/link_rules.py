@@ -1,17 +1,22 @@
 """The settings from which links are derived."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Container, Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Self
+from typing import Literal, NamedTuple, Self
 
 from dscert.files import ceilings
-from dscert.files.places import CLOSED, OPEN, Place
+from dscert.files.places import CLOSED, OPEN, Place, longest
 from dscert.model import DutyType, Element, Link
 
 Travel = Callable[[str, str], int | None]
 """Seconds from one place to another; None where it is not known."""
 
 _MINUTE = 60
+
+
+class Way(NamedTuple):
+    seconds: int
+    is_assumed: bool = False
 
 
 @dataclass(frozen=True)
@@ -23,6 +28,10 @@ class LinkRules:
     default_travel: int | None = None
     max_travel: int = 1200  # for estimated travel times
     travel: Mapping[tuple[str, str], int] = field(default_factory=dict)
+    assumed_travel: Mapping[tuple[str, str], int] = field(default_factory=dict)  # guesses, each for one direction
+    assumed_default_travel: int | None = None
+    attended_layover: int | None = None  # a vehicle that waits no longer than this keeps its driver
+    from_plan: bool = False  # the plan's own signing is never shortened, and a new plan keeps to its ways
     travel_after_break: bool = False
     travel_in_blocks: bool = False
     wait_as_part_gap: bool = False  # max_wait limits the whole minutes that part_gap would count
@@ -38,23 +47,48 @@ class LinkRules:
     def place(self, name: str) -> Place:
         return self.anywhere if self.places is None else self.places.get(name, CLOSED)
 
+    @property
+    def has_default(self) -> bool:
+        """Whether every way has a travel time."""
+        return self.default_travel is not None or self.assumed_default_travel is not None
+
     def listed(self, origin: str, destination: str) -> int | None:
         """A time holds both ways, unless the way back is listed too."""
-        return self.travel.get((origin, destination), self.travel.get((destination, origin)))
+        way = origin, destination
+        if way in self.travel:
+            return self.travel[way]
+        return None if way in self.assumed_travel else self.travel.get((destination, origin))
 
     def travel_time(self, origin: str, destination: str, estimate: Travel | None) -> int | None:
+        travel = self.way(origin, destination, estimate)
+        return None if travel is None else travel.seconds
+
+    def way(self, origin: str, destination: str, estimate: Travel | None) -> Way | None:
         listed = self.listed(origin, destination)
         if listed is not None or origin == destination:
-            return listed or 0
+            return Way(listed or 0)
         if estimate and (seconds := estimate(origin, destination)) is not None:
-            return seconds if seconds <= self.max_travel else None
-        return self.default_travel
+            return Way(seconds) if seconds <= self.max_travel else None
+        if (origin, destination) in self.assumed_travel:
+            return Way(self.assumed_travel[origin, destination], is_assumed=True)
+        if self.default_travel is not None:
+            return Way(self.default_travel)
+        return None if self.assumed_default_travel is None else Way(self.assumed_default_travel, is_assumed=True)
+
+    def among(self, places: Container[str]) -> Self:
+        """Without what it says of other places."""
+
+        def within(times: Mapping[tuple[str, str], int]) -> dict[tuple[str, str], int]:
+            return {way: seconds for way, seconds in times.items() if way[0] in places and way[1] in places}
+
+        listed = self.places and {name: place for name, place in self.places.items() if name in places}
+        return replace(self, travel=within(self.travel), assumed_travel=within(self.assumed_travel), places=listed)
 
     def outside_part_gap(self, origin: str, destination: str, travel: int) -> int:
         """The seconds between two tasks that a split there would not count in its gap."""
         if self.longest_split:
             return travel
-        return (self.place(origin).sign_off or 0) + (self.place(destination).sign_on or 0)
+        return longest(self.place(origin).sign_off) + longest(self.place(destination).sign_on)
 
     def longest_gap(self, origin: str, destination: str, travel: int) -> int:
         """Between the two tasks of a change."""
@@ -74,14 +108,12 @@ class LinkRules:
             travel = estimate(*way) if travel is None and estimate else travel
         return Link(source.id, target.id, "stay", max(0, gap - (travel or 0)))
 
-    def change(self, source: Element, target: Element, travel: int) -> Link:
-        rest = target.start - source.end - travel
-        return Link(source.id, target.id, "change", rest, travel_after=self.travel_after(travel, rest))
-
-    def split(self, source: Element, target: Element, travel: int) -> Link:
-        return replace(self.change(source, target, travel), kind="split")
+    def change(self, source: Element, target: Element, way: Way, kind: Literal["change", "split"] = "change") -> Link:
+        rest = target.start - source.end - way.seconds
+        after = self.travel_after(way.seconds, rest)
+        return Link(source.id, target.id, kind, rest, travel_after=after, assumed=way.is_assumed)
 
     def made_change(self, source: Element, target: Element, estimate: Travel | None) -> Link:
         """A change that a plan makes. That shows that the way can be made, however far it is."""
         travel = replace(self, max_travel=ceilings.SECONDS).travel_time(source.destination, target.origin, estimate)
-        return self.change(source, target, min(travel or 0, target.start - source.end))
+        return self.change(source, target, Way(min(travel or 0, target.start - source.end)))

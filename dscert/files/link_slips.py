@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from itertools import chain, pairwise
 from operator import attrgetter
 
-from dscert.files.link_rules import LinkRules, Travel
+from dscert.files.link_rules import LinkRules, Travel, Way
 from dscert.files.problems import some_of, warn
 from dscert.files.times import DAY
 from dscert.files.words import plain_word
@@ -39,7 +39,7 @@ def warn_of_slips(elements: Sequence[Element], links: Iterable[Link], rules: Lin
 
 
 def warn_of_dead_ends(
-    tasks: Sequence[Element], rules: LinkRules, within_reach: Callable[[str], list[tuple[str, int]]]
+    tasks: Sequence[Element], rules: LinkRules, within_reach: Callable[[str], list[tuple[str, Way]]]
 ) -> None:
     """Arrivals and departures often have stops of their own. That is no loss if there is a way between them."""
     ends = {task.destination for task in tasks if task.destination and rules.place(task.destination).change}

@@ -8,7 +8,7 @@ from dscert.errors import InputError
 from dscert.files.link_rules import LinkRules
 from dscert.files.places import OPEN
 from dscert.files.rules import RulesFile, parse_rules
-from dscert.files.rules_writing import links_text, places_text, rules_text, travel_text
+from dscert.files.rules_writing import links_text, places_text, rules_text, travel_texts
 
 _COMMENT = "As the links were derived: with the import's flags, and with a feed's places by their ids."
 
@@ -19,9 +19,7 @@ def with_link_rules(given: RulesFile, used: LinkRules) -> RulesFile:
     used = replace(used, anywhere=OPEN)  # no table states it
     if used == stated:
         return given
-    links = [links_text(used, {("links",): _COMMENT})]
-    if used.travel:
-        links.append(travel_text(used.travel))
+    links = [links_text(used, {("links",): _COMMENT}), *travel_texts(used)]
     places = [] if used.places is None else [places_text(used.places, {("places",): _COMMENT})]
 
     text = given.text.rstrip("\n") + "\n"

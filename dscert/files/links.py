@@ -8,11 +8,13 @@ from dscert.files import ceilings
 from dscert.files.known_ids import KnownIds
 from dscert.files.table import Layout, Table
 from dscert.files.times import TimeStyle
-from dscert.files.words import duty_type_set, keyword
+from dscert.files.words import duty_type_set, keyword, yes_or_no
 from dscert.model import Element, Link
 from dscert.model.text import clock_text, duration_text
 
-LINKS = Layout("links", ("from", "to", "kind"), ("rest", "travel_after", "cost", "duty_types"), ceilings.LINKS)
+LINKS = Layout(
+    "links", ("from", "to", "kind"), ("rest", "travel_after", "cost", "duty_types", "assumed"), ceilings.LINKS
+)
 
 
 def parse_links(
@@ -31,10 +33,11 @@ def parse_links(
         table.values("travel_after", TimeStyle(numbers).duration, 0),
         table.values("cost", numbers.amount, Fraction(0)),
         table.values("duty_types", partial(duty_type_set, known=duty_types), None),
+        table.values("assumed", yes_or_no, False),
         strict=True,
     )
     links = []
-    for index, (source, target, kind, rest, travel, cost, types) in enumerate(rows):
+    for index, (source, target, kind, rest, travel, cost, types, assumed) in enumerate(rows):
         if source is None or target is None or travel is None:
             continue
         gap = target.start - source.end
@@ -49,5 +52,6 @@ def parse_links(
             message = f"{duration_text(travel)} is more than the gap leaves beside the rest, {duration_text(room)}"
             table.report(index, "travel_after", message, "Lower it, or lower the rest")
         else:
-            links.append(Link(source.id, target.id, kind, gap - travel if rest is None else rest, cost, types, travel))
+            rest = gap - travel if rest is None else rest
+            links.append(Link(source.id, target.id, kind, rest, cost, types, travel, assumed))
     return links

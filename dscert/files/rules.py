@@ -1,29 +1,30 @@
 """rules.toml"""
 
 from collections.abc import Callable, Collection, Mapping
+from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
 from dscert.files import ceilings, duty_rules
 from dscert.files.decoding import decode
+from dscert.files.depots import Depot, at_depot, over_types, plain_name, type_at
 from dscert.files.disk import read_bytes
 from dscert.files.link_rules import LinkRules
+from dscert.files.link_sections import parse_link_rules
 from dscert.files.numbers import NumberStyle
-from dscert.files.places import Place
 from dscert.files.problems import BadValueError, Problems, shown
 from dscert.files.times import TimeStyle, warn_of_hhmm
-from dscert.files.toml_section import Section
+from dscert.files.toml_section import Overlay, Section
 from dscert.files.words import keyword, plain_word, yes_or_no
 from dscert.model import NO_BREAKS, TRIPPER, BaseConstraint, BreakRule, DutyType, Limit, Rules
 from dscert.model.rules import PRICED_COUNTS, PRICED_TIMES, pay_flaws
 
 CLOCK_LIMITS = ("start", "end")
-DUTY_LIMITS = (*PRICED_COUNTS, *PRICED_TIMES, "piece_duration", "part_gap", *CLOCK_LIMITS)
+DUTY_LIMITS = (*PRICED_COUNTS, *PRICED_TIMES, "piece_duration", "part_gap", "break_duration", *CLOCK_LIMITS)
 _STRETCH_LIMITS = ("continuous_work", "continuous_driving")
+_UPPER_LIMITS = (*_STRETCH_LIMITS, "break_duration")
 BREAK_LIMITS = ("part_work", "work_before", "work_between", "work_after", *_STRETCH_LIMITS)
-LINK_TIMES = ("max_wait", "min_change", "default_travel", "max_travel")
-LINK_SWITCHES = ("travel_after_break", "travel_in_blocks", "wait_as_part_gap")
 _TABLES = ("duty_types", "break_rules", *duty_rules.TABLES, "base_constraints", "links", "places")
 _KEYS_OF_KIND: dict[Literal["none", "optional", "block", "quotient"], tuple[str, ...]] = {
     "none": (),
@@ -37,9 +38,17 @@ _NUMBERS, _TIMES = NumberStyle(), TimeStyle()
 
 
 class RulesFile(NamedTuple):
+    """With `depots`, `rules` hold the duty types of them all, and `links` is what holds where a depot says nothing."""
+
     rules: Rules
     links: LinkRules | None
     text: str
+    depots: Mapping[str, Depot] = {}
+
+    @property
+    def is_from_plan(self) -> bool:
+        tables = (self.links, *(depot.links for depot in self.depots.values()))
+        return self.rules.fitted or any(links.from_plan for links in tables if links)
 
 
 def read_rules(path: Path) -> RulesFile:
@@ -49,15 +58,29 @@ def read_rules(path: Path) -> RulesFile:
 def parse_rules(text: str, file: str) -> RulesFile:
     problems = Problems()
     top = Section.parse(text, file, problems)
-    top.allow_only(("format", "name", "fitted", *_TABLES))
+    top.allow_only(("format", "name", "fitted", *_TABLES, "depots"))
     if top.get("format", _NUMBERS.number) not in (None, 1):
         top.report("format", "this version of dscert reads format 1 only", "Write format = 1, or upgrade dscert")
+    rules = Rules(top.get("name", _title) or "unnamed", _duty_types(top), {}, bool(top.get("fitted", yes_or_no)))
+    links, depots = _links(top, rules.duty_types), dict[str, Depot]()
+    if list(sections := top.table("depots", "NAME = { ... }")):
+        problems.raise_any()  # or each depot would report them again
+        depots = _depots(sections, top, Depot(rules, links), problems)
+        rules = _of_all_depots(top, rules, depots)
+    else:
+        _check_duty_types(top, rules.duty_types, problems)
+        rules = replace(rules, base_constraints=_base_constraints(top, rules.duty_types))
+    problems.raise_any()
+    return RulesFile(rules, links, text, depots)
+
+
+def _duty_types(top: Section) -> dict[str, DutyType]:
     shared = duty_rules.DutyRules(top)
     break_rules = {name: _break_rule(name, section, shared) for name, section in top.named_tables("break_rules")}
-    types = {name: _duty_type(name, section, break_rules, shared) for name, section in top.named_tables("duty_types")}
-    bases = {name: _base_constraint(name, section, types) for name, section in top.named_tables("base_constraints")}
-    links = _link_rules(top).serving(types.values()) if "links" in top or "places" in top else None
-    rules = Rules(top.get("name", _title) or "unnamed", types, bases, bool(top.get("fitted", yes_or_no)))
+    return {name: _duty_type(name, section, break_rules, shared) for name, section in top.named_tables("duty_types")}
+
+
+def _check_duty_types(top: Section, types: Mapping[str, DutyType], problems: Problems) -> None:
     if not types:
         top.report("duty_types", "none is defined", "Add a table [duty_types.NAME]")
     if not problems:
@@ -65,8 +88,52 @@ def parse_rules(text: str, file: str) -> RulesFile:
         if count > ceilings.RELAXATIONS:
             message = f"make {count:,} relaxations, over the limit of {ceilings.RELAXATIONS:,}"
             top.report("duty_types", message, "Allow fewer parts, or fewer break rules for types with many parts")
-    problems.raise_any()
-    return RulesFile(rules, links, text)
+
+
+def _links(top: Section, types: Mapping[str, DutyType], usual: LinkRules | None = None) -> LinkRules | None:
+    links = parse_link_rules(top, usual)
+    return links and links.serving(types.values())
+
+
+def _base_constraints(top: Section, types: Collection[str]) -> dict[str, BaseConstraint]:
+    return {name: _base_constraint(name, section, types) for name, section in top.named_tables("base_constraints")}
+
+
+def _depots(sections: Section, top: Section, common: Depot, problems: Problems) -> dict[str, Depot]:
+    depots: dict[str, Depot] = {}
+    for name in sections:
+        section = sections.table(name, 'starts_at = ["PLACE"]')
+        section.allow_only(("starts_at", *_TABLES))
+        if not name.strip() or not name.isprintable():
+            sections.report(name, "is no name for a depot", "Use letters, digits and spaces")
+        starts_at = tuple(section.get_list("starts_at", str))
+        for other_name, other in depots.items():
+            if at_depot(other_name, "") == at_depot(name, ""):
+                sections.report(name, f"cannot be told from {shown(other_name)}", "Rename one of the two")
+            for place in set(starts_at) & set(other.starts_at):
+                section.report("starts_at", f"{shown(place)} is listed for {shown(other_name)} too", "List it once")
+        plain_types = _duty_types(Overlay(section, top))
+        _check_duty_types(section, plain_types, problems)
+        types = [type_at(name, duty_type) for duty_type in plain_types.values()]
+        bases = [
+            replace(over_types(base, types), name=at_depot(name, base.name))
+            for base in _base_constraints(section, plain_types).values()
+        ]
+        rules = replace(
+            common.rules, duty_types={t.name: t for t in types}, base_constraints={b.name: b for b in bases}
+        )
+        depots[name] = Depot(rules, _links(section, plain_types, common.links), starts_at)
+    return depots
+
+
+def _of_all_depots(top: Section, common: Rules, depots: Mapping[str, Depot]) -> Rules:
+    types = {name: kind for depot in depots.values() for name, kind in depot.rules.duty_types.items()}
+    bases = {name: base for depot in depots.values() for name, base in depot.rules.base_constraints.items()}
+    for name, base in _base_constraints(top, dict.fromkeys(map(plain_name, types.values()))).items():
+        if name in bases:
+            top.table("base_constraints").report(name, "also names a depot's base constraint", "Rename it")
+        bases[name] = over_types(base, types.values())
+    return replace(common, duty_types=types, base_constraints=bases)
 
 
 def _title(text: str) -> str:
@@ -111,7 +178,7 @@ def _limit(parent: Section, key: str) -> Limit:
     if key in CLOCK_LIMITS:
         warn_of_hhmm(section.file, filter(None, (section.text(side) for side in ("min", "max"))))
     if key not in PRICED_COUNTS + PRICED_TIMES:
-        section.allow_only(("max",) if key in _STRETCH_LIMITS else ("min", "max"))
+        section.allow_only(("max",) if key in _UPPER_LIMITS else ("min", "max"))
         return Limit(*_range(section, parse))
     section.allow_only(("min", "max", "rate", "target", "under", "over"))
     least, most = _range(section, parse)
@@ -164,12 +231,13 @@ def _duty_type(
 ) -> DutyType:
     if plain_word(name) == TRIPPER:
         section.report("", "the name is reserved for artificial columns", "Choose another")
-    section.allow_only(("cost", "break_rules", *DUTY_LIMITS, *duty_rules.TYPE_KEYS))
+    section.allow_only(("cost", "depot", "break_rules", *DUTY_LIMITS, *duty_rules.TYPE_KEYS))
     keys: dict[str, Any] = {key: _limit(section, key) for key in DUTY_LIMITS}
     duty_type = DutyType(
         name,
         section.get("cost", _NUMBERS.amount) or Fraction(0),
         section.get_named("break_rules", break_rules, "break rule") or (NO_BREAKS,),
+        depot=section.get("depot", _title) or "",
         **keys | shared.of_type(section),
     )
     for flaw in pay_flaws(duty_type) if duty_type.pay_rule or "pay_rule" not in section else ():
@@ -186,28 +254,3 @@ def _base_constraint(name: str, section: Section, duty_types: Collection[str]) -
     weights.allow_only(duty_types, "duty type")
     by_type = {duty_type: weights.get(duty_type, _weight) or Fraction(0) for duty_type in weights}
     return BaseConstraint(name, by_type, *_range(section, _NUMBERS.number))
-
-
-def _place(section: Section) -> Place:
-    section.allow_only(("sign_on", "sign_off", "change"))
-    sign_on, sign_off = (section.get(key, _TIMES.duration) for key in ("sign_on", "sign_off"))
-    return Place(sign_on, sign_off, section.get("change", yes_or_no) is not False)
-
-
-def _link_rules(top: Section) -> LinkRules:
-    section, reliefs = top.table("links"), top.table("places", "PLACE = { sign_on = 10, sign_off = 5 }")
-    section.allow_only((*LINK_TIMES, "travel", *LINK_SWITCHES))
-    places = section.table("travel", "PLACE = { PLACE = 10 }")
-    travel: dict[tuple[str, str], int] = {}
-    for origin in places:
-        destinations = places.table(origin, "PLACE = 10")
-        travel |= {(origin, place): destinations.get(place, _TIMES.duration) or 0 for place in destinations}
-    given: dict[str, Any] = {
-        key: seconds for key in LINK_TIMES if (seconds := section.get(key, _TIMES.duration)) is not None
-    }
-    given |= {key: bool(section.get(key, yes_or_no)) for key in LINK_SWITCHES}
-    return LinkRules(
-        travel=travel,
-        places={name: _place(reliefs.table(name, "sign_on = 10")) for name in reliefs} if "places" in top else None,
-        **given,
-    )

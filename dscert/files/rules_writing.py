@@ -9,8 +9,9 @@ from fractions import Fraction
 from dscert.files import ceilings
 from dscert.files.duty_rules import BREAK_TIMES, DRIVING_SWITCHES, WINDOW_TIMES
 from dscert.files.link_rules import LinkRules
-from dscert.files.places import Place
-from dscert.files.rules import BREAK_LIMITS, CLOCK_LIMITS, DUTY_LIMITS, LINK_SWITCHES, LINK_TIMES
+from dscert.files.link_sections import LINK_SWITCHES, LINK_TIMES, TRAVEL_TABLES
+from dscert.files.places import Place, Signing
+from dscert.files.rules import BREAK_LIMITS, CLOCK_LIMITS, DUTY_LIMITS
 from dscert.model import (
     NO_BREAKS,
     BaseConstraint,
@@ -47,6 +48,15 @@ def quoted(text: str) -> str:
 
 
 def rules_text(rules: Rules, comments: Comments | None = None) -> str:
+    return "\n".join([heading_text(rules), rule_tables_text(rules, comments)])
+
+
+def heading_text(rules: Rules) -> str:
+    lines = _pairs({"format": "1", "name": quoted(rules.name), "fitted": "true" if rules.fitted else ""})
+    return "\n".join(lines) + "\n"
+
+
+def rule_tables_text(rules: Rules, comments: Comments | None = None) -> str:
     types = rules.duty_types.values()
     break_rules = {rule.name: rule for duty_type in types for rule in duty_type.break_rules if rule != NO_BREAKS}
     driving_rules = {rule.name: rule for duty_type in types for rule in duty_type.all_driving_rules}
@@ -60,8 +70,13 @@ def rules_text(rules: Rules, comments: Comments | None = None) -> str:
         *((("duty_types", duty_type.name), _duty_type(duty_type)) for duty_type in types),
         *((("base_constraints", name), _base(base)) for name, base in rules.base_constraints.items()),
     ]
-    top = _pairs({"format": "1", "name": quoted(rules.name), "fitted": "true" * rules.fitted})
-    return "\n".join(["\n".join(top) + "\n", *(_table(*table, comments) for table in tables)])
+    return "\n".join(_table(*table, comments) for table in tables)
+
+
+def depot_text(depot: str, tables: str) -> str:
+    """Tables that this module wrote, moved under a depot. No line of them but a header begins with a bracket."""
+    path = f"depots.{_key(depot)}"
+    return re.sub(r"(?m)^\[", lambda _: f"[{path}.", tables) if tables else f"[{path}]\n"
 
 
 def links_text(rules: LinkRules, comments: Comments | None = None) -> str:
@@ -70,19 +85,38 @@ def links_text(rules: LinkRules, comments: Comments | None = None) -> str:
     return _table(("links",), values | {key: "true" * getattr(rules, key) for key in LINK_SWITCHES}, comments)
 
 
-def travel_text(travel: Mapping[tuple[str, str], int], comments: Comments | None = None) -> str:
-    rows: dict[str, dict[str, str]] = {}
-    for (origin, destination), seconds in sorted(travel.items()):
-        rows.setdefault(origin, {})[destination] = _duration(seconds)
-    return _table(("links", "travel"), {origin: _inline(row) for origin, row in rows.items()}, comments)
+def travel_texts(rules: LinkRules, comments: Comments | None = None) -> list[str]:
+    """Where all other times are assumed, the table of the known ones stands ready even if it is empty."""
+    texts = []
+    for key in TRAVEL_TABLES:
+        if (times := getattr(rules, key)) or (key == "travel" and rules.assumed_default_travel is not None):
+            lines = (f"{way_key(way)} = {_duration(seconds)}\n" for way, seconds in sorted(times.items()))
+            texts.append(_table(("links", key), {}, comments) + "".join(lines))
+    return texts
+
+
+def way_key(way: tuple[str, str]) -> str:
+    """A dotted key, so that a line can be added for any other way."""
+    return ".".join(map(quoted, way))
 
 
 def places_text(places: Mapping[str, Place], comments: Comments | None = None) -> str:
     def row(place: Place) -> str:
-        times = {"sign_on": _duration(place.sign_on), "sign_off": _duration(place.sign_off)}
+        times = {"sign_on": _signing(place.sign_on), "sign_off": _signing(place.sign_off)}
         return _inline(times | {"change": str(place.change).lower()})
 
     return _table(("places",), {name: row(place) for name, place in places.items()}, comments)
+
+
+def link_tables_text(rules: LinkRules, comments: Comments | None = None) -> str:
+    places = [] if rules.places is None else [places_text(rules.places, comments)]
+    return "\n".join([links_text(rules, comments), *travel_texts(rules, comments), *places])
+
+
+def _signing(signing: Signing | None) -> str:
+    if not isinstance(signing, tuple):
+        return _duration(signing)
+    return _inline({f"{clock_text(first)}-{clock_text(last)}": _duration(seconds) for first, last, seconds in signing})
 
 
 def comment_text(text: str) -> str:
@@ -182,7 +216,7 @@ def _names(rules: Iterable[BreakRule | DrivingRule | DutyBreak]) -> str:
 
 
 def _duty_type(duty_type: DutyType) -> dict[str, str]:
-    values = {"cost": exact_text(duty_type.cost)}
+    values = {"cost": exact_text(duty_type.cost), "depot": quoted(duty_type.depot) if duty_type.depot else ""}
     values |= {key: _names(getattr(duty_type, key)) for key in ("break_rules", "driving_rules", "duty_breaks")}
     values["pay_rule"] = quoted(duty_type.pay_rule.name) if duty_type.pay_rule else ""
     values["linked_parts"] = "true" * duty_type.linked_parts

@@ -5,13 +5,14 @@ from functools import partial
 from pathlib import Path
 
 from dscert.files import ceilings
+from dscert.files.depots import plain_name
 from dscert.files.duals import DUALS, read_duals
 from dscert.files.folders import held
 from dscert.files.known_ids import KnownIds
 from dscert.files.problems import BadValueError, Problems
 from dscert.files.table import Layout, Table, find_table, read_table, require_table
 from dscert.files.words import identifier, keyword, yes_or_no
-from dscert.legality import with_best_type
+from dscert.legality import with_best_types
 from dscert.model import TRIPPER, Column, Duty, Instance, Solution
 from dscert.model.solution import TOLERANCE
 
@@ -47,11 +48,13 @@ def _parse_duties(table: Table, instance: Instance) -> tuple[Column, ...]:
     def value(text: str) -> Fraction:
         return Fraction(0) if -TOLERANCE <= numbers.number(text) <= 0 else numbers.amount(text)
 
+    types = instance.rules.duty_types
+    type_names = dict.fromkeys([*map(plain_name, types.values()), *types, TRIPPER])
     ids = table.values("duty", identifier)
     table.report_repeats("duty", ids, "duty")
     rows = zip(
         ids,
-        table.values("type", partial(keyword, known=(*instance.rules.duty_types, TRIPPER), what="duty type"), ""),
+        table.values("type", partial(keyword, known=type_names, what="duty type"), ""),
         table.values("elements", partial(_parts, known=KnownIds(instance.elements))),
         table.values("value", value, Fraction(1)),
         table.values("fixed", yes_or_no, False),
@@ -69,9 +72,17 @@ def _parse_duties(table: Table, instance: Instance) -> tuple[Column, ...]:
             table.report(index, held, f"a tripper cannot be {held}", "Write no, or give it a duty type")
         elif held and share is not None and abs(share - 1) > TOLERANCE:
             table.report(index, "value", f"a {held} duty must have the value 1", f"Write 1, or no under {held}")
-        duty = with_best_type(instance, parts) if duty_type == "" and parts else Duty(duty_type, parts)
+        duty = Duty(_at_its_depot(instance, duty_type, parts) if duty_type and parts else duty_type, parts)
         columns.append(Column(name, duty, Fraction(1) if held else share, fixed, cost, waived))
-    return tuple(columns)
+    return () if table.problems else with_best_types(instance, columns)
+
+
+def _at_its_depot(instance: Instance, name: str, parts: tuple[tuple[str, ...], ...]) -> str:
+    types = instance.rules.duty_types
+    if name in types or name == TRIPPER:
+        return name
+    namesakes = [other for other, duty_type in types.items() if plain_name(duty_type) == name]
+    return next(filter(instance.elements[parts[0][0]].admits, namesakes), namesakes[0])
 
 
 def _parts(text: str, known: KnownIds) -> tuple[tuple[str, ...], ...]:

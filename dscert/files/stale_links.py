@@ -5,22 +5,25 @@ estimated from a feed's coordinates. Neither is a difference.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from pathlib import Path
+from typing import NamedTuple
 
 from dscert.errors import InputError
 from dscert.files import ceilings
 from dscert.files.derived_links import Changes, Fan
 from dscert.files.link_rules import LinkRules
+from dscert.files.places import allowance
 from dscert.files.problems import Problems, some_of
 from dscert.files.solution import read_columns
+from dscert.files.supplements import layovers_in, layovers_of
 from dscert.files.table import Layout, read_table, require_table
 from dscert.files.times import TimeStyle
 from dscert.model import Element, Instance, Link
-from dscert.model.instance import SIGN_OFF, SIGN_ON
+from dscert.model.instance import LAYOVER, SIGN_OFF, SIGN_ON
 from dscert.model.text import counted, duration_text
 
 ESTIMATED_UP_TO = "travel_estimated_up_to"
@@ -28,7 +31,7 @@ ESTIMATED_UP_TO = "travel_estimated_up_to"
 
 _FEED_NOTES = Layout("elements", ("id",), ("trip_id", ESTIMATED_UP_TO), ceilings.ELEMENTS, warns_of_typos=False)
 _MOST_COUNTED = 10_000  # an edit may call for more links than any file could hold
-_REMEDY = "Import again with --rules naming this rules.toml."
+_REMEDY = "Run `dscert import again`, or import the source with --rules naming this rules.toml."
 
 Pair = tuple[str, str]
 
@@ -38,8 +41,23 @@ class _Plan:
     """What the folder's own plan does."""
 
     pairs: set[Pair] = field(default_factory=set)
+    within_parts: set[Pair] = field(default_factory=set)
     firsts: set[str] = field(default_factory=set)
     lasts: set[str] = field(default_factory=set)
+    first_tasks: set[str] = field(default_factory=set)
+    last_tasks: set[str] = field(default_factory=set)
+
+
+class LinkSource(NamedTuple):
+    """Beside the rules, what the links were made from: a plan, and maybe a feed with estimates up to some seconds."""
+
+    plan: _Plan
+    is_from_feed: bool
+    estimated_up_to: int | None
+
+
+def read_link_source(folder: Path, instance: Instance) -> LinkSource:
+    return LinkSource(_plan_in(folder, instance), *_feed_notes(folder))
 
 
 @dataclass
@@ -47,6 +65,8 @@ class _Differences:
     lacking_links: list[Pair] = field(default_factory=list)
     excess_links: list[Pair] = field(default_factory=list)
     altered_links: list[Pair] = field(default_factory=list)
+    needless_layovers: list[str] = field(default_factory=list)  # by the task before
+    lacking_layovers: list[str] = field(default_factory=list)
     lacking_signing: dict[str, None] = field(default_factory=dict)  # by place
     excess_signing: dict[str, None] = field(default_factory=dict)
 
@@ -54,10 +74,11 @@ class _Differences:
 class StoredLinks:
     """`rules` are those of the folder, with the travel times that only its links.csv remembers."""
 
-    def __init__(self, folder: Path, instance: Instance, rules: LinkRules) -> None:
-        self._instance, self._plan = instance, _plan_in(folder, instance)
-        self._tasks = {name: element for name, element in instance.elements.items() if element.kind == "task"}
-        is_from_feed, self._estimated_up_to = _feed_notes(folder)
+    def __init__(self, instance: Instance, tasks: Sequence[Element], rules: LinkRules, source: LinkSource) -> None:
+        self._instance, self._tasks = instance, {task.id: task for task in tasks}
+        self._plan, is_from_feed, self._estimated_up_to = source
+        self._layovers = layovers_in(instance.elements, tasks)
+        self._sources = [self._layovers.get(task.id, task) for task in tasks]
         self.rules = self._with_estimates(rules) if is_from_feed else rules
         used = {place for task in self._tasks.values() for place in (task.origin, task.destination)}
         # A feed's stop may be listed by its name, and then no one can tell which of the places it is.
@@ -67,6 +88,7 @@ class StoredLinks:
     def warnings(self) -> Iterator[str]:
         found = _Differences()
         self._compare_changes(found)
+        self._compare_layovers(found)
         if self.rules.places is not None:
             self._compare_signing(found)
         too_few, too_many = [], []
@@ -76,10 +98,14 @@ class StoredLinks:
             too_few.append(f"links.csv has another travel time or kind for {_some_links(found.altered_links)}")
         if self._estimated_up_to is not None and self._estimated_up_to < self.rules.max_travel:
             too_few.append(f"links.csv was made with a max_travel of {duration_text(self._estimated_up_to)}")
+        if found.needless_layovers:
+            too_few.append(f"a driver must still attend the layovers after {some_of(found.needless_layovers)}")
         if found.lacking_signing:
             too_few.append(f"elements.csv lacks sign-ons or sign-offs at {some_of(found.lacking_signing)}")
         if found.excess_links:
             too_many.append(f"links.csv holds {_some_links(found.excess_links)}")
+        if found.lacking_layovers:
+            too_many.append(f"no driver need attend the layovers after {some_of(found.lacking_layovers)}")
         if found.excess_signing:
             too_many.append(f"elements.csv holds sign-ons or sign-offs at {some_of(found.excess_signing)}")
         if too_few:
@@ -101,21 +127,29 @@ class StoredLinks:
 
     def _with_estimates(self, rules: LinkRules) -> LinkRules:
         """Each way that the rules do not list takes the time that most of its links take."""
-        times = defaultdict[Pair, Counter[int]](Counter)
-        for source in self._tasks.values():
+        times, assumed = defaultdict[Pair, Counter[int]](Counter), set[Pair]()
+        for source in self._sources:
             for link, target in self._derived_changes(source):
                 times[source.destination, target.origin][target.start - source.end - link.rest] += 1
-        estimates = {}
+                if link.assumed:
+                    assumed.add((source.destination, target.origin))
+        estimates, guesses = {}, {}
         for (origin, destination), counts in times.items():
             [(seconds, _)] = counts.most_common(1)
             is_allowed = seconds <= rules.max_travel or seconds == rules.default_travel
-            if is_allowed and origin != destination and rules.listed(origin, destination) is None:
+            if (origin, destination) in assumed:
+                if (way := rules.way(origin, destination, None)) and rules.listed(origin, destination) is None:
+                    guesses[origin, destination] = way.seconds
+            elif is_allowed and origin != destination and rules.listed(origin, destination) is None:
                 estimates[origin, destination] = seconds
-        return replace(rules, travel={**estimates, **rules.travel}, default_travel=None)
+        travel = {**estimates, **rules.travel}
+        # A listed way is not assumed, so its way back must not be read off it.
+        guesses |= {way: seconds for way, seconds in rules.assumed_travel.items() if way[::-1] in rules.travel}
+        return replace(rules, travel=travel, assumed_travel=guesses, default_travel=None, assumed_default_travel=None)
 
     def _compare_changes(self, found: _Differences) -> None:
         changes = Changes(list(self._tasks.values()), self.rules, None)
-        for source in self._tasks.values():
+        for source in self._sources:
             wanted = {target.id: fan for fan in changes.fans_from(source) for target in fan.targets}
             for link, target in self._derived_changes(source):
                 if (fan := wanted.get(target.id)) is None:
@@ -124,32 +158,54 @@ class StoredLinks:
                 elif not self._is_as_derived(link, target, fan):
                     found.altered_links.append((source.id, target.id))
             if len(found.lacking_links) <= _MOST_COUNTED:
-                lacking = wanted.keys() - {link.target for link in self._instance.links_from[source.id]}
+                lacking = wanted.keys() - self._reached_from(source)
                 # Among simultaneous tasks of no length, an import keeps only the plan's order.
                 found.lacking_links += [(source.id, n) for n in sorted(lacking) if self._tasks[n].end > source.start]
 
+    def _reached_from(self, source: Element) -> set[str]:
+        """A driver who goes on with the vehicle needs no link from its layover."""
+        links = self._instance.links_from
+        stays = links[source.id.removesuffix(LAYOVER)] if source.is_layover else ()
+        return {link.target for link in (*links[source.id], *stays)}
+
     def _is_as_derived(self, link: Link, target: Element, fan: Fan) -> bool:
-        rest = target.start - fan.source.end - fan.travel
-        return (link.kind, link.rest, link.travel_after) == (fan.kind, rest, self.rules.travel_after(fan.travel, rest))
+        derived = self.rules.change(fan.source, target, fan.way, fan.kind)
+        if link.assumed and not derived.assumed:
+            return False
+        return (link.kind, link.rest, link.travel_after) == (derived.kind, derived.rest, derived.travel_after)
+
+    def _compare_layovers(self, found: _Differences) -> None:
+        longest = self.rules.attended_layover or 0
+        for name, layover in self._layovers.items():
+            if layover.end - layover.start > longest and (name, layover.id) not in self._plan.pairs:
+                found.needless_layovers.append(name)
+        stays = (self._instance.links.get(pair) for pair in self._plan.within_parts if self._tasks.keys() >= set(pair))
+        attended = layovers_of(self._tasks.values(), (k for k in stays if k and k.kind == "stay"), self.rules)
+        found.lacking_layovers += sorted(attended.keys() - self._layovers.keys())
 
     def _compare_signing(self, found: _Differences) -> None:
+        plan = self._plan
         for task in self._tasks.values():
-            sign_on, sign_off = self.rules.place(task.origin).sign_on, self.rules.place(task.destination).sign_off
+            last = self._layovers.get(task.id, task)
+            sign_on = allowance(self.rules.place(task.origin).sign_on, task.start)
+            sign_off = allowance(self.rules.place(task.destination).sign_off, last.end)
             sides = (
-                (task.origin, sign_on, self._offered(task, task.can_start, SIGN_ON), self._plan.firsts),
-                (task.destination, sign_off, self._offered(task, task.can_end, SIGN_OFF), self._plan.lasts),
+                (task.origin, sign_on, self._offered(task.id + SIGN_ON, task), plan.firsts, plan.first_tasks),
+                (task.destination, sign_off, self._offered(task.id + SIGN_OFF, last), plan.lasts, plan.last_tasks),
             )
-            for place, wanted, offered, planned in sides:
-                if wanted is not None and all(seconds > wanted for seconds in offered.values()):
+            for place, wanted, offered, planned, planned_tasks in sides:
+                keeps_its_own = self.rules.from_plan and task.id in planned_tasks
+                if wanted and not (offered and keeps_its_own) and all(s > wanted.least for s in offered.values()):
                     found.lacking_signing[place] = None
                 unplanned = [seconds for name, seconds in offered.items() if name not in planned]
-                if place not in self._unknown_places and any(wanted is None or s < wanted for s in unplanned):
+                if place not in self._unknown_places and any(not wanted or s < wanted.least for s in unplanned):
                     found.excess_signing[place] = None
 
-    def _offered(self, task: Element, needs_none: bool, suffix: str) -> dict[str, int]:
+    def _offered(self, name: str, beside: Element) -> dict[str, int]:
         """The seconds that it takes to sign on or off, by the element at that end of the part."""
-        offered = {task.id: 0} if needs_none else {}
-        if supplement := self._instance.elements.get(task.id + suffix):
+        needs_none = beside.can_start if name.endswith(SIGN_ON) else beside.can_end
+        offered = {beside.id: 0} if needs_none else {}
+        if supplement := self._instance.elements.get(name):
             offered[supplement.id] = supplement.end - supplement.start
         return offered
 
@@ -162,6 +218,11 @@ def _plan_in(folder: Path, instance: Instance) -> _Plan:
             plan.pairs.update(pairwise(column.duty.elements))
             plan.firsts.update(part[0] for part in column.duty.parts)
             plan.lasts.update(part[-1] for part in column.duty.parts)
+            for part in column.duty.parts:
+                tasks = [name for name in part if instance.elements[name].kind == "task"]
+                plan.within_parts.update(pairwise(part))
+                plan.first_tasks.update(tasks[:1])
+                plan.last_tasks.update(tasks[-1:])
     return plan
 
 

@@ -25,7 +25,7 @@ def _refuse_long_keys(text: str, file: str) -> None:
     for row, line in enumerate(bare.split("\n"), 1):
         if any(key.count(".") >= ceilings.KEY_PARTS for key in re.split("[=,]", line)):
             message = f"has a key of more than the limit of {ceilings.KEY_PARTS} dotted parts"
-            raise InputError(Problem(file, message, "No key of rules.toml needs more than four", row))
+            raise InputError(Problem(file, message, "No key of rules.toml needs more than six", row))
 
 
 class Section:
@@ -50,6 +50,9 @@ class Section:
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._content)
+
+    def holds_table(self, key: str) -> bool:
+        return isinstance(self._content.get(key), dict)
 
     def report(self, key: str, message: str, remedy: str) -> None:
         self._problems.add(Problem(self.file, f"{self._path_to(key)}: {message}", remedy))
@@ -123,3 +126,14 @@ class Section:
             except BadValueError as error:
                 parent.report(name, error.message, error.remedy)
             yield name, parent.table(name, "KEY = VALUE")
+
+
+class Overlay(Section):
+    """A table in which the tables of another stand in for those that it lacks."""
+
+    def __init__(self, over: Section, under: Section) -> None:
+        super().__init__(over.file, over._path, over._content, over._problems)
+        self._under = under
+
+    def table(self, key: str, example: str = "max = 60") -> Section:
+        return super().table(key, example) if key in self._content else self._under.table(key, example)

@@ -6,6 +6,7 @@ from dataclasses import replace
 from dscert.files.derived_links import Changes
 from dscert.files.link_rules import LinkRules, Travel
 from dscert.files.problems import some_of
+from dscert.files.supplements import Layovers
 from dscert.model import DutyType, Element, Rules
 from dscert.model.text import duration_text
 
@@ -16,6 +17,7 @@ def wait_hole_warnings(
     rules: Rules,
     link_rules: LinkRules,
     estimate: Travel | None = None,
+    layovers: Layovers | None = None,
 ) -> Iterator[str]:
     """One, if two of the tasks fall into such a hole. Fitted rules have none: their plan has no gap of that length."""
     types = rules.duty_types.values()
@@ -24,14 +26,16 @@ def wait_hole_warnings(
         return
     least_gap = min(least_gaps)
     unbroken = replace(link_rules, max_wait=least_gap - 1, wait_as_part_gap=True)
-    for fan in Changes(tasks, unbroken, estimate).fans():
+    for fan in Changes(tasks, unbroken, estimate, layovers).fans():
         if fan.kind != "change":
             continue
         source = fan.source
-        longest_link = link_rules.longest_gap(source.destination, fan.departures[0].origin, fan.travel)
+        longest_link = link_rules.longest_gap(source.destination, fan.departures[0].origin, fan.way.seconds)
         for target in fan.targets_after(source.end + longest_link):
             gap = target.start - source.end
-            is_too_short = gap - link_rules.outside_part_gap(source.destination, target.origin, fan.travel) < least_gap
+            is_too_short = (
+                gap - link_rules.outside_part_gap(source.destination, target.origin, fan.way.seconds) < least_gap
+            )
             if is_too_short and (source.id, target.id) not in linked:
                 yield (
                     f"A change of vehicle with a gap of {duration_text(gap)}, as from "

@@ -1,10 +1,12 @@
 """Instances and solutions as files that read back unchanged."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 
 from dscert.files.cells import csv_text
+from dscert.files.depots import DEPOT_COLUMN
 from dscert.files.disk import write_atomic
 from dscert.files.duals import DUALS
 from dscert.files.elements import ELEMENTS, POSITION_COLUMNS, usual_cover
@@ -13,6 +15,7 @@ from dscert.files.links import LINKS
 from dscert.files.rules_writing import exact_text, rules_text, seconds_text
 from dscert.files.words import POSITIONS
 from dscert.model import ANYWHERE, Column, Element, Instance, Link, Solution
+from dscert.model.depots import types_by_depot
 from dscert.model.text import clock_text, decimal_text
 
 
@@ -40,7 +43,16 @@ def instance_texts(
 ) -> dict[str, str | None]:
     notes = notes or {}
     note_columns = tuple(dict.fromkeys(column for note in notes.values() for column in note))
-    elements = ({**notes.get(name, {}), **_element_row(element)} for name, element in instance.elements.items())
+    of_depots = types_by_depot(instance.rules)
+
+    def row(element: Element) -> dict[str, str]:
+        """The column of depots says who may work it, and stays true when the rules gain a type."""
+        note = notes.get(element.id, {})
+        if rules_toml and element.duty_types == of_depots.get(note.get(DEPOT_COLUMN, "")):
+            element = replace(element, duty_types=None)
+        return {**note, **_element_row(element)}
+
+    elements = map(row, instance.elements.values())
     links = (_link_row(link, instance) for link in instance.links.values())
     return {
         "elements.csv": csv_text(ELEMENTS.required + ELEMENTS.optional + note_columns, elements, ELEMENTS.required),
@@ -111,4 +123,5 @@ def _link_row(link: Link, instance: Instance) -> dict[str, str]:
         "travel_after": seconds_text(link.travel_after) if link.travel_after else "",
         "cost": exact_text(link.cost) if link.cost else "",
         "duty_types": " ".join(sorted(link.duty_types or ())),
+        "assumed": "yes" if link.assumed else "",
     }

@@ -1,27 +1,30 @@
 """Fit rules to a plan that is in dscert's own files."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from pathlib import Path
 
 from dscert.errors import InputError, Problem
+from dscert.files.depots import plain_name
 from dscert.files.derived_links import time_order
 from dscert.files.duals import DUALS
 from dscert.files.folders import list_folder
-from dscert.files.instance import instance_of, read_instance_files
+from dscert.files.instance import InstanceFiles, instance_of, read_instance_files
 from dscert.files.link_rules import LinkRules
 from dscert.files.problems import Problems, warn
 from dscert.files.rules import RulesFile
 from dscert.files.solution import DUTIES, read_columns
 from dscert.files.table import find_table, read_table, require_table
 from dscert.files.words import identifier
-from dscert.fitting.limits import Fitting
-from dscert.fitting.link_settings import fitted_links
+from dscert.fitting.limits import SHORTEST_SPLIT, Fitting
+from dscert.fitting.link_settings import fitted_links, with_attended_layover
 from dscert.fitting.practice import practice_of, warn_of_contradictions
-from dscert.fitting.text import fitted_file
+from dscert.fitting.text import FittedTables, fitted_file
 from dscert.legality import CheckReport, check
 from dscert.legality.waiving import waive
-from dscert.model import TRIPPER, Column, DutyType, Instance, Link, Rules, Solution
+from dscert.model import TRIPPER, Column, Duty, DutyType, Instance, Link, Rules, Solution
+from dscert.model.instance import LAYOVER
 from dscert.presets.loading import load_rules
 
 _UNTYPED = "duty"
@@ -49,36 +52,74 @@ def fit(
     solution_folder = Path(solution_folder or folder / "solution")
     has_rules = "rules.toml" in list_folder(folder)
     files = read_instance_files(folder, None if has_rules else _open_rules(folder, solution_folder))
-    instance, stated = instance_of(files), files.rules_file.links or LinkRules()
+    instance = instance_of(files)
     solution = waive(Solution(read_columns(solution_folder, instance)), waived)
     columns = [column for column in solution.columns if column.duty.type != TRIPPER]
+    prices = None if costs is None else load_rules(costs, "").rules
+    tables = {name: _fit_depot(*of_depot, prices, solution_folder) for name, of_depot in _by_depot(files, columns)}
+    fitted = fitted_file(tables, costs)
+    instance = instance_of(files._replace(rules_file=fitted))
+    _require_same_elements(instance, columns, solution_folder)
+    if find_table(solution_folder, DUALS):
+        warn("the duals in %s belong to the old rules. Remove them to certify under the new", solution_folder)
+    unpriced = tuple(c if c.duty.type == TRIPPER else replace(c, cost=None) for c in solution.columns)
+    return Fitted(fitted.text, instance, solution, check(instance, Solution(unpriced)))
+
+
+def _by_depot(files: InstanceFiles, columns: list[Column]) -> Iterator[tuple[str, tuple[InstanceFiles, list[Column]]]]:
+    """Each depot as if it were alone, with its duty types under their plain names."""
+    if not files.depot_of:
+        yield "", (files, columns)
+        return
+    for depot, elements in files.by_depot():
+        name, types = files.depot_of[elements[0].id], depot.rules.duty_types
+        plain = {plain_name(kind): replace(kind, name=plain_name(kind), depot="") for kind in types.values()}
+        rules_file = RulesFile(replace(depot.rules, duty_types=plain, base_constraints={}), depot.links, "")
+        links = files.links and [k for k in files.links if files.depot_of[k.source] == files.depot_of[k.target] == name]
+        duties = [
+            replace(column, duty=Duty(plain_name(types[column.duty.type]), column.duty.parts))
+            for column in columns
+            if column.duty.type in types
+        ]
+        yield name, (InstanceFiles(elements, links, rules_file, files.links_path), duties)
+
+
+def _fit_depot(
+    files: InstanceFiles, columns: list[Column], prices: Rules | None, solution_folder: Path
+) -> FittedTables:
+    instance, stated = instance_of(files), files.rules_file.links or LinkRules()
+    _require_same_elements(instance, columns, solution_folder)
     if not (measured := [column for column in columns if not column.waived]):
         raise InputError(Problem(str(solution_folder), "holds no duty to fit rules to", "Give a plan"))
-
     is_derived = files.links is None
     links = {**instance.links, **_unlinked_changes(instance, measured, stated)} if is_derived else instance.links
     practice = practice_of(instance.elements, links, ((column.id, column.duty.paths(instance)) for column in measured))
-    link_rules, link_comments = fitted_links(stated, practice, None)
+    link_rules, comments = fitted_links(stated, practice, None)
     if is_derived or stated.places is not None:
         link_rules = replace(link_rules, places=practice.places)
     if is_derived:
-        files = files._replace(rules_file=files.rules_file._replace(links=link_rules))
-        instance = instance_of(files)
+        attended = practice.layovers_under(min([SHORTEST_SPLIT, *_layovers_left_alone(instance, columns)]))
+        link_rules, comments = with_attended_layover(link_rules, comments, attended)
+        instance = instance_of(files._replace(rules_file=files.rules_file._replace(links=link_rules)))
         _require_same_elements(instance, columns, solution_folder)
     elif files.rules_file.links and warn_of_contradictions(practice, replace(stated, default_travel=0), None):
         warn("fitting leaves links.csv as it is. Import again with the fitted rules to give every duty such links")
 
     named = {name for element in instance.elements.values() for name in element.duty_types or ()}
     named |= {name for link in instance.links.values() for name in link.duty_types or ()}
-    fitting = Fitting(instance, columns, None if costs is None else load_rules(costs, "").rules)
-    rules, comments = fitting.rules(instance.rules.name, named)
-    comments = {**comments, **link_comments, **practice.place_comments}
-    fitted = fitted_file(rules, link_rules, comments, costs)
-    instance = instance.under(fitted.rules)
-    if find_table(solution_folder, DUALS):
-        warn("the duals in %s belong to the old rules. Remove them to certify under the new", solution_folder)
-    unpriced = tuple(c if c.duty.type == TRIPPER else replace(c, cost=None) for c in solution.columns)
-    return Fitted(fitted.text, instance, solution, check(instance, Solution(unpriced)))
+    rules, limit_comments = Fitting(instance, columns, prices).rules(instance.rules.name, named)
+    return FittedTables(rules, link_rules, {**limit_comments, **comments, **practice.place_comments})
+
+
+def _layovers_left_alone(instance: Instance, columns: list[Column]) -> Iterator[int]:
+    """With no links.csv, the rule on layovers can make no exceptions, so it must stop short of these."""
+    pairs = {pair for column in columns for part in column.duty.parts for pair in pairwise(part)}
+    for link in instance.links.values():
+        source, target = instance.elements[link.source], instance.elements[link.target]
+        is_attended = (source.id, target.id) in pairs or (source.id, source.id + LAYOVER) in pairs
+        is_layover = link.kind == "stay" and source.kind == target.kind == "task" and source.end < target.start
+        if is_layover and not is_attended:
+            yield target.start - source.end
 
 
 def _open_rules(folder: Path, solution_folder: Path) -> RulesFile:
@@ -96,7 +137,8 @@ def _unlinked_changes(instance: Instance, columns: list[Column], rules: LinkRule
     return {
         (source.id, target.id): rules.made_change(source, target, None)
         for source, target in ends
-        if source.kind == target.kind == "task"
+        if (source.kind == "task" or source.is_layover)
+        and target.kind == "task"
         and source.end <= target.start
         and time_order(source) < time_order(target)
     }

@@ -27,6 +27,7 @@ _ANY_DUTY: _Sides = {
     "work": ("max",),
     "driving": ("max",),
     "piece_duration": ("min",),
+    "break_duration": ("max",),
 }
 _SPLIT_DUTY: _Sides = {
     **_ANY_DUTY,
@@ -66,9 +67,18 @@ def _meal(instance: Instance, part: Sequence[str]) -> _Meal | None:
 
 
 class Fitting:
-    """The columns keep their types, and waived ones set no limit. `costs` supplies prices alone."""
+    """The columns keep their types, and waived ones set no limit. `costs` supplies prices alone.
 
-    def __init__(self, instance: Instance, columns: Sequence[Column], costs: Rules | None) -> None:
+    Besides the meal, every rest of `unpaid_from` seconds is unpaid. Rules that were fitted so keep that.
+    """
+
+    def __init__(
+        self, instance: Instance, columns: Sequence[Column], costs: Rules | None, unpaid_from: int | None = None
+    ) -> None:
+        if unpaid_from is None and instance.rules.fitted:
+            earlier = (rule.optional_break for kind in instance.rules.duty_types.values() for rule in kind.break_rules)
+            unpaid_from = next(filter(None, earlier), None)
+        self._unpaid_from = unpaid_from
         self._instance, self._columns, self._costs = instance, columns, costs
         self._samples = defaultdict[tuple[str, ...], Sample](Sample)
         self._rules_used = defaultdict[str, set[str]](set)
@@ -84,7 +94,8 @@ class Fitting:
         types = {kind: self._duty_type(kind, break_rules) for kind in sorted(self._rules_used)}
         unmeasured = {*other_types, *(column.duty.type for column in self._columns)} - types.keys()
         types |= {kind: self._priced(DutyType(kind)) for kind in sorted(unmeasured)}
-        return Rules(name, types, {base.name: base for base in self._shares(types)}, fitted=True), self._comments
+        bases = (self._most_duties(types), *self._shares(types))
+        return Rules(name, types, {base.name: base for base in bases}, fitted=True), self._comments
 
     def _measure(self, column: Column) -> None:
         duty_type = column.duty.type
@@ -93,10 +104,15 @@ class Fitting:
         for part in column.duty.parts:
             meal = _meal(self._instance, part)
             length = self._instance.elements[part[-1]].end - self._instance.elements[part[0]].start
-            work -= meal.length if meal else 0
+            rests = [segment.rest for segment in segments_of(self._instance, part)]
+            values.append(("break_duration", max(rests)))
+            if meal:
+                rests.remove(meal.length)
+            unpaid = sum(rest for rest in rests if self._unpaid_from and rest >= self._unpaid_from)
+            work -= unpaid + (meal.length if meal else 0)
             rule = _MEAL if meal else _NO_MEAL
             self._rules_used[duty_type].add(rule)
-            for key, value in (meal._asdict() if meal else {"part_work": length}).items():
+            for key, value in (meal._asdict() if meal else {"part_work": length - unpaid}).items():
                 self._samples["break_rules", rule, key].add(max(0, value), column.id)
         self._works[duty_type][column] = work
         for key, value in (*values, ("work", work)):
@@ -112,9 +128,12 @@ class Fitting:
 
     def _break_rule(self, name: str) -> BreakRule:
         limits = self._limits(("break_rules", name), _RULE_SIDES[name])
+        if self._unpaid_from:
+            limits["optional_break"] = self._unpaid_from
+            self._comments["break_rules", name, "optional_break"] = "the shortest break that the plan calls unpaid"
         if name == _NO_MEAL:
             self._comments["break_rules", name] = f"The parts with no rest of {seconds_text(SHORTEST_MEAL)} minutes."
-            return BreakRule(name, **limits)
+            return BreakRule(name, "block" if self._unpaid_from else "none", **limits)
         lengths = self._samples["break_rules", name, "length"]
         self._comments["break_rules", name, "blocks"] = lengths.origin("min")
         return BreakRule(name, "block", (lengths.min,), **limits)
@@ -122,7 +141,11 @@ class Fitting:
     def _duty_type(self, name: str, break_rules: Mapping[str, BreakRule]) -> DutyType:
         keys = _SPLIT_DUTY if self._samples["duty_types", name, "parts"].max > 1 else _ANY_DUTY
         rules = tuple(break_rules[rule] for rule in sorted(self._rules_used[name]))
-        priced = self._priced(DutyType(name, break_rules=rules, **self._limits(("duty_types", name), keys)))
+        limits = self._limits(("duty_types", name), keys)
+        if limits["break_duration"].max < SHORTEST_MEAL:
+            limits["break_duration"] = Limit(max=SHORTEST_MEAL - 60)
+            self._comments["duty_types", name, "break_duration"] = "no duty has a rest that is long enough for a meal"
+        priced = self._priced(DutyType(name, break_rules=rules, **limits))
         return WholeDuty(self._instance, priced, self._works[name], self._comments).fitted()
 
     def _priced(self, duty_type: DutyType) -> DutyType:
@@ -143,15 +166,23 @@ class Fitting:
         votes = Counter(with_best_type(instance, c.duty.parts).type for c in self._columns if c.duty.type == name)
         return costs.duty_types[max(costs.duty_types, key=votes.__getitem__)]
 
+    def _most_duties(self, types: Iterable[str]) -> BaseConstraint:
+        name, count = self._row_name("duties"), math.ceil(sum(column.value for column in self._columns))
+        self._comments["base_constraints", name] = "No more drivers than the plan has."
+        return BaseConstraint(name, dict.fromkeys(types, Fraction(1)), max=Fraction(count))
+
+    def _row_name(self, name: str) -> str:
+        while name in self._instance.elements:
+            name += "_"
+        return name
+
     def _shares(self, types: Mapping[str, DutyType]) -> Iterable[BaseConstraint]:
         """Every type is held to its share of the plan, but for the commonest of one part."""
         counts = {name: sum((c.value for c in self._columns if c.duty.type == name), Fraction(0)) for name in types}
         total = math.floor(sum(counts.values()))
         plainest = max(types, key=lambda name: (name in self._rules_used, types[name].parts.max == 1, counts[name]))
         for duty_type in (name for name in types if name != plainest):
-            name, count = f"{duty_type}_share", math.ceil(counts[duty_type])
-            while name in self._instance.elements:
-                name += "_"
+            name, count = self._row_name(f"{duty_type}_share"), math.ceil(counts[duty_type])
             if duty_type not in self._rules_used:
                 self._comments["base_constraints", name] = f"No duty sets limits for {duty_type}, so none may be added."
                 yield BaseConstraint(name, {duty_type: Fraction(1)}, max=Fraction(count))

@@ -12,47 +12,74 @@ from dscert.fitting.sample import Sample
 
 Ways = dict[tuple[str, str], int]
 
-TRAVEL_COMMENT = (
-    "The shortest travel that the plan shows on each way. A way that it never takes and that has no estimate gets the "
-    "shortest chain of those that it does take."
-)
+LEARNT_COMMENTS: Comments = {
+    ("links", "from_plan"): "no task's sign-on or sign-off is shortened, and a new plan keeps to known ways",
+    (
+        "links",
+        "travel",
+    ): 'The shortest travel that the plan shows. Add each time that you know, as "FROM"."TO" = MINUTES.',
+    ("links", "assumed_travel"): (
+        "Guesses: the shortest chain of ways that the plan takes, or 0 where it takes the way and states no travel. "
+        "The bound counts them, and a new plan does without them."
+    ),
+}
 MOST_CHAINED_PLACES = 100
 
 
 def with_learnt_travel(rules: LinkRules, practice: Practice, estimate: Travel | None) -> LinkRules:
     """The plan supplies the times that the settings lack."""
-    learnt = {**_shortest(practice), **_chained(practice, rules, estimate)}
-    lacking = {way: seconds for way, seconds in learnt.items() if rules.travel_time(*way, estimate) is None}
-    is_after = rules.travel_after_break or (bool(lacking) and _travels_after_break(practice))
-    return replace(rules, travel={**rules.travel, **lacking}, travel_after_break=is_after)
+    lacking = {way for way in _shortest(practice) if rules.travel_time(*way, estimate) is None}
+    learnt = _with_times(rules, practice, lacking, estimate)
+    is_after = rules.travel_after_break or (learnt != rules and _travels_after_break(practice))
+    return replace(learnt, travel_after_break=is_after)
 
 
 def fitted_links(rules: LinkRules, practice: Practice, estimate: Travel | None) -> tuple[LinkRules, Comments]:
     """The tightest settings that derive each of the plan's changes. What `rules` say of other ways stands."""
+    comments = dict(LEARNT_COMMENTS)
+    if any(_is_unknown(way, rules, estimate) for way in permutations(practice.places, 2)):
+        rules = replace(rules, assumed_default_travel=0)  # a way that is left out would raise the bound
+        comments["links", "assumed_default_travel"] = "for the bound alone, where no travel time is known"
     if not practice.changes:
-        return rules, {("links",): "No driver of the plan changes vehicles within a part, so these are not fitted."}
+        comments["links",] = "No driver of the plan changes vehicles within a part, so the waits are not fitted."
+        return rules, comments
     shortest = _shortest(practice)
     waits, margins, travels = Sample(), Sample(), Sample()
     for change in practice.changes:
         waits.add(change.gap, change.duty)
         margins.add(change.gap - shortest[change.way], change.duty)
         travels.add(change.travel, change.duty)
-    comments: dict[tuple[str, ...], str] = {
-        ("links", "max_wait"): waits.origin("max"),
-        ("links", "min_change"): margins.origin("min"),
-        ("links", "max_travel"): travels.origin("max"),
-        ("links", "travel"): TRAVEL_COMMENT,
-    }
-    learnt = _chained(practice, rules, estimate) | shortest
-    unknown = [way for way in permutations(practice.places, 2) if _is_unknown(way, rules, estimate)]
-    if not all(map(learnt.get, unknown)):  # a way that is left out would raise the bound
-        rules = replace(rules, default_travel=0)
-        comments["links", "default_travel"] = "where the plan shows no travel time, none is assumed"
+    comments["links", "max_wait"] = waits.origin("max")
+    comments["links", "min_change"] = margins.origin("min")
+    comments["links", "max_travel"] = travels.origin("max")
     rules = replace(rules, max_wait=waits.max, wait_as_part_gap=False, min_change=margins.min, max_travel=travels.max)
-    differing = {way for way, seconds in learnt.items() if seconds != rules.travel_time(*way, estimate)}
-    listed = {way: seconds for way, seconds in learnt.items() if way in differing or way[::-1] in differing}
     is_after = _travels_after_break(practice) if travels.max else rules.travel_after_break
-    return replace(rules, travel={**rules.travel, **listed}, travel_after_break=is_after), comments
+    return replace(_with_times(rules, practice, shortest.keys(), estimate), travel_after_break=is_after), comments
+
+
+def with_attended_layover(rules: LinkRules, comments: Comments, attended: Sample) -> tuple[LinkRules, Comments]:
+    if not attended:
+        return rules, comments
+    comment = f"whoever is relieved stays until the vehicle leaves; {attended.origin('max')}"
+    return replace(rules, attended_layover=attended.max), {**comments, ("links", "attended_layover"): comment}
+
+
+def _with_times(
+    rules: LinkRules, practice: Practice, ways: Collection[tuple[str, str]], estimate: Travel | None
+) -> LinkRules:
+    """With the plan's times for these of its `ways`, and with guesses for the unknown ways that it never takes.
+
+    A way between two places for which it states no travel is a guess too: the travel lies somewhere in the break.
+    """
+    shown = {way: seconds for way, seconds in _shortest(practice).items() if way in ways}
+    unstated = {way: 0 for way, seconds in shown.items() if not seconds and _is_unknown(way, rules, estimate)}
+    stated = {way: seconds for way, seconds in shown.items() if way not in unstated}
+    differing = {way for way, seconds in stated.items() if rules.way(*way, estimate) != (seconds, False)}
+    listed = {way: seconds for way, seconds in stated.items() if way in differing or way[::-1] in differing}
+    known = replace(rules, travel={**rules.travel, **listed})
+    guesses = _chained(practice, rules, estimate) | unstated
+    assumed = {way: seconds for way, seconds in guesses.items() if known.way(*way, estimate) != (seconds, True)}
+    return replace(known, assumed_travel={**rules.assumed_travel, **assumed})
 
 
 def _travels_after_break(practice: Practice) -> bool:
@@ -67,7 +94,10 @@ def _shortest(practice: Practice) -> Ways:
 
 
 def _is_unknown(way: tuple[str, str], rules: LinkRules, estimate: Travel | None) -> bool:
-    return rules.travel_time(*way, None) is None and (estimate is None or estimate(*way) is None)
+    if estimate and estimate(*way) is not None:
+        return False
+    found = rules.way(*way, None)
+    return found is None or found.is_assumed
 
 
 def _chained(practice: Practice, rules: LinkRules, estimate: Travel | None) -> Ways:

@@ -29,9 +29,8 @@ class Sample:
     def max(self) -> int:
         return max(self._duties)
 
-    def above(self, limit: int | None) -> int:
-        """By how much the values pass the limit, in all."""
-        return 0 if limit is None else sum(max(0, value - limit) * len(own) for value, own in self._duties.items())
+    def __bool__(self) -> bool:
+        return bool(self._duties)
 
     def origins(self, sides: Sequence[Literal["min", "max"]], show: Callable[[int], str]) -> str:
         if len(sides) == 1 or len(self._duties) == 1:

@@ -2,14 +2,28 @@
 
 import re
 import textwrap
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
-from dscert.errors import InputError
+from dscert.errors import InputError, Problem
 from dscert.files.link_rules import LinkRules
+from dscert.files.link_sections import LINK_SWITCHES
+from dscert.files.problems import shown
 from dscert.files.rules import RulesFile, parse_rules
-from dscert.files.rules_writing import Comments, comment_text, links_text, places_text, rules_text, travel_text
+from dscert.files.rules_writing import (
+    Comments,
+    comment_text,
+    depot_text,
+    heading_text,
+    link_tables_text,
+    places_text,
+    rule_tables_text,
+    rules_text,
+    travel_texts,
+)
 from dscert.model import Rules
 
 _OPENING = (
@@ -20,40 +34,86 @@ _OPENING = (
 )
 
 
-def fitted_file(rules: Rules, links: LinkRules, comments: Comments, costs: str | Path | None) -> RulesFile:
+class FittedTables(NamedTuple):
+    """What was fitted to the duties of one depot."""
+
+    rules: Rules
+    links: LinkRules
+    comments: Comments
+
+    def text(self) -> str:
+        return "\n".join([rule_tables_text(self.rules, self.comments), link_tables_text(self.links, self.comments)])
+
+
+def fitted_file(depots: Mapping[str, FittedTables], costs: str | Path | None) -> RulesFile:
+    """A plan with no depots has one whose name is blank."""
     source = (
         f"Costs are those of {Path(costs).name}."
         if costs
         else "A duty costs its paid minutes: all but any split and the meal, or what a pay rule leaves unpaid."
     )
     opening = "".join(comment_text(line) + "\n" for line in textwrap.wrap(_OPENING + source, 116))
-    tables = [opening, rules_text(rules, comments), links_text(links, comments), *_tables(links, comments)]
-    return parse_rules("\n".join(tables), "the fitted rules")
+    tables = [depot_text(name, fitted.text()) if name else fitted.text() for name, fitted in depots.items()]
+    heading = heading_text(next(iter(depots.values())).rules)
+    return parse_rules("\n".join([opening, heading, *tables]), "the fitted rules")
 
 
-def with_learnt_tables(given: RulesFile, links: LinkRules, comments: Comments) -> str:
-    """The user's own text, with the places and travel times of `links` added where it has none."""
-    stated, text = given.links or LinkRules(), given.text.rstrip("\n") + "\n"
+def with_depots(given: RulesFile, names: Iterable[str]) -> RulesFile:
+    """The user's own text, with an empty table for each depot that it does not name."""
+    if not (lacking := [name for name in names if name not in given.depots]):
+        return given
+    tables = [depot_text(name, "") for name in lacking]
+    return parse_rules("\n".join([given.text.rstrip("\n") + "\n", *tables]), "the rules, with the plan's depots added")
+
+
+def with_learnt_tables(given: RulesFile, depot: str, links: LinkRules, comments: Comments) -> RulesFile:
+    """The user's own text, with the places and travel times of `links` added where it, or its `depot`, has none."""
+    stated = _links_at(given, depot) or LinkRules().serving(_rules_at(given, depot).duty_types.values())
+    added = replace(
+        links,
+        travel={} if stated.travel else links.travel,
+        assumed_travel={} if stated.assumed_travel else links.assumed_travel,
+        assumed_default_travel=None,
+    )
     wanted = replace(
         stated,
         travel=stated.travel or links.travel,
+        assumed_travel=stated.assumed_travel or links.assumed_travel,
         travel_after_break=links.travel_after_break,
+        from_plan=links.from_plan,
         places=links.places if stated.places is None else stated.places,
     )
     if wanted == stated:
-        return given.text
-    if wanted.travel_after_break != stated.travel_after_break:
-        text, found = re.subn(r"(?m)^\[links\].*\n", r"\g<0>travel_after_break = true\n", text)
-        text += "" if found else "\n[links]\ntravel_after_break = true\n"
-    added = replace(wanted, travel={} if stated.travel else wanted.travel)
-    text = "\n".join([text, *_tables(added if stated.places is None else replace(added, places=None), comments)])
+        return given
+    tables = travel_texts(added, comments)
+    if stated.places is None and links.places is not None:
+        tables.append(places_text(links.places, comments))
+    switches = "".join(f"{key} = true\n" for key in LINK_SWITCHES if getattr(wanted, key) != getattr(stated, key))
+    text = _with_keys(given.text.rstrip("\n") + "\n", depot, switches)
+    text = "\n".join([text, *(depot_text(depot, table) if depot else table for table in tables)])
     with suppress(InputError):
-        if parse_rules(text, "")[:2] == (given.rules, wanted):
-            return text
+        edited = parse_rules(text, "")
+        if (edited.rules, _links_at(edited, depot)) == (given.rules, wanted):
+            return edited
     # TOML lets nothing be added to a table that is written inline.
-    return "\n".join([rules_text(given.rules), links_text(wanted), *_tables(wanted, comments)])
+    if depot:
+        message = f"what the plan shows of the depot {shown(depot)} cannot be added to them"
+        raise InputError(Problem("the rules", message, "Write the depot's tables with headers, and not inline"))
+    return parse_rules("\n".join([rules_text(given.rules), link_tables_text(wanted, comments)]), "the rules")
 
 
-def _tables(links: LinkRules, comments: Comments) -> list[str]:
-    travel = [travel_text(links.travel, comments)] if links.travel else []
-    return travel if links.places is None else [*travel, places_text(links.places, comments)]
+def _rules_at(rules_file: RulesFile, depot: str) -> Rules:
+    return rules_file.depots[depot].rules if depot else rules_file.rules
+
+
+def _links_at(rules_file: RulesFile, depot: str) -> LinkRules | None:
+    return rules_file.depots[depot].links if depot else rules_file.links
+
+
+def _with_keys(text: str, depot: str, lines: str) -> str:
+    """At the top of the table [links]."""
+    if not lines:
+        return text
+    header = depot_text(depot, "[links]") if depot else "[links]"
+    text, found = re.subn(rf"(?m)^{re.escape(header)}.*\n", lambda match: match[0] + lines, text)
+    return text if found else f"{text}\n{header}\n{lines}"

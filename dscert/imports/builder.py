@@ -1,21 +1,25 @@
 """Tasks from trips, and an instance from tasks. Every import of a timetable or a plan shares this."""
 
-from collections import Counter
-from collections.abc import Collection, Iterable
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterable, Mapping
+from copy import copy
 from dataclasses import replace
 from itertools import pairwise
+from typing import Self
 
 from dscert.errors import InputError, Problem
 from dscert.files import ceilings
+from dscert.files.depots import DEPOT_COLUMN, Depot, depots_by_vehicle, kept_to, places_of
 from dscert.files.derived_links import along_blocks, derive_links
 from dscert.files.link_rules import LinkRules
 from dscert.files.link_slips import warn_of_impossible_stays, warn_of_wrapped_blocks
 from dscert.files.link_tables import with_link_rules
-from dscert.files.places import Place, with_supplements
+from dscert.files.places import USUAL_PLACE, Place
 from dscert.files.problems import some_of, warn
 from dscert.files.rules import RulesFile
 from dscert.files.rules_writing import seconds_text
 from dscert.files.stale_links import ESTIMATED_UP_TO
+from dscert.files.supplements import Layovers, PlannedSigning, with_supplements
 from dscert.files.wait_hole import wait_hole_warnings
 from dscert.files.words import NOT_IN_AN_ID
 from dscert.imports.feeds.feed import Feed
@@ -25,7 +29,7 @@ from dscert.imports.feeds.trips import Trip, too_many_tasks, with_guessed_blocks
 from dscert.imports.imported import Imported
 from dscert.imports.settings import FIT, ImportSettings
 from dscert.model import Element, Instance, Link, Rules
-from dscert.model.instance import SIGN_OFF, SIGN_ON
+from dscert.model.instance import SUPPLEMENT_SUFFIXES
 from dscert.presets.loading import load_rules
 
 MID_TRIP, NOT_MID_TRIP = "1", "2"  # as TODS has them
@@ -42,7 +46,7 @@ class Names:
 
     def fresh(self, wanted: str) -> str:
         name = base = NOT_IN_AN_ID.sub("_", wanted) or "_"
-        while not self._taken.isdisjoint(family := (name, name + SIGN_ON, name + SIGN_OFF)):
+        while not self._taken.isdisjoint(family := [name + suffix for suffix in ("", *SUPPLEMENT_SUFFIXES)]):
             self._uses[base] += 1
             name = f"{base}~{self._uses[base] + 1}"
         self._taken.update(family)
@@ -61,17 +65,29 @@ class Builder:
         self.rules_file = RulesFile(Rules(name, {}), None, "") if is_open else load_rules(settings.rules, name)
         self.places = Places(feed, settings.speed)
         feed.problems.raise_any()
-        stated = self.rules_file.links or LinkRules().serving(self.rules_file.rules.duty_types.values())
         self._relief_places = self.places.named(settings.relief_stops)
-        places = None if settings.anywhere or stated.places is None else self.places.by_id(stated.places)
-        self.link_rules = self.overridden(replace(stated, places=places))
+        self.link_rules = self._resolved(self.rules_file)
         self.rules_file = with_link_rules(self.rules_file, self.link_rules)
-        self._relief_places.update(places or ())
+        for rules in (self.link_rules, *map(self._resolved, self.rules_file.depots.values())):
+            self._relief_places.update(rules.places or ())
         self.names = Names(self.rules_file.rules.base_constraints)
         same_vehicle = (record for record in feed.records("transfers") if record["transfer_type"] in _SAME_VEHICLE)
         self._transfers = [(record["from_trip_id"], record["to_trip_id"]) for record in same_vehicle]
         self.in_seat = {trip for pair in self._transfers for trip in pair}
         self.notes: dict[str, dict[str, str]] = {}
+
+    def _resolved(self, stated: RulesFile | Depot) -> LinkRules:
+        rules = stated.links or LinkRules().serving(stated.rules.duty_types.values())
+        places = None if self.settings.anywhere or rules.places is None else self.places.by_id(rules.places)
+        return self.overridden(replace(rules, places=places))
+
+    def at_depot(self, rules_file: RulesFile, name: str) -> Self:
+        """One that builds under the depot's own rules, if there are any, and shares all else with this one."""
+        if name not in rules_file.depots:
+            return self
+        builder, depot = copy(self), rules_file.depots[name]
+        builder.rules_file, builder.link_rules = RulesFile(depot.rules, depot.links, ""), self._resolved(depot)
+        return builder
 
     def overridden(self, rules: LinkRules) -> LinkRules:
         """With the times that the settings give, and with a change allowed at each relief stop."""
@@ -140,11 +156,18 @@ class Builder:
         self.notes[name] = notes | {"service_date": service_date, "start_stop": stops[0], "end_stop": stops[1]}
         return Element(name, *times, driving=times[1] - times[0], block=block, origin=origin, destination=destination)
 
-    def network(self, tasks: list[Element], stays: list[Link], rules: LinkRules) -> tuple[dict[str, Element], Links]:
-        elements, own_links = with_supplements(tasks, rules.place)
-        derived = derive_links(tasks, rules, self.places.estimate, stays)
+    def network(
+        self,
+        tasks: list[Element],
+        stays: list[Link],
+        rules: LinkRules,
+        layovers: Layovers | None = None,
+        planned: PlannedSigning | None = None,
+    ) -> tuple[dict[str, Element], Links]:
+        elements, own_links = with_supplements(tasks, rules.place, layovers, planned)
+        derived = derive_links(tasks, rules, self.places.estimate, stays, layovers=layovers)
         links = {(link.source, link.target): link for link in (*own_links, *derived)}
-        for warning in wait_hole_warnings(tasks, links, self.rules_file.rules, rules, self.places.estimate):
+        for warning in wait_hole_warnings(tasks, links, self.rules_file.rules, rules, self.places.estimate, layovers):
             warn("%s", warning)
         for task in tasks:
             if any(self.places.estimate(place, place) is not None for place in (task.origin, task.destination)):
@@ -168,18 +191,41 @@ class Builder:
             )
         leaving, entering = {before.id for before, _ in pairs}, {after.id for _, after in pairs}
         pairs += [pair for pair in along_blocks(tasks) if not (pair[0].id in leaving or pair[1].id in entering)]
-        self.places.warn_of_gaps(
-            {place for task in tasks for place in (task.origin, task.destination)}, self.link_rules
-        )
+        is_fitted = self.settings.rules == FIT  # a fit assumes a time for every way that has none
+        self.places.warn_of_gaps(places_of(tasks), is_fitted or self.link_rules.has_default, self.link_rules)
         warn_of_impossible_stays(pairs, self.places.fastest)
         warn_of_wrapped_blocks(tasks)
         # A plan's fitted times are those of its changes, and say nothing of its vehicles.
         rules = replace(self.link_rules, travel_in_blocks=not self.rules_file.rules.fitted)
         return [rules.stay(*pair, self.places.empty_running) for pair in pairs]
 
-    def finish(self, elements: dict[str, Element], links: Links) -> Imported:
+    def timetable(self, tasks: list[Element]) -> Imported:
+        """For tasks that no plan works. Each belongs to the depot at which its vehicle begins."""
+        shares = defaultdict[str, list[Element]](list)
+        depot_of = depots_by_vehicle(tasks, self.rules_file.depots)
+        for task in tasks:
+            shares[depot_of[task.id] or ""].append(task)
+        if self.rules_file.depots and "" in shares:
+            remedy = "List the places where their blocks begin in a depot's starts_at"
+            message = f"the trips {some_of([task.id for task in shares['']])} belong to no depot"
+            raise InputError(Problem(self._feed.label, message, remedy))
+        networks = {}
+        for name, share in shares.items():
+            builder = self.at_depot(self.rules_file, name)
+            rules = builder.overridden(replace(builder.link_rules, anywhere=USUAL_PLACE))
+            networks[name] = builder.network(share, builder.stays(share), rules)
+        return self.finish(networks, self.rules_file)
+
+    def finish(self, networks: Mapping[str, tuple[dict[str, Element], Links]], rules_file: RulesFile) -> Imported:
+        """`networks` holds one for each depot, or one with a blank name."""
         self._feed.problems.raise_any()
-        if any(max(-element.start, element.end) > ceilings.SECONDS for element in elements.values()):
+        elements: list[Element] = []
+        for depot, (members, _) in networks.items():
+            elements += kept_to(rules_file.depots[depot].rules, members.values()) if depot else members.values()
+            for name in members if depot else ():
+                self.notes[name] = {**self.notes.get(name, {}), DEPOT_COLUMN: depot}
+        links = (link for _, of_depot in networks.values() for link in of_depot.values())
+        if any(max(-element.start, element.end) > ceilings.SECONDS for element in elements):
             raise InputError(Problem(self._feed.label, "has times out of range", "Check its latest trips"))
-        instance = Instance.build(elements.values(), links.values(), self.rules_file.rules)
-        return Imported(instance, self.rules_file.text, self.notes, day=self._day.description)
+        instance = replace(Instance.build(elements, links, rules_file.rules), from_plan=rules_file.is_from_plan)
+        return Imported(instance, rules_file.text, self.notes, day=self._day.description)

@@ -5,7 +5,6 @@ from pathlib import Path
 
 from dscert.errors import InputError, Problem
 from dscert.files.collector import collector_paused
-from dscert.files.places import USUAL_PLACE
 from dscert.files.recipe import Recipe, Source
 from dscert.imports.builder import Builder
 from dscert.imports.feeds.feed import Feed
@@ -40,7 +39,6 @@ def import_gtfs(source: str | Path, settings: ImportSettings | None = None) -> I
             Problem(feed.label, message, f"{ways} --guess-blocks to chain each route's trips at their ends")
         )
     tasks = [task for trip in builder.with_blocks(trips) for task in builder.cut(trip).values()]
-    rules = builder.overridden(replace(builder.link_rules, anywhere=USUAL_PLACE))
-    imported = builder.finish(*builder.network(tasks, builder.stays(tasks), rules))
+    imported = builder.timetable(tasks)
     recipe = Recipe("gtfs", [Source.at(source)], settings.recorded(), {}, {"day": day.description})
     return replace(imported, account=tuple(timetable.ledger.lines()), recipe=recipe)

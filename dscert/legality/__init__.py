@@ -2,7 +2,7 @@
 
 from dscert.legality.check import CheckReport, DutyReport, RowViolation, check
 from dscert.legality.crediting import Credit
-from dscert.legality.duty_types import with_best_type
+from dscert.legality.duty_types import with_best_type, with_best_types
 from dscert.legality.enumeration import candidate_duties, legal_duties
 from dscert.legality.evaluator import Evaluation, PartCrediting, evaluate, legal_cost
 from dscert.legality.limits import Violation
@@ -21,4 +21,5 @@ __all__ = [
     "legal_cost",
     "legal_duties",
     "with_best_type",
+    "with_best_types",
 ]

@@ -10,8 +10,13 @@ from typing import Literal, Self
 
 from dscert.model.rules import DutyType, Rules
 
-SIGN_ON, SIGN_OFF = "-on", "-off"
+SIGN_ON, SIGN_OFF, LAYOVER = "-on", "-off", "-layover"
 """What follows a task's id in the ids of the supplements that are made for it."""
+
+IN_FULL = "-full"
+"""What follows the id of a sign-on or sign-off that may be too short, in the id of one that is not."""
+
+SUPPLEMENT_SUFFIXES = (SIGN_ON, SIGN_OFF, LAYOVER, SIGN_ON + IN_FULL, SIGN_OFF + IN_FULL)
 
 Cover = Literal["once", "at_least_once", "optional"]
 
@@ -46,6 +51,11 @@ class Element:
     origin: str = ""
     destination: str = ""
 
+    @property
+    def is_layover(self) -> bool:
+        """Whether it is the wait with a vehicle, of a driver who then leaves it."""
+        return self.kind == "supplement" and self.id.endswith(LAYOVER)
+
     def admits(self, duty_type: str) -> bool:
         return self.duty_types is None or duty_type in self.duty_types
 
@@ -64,6 +74,7 @@ class Link:
     cost: Fraction = Fraction(0)
     duty_types: frozenset[str] | None = None
     travel_after: int = 0
+    assumed: bool = False  # its time is a guess. The bound counts it, and a new plan does without it; in no hash
 
     def admits(self, duty_type: str) -> bool:
         return self.duty_types is None or duty_type in self.duty_types
@@ -91,6 +102,7 @@ class Instance:
     links: Mapping[tuple[str, str], Link]
     rules: Rules
     link_warnings: tuple[str, ...] = field(default=(), compare=False)  # for whoever reads a bound; in no hash
+    from_plan: bool = field(default=False, compare=False)  # its places were read off a plan; in no hash
 
     @classmethod
     def build(cls, elements: Iterable[Element], links: Iterable[Link], rules: Rules) -> Self:

@@ -27,7 +27,7 @@ def decimal_text(value: Fraction, places: int = 18, rounding: Literal["down", "u
 
 
 def counted(number: int, noun: str) -> str:
-    plural = f"{noun[:-1]}ies" if noun.endswith("y") else f"{noun}s"
+    plural = f"{noun[:-1]}ies" if re.search("[^aeou]y$", noun) else f"{noun}s"
     return f"{number} {noun if number == 1 else plural}"
 
 

@@ -55,7 +55,7 @@ def test_breaks(preset, legal, illegal):
 @pytest.mark.parametrize("preset", PRESETS)
 def test_name_and_comments(preset):
     """A preset takes the instance's name, and says what it models and leaves out."""
-    rules, links, text = load_rules(preset, 'a "b" \\1')
+    rules, links, text, _ = load_rules(preset, 'a "b" \\1')
     assert rules.name == 'a "b" \\1'
     assert links.min_change in (300, 600)
     assert "# Modelled" in text and "# Left out" in text

@@ -14,9 +14,10 @@ from dscert.files import ceilings
 from dscert.files.collector import collector_paused
 from dscert.files.decoding import decode
 from dscert.files.disk import read_bytes
-from dscert.files.places import Place, with_supplements
+from dscert.files.places import Place
 from dscert.files.problems import Problems, shown
 from dscert.files.rules_writing import rules_text
+from dscert.files.supplements import with_supplements
 from dscert.imports.imported import Imported
 from dscert.model import Column, Duty, DutyType, Element, Instance, Limit, Link, Rules, Solution
 from dscert.model.instance import SIGN_OFF, SIGN_ON

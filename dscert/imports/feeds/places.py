@@ -79,7 +79,7 @@ class Places:
             return None
         return _EARTH_RADIUS * math.dist(self._points[origin], self._points[destination])
 
-    def warn_of_gaps(self, used: Collection[str], rules: LinkRules) -> None:
+    def warn_of_gaps(self, used: Collection[str], has_default: bool, rules: LinkRules) -> None:
         """Stops at which no task starts or ends do no harm."""
         parents = {record["parent_station"] for record in self._stops.values()}
         if absent := sorted(place for place in used if place and place in parents and place not in self._stops):
@@ -87,9 +87,9 @@ class Places:
                 "stops.txt lacks the parent stations %s. The stops that name one still count as one place",
                 some_of(absent),
             )
-        listed = {place for way in rules.travel for place in way}
+        listed = {place for way in (*rules.travel, *rules.assumed_travel) for place in way}
         lost = sorted(place for place in used if place and place not in self._points and place not in listed)
-        if lost and self._stops and rules.default_travel is None:
+        if lost and self._stops and not has_default:
             warn(
                 "the places %s have no valid coordinates, so no change leads between them and any other place, and the "
                 "bound may be too high. Mend stops.txt, or list times in [links.travel]",

@@ -8,7 +8,7 @@ from dscert.fitting.practice import Parts
 from dscert.imports.builder import Links
 from dscert.imports.plans.parts import Path
 from dscert.model import Element, Link
-from dscert.model.instance import SIGN_OFF, SIGN_ON
+from dscert.model.instance import LAYOVER, SIGN_OFF, SIGN_ON
 
 
 class Network:
@@ -30,10 +30,11 @@ class Network:
     def _add(self, path: Path, starts: bool, ends: bool) -> tuple[str, ...]:
         """The ids of the part. Whatever the settings say, it can be worked as the plan has it."""
         own = path.elements
-        tasks = [position for position, element in enumerate(own) if element.kind == "task"]
-        first, last = tasks[0], tasks[-1]
+        on_vehicles = [at for at, element in enumerate(own) if element.kind == "task" or element.is_layover]
+        first, last = on_vehicles[0], on_vehicles[-1]
+        last_task = own[last].id.removesuffix(LAYOVER) if own[last].is_layover else own[last].id
         before = self._or_usual(own[:first], own[first].id + SIGN_ON) if starts or first else []
-        after = self._or_usual(own[last + 1 :], own[last].id + SIGN_OFF) if ends or own[last + 1 :] else []
+        after = self._or_usual(own[last + 1 :], last_task + SIGN_OFF) if ends or own[last + 1 :] else []
         worked = [*before, *own[first : last + 1], *after]
         for element in worked:
             known = self.elements.get(element.id) or replace(element, can_start=False, can_end=False)
@@ -42,6 +43,8 @@ class Network:
             self.elements[element.id] = replace(known, can_start=can_start, can_end=can_end)
         ids = tuple(element.id for element in worked)
         links = {(link.source, link.target): link for link in path.links if link.source in ids and link.target in ids}
+        for pair in pairwise(ids):  # that of a usual supplement, which the plan shows to be enough
+            links.setdefault(pair, replace(self._links.get(pair) or Link(*pair, "stay", 0), assumed=False))
         self._links.update(links)
         self._planned.update(links)
         return ids

@@ -1,0 +1,68 @@
+"""Which depot each run and each task belongs to."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from dscert.errors import InputError, Problem
+from dscert.files.depots import depot_starting_at, depots_by_vehicle
+from dscert.files.problems import some_of
+from dscert.files.rules import RulesFile
+from dscert.files.words import plain_word
+from dscert.imports.plans.run_tasks import Step
+from dscert.imports.plans.runs import Run
+from dscert.model import Element
+
+
+class PlannedRun(NamedTuple):
+    """`id` is that of its duty."""
+
+    id: str
+    run: Run
+    steps: list[Step]
+
+    @property
+    def stated_type(self) -> str:
+        return self.run.work[0].duty_type
+
+
+@dataclass
+class Share:
+    """A depot's runs, and its tasks that no run works. `handed_over` are other depots' tasks on its vehicles."""
+
+    runs: list[PlannedRun] = field(default_factory=list)
+    unworked: list[Element] = field(default_factory=list)
+    handed_over: list[Element] = field(default_factory=list)
+
+
+def shares_by_depot(rules_file: RulesFile, runs: Sequence[PlannedRun], unworked: list[Element]) -> dict[str, Share]:
+    """A plan of one depot has one share with a blank name, unless the rules name depots."""
+    spellings = {plain_word(name): name for name in (*(run.run.depot for run in reversed(runs)), *rules_file.depots)}
+    if not rules_file.depots and len(spellings.keys() - {""}) < 2:
+        return {"": Share(list(runs), unworked)}
+    shares, homeless = defaultdict[str, Share](Share), []
+    of_blocks = defaultdict[str, list[tuple[str, Element]]](list)
+    for run in runs:
+        tasks = [step.element for step in run.steps if step.element.kind == "task"]
+        depot = spellings[plain_word(run.run.depot)]
+        for element in (run.steps[0].element, *tasks[:1]):
+            depot = depot or depot_starting_at(element.origin, rules_file.depots) or ""
+        if not depot:
+            homeless.append(run.id)
+        shares[depot].runs.append(run)
+        for task in (task for task in tasks if task.block):
+            of_blocks[task.block].append((depot, task))
+    by_vehicle = depots_by_vehicle(unworked, rules_file.depots)
+    for task in unworked:
+        depot = of_blocks[task.block][0][0] if task.block in of_blocks else by_vehicle[task.id] or ""
+        if not depot or depot not in shares:
+            homeless.append(task.id)
+        shares[depot].unworked.append(task)
+    if homeless:
+        remedy = "Fill in their depot, or list the places where they begin in a depot's starts_at"
+        raise InputError(Problem("", f"the plan has several depots, and {some_of(homeless)} belong to none", remedy))
+    for worked in of_blocks.values():
+        for depot in {depot for depot, _ in worked}:
+            shares[depot].handed_over += [task for other, task in worked if other != depot]
+    return dict(shares)

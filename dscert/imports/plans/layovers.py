@@ -1,0 +1,36 @@
+"""The layovers that a run spends with a vehicle which it then leaves, or which it has yet to drive."""
+
+from dataclasses import replace
+
+from dscert.files.supplements import layover_after
+from dscert.imports.builder import Builder
+from dscert.imports.plans.run_tasks import Step
+from dscert.imports.plans.runs import Event, Run
+from dscert.model import Element
+
+
+def with_layovers(builder: Builder, run: Run, steps: list[Step]) -> list[Step]:
+    """Each becomes a supplement. Between two tasks of its block, a layover is just their link."""
+    added = []
+    for event in run.breaks:
+        if not event.is_attended or event.start == event.end:
+            continue
+        if any(step.element.start < event.end and event.start < step.element.end for step in steps):
+            continue
+        tasks = [step.element for step in steps if step.element.kind == "task"]
+        before = next((task for task in reversed(tasks) if task.end <= event.start), None)
+        after = next((task for task in tasks if task.start >= event.end), None)
+        if before and after and before.block == after.block == event.block:
+            continue
+        added.append(Step(_element(builder, run, event, before), replace(event, role="supplement")))
+    if not added:
+        return steps
+    return sorted([*steps, *added], key=lambda step: (step.element.start, step.element.end))
+
+
+def _element(builder: Builder, run: Run, event: Event, before: Element | None) -> Element:
+    if before and (before.block, before.end) == (event.block, event.start):
+        return layover_after(before, event.end)
+    times = event.start, event.end
+    element = builder.element(f"{run.id}#{event.sequence}", times, event.stops, event.block, event_type=event.kind)
+    return replace(element, kind="supplement", cover="optional", driving=0)
