@@ -13,6 +13,7 @@ from dscert.pricing.cpsat.ladder import Rung
 from dscert.pricing.cpsat.network import Network
 from dscert.pricing.cpsat.objective import objective_of
 from dscert.pricing.cpsat.pool import CutPool
+from dscert.pricing.cpsat.rests import Frame
 from dscert.pricing.cpsat.separation import OwnedCut, violated_cuts
 from dscert.pricing.cpsat.stretches import stretches_of
 from dscert.pricing.cpsat.work import Work
@@ -32,7 +33,7 @@ class CutLoop:
     pool: CutPool
     branching: Branching
     effort: Effort
-    frame: tuple[int, int] = (0, 0)
+    frame: Frame = (0, 0)
     impostor: Impostor | None = None
 
     def search(self, graph: Graph, trial: Trial, work: Work) -> Finding:
@@ -72,7 +73,7 @@ class CutLoop:
         """The path keeps every row and stretch and is negative, but its duty is not."""
         if self.rung.reads_rests and self.impostor is None:
             impostor = Impostor(self.rung, duty_of(self.rung, self.network, graph, path), graph.only(path), self.frame)
-            self.impostor = impostor if impostor.is_explained else None
+            self.impostor = impostor if impostor.split else None
 
     def _judge(self, site: Site, paths: list[Ints], trial: Trial) -> tuple[list[Found], list[OwnedCut]]:
         found: dict[Found, None] = {}
@@ -85,6 +86,8 @@ class CutLoop:
                 found |= dict.fromkeys(negative)
             elif not violated:
                 self.suspect(site.graph, path)
+                if self.impostor:
+                    continue
                 # Or only rounding made the duty negative. That holds for this trial alone, so it is not pooled.
                 steps = site.graph.step[path[site.graph.kind[path] != WAIT]]
                 violated.append((self.rung.duty_type, WholeDuty(tuple(steps.tolist()))))

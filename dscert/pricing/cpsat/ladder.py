@@ -20,13 +20,20 @@ from dscert.model import (
     Window,
 )
 from dscert.options import Level
+from dscert.pricing.cpsat.rests import Frame
 from dscert.pricing.prices import Prices
 from dscert.pricing.relaxation import Relaxation
 
 
 class Unpaid(NamedTuple):
-    """The rests that count add up to an amount within `counted`. Unpaid is `fixed`, or all of that if it is None."""
+    """In `frame`, the rests that count add up to an amount within `counted`, and one may have to be well placed.
 
+    The frame stays as it was when the cases were made. In a narrower one less counts, so a duty could drop out of its
+    case after the case that would then hold it has been searched.
+    Unpaid is `fixed`, or if that is None all that counts in the graph's own frame.
+    """
+
+    frame: Frame
     counted: Limit
     fixed: int | None = None
     is_well_placed: bool = False
@@ -35,12 +42,13 @@ class Unpaid(NamedTuple):
 class Case(NamedTuple):
     """A share of a rung's duties, for which more rules are sums. A duty break is `met`, `spared` or not yet decided.
 
-    With no choice of `unpaid`, all rests that may count do. The graph tracks the driving scopes of these numbers.
+    Its duties keep every choice of `unpaid`, and the last sets their pay. With none, all rests that may count do.
+    The graph tracks the driving scopes of the numbers in `tracked`.
     """
 
     met: tuple[DutyBreak, ...] = ()
     spared: tuple[DutyBreak, ...] = ()
-    unpaid: Unpaid | None = None
+    unpaid: tuple[Unpaid, ...] = ()
     tracked: tuple[int, ...] = ()
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from dscert.model import BreakRule, Limit
 from dscert.model.rules import PRICED_COUNTS
 from dscert.pricing.cpsat.graph import BEGIN, MANDATORY, SOURCE, Graph, Ints, Mask
-from dscert.pricing.cpsat.ladder import Rung, Unpaid
+from dscert.pricing.cpsat.ladder import Rung
 from dscert.pricing.cpsat.rests import breaks_on, counted_on, frame_of
 
 FINEST_QUOTIENT = 1000
@@ -84,13 +84,16 @@ def _of_pay(rung: Rung, graph: Graph) -> Iterator[tuple[str, Ints | Mask, Limit]
     """Where the graph has several starts or ends, too much may count. That makes no duty dearer, and none illegal."""
     if (rule := rung.duty_type.pay_rule) is None:
         return
-    tick, frame, choice = rung.prices.costs.tick, frame_of(graph), rung.case.unpaid or Unpaid(Limit())
-    counted = counted_on(graph, rule.unpaid, frame, tick)
-    unpaid = counted if choice.fixed is None else choice.fixed // tick * (graph.tail == SOURCE)
+    tick, choices = rung.prices.costs.tick, rung.case.unpaid
+    if choices and (fixed := choices[-1].fixed) is not None:
+        unpaid = fixed // tick * (graph.tail == SOURCE)
+    else:
+        unpaid = counted_on(graph, rule.unpaid, frame_of(graph), tick)
     yield "paid_time", graph.duty_time - unpaid, _limit_in_case(rung, "paid_time")
-    yield "unpaid", counted, choice.counted
-    if rule.well_placed and choice.is_well_placed:
-        yield "count", counted_on(graph, rule.well_placed, frame, tick) > 0, Limit(1)
+    for choice in choices:
+        yield "unpaid", counted_on(graph, rule.unpaid, choice.frame, tick), choice.counted
+        if rule.well_placed and choice.is_well_placed:
+            yield "count", counted_on(graph, rule.well_placed, choice.frame, tick) > 0, Limit(1)
 
 
 def _of_duty_breaks(rung: Rung, graph: Graph) -> Iterator[tuple[str, Ints | Mask, Limit]]:

@@ -8,19 +8,22 @@ from dscert.model import DrivingRule, DutyBreak, Window
 from dscert.pricing.cpsat.graph import FINISH, SINK, SOURCE, WAIT, Graph, Ints, Mask
 from dscert.pricing.pauses import pauses_of
 
+Frame = tuple[int, int]
+"""A duty's start and end, or the earliest and the latest of several, in ticks."""
+
 
 def breaks_on(graph: Graph, rule: DutyBreak, tick: int) -> Mask:
     is_long: Mask = graph.rest >= max(1, rule.min_break // tick)
     return is_long if rule.between_parts else is_long & (graph.kind != WAIT)
 
 
-def frame_of(graph: Graph) -> tuple[int, int]:
+def frame_of(graph: Graph) -> Frame:
     """No path starts earlier, and none ends later."""
     starts, ends = graph.start[graph.tail == SOURCE], graph.end[graph.head == SINK]
     return (int(starts.min()), int(ends.max())) if len(starts) and len(ends) else (0, 0)
 
 
-def counted_on(graph: Graph, window: Window, frame: tuple[int, int], tick: int) -> Ints:
+def counted_on(graph: Graph, window: Window, frame: Frame, tick: int) -> Ints:
     """How much of each rest counts, in a duty that spans the frame. In a shorter one it is no more."""
     opens, closes = frame[0] + window.after_start // tick, frame[1] - window.before_end // tick
     inside = np.minimum(graph.end, closes) - np.maximum(graph.end - graph.rest, opens)
