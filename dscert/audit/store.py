@@ -15,7 +15,7 @@ from dscert.errors import InputError, Problem
 from dscert.files.disk import try_lock
 from dscert.runtime.stop import Progress, Stop
 from dscert.verification.arithmetic import false_figures
-from dscert.version import __version__
+from dscert.version import build
 
 
 def certificate_file(name: str) -> str:
@@ -23,11 +23,11 @@ def certificate_file(name: str) -> str:
 
 
 def reusable(path: Path, job: Job) -> Certificate | None:
-    """The stored certificate, if this version made it from the same content and options and its figures add up."""
+    """The stored certificate, if this very code made it from the same content and options and its figures add up."""
     with suppress(InputError):
         stored = parse_certificate(read_json_text(path), job.instance)
         is_same_job = (
-            stored.version == __version__
+            stored.build == build()
             and stored.solution_hash == solution_hash(job.solution)
             and stored.certificate.link_warnings == job.instance.link_warnings
             and replace(stored.certificate.options, jobs=job.options.jobs) == job.options

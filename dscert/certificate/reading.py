@@ -37,7 +37,7 @@ class StoredCertificate:
     within_max_gap: bool | None
     instance_hash: str
     solution_hash: str
-    version: str
+    build: str | None  # None before version 0.3
     disagreements: tuple[str, ...]
 
 
@@ -75,6 +75,7 @@ def parse_certificate(text: str, instance: Instance, file: str = "certificate") 
         improvement=_improvement(top.optional_child("improvement")) if "improvement" in top else None,
         link_warnings=top.texts("link_warnings") if "link_warnings" in top else (),
     )
+    versions = top.child("versions")
     return StoredCertificate(
         certificate,
         name=top.get("name", str),
@@ -85,7 +86,7 @@ def parse_certificate(text: str, instance: Instance, file: str = "certificate") 
         within_max_gap=top.optional("within_max_gap", bool),
         instance_hash=top.child("sha256").get("instance", str),
         solution_hash=top.child("sha256").get("solution", str),
-        version=top.child("versions").get("dscert", str),
+        build=versions.get("build", str) if "build" in versions else None,
         disagreements=tuple(top.disagreements),
     )
 

@@ -13,7 +13,7 @@ from dscert.legality.schedule import DutyTimes, Schedule
 from dscert.model import Column, Solution
 from dscert.model.text import clock_text
 from dscert.options import Options
-from dscert.version import __version__
+from dscert.version import __version__, build
 
 FORMAT = 1
 _LIBRARIES = ("ortools", "highspy", "numba", "numpy")
@@ -52,7 +52,7 @@ def _document(c: Certificate) -> Json:
         "notes": list(c.notes),
         "seconds": round(c.seconds, 3),
         "options": _options(c.options),
-        "versions": {"dscert": __version__, "python": platform.python_version()}
+        "versions": {"dscert": __version__, "build": build(), "python": platform.python_version()}
         | {library: metadata.version(library) for library in _LIBRARIES},
         "sha256": {"instance": instance_hash(c.instance), "solution": solution_hash(c.solution)},
         "duals": {row: full_decimal(dual) for row, dual in c.duals.items()},

@@ -13,10 +13,13 @@ import pytest
 
 import dscert
 from dscert.audit.cluster import certify_on_worker
+from dscert.audit.store import reusable
+from dscert.audit.worker import Job
 from dscert.certificate.writing import certificate_json
 from dscert.files import read_instance, read_solution
 from dscert.verification import verify
-from tests.support.command import DEMO, ENDLESS, copy_depot, finish, run, start, wait_for
+from dscert.version import __version__, build
+from tests.support.command import DEMO, DEPOT, ENDLESS, copy_depot, finish, run, start, wait_for
 from tests.support.shared import SHARED
 
 HOSTILE = "=1+1|<b>&*x*\x01"
@@ -65,6 +68,17 @@ def test_every_summary_tells_the_same_story(depots, output):
     assert (page.count("<article"), "<b>&" in page, "task a2 is uncovered" in page) == (4, False, True)
     assert '<h1>illegal</h1><span class="outcome bad">illegal</span>' in page
     assert '<h1>north/weekday</h1><span class="outcome good">ok</span>' in page
+
+
+def test_a_certificate_of_another_build_is_not_reused(tmp_path):
+    """Though the version is the same. One that names no build is older still."""
+    instance = read_instance(DEPOT)
+    job, path = Job(instance, read_solution(DEPOT / "solution", instance), dscert.Options()), tmp_path / "c.json"
+    text, reused = certificate_json(dscert.certify(*job)), []
+    for edited in (text, text.replace(build(), f"{__version__}+00000000"), text.replace('"build"', '"other"')):
+        path.write_text(edited)
+        reused.append(reusable(path, job) is not None)
+    assert reused == [True, False, False]
 
 
 @pytest.mark.slow
