@@ -23,10 +23,10 @@ def certify(
     """
     run = Run(instance, solution, options or Options(), stop, progress)
     if solution.duals is not None and not run.options.tighten and run.options.prove != "optimal":
-        return run.certificate(solution, run.report, on_grid(run.rest, solution.duals))
+        return run.checked(run.certificate(solution, run.report, on_grid(run.rest, solution.duals)))
     from dscert.master.jobs import certify_tightened  # only this needs HiGHS
 
-    return certify_tightened(run, solution)
+    return run.checked(certify_tightened(run, solution))
 
 
 def solve(
@@ -45,7 +45,7 @@ def solve(
     from dscert.master.jobs import solve_from_nothing
 
     run = Run(instance, None, options or Options(), stop, progress)
-    return solve_from_nothing(run, integer or run.options.prove == "optimal")
+    return run.checked(solve_from_nothing(run, integer or run.options.prove == "optimal"))
 
 
 def improve(
@@ -68,4 +68,5 @@ def improve(
     if flawed := next((column for column in plan.columns if not Solution((column,)).is_plan), None):
         message = f"duty {flawed.id} is a tripper or has a value other than 0 or 1, so this is no plan to improve"
         raise InputError(Problem("", message, "Make one with `dscert solve --integer`"))
-    return improve_plan(Run(instance, plan, options or Options(), stop, progress), plan, change)
+    run = Run(instance, plan, options or Options(), stop, progress)
+    return run.checked(improve_plan(run, plan, change))

@@ -9,11 +9,12 @@ from dscert.bound.formulas import best_bound, dual_value, duty_cap, ratio_bound
 from dscert.bound.narrator import Narrator
 from dscert.bound.proof import Known, Proof, prove
 from dscert.bound.savings import find_savings
-from dscert.certificate.claims import Certificate
-from dscert.errors import IllegalSolutionError, InputError, Problem
+from dscert.certificate.claims import FITTED_NOTE, Certificate
+from dscert.errors import IllegalSolutionError, InputError, InternalFaultError, Problem
 from dscert.legality import CheckReport, check
 from dscert.model import Duals, Duty, Instance, Solution
 from dscert.model.fixing import without_fixed
+from dscert.model.text import decimal_text
 from dscert.options import Options
 from dscert.pricing.costs import Costs
 from dscert.pricing.labels import LabelEngine
@@ -29,14 +30,13 @@ NEGATIVE_NOTE = (
     "The value of the duals is negative, so they prove nothing. If the master was solved as a maximum, their signs are "
     "the wrong way round: --negate-duals turns them."
 )
-FITTED_NOTE = (
-    "The rules are fitted to a plan, so being legal says nothing of any law or agreement. The bound means that "
-    "no plan that keeps the limits which this plan keeps can cost less."
-)
 
 
 class Run:
-    """`rest` is the instance without the given solution's fixed duties."""
+    """`rest` is the instance without the given solution's fixed duties.
+
+    `plan_costs` are those of legal plans that it has met on the way.
+    """
 
     def __init__(
         self, instance: Instance, given: Solution | None, options: Options, stop: Stop | None, progress: Progress | None
@@ -54,6 +54,7 @@ class Run:
         fixed = [duty for duty in self.report.duties if duty.column.fixed]
         self.fixed_cost = Fraction(sum(duty.evaluation.cost or 0 for duty in fixed))
         self.rest = without_fixed(instance, [duty.column.duty for duty in fixed])
+        self.plan_costs: list[Fraction] = []
         self.costs, self.labels = Costs(self.rest), LabelEngine(options)
         if self.stop.seconds_left is not None and len(instance.links) > LINKS_OF_A_SLOW_CERTIFICATE:
             writing = WRITING_OVER_SETTING_OUT * (time.perf_counter() - self.began)
@@ -107,6 +108,16 @@ class Run:
             known_report=report,
             reduced_cost_proved_by=proof.reduced_cost_proved_by,
         )
+
+    def checked(self, certificate: Certificate) -> Certificate:
+        """The last step of every run. Only plans count: fractions may miss a row by the tolerance, and so cost less."""
+        costs = [*self.plan_costs, certificate.rmlp_value] if certificate.solution.is_plan else self.plan_costs
+        if costs and min(costs) < certificate.lower_bound:
+            raise InternalFaultError(
+                f"a legal plan costs {decimal_text(min(costs))}, less than the bound of "
+                f"{decimal_text(certificate.lower_bound, rounding='up')} that was held to be proven"
+            )
+        return certificate
 
     def _more_duties(self, prices: Prices) -> list[Duty]:
         found: list[Duty] = []

@@ -14,6 +14,11 @@ from dscert.model.branching import Decision
 from dscert.options import EngineName, Options
 from dscert.runtime.effort import Effort
 
+FITTED_NOTE = (
+    "The rules are fitted to a plan, so being legal says nothing of any law or agreement. The bound means that "
+    "no plan that keeps the limits which this plan keeps can cost less."
+)
+
 
 @dataclass(frozen=True)
 class PricedDuty:

@@ -80,11 +80,13 @@ def finding(column: Column, violation: Violation) -> str:
 def check(instance: Instance, solution: Solution) -> CheckReport:
     duties = tuple(_duty_report(instance, column) for column in solution.columns)
     activities = row_activities(instance, solution)
+    # A bound holds only for what meets the rows exactly. Whole duties can; a solver's fractions cannot.
+    tolerance = 0 if solution.is_plan else TOLERANCE
     broken = []
     for name, row in instance.rows.items():
         activity = activities[name]
-        too_low = row.min is not None and activity < row.min - TOLERANCE
-        if too_low or (row.max is not None and activity > row.max + TOLERANCE):
+        too_low = row.min is not None and activity < row.min - tolerance
+        if too_low or (row.max is not None and activity > row.max + tolerance):
             broken.append(RowViolation(name, activity, _describe(instance, solution, name, activity, too_low)))
     return CheckReport(duties, tuple(broken))
 
@@ -121,8 +123,11 @@ def _describe(instance: Instance, solution: Solution, name: str, activity: Fract
         limit = row.min if too_low else row.max
         assert limit is not None
         side = "under the min" if too_low else "over the max"
-        excess = decimal_text(abs(activity - limit), 7)
-        return f"base constraint {name} is {amount}, {excess} {side} of {decimal_text(limit)}"
+        excess = abs(activity - limit)
+        if excess <= TOLERANCE:
+            remedy = "A plan must meet it exactly: write a share such as a third with whole weights, 2 and -1"
+            return f"base constraint {name} is a hair {side} of {decimal_text(limit)}. {remedy}"
+        return f"base constraint {name} is {amount}, {decimal_text(excess, 7)} {side} of {decimal_text(limit)}"
     element = instance.elements[name]
     where = f"{clock_text(element.start)}-{clock_text(element.end)}" + f", block {element.block}" * bool(element.block)
     if not activity:

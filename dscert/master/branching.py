@@ -7,11 +7,9 @@ from fractions import Fraction
 from dscert.bound.formulas import rounded_up
 from dscert.bound.run import Run
 from dscert.certificate.claims import Certificate
-from dscert.errors import InternalFaultError
 from dscert.master.tightening import Tightening
 from dscert.master.tree import Tree
 from dscert.model import Duty
-from dscert.model.grids import blurred_rows
 
 BRANCHING_SHARES = {"auto": 0.3, "optimal": 0.8}  # of the time that is left; the rest is for the root's proof
 ROUNDS_TIMES_LINKS, LINKS_OF_AN_EMPTY_ROUND = 300_000, 2000
@@ -23,8 +21,6 @@ NEGLIGIBLE_REACH = 4
 
 def reach_of(run: Run, is_plan: bool) -> float:
     """By how much branching may raise the bound. For `auto` it is a rule of thumb, and decides only what is tried."""
-    if any(blurred_rows(run.rest)):
-        return 0
     if run.options.prove == "optimal":
         return math.inf
     if run.options.prove == "lp" or not is_plan or run.options.relaxation != "exact":
@@ -39,14 +35,19 @@ def grown_tree(
     if not reach:
         return None
     tree = Tree(tightening, plan, run.stop.share(BRANCHING_SHARES[run.options.prove]))
-    if tightening.stopped_by or tightening.is_decided_early:
-        return tree
+    if not tightening.stopped_by and not tightening.is_decided_early:
+        _grow(tree, run, tightening, subject, reach)
+    if tree.cost is not None:
+        run.plan_costs.append(tree.cost)
+    return tree
+
+
+def _grow(tree: Tree, run: Run, tightening: Tightening, subject: Fraction | None, reach: float) -> None:
     if run.options.prove == "optimal":
         tree.grow(subject, run.options.max_gap, math.inf)
     elif tree.cost is not None and tree.cost - run.fixed_cost - tightening.best.bound <= NEGLIGIBLE_REACH * reach:
         few_seconds = ROUNDS_TIMES_LINKS / (len(run.rest.links) + LINKS_OF_AN_EMPTY_ROUND)
         tree.grow(subject, run.options.max_gap, max(len(tightening.rounds), few_seconds))
-    return tree
 
 
 def with_tree(c: Certificate, tree: Tree, tightening: Tightening) -> Certificate:
@@ -54,8 +55,6 @@ def with_tree(c: Certificate, tree: Tree, tightening: Tightening) -> Certificate
     leaves, is_optimal = tree.leaves(), c.options.prove == "optimal"
     at_root = c.fixed_cost + rounded_up(c.lower_bound - c.fixed_cost, tree.grid)
     bound = max(at_root, min((leaf.bound for leaf in leaves if leaf.bound is not None), default=at_root))
-    if tree.cost is not None and bound > tree.cost:
-        raise InternalFaultError("a legal plan costs less than the bound that was held to be proven")
     stopped_by = c.stopped_by or (tree.stopped_by if is_optimal else None)
     at_least = min(c.gap_at_least, c.rmlp_value / bound - 1) if bound else c.gap_at_least
     if is_optimal or (stopped_by and not tightening.is_decided_early):

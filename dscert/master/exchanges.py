@@ -9,7 +9,6 @@ from dscert.certificate.claims import Exchange
 from dscert.legality import legal_cost
 from dscert.master.solutions import named
 from dscert.model import Column, Duty, Instance, Solution
-from dscert.model.solution import TOLERANCE
 
 
 class _Swap(NamedTuple):
@@ -86,7 +85,7 @@ class _Judge:
         counts.update(duty.type for swap in swaps for duty in swap.added)
         counts.subtract(column.duty.type for swap in swaps for column in swap.removed)
         return all(
-            (base.min is None or total >= base.min - TOLERANCE) and (base.max is None or total <= base.max + TOLERANCE)
+            (base.min is None or total >= base.min) and (base.max is None or total <= base.max)
             for base in self._instance.rules.base_constraints.values()
             for total in [sum(weight * counts[name] for name, weight in base.weights.items())]
         )

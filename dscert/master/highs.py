@@ -12,6 +12,7 @@ from dscert.runtime.workers import run_tasks
 MOST_MISSED = 10
 MOST_MIP_NODES = 2000
 MIP_GAP = 1e-4
+MIP_TOLERANCE = 1e-9  # a plan must meet a base constraint exactly, and its weights have up to six decimals
 
 
 class Solved(NamedTuple):
@@ -69,6 +70,7 @@ def solve_mip(
     pool: Pool, start: Floats | None, seconds: float, stop: Stop, quota: Quota | None = None, gap: float = MIP_GAP
 ) -> Integral:
     settings = {"mip_max_nodes": MOST_MIP_NODES, "mip_rel_gap": gap, "time_limit": seconds}
+    settings["mip_feasibility_tolerance"] = MIP_TOLERANCE
     model = _model(pool, pool.matrix, np.full(len(pool.costs), np.inf), settings, integer=True)
     if quota is not None:
         size = len(quota.columns)

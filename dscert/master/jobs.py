@@ -21,7 +21,6 @@ from dscert.master.stock import Loyalty, plan_cost
 from dscert.master.tightening import Candidate, Tightening
 from dscert.master.tree import Tree
 from dscert.model import TRIPPER, Duals, Duty, Solution
-from dscert.model.grids import blurred_rows
 from dscert.model.text import decimal_text
 
 TIGHTENING_SHARE = 0.8  # of a time limit; the rest is for the solution and the proof
@@ -158,14 +157,8 @@ def _certificate(run: Run, tightening: Tightening, solution: Solution, report: C
     if first is not tightening.best and certificate.lower_bound < run.fixed_cost + tightening.best.bound:
         certificate = proven(tightening.best)
     ceiling = tightening.feasible_value and max(certificate.lower_bound, run.fixed_cost + tightening.feasible_value)
-    blurred = list(blurred_rows(run.rest)) if run.options.prove != "lp" and solution.is_plan else []
-    notes = [
-        f"A plan may meet {name} only by rounding, so nothing is proven past the LP. Give it whole weights."
-        for name in blurred
-    ]
     return replace(
         certificate,
-        notes=(*certificate.notes, *notes),
         stopped_by=tightening.stopped_by or certificate.stopped_by,
         gap_at_least=certificate.rmlp_value / ceiling - 1 if ceiling else Fraction(0),
         rounds=tuple(tightening.rounds),

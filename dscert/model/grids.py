@@ -1,14 +1,13 @@
 """The steps that an instance's times, costs and weights come in."""
 
 import math
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from dataclasses import astuple
 from fractions import Fraction
 from itertools import chain
 
 from dscert.model.instance import Instance
 from dscert.model.rules import PRICED_COUNTS, PRICED_TIMES, Limit
-from dscert.model.solution import TOLERANCE
 
 
 def limits_of(holder: object) -> Iterator[tuple[str, Limit]]:
@@ -53,21 +52,6 @@ def amounts_of(instance: Instance, tick: int) -> set[Fraction]:
 
 def cost_grid(instance: Instance) -> Fraction:
     """Every plan costs a whole multiple of it."""
-    return _common_step(amounts_of(instance, tick_of(instance)))
-
-
-def blurred_rows(instance: Instance) -> Iterator[str]:
-    """The base constraints that whole duties may miss by less than the tolerance of `check`.
-
-    Such a plan counts as legal, but branching and rounding would rule it out.
-    """
-    for name, base in instance.rules.base_constraints.items():
-        step = _common_step(base.weights.values())
-        limits = (sign * limit for sign, limit in ((1, base.min), (-1, base.max)) if limit is not None)
-        if any((limit % step or step) <= TOLERANCE for limit in limits):
-            yield name
-
-
-def _common_step(amounts: Collection[Fraction]) -> Fraction:
+    amounts = amounts_of(instance, tick_of(instance))
     common = math.gcd(*(amount.numerator for amount in amounts)) or 1
     return Fraction(common, math.lcm(*(amount.denominator for amount in amounts)))

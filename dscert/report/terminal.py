@@ -5,6 +5,7 @@ import os
 from collections.abc import Callable, Iterable, Iterator
 from copy import copy
 from operator import methodcaller
+from pathlib import Path
 from textwrap import wrap
 from typing import NamedTuple
 
@@ -17,7 +18,7 @@ from dscert.certificate.claims import Certificate
 from dscert.legality import CheckReport
 from dscert.legality.check import finding
 from dscert.model import Instance, Solution
-from dscert.report import tables, wording
+from dscert.report import tables, verification, wording
 from dscert.report.advice import Paths, next_step
 from dscert.report.findings import broken_rules
 from dscert.report.text import printable
@@ -169,14 +170,14 @@ class Terminal:
         self.lines(f"  {line}" for line in broken_rules(instance, report))
         self.lines(wording.waiver_sentences(report.waivers), "yellow")
 
-    def verification(self, verification: Verification) -> None:
-        style = {"verified": "bold green", "refuted": "bold red", "undecided": "bold yellow"}[verification.verdict]
-        self.line(wording.verification_verdict(verification), style)
-        self.lines(f"  {reason}" for reason in verification.reasons[:_MOST_REASONS])
-        if (hidden := len(verification.reasons) - _MOST_REASONS) > 0:
+    def verification(self, v: Verification, solution_folder: Path | None = None) -> None:
+        style = {"verified": "bold green", "refuted": "bold red", "undecided": "bold yellow"}[v.verdict]
+        self.line(verification.verification_verdict(v, solution_folder), style)
+        self.lines(f"  {reason}" for reason in v.reasons[:_MOST_REASONS])
+        if (hidden := len(v.reasons) - _MOST_REASONS) > 0:
             self.line(f"  ... and {hidden} more")
-        if verification.verdict == "verified":
-            certificate = verification.certificate
-            self.lines(wording.waiver_sentences(certificate.waivers), "yellow")
-            self.lines(dict.fromkeys((*certificate.instance.link_warnings, *certificate.link_warnings)), "yellow")
-        self.lines(wording.verification_sentences(verification))
+        self.lines(verification.method_sentences(v))
+        if v.verdict == "verified":
+            self.line(verification.solution_sentence(v, solution_folder), "yellow" if not v.is_of_solution else "")
+            self.lines(verification.caveats(v), "yellow")
+            self.line(verification.unchecked_sentence(v))

@@ -13,7 +13,6 @@ from dscert.model import TRIPPER, Instance, Solution
 from dscert.model.text import counted, decimal_text
 from dscert.options import EngineName
 from dscert.report.text import bound_text, is_a_hair, money, percent
-from dscert.verification import Method, Verification
 
 NEXT_STEPS = (
     "--verbose lists every finding. --waive DUTY excuses a known exception, "
@@ -22,34 +21,30 @@ NEXT_STEPS = (
 MOST_NAMED = 8
 HOURS: dict[Literal["paid", "work", "driving"], str] = {"paid": "paid", "work": "working", "driving": "driving"}
 _PROVERS: dict[tuple[EngineName, ...], str] = {
-    ("cpsat", "labels"): "twice, by the CP-SAT engine and by the label search",
-    ("cpsat",): "by the CP-SAT engine alone",
+    ("cpsat", "labels"): "twice, by the label search and by the presolve or CP-SAT",
+    ("cpsat",): "by the presolve or CP-SAT alone",
     ("labels",): "by the label search alone",
     (): "by no search that is on record",
 }
 _LEAF_PROVERS = {"labels": "the label search", "enumeration": "enumeration"}
-_TRUSTED: dict[Method, str] = {
-    "enumeration": "the plain list of all duties",
-    "labels": "the label search",
-    "cpsat": "CP-SAT with its model, cuts and bounds presolve",
-}
 
 
-def _subject(solution: Solution) -> str:
-    return "The plan" if solution.is_plan else "The solution"
+def _subject(solution: Solution, whose: str = "the") -> str:
+    return f"{whose.capitalize()} {'plan' if solution.is_plan else 'solution'}"
 
 
-def _cost_sentence(solution: Solution, value: Fraction) -> str:
+def _cost_sentence(solution: Solution, value: Fraction, whose: str = "the") -> str:
+    subject = _subject(solution, whose)
     if solution.is_plan:
         waived = sum(column.waived for column in solution.columns)
         exceptions = f", but for {counted(waived, 'waived duty')}," * bool(waived)
-        return f"The plan is legal{exceptions} and costs {money(value)}."
+        return f"{subject} is legal{exceptions} and costs {money(value)}."
     trippers = sum(column.duty.type == TRIPPER for column in solution.columns if column.value)
     flaw = f"uses {counted(trippers, 'tripper')}" if trippers else "is fractional"
-    return f"The solution costs {money(value)} and {flaw}, so it is not yet a plan."
+    return f"{subject} costs {money(value)} and {flaw}, so it is not yet a plan."
 
 
-def verdict(c: Certificate) -> str:
+def verdict(c: Certificate, whose: str = "the") -> str:
     fixed = sum(column.fixed for column in c.solution.columns)
     opening = f"Given the fixed duties ({fixed}), no" if fixed else "No"
     if c.gap is None:
@@ -57,14 +52,14 @@ def verdict(c: Certificate) -> str:
     else:
         conclusion = f"{opening} legal plan can cost less than {bound_text(c.lower_bound)}"
         if c.gap == 0 and c.solution.is_plan:
-            conclusion += ": the gap is 0%, and the plan is optimal."
+            conclusion += f": the gap is 0%, and {whose} plan is optimal."
         elif is_a_hair(c.gap):
             conclusion += ": but for rounding, there is no gap."
         elif c.gap < 0 and not c.solution.is_plan:
             conclusion += ", which is more than this solution costs."
         else:
             conclusion += f": the gap is at most {percent(c.gap)}."
-    return f"{_cost_sentence(c.solution, c.rmlp_value)} {conclusion}"
+    return f"{_cost_sentence(c.solution, c.rmlp_value, whose)} {conclusion}"
 
 
 def saving_sentence(c: Certificate) -> str | None:
@@ -152,7 +147,21 @@ def proof_sentence(c: Certificate, most_named: int = MOST_NAMED) -> str:
     if c.leaves:
         provers = " and ".join(sorted({_LEAF_PROVERS[leaf.proved_by] for leaf in c.leaves}))
         clauses.append(f"{counted(len(c.leaves), 'subproblem')} past the LP bound by {provers} alone")
-    return f"Proven: {'; '.join(clauses)}."
+    return " ".join(filter(None, [f"Proven: {'; '.join(clauses)}.", _solver_sentence(c)]))
+
+
+def _solver_sentence(c: Certificate) -> str | None:
+    """The CP-SAT engine calls its solver only for what its presolve leaves."""
+    efforts = [result.effort for result in c.relaxations if "cpsat" in result.proved_by]
+    if not efforts:
+        return None
+    solved = [effort for effort in efforts if effort.solver_calls]
+    settled = len(efforts) - len(solved)
+    opening = f"{settled} had no path at all" if c.options.presolve == "none" else f"The presolve settled {settled}"
+    if not solved:
+        return f"{opening}, and CP-SAT solved none."
+    cuts = counted(sum(effort.cuts.total() for effort in solved), "cut")
+    return f"{opening}, and CP-SAT solved {len(solved)} with {cuts}."
 
 
 def method_sentences(c: Certificate) -> list[str]:
@@ -181,39 +190,3 @@ def witness_sentence(c: Certificate) -> str | None:
     role = "that sets delta" if c.stopped_by is None else "that came nearest to delta"
     figures = f"costs {money(c.witness.cost)} and gains {money(c.witness.gain)}"
     return f"The {c.witness.duty.type} {noun} {role} {figures}: {c.witness.duty}"
-
-
-def verification_verdict(v: Verification) -> str:
-    if v.verdict == "verified":
-        return f"Verified. {verdict(v.certificate)}"
-    if v.verdict == "refuted":
-        return "Refuted. This certificate does not hold:"
-    return "Undecided. The figures add up and no duty was found against them, but the search did not finish:"
-
-
-def verification_sentences(v: Verification) -> list[str]:
-    """The method, and what the result therefore rests on."""
-    if v.method is None:
-        return []
-    methods: list[Method] = ["cpsat", "labels"] if v.left_to_labels else [v.method]
-    sentences = [f"Method: {', then '.join(methods)}."]
-    if v.verdict == "verified":
-        trusted = ", and for what that left open ".join(_TRUSTED[method] for method in methods)
-        sentences[0] += f" This trusts the file readers, the duty evaluator and {trusted}."
-    sentences += [f"Left to the label search: {claim}." for claim in v.left_to_labels]
-    if v.verdict == "undecided":
-        sentences.append("Try a higher --time-limit or --memory-limit, or another --method.")
-    if v.verdict == "verified":
-        certificate = v.certificate
-        if any(_may_rest_on(certificate, method) for method in methods):
-            sentences.append("That search may have made the certificate too; another --method is more independent.")
-        if certificate.stopped_by or certificate.options.relaxation != "exact":
-            sentences.append("Its deltas are verified as upper limits, which is all that the bound needs.")
-    return sentences
-
-
-def _may_rest_on(c: Certificate, method: Method) -> bool:
-    """Whether some delta may have had no other prover. A certificate that credits nobody is judged by its options."""
-    presumed = ("labels",) if c.options.may_use_labels else ("cpsat",)
-    provers = [*(result.proved_by or presumed for result in c.relaxations), *((leaf.proved_by,) for leaf in c.leaves)]
-    return (method,) in provers

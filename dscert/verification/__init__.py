@@ -1,18 +1,19 @@
 """Verify a certificate from the instance alone, with arithmetic that shares nothing with the code that made it."""
 
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from dscert.certificate.claims import Certificate
 from dscert.certificate.reading import parse_certificate
 from dscert.certificate.writing import schedule_json
-from dscert.model import Instance
+from dscert.model import Instance, Solution
 from dscert.options import Options
 from dscert.runtime.stop import Progress, Stop
 from dscert.verification.arithmetic import false_figures
-from dscert.verification.ceilings import claims_of, left_to_plan
+from dscert.verification.ceilings import Ceiling, claims_of, left_to_plan
 from dscert.verification.methods import Method, MethodChoice, attempts_for, search
+from dscert.verification.plans import cheaper_plans, is_same_solution
 from dscert.verification.witnesses import false_witnesses
 
 __all__ = ["Method", "MethodChoice", "Verification", "verify"]
@@ -22,9 +23,11 @@ _DEFAULTS = Options()
 
 @dataclass(frozen=True)
 class Verification:
-    """`reasons` say why it is refuted or undecided. `method` searched last; None if no search was needed.
+    """`reasons` say why it is refuted or undecided. `methods` are the searches that ran.
 
-    `left_to_labels` are the claims that CP-SAT left open under `auto`. It has proven all others.
+    `method` is the one that decided: of two engines, `labels` only if CP-SAT left it a claim. None if none ran.
+    Where both ran, `left_to_labels` and `left_to_cpsat` are the claims that only that one proved.
+    `is_of_solution` says whether the certificate holds the duties of the solution given; None if none was.
     """
 
     verdict: Literal["verified", "refuted", "undecided"]
@@ -32,6 +35,10 @@ class Verification:
     method: Method | None
     certificate: Certificate
     left_to_labels: tuple[str, ...] = ()
+    left_to_cpsat: tuple[str, ...] = ()
+    methods: tuple[Method, ...] = ()
+    enumerated_leaves: int = 0  # those that leave a duty out, which no engine can
+    is_of_solution: bool | None = None
 
 
 def verify(
@@ -43,34 +50,63 @@ def verify(
     stop: Stop | None = None,
     progress: Progress | None = None,
     file: str = "certificate",
+    solution: Solution | None = None,
 ) -> Verification:
-    """Judge the JSON `text`. Of `options`, only the jobs, the time limit and the memory limit count."""
+    """Judge the JSON `text`, and compare its solution with `solution`.
+
+    Of `options`, only the jobs, the time limit and the memory limit count.
+    """
     stop = Stop(options.time_limit, stop)
     stored = parse_certificate(text, instance, file)
     certificate = stored.certificate
     if reasons := false_figures(stored) or list(false_witnesses(certificate)) or _false_schedule(certificate, text):
         return Verification("refuted", tuple(reasons), None, certificate)
+    verification = _searched(certificate, method, options, stop, progress)
+    # The search comes first, since it names the duty at fault.
+    if verification.verdict != "refuted" and (reasons := list(cheaper_plans(certificate, solution))):
+        return Verification("refuted", tuple(reasons), None, certificate)
+    if solution is None:
+        return verification
+    return replace(verification, is_of_solution=is_same_solution(solution, certificate.solution))
 
-    left: tuple[str, ...] = ()
-    unproven = claims_of(certificate)
-    for attempt in attempts_for(method, left_to_plan(certificate)):
-        own_stop, still_open = stop.share(1 / 2) if attempt.yields else stop, []
-        for claims in unproven:
-            ceilings = claims.ceilings
-            if not own_stop.due:
-                refutation, ceilings = search(attempt, claims, options, own_stop, progress)
+
+def _searched(
+    certificate: Certificate, choice: MethodChoice, options: Options, stop: Stop, progress: Progress | None
+) -> Verification:
+    attempts = attempts_for(choice, left_to_plan(certificate))
+    left_open: dict[Method, dict[str, None]] = {}  # the claims that each attempt has not proven, in their order
+    enumerated: dict[int, list[Ceiling]] = {}  # what is open of each leaf that leaves a duty out
+    for attempt in attempts:
+        attempt_stop, unproven = stop.share(1 / 2) if attempt.yields else stop, dict[str, None]()
+        urgent = {claim for claims in left_open.values() for claim in claims}
+        for number, claims in enumerate(claims_of(certificate)):
+            ceilings = sorted(enumerated.get(number, claims.ceilings), key=lambda ceiling: ceiling.claim not in urgent)
+            if ceilings and not attempt_stop.due:
+                asked = claims._replace(ceilings=ceilings)
+                refutation, ceilings = search(attempt, asked, options, attempt_stop, progress)
                 if refutation:
-                    return Verification("refuted", (refutation,), attempt.method, certificate, left)
-            still_open += [claims._replace(ceilings=ceilings)] if ceilings else []
-        doubts = tuple(dict.fromkeys(ceiling.claim for claims in still_open for ceiling in claims.ceilings))
-        if not doubts:
-            return Verification("verified", (), attempt.method, certificate, left)
-        if stop.due:
-            break
-        unproven, left = iter(still_open), doubts if attempt.yields else left
+                    method = attempt.method
+                    return Verification("refuted", (refutation,), method, certificate, methods=(method,))
+            if claims.banned:
+                enumerated[number] = ceilings
+            else:
+                unproven |= dict.fromkeys(ceiling.claim for ceiling in ceilings)
+        left_open[attempt.method] = unproven
+
+    doubts = {claim: None for claim in unproven if all(claim in claims for claims in left_open.values())}
+    doubts |= {ceiling.claim: None for ceilings in enumerated.values() for ceiling in ceilings}
+    left_to_labels = tuple(claim for claim in left_open.get("cpsat", ()) if claim not in doubts)
     why = f"stopped by {stop.reason}" if stop.due else "out of memory, or too close to call in 64-bit integers"
-    doubts = tuple(f"not proven ({why}): {claim}" for claim in doubts)
-    return Verification("undecided", doubts, attempt.method, certificate, left)
+    return Verification(
+        verdict="undecided" if doubts else "verified",
+        reasons=tuple(f"not proven ({why}): {claim}" for claim in doubts),
+        method="labels" if left_to_labels else attempts[0].method,
+        certificate=certificate,
+        left_to_labels=left_to_labels,
+        left_to_cpsat=tuple(claim for claim in left_open.get("labels", ()) if claim not in doubts),
+        methods=tuple(left_open),
+        enumerated_leaves=len(enumerated),
+    )
 
 
 def _false_schedule(certificate: Certificate, text: str) -> list[str]:

@@ -16,6 +16,7 @@ from dscert.verification.ceilings import expected_relaxations, key_of, left_to_p
 from dscert.verification.exchanges import false_exchanges
 from dscert.verification.leaves import false_leaves, on_grid
 from dscert.verification.rows import ZERO, differing, false_signs, is_known, least_cap, limit_for, value_of
+from dscert.verification.status import false_status
 
 
 def false_figures(stored: StoredCertificate) -> list[str]:
@@ -97,10 +98,7 @@ def _false_conclusions(stored: StoredCertificate) -> Iterator[str]:
         yield "fitted_rules is not what rules.toml says"
     if stored.is_plan != c.solution.is_plan:
         yield f"is_plan is wrong: its solution is {'a' if c.solution.is_plan else 'no'} plan"
-    if (stored.status == "complete") != (c.stopped_by is None):
-        yield "status and stopped_by contradict each other"
-    if stored.status == "complete" and not all(result.complete for result in c.relaxations):
-        yield "status is complete, but a relaxation is not"
+    yield from false_status(c, stored.status)
     if stored.within_max_gap != c.within_max_gap:
         yield "within_max_gap does not follow from the gap and options.max_gap"
 

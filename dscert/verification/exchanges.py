@@ -13,7 +13,12 @@ from dscert.verification.rows import ZERO, differing, is_known
 
 def false_exchanges(c: Certificate, improvement: Improvement) -> Iterator[str]:
     exchanges = improvement.exchanges
-    added, removed = (col for e in exchanges for col in e.added), [col for e in exchanges for col in e.removed]
+    added = [column for exchange in exchanges for column in exchange.added]
+    removed = [column for exchange in exchanges for column in exchange.removed]
+    # A waiver would pass any duty as legal, and a fixed duty narrows what the bound is about.
+    if held := [column for column in added if column.fixed]:
+        yield from (f"an exchange brings in duty {column.id} as waived or fixed, not as a legal one" for column in held)
+        return
     kept = Counter(c.solution.columns)
     kept.subtract(added)
     is_sound = all(is_known(c.instance, column.duty) and not column.fixed for column in removed)

@@ -8,7 +8,7 @@ from dscert.certificate.claims import Certificate, Leaf
 from dscert.legality import legal_cost
 from dscert.model import Instance
 from dscert.model.branching import Branch, Decision, Uses
-from dscert.model.grids import blurred_rows, cost_grid
+from dscert.model.grids import cost_grid
 from dscert.verification.rows import ZERO, differing, false_signs, is_known, least_cap, value_of
 
 
@@ -21,10 +21,6 @@ def false_leaves(c: Certificate, remaining: Instance) -> Iterator[str]:
     if c.cost_grid is not None and (c.cost_grid <= 0 or cost_grid(remaining) % c.cost_grid):
         yield "not every cost is a multiple of its cost_grid"
         return
-    if c.leaves or c.cost_grid:
-        yield from (
-            f"it goes past the LP, but a plan may meet {row} only by rounding" for row in blurred_rows(remaining)
-        )
     if c.leaves and not _hold_every_plan([leaf.path for leaf in c.leaves]):
         yield "its leaves leave out some plans: a question is followed up for one answer only"
     for number, leaf in enumerate(c.leaves, 1):

@@ -27,14 +27,14 @@ MOST_DUTIES_TO_ENUMERATE = 20_000
 
 
 class Attempt(NamedTuple):
-    """One that `yields` keeps to the work limit and to half of the time, so that the next can take on the rest."""
+    """One that `yields` keeps to the work limit and to half of the time, since another engine follows it."""
 
     method: Method
     yields: bool = False
 
 
 def attempts_for(choice: MethodChoice, instance: Instance) -> tuple[Attempt, ...]:
-    """`auto` leaves the label search for last, since that is what most certificates were found with."""
+    """Each is made on every claim, whoever the certificate credits."""
     if choice != "auto":
         return (Attempt(choice),)
     if len(instance.elements) <= MOST_ELEMENTS_TO_ENUMERATE:

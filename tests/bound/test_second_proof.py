@@ -10,9 +10,12 @@ import pytest
 from dscert import InternalFaultError, Options, Stop, certify, read_instance, read_solution
 from dscert.bound.second_proof import SecondProof
 from dscert.certificate.writing import certificate_json
-from dscert.pricing.cpsat import work
+from dscert.model.text import counted
+from dscert.pricing.cpsat import CpSatEngine, work
+from dscert.pricing.engine import Finding
 from dscert.pricing.labels import LabelEngine
-from dscert.report.wording import proof_sentence, verification_sentences
+from dscert.report.verification import method_sentences
+from dscert.report.wording import proof_sentence
 from dscert.verification import verify
 from tests.support.command import DEMO, DEPOT, environment
 from tests.support.faults import FAULTS, hidden_task
@@ -128,19 +131,43 @@ def test_beyond_the_work_limit_a_delta_rests_on_the_labels(demo, sound, monkeypa
     assert (deltas(alone), provers(alone)) == (deltas(sound), {CPSAT})
 
 
-def test_verify_uses_the_labels_only_for_what_cp_sat_leaves_open(demo, sound, monkeypatch):
+def test_verify_runs_both_engines_and_names_what_only_one_reached(demo, sound, monkeypatch):
     text, searched, search = certificate_json(sound), [], LabelEngine._search
     monkeypatch.setattr(LabelEngine, "_search", lambda *given: searched.append(given[2]) or search(*given))
     verification = verify(demo[0], text)
-    assert (verification.verdict, verification.method, searched) == ("verified", "cpsat", [])
+    assert (verification.verdict, verification.method, len(searched)) == ("verified", "cpsat", 35)
+    assert verification.methods == BOTH and verification.left_to_labels == verification.left_to_cpsat == ()
     assert [result.proved_by for result in verification.certificate.relaxations] == [BOTH] * 35
 
-    monkeypatch.setattr(work, "WORK_LIMIT", SHORT_OF_WORK)
+    with monkeypatch.context() as patched:
+        patched.setattr(work, "WORK_LIMIT", SHORT_OF_WORK)
+        verification = verify(demo[0], text)
+        assert (verification.verdict, verification.method) == ("verified", "labels")
+        assert 0 < len(verification.left_to_labels) < 35
+        said = " ".join(method_sentences(verification))
+        assert all(f"label search alone: {claim}" in said for claim in verification.left_to_labels)
+        assert verify(demo[0], text, method="cpsat").verdict == "verified"
+
+    monkeypatch.setattr(LabelEngine, "open", lambda *_: lambda *_: Finding([], None))
     verification = verify(demo[0], text)
-    assert (verification.verdict, verification.method) == ("verified", "labels")
-    assert 0 < len(searched) == len(verification.left_to_labels) < 35
-    assert all(claim in " ".join(verification_sentences(verification)) for claim in verification.left_to_labels)
+    assert (verification.verdict, len(verification.left_to_cpsat)) == ("verified", 35)
+    assert "By the CP-SAT engine alone: the delta of" in " ".join(method_sentences(verification))
+
+
+def test_verify_refutes_what_a_faulty_cp_sat_engine_has_proven(demo, monkeypatch):
+    """The fault stays in place while `verify` runs."""
+    monkeypatch.setattr(CpSatEngine, "open", lambda *_: lambda *_: Finding([], 0))
+    text = certificate_json(certify(*demo, Options(presolve="bounds")))
     assert verify(demo[0], text, method="cpsat").verdict == "verified"
+    assert verify(demo[0], text).verdict == "refuted"
+
+
+def test_the_solver_is_credited_only_with_what_reached_it(sound):
+    called = [result.effort for result in sound.relaxations if result.effort.solver_calls]
+    cuts = counted(sum(sum(effort.cuts.values()) for effort in called), "cut")
+    assert 0 < len(called) < 35
+    assert f"presolve settled {35 - len(called)}, and CP-SAT solved {len(called)} with {cuts}." in proof_sentence(sound)
+    assert "CP-SAT" not in proof_sentence(certify(*read(DEPOT), Options(engine="labels")))
 
 
 def test_a_stop_during_the_second_proof_keeps_the_bound(demo, sound, monkeypatch):

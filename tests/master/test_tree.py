@@ -12,6 +12,7 @@ import pytest
 from hypothesis import assume, given
 
 from dscert import (
+    IllegalSolutionError,
     NoLegalPlanError,
     Options,
     Stop,
@@ -136,15 +137,15 @@ def test_costs_too_fine_for_a_grid_leave_only_a_hair(seed):
 
 
 @pytest.mark.parametrize(("weight", "least", "most"), [("0.3333333", 1, None), ("-0.3333333", None, -1)])
-def test_a_plan_that_is_legal_by_the_tolerance_is_not_ruled_out(weight, least, most):
-    """Rounding its bound up would have passed its cost."""
+def test_a_plan_meets_a_base_constraint_exactly(weight, least, most):
+    """Three duties miss it by a hair, so the bound of four is true."""
     thirds = BaseConstraint("thirds", {"day": Fraction(weight)}, least, most)
     elements = [Element(name, 0, 60, cover="at_least_once") for name in "abc"]
     instance = Instance.build(elements, [], Rules("", {"day": DutyType("day", Fraction(100))}, {"thirds": thirds}))
-    certificate = certify(instance, as_plan(Duty("day", ((name,),)) for name in "abc"), OPTIMAL)
-    assert certificate.lower_bound == pytest.approx(300) and "thirds only by rounding" in certificate.notes[0]
-    rounded = replace(certificate, cost_grid=Fraction(100), lower_bound=Fraction(400))
-    assert "only by rounding" in verdict(rounded)
+    with pytest.raises(IllegalSolutionError, match="thirds is a hair"):
+        certify(instance, as_plan(Duty("day", ((name,),)) for name in "abc"), OPTIMAL)
+    certificate = certify(instance, as_plan(Duty("day", ((name,),)) for name in "abca"), OPTIMAL)
+    assert (certificate.lower_bound, verdict(certificate)) == (400, "verified: ")
 
 
 def test_the_tree_shows_that_no_whole_plan_exists(monkeypatch):
