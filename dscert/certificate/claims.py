@@ -1,7 +1,7 @@
 """What a run found. Every figure is exact, and None where it is infinite or unknown."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
@@ -116,14 +116,55 @@ class Exchange:
     removed: tuple[Column, ...]
     added: tuple[Column, ...]
     saving: Fraction
+    needs_others: bool = False  # alone it is legal, but breaks a safeguard
+
+
+def without_stated_costs(solution: Solution) -> Solution:
+    """They bind only trippers, and `check` would warn again of the others."""
+    return Solution(tuple(c if c.duty.type == TRIPPER else replace(c, cost=None) for c in solution.columns))
+
+
+def with_exchanges(plan: Solution, exchanges: Sequence[Exchange]) -> Solution:
+    """A duty that takes another's id takes its place in the order too."""
+    gone = {column.id for exchange in exchanges for column in exchange.removed}
+    added = {column.id: column for exchange in exchanges for column in exchange.added}
+    columns = [added.pop(c.id, None) if c.id in gone else c for c in plan.columns]
+    return Solution((*filter(None, columns), *added.values()))
+
+
+@dataclass(frozen=True)
+class Step:
+    """The best saving found that changes at most so many duties. It is a plan of its own, not a part of the whole."""
+
+    most_changed: int
+    exchange: Exchange
 
 
 @dataclass(frozen=True)
 class Improvement:
-    """How the certificate's plan came from one that cost `given_cost`. The best exchange is the first."""
+    """How the certificate's plan came from one that cost `given_cost`. The best exchange is the first.
+
+    If `safeguarded`, the plan and each step keep the safeguards of an unknown contract.
+    """
 
     given_cost: Fraction
     exchanges: tuple[Exchange, ...]
+    steps: tuple[Step, ...] = ()
+    safeguarded: bool = False
+
+    def given_plan(self, solution: Solution) -> Solution:
+        """From the certificate's."""
+        return with_exchanges(solution, [Exchange(e.added, e.removed, -e.saving) for e in self.exchanges])
+
+
+@dataclass(frozen=True)
+class AssumedWay:
+    """A way whose travel time is a guess, and how often the master's solution takes it."""
+
+    origin: str
+    destination: str
+    depot: str
+    uses: float
 
 
 @dataclass(frozen=True)
@@ -163,14 +204,14 @@ class Certificate:
     improvement: Improvement | None = None
     link_warnings: tuple[str, ...] = ()  # those of the instance's files when it was made
     known_report: CheckReport | None = field(default=None, compare=False, repr=False)  # saves checking again
+    assumed_ways: tuple[AssumedWay, ...] = ()
 
     @cached_property
     def report(self) -> CheckReport:
-        """The check of its solution. Stated costs bind only trippers, and `check` would warn again of the others."""
+        """The check of its solution."""
         if self.known_report and tuple(duty.column for duty in self.known_report.duties) == self.solution.columns:
             return self.known_report
-        columns = (c if c.duty.type == TRIPPER else replace(c, cost=None) for c in self.solution.columns)
-        return check(self.instance, Solution(tuple(columns)))
+        return check(self.instance, without_stated_costs(self.solution))
 
     @cached_property
     def schedule(self) -> Schedule:

@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import get_args
 
 from dscert.certificate.claims import (
+    AssumedWay,
     Certificate,
     DearDuty,
     Exchange,
@@ -14,6 +15,7 @@ from dscert.certificate.claims import (
     RelaxationResult,
     Round,
     Savings,
+    Step,
 )
 from dscert.certificate.fields import Fields
 from dscert.certificate.tree import parse_leaf
@@ -74,6 +76,7 @@ def parse_certificate(text: str, instance: Instance, file: str = "certificate") 
         leaves=tuple(map(parse_leaf, top.children("leaves"))) if "leaves" in top else (),
         improvement=_improvement(top.optional_child("improvement")) if "improvement" in top else None,
         link_warnings=top.texts("link_warnings") if "link_warnings" in top else (),
+        assumed_ways=tuple(map(_assumed_way, top.children("assumed_ways"))) if "assumed_ways" in top else (),
     )
     versions = top.child("versions")
     return StoredCertificate(
@@ -81,7 +84,7 @@ def parse_certificate(text: str, instance: Instance, file: str = "certificate") 
         name=top.get("name", str),
         status=top.choice("status", ("complete", "stopped")),
         is_plan=top.get("is_plan", bool),
-        fitted_rules="fitted_rules" in top and top.get("fitted_rules", bool),
+        fitted_rules=_is_set(top, "fitted_rules"),
         gap=top.optional_figure("gap"),
         within_max_gap=top.optional("within_max_gap", bool),
         instance_hash=top.child("sha256").get("instance", str),
@@ -118,7 +121,7 @@ def _waiver(fields: Fields) -> Waiver:
 
 def _column(fields: Fields) -> Column:
     name, is_fixed = fields.get("duty", str), fields.get("fixed", bool)
-    is_waived = "waived" in fields and fields.get("waived", bool)
+    is_waived = _is_set(fields, "waived")
     if is_waived and not is_fixed:
         fields.disagreements.append(f"duty {name} is waived, but not fixed")
     cost = fields.optional_figure("stated_cost")
@@ -134,11 +137,27 @@ def _solution(fields: Fields) -> Solution:
 def _improvement(fields: Fields | None) -> Improvement | None:
     def exchange(item: Fields) -> Exchange:
         removed, added = (tuple(map(_column, item.children(side))) for side in ("out", "in"))
-        return Exchange(removed, added, item.figure("saving"))
+        return Exchange(removed, added, item.figure("saving"), _is_set(item, "needs_others"))
 
     if fields is None:
         return None
-    return Improvement(fields.figure("given_cost"), tuple(map(exchange, fields.children("exchanges"))))
+    steps = fields.children("steps") if "steps" in fields else ()
+    return Improvement(
+        fields.figure("given_cost"),
+        tuple(map(exchange, fields.children("exchanges"))),
+        tuple(Step(item.get("most_changed", int), exchange(item)) for item in steps),
+        _is_set(fields, "safeguarded"),
+    )
+
+
+def _is_set(fields: Fields, key: str) -> bool:
+    """Older certificates lack some switches."""
+    return key in fields and fields.get(key, bool)
+
+
+def _assumed_way(fields: Fields) -> AssumedWay:
+    origin, destination, depot = (fields.get(key, str) for key in ("from", "to", "depot"))
+    return AssumedWay(origin, destination, depot, float(fields.number("uses") or 0))
 
 
 def _options(fields: Fields) -> Options:

@@ -4,7 +4,7 @@ import platform
 from collections.abc import Iterable
 from importlib import metadata
 
-from dscert.certificate.claims import Certificate, Improvement, PricedDuty, RelaxationResult, Savings
+from dscert.certificate.claims import Certificate, Exchange, Improvement, PricedDuty, RelaxationResult, Savings
 from dscert.certificate.content import instance_hash, solution_hash
 from dscert.certificate.figures import Json, duty_json, figures, full_decimal, json_text
 from dscert.certificate.tree import leaf_json
@@ -43,6 +43,9 @@ def _document(c: Certificate) -> Json:
         "schedule": schedule_json(c.schedule),
         "savings": _savings(c.savings),
         "improvement": c.improvement and _improvement(c.improvement),
+        "assumed_ways": [
+            {"from": way.origin, "to": way.destination, "depot": way.depot, "uses": way.uses} for way in c.assumed_ways
+        ],
         "tightened": c.tightened,
         "rounds": [
             figures(value=r.value, delta=r.delta, bound=r.bound) | {"duties": r.duties, "seconds": round(r.seconds, 3)}
@@ -117,11 +120,16 @@ def _savings(savings: Savings) -> Json:
 
 
 def _improvement(improvement: Improvement) -> Json:
-    exchanges = [
-        figures(saving=e.saving) | {"out": list(map(_column, e.removed)), "in": list(map(_column, e.added))}
-        for e in improvement.exchanges
-    ]
-    return figures(given_cost=improvement.given_cost) | {"exchanges": exchanges}
+    return figures(given_cost=improvement.given_cost) | {
+        "safeguarded": improvement.safeguarded,
+        "exchanges": [_exchange(e) | {"needs_others": e.needs_others} for e in improvement.exchanges],
+        "steps": [{"most_changed": step.most_changed} | _exchange(step.exchange) for step in improvement.steps],
+    }
+
+
+def _exchange(exchange: Exchange) -> Json:
+    sides = {"out": list(map(_column, exchange.removed)), "in": list(map(_column, exchange.added))}
+    return figures(saving=exchange.saving) | sides
 
 
 def _options(options: Options) -> Json:

@@ -58,10 +58,11 @@ def read_rules(path: Path) -> RulesFile:
 def parse_rules(text: str, file: str) -> RulesFile:
     problems = Problems()
     top = Section.parse(text, file, problems)
-    top.allow_only(("format", "name", "fitted", *_TABLES, "depots"))
+    top.allow_only(("format", "name", "fitted", "cost_unit", *_TABLES, "depots"))
     if top.get("format", _NUMBERS.number) not in (None, 1):
         top.report("format", "this version of dscert reads format 1 only", "Write format = 1, or upgrade dscert")
-    rules = Rules(top.get("name", _title) or "unnamed", _duty_types(top), {}, bool(top.get("fitted", yes_or_no)))
+    name, cost_unit = top.get("name", _title) or "unnamed", top.get("cost_unit", _title) or ""
+    rules = Rules(name, _duty_types(top), {}, bool(top.get("fitted", yes_or_no)), cost_unit)
     links, depots = _links(top, rules.duty_types), dict[str, Depot]()
     if list(sections := top.table("depots", "NAME = { ... }")):
         problems.raise_any()  # or each depot would report them again

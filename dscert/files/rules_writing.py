@@ -53,6 +53,8 @@ def rules_text(rules: Rules, comments: Comments | None = None) -> str:
 
 def heading_text(rules: Rules) -> str:
     lines = _pairs({"format": "1", "name": quoted(rules.name), "fitted": "true" if rules.fitted else ""})
+    if rules.cost_unit:
+        lines += _pairs({"cost_unit": quoted(rules.cost_unit)})
     return "\n".join(lines) + "\n"
 
 

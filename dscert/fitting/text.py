@@ -25,6 +25,7 @@ from dscert.files.rules_writing import (
     travel_texts,
 )
 from dscert.model import Rules
+from dscert.presets.loading import load_rules
 
 _OPENING = (
     "These are the tightest limits that the plan meets, so the plan is legal under them whatever the law says. "
@@ -54,7 +55,8 @@ def fitted_file(depots: Mapping[str, FittedTables], costs: str | Path | None) ->
     )
     opening = "".join(comment_text(line) + "\n" for line in textwrap.wrap(_OPENING + source, 116))
     tables = [depot_text(name, fitted.text()) if name else fitted.text() for name, fitted in depots.items()]
-    heading = heading_text(next(iter(depots.values())).rules)
+    rules = next(iter(depots.values())).rules
+    heading = heading_text(replace(rules, cost_unit=load_rules(costs, "").rules.cost_unit) if costs else rules)
     return parse_rules("\n".join([opening, heading, *tables]), "the fitted rules")
 
 

@@ -55,7 +55,9 @@ def solve_lp(
     interior = {"solver": "ipm", "run_crossover": "off", "presolve": "off", "ipm_optimality_tolerance": 1e-10}
     attempts = [interior if method == "interior" else {"solver": "ipm", "run_crossover": "on"}, {"solver": "simplex"}]
     for settings in attempts:
-        model = _model(pool, padded, most, {"primal_feasibility_tolerance": 1e-8, **settings}, integer=False)
+        model = _model(
+            (pool.lower, pool.upper), padded, most, {"primal_feasibility_tolerance": 1e-8, **settings}, integer=False
+        )
         if not _run(model, stop):
             return None
         if model.getModelStatus() in (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kModelEmpty):
@@ -71,7 +73,7 @@ def solve_mip(
 ) -> Integral:
     settings = {"mip_max_nodes": MOST_MIP_NODES, "mip_rel_gap": gap, "time_limit": seconds}
     settings["mip_feasibility_tolerance"] = MIP_TOLERANCE
-    model = _model(pool, pool.matrix, np.full(len(pool.costs), np.inf), settings, integer=True)
+    model = _model((pool.lower, pool.upper), pool.matrix, np.full(len(pool.costs), np.inf), settings, integer=True)
     if quota is not None:
         size = len(quota.columns)
         model.addRow(quota.least, np.inf, size, quota.columns.astype(np.int32), np.ones(size))
@@ -84,11 +86,23 @@ def solve_mip(
     return Integral(None, model.getModelStatus() == highspy.HighsModelStatus.kInfeasible)
 
 
-def _model(pool: Pool, matrix: Matrix, most: Floats, settings: dict[str, Any], integer: bool) -> Any:
+def choose(costs: Floats, rows: Floats, lower: Floats, upper: Floats, stop: Stop) -> list[int]:
+    """The cheapest columns of a small, dense matrix whose sum lies within the limits; none if that is not found."""
+    count, height = len(costs), len(rows)
+    starts, indices = np.arange(count + 1, dtype=np.uint32) * height, np.tile(np.arange(height, dtype=np.uint32), count)
+    matrix = Matrix(costs, starts, indices, rows.T.ravel())
+    settings = {"mip_max_nodes": MOST_MIP_NODES, "mip_feasibility_tolerance": MIP_TOLERANCE}
+    model = _model((lower, upper), matrix, np.ones(count), settings, integer=True)
+    if not _run(model, stop) or model.getInfo().primal_solution_status != highspy.kSolutionStatusFeasible:
+        return []
+    return [column for column, value in enumerate(model.getSolution().col_value) if round(value)]
+
+
+def _model(limits: tuple[Floats, Floats], matrix: Matrix, most: Floats, settings: dict[str, Any], integer: bool) -> Any:
     lp, count = highspy.HighsLp(), len(matrix.costs)
-    lp.num_col_, lp.num_row_ = count, len(pool.lower)
+    lp.num_col_, lp.num_row_ = count, len(limits[0])
     lp.col_cost_, lp.col_lower_, lp.col_upper_ = matrix.costs, np.zeros(count), most
-    lp.row_lower_, lp.row_upper_ = pool.lower, pool.upper
+    lp.row_lower_, lp.row_upper_ = limits
     lp.a_matrix_.start_, lp.a_matrix_.index_ = matrix.starts.tolist(), matrix.rows.tolist()
     lp.a_matrix_.value_ = matrix.weights
     if integer:

@@ -6,18 +6,22 @@ from itertools import chain, islice
 
 import numpy as np
 
+from dscert.bound.proof import HAIR
 from dscert.bound.run import Run
 from dscert.certificate.claims import Certificate, Improvement
 from dscert.errors import InternalFaultError, NoLegalPlanError, NoSolutionFoundError
 from dscert.legality import CheckReport, check, legal_cost
+from dscert.master.assumptions import assumed_ways
 from dscert.master.branching import grown_tree, reach_of, with_tree
-from dscert.master.exchanges import exchanged
-from dscert.master.plans import NO_WHOLE_PLAN, change_few, find_plan, first_plan
+from dscert.master.improving.exchanges import exchanged, steps_before
+from dscert.master.improving.search import search_plans
+from dscert.master.improving.terms import Terms
+from dscert.master.plans import NO_WHOLE_PLAN, Start, find_plan, first_plan
 from dscert.master.pool import Pool
 from dscert.master.pricer import Pricer
 from dscert.master.replanning import FREED_ROWS
 from dscert.master.solutions import as_columns, fractional_solutions
-from dscert.master.stock import Loyalty, plan_cost
+from dscert.master.stock import plan_cost
 from dscert.master.tightening import Candidate, Tightening
 from dscert.master.tree import Tree
 from dscert.model import TRIPPER, Duals, Duty, Solution
@@ -35,6 +39,7 @@ def certify_tightened(run: Run, solution: Solution) -> Certificate:
     tree = grown_tree(run, tightening, _free_duties(solution) if solution.is_plan else None, cost, reach)
     certificate = _certificate(run, tightening, solution, run.report)
     certificate = with_tree(certificate, tree, tightening) if tree else certificate
+    certificate = _with_assumed_ways(certificate, solution, tightening)
     notes = ["The solution has no duals, so column generation was run to find some."] * (solution.duals is None)
     if tightening.is_decided_early and certificate.gap:
         least = decimal_text(100 * max(Fraction(0), certificate.gap_at_least), 2, "down")
@@ -59,7 +64,7 @@ def solve_from_nothing(run: Run, integer: bool) -> Certificate:
     plan, tree, is_cut_short = None, None, False
     if integer:
         stop = run.stop.share(_planning_share(run))
-        if (plan := find_plan(tightening, stop)) is None and fallback:
+        if (plan := find_plan(Start.after(tightening), stop)) is None and fallback:
             plan = fallback[0]
         is_cut_short = stop.due
         if tree := grown_tree(run, tightening, plan, None, reach_of(run, True)):
@@ -78,20 +83,27 @@ def solve_from_nothing(run: Run, integer: bool) -> Certificate:
 
 def improve_plan(run: Run, given: Solution, most_changed: int | None) -> Certificate:
     tightening = _tightened(run, given, None, 0, TIGHTENING_SHARE_BEFORE_DIVE)
-    duties, stop = _free_duties(given), run.stop.share(_planning_share(run))
-    if is_free := most_changed is None or most_changed >= len(duties):
-        plan = find_plan(tightening, stop, duties) or duties
-    else:
-        plan = change_few(tightening, stop, Loyalty(duties, most_changed or 0)) if most_changed else duties
-    is_cut_short, cost = stop.due, plan_cost(run.rest, plan)
-    if cost is None:  # HiGHS has tolerances
-        plan, cost = duties, (run.report.value or 0) - run.fixed_cost
-    tree = grown_tree(run, tightening, plan, None if is_free else run.fixed_cost + cost, reach_of(run, True))
-    solution, exchanges = exchanged(run.rest, given, tree.plan if tree and is_free and tree.plan is not None else plan)
+    terms, stop = Terms(run.instance, run.rest, given), run.stop.share(_planning_share(run))
+    plan, steps = search_plans(Start.after(tightening), terms, most_changed, stop)
+    is_cut_short, cost = stop.due, run.fixed_cost + (plan_cost(run.rest, plan) or 0)
+    is_free = most_changed is None or most_changed >= len(terms.given)
+    tree = grown_tree(run, tightening, plan, None if is_free and terms.are_the_rules else cost, reach_of(run, True))
+    if tree and is_free and tree.plan is not None and terms.are_kept_by(tree.plan):
+        plan = tree.plan
+    solution, exchanges = exchanged(terms.instance, given, plan)
     if not (report := check(run.instance, solution)).legal:
         raise InternalFaultError(f"the improved plan is not legal: {next(report.findings())}")
-    improvement = Improvement(run.report.value or Fraction(0), exchanges)
-    return _of_own_solution(run, tightening, tree, solution, report, is_cut_short, improvement)
+    steps_taken = steps_before(terms.instance, given, steps, exchanges)
+    improvement = Improvement(run.report.value or Fraction(0), exchanges, steps_taken, terms.is_safeguarded)
+    certificate = _of_own_solution(run, tightening, tree, solution, report, is_cut_short, improvement)
+    return _with_assumed_ways(certificate, given, tightening)
+
+
+def _with_assumed_ways(certificate: Certificate, given: Solution, tightening: Tightening) -> Certificate:
+    """They explain a gap, so there are none without one."""
+    if certificate.gap is not None and certificate.gap <= HAIR:
+        return certificate
+    return replace(certificate, assumed_ways=assumed_ways(certificate.instance, given, tightening.pool))
 
 
 def _free_duties(plan: Solution) -> list[Duty]:

@@ -2,14 +2,18 @@
 
 import math
 from collections.abc import Iterator
+from fractions import Fraction
+from typing import NamedTuple, Self
 
 from dscert.bound.formulas import rounded_up
+from dscert.bound.narrator import Narrator
 from dscert.errors import NoLegalPlanError
 from dscert.master.dive import HASTY, Dive, packed
 from dscert.master.highs import solve_mip
 from dscert.master.pool import Pool
 from dscert.master.replanning import FREED_ROWS, Replanner
-from dscert.master.stock import MIP_SECONDS, Loyalty, Stock, chosen, plan_cost, pool_of
+from dscert.master.rounds import PlanPricing
+from dscert.master.stock import MIP_SECONDS, Stock, chosen, plan_cost, pool_of
 from dscert.master.tightening import Tightening
 from dscert.master.tree.listed import all_duties
 from dscert.model import Duals, Duty, Instance
@@ -21,16 +25,33 @@ FEW_DUTIES = 50  # up to here one more duty matters, so a second dive rounds the
 SHORT_MIP_ROWS, LONG_MIP_ROWS = (60, 150), 400  # the ends that a MIP solves again: of each dive, and of a lone one
 PATIENCE, PATIENCE_OF_IMPROVE = 30, 60  # replannings in a row that save nothing
 TRIES_TO_MEND = 8
-USUAL_EXCHANGE = 10  # duties. Fewer are quicker to replan and less likely to fit together, so they get more tries
 REPLANNING = "looking for a cheaper plan, tries in vain"
 NO_WHOLE_PLAN = "No legal plan exists: fractions of legal duties can meet every row, but whole ones cannot."
 
 
-def find_plan(tightening: Tightening, stop: Stop, given: list[Duty] | None = None) -> list[Duty] | None:
+class Start(NamedTuple):
+    """What the search for a plan begins with. No plan costs less than `least_cost`, besides `fixed_cost`."""
+
+    pool: Pool
+    pricer: PlanPricing
+    duals: Duals
+    least_cost: Fraction
+    fixed_cost: Fraction
+    progress: Narrator
+
+    @classmethod
+    def after(cls, tightening: Tightening) -> Self:
+        least_cost = rounded_up(tightening.best.bound, cost_grid(tightening.pool.instance))
+        duals = tightening.most_hopeful.duals
+        return cls(tightening.pool, tightening.pricer, duals, least_cost, tightening.fixed_cost, tightening.progress)
+
+
+def find_plan(
+    start: Start, stop: Stop, given: list[Duty] | None = None, stock: Stock | None = None, patience: int = PATIENCE
+) -> list[Duty] | None:
     """A legal plan, or None if none was found. It is no dearer than the `given` one. Nothing here reaches the bound."""
-    root, duals, progress = tightening.pool, tightening.most_hopeful.duals, tightening.progress
-    stock, dives = Stock(root, tightening.pricer, given), []
-    least_cost = rounded_up(tightening.best.bound, cost_grid(root.instance))
+    root, pricer, duals, least_cost, fixed_cost, progress = start
+    stock, dives = stock or Stock(root, pricer, given), []
     if given is not None and stock.cost(given) <= least_cost:
         return given
     replanner = Replanner(stock, root, duals)
@@ -43,13 +64,13 @@ def find_plan(tightening: Tightening, stop: Stop, given: list[Duty] | None = Non
         best.solve_end(LONG_MIP_ROWS, stop)
     plan = best.plan
     if len(root.lower) > FREED_ROWS:
-        idle, patience = 0, PATIENCE if given is None else PATIENCE_OF_IMPROVE
+        idle = 0
         while idle < patience and not stop.due and (plan is None or stock.cost(plan) > least_cost):
             if plan is not None or idle > PATIENCE:  # until then a dead end may yet be mended
                 plan = stock.cheapest(given, plan)
             better = replanner.replanned(best.fixed if plan is None else plan, plan is not None, None, stop)
             idle, plan = idle + 1 if better is None or (plan and set(better) == set(plan)) else 0, better
-            progress.cost = tightening.fixed_cost + stock.cost(plan) if plan else progress.cost
+            progress.cost = fixed_cost + stock.cost(plan) if plan else progress.cost
             progress(REPLANNING, idle, patience)
     if (plan := stock.cheapest(given, plan)) is None:
         best.solve_end(math.inf, stop)
@@ -66,28 +87,6 @@ def first_plan(tightening: Tightening, duals: Duals, stop: Stop) -> list[Duty] |
     replanner = Replanner(stock, tightening.pool, duals)
     tries = (replanner.replanned(duties, False, None, stop) for _ in range(TRIES_TO_MEND) if not stop.due)
     return next((plan for plan in tries if plan is not None), None)
-
-
-def change_few(tightening: Tightening, stop: Stop, loyalty: Loyalty) -> list[Duty]:
-    """Find many exchanges, in the given plan and in the best one by turns. A MIP puts the best of them together."""
-    root, duals, progress = tightening.pool, tightening.most_hopeful.duals, tightening.progress
-    stock = Stock(root, tightening.pricer, loyalty.given)
-    replanner, best, useful = Replanner(stock, root, duals), loyalty.given, dict.fromkeys(loyalty.given)
-    is_whole = sum(len(duty.coefficients(root.instance)) for duty in best) <= FREED_ROWS
-    idle, patience = 0, PATIENCE if is_whole else PATIENCE_OF_IMPROVE
-    patience *= max(1, USUAL_EXCHANGE // max(2, loyalty.most_changed))
-    if is_whole:
-        best = stock.completed([], best, stop, loyalty) or best
-    while idle < patience and not stop.due:
-        has_room = loyalty.changed(best) < loyalty.most_changed
-        start, cost = best if has_room and idle % 2 else loyalty.given, stock.cost(best)
-        if not set(plan := replanner.replanned(start, True, loyalty, stop) or start) <= useful.keys():
-            useful |= dict.fromkeys([*best, *plan])
-            best = stock.completed([], stock.cheapest(best, plan), stop, loyalty, useful) or best
-        idle = 0 if stock.cost(best) < cost else idle + 1
-        progress.cost = tightening.fixed_cost + stock.cost(best)
-        progress(REPLANNING, idle, patience)
-    return best
 
 
 def _starts(stock: Stock, root: Pool, duals: Duals, stop: Stop) -> Iterator[tuple[Pool, Duals]]:

@@ -40,7 +40,7 @@ class Matrix(NamedTuple):
 
 
 class Pool:
-    """Each base constraint is divided by its largest weight, so that all rows are of one size."""
+    """Each base constraint is divided by its usual weight, so that all rows are of one size."""
 
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
@@ -49,7 +49,7 @@ class Pool:
         self.is_cover = np.array([name not in bases for name in instance.rows], np.bool_)
         self.divisors = np.ones(len(instance.rows))
         for name, base in bases.items():
-            self.divisors[self.row_number[name]] = max(map(abs, base.weights.values()), default=0) or 1
+            self.divisors[self.row_number[name]] = base.usual_weight
         rows = instance.rows.values()
         self.lower = np.array([-np.inf if row.min is None else row.min for row in rows], np.float64) / self.divisors
         self.upper = np.array([np.inf if row.max is None else row.max for row in rows], np.float64) / self.divisors

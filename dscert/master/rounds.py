@@ -5,7 +5,7 @@ from fractions import Fraction
 from typing import NamedTuple, Protocol
 
 from dscert.master.pool import Pool
-from dscert.model import Duals
+from dscert.model import Duals, Instance
 from dscert.pricing.costs import Costs
 from dscert.pricing.engine import Found
 from dscert.pricing.prices import GAIN_ALONE, Prices, Trial
@@ -55,3 +55,10 @@ class Pricing(Protocol):
 
     def price(self, pool: Pool, duals: Duals, round_: Round, stop: Stop) -> Priced:
         """Add the duties found to the pool."""
+
+
+class PlanPricing(Pricing, Protocol):
+    """For the search for a plan, which fixes some duties and prices the rest."""
+
+    def of(self, instance: Instance) -> "PlanPricing":
+        """The same for what is left of the instance."""

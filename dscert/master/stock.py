@@ -12,7 +12,7 @@ from dscert.master.feasibility import cover_every_task
 from dscert.master.generation import DUAL_DIGITS, Generation
 from dscert.master.highs import MIP_GAP, Quota, solve_mip
 from dscert.master.pool import Floats, Pool
-from dscert.master.pricer import Pricer
+from dscert.master.rounds import PlanPricing
 from dscert.model import Column, Duals, Duty, Instance, Solution
 from dscert.model.fixing import without_fixed
 from dscert.runtime.stop import Stop
@@ -35,7 +35,9 @@ class Loyalty(NamedTuple):
 
 
 class Stock:
-    def __init__(self, root: Pool, pricer: Pricer, plan: list[Duty] | None = None, mip_gap: float = MIP_GAP) -> None:
+    def __init__(
+        self, root: Pool, pricer: PlanPricing, plan: list[Duty] | None = None, mip_gap: float = MIP_GAP
+    ) -> None:
         self._mip_gap = mip_gap
         self.instance, self.costs, self._pricer = root.instance, dict(root.costs), pricer
         self.costs |= {duty: legal_cost(self.instance, duty) or Fraction(0) for duty in plan or ()}

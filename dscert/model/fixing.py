@@ -1,9 +1,7 @@
 """The problem that is left once some duties are fixed."""
 
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
-from fractions import Fraction
 
 from dscert.model.instance import Instance
 from dscert.model.solution import Duty
@@ -20,10 +18,9 @@ def without_fixed(instance: Instance, fixed: Sequence[Duty]) -> Instance:
         if name not in covered or element.cover != "once"
     }
     links = {pair: link for pair, link in instance.links.items() if link.source in elements and link.target in elements}
-    counts = Counter(duty.type for duty in fixed)
     bases = {}
     for name, base in instance.rules.base_constraints.items():
-        used = sum((weight * counts[duty_type] for duty_type, weight in base.weights.items()), Fraction(0))
+        used = sum(map(base.weight_of, fixed))
         least, most = (None if limit is None else limit - used for limit in (base.min, base.max))
         bases[name] = replace(base, min=least, max=most)
     return Instance(elements, links, replace(instance.rules, base_constraints=bases))

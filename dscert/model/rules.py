@@ -4,7 +4,10 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
-from typing import Literal, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
+
+if TYPE_CHECKING:
+    from dscert.model.solution import Duty
 
 
 @dataclass(frozen=True)
@@ -200,6 +203,14 @@ class BaseConstraint:
     min: Fraction | None = None
     max: Fraction | None = None
 
+    def weight_of(self, duty: "Duty") -> Fraction | int:
+        return self.weights.get(duty.type, 0)
+
+    @property
+    def usual_weight(self) -> Fraction | int:
+        """The size of its weights, by which a solver's row is divided."""
+        return max(map(abs, self.weights.values()), default=0) or 1
+
 
 @dataclass(frozen=True)
 class Rules:
@@ -207,3 +218,4 @@ class Rules:
     duty_types: Mapping[str, DutyType]
     base_constraints: Mapping[str, BaseConstraint] = field(default_factory=dict)
     fitted: bool = False  # the limits were taken from a plan, and not from an agreement
+    cost_unit: str = ""  # for reports

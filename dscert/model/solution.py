@@ -45,8 +45,8 @@ class Duty:
             if name in instance.rows:
                 column[name] = column.get(name, 0) + 1
         for name, base in instance.rules.base_constraints.items():
-            if base.weights.get(self.type):
-                column[name] = base.weights[self.type]
+            if weight := base.weight_of(self):
+                column[name] = weight
         return column
 
     def gain(self, instance: Instance, duals: Duals) -> Fraction:

@@ -32,7 +32,8 @@ def next_step(c: Certificate, paths: Paths) -> str:
     if c.gap != 0 and not is_a_hair(c.gap):
         if c.improvement is None:
             return advice("for a cheaper plan", "improve", *given, "-o", _unused(paths.instance / "better"))
-        return advice("to close the gap", "certify", *given, "--prove", "optimal")
+        if not c.instance.from_plan:  # or the gap lies in what a new plan must do without
+            return advice("to close the gap", "certify", *given, "--prove", "optimal")
     if paths.certificate:
         return advice("to check the proof", "verify", paths.instance, paths.certificate)
     flags = ["--prove", "optimal"] if c.options.prove == "optimal" else ["--tighten"] * c.tightened

@@ -1,13 +1,14 @@
 """The tables of a report, as plain text cells that each medium lays out in its own way."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
-from dscert.certificate.claims import Certificate, Improvement, PricedDuty, RelaxationResult
-from dscert.legality.schedule import Schedule
-from dscert.model import Column
+from dscert.certificate.claims import Certificate, PricedDuty, RelaxationResult
+from dscert.legality.limits import pieces_of
+from dscert.legality.schedule import DutyTimes, Schedule
+from dscert.model import Duty, Instance
 from dscert.model.text import clock_text, decimal_text
 from dscert.report.text import bound_text, hours_text, is_a_hair, money, percent
 from dscert.report.wording import HOURS
@@ -81,7 +82,7 @@ def costs_table(schedule: Schedule) -> Table:
     return Table("Cost by kind", [Heading("kind of cost"), *_numbers("cost", "share")], rows)
 
 
-def times_table(schedule: Schedule) -> Table:
+def times_table(instance: Instance, duties: Iterable[DutyTimes]) -> Table:
     rows = [
         [
             own.column.id,
@@ -89,11 +90,23 @@ def times_table(schedule: Schedule) -> Table:
             *map(clock_text, (own.sign_on, own.sign_off)),
             *map(hours_text, (own.spread, own.work, own.driving, own.paid)),
             ", ".join(f"{clock_text(start)}-{clock_text(end)}" for start, end in own.breaks) or "-",
+            "; ".join(_pieces(instance, own.column.duty)),
         ]
-        for own in sorted(schedule.duties, key=lambda own: own.sign_on)
+        for own in sorted(duties, key=lambda own: own.sign_on)
     ]
     headings = [Heading("duty"), Heading("type", is_detail=True), *_numbers("sign-on", "sign-off", "spread", "work")]
-    return Table("Each duty", [*headings, *_numbers("driving", "paid", is_detail=True), Heading("breaks")], rows)
+    headings += [*_numbers("driving", "paid", is_detail=True), Heading("breaks")]
+    return Table("Each duty", [*headings, Heading("blocks and places", is_detail=True)], rows)
+
+
+def _pieces(instance: Instance, duty: Duty) -> Iterator[str]:
+    for piece in (piece for part in duty.parts for piece in pieces_of(instance, part)):
+        elements = (instance.elements[name] for name in piece)
+        if worked := [element for element in elements if element.kind == "task" or element.is_layover]:
+            first, last = worked[0], worked[-1]
+            blocks = "/".join(dict.fromkeys(element.block for element in worked if element.block))
+            words = (first.origin, clock_text(first.start), "to", last.destination, clock_text(last.end))
+            yield " ".join(filter(None, (blocks and f"block {blocks}:", *words)))
 
 
 def delta_text(delta: Fraction | None, is_complete: bool) -> str:
@@ -127,18 +140,6 @@ def relaxations_table(c: Certificate, most: int) -> Table:
     headings = [Heading("duty type"), Heading("break rules"), *_numbers("delta"), Heading("proved by", is_detail=True)]
     headings += _numbers(*work_headings, "seconds", is_detail=True)
     return Table("Relaxations", headings, [row(result) for result in shown], caption)
-
-
-def exchanges_table(improvement: Improvement, most: int, most_named: int | None = None) -> Table:
-    def named(columns: Sequence[Column]) -> str:
-        is_many = most_named is not None and len(columns) > most_named
-        return f"{len(columns)} duties" if is_many else ", ".join(column.id for column in columns)
-
-    exchanges = improvement.exchanges
-    rows = [[str(n), bound_text(e.saving), named(e.removed), named(e.added)] for n, e in enumerate(exchanges[:most], 1)]
-    rest = f" These are the best {most} of {len(exchanges)}." * (len(exchanges) > most)
-    headings = [*_numbers("exchange", "saving"), Heading("duties out"), Heading("duties in")]
-    return Table("Exchanges", headings, rows, f"Each can be adopted alone.{rest}")
 
 
 def rounds_table(c: Certificate, most: int) -> Table:

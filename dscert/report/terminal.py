@@ -18,7 +18,7 @@ from dscert.certificate.claims import Certificate
 from dscert.legality import CheckReport
 from dscert.legality.check import finding
 from dscert.model import Instance, Solution
-from dscert.report import tables, verification, wording
+from dscert.report import improvement, tables, verification, wording
 from dscert.report.advice import Paths, next_step
 from dscert.report.findings import broken_rules
 from dscert.report.text import printable
@@ -29,7 +29,7 @@ _WIDTH_FOR_DETAILS = 72
 _WIDTH_OF_A_FILE = 120
 _SCREEN, _USUAL_WIDTH = 30, 80
 _MOST_TYPES = 6
-_MOST_EXCHANGES = 3
+_MOST_EXCHANGES, _MOST_DUTIES_NAMED = 3, 4
 _MOST_RELAXATIONS = 40
 _MOST_ROUNDS = 12
 _MOST_DUTIES = 5
@@ -120,30 +120,45 @@ class Terminal:
             return _Block(methodcaller("lines", texts, style), spare)
 
         yield _Block(methodcaller("heading", c.instance))
-        yield lines(wording.saving_sentence(c), wording.verdict(c), style="bold")
+        yield lines(improvement.saving_sentence(c), style="bold")
+        has_exchanges = bool(c.improvement and c.improvement.exchanges)
+        if c.improvement and has_exchanges:
+            yield _Block(methodcaller("table", improvement.before_and_after(c, c.improvement), True))
+            if (steps := improvement.steps_table(c.improvement)).rows:
+                yield _Block(methodcaller("line"), 4)
+                yield _Block(methodcaller("table", steps, True), 1)
+            yield _Block(methodcaller("line"), 4)
+        yield lines(wording.verdict(c), style="bold")
         yield lines(wording.max_gap_sentence(c), style={True: "green", False: "red", None: "yellow"}[c.within_max_gap])
         waivers = (wording.waiver_sentences if verbose else wording.waivers_in_short)(c.waivers)
         yield lines(wording.stopped_sentence(c), *waivers, style="yellow")
         yield lines(*c.link_warnings, style="yellow")
         notes = [note for note in c.notes if note not in c.link_warnings]
         yield from (lines(f"Note: {note}", spare=number > 0) for number, note in enumerate(notes))
-        figures = tables.key_figures(c)
+        yield lines(improvement.terms_sentence(c), spare=2)
+        yield lines(wording.assumption_sentence(c), spare=1)
+        figures, figures_spare = tables.key_figures(c), 5 if has_exchanges else 0  # before and after has said enough
         name_width, value_width = (max(len(figure[side]) for figure in figures) for side in (0, 1))
         yield _Block(methodcaller("line"), 4)
-        yield lines(*(f"  {name:<{name_width}}  {value:>{value_width}}" for name, value in figures))
+        yield lines(
+            *(f"  {name:<{name_width}}  {value:>{value_width}}" for name, value in figures), spare=figures_spare
+        )
         yield _Block(methodcaller("line"), 4)
-        yield _Block(methodcaller("table", tables.types_table(c, len(c.relaxations) if verbose else _MOST_TYPES), True))
+        types = tables.types_table(c, len(c.relaxations) if verbose else _MOST_TYPES)
+        yield _Block(methodcaller("table", types, True), figures_spare)
         yield _Block(methodcaller("line"), 4)
-        if c.improvement and c.improvement.exchanges and not verbose:
-            yield _Block(methodcaller("table", tables.exchanges_table(c.improvement, _MOST_EXCHANGES, 4), True), 2)
+        if c.improvement and has_exchanges and not verbose:
+            exchanges = improvement.exchanges_table(c.improvement, _MOST_EXCHANGES, _MOST_DUTIES_NAMED)
+            yield _Block(methodcaller("table", exchanges, True), 2)
             yield _Block(methodcaller("line"), 4)
         yield from (lines(sentence, spare=3) for sentence in wording.schedule_sentences(c.schedule))
         yield lines(wording.proof_sentence(c, wording.MOST_NAMED if verbose else 2))
 
     def _details(self, c: Certificate) -> None:
         self.lines([*wording.method_sentences(c), wording.witness_sentence(c)], "dim")
-        shown = [tables.exchanges_table(c.improvement, len(c.improvement.exchanges))] if c.improvement else []
-        shown += [tables.times_table(c.schedule)] * c.solution.is_plan
+        shown = [improvement.exchanges_table(c.improvement, len(c.improvement.exchanges))] if c.improvement else []
+        if c.solution.is_plan:
+            shown.append(tables.times_table(c.instance, c.schedule.duties))
         shown += [tables.relaxations_table(c, _MOST_RELAXATIONS), tables.rounds_table(c, _MOST_ROUNDS)]
         for table in (*shown, *tables.savings_tables(c, _MOST_DUTIES)):
             if table.rows:

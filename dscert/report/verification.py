@@ -77,7 +77,7 @@ def caveats(v: Verification) -> Iterator[str]:
 
 def unchecked_sentence(v: Verification) -> str:
     c = v.certificate
-    unchecked = ["the record of the run (proved_by, notes, rounds, options, versions, gap_at_least)"]
+    unchecked = ["the record of the run (proved_by, notes, rounds, options, versions, gap_at_least, assumed_ways)"]
     if c.stopped_by or c.options.relaxation != "exact":
         unchecked.append("that the deltas are more than upper limits, which is all that the bound needs")
     is_closed = c.gap == 0 or is_a_hair(c.gap)
@@ -85,4 +85,6 @@ def unchecked_sentence(v: Verification) -> str:
         unchecked.append("that a longer run would prove no more, as status complete says")
     if c.improvement:
         unchecked.append("that the plan before its exchanges is the one that was given")
+    if c.improvement and c.improvement.exchanges and c.instance.from_plan:
+        unchecked.append("that its new duties take only ways which are known")
     return f"Not checked: {'; '.join(unchecked)}."

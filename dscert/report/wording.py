@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import Literal
 
 from dscert.certificate.claims import Certificate
+from dscert.files.rules_writing import way_key
 from dscert.legality import CheckReport
 from dscert.legality.check import Waiver
 from dscert.legality.schedule import Schedule
@@ -62,19 +63,17 @@ def verdict(c: Certificate, whose: str = "the") -> str:
     return f"{_cost_sentence(c.solution, c.rmlp_value, whose)} {conclusion}"
 
 
-def saving_sentence(c: Certificate) -> str | None:
-    if c.improvement is None:
+def assumption_sentence(c: Certificate) -> str | None:
+    """As lines of rules.toml that lack only their minutes."""
+    if not c.assumed_ways:
         return None
-    given, exchanges = c.improvement.given_cost, c.improvement.exchanges
-    if given <= c.lower_bound:
-        return "Nothing can be saved: the given plan is optimal."
-    most = f"at most {money(given - c.lower_bound, 'up')}"
-    if not exchanges:
-        return f"No cheaper plan was found, so the given one stands; {most} can be saved."
-    changed = counted(sum(len(exchange.removed) for exchange in exchanges), "duty")
-    how = f"by {counted(len(exchanges), 'exchange')} of {changed}"
+    lines = (
+        f"{way_key((way.origin, way.destination))} = ?" + (f" at {way.depot}" if way.depot else "")
+        for way in c.assumed_ways
+    )
     return (
-        f"Of the given plan's {money(given)}, at least {bound_text(given - c.rmlp_value)} can be saved, {how}; {most}."
+        "The bound leans most on these assumed travel times. Add their minutes to [links.travel], and run "
+        f"`dscert import again`: {', '.join(lines)}"
     )
 
 

@@ -22,8 +22,9 @@ from dscert import (
     read_solution,
     verify,
 )
-from dscert.master import plans, replanning
-from dscert.master.exchanges import exchanged
+from dscert.master import replanning
+from dscert.master.improving import search
+from dscert.master.improving.exchanges import exchanged
 from dscert.model import BaseConstraint, Column, Duty, DutyType, Element, Instance, Rules, Solution
 from dscert.model.fixing import without_fixed
 from tests.support.command import DEMO, copy_depot, run
@@ -43,8 +44,10 @@ def assert_sound(instance, plan, certificate):
     removed = {column for exchange in exchanges for column in exchange.removed}
     assert not any(column.fixed for column in removed)
     assert set(plan.columns) - removed == set(plan.columns) & set(certificate.solution.columns)
-    assert not {c.id for e in exchanges for c in e.added} & {column.id for column in plan.columns}
+    assert len({column.id for column in certificate.solution.columns}) == len(certificate.solution.columns)
     for exchange in exchanges:
+        ids_out, ids_in = ({column.id for column in side} for side in (exchange.removed, exchange.added))
+        assert ids_out <= ids_in or ids_in <= ids_out
         alone = check(instance, Solution((*set(plan.columns) - set(exchange.removed), *exchange.added)))
         assert alone.legal and alone.value == before - exchange.saving < before
     assert verify(instance, certificate_json(certificate), options=LABELS).reasons == ()
@@ -97,8 +100,8 @@ def singles():
 @pytest.mark.parametrize("most", [2, 9])
 def test_small_exchanges_are_put_together(singles, most, monkeypatch):
     monkeypatch.setattr(replanning, "FREED_ROWS", 4)
-    monkeypatch.setattr(plans, "FREED_ROWS", 4)
-    monkeypatch.setattr(plans, "PATIENCE_OF_IMPROVE", 15)
+    monkeypatch.setattr(search, "DUTIES_FOR_ONE_MIP", 0)
+    monkeypatch.setattr(search, "PATIENCE_OF_IMPROVE", 15)
     certificate = improve(*singles, LABELS, change=most)
     assert most - 1 <= assert_sound(*singles, certificate) <= most
 

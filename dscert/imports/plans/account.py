@@ -22,7 +22,7 @@ def account_of(
         yield f"Depots: {sizes}. Each keeps its own tasks, so the bound counts no saving from moving work between them."
     for name, plan in plans.items():
         yield from (f"{name}: {line}" if name else line for line in _of_depot(plan))
-    yield from _assumptions(instance, columns)
+    yield from _assumptions(instance, columns, sum(plan.assumed_ways for plan in plans.values()))
     if not any(plan.practice.states_signing_or_travel for plan in plans.values()) and _offers_no_signing(instance):
         if any(kind.has_guarantee for kind in instance.rules.duty_types.values()):
             warn("%s. Under a guarantee, the gap then means little. Give --sign-on and --sign-off", NO_SIGNING)
@@ -60,14 +60,14 @@ def _of_depot(plan: DepotPlan) -> Iterator[str]:
         )
 
 
-def _assumptions(instance: Instance, columns: Sequence[Column]) -> Iterator[str]:
-    known, elements = KnownWays(instance, (column.duty for column in columns)), instance.elements
+def _assumptions(instance: Instance, columns: Sequence[Column], ways: int) -> Iterator[str]:
+    known = KnownWays(instance, (column.duty for column in columns))
     guesses = [link for link in instance.links.values() if link.assumed and not known.has_link(link)]
     changes = [link for link in guesses if link.kind != "stay"]
-    if ways := {(elements[link.source].destination, elements[link.target].origin) for link in changes}:
+    if ways:
         yield (
-            f"Assumed: the travel time of {counted(len(ways), 'way')} between places, in "
-            f"{counted(len(changes), 'link')}. The bound counts these links, and `improve` does without them. "
+            f"Assumed: the travel time of {counted(ways, 'way')} between places, mostly as 0. The bound counts "
+            f"{counted(len(changes), 'link')} on them that the plan does not show, and `improve` does without those. "
             "Add the times that you know to [links.travel]."
         )
     if signings := len(guesses) - len(changes):

@@ -4,7 +4,7 @@ from collections import defaultdict
 from dataclasses import dataclass, replace
 from functools import partial
 
-from dscert.files.link_rules import LinkRules
+from dscert.files.link_rules import LinkRules, Travel
 from dscert.files.rules_writing import Comments
 from dscert.files.supplements import PlannedSigning, layovers_of
 from dscert.fitting.limits import SHORTEST_SPLIT
@@ -34,6 +34,7 @@ class DepotPlan:
     comments: Comments
     split_gap: int | None
     has_stated_places: bool
+    assumed_ways: int
 
 
 def depot_plan(builder: Builder, share: Share, split_gap: int | None, ledger: Ledger) -> DepotPlan:
@@ -67,7 +68,15 @@ def depot_plan(builder: Builder, share: Share, split_gap: int | None, ledger: Le
         comments,
         _least_split_gap(builder) if split_gap is None else split_gap,
         has_stated_places=builder.link_rules.places is not None,
+        assumed_ways=_count_assumed_ways(tasks, link_rules, estimate),
     )
+
+
+def _count_assumed_ways(tasks: list[Element], rules: LinkRules, estimate: Travel) -> int:
+    ends = {task.destination for task in tasks if rules.place(task.destination).change}
+    starts = {task.origin for task in tasks if rules.place(task.origin).change}
+    ways = (rules.way(origin, destination, estimate) for origin in ends for destination in starts)
+    return sum(way.is_assumed for way in ways if way)
 
 
 def _parts(builder: Builder, planned: PlannedRun, split_gap: int | None) -> list[Part]:

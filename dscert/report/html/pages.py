@@ -4,13 +4,14 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
-from dscert.certificate.claims import Certificate
+from dscert.certificate.claims import Certificate, without_stated_costs
 from dscert.certificate.content import instance_hash
-from dscert.legality import CheckReport, DutyReport, evaluate
+from dscert.files.rules_writing import way_key
+from dscert.legality import CheckReport, DutyReport, check, evaluate
 from dscert.legality.schedule import Schedule, schedule_of
 from dscert.model import Column, Instance, Solution
 from dscert.model.text import counted, decimal_text
-from dscert.report import tables, wording
+from dscert.report import improvement, tables, wording
 from dscert.report.findings import broken_rules
 from dscert.report.html.gantt import Bar, Faults, gantt
 from dscert.report.html.heat_map import heat_map
@@ -19,6 +20,7 @@ from dscert.report.html.rounds_chart import rounds_chart
 from dscert.report.text import bound_text, money
 
 _MOST_DUTIES = 10
+_NEEDS_OTHERS = "Without the other exchanges, it may be dearer under some contracts."
 _DELTA_CAPTION = (
     "Delta is the most by which a legal duty's work, priced at the duals, exceeds its cost. "
     "The largest sets the bound, and the darkest cells show where better duties are to be found."
@@ -42,13 +44,15 @@ def verdict_box(mood: str, verdict: str, details: Iterable[str | None] = ()) -> 
 def certificate_body(c: Certificate) -> Html:
     is_sure = c.solution.is_plan and not c.stopped_by and c.gap is not None
     mood = "bad" if c.within_max_gap is False else "good" if is_sure else "unsure"
-    details = wording.saving_sentence(c), wording.max_gap_sentence(c), wording.stopped_sentence(c)
+    details = improvement.saving_sentence(c), wording.max_gap_sentence(c), wording.stopped_sentence(c)
     return joined(
         verdict_box(mood, wording.verdict(c), details),
+        _before_and_after(c),
         _figures(tables.key_figures(c)),
         (tag("p", note, class_="note") for note in (*wording.waiver_sentences(c.waivers), *c.notes)),
-        _plan_section(c.instance, c.solution, c.report, c.schedule),
+        _assumed_ways(c),
         _exchanges_section(c),
+        _plan_section(c.instance, c.solution, c.report, c.schedule),
         _folded("Where the money is", *map(table_section, tables.savings_tables(c, _MOST_DUTIES)), _suggested(c)),
         _folded("How the bound was proven", *_proof(c)),
     )
@@ -104,28 +108,54 @@ def _plan_section(instance: Instance, solution: Solution, report: CheckReport, s
         tag("div", (grid(table) for table in totals if table.rows), class_="side-by-side"),
         tag("p", caption, " Point at a bar for its trip, block and places.", class_="caption"),
         gantt(instance, [bar(duty) for duty in shown], heading, faults),
-        _folded("Each duty's times", grid(tables.times_table(schedule)) if schedule.duties else None),
+        _folded(
+            "Each duty's times, blocks and places",
+            grid(tables.times_table(instance, schedule.duties)) if schedule.duties else None,
+        ),
     )
+
+
+def _before_and_after(c: Certificate) -> Child:
+    if c.improvement is None or not c.improvement.exchanges:
+        return None
+    shown = (improvement.before_and_after(c, c.improvement), improvement.steps_table(c.improvement))
+    terms = improvement.terms_sentence(c)
+    return [table_section(table) for table in shown if table.rows], terms and tag("p", terms, class_="note")
+
+
+def _assumed_ways(c: Certificate) -> Child:
+    if not c.assumed_ways:
+        return None
+    lines = []
+    for way in c.assumed_ways:
+        where = f" at {way.depot}" if way.depot else ""
+        lines.append(tag("div", f"{way_key((way.origin, way.destination))} = ?  # taken {way.uses:g} times{where}"))
+    caption = "The bound leans most on these. Add their minutes to [links.travel], and run `dscert import again`."
+    return section("Assumed travel times", tag("code", lines), caption=caption)
 
 
 def _exchanges_section(c: Certificate) -> Child:
     if c.improvement is None or not c.improvement.exchanges:
         return None
 
-    def side(title: str, columns: Sequence[Column]) -> Html:
-        judged = [(column, evaluate(c.instance, column.duty)) for column in columns]
-        bars = [Bar(column.id, column.duty, own, money(own.cost or Fraction(0))) for column, own in judged]
-        return gantt(c.instance, bars, "cost", title=title)
+    def side(title: str, columns: Sequence[Column]) -> Child:
+        report = check(c.instance, without_stated_costs(Solution(tuple(columns))))
+        bars = [
+            Bar(d.column.id, d.column.duty, d.evaluation, money(d.evaluation.cost or Fraction(0))) for d in report.by_id
+        ]
+        times = tables.times_table(c.instance, schedule_of(c.instance, report).duties)
+        return gantt(c.instance, bars, "cost", title=title), _folded(f"Times, blocks and places {title}", grid(times))
 
     exchanges = (
         (
             tag("h3", f"Exchange {number} saves {bound_text(e.saving)}"),
+            tag("p", _NEEDS_OTHERS, class_="caption") if e.needs_others else None,
             side("before", e.removed),
             side("after", e.added),
         )
         for number, e in enumerate(c.improvement.exchanges, 1)
     )
-    return section("Exchanges", exchanges, caption="Each can be adopted alone. The best stands first.")
+    return section("Exchanges", exchanges, caption="Each is legal when it is adopted alone. The best stands first.")
 
 
 def _suggested(c: Certificate) -> Child:

@@ -1,0 +1,1 @@
+"""A cheaper plan that can be worked, and the exchanges that lead to it. Nothing here reaches the bound."""

@@ -1,0 +1,103 @@
+"""First small exchanges, then ever larger ones, and last a plan with no limit on the duties that change."""
+
+import random
+from typing import NamedTuple
+
+from dscert.master.improving.pricer import WorkablePricer
+from dscert.master.improving.terms import Terms
+from dscert.master.plans import PATIENCE, PATIENCE_OF_IMPROVE, REPLANNING, Start, find_plan
+from dscert.master.replanning import Replanner
+from dscert.master.stock import Loyalty, Stock, plan_cost, pool_of
+from dscert.model import Duty
+from dscert.runtime.stop import Stop
+
+STEPS = (5, 10, 20, 50)  # duties changed, at which a scheduler may stop
+SHARE_OF_STEPS, SHARE_OF_WHOLE = 0.3, 0.97  # of the time that is left for the search
+PATIENCE_OF_A_STEP = 15  # replannings in a row that save nothing
+USUAL_EXCHANGE = 10  # duties. Fewer are quicker to replan and less likely to fit together, so they get more tries
+ROUNDS_UNDER_TERMS = 20  # to move the bound's duals to those of the terms
+DUTIES_FOR_ONE_MIP = 3500  # so few can all be weighed at once
+
+
+class Plans(NamedTuple):
+    """`steps` holds the best plan found within each number of changed duties."""
+
+    best: list[Duty]
+    steps: dict[int, list[Duty]]
+
+
+def search_plans(of_rules: Start, terms: Terms, most_changed: int | None, stop: Stop) -> Plans:
+    """Each keeps the terms and is no dearer than the given plan."""
+    given = terms.given
+    if most_changed == 0 or (plan_cost(of_rules.pool.instance, given) or 0) <= of_rules.least_cost:
+        return Plans(given, {})
+    start = of_rules if terms.are_the_rules else _under_terms(of_rules, terms, stop.share(SHARE_OF_STEPS))
+    sizes = [size for size in STEPS if size < min(len(given), most_changed or len(given))]
+    few = _FewChanges(start, given)
+    early = stop.share(SHARE_OF_STEPS)
+    for done, size in enumerate(sizes):
+        few.search(size, PATIENCE_OF_A_STEP, early.share(1 / (len(sizes) - done)))
+    if most_changed is None or most_changed >= len(given):
+        patience = PATIENCE_OF_IMPROVE if terms.are_the_rules else PATIENCE
+        few.keep(
+            find_plan(start, stop.share(SHARE_OF_WHOLE), few.best_within(len(given)), few.stock, patience) or given
+        )
+    else:
+        few.search(most_changed, PATIENCE_OF_IMPROVE, stop.share(SHARE_OF_WHOLE))
+    steps = {size: few.combined(size, stop) for size in sizes}
+    return Plans(few.best_within(most_changed or len(given)), steps)
+
+
+def _under_terms(of_rules: Start, terms: Terms, stop: Stop) -> Start:
+    root = of_rules.pool
+    admitted = {duty: cost for duty, cost in root.costs.items() if not stop.due and terms.admits(duty)}
+    pool = pool_of(terms.instance, admitted | {duty: terms.cost(duty) for duty in terms.given})
+    pricer = WorkablePricer(terms, terms.instance, of_rules.pricer, random.Random(0))
+    duals = Stock(pool, pricer).generate(pool, of_rules.duals, ROUNDS_UNDER_TERMS, stop)
+    return of_rules._replace(pool=pool, pricer=pricer, duals=duals)
+
+
+class _FewChanges:
+    """It finds many exchanges, in the given plan and in the best one by turns. A MIP puts the best of them together."""
+
+    def __init__(self, start: Start, given: list[Duty]) -> None:
+        self._start, self._given = start, given
+        self.stock = Stock(start.pool, start.pricer, given)
+        self._replanner = Replanner(self.stock, start.pool, start.duals)
+        self._plans = [given]
+        self._useful = dict.fromkeys(given)  # the duties of every plan met
+
+    def best_within(self, most_changed: int) -> list[Duty]:
+        loyalty = Loyalty(self._given, most_changed)
+        return min((plan for plan in self._plans if loyalty.changed(plan) <= most_changed), key=self.stock.cost)
+
+    def search(self, most_changed: int, patience: int, stop: Stop) -> None:
+        stock, loyalty, progress = self.stock, Loyalty(self._given, most_changed), self._start.progress
+        best, idle = self.best_within(most_changed), 0
+        patience *= max(1, USUAL_EXCHANGE // max(2, most_changed))
+        while idle < patience and not stop.due and stock.cost(best) > self._start.least_cost:
+            has_room = loyalty.changed(best) < most_changed
+            origin = best if has_room and idle % 2 else self._given
+            plan, cost = self._replanner.replanned(origin, True, loyalty, stop) or origin, stock.cost(best)
+            if stock.cost(plan) < stock.cost(origin) and self.keep(plan):
+                best = self.combined(most_changed, stop)
+            idle = 0 if stock.cost(best) < cost else idle + 1
+            progress.cost = self._start.fixed_cost + stock.cost(best)
+            progress(REPLANNING, idle, patience)
+        if len(stock.costs) <= DUTIES_FOR_ONE_MIP and not stop.due:
+            self.keep(stock.completed([], best, stop, loyalty) or best)
+
+    def combined(self, most_changed: int, stop: Stop) -> list[Duty]:
+        best = self.best_within(most_changed)
+        if not stop.due:
+            self.keep(self.stock.completed([], best, stop, Loyalty(self._given, most_changed), self._useful) or best)
+        return self.best_within(most_changed)
+
+    def keep(self, plan: list[Duty]) -> bool:
+        """Whether it holds a new duty. HiGHS has tolerances, so a plan that it gives may not be one."""
+        if plan in self._plans or plan_cost(self.stock.instance, plan) is None:
+            return False
+        self._plans.append(plan)
+        is_new = not self._useful.keys() >= set(plan)
+        self._useful |= dict.fromkeys(plan)
+        return is_new
