@@ -2,6 +2,7 @@
 
 import difflib
 import os
+from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, get_args
@@ -9,6 +10,7 @@ from typing import Any, get_args
 from dscert.errors import InputError, Problem
 from dscert.files.duty_columns import NAMES
 from dscert.files.folders import list_folder, replace_files
+from dscert.files.instance import read_instance_files
 from dscert.files.problems import some_of, warn
 from dscert.files.recipe import RECIPE, Recipe, damaged_recipe, read_recipe
 from dscert.files.rules import RulesFile, read_rules
@@ -17,6 +19,7 @@ from dscert.imports.gtfs import import_gtfs
 from dscert.imports.imported import SOLUTION, Imported
 from dscert.imports.settings import STATED_ROLES, ImportSettings, Notation
 from dscert.imports.tods import import_tods
+from dscert.model import Element
 
 _RULES = "rules.toml"
 
@@ -28,7 +31,8 @@ def import_again(folder: str | Path, force: bool = False) -> Imported:
     rules_path = list_folder(folder).get(_RULES, folder / _RULES)
     rules = read_rules(rules_path)
     has_changed = any(source.has_changed() for source in recipe.sources)
-    keeps_solution = not force and _must_keep_solution(folder, recipe, has_changed)
+    edited = [] if force else [name for name in recipe.edited(folder) if name != _RULES]
+    _refuse_to_lose(folder, [name for name in edited if not name.startswith(SOLUTION)])
 
     imported = _repeated(recipe, _settings(folder, recipe, rules, rules_path))
     assert imported.recipe
@@ -36,11 +40,13 @@ def import_again(folder: str | Path, force: bool = False) -> Imported:
     texts = imported.texts()
     if not _only_adds_to(rules.text, texts[_RULES] or ""):
         del texts[_RULES]
-    if keeps_solution:
+    if edited:
+        if not _has_same_tasks(folder, rules, imported):
+            _refuse_to_lose(folder, edited)
         texts = {name: text for name, text in texts.items() if not name.startswith(SOLUTION)}
         warn("%s was changed since the import, and is kept. --force puts the source's plan there", folder / SOLUTION)
-    elif has_changed and not imported.solution and (folder / SOLUTION).is_dir():
-        warn("%s is a solution for the source as it was before. Solve again", folder / SOLUTION)
+    elif not imported.solution and (folder / SOLUTION).is_dir() and not _has_same_tasks(folder, rules, imported):
+        warn("%s is a solution for the tasks as they were before. Solve again", folder / SOLUTION)
     # The flags stay those of the first import, so that each repeat begins from the same recipe.
     now = replace(
         recipe, sources=imported.recipe.sources, choices=imported.recipe.choices, layout=imported.recipe.layout
@@ -87,19 +93,28 @@ def _is_whole(recipe: Recipe) -> bool:
     elif recipe.importer != "gtfs":
         return False
     has_arguments = all(name in checks and checks[name](value) for name, value in recipe.arguments.items())
-    return has_arguments and all(are_texts(recipe.choices.get(key, [])) for key in ("sheets", "services"))
+    return has_arguments and all(
+        are_texts(recipe.choices.get(key, [])) for key in ("sheets", "services", "learnt_places")
+    )
 
 
-def _must_keep_solution(folder: Path, recipe: Recipe, has_changed: bool) -> bool:
-    """An edited solution names elements by ids that a changed source may give to others."""
-    edited = [name for name in recipe.edited(folder) if name != _RULES]
-    of_solution = [name for name in edited if name.startswith(SOLUTION)]
-    if lost := [name for name in edited if has_changed or name not in of_solution]:
+def _refuse_to_lose(folder: Path, edited: list[str]) -> None:
+    if edited:
+        message = "was changed since the import, and would be lost"
         remedy = "Keep a copy and pass --force, or make the change in the source"
-        raise InputError(
-            Problem(str(folder / name), "was changed since the import, and would be lost", remedy) for name in lost
-        )
-    return bool(of_solution)
+        raise InputError(Problem(str(folder / name), message, remedy) for name in edited)
+
+
+def _has_same_tasks(folder: Path, rules: RulesFile, imported: Imported) -> bool:
+    """A solution names tasks by ids, which a changed source may give to others."""
+
+    def tasks(elements: Iterable[Element]) -> set[tuple[str, int, int]]:
+        return {(element.id, element.start, element.end) for element in elements if element.kind == "task"}
+
+    try:
+        return tasks(read_instance_files(folder, rules).elements) == tasks(imported.instance.elements.values())
+    except InputError:
+        return False
 
 
 def _settings(folder: Path, recipe: Recipe, rules: RulesFile, rules_path: Path) -> ImportSettings:
@@ -111,7 +126,8 @@ def _settings(folder: Path, recipe: Recipe, rules: RulesFile, rules_path: Path) 
     settings = replace(settings, rules=rules_path, costs=None, max_wait=None, min_change=None, max_travel=None)
     if rules.links and rules.links.places is not None:
         settings = replace(settings, sign_on=None, sign_off=None, anywhere=False)
-    return replace(settings, services=settings.services or recipe.choices.get("services", ()))
+    services = settings.services or recipe.choices.get("services", ())
+    return replace(settings, services=services, learnt_places=recipe.choices.get("learnt_places", ()))
 
 
 def _repeated(recipe: Recipe, settings: ImportSettings) -> Imported:

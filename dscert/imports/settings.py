@@ -45,6 +45,7 @@ class ImportSettings:
     anywhere: bool = False  # whatever the plan or the rules say of places
     day_start: int | None = None  # a trip, or a duty of a table, that begins earlier lies after midnight
     costs: str | Path | None = None  # for fitted rules
+    learnt_places: Sequence[str] = ()  # those of [places] that an import put there, and at which no trip is cut
 
     @property
     def names_rules(self) -> bool:
@@ -59,7 +60,7 @@ class ImportSettings:
     def from_record(cls, record: Mapping[str, Any]) -> Self:
         """Raises `TypeError` or `ValueError` for what `recorded` cannot have given."""
         for name, value in record.items():
-            if name in ("services", "relief_stops"):
+            if name in ("services", "relief_stops", "learnt_places"):
                 is_valid = isinstance(value, list) and all(isinstance(item, str) for item in value)
             elif name in ("day", "rules", "costs"):
                 is_valid = isinstance(value, str)

@@ -9,6 +9,7 @@ from dscert.errors import InputError, Problem
 from dscert.files.collector import collector_paused
 from dscert.files.problems import shown, some_of, suggestion, warn
 from dscert.files.recipe import Recipe, Source
+from dscert.files.rules import parse_rules
 from dscert.files.times import DAY
 from dscert.imports.builder import Builder
 from dscert.imports.feeds.feed import Feed
@@ -83,8 +84,16 @@ def import_tods(
         "worked_only": worked_only,
         "roles": dict(roles or {}),
     }
-    recipe = Recipe("tods", list(map(Source.at, sources)), settings.recorded(), arguments, {"day": day.description})
+    choices = {"day": day.description, "learnt_places": _learnt_places(builder, imported)}
+    recipe = Recipe("tods", list(map(Source.at, sources)), settings.recorded(), arguments, choices)
     return replace(imported, account=(*imported.account, *timetable.ledger.lines(), *ledger.lines()), recipe=recipe)
+
+
+def _learnt_places(builder: Builder, imported: Imported) -> list[str]:
+    if builder.link_rules.places is not None:
+        return list(builder.settings.learnt_places)
+    links = parse_rules(imported.rules_toml or "", "rules.toml").links
+    return sorted(links.places or ()) if links else []
 
 
 def _events(feed: Feed, roles: Roles, ledger: Ledger) -> Iterator[Event]:

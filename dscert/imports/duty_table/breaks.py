@@ -81,7 +81,7 @@ class Breaks:
             is_outside = (
                 event.role == "break" and event.start < event.end and (event.end <= start or event.start >= end)
             )
-            if not (work and is_outside):
+            if not (work and is_outside) or event.is_attended:
                 yield event
             elif event.pay == "paid" or is_layover(event.kind):
                 yield replace(event, role="supplement")

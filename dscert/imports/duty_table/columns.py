@@ -165,17 +165,17 @@ class _Namer:
             header = header._replace(number=int(repeat) + 1)
         if header.number is not None and (header.name in OF_A_ROW or header.number not in PIECES):
             return None
-        name = self._name_for_cells(at, header.name)
+        name = self._name_for_cells(at, header.name, header.number)
         return header._replace(name=name, rank=header.rank + (name != header.name)) if name else None
 
-    def _name_for_cells(self, at: int, name: str) -> str:
+    def _name_for_cells(self, at: int, name: str, number: int | None) -> str:
         """From may head times, and Start places."""
         cells = self._cells(at)
         if name in (TIME, "start", "break_length") and self._mostly(at, halves_of):
             return "break_times" if name == "break_length" else "times"
         if name in _TIME_FOR_PLACE and self._mostly(at, is_clock):
             return _TIME_FOR_PLACE[name]
-        if name in _PLACE_FOR_TIME and cells and not any(map(may_be_time, cells)) and self._has_rival(at, name):
+        if name in _PLACE_FOR_TIME and cells and not any(map(may_be_time, cells)) and self._has_rival(name, number):
             return _PLACE_FOR_TIME[name]
         if name in ("paid", "break_length") and cells and all(map(_tells_pay, cells)):
             return "is_paid" if name == "paid" or pay_of(self._titles[at]) == "paid" else ""
@@ -187,11 +187,11 @@ class _Namer:
             return ""
         return name
 
-    def _has_rival(self, at: int, name: str) -> bool:
+    def _has_rival(self, name: str, number: int | None) -> bool:
         """Whether another column could hold these times."""
         for other, title in enumerate(self._titles):
             header = recognised(title)
-            is_rival = header and header.name in (name, _PLACE_FOR_TIME[name], TIME) and other != at
+            is_rival = header and header.name in (name, _PLACE_FOR_TIME[name], TIME) and header.number == number
             if (is_rival and any(map(may_be_time, self._cells(other)))) or self._names[other] == name:
                 return True
         return False

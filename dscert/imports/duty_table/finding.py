@@ -1,5 +1,6 @@
 """The tables on a sheet: their headers, and which rows below those are duties."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise, zip_longest
@@ -104,8 +105,12 @@ def _is_wordy(row: Cells) -> bool:
 
 def _headers(rows: list[Cells], columns: Columns) -> Iterator[_Header]:
     """Each row, or pair of rows, that names all the columns needed."""
-    beyond, has_duty_titles = 0, None
+    beyond, has_duty_titles, best = 0, None, None
     for at, row in enumerate(rows):
+        if best and at >= beyond and rows[at : at + len(best.rows)] == best.rows:  # as on each page
+            best = best._replace(first=at)
+            beyond = best.beyond
+            yield best
         if at < beyond or not _is_wordy(row) or not any(map(columns.knows, row)):
             continue
         if has_duty_titles is None:
@@ -188,6 +193,7 @@ class _Finder:
         self._headings: dict[str, str] = {}
         self._tables: dict[tuple[str, ...], DutyTable] = {}
         self._hidden: list[str] = []
+        self._timed_titles: list[str] = []
 
     def tables(self) -> list[DutyTable]:
         headers = {header.first: header for header in _headers(self._grid.rows, self._columns)}
@@ -204,6 +210,9 @@ class _Finder:
         if self._hidden:
             message = "%s: the hidden rows %s are left out. If they belong to the plan, show them and save again"
             warn(message, self._grid.file, some_of(self._hidden))
+        if self._timed_titles:
+            message = "%s: the times in the duties' titles, in the rows %s, are not read. Give each a row or a column"
+            warn(message, self._grid.file, some_of(self._timed_titles))
         for table in self._tables.values():
             self._finish(table)
         return list(self._tables.values())
@@ -218,10 +227,14 @@ class _Finder:
                 self._hidden.append(str(at + 1))
         elif table and not fate:
             table.lines.append(Line(key, at + 1, cells, self._headings))
+            if len(texts := _texts(cells)) == 1:  # an id that heads its rows, or a title of one word
+                self._headings = self._headings | {SECTION: texts[0]}
         else:
             self._ledger.settle(key, fate)
             if fate == _NOTES and not is_page_line(_texts(cells)[0]):
                 self._headings = self._headings | headings_of(_texts(cells))
+                if re.search(r"\d:\d\d", self._headings[SECTION]) and "duty" in headings_of(_texts(cells)):
+                    self._timed_titles.append(str(at + 1))
 
     def _finish(self, table: DutyTable) -> None:
         """Now that its rows are known, all of them help to name the columns."""
@@ -261,6 +274,8 @@ def _why_no_duty(cells: Cells, names: Sequence[str]) -> str:
         return _TOTALS
     times = [cell for name, cell in named.items() if stem_of(name) in (*CLOCKS, *RANGES)]
     if is_page_line(texts[0]) and sum(map(_has_time, times)) < 2:
+        return _NOTES
+    if "duty" not in names and "duty" in headings_of(texts) and not all(map(_has_time, times or [""])):
         return _NOTES
     if len(texts) > 1 or any(map(_has_time, times)):
         is_title = not times and ("duty" not in named or not could_be_id(named["duty"]))

@@ -28,7 +28,8 @@ def is_page_line(cell: str) -> bool:
 
 
 def could_be_id(cell: str) -> bool:
-    return len(cell.split()) <= 2 and not is_page_line(cell) and not is_day(cell) and not cell.endswith((".", ":"))
+    is_short = len(cell.split()) <= (2 if any(map(str.isdigit, cell)) else 1)
+    return is_short and not is_page_line(cell) and not is_day(cell) and not cell.endswith((".", ":"))
 
 
 def headings_of(texts: Sequence[str]) -> dict[str, str]:

@@ -22,8 +22,11 @@ MEANINGS: dict[Notation, str] = {
 _UNITS = {"hours": 3600, "minutes": 60, "seconds": 1, "days": DAY}
 _LATEST_HOUR = 36  # of a service day
 _LONGEST_HOURS = 16  # of anything within a duty
+_SHORTEST_MINUTES = 10  # that the longest in a column of lengths is likely to have
+_HOURS_IN_A_HEADER = re.compile(r"(?i)(?<![a-z])(?:h|hrs?|hours?|std|stunden|heures|horas|uren)(?![a-z])")
 _FIRST_DATE = 20_000  # a spreadsheet's number for a day in 1954
 _QUARTERS = {0, 25, 50, 75}
+_DECIMAL_MINUTES = {round(minute * 100 / 60) for minute in range(60)}
 _ENOUGH_FOR_HHMM = 6  # so many minutes all end below 60 once in 20 tables
 _SLIPS = Fraction(1, 10)  # a smaller share of cells against a notation is taken for typing errors
 
@@ -98,22 +101,27 @@ def _for_whole_numbers(numbers: list[str], as_written: Collection[str]) -> Guess
         return Guess("hhmm")
     # Timetables like round minutes, so the reading that gives the rounder ones is the likelier.
     step_as_minutes, step_as_hhmm = math.gcd(60, *values), math.gcd(60, *(abs(value) % 100 for value in values))
-    is_rounder = step_as_hhmm > step_as_minutes or (step_as_hhmm == step_as_minutes and len(values) >= _ENOUGH_FOR_HHMM)
-    return Guess("hhmm", "minutes") if is_rounder or max(values) > _LATEST_HOUR * 60 else Guess("minutes", "hhmm")
+    if step_as_hhmm == step_as_minutes:
+        is_hhmm = len(values) >= _ENOUGH_FOR_HHMM or max(values) * 60 > DAY
+    else:
+        is_hhmm = step_as_hhmm > step_as_minutes or max(values) > _LATEST_HOUR * 60
+    return Guess("hhmm", "minutes") if is_hhmm else Guess("minutes", "hhmm")
 
 
 def _for_hours(numbers: Collection[str]) -> Guess:
     """6.30 is half past six, and so is 6.5."""
     hundredths = [value_of(number) * 100 % 100 for number in numbers]
     against = sum(part >= 60 or part.denominator > 1 for part in hundredths)
-    if against >= _SLIPS * len(numbers):
+    could_be_decimal = set(hundredths) <= _DECIMAL_MINUTES
+    if against >= _SLIPS * len(numbers) or (against and could_be_decimal):
         return Guess("hours")
-    if not any(hundredths) or any(re.match(r"0\d", number) for number in numbers):
+    if not any(hundredths) or not could_be_decimal or any(re.match(r"0\d", number) for number in numbers):
         return Guess("h.mm")
     if set(hundredths) <= _QUARTERS:
         return Guess("hours", "h.mm")
-    has_two_digits = any(len(_decimals(number)) == 2 for number in numbers)
-    return Guess("h.mm") if has_two_digits else Guess("h.mm", "hours")
+    fives = {part for part in hundredths if part % 5 == 0}
+    is_round = fives == set(hundredths) and any(part % 10 for part in fives) and len(fives) > 2
+    return Guess("h.mm") if is_round or len(set(hundredths)) >= 2 * _ENOUGH_FOR_HHMM else Guess("h.mm", "hours")
 
 
 def guess_for_lengths(numbers: Collection[str], header: str, of_clocks: Notation | None) -> Guess:
@@ -123,25 +131,21 @@ def guess_for_lengths(numbers: Collection[str], header: str, of_clocks: Notation
         return Guess("minutes")
     if of_clocks == "seconds" or (of_clocks == "days" and largest < 1):
         return Guess(of_clocks)
-    if largest > _LONGEST_HOURS:
-        could_be_hhmm = all(is_whole(number) and int(number[-2:]) < 60 for number in numbers)
-        if (
-            could_be_hhmm
-            and largest >= 100
-            and (of_clocks == "hhmm" or any(number[0] == "0" != number for number in numbers))
-        ):
+    if all(map(is_whole, numbers)) and all(int(number[-2:].lstrip("-−")) < 60 for number in numbers):
+        if any(re.fullmatch(r"0\d{2,3}", number) for number in numbers):
             return Guess("hhmm")
+        if largest >= 100 and of_clocks == "hhmm":
+            return Guess("hhmm", "minutes")
+    if largest > _LONGEST_HOURS:
         return Guess("minutes")
-    names_hours = bool(re.search(r"(?i)(?<![a-z])(?:h|hrs?|hours?|std|stunden|heures|horas|uren)(?![a-z])", header))
+    names_hours = bool(_HOURS_IN_A_HEADER.search(header))
     if all(value_of(number).denominator == 1 for number in numbers):
-        return (
-            Guess("hours")
-            if names_hours
-            else Guess("minutes" if largest >= 10 else "hours", "hours" if largest >= 10 else "minutes")
-        )
+        if names_hours:
+            return Guess("hours")
+        return Guess("minutes", "hours") if largest >= _SHORTEST_MINUTES else Guess("hours", "minutes")
     if largest < 1 and any(len(_decimals(number)) > 3 for number in numbers):
         return Guess("days")
     guess = _for_hours(numbers)
-    if of_clocks in ("h.mm", "hours") and (guess.rival or of_clocks == "hours"):
+    if of_clocks == "hours" or (of_clocks == "h.mm" and guess.rival):
         return Guess(of_clocks)
     return Guess("hours") if names_hours and guess.notation == "hours" else guess

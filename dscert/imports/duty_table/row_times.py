@@ -107,7 +107,7 @@ def _signs_by_length(name: str, rows: Sequence[Row]) -> bool:
     except BadValueError:
         return False
     edge = numbered(_SIGNING[stem_of(name)], number_of(name))
-    cells = [row.texts[edge] for row in rows if edge in row.texts]
+    cells = [cell for row in rows if (cell := row.texts.get(edge) or row.texts.get("start"))]
     clocks = Clocks(cells)
     if clocks.notation in ("days", "hours", "h.mm") and not all(
         row.texts[name].isdigit() or ":" in row.texts[name] for row in rows

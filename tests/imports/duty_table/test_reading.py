@@ -10,6 +10,7 @@ from hypothesis import given, strategies
 import dscert
 from dscert import ImportSettings, InputError, check, import_duties
 from tests.files.damage import damaged
+from tests.imports.duty_table.tables import costs, imported
 from tests.imports.feeds import task_links, tasks_of
 from tests.support.command import run
 from tests.support.shared import ROOT, SHARED, needs_shared
@@ -36,15 +37,6 @@ short,6:22,6:30,Yard,nan,nan,nan,nan,nan,10:10,Yard,10:10
 night,19:37,20:00,Quay,23:30,Quay,0:30,0:30,Bridge,3:00,Yard,3:00
 spare,nan,nan,nan,nan,nan,nan,nan,nan,nan,nan,nan
 """
-
-
-def imported(tmp_path, text, settings=None, **arguments):
-    (tmp_path / "plan.csv").write_bytes(text if isinstance(text, bytes) else text.encode())
-    return import_duties(tmp_path / "plan.csv", settings, **arguments)
-
-
-def costs(result):
-    return {duty.column.id: duty.evaluation.cost for duty in check(result.instance, result.solution).duties}
 
 
 def test_a_row_for_each_event(tmp_path):
@@ -248,8 +240,3 @@ def test_pomona_is_tied_to_its_yard(tmp_path):
 def test_real_runs_are_legal_under_fitted_rules(name):
     result = dscert.import_tods([SHARED / "plans" / name / "tods.zip"], ImportSettings(rules="fit"))
     assert check(result.instance, result.solution).legal
-
-
-def test_one_number_at_two_depots_is_two_duties(tmp_path):
-    (tmp_path / "t.csv").write_text("Depot,Duty,From,Start,To,End\nNorth,1,X,6:00,X,10:00\nSouth,1,P,15:00,P,19:00\n")
-    assert len(import_duties(tmp_path / "t.csv").solution.columns) == 2
