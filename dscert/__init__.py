@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from dscert.errors import NoSolutionFoundError as NoSolutionFoundError
     from dscert.errors import OutOfTimeError as OutOfTimeError
     from dscert.examples.timetable import generate as generate
+    from dscert.exports.duties import export_duties as export_duties
     from dscert.exports.tods import export_tods as export_tods
     from dscert.files import read_instance as read_instance
     from dscert.files import read_solution as read_solution
@@ -69,6 +70,7 @@ _HOMES = {
     "imports.benchmarks.orlib": ("import_orlib",),
     "imports.settings": ("ImportSettings",),
     "imports.tods": ("import_tods",),
+    "exports.duties": ("export_duties",),
     "exports.tods": ("export_tods",),
     "legality": ("check", "evaluate"),
     "legality.waiving": ("waive",),

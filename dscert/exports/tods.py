@@ -4,23 +4,15 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 from pathlib import Path
 
-from dscert.errors import InputError, Problem
-from dscert.files import ceilings, read_solution
+from dscert.exports.notes import Notes, read_notes, require_plan
+from dscert.files import read_solution
 from dscert.files.cells import csv_text, is_formula
 from dscert.files.folders import replace_files
 from dscert.files.instance import instance_of, read_instance_files
-from dscert.files.problems import Problems, some_of, warn
-from dscert.files.table import Layout, read_table, require_table
+from dscert.files.problems import some_of, warn
 from dscert.legality import Credit, evaluate
 from dscert.model import Column, Element, Instance, Link
 
-_NOTES = Layout(
-    "elements",
-    ("id",),
-    ("trip_id", "service_id", "service_date", "start_stop", "end_stop", "start_mid_trip", "end_mid_trip", "event_type"),
-    ceilings.ELEMENTS,
-    warns_of_typos=False,
-)
 _EVENT_COLUMNS = (
     *("service_id", "run_id", "event_sequence", "piece_id", "block_id", "job_type", "event_type", "trip_id"),
     *("start_location", "start_time", "start_mid_trip", "end_location", "end_time", "end_mid_trip"),
@@ -39,10 +31,8 @@ def export_tods(
     files = read_instance_files(Path(instance_folder))
     instance, has_places = instance_of(files), bool(files.rules_file.links and files.rules_file.links.places)
     solution = read_solution(solution_folder, instance)
-    if not solution.is_plan:
-        message = "is not a plan, as it has a fractional value or a tripper"
-        raise InputError(Problem(str(solution_folder), message, "Make one with dscert solve --integer"))
-    notes = dict.fromkeys(instance.elements, dict.fromkeys(_NOTES.optional, "")) | _read_notes(Path(instance_folder))
+    require_plan(solution, solution_folder)
+    notes = read_notes(Path(instance_folder), instance.elements)
     day = min((note["service_date"] for note in notes.values() if note["service_date"]), default="").replace("-", "")
     service = (
         f"runs-{day}" if day else min((n["service_id"] for n in notes.values() if n["service_id"]), default="runs")
@@ -78,13 +68,7 @@ def _warn_of_cells(events: list[Cells], feed_ids: Sequence[str]) -> None:
         )
 
 
-def _read_notes(folder: Path) -> dict[str, Cells]:
-    table = read_table(require_table(folder, _NOTES), _NOTES, Problems())
-    rows = zip(table.text("id"), zip(*map(table.text, _NOTES.optional), strict=True), strict=True)
-    return {name: dict(zip(_NOTES.optional, cells, strict=True)) for name, cells in rows}
-
-
-def _events(instance: Instance, run: Column, notes: Mapping[str, Cells]) -> Iterator[Cells]:
+def _events(instance: Instance, run: Column, notes: Notes) -> Iterator[Cells]:
     """One for each element, and between two, for a break that is credited and for travel that follows a rest."""
     creditings, piece = evaluate(instance, run.duty).parts, 0
     for index, part in enumerate(run.duty.parts):
@@ -123,7 +107,7 @@ def _gap_events(instance: Instance, link: Link, breaks: Sequence[Credit], way: t
         yield event("Travel", (rest[1], due), place, way[1])
 
 
-def _stops(instance: Instance, part: Sequence[str], notes: Mapping[str, Cells]) -> dict[str, tuple[str, str]]:
+def _stops(instance: Instance, part: Sequence[str], notes: Notes) -> dict[str, tuple[str, str]]:
     """A supplement with no stop of its own is at that of the task beside it. Its place may be a station, not a stop."""
     stops = {}
     for name in part:
@@ -139,7 +123,7 @@ def _stops(instance: Instance, part: Sequence[str], notes: Mapping[str, Cells]) 
     return {name: stops.get(name, (instance.elements[name].origin,) * 2) for name in part}
 
 
-def _element_event(element: Element, note: Cells, stops: tuple[str, str]) -> Cells:
+def _element_event(element: Element, note: Mapping[str, str], stops: tuple[str, str]) -> Cells:
     is_task = element.kind == "task"
     usual_type = (
         "Operator" if is_task else "Sign-on" if element.can_start else "Sign-off" if element.can_end else "Other"

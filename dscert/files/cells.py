@@ -12,7 +12,7 @@ _FORMULA = re.compile(r"\s*[=+@]|\s*-(?!\d+(?:\.\d+)?$)")
 # A spreadsheet that splits at semicolons would find a formula after one.
 _UNSAFE = re.compile(r"""[\x00-\x1f\x7f-\x9f]|;(?=[\s"]*[=+@-])""")
 _ESCAPE = re.compile(r"\\x([0-9a-f]{2})")
-_NEEDS_QUOTES = re.compile(r'[,;"]')
+_NEEDS_QUOTES = re.compile(r'[,;"\n\r]')
 
 
 class Merged(str):

@@ -72,7 +72,7 @@ def held(folder: Path, is_shared: bool = True) -> Iterator[None]:
         yield
 
 
-def replace_files(folder: Path, texts: Mapping[str, str | None], force: bool = True) -> None:
+def replace_files(folder: Path, texts: Mapping[str, str | bytes | None], force: bool = True) -> None:
     """`texts` holds paths within the folder, or one folder down. None removes a file, and a table in all its forms."""
     inner = sorted({(folder / name).parent for name in texts} | {folder})
     made = [path for path in (*reversed(folder.parents), *inner) if not os.path.lexists(path)]
@@ -96,7 +96,7 @@ def replace_files(folder: Path, texts: Mapping[str, str | None], force: bool = T
             raise
 
 
-def _stage(staging: Path, folder: Path, texts: Mapping[str, str | None]) -> None:
+def _stage(staging: Path, folder: Path, texts: Mapping[str, str | bytes | None]) -> None:
     staging.mkdir()
     for name, text in texts.items():
         target = folder / name
@@ -105,7 +105,7 @@ def _stage(staging: Path, folder: Path, texts: Mapping[str, str | None]) -> None
         if not os.access(target.parent, os.W_OK):
             raise PermissionError(errno.EACCES, f"no permission for {name}")
         if text is not None:
-            write_new(staging / name, encoded(text), like=target)
+            write_new(staging / name, text if isinstance(text, bytes) else encoded(text), like=target)
         for form in forms_of(name) if text is None else ():
             if found := _existing(folder / form):
                 write_new((staging / name).with_name(found.name + _REMOVED), b"", like=staging / form)
@@ -122,7 +122,11 @@ def _pending(folder: Path) -> list[Path]:
         if os.path.isdir(place) and place == place.resolve()
         for path in sorted(place.iterdir())
     )
-    return [path for path in files if path.is_file() and path.suffix in (".csv", ".txt", ".toml", ".json", _REMOVED)]
+    return [
+        path
+        for path in files
+        if path.is_file() and path.suffix in (".csv", ".txt", ".toml", ".json", ".xlsx", _REMOVED)
+    ]
 
 
 def _finish(folder: Path) -> None:

@@ -8,17 +8,17 @@ from pathlib import Path
 from typing import Any, get_args
 
 from dscert.errors import InputError, Problem
-from dscert.files.duty_columns import NAMES
 from dscert.files.folders import list_folder, replace_files
 from dscert.files.instance import read_instance_files
 from dscert.files.problems import some_of, warn
 from dscert.files.recipe import RECIPE, Recipe, damaged_recipe, read_recipe
 from dscert.files.rules import RulesFile, read_rules
 from dscert.imports.duty_table import import_duties
+from dscert.imports.duty_table.names import NAMES
 from dscert.imports.gtfs import import_gtfs
 from dscert.imports.imported import SOLUTION, Imported
 from dscert.imports.settings import STATED_ROLES, ImportSettings, Notation
-from dscert.imports.tods import import_tods
+from dscert.imports.tods import import_tods, listed_places
 from dscert.model import Element
 
 _RULES = "rules.toml"
@@ -28,13 +28,13 @@ def import_again(folder: str | Path, force: bool = False) -> Imported:
     """Writes the folder anew. Its rules keep every line, and only `force` replaces another file that was edited."""
     folder = Path(folder)
     recipe = _recipe(folder)
-    rules_path = list_folder(folder).get(_RULES, folder / _RULES)
+    rules_path = _rules_path(folder)
     rules = read_rules(rules_path)
     has_changed = any(source.has_changed() for source in recipe.sources)
     edited = [] if force else [name for name in recipe.edited(folder) if name != _RULES]
     _refuse_to_lose(folder, [name for name in edited if not name.startswith(SOLUTION)])
 
-    imported = _repeated(recipe, _settings(folder, recipe, rules, rules_path))
+    imported = _repeated(recipe, settings_under(folder, recipe))
     assert imported.recipe
     _warn_of_other_choices(recipe, imported.recipe)
     texts = imported.texts()
@@ -57,6 +57,10 @@ def import_again(folder: str | Path, force: bool = False) -> Imported:
     return replace(imported, account=(opening, *imported.account), recipe=now)
 
 
+def _rules_path(folder: Path) -> Path:
+    return list_folder(folder).get(_RULES, folder / _RULES)
+
+
 def _recipe(folder: Path) -> Recipe:
     if not (recipe := read_recipe(folder)):
         remedy = f"Import its source once more, with --rules {folder / _RULES} --force"
@@ -64,8 +68,7 @@ def _recipe(folder: Path) -> Recipe:
     if not recipe.sources:
         remedy = f"Call import_duties again, with {folder / _RULES} as the rules"
         raise InputError(Problem(str(folder), "was imported from a DataFrame", remedy))
-    if not _is_whole(recipe):
-        raise damaged_recipe(folder)
+    require_whole(folder, recipe)
     for source in recipe.sources:
         if not os.path.exists(source.path):
             remedy = f"Put it back, or write its new path in {folder / RECIPE}"
@@ -73,7 +76,7 @@ def _recipe(folder: Path) -> Recipe:
     return recipe
 
 
-def _is_whole(recipe: Recipe) -> bool:
+def require_whole(folder: Path, recipe: Recipe) -> None:
     """Users may edit the file."""
 
     def are_texts(value: Any) -> bool:
@@ -91,11 +94,11 @@ def _is_whole(recipe: Recipe) -> bool:
     elif recipe.importer == "tods":
         checks |= {"job_types": are_texts, "worked_only": lambda value: isinstance(value, bool)}
     elif recipe.importer != "gtfs":
-        return False
+        raise damaged_recipe(folder)
     has_arguments = all(name in checks and checks[name](value) for name, value in recipe.arguments.items())
-    return has_arguments and all(
-        are_texts(recipe.choices.get(key, [])) for key in ("sheets", "services", "learnt_places")
-    )
+    has_choices = all(are_texts(recipe.choices.get(key, [])) for key in ("sheets", "services", "learnt_places"))
+    if not (has_arguments and has_choices):
+        raise damaged_recipe(folder)
 
 
 def _refuse_to_lose(folder: Path, edited: list[str]) -> None:
@@ -117,15 +120,19 @@ def _has_same_tasks(folder: Path, rules: RulesFile, imported: Imported) -> bool:
         return False
 
 
-def _settings(folder: Path, recipe: Recipe, rules: RulesFile, rules_path: Path) -> ImportSettings:
+def settings_under(folder: Path, recipe: Recipe) -> ImportSettings:
     """The flags that the first import wrote into the rules are left to those, where the user may have edited them."""
     try:
         settings = ImportSettings.from_record(recipe.settings)
     except (TypeError, ValueError):
         raise damaged_recipe(folder) from None
+    rules_path = _rules_path(folder)
     settings = replace(settings, rules=rules_path, costs=None, max_wait=None, min_change=None, max_travel=None)
-    if rules.links and rules.links.places is not None:
-        settings = replace(settings, sign_on=None, sign_off=None, anywhere=False)
+    if places := [place for _, place in listed_places(read_rules(rules_path))]:
+        keeps_sign_on = all(place.sign_on in (None, settings.sign_on) for place in places)
+        keeps_sign_off = all(place.sign_off in (None, settings.sign_off) for place in places)
+        sign_on, sign_off = settings.sign_on if keeps_sign_on else None, settings.sign_off if keeps_sign_off else None
+        settings = replace(settings, sign_on=sign_on, sign_off=sign_off, anywhere=False)
     services = settings.services or recipe.choices.get("services", ())
     return replace(settings, services=services, learnt_places=recipe.choices.get("learnt_places", ()))
 

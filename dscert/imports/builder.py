@@ -69,7 +69,7 @@ class Builder:
         self.link_rules = self._resolved(self.rules_file)
         self.rules_file = with_link_rules(self.rules_file, self.link_rules)
         for rules in (self.link_rules, *map(self._resolved, self.rules_file.depots.values())):
-            self._relief_places.update(rules.places or ())
+            self._relief_places.update(set(rules.places or ()) - set(settings.learnt_places))
         self.names = Names(self.rules_file.rules.base_constraints)
         same_vehicle = (record for record in feed.records("transfers") if record["transfer_type"] in _SAME_VEHICLE)
         self._transfers = [(record["from_trip_id"], record["to_trip_id"]) for record in same_vehicle]

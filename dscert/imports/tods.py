@@ -7,9 +7,10 @@ from pathlib import Path
 
 from dscert.errors import InputError, Problem
 from dscert.files.collector import collector_paused
+from dscert.files.places import Place
 from dscert.files.problems import shown, some_of, suggestion, warn
 from dscert.files.recipe import Recipe, Source
-from dscert.files.rules import parse_rules
+from dscert.files.rules import RulesFile, parse_rules
 from dscert.files.times import DAY
 from dscert.imports.builder import Builder
 from dscert.imports.feeds.feed import Feed
@@ -89,11 +90,15 @@ def import_tods(
     return replace(imported, account=(*imported.account, *timetable.ledger.lines(), *ledger.lines()), recipe=recipe)
 
 
+def listed_places(rules: RulesFile) -> list[tuple[str, Place]]:
+    """Those of [places], at any depot."""
+    tables = (rules.links, *(depot.links for depot in rules.depots.values()))
+    return [place for links in tables if links and links.places for place in links.places.items()]
+
+
 def _learnt_places(builder: Builder, imported: Imported) -> list[str]:
-    if builder.link_rules.places is not None:
-        return list(builder.settings.learnt_places)
-    links = parse_rules(imported.rules_toml or "", "rules.toml").links
-    return sorted(links.places or ()) if links else []
+    given = dict(listed_places(builder.rules_file)).keys() - set(builder.settings.learnt_places)
+    return sorted(dict(listed_places(parse_rules(imported.rules_toml or "", "rules.toml"))).keys() - given)
 
 
 def _events(feed: Feed, roles: Roles, ledger: Ledger) -> Iterator[Event]:

@@ -97,7 +97,8 @@ def test_the_project_or_the_instance_may_move(folder, tmp_path):
     copy = shutil.copytree(folder.parent, tmp_path / "copy")
     edit(copy / "plan.csv", "\nB,", "\nZ,")
     assert "Z" in costs(import_again(copy / "depot"))
-    assert "B" in costs(import_again(moved := folder.rename(tmp_path / "alone")))
+    moved = folder.rename(tmp_path / "alone")
+    assert "B" in costs(import_again(moved))
     folder.with_name("plan.csv").unlink()
     with pytest.raises(InputError, match="is the source of the import, and is missing"):
         import_again(moved)

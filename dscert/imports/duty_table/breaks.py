@@ -1,5 +1,6 @@
 """Puts each stated break in its place among a duty's work."""
 
+from bisect import bisect
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
@@ -83,7 +84,7 @@ class Breaks:
             )
             if not (work and is_outside) or event.is_attended:
                 yield event
-            elif event.pay == "paid" or is_layover(event.kind):
+            elif event.pay == "paid" or event.counts_as_work or is_layover(event.kind):
                 yield replace(event, role="supplement")
             else:
                 duty = f"{clock_text(start)}-{clock_text(end)}"
@@ -92,17 +93,19 @@ class Breaks:
                 event.record.report(event.start_column, message, remedy)
 
     def paid_as_stated(self, duties: Sequence[list[Event]]) -> list[Event]:
-        """All the events. Fitted rules tell pay by length alone, so a gap that is paid must count as work."""
-        events = [replace(e, counts_as_work=True) if e.pay == "paid" else e for duty in duties for e in duty]
-        shortest_unpaid = min((e.end - e.start for e in events if e.pay == "unpaid" and e.start < e.end), default=None)
-        if shortest_unpaid is None:
-            return events
+        """All the events. Fitted rules tell pay by length alone, so a paid wait that is long enough counts as work."""
+        unpaid = (e.end - e.start for duty in duties for e in duty if e.pay == "unpaid" and e.start < e.end)
+        shortest = min([SHORTEST_MEAL, *unpaid])
+        events = []
         for duty in duties:
-            states_breaks = any(event.role == "break" and not event.is_attended for event in duty)
-            for start, end in _gaps(duty):
-                if shortest_unpaid <= end - start < (SHORTEST_SPLIT if states_breaks else SHORTEST_MEAL):
-                    wait = replace(duty[0], key=next(self._keys), start=start, end=end, kind="wait", block="")
-                    events.append(replace(wait, role="break", is_firm=False, pay="paid", counts_as_work=True))
+            for event in duty:
+                is_paid = event.pay == "paid" or (event.is_attended and not event.pay and not event.counts_as_work)
+                if is_paid and (event.end - event.start >= shortest or not is_layover(event.kind)):
+                    event = replace(event, pay="paid", counts_as_work=True)
+                events.append(event)
+            for start, end in _paid_gaps(duty, shortest):
+                wait = replace(duty[0], key=next(self._keys), start=start, end=end, kind="wait", block="")
+                events.append(replace(wait, role="break", is_firm=False, pay="paid", counts_as_work=True))
         return events
 
     def warn_of_guesses(self) -> None:
@@ -115,6 +118,23 @@ class Breaks:
                 title,
                 some_of(dict.fromkeys(duties)),
             )
+
+
+def _paid_gaps(duty: Sequence[Event], shortest: int) -> Iterator[tuple[int, int]]:
+    """Those that the table calls nothing. One may be the meal, unless its part of the day has a stated one."""
+    gaps = _gaps(duty)
+    splits = [start for start, end in gaps if end - start >= SHORTEST_SPLIT]
+    meals = [
+        event
+        for event in duty
+        if event.role == "break" and not is_layover(event.kind) and event.end - event.start >= SHORTEST_MEAL
+    ]
+    with_meal = {bisect(splits, meal.start) for meal in meals if meal.pay != "paid"}
+    edges = {time for event in duty if event.role == "break" for time in (event.start, event.end)}
+    for start, end in gaps:
+        longest = SHORTEST_SPLIT if bisect(splits, start) in with_meal else SHORTEST_MEAL
+        if shortest <= end - start < longest and edges.isdisjoint((start, end)):
+            yield start, end
 
 
 def _without(event: Event, note: str) -> dict[str, str]:

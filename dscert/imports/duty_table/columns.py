@@ -7,7 +7,11 @@ from dataclasses import dataclass, field
 from itertools import groupby, pairwise
 
 from dscert.errors import InputError, Problem
-from dscert.files.duty_columns import (
+from dscert.files.problems import shown, some_of, suggestion
+from dscert.files.words import is_yes_or_no, plain_word
+from dscert.imports.duty_table.clocks import Clocks
+from dscert.imports.duty_table.headers import DESCRIPTION, PLACE, TIME, Header, recognised
+from dscert.imports.duty_table.names import (
     NAMES,
     OF_A_BREAK,
     OF_A_PIECE,
@@ -18,10 +22,6 @@ from dscert.files.duty_columns import (
     numbered,
     stem_of,
 )
-from dscert.files.problems import shown, some_of, suggestion
-from dscert.files.words import is_yes_or_no, plain_word
-from dscert.imports.duty_table.clocks import Clocks
-from dscert.imports.duty_table.headers import DESCRIPTION, PLACE, TIME, Header, recognised
 from dscert.imports.duty_table.spellings import halves_of, is_clock, is_date, is_placeholder, is_word, may_be_time
 from dscert.imports.plans.kinds import is_known, pay_of
 from dscert.imports.vocabulary import is_only, meanings

@@ -6,10 +6,10 @@ from contextlib import suppress
 from datetime import date
 from itertools import accumulate, pairwise
 
-from dscert.files.duty_columns import PIECES, number_of, numbered
 from dscert.files.problems import some_of, warn
 from dscert.files.times import DAY
 from dscert.imports.duty_table.clocks import HALF_DAY, Clocks
+from dscert.imports.duty_table.names import PIECES, number_of, numbered
 from dscert.imports.duty_table.rows import Row, by_run
 from dscert.imports.duty_table.spellings import spelling_of
 from dscert.imports.plans.kinds import is_break

@@ -108,7 +108,7 @@ def warn_of_unknown_kinds(runs: Sequence[Run], roles: Roles, title: str) -> None
     tasks = [event for run in runs for event in run.work if event.role == "task" and event.kind != NO_KIND]
     kinds = defaultdict[str, list[Event]](list)
     for task in tasks:
-        if not (is_known(task.kind) or roles.is_stated(task.kind)):
+        if not (task.is_settled or is_known(task.kind) or roles.is_stated(task.kind)):
             kinds[task.kind].append(task)
     doubtful = []
     for kind, events in sorted(kinds.items(), key=lambda item: -len(item[1])):
@@ -126,8 +126,10 @@ def warn_of_unknown_kinds(runs: Sequence[Run], roles: Roles, title: str) -> None
 def warn_of_jumps(runs: Sequence[Run], rules: LinkRules) -> None:
     """A vehicle goes on from another place than it came to. Frequent quick turns show two stands of a terminus."""
     blocks = defaultdict[str, list[Event]](list)
-    for event in (event for run in runs for event in run.work if event.block):
-        blocks[event.block].append(event)
+    for run in runs:
+        for event in (*run.work, *run.breaks):
+            if event.block and (event.role != "break" or event.is_attended):
+                blocks[event.block].append(event)
     jumps = defaultdict[tuple[str, str], list[tuple[int, Event]]](list)
     for events in blocks.values():
         for before, after in pairwise(sorted(events, key=lambda event: event.order)):

@@ -3,11 +3,12 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import count
+from typing import get_args
 
-from dscert.files.duty_columns import PIECES, number_of, numbered, stem_of
-from dscert.files.problems import some_of, warn
+from dscert.files.problems import shown, some_of, suggestion, warn
 from dscert.files.words import is_yes_or_no, yes_or_no
 from dscert.imports.duty_table.breaks import Breaks
+from dscert.imports.duty_table.names import PIECES, RowRole, number_of, numbered, stem_of
 from dscert.imports.duty_table.rows import Row, by_run
 from dscert.imports.feeds.feed import Record
 from dscert.imports.ledger import Ledger
@@ -19,8 +20,8 @@ from dscert.model.text import clock_text
 NO_KIND = "piece"
 
 
-def events_of(rows: Sequence[Row], roles: Roles, is_fitted: bool, ledger: Ledger) -> list[Event]:
-    """Each is opened in the `ledger`. With `is_fitted`, the rules will pay for just what is no rest."""
+def events_of(rows: Sequence[Row], roles: Roles, pays_by_rest: bool, ledger: Ledger) -> list[Event]:
+    """Each is opened in the `ledger`. With `pays_by_rest`, the rules are fitted, and ask nothing else of a rest."""
     keys = count()
     maker, breaks, duties = _Maker(rows, roles, keys), Breaks(keys), []
     for duty in by_run(rows).values():
@@ -35,7 +36,7 @@ def events_of(rows: Sequence[Row], roles: Roles, is_fitted: bool, ledger: Ledger
     breaks.warn_of_guesses()
     roles.warn_of_unseen()
     maker.warn_of_missing_vehicles()
-    return breaks.paid_as_stated(duties) if is_fitted else [event for duty in duties for event in duty]
+    return breaks.paid_as_stated(duties) if pays_by_rest else [event for duty in duties for event in duty]
 
 
 class _Maker:
@@ -67,6 +68,7 @@ class _Maker:
             role=role,
             is_firm=role == "task",
             piece=row.texts.get("piece", ""),
+            part=row.texts.get("part", ""),
         )
 
     def stated(self, row: Row) -> Iterator[Event]:
@@ -85,23 +87,34 @@ class _Maker:
         kind, block = row.texts.get("kind", ""), row.texts.get(vehicle, "")
         if not kind and is_break(block) and not any(map(str.isdigit, block)):  # MEAL in the vehicle's column
             kind, block = block, ""
-        kind = kind or NO_KIND
-        role = self._roles.of(kind, is_likely_task=True, has_vehicle=bool(block))
-        lacks_vehicle = not block and (id(row.table), vehicle) in self._vehicle_columns
-        is_driving = self._roles.is_driving(
-            "" if kind == NO_KIND and not self._roles.is_stated(kind) else kind, lacks_vehicle
-        )
-        if role == "task" and kind == NO_KIND and not is_driving:
-            self._without_vehicle.append(str(row.line.number))
+        role, is_driving = self._role(row, kind, vehicle, bool(block))
         stops = row.texts.get(origin, ""), row.texts.get(destination, "")
         spelt = {"source_from": origin, "source_to": destination}
+        is_work = row.texts.get("role") == "work"
         return replace(
-            self._event(row, (start, end), kind, role, stops),
+            self._event(row, (start, end), kind or NO_KIND, role, stops),
             block=block,
             is_driving=is_driving,
-            pay=_pay_in_column(row) or self._roles.pay(kind) if role == "break" else "",
+            is_settled="role" in row.texts,
+            counts_as_work=is_work,
+            pay=_pay_in_column(row) or self._roles.pay(kind or NO_KIND) if role == "break" and not is_work else "",
             notes={note: row.spellings[name] for note, name in spelt.items() if name in row.spellings},
         )
+
+    def _role(self, row: Row, kind: str, vehicle_column: str, has_vehicle: bool) -> tuple[Role, bool]:
+        """With whether it is driving. The user's word on a kind counts first, then the row's role, then its kind."""
+        role = self._roles.of(kind or NO_KIND, is_likely_task=True, has_vehicle=has_vehicle)
+        is_stated, of_row = self._roles.is_stated(kind or NO_KIND), row.texts.get("role")
+        if of_row and of_row not in get_args(RowRole):
+            row.report("role", f"unknown role {shown(of_row)}", suggestion(of_row, get_args(RowRole)))
+        if of_row and not is_stated:
+            return "break" if of_row == "work" else "task", of_row == "driving"
+        lacks_vehicle = not has_vehicle and (id(row.table), vehicle_column) in self._vehicle_columns
+        if kind or is_stated:
+            return role, self._roles.is_driving(kind or NO_KIND, lacks_vehicle)
+        if lacks_vehicle:
+            self._without_vehicle.append(str(row.line.number))
+        return role, not lacks_vehicle
 
     def _break(self, row: Row, number: int) -> Iterator[Event]:
         start, report, end, origin, destination = (
@@ -121,7 +134,9 @@ class _Maker:
     def unplaced_breaks(self, rows: Sequence[Row]) -> Iterator[Event]:
         """Those known by their length alone, each ending with its row. One that every row repeats is the duty's."""
         for name in (numbered("break_length", number) for number in PIECES):
-            stating = [row for row in rows if row.lengths.get(name)]
+            stating = [
+                row for row in rows if row.lengths.get(name) and name.replace("length", "start") not in row.times
+            ]
             is_repeated = len(stating) == len(rows) and len({row.lengths[name] for row in rows}) == 1
             for row in stating[:1] if is_repeated else stating:
                 column = next(column for column in row.times if column.startswith("start"))

@@ -4,16 +4,18 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import NamedTuple, get_args
 
-from dscert.files.duty_columns import FIGURES
 from dscert.files.problems import BadValueError, shown, some_of, warn
 from dscert.imports.duty_table.clocks import length_of
+from dscert.imports.duty_table.names import FIGURES
 from dscert.imports.duty_table.rows import Row, RunKey, by_run
 from dscert.imports.duty_table.spellings import is_word
 from dscert.imports.imported import Imported
 from dscert.imports.plans.runs import Run
 from dscert.imports.settings import Notation
 from dscert.legality import check
+from dscert.legality.events import events_of
 from dscert.legality.schedule import DutyTimes, schedule_of
+from dscert.model import Instance
 from dscert.model.text import clock_text, counted
 
 _ROUNDING = 40  # seconds, as of hours with two decimals in two rows
@@ -40,7 +42,7 @@ def compare_with_table(imported: Imported, runs: Sequence[Run], rows: Sequence[R
         _Duty(run, rows_of[RunKey(run.service, run.depot, run.id)], times)
         for run, times in zip(runs, schedule.duties, strict=True)
     ]
-    _warn_of_pay(duties)
+    _warn_of_pay(imported.instance, duties)
     for name in names:
         stating = [
             duty for duty in duties if any(name in row.texts and not is_word(row.texts[name]) for row in duty.rows)
@@ -99,31 +101,23 @@ def _our_figures(duty: _Duty, name: str) -> list[int]:
     paid = [times.paid, times.work]
     work = [times.work, times.paid, times.spread - sum(e.end - e.start for e in breaks if not e.is_attended), busy]
     rows = sum(row.end - row.start for row in duty.rows)
-    if len(duty.rows) > 1:  # a figure on each row leaves out the waits between them
-        paid += [busy + sum(e.end - e.start for e in breaks if e.pay == "paid" or e.is_attended)] * _is_by_row(
-            duty, name
-        )
+    if sum(name in row.texts for row in duty.rows) > 1:  # a figure on each row leaves out the waits between them
+        paid.append(busy + sum(e.end - e.start for e in breaks if e.pay == "paid" or e.is_attended))
     figures = {"paid": paid, "work": work, "spread": [times.spread]}
     return figures.get(name) or [*paid, *work, times.spread, rows]
 
 
-def _is_by_row(duty: _Duty, name: str) -> bool:
-    return sum(name in row.texts for row in duty.rows) > 1
-
-
-def _warn_of_pay(duties: Sequence[_Duty]) -> None:
+def _warn_of_pay(instance: Instance, duties: Sequence[_Duty]) -> None:
+    wrong = {"paid": list[str](), "unpaid": list[str]()}
+    for duty in duties:
+        stated = [event for event in duty.run.breaks if event.pay and event.start < event.end]
+        events = events_of(instance, duty.times.column.duty) if stated else ()
+        unpaid = [event for event in events if not event.is_paid]
+        for event in stated:
+            is_unpaid = any(span.start < event.end and event.start < span.end for span in unpaid)
+            if is_unpaid != (event.pay == "unpaid"):
+                wrong[event.pay].append(f"{duty.run.id} (row {event.record.row})")
     for pay, other in (("paid", "unpaid"), ("unpaid", "paid")):
-        rows = [
-            f"{duty.run.id} (row {event.record.row})"
-            for duty in duties
-            for event in duty.run.breaks
-            if event.pay == pay and _is_paid(duty, event.start, event.end) != (pay == "paid")
-        ]
-        if rows:
+        if wrong[pay]:
             message = "the table calls breaks %s that are %s under the rules: %s. Check the break rules of rules.toml"
-            warn(message, pay, other, some_of(rows))
-
-
-def _is_paid(duty: _Duty, start: int, end: int) -> bool:
-    times = duty.times
-    return not any(span.start < end and start < span.end for span in times.breaks)
+            warn(message, pay, other, some_of(wrong[pay]))

@@ -3,22 +3,25 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cache
 from itertools import pairwise, zip_longest
 from typing import NamedTuple
 
 from dscert.errors import InputError, Problem
 from dscert.files.cells import ESCAPED, Merged, unescaped
-from dscert.files.duty_columns import CLOCKS, PLACES, RANGES, stem_of
 from dscert.files.problems import some_of, warn
 from dscert.files.words import plain_word
+from dscert.files.workbooks.sheet import column_letters
 from dscert.imports.duty_table.columns import Columns, Naming
 from dscert.imports.duty_table.grids import Cells, Grid
 from dscert.imports.duty_table.headers import recognised
 from dscert.imports.duty_table.headings import SECTION, could_be_id, headings_of, is_page_line, is_total
+from dscert.imports.duty_table.names import CLOCKS, PLACES, RANGES, stem_of
 from dscert.imports.duty_table.spellings import halves_of, is_clock, is_word, may_be_time
 from dscert.imports.ledger import Ledger
 
 _LOOK_AHEAD = 30  # rows below a header, whose cells help to tell that it is one
+_MOST_CELLS_OF_A_TITLE = 6
 _NOTES = "left out, as they are titles, notes, or the heads and feet of pages"
 _TOTALS = "left out, as they are totals"
 
@@ -105,26 +108,32 @@ def _is_wordy(row: Cells) -> bool:
 
 def _headers(rows: list[Cells], columns: Columns) -> Iterator[_Header]:
     """Each row, or pair of rows, that names all the columns needed."""
-    beyond, has_duty_titles, best = 0, None, None
+
+    @cache
+    def has_duty_titles() -> bool:
+        titles = (texts for texts in map(_texts, rows) if 0 < len(texts) <= _MOST_CELLS_OF_A_TITLE)
+        return any("duty" in headings_of(texts) for texts in titles)
+
+    def complete(first: int, height: int) -> list[_Header]:
+        header = _header_at(rows, first, height, columns)
+        missing = header.naming.missing() if header else None
+        return [header] if header and (not missing or (missing == ["duty"] and has_duty_titles())) else []
+
+    last: _Header | None = None
     for at, row in enumerate(rows):
-        if best and at >= beyond and rows[at : at + len(best.rows)] == best.rows:  # as on each page
-            best = best._replace(first=at)
-            beyond = best.beyond
-            yield best
-        if at < beyond or not _is_wordy(row) or not any(map(columns.knows, row)):
+        beyond = last.beyond if last else 0
+        if at < beyond:
             continue
-        if has_duty_titles is None:
-            has_duty_titles = any("duty" in headings_of(_texts(other)) for other in rows if 0 < len(_texts(other)) <= 3)
-        found = [
-            header
-            for first, height in ((at, 1), (at, 2), (at - 1, 2))
-            if first >= beyond and (header := _header_at(rows, first, height, columns))
-            if not header.naming.missing(has_duty_titles)
-        ]
+        if last and rows[at : at + len(last.rows)] == last.rows:  # as on each page
+            found = [last._replace(first=at)]
+        elif _is_wordy(row) and any(map(columns.knows, row)):
+            found = complete(at, 1) + (complete(at - 1, 2) if at > beyond else [])
+            if found or not complete(at + 1, 1):  # or else this may be a title, and the next row decides
+                found += complete(at, 2)
+        else:
+            continue
         if found:
-            best = max(found, key=_merit)
-            beyond = best.beyond
-            yield best
+            yield (last := max(found, key=_merit))
 
 
 def _merit(header: _Header) -> tuple[int, int]:
@@ -257,7 +266,7 @@ class _Finder:
 def _unescape(cells: Cells, titles: Sequence[str]) -> None:
     if ESCAPED in titles and (names := cells[titles.index(ESCAPED)].split()):
         for at, title in enumerate(titles):
-            if plain_word(title) in names or title in names:
+            if {plain_word(title), title, column_letters(at)} & set(names):
                 cells[at] = unescaped(cells[at])
 
 

@@ -12,7 +12,7 @@ SECTION = "section"
 
 _MOST_WORDS = 4  # of a label, unlike a sentence
 _PHRASES = re.compile(r"\s[-–—/]\s|[,;|()]")
-_DUTY_TITLE = re.compile(r"(?P<word>[^\W\d]+(?:\s+n[or°]\.?|\s+number)?)[\s:#]+(?P<id>\S*\d\S*|[A-Z]{1,3})(?:\s.*)?")
+_DUTY_TITLE = re.compile(r"(?P<word>[^\W\d]+(?i:\s+n[or°]\.?|\s+number)?)[\s:#]+(?P<id>\S*\d\S*|[A-Z]{1,3})(?:\s.*)?")
 
 
 def is_total(cell: str, may_name_a_place: bool = False) -> bool:

@@ -119,8 +119,7 @@ def _for_hours(numbers: Collection[str]) -> Guess:
         return Guess("h.mm")
     if set(hundredths) <= _QUARTERS:
         return Guess("hours", "h.mm")
-    fives = {part for part in hundredths if part % 5 == 0}
-    is_round = fives == set(hundredths) and any(part % 10 for part in fives) and len(fives) > 2
+    is_round = all(part % 5 == 0 for part in hundredths) and any(len(_decimals(number)) == 2 for number in numbers)
     return Guess("h.mm") if is_round or len(set(hundredths)) >= 2 * _ENOUGH_FOR_HHMM else Guess("h.mm", "hours")
 
 

@@ -21,6 +21,7 @@ from dscert.imports.duty_table.events import events_of
 from dscert.imports.duty_table.figures import compare_with_table
 from dscert.imports.duty_table.finding import DutyTable, find_tables, rating
 from dscert.imports.duty_table.grids import Grid, read_grids
+from dscert.imports.duty_table.layout import layout_of
 from dscert.imports.duty_table.row_times import Notations, complete, read_times, with_work
 from dscert.imports.duty_table.rows import Row, by_run, fill_down, rows_of, spell_alike, take_from_titles
 from dscert.imports.duty_table.unread import warn_of_unread
@@ -90,7 +91,7 @@ def import_duties(
 
     placeless = next((table for table in tables if not {"from", "to"} <= set(table.naming.names)), None)
     builder = Builder(feed, day, replace(settings, anywhere=True) if placeless else settings)
-    events = events_of(rows, kinds, settings.rules == FIT or builder.rules_file.rules.fitted, ledger)
+    events = events_of(rows, kinds, _pays_by_rest(builder), ledger)
     feed.problems.raise_any()
     if placeless:
         warn("%s lacks a column for from or to, so drivers may change between any two tasks", placeless.grid.file)
@@ -102,7 +103,8 @@ def import_duties(
         raise InputError(Problem(feed.label, "holds nothing but breaks", "Check the column of kinds, and --event"))
     _warn_of_runs(runs, kinds, rows[0].table.title("kind"), builder)
 
-    imported = import_plan(builder, runs, RunTasks(builder, [], runs, "").steps, [], split_gap, ledger)
+    steps = RunTasks(builder, [], runs, "").steps
+    imported = import_plan(builder, runs, steps, [], split_gap, ledger)
     account += [*compare_with_table(imported, runs, rows), *imported.account, *row_ledger.lines(), *ledger.lines()]
     service = f"service {', '.join(sorted(day.services))} of {len(loads)}; --service chooses" if len(loads) > 1 else ""
     choices = {
@@ -110,7 +112,9 @@ def import_duties(
         "services": sorted(day.services) if len(loads) > 1 else [],
         "columns": {name: t for name, t in zip(tables[0].naming.names, tables[0].naming.titles, strict=True) if name},
     }
-    recipe = Recipe("duties", sources, settings.recorded(), arguments, choices)
+    assert imported.solution
+    layout = layout_of(rows, runs, steps, imported.solution.columns)
+    recipe = Recipe("duties", sources, settings.recorded(), arguments, choices, layout.recorded() if layout else {})
     return replace(imported, account=tuple(account), day=service, recipe=recipe)
 
 
@@ -168,6 +172,12 @@ def _read_rows(
 
 def _by_table(rows: Sequence[Row]) -> list[list[Row]]:
     return [list(group) for _, group in groupby(rows, key=lambda row: id(row.table))]
+
+
+def _pays_by_rest(builder: Builder) -> bool:
+    rules = builder.rules_file.rules
+    needs_pauses = any(kind.all_driving_rules or kind.duty_breaks for kind in rules.duty_types.values())
+    return builder.settings.rules == FIT or (rules.fitted and not needs_pauses)
 
 
 def _without_places(event: Event) -> Event:

@@ -4,10 +4,10 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from dscert.files.duty_columns import CLOCKS, PIECES, RANGES, number_of, numbered, stem_of
 from dscert.files.problems import BadValueError, shown, some_of, warn
 from dscert.files.times import DAY
 from dscert.imports.duty_table.clocks import Clocks, Lengths, length_of
+from dscert.imports.duty_table.names import CLOCKS, PIECES, RANGES, number_of, numbered, stem_of
 from dscert.imports.duty_table.rows import Row
 from dscert.imports.duty_table.spellings import halves_of, is_placeholder, is_word
 from dscert.imports.ledger import Ledger
@@ -164,7 +164,7 @@ def complete(row: Row) -> None:
         for stem, halves in _LENGTHS.items():
             length, start, end = (numbered(name, number) for name in (stem, *halves))
             if start in row.times and length in row.lengths:
-                row.times.setdefault(end, row.times[start] + row.lengths.pop(length))
+                row.times.setdefault(end, row.times[start] + row.lengths[length])
             for given, blank in ((start, end), (end, start)):
                 if given in row.times and blank not in row.times:
                     word = f"{shown(row.spellings[blank])} is no time" if blank in row.spellings else "is blank"

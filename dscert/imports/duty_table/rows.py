@@ -7,12 +7,12 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from dscert.errors import Problem
-from dscert.files.duty_columns import FIGURES, PLACES, stem_of
 from dscert.files.problems import Problems, shown, some_of
 from dscert.files.words import plain_word
 from dscert.imports.duty_table.columns import is_day
 from dscert.imports.duty_table.finding import DutyTable, Line
 from dscert.imports.duty_table.grids import UNCALCULATED
+from dscert.imports.duty_table.names import FIGURES, PLACES, stem_of
 from dscert.imports.duty_table.spellings import is_date, is_error, is_placeholder
 from dscert.imports.vocabulary import is_only
 

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from itertools import groupby
 
 from dscert.files.cells import ESCAPED
-from dscert.files.duty_columns import PLACES, stem_of
 from dscert.files.problems import shown, some_of, warn
 from dscert.files.times import DAY
 from dscert.imports.duty_table.clocks import Clocks
 from dscert.imports.duty_table.columns import Columns
 from dscert.imports.duty_table.headers import parts_in, recognised
 from dscert.imports.duty_table.headings import SECTION
+from dscert.imports.duty_table.names import PLACES, stem_of
 from dscert.imports.duty_table.rows import Row, RunKey, by_run
 from dscert.imports.duty_table.spellings import halves_of, is_clock, is_placeholder, may_be_time
 from dscert.imports.plans.kinds import is_break

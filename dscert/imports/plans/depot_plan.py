@@ -114,7 +114,7 @@ def _practice(runs: list[PlannedRun], paths: list[list[Path]], is_linked: bool) 
         duties.append((run.id, (sum(parts, ()),) if is_linked else parts))
     return practice_of(
         {element.id: element for path in every_path for element in path.elements},
-        {(link.source, link.target): link for path in every_path for link in path.links},
+        {(link.source, link.target): link for path in every_path for link in path.free_links},
         duties,
     )
 

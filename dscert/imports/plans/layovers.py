@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from dscert.files.supplements import layover_after
+from dscert.fitting.limits import SHORTEST_SPLIT
 from dscert.imports.builder import Builder
 from dscert.imports.plans.run_tasks import Step
 from dscert.imports.plans.runs import Event, Run
@@ -20,12 +21,19 @@ def with_layovers(builder: Builder, run: Run, steps: list[Step]) -> list[Step]:
         tasks = [step.element for step in steps if step.element.kind == "task"]
         before = next((task for task in reversed(tasks) if task.end <= event.start), None)
         after = next((task for task in tasks if task.start >= event.end), None)
-        if before and after and before.block == after.block == event.block:
+        if before and after and before.block == after.block == event.block and _stays_on(steps, event, after):
             continue
         added.append(Step(_element(builder, run, event, before), replace(event, role="supplement")))
     if not added:
         return steps
     return sorted([*steps, *added], key=lambda step: (step.element.start, step.element.end))
+
+
+def _stays_on(steps: list[Step], event: Event, after: Element) -> bool:
+    """Whether the driver goes from the layover to that task, with no other event and no split between."""
+    following = next(step for step in steps if step.element.start >= event.end)
+    is_same_part = following.event.part == event.part if event.part else after.start - event.end < SHORTEST_SPLIT
+    return following.element is after and is_same_part
 
 
 def _element(builder: Builder, run: Run, event: Event, before: Element | None) -> Element:

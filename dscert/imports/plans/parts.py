@@ -16,10 +16,14 @@ Part = list[Step]
 
 
 class Path(NamedTuple):
-    """One part as the plan has it, with a link between each two elements."""
+    """One part as the plan has it, with a link between each two elements.
+
+    In `free_links`, a paid wait is a rest like any other, since it tells nothing of how long a change takes.
+    """
 
     elements: list[Element]
     links: list[Link]
+    free_links: list[Link]
 
 
 def tasks_of(part: Part) -> list[Element]:
@@ -53,8 +57,8 @@ def _time_off(run: Run, source: Element, target: Element, keeps_breaks: bool) ->
     if not (events := _breaks_between(run, source, target)):
         return target.start - source.end
     unstated = max(events[0].start - source.end, target.start - max(event.end for event in events))
-    stated = _stated_break(run, source, target)
-    if not stated or stated.counts_as_work or (keeps_breaks and not is_split(stated.kind)):
+    stated = _longest_rest([event for event in events if not event.is_attended])
+    if not stated or (keeps_breaks and not is_split(stated.kind)):
         return unstated
     return max(unstated, stated.end - stated.start)
 
@@ -88,26 +92,33 @@ def _breaks_between(run: Run, source: Element, target: Element) -> list[Event]:
     return [replace(event, start=max(event.start, source.end), end=min(event.end, target.start)) for event in within]
 
 
-def _stated_break(run: Run, source: Element, target: Element) -> Event | None:
-    """A link has one rest, so this is the longest that can be credited. Breaks that touch are one."""
+def _longest_rest(events: list[Event]) -> Event | None:
+    """A link has only one. Breaks that touch are one rest, and count before a layover with the vehicle."""
+    rests = [event for event in events if not event.counts_as_work]
     joined: list[Event] = []
-    for event in _breaks_between(run, source, target):
-        if event.is_attended:
-            continue
-        if joined and event.start <= joined[-1].end and event.counts_as_work == joined[-1].counts_as_work:
+    for event in [event for event in rests if not event.is_attended] or rests:
+        if joined and event.start <= joined[-1].end:
             joined[-1] = replace(joined[-1], end=max(event.end, joined[-1].end))
         else:
             joined.append(event)
-    return max(joined, key=lambda event: (not event.counts_as_work, event.end - event.start), default=None)
+    return max(joined, key=lambda event: event.end - event.start, default=None)
 
 
-def _as_stated(link: Link, run: Run, source: Element, target: Element) -> Link:
-    """A break is as long as the run says, and the rest of its gap is work."""
-    if not (stated := _stated_break(run, source, target)):
+def _as_stated(link: Link, events: list[Event], due: int) -> Link:
+    """A break is as long as the run says, and the rest of its gap, which ends at `due`, is work."""
+    if all(event.is_attended and not event.counts_as_work for event in events):
         return link
-    if stated.counts_as_work:
+    if not (stated := _longest_rest(events)):
         return replace(link, rest=0, travel_after=0)
-    return replace(link, rest=stated.end - stated.start, travel_after=target.start - stated.end)
+    return replace(link, rest=stated.end - stated.start, travel_after=due - stated.end)
+
+
+def _extend(path: Path, run: Run, link: Link, target: Element) -> None:
+    events = _breaks_between(run, path.elements[-1], target)
+    free = [replace(event, counts_as_work=False) if event.pay == "paid" else event for event in events]
+    path.links.append(_as_stated(link, events, target.start))
+    path.free_links.append(_as_stated(link, free, target.start))
+    path.elements.append(target)
 
 
 class Linker:
@@ -120,13 +131,12 @@ class Linker:
         for element, event in part:
             self._ledger.settle(event.key, "taken as tasks" if element.kind == "task" else "taken as supplements")
         tasks = [position for position, step in enumerate(part) if step.element.kind == "task"]
-        path = Path([part[0].element], [])
+        path = Path([part[0].element], [], [])
         self._follow(path, run, part[1 : tasks[0] + 1], True)
         for before, after in pairwise(tasks):
             stays, between = self._stays_on(part[before], part[after]), part[before + 1 : after]
             if link := _with_travel_after(part[before : after + 1], stays):
-                path.elements.append(part[after].element)
-                path.links.append(_as_stated(link, run, part[before].element, part[after].element))
+                _extend(path, run, link, part[after].element)
                 for _, event in between:
                     self._ledger.settle(event.key, "taken as the travel around a break")
             else:
@@ -151,8 +161,7 @@ class Linker:
                 link = self._stays.get((source.id, target.id), Link(source.id, target.id, "stay", gap))
             else:
                 link = self._rules.made_change(source, target, self._estimate)
-            path.elements.append(target)
-            path.links.append(_as_stated(link, run, source, target))
+            _extend(path, run, link, target)
 
 
 def _with_travel_after(steps: list[Step], stays: bool) -> Link | None:

@@ -39,6 +39,7 @@ class Event:
     duty_type: str = ""
     depot: str = ""
     is_driving: bool = True  # of a task off a trip
+    is_settled: bool = False  # its role is stated, and not guessed from its kind
     pay: Pay = ""  # of a break, as the source states it
     counts_as_work: bool = False  # a break that no rule may credit
     notes: Mapping[str, str] = field(default_factory=dict)  # for its element
@@ -119,6 +120,11 @@ def _free_stretches(event: Event, busy: list[Event]) -> Iterator[Event]:
 
 def shortest_unpaid_break(runs: Iterable[Run]) -> int | None:
     """None where a fitted meal of one block covers every break that the plan calls unpaid."""
-    lengths = [[e.end - e.start for e in run.breaks if e.pay == "unpaid" and e.start < e.end] for run in runs]
-    shortest = min((length for of_run in lengths for length in of_run), default=SHORTEST_MEAL)
-    return shortest if shortest < SHORTEST_MEAL or any(len(of_run) > 1 for of_run in lengths) else None
+    shortest, has_several = ceilings.SECONDS, False
+    for run in runs:
+        unpaid = [event for event in run.breaks if event.pay == "unpaid" and event.start < event.end]
+        if run.work[0].part:  # those with none lie between two parts
+            unpaid = [event for event in unpaid if event.part]
+        shortest = min([shortest, *(event.end - event.start for event in unpaid)])
+        has_several |= len({event.part for event in unpaid}) < len(unpaid)
+    return shortest if has_several or shortest < SHORTEST_MEAL else None

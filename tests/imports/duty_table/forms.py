@@ -25,9 +25,12 @@ COLUMNS = (
 )
 HEADERS = {
     "english": "Run No,Bus,Activity,From,Start Time,To,End Time,Duration,Report,Meal Start,Meal End,Meal Place,Paid",
-    "german": "Dienst,Umlauf,Tätigkeit,von,Beginn,nach,Ende,Dauer,Dienstbeginn,Pausenbeginn,Pausenende,Pausenort,bezahlt",
-    "french": "Service,Voiture,Activité,Lieu début,Début,Lieu fin,Fin,Durée,Prise de service,Début pause,Fin pause,Lieu pause,Temps payé",
-    "spanish": "Turno,Coche,Actividad,Origen,Inicio,Destino,Fin,Duración,Presentación,Inicio descanso,Fin descanso,Lugar descanso,Tiempo pagado",
+    "german": "Dienst,Umlauf,Tätigkeit,von,Beginn,nach,Ende,Dauer,"
+    "Dienstbeginn,Pausenbeginn,Pausenende,Pausenort,bezahlt",
+    "french": "Service,Voiture,Activité,Lieu début,Début,Lieu fin,Fin,Durée,"
+    "Prise de service,Début pause,Fin pause,Lieu pause,Temps payé",
+    "spanish": "Turno,Coche,Actividad,Origen,Inicio,Destino,Fin,Duración,"
+    "Presentación,Inicio descanso,Fin descanso,Lugar descanso,Tiempo pagado",
     "dutch": "Dienst,Omloop,Activiteit,Van,Begin,Naar,Einde,Duur,Opkomst,Begin pauze,Einde pauze,Plaats pauze,Betaald",
 }
 WORDS = {  # a trip, a meal, signing on, a total
@@ -157,7 +160,8 @@ def written(plan, random):
             return blank if name.startswith(("break_s", "start")) else ""
         return clock(row[name]) if isinstance(row[name], int) else row[name]
 
-    lines = [["Metro Buses"], ["Valid from", "", "2 March"], []][: random.randint(0, 3)] + [header]
+    above = [["Metro Buses"], ["Valid from", "", "2 March"], []]
+    lines = [*above[: random.randint(0, 3)], header]
     for duty in plan:
         lines += ([cell(duty, row, name) for name in names] for row in rows_of[duty.name])
         total = [words[3] if name == "duty" else clock(duty.paid) if name == "end" else "" for name in names]

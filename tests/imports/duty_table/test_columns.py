@@ -1,8 +1,8 @@
 import pytest
 
-from dscert.files.duty_columns import NAMES
 from dscert.imports.duty_table.columns import Columns
 from dscert.imports.duty_table.headers import DESCRIPTION, recognised
+from dscert.imports.duty_table.names import NAMES
 from dscert.imports.vocabulary import words_of
 
 CASES = [

@@ -22,7 +22,7 @@ DOUBTFUL = {
     "'Notes' is not read, but it holds 'Meal break'": f"{PLAIN},Notes\nK,Y,6:00,Y,9:00\nK,Y,9:00,Y,14:00,Meal break",
     "'Break taken' is not read, but its header speaks of breaks": f"{PLAIN},Break taken\nK,Y,6:00,Y,14:00,45",
     "'Status' is not read, but it marks the rows 2 as cancelled": f"{PLAIN},Status\nK,Y,6:00,Y,14:00,Cancelled",
-    "'Area' is not read, but it tells apart rows of the duties 1": f"Area,{PLAIN}\nN,1,Y,6:00,Y,9:00\nS,1,P,15:00,P,19:00",
+    "'Area' is not read, but it tells apart rows": f"Area,{PLAIN}\nN,1,Y,6:00,Y,9:00\nS,1,P,15:00,P,19:00",
     "'Crew' is taken for the duty, but 'Run'": "Crew,Run,Start,End\nA,1,6:00,7:00\nB,1,7:00,8:00\nA,2,13:00,14:00",
     "the duties S sign on or off, but are left out": f"{PLAIN},Report\nK,Y,6:00,Y,14:00,5:50\nS,,,,,7:00",
     "the rows 2 have more cells than the header": "Duty,Start,End,From,To\nK,6:00,14:00,Main St, North,Y",

@@ -14,7 +14,7 @@ SAME_PLAN = {
     "continued": f"{HEADER}K1,Yard,6:00,Quay,10:00\n{HEADER}K1 (cont.),Quay,10:45,Yard,14:00\n{B}",
     "totals": f"{HEADER}{A}Total K1,,6:00,,14:00\n{B},Subtotal,,,4:00\nGRAND TOTAL:,,,,11:15\n",
     "totals in German": f"{HEADER}{A},Summe,6:00,,14:00\n{B}Gesamt,,,,11:15\n",
-    "notes": f"{HEADER}{A}Does not run on Fridays\n,* via the High Street\n{B}Return to depot\n,,Ring 0123 456 if late\n",
+    "notes": f"{HEADER}{A}Does not run on Fridays\n,* via the High Street\n{B}Return to depot\n,,Ring 0123 456\n",
     "duty as a heading": f"{HEADER}K1\n,Yard,6:00,Quay,10:00\n,Quay,10:45,Yard,14:00\nK2\n,Yard,7:00,Yard,11:00\n",
     "duty cards": "Duty K1\nFrom,Start,To,End\nYard,6:00,Quay,10:00\nQuay,10:45,Yard,14:00\n\n"
     "Duty No:,K2\nFrom,Start,To,End\nYard,7:00,Yard,11:00\n",
@@ -23,7 +23,7 @@ SAME_PLAN = {
     "side by side, with the duty last": "From,Start,To,End,Duty,From,Start,To,End,Duty\n"
     "Yard,6:00,Quay,10:00,K1,Yard,7:00,Yard,11:00,K2\nQuay,10:45,Yard,14:00,K1\n",
     "one below the other": f"{HEADER}{A}\nShort duties\nStart,End,Duty,From,To\n7:00,11:00,K2,Yard,Yard\n",
-    "a key beside it": "Duty,From,Start,To,End,,Code,Meaning\nK1,Yard,6:00,Quay,10:00,,Y,Yard\nK1,Quay,10:45,Yard,14:00\n"
+    "a key beside it": "Duty,From,Start,To,End,,Key,Text\nK1,Yard,6:00,Quay,10:00,,Y,Yard\nK1,Quay,10:45,Yard,14:00\n"
     f"{B},,,,,,Q,Quay\n",
     "two rows": f"Duty,Start,,End,\n,Place,Time,Place,Time\n{A}{B}",
     "two rows, the duty below": f",Departure,,Arrival,\nDuty,Place,Time,Place,Time\n{A}{B}",
@@ -110,7 +110,7 @@ def test_sheets(tmp_path, caplog):
     assert costs(imported(tmp_path, data, sheets="Old")) == {"X": 60}
     assert sorted(costs(imported(tmp_path, data, sheets="*")).values()) == [240, 435]
     assert "--sheet" not in caplog.text
-    with pytest.raises(InputError, match="has no sheet 'Nort'. Did you mean 'North'"):
+    with pytest.raises(InputError, match=r"has no sheet 'Nort'\. Did you mean 'North'"):
         imported(tmp_path, data, sheets="Nort")
 
 

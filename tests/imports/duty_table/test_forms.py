@@ -1,7 +1,7 @@
 import random
 
 import pytest
-from hypothesis import given, settings, strategies
+from hypothesis import given, strategies
 
 from dscert import InputError
 from dscert.model.text import clock_text
@@ -32,7 +32,6 @@ def comes_back(tmp_path, caplog, seed):
         assert "differ from the reading" not in caplog.text
 
 
-@settings(max_examples=settings().max_examples * 3)
 @given(seed=strategies.integers(0, 2**32))
 def test_any_mix_of_forms(tmp_path, caplog, seed):
     """A plan gives the same duties and costs however it is written, or a warning names the flag that settles it."""

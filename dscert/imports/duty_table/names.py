@@ -1,5 +1,10 @@
 """The names of a duty table's columns, as `--column` takes them and an import's recipe records them."""
 
+from typing import Literal
+
+RowRole = Literal["driving", "task", "work"]
+"""In the column `role`: a task that is driven, one that is not, and time between two events that is no rest."""
+
 MOST_PIECES = 8
 PIECES = range(1, MOST_PIECES + 1)
 
@@ -8,6 +13,8 @@ OF_A_ROW = {
     "kind": "the kind of event",
     "type": "the duty's type",
     "piece": "the piece's id",
+    "part": "the number of the part",
+    "role": "whether it is driving, another task, or work between two",
     "service": "the service day",
     "depot": "the duty's depot",
     "is_paid": "whether a break is paid",
