@@ -1,9 +1,10 @@
 """Every duty met in the search for a plan, and the smaller problems that are left once some are fixed."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
+from copy import copy
 from fractions import Fraction
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -44,6 +45,13 @@ class Stock:
 
     def cost(self, duties: Iterable[Duty]) -> Fraction:
         return sum((self.costs[duty] for duty in duties), Fraction(0))
+
+    def favouring(self, duties: Container[Duty], bonus: Fraction) -> Self:
+        """A copy in which these cost less. Its MIPs leave no gap, as the bonus is small."""
+        other = copy(self)
+        other.costs = {duty: cost - bonus if duty in duties else cost for duty, cost in self.costs.items()}
+        other._mip_gap = 0
+        return other
 
     def pool_given(self, fixed: list[Duty]) -> Pool:
         return pool_of(without_fixed(self.instance, fixed), self.costs)

@@ -53,10 +53,11 @@ def steps_before(
 ) -> tuple[Step, ...]:
     """Those of the `plans`, by the most duties that each changes, which lie on the way to the `whole` saving."""
     steps, changed = list[Step](), sum(len(exchange.removed) for exchange in whole)
+    saving = sum(exchange.saving for exchange in whole)
     for most_changed, plan in sorted(plans.items()):
         if most_changed < changed and (swaps := _Swaps(instance, given, plan).useful()):
             [exchange] = _exchanges(instance, given, [_Group(swaps)])
-            if not steps or exchange.saving > steps[-1].exchange.saving:
+            if (steps[-1].exchange.saving if steps else 0) < exchange.saving < saving:
                 steps.append(Step(most_changed, exchange))
     return tuple(steps)
 

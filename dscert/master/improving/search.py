@@ -1,6 +1,7 @@
 """First small exchanges, then ever larger ones, and last a plan with no limit on the duties that change."""
 
 import random
+from fractions import Fraction
 from typing import NamedTuple
 
 from dscert.master.improving.pricer import WorkablePricer
@@ -12,10 +13,11 @@ from dscert.model import Duty
 from dscert.runtime.stop import Stop
 
 STEPS = (5, 10, 20, 50)  # duties changed, at which a scheduler may stop
-SHARE_OF_STEPS, SHARE_OF_WHOLE = 0.3, 0.97  # of the time that is left for the search
+SHARE_OF_STEPS, SHARE_OF_WHOLE = 0.3, 0.93  # of the time that is left for the search
 PATIENCE_OF_A_STEP = 15  # replannings in a row that save nothing
 USUAL_EXCHANGE = 10  # duties. Fewer are quicker to replan and less likely to fit together, so they get more tries
 ROUNDS_UNDER_TERMS = 20  # to move the bound's duals to those of the terms
+WORTH_A_CHANGE = Fraction(1, 2000)  # of a duty's cost, so about 15 seconds of its time
 DUTIES_FOR_ONE_MIP = 3500  # so few can all be weighed at once
 
 
@@ -37,15 +39,19 @@ def search_plans(of_rules: Start, terms: Terms, most_changed: int | None, stop: 
     early = stop.share(SHARE_OF_STEPS)
     for done, size in enumerate(sizes):
         few.search(size, PATIENCE_OF_A_STEP, early.share(1 / (len(sizes) - done)))
-    if most_changed is None or most_changed >= len(given):
+    is_free = most_changed is None or most_changed >= len(given)
+    if is_free:
         patience = PATIENCE_OF_IMPROVE if terms.are_the_rules else PATIENCE
-        few.keep(
-            find_plan(start, stop.share(SHARE_OF_WHOLE), few.best_within(len(given)), few.stock, patience) or given
-        )
-    else:
+        found = find_plan(start, stop.share(SHARE_OF_WHOLE), few.best_within(len(given)), few.stock, patience)
+        few.keep(found or given)
+    elif most_changed:
         few.search(most_changed, PATIENCE_OF_IMPROVE, stop.share(SHARE_OF_WHOLE))
     steps = {size: few.combined(size, stop) for size in sizes}
-    return Plans(few.best_within(most_changed or len(given)), steps)
+    best = few.best_within(most_changed or len(given))
+    if not terms.are_the_rules:  # there the cheapest plan is the answer, whatever it changes
+        best = few.tidied(best, stop)
+        best = few.around_smallest_step(best, stop) if is_free else best
+    return Plans(best, steps)
 
 
 def _under_terms(of_rules: Start, terms: Terms, stop: Stop) -> Start:
@@ -92,6 +98,36 @@ class _FewChanges:
         if not stop.due:
             self.keep(self.stock.completed([], best, stop, Loyalty(self._given, most_changed), self._useful) or best)
         return self.best_within(most_changed)
+
+    def tidied(self, plan: list[Duty], stop: Stop) -> list[Duty]:
+        """With the given duties put back wherever changing them saves next to nothing."""
+        given, loyalty = set(self._given), Loyalty(self._given, 0)
+        favouring = self.stock.favouring(given, self._bonus())
+        kept, changed = [duty for duty in plan if duty in given], [duty for duty in plan if duty not in given]
+        if changed and not stop.due:
+            self.keep(favouring.completed(kept, kept + changed, stop) or plan)
+        within = (other for other in self._plans if loyalty.changed(other) <= loyalty.changed(plan))
+        return min(within, key=favouring.cost)
+
+    def around_smallest_step(self, plan: list[Duty], stop: Stop) -> list[Duty]:
+        """A plan that holds the new duties of the smallest step, if that loses next to nothing.
+
+        Otherwise one long chain of changes often swallows them, and a scheduler can adopt it only whole.
+        """
+        given, small = set(self._given), self.best_within(STEPS[0])
+        new = [duty for duty in small if duty not in given]
+        if set(new) <= set(plan) or stop.due:
+            return plan
+        is_small_stock = len(self.stock.costs) <= 2 * DUTIES_FOR_ONE_MIP
+        fixed = new + [duty for duty in small if duty in given and duty in plan and not is_small_stock]
+        bonus = self._bonus()
+        start = fixed + [duty for duty in small if duty not in fixed]
+        other = self.stock.favouring(given, bonus).completed(fixed, start, stop) or small
+        loses_little = self.stock.cost(other) - self.stock.cost(plan) <= bonus * Loyalty(self._given, 0).changed(plan)
+        return other if loses_little and plan_cost(self.stock.instance, other) is not None else plan
+
+    def _bonus(self) -> Fraction:
+        return WORTH_A_CHANGE * self.stock.cost(self._given) / len(self._given)
 
     def keep(self, plan: list[Duty]) -> bool:
         """Whether it holds a new duty. HiGHS has tolerances, so a plan that it gives may not be one."""
