@@ -11,6 +11,9 @@ Level = Literal["exact", "breaks", "cuts", "plain"]
 Prove = Literal["lp", "auto", "optimal"]
 Branching = Literal["auto", "cost", "start", "type"]
 
+STEPS = (5, 10, 20, 50)
+"""The numbers of changed duties at which `improve` offers a plan on the way to its best."""
+
 
 @dataclass(frozen=True, kw_only=True)
 class Options:

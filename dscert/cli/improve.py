@@ -1,7 +1,7 @@
 """`dscert improve`"""
 
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import click
 
@@ -36,21 +36,26 @@ def improve(
 ) -> int:
     """Write a legal plan that is no dearer than the given one, with the exchanges that lead to it.
 
+    The output folder also holds the plan as a table, and plans that change fewer duties.
     SOLUTION is INSTANCE/solution by default. Ctrl-C stops early with the best plan so far.
     """
     options = Options(**settings)
     signals = Signals(options.time_limit)
     from dscert import api
     from dscert.cli.results import GAP_STATUS, deliver_certificate, deliver_check, written_beside
-    from dscert.files import read_instance, read_solution, refuse_to_overwrite, write_solution
-    from dscert.files.folders import OccupiedError
+    from dscert.exports.improved_plan import further_paths, improved_files
+    from dscert.files import read_instance, read_solution, refuse_to_overwrite
+    from dscert.files.folders import OccupiedError, replace_files
+    from dscert.files.recipe import read_recipe
     from dscert.legality.waiving import waive
 
     plan_folder = plan_folder or folder / "solution"
-    check_outputs([*solution_files(output_folder), json_file, html_file], instance_files(folder))
-    check_outputs([json_file, html_file], solution_files(plan_folder))
+    recipe, further = read_recipe(folder), further_paths(output_folder)
+    sources = [source.path for source in recipe.sources] if recipe else []
+    check_outputs([*solution_files(output_folder), *further, json_file, html_file], [*instance_files(folder), *sources])
+    check_outputs([*further, json_file, html_file], solution_files(plan_folder))
     if not force:
-        refuse_to_overwrite(solution_files(output_folder))
+        refuse_to_overwrite([*solution_files(output_folder), *further])
     instance = read_instance(folder, stop=signals.stop)
     if not plan_folder.exists():
         remedy = "Name the folder that holds duties.csv, or make a plan with `dscert solve --integer`"
@@ -63,7 +68,9 @@ def improve(
         deliver_check(instance, plan, None, html_file, verbose, stderr=json_file == STANDARD_OUTPUT)
         return IllegalSolutionError.exit_status
     try:
-        write_solution(output_folder, certificate.solution, force=force)
+        # The source's layout is read back to check it, for which a signal leaves no time.
+        layout: Literal["source", "events"] = "events" if signals.exit_status else "source"
+        replace_files(output_folder, improved_files(folder, certificate, output_folder, layout), force)
     except OccupiedError:
         raise written_beside(output_folder, certificate.solution) from None
     finally:

@@ -26,7 +26,7 @@ from dscert.model import Column, Instance, Solution
 
 LayoutName = Literal["source", "events"]
 
-_STEM = "duty-table"  # not `duties`, which is the solution's own file
+TABLE_STEM = "duty-table"  # not `duties`, which is the solution's own file
 
 
 class DutyTable(NamedTuple):
@@ -80,7 +80,7 @@ def duty_table(
         except NoRoomError as error:
             warn("the plan is written with a row for each event, as the layout of its source will not do: %s", error)
     table = table or events_table(instance, [_as_in_source(duty, source) for duty in duties], notes)
-    return DutyTable(_STEM + suffix, table_bytes(table, suffix))
+    return DutyTable(TABLE_STEM + suffix, table_bytes(table, suffix))
 
 
 def _layout(folder: Path, recipe: Recipe | None) -> Layout | None:

@@ -31,7 +31,7 @@ ESTIMATED_UP_TO = "travel_estimated_up_to"
 
 _FEED_NOTES = Layout("elements", ("id",), ("trip_id", ESTIMATED_UP_TO), ceilings.ELEMENTS, warns_of_typos=False)
 _MOST_COUNTED = 10_000  # an edit may call for more links than any file could hold
-_REMEDY = "Run `dscert import again`, or import the source with --rules naming this rules.toml."
+_REMEDY = "Run `dscert import again INSTANCE`, or import the source with --rules naming this rules.toml."
 
 Pair = tuple[str, str]
 

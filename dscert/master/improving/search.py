@@ -10,9 +10,9 @@ from dscert.master.plans import PATIENCE, PATIENCE_OF_IMPROVE, REPLANNING, Start
 from dscert.master.replanning import Replanner
 from dscert.master.stock import Loyalty, Stock, plan_cost, pool_of
 from dscert.model import Duty
+from dscert.options import STEPS
 from dscert.runtime.stop import Stop
 
-STEPS = (5, 10, 20, 50)  # duties changed, at which a scheduler may stop
 SHARE_OF_STEPS, SHARE_OF_WHOLE = 0.3, 0.93  # of the time that is left for the search
 PATIENCE_OF_A_STEP = 15  # replannings in a row that save nothing
 USUAL_EXCHANGE = 10  # duties. Fewer are quicker to replan and less likely to fit together, so they get more tries
