@@ -19,7 +19,7 @@ from dscert.imports.feeds.trips import Timetable, feed_time, whole_number
 from dscert.imports.imported import Imported
 from dscert.imports.ledger import Ledger
 from dscert.imports.plans.assembly import import_plan
-from dscert.imports.plans.kinds import Roles
+from dscert.imports.plans.kinds import Roles, is_waiting
 from dscert.imports.plans.run_tasks import RunTasks
 from dscert.imports.plans.runs import Event, runs_of
 from dscert.imports.settings import ImportSettings, StatedRole
@@ -122,7 +122,7 @@ def _events(feed: Feed, roles: Roles, ledger: Ledger) -> Iterator[Event]:
             kind=kind,
             role="task" if trip else roles.of(kind, bool(block), bool(block)),
             is_firm=bool(trip),
-            is_driving=roles.is_driving(kind, lacks_vehicle=False),
+            is_driving=not is_waiting(kind),
             block=block,
             piece=record["piece_id"],
             trip=trip,

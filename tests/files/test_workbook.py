@@ -1,5 +1,6 @@
 import io
 import re
+import zipfile
 from datetime import time, timedelta
 from fractions import Fraction
 from pathlib import Path
@@ -8,6 +9,7 @@ import openpyxl
 import pytest
 
 from dscert.files import ceilings, read_instance
+from dscert.files.workbooks import sheets
 from tests.files.samples import FILES, TABLES, problems, read, write
 
 WORKBOOKS = Path(__file__).parent / "workbooks"
@@ -100,3 +102,65 @@ def test_other_forms_damaged(tmp_path, suffix):
         tmp_path, {"links.csv": None, f"links{suffix}": (WORKBOOKS / f"elements{suffix}").read_bytes()[:2000]}
     )
     assert "not a readable" in problem.message
+
+
+def rewritten(data, member, edit):
+    with zipfile.ZipFile(io.BytesIO(data)) as old, zipfile.ZipFile(changed := io.BytesIO(), "w") as new:
+        for name in old.namelist():
+            new.writestr(name, edit(old.read(name).decode()) if name == member else old.read(name))
+    return changed.getvalue()
+
+
+@pytest.mark.parametrize(
+    "edit",
+    [
+        lambda xml: re.sub(r"<(/?)(?=\w)", r"<\1x:", xml).replace("xmlns=", "xmlns:x="),
+        lambda xml: xml.replace('<c r="F6"', "<c s='0' r='F6'"),
+        lambda xml: xml.replace("</f>", "</f>\n  "),
+    ],
+    ids=["prefix", "attributes", "white space"],
+)
+def test_formula_without_result_in_any_markup(tmp_path, edit):
+    data = rewritten(workbook(FILES["links.csv"].replace("2.25", "=1+1")), "xl/worksheets/sheet2.xml", edit)
+    [problem] = problems(tmp_path, in_place_of("links.csv", data))
+    assert (problem.row, problem.column, problem.message) == (6, "F", "has a formula with no result")
+
+
+def ods_sheet(rows, settings=""):
+    names = " ".join(f'xmlns:{n}="urn:oasis:names:tc:opendocument:xmlns:{n}:1.0"' for n in ("office", "table", "text"))
+    with zipfile.ZipFile(data := io.BytesIO(), "w") as archive:
+        archive.writestr(
+            "content.xml", f"<office:body {names}>{settings}<table:table>{rows}</table:table></office:body>"
+        )
+    with sheets(data.getvalue(), "plan.ods", "") as found:
+        return found[0]
+
+
+@pytest.mark.parametrize(
+    ("kind", "value", "null_date", "text"),
+    [
+        ("string", "K1", "", "K1"),
+        ("time", "P0Y0M0DT6H30M0S", "", "6:30"),
+        ("time", "P1DT1H", "", "25:00"),
+        ("date", "2026-03-02T06:30:00+01:00", "", "2026-03-02 06:30:00"),
+        ("date", "1899-12-31T01:00:00Z", "", "25:00"),
+        ("date", "1904-01-02T01:00:00", "1904-01-01", "25:00"),
+        ("date", "1970-01-01T06:30:00", "1970-01-01", "6:30"),
+    ],
+)
+def test_values_of_an_ods(kind, value, null_date, text):
+    """A cell's value counts, whatever it shows, and a date counts from the workbook's own day 0."""
+    cell = f'<table:table-cell office:value-type="{kind}" office:{kind}-value="{value}"><text:p>?</text:p>'
+    settings = f'<table:null-date table:date-value="{null_date}"/>' if null_date else ""
+    assert list(ods_sheet(f"<table:table-row>{cell}</table:table-cell></table:table-row>", settings).rows()) == [[text]]
+
+
+def test_formats_and_hidden_rows_of_an_ods():
+    cell = '<table:table-cell office:value-type="float" office:value="1.1"><text:p>1.10</text:p></table:table-cell>'
+    rows = (
+        f'<table:table-row table:visibility="{how}">{cell}</table:table-row>'
+        for how in ("visible", "collapse", "filter")
+    )
+    sheet = ods_sheet("".join(rows))
+    assert sheet.hidden_rows == {1, 2}
+    assert {(cell, cell.shown) for [cell] in sheet.rows()} == {("1.1", "1.10")}

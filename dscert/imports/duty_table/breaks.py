@@ -49,10 +49,9 @@ class Breaks:
             return events
         for pause in unplaced:
             length, gaps = pause.end - pause.start, _gaps(events)
-            if (
-                length in (sum(end - start for start, end in gaps), *(end - start for start, end in gaps))
-                and not pause.pay
-            ):
+            lengths = [end - start for start, end in gaps]
+            is_split = length >= SHORTEST_SPLIT and length in lengths and pause.pay != "paid"
+            if is_split or (len(gaps) > 1 and length == sum(lengths)):
                 continue
             if room := [gap for gap in gaps if gap[1] - gap[0] >= length]:
                 start, _ = min(room, key=lambda gap: (gap[0] != pause.end, gap[1] - gap[0]))

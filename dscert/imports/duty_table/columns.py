@@ -161,8 +161,11 @@ class _Namer:
         if not (header := recognised(title)):
             return None
         stem, dot, repeat = title.rpartition(".")
-        if dot and repeat.isdecimal() and stem in self._titles:  # as pandas writes a second Start
-            header = header._replace(number=int(repeat) + 1)
+        if dot and repeat.isdecimal() and header.number is not None:  # as pandas writes a second Start
+            if stem in self._titles:
+                header = header._replace(number=header.number + 1)
+            elif all(other.endswith(dot + repeat) for other in self._titles if other):  # in a table of its own
+                header = header._replace(number=None)
         if header.number is not None and (header.name in OF_A_ROW or header.number not in PIECES):
             return None
         name = self._name_for_cells(at, header.name, header.number)
@@ -251,7 +254,10 @@ class _Namer:
 
         candidates = [at for at in self._called("service") if not self._holds_routes(at, duties)]
         unknown = (at for at, title in enumerate(self._titles) if title and not self._names[at])
-        candidates += [at for at in unknown if at not in self._headers and self._mostly(at, is_day) and splits(at)]
+        for at in unknown:
+            # Dates that tell no two duties apart may only say since when each is valid.
+            if at not in self._headers and self._mostly(at, is_day) and (splits(at) or not self._mostly(at, is_date)):
+                candidates.append(at)
         if candidates:
             self._take(max(candidates, key=splits), "service")
 
@@ -377,7 +383,7 @@ def is_day(cell: str) -> bool:
 
 
 def _tells_pay(cell: str) -> bool:
-    return bool(pay_of(cell)) or (is_yes_or_no(cell) and not cell[0].isdigit())
+    return not any(map(str.isdigit, cell)) and (bool(pay_of(cell)) or is_yes_or_no(cell))
 
 
 def _is_plain_kind(cell: str) -> bool:

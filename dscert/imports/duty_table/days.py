@@ -46,6 +46,7 @@ def read_twelve_hour_clock(rows: Sequence[Row], clocks: Clocks, clock: int | Non
     names = some_of(dict.fromkeys(name for name, _, _ in falls))
     if clock is None:
         if not falls:
+            _warn_of_small_hours(duties)
             return
         falls_in_a_row = any(
             0 < row.times[one] - row.times[two] >= HALF_DAY - _LONGEST_STEP
@@ -64,6 +65,11 @@ def read_twelve_hour_clock(rows: Sequence[Row], clocks: Clocks, clock: int | Non
         )
     for duty in duties:
         _advance(duty)
+
+
+def _warn_of_small_hours(duties: Sequence[Sequence[Row]]) -> None:
+    if early := [duty[0].run.duty for duty in duties if duty[0].times[_in_order(duty[0])[0]] < _EARLIEST_MORNING]:
+        warn("no time is past 12:59, and the duties %s begin before 4:00. Pass --clock 12 or 24", some_of(early))
 
 
 def _in_order(row: Row) -> list[str]:

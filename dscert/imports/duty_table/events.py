@@ -7,23 +7,25 @@ from typing import get_args
 
 from dscert.files.problems import shown, some_of, suggestion, warn
 from dscert.files.words import is_yes_or_no, yes_or_no
+from dscert.fitting.limits import SHORTEST_MEAL
 from dscert.imports.duty_table.breaks import Breaks
 from dscert.imports.duty_table.names import PIECES, RowRole, number_of, numbered, stem_of
 from dscert.imports.duty_table.rows import Row, by_run
 from dscert.imports.feeds.feed import Record
 from dscert.imports.ledger import Ledger
-from dscert.imports.plans.kinds import Pay, Roles, is_break, pay_of
+from dscert.imports.plans.kinds import Pay, Roles, is_break, is_refreshment, pay_of
 from dscert.imports.plans.runs import Event
 from dscert.imports.settings import Role
 from dscert.model.text import clock_text
 
 NO_KIND = "piece"
+_BREAK = "break"  # the kind of a break that stands in columns
 
 
 def events_of(rows: Sequence[Row], roles: Roles, pays_by_rest: bool, ledger: Ledger) -> list[Event]:
     """Each is opened in the `ledger`. With `pays_by_rest`, the rules are fitted, and ask nothing else of a rest."""
     keys = count()
-    maker, breaks, duties = _Maker(rows, roles, keys), Breaks(keys), []
+    maker, breaks, duties = _Maker(rows, roles, keys, pays_by_rest), Breaks(keys), []
     for duty in by_run(rows).values():
         events = breaks.cut_in([event for row in duty for event in maker.stated(row)])
         events = breaks.placed(events, list(maker.unplaced_breaks(duty)))
@@ -35,13 +37,14 @@ def events_of(rows: Sequence[Row], roles: Roles, pays_by_rest: bool, ledger: Led
             ledger.open(event.key, event.kind)
     breaks.warn_of_guesses()
     roles.warn_of_unseen()
-    maker.warn_of_missing_vehicles()
+    maker.warn_of_guesses()
     return breaks.paid_as_stated(duties) if pays_by_rest else [event for duty in duties for event in duty]
 
 
 class _Maker:
-    def __init__(self, rows: Sequence[Row], roles: Roles, keys: Iterator[int]) -> None:
-        self._roles, self._keys = roles, keys
+    def __init__(self, rows: Sequence[Row], roles: Roles, keys: Iterator[int], pays_by_rest: bool) -> None:
+        self._roles, self._keys, self._pays_by_rest = roles, keys, pays_by_rest
+        self._presumed_unpaid: list[str] = []
         self._vehicle_columns = {
             (id(row.table), name) for row in rows for name in row.texts if stem_of(name) == "block"
         }
@@ -109,12 +112,27 @@ class _Maker:
             row.report("role", f"unknown role {shown(of_row)}", suggestion(of_row, get_args(RowRole)))
         if of_row and not is_stated:
             return "break" if of_row == "work" else "task", of_row == "driving"
-        lacks_vehicle = not has_vehicle and (id(row.table), vehicle_column) in self._vehicle_columns
+        others_have = (id(row.table), vehicle_column) in self._vehicle_columns
         if kind or is_stated:
-            return role, self._roles.is_driving(kind or NO_KIND, lacks_vehicle)
-        if lacks_vehicle:
+            return role, self._roles.is_driving(kind or NO_KIND, has_vehicle, others_have)
+        if others_have and not has_vehicle:
             self._without_vehicle.append(str(row.line.number))
-        return role, not lacks_vehicle
+        return role, has_vehicle or not others_have
+
+    def _pay_of_column(self, row: Row, name: str, length: int) -> Pay:
+        """A table that gives a break's length, or has columns for several breaks, lists them to take them off pay."""
+        title, names = row.table.title(name), row.table.naming.names
+        if self._roles.is_stated(_BREAK):
+            self._roles.of(_BREAK, is_likely_task=False, has_vehicle=False)
+        stated = _pay_in_column(row) or pay_of(row.spellings.get(name, "")) or pay_of(title) or self._roles.pay(_BREAK)
+        is_listed = stem_of(name) == "break_length" or not {"break_start2", "break_times2"}.isdisjoint(names)
+        if stated or not (self._pays_by_rest and is_listed) or self._roles.is_stated(_BREAK):
+            return stated
+        if length < SHORTEST_MEAL:
+            if is_refreshment(title):
+                return ""
+            self._presumed_unpaid.append(title)
+        return "unpaid"
 
     def _break(self, row: Row, number: int) -> Iterator[Event]:
         start, report, end, origin, destination = (
@@ -124,11 +142,11 @@ class _Maker:
             return
         left = row.texts.get(origin) or row.texts.get(destination, "")
         rejoined = row.texts.get(destination) or left
-        pay = _pay_in_column(row) or pay_of(row.table.title(start))
+        pay = self._pay_of_column(row, start, row.times[end] - row.times[start])
         if report not in row.times or row.times[report] == row.times[end]:
-            yield replace(self._event(row, (start, end), "break", "break", (left, rejoined)), pay=pay)
+            yield replace(self._event(row, (start, end), _BREAK, "break", (left, rejoined)), pay=pay)
         else:
-            yield replace(self._event(row, (start, report), "break", "break", (left, left)), pay=pay)
+            yield replace(self._event(row, (start, report), _BREAK, "break", (left, left)), pay=pay)
             yield self._event(row, (report, end), "travel", "supplement", (left, rejoined))
 
     def unplaced_breaks(self, rows: Sequence[Row]) -> Iterator[Event]:
@@ -141,8 +159,8 @@ class _Maker:
             for row in stating[:1] if is_repeated else stating:
                 column = next(column for column in row.times if column.startswith("start"))
                 place = row.texts.get(numbered("break_from", number_of(name)), "")
-                event = self._event(row, (column, column), "break", "break", (place, place))
-                pay = _pay_in_column(row) or pay_of(row.table.title(name))
+                event = self._event(row, (column, column), _BREAK, "break", (place, place))
+                pay = self._pay_of_column(row, name, row.lengths[name])
                 start = row.end - row.lengths[name]
                 yield replace(event, start=start, end=row.end, start_column=row.table.title(name), pay=pay)
 
@@ -175,7 +193,13 @@ class _Maker:
                 )
                 yield replace(event, start=near.end)
 
-    def warn_of_missing_vehicles(self) -> None:
+    def warn_of_guesses(self) -> None:
+        if self._presumed_unpaid:
+            warn(
+                "the breaks of under 30 minutes in the columns %s are taken as unpaid. If only the meal is, pass "
+                "--event break=break; --event break=unpaid-break confirms the guess",
+                some_of(dict.fromkeys(self._presumed_unpaid)),
+            )
         if self._without_vehicle:
             warn(
                 "the rows %s name no vehicle, so they are work but not driving. If they are driving, fill in the "

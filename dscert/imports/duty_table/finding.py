@@ -1,6 +1,7 @@
 """The tables on a sheet: their headers, and which rows below those are duties."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
@@ -14,10 +15,10 @@ from dscert.files.words import plain_word
 from dscert.files.workbooks.sheet import column_letters
 from dscert.imports.duty_table.columns import Columns, Naming
 from dscert.imports.duty_table.grids import Cells, Grid
-from dscert.imports.duty_table.headers import recognised
+from dscert.imports.duty_table.headers import names_a, recognised
 from dscert.imports.duty_table.headings import SECTION, could_be_id, headings_of, is_page_line, is_total
 from dscert.imports.duty_table.names import CLOCKS, PLACES, RANGES, stem_of
-from dscert.imports.duty_table.spellings import halves_of, is_clock, is_word, may_be_time
+from dscert.imports.duty_table.spellings import halves_of, is_clock, is_date, is_word, may_be_time
 from dscert.imports.ledger import Ledger
 
 _LOOK_AHEAD = 30  # rows below a header, whose cells help to tell that it is one
@@ -83,7 +84,26 @@ def find_tables(grid: Grid, columns: Columns, ledger: Ledger) -> list[DutyTable]
     for left, right in pairwise([*_left_edges(first, columns), None]):
         part = replace(grid, rows=[row[left:right] for row in grid.rows])
         tables += _Finder(part, columns, ledger, left or 0).tables()
+    _warn_of_shared_ids(tables)
     return tables
+
+
+def _warn_of_shared_ids(tables: Sequence[DutyTable]) -> None:
+    """Unless titles tell their days or depots apart."""
+    found = defaultdict[tuple[str, ...], set[int]](set)
+    for table in (table for table in tables if "duty" in table.naming.names):
+        columns = [at for at, name in enumerate(table.naming.names) if name in ("service", "depot")]
+        for line in table.lines:
+            if duty := line.cells[table.naming.names.index("duty")]:
+                headings = (line.headings.get(name, "") for name in ("service", "depot"))
+                found[duty, *headings, *(line.cells[at] for at in columns)].add(id(table))
+    if shared := [key[0] for key, holders in found.items() if len(holders) > 1]:
+        warn(
+            "%s: the duties %s stand in several tables, and are taken for one each. If those are days or depots, "
+            "give each table a title such as Saturday or Depot: North",
+            tables[0].grid.file,
+            some_of(shared),
+        )
 
 
 def _left_edges(header: _Header, columns: Columns) -> list[int]:
@@ -91,13 +111,15 @@ def _left_edges(header: _Header, columns: Columns) -> list[int]:
     titles, names = header.naming.titles, header.naming.names
     if "duty" not in names:
         return [0]
-    duty = names.index("duty")
+    words, duty = [re.sub(r"\.\d$", "", plain_word(title)) for title in titles], names.index("duty")
     edges = [0]
-    for repeat in (at for at in range(duty + 1, len(titles)) if plain_word(titles[at]) == plain_word(titles[duty])):
-        edge = repeat
-        while edge - 1 > duty and repeat - edge < duty and titles[edge - 1] == titles[duty - 1 - (repeat - edge)] != "":
-            edge -= 1  # columns that come before the duty's
-        edges.append(edge)
+    for at in range(duty + 1, len(titles)):
+        is_another_word = names_a(titles[at], "duty") and at > duty + 2 and words[at] not in words[:at]
+        if words[at] == words[duty] or (is_another_word and words[at + 1 : at + 3] == words[duty + 1 : duty + 3]):
+            before = 0  # columns that come before the duty's
+            while before < min(duty, at - duty - 1) and words[at - 1 - before] == words[duty - 1 - before] != "":
+                before += 1
+            edges.append(at - before)
     parts = (titles[left:right] for left, right in pairwise([*edges, None]))
     return edges if all(sum(map(columns.knows, part)) >= 2 for part in parts) else [0]
 
@@ -272,22 +294,33 @@ def _unescape(cells: Cells, titles: Sequence[str]) -> None:
 
 def _why_no_duty(cells: Cells, names: Sequence[str]) -> str:
     """Blank for a row that may be a duty's, or may give its id to the rows below."""
-    texts = _texts(cells)
     named = {name: cell for name, cell in zip(names, cells, strict=False) if name and cell}
+    if _is_total(cells, names, named):
+        return _TOTALS
+    return _NOTES if _is_note(_texts(cells), "duty" in names, named) else ""
+
+
+def _is_total(cells: Cells, names: Sequence[str], named: Mapping[str, str]) -> bool:
     first = next(at for at, cell in enumerate(cells) if cell)
     first_name = stem_of(names[first]) if first < len(names) else ""
-    is_in_place = first_name in PLACES or (not first_name and "duty" in named)
-    if is_total(texts[0], is_in_place) or is_total(named.get("duty", "")) or is_total(named.get("kind", ""), True):
-        return _TOTALS
-    if any(is_total(cell, True) for name, cell in named.items() if stem_of(name) in PLACES):
-        return _TOTALS
-    times = [cell for name, cell in named.items() if stem_of(name) in (*CLOCKS, *RANGES)]
-    if is_page_line(texts[0]) and sum(map(_has_time, times)) < 2:
-        return _NOTES
-    if "duty" not in names and "duty" in headings_of(texts) and not all(map(_has_time, times or [""])):
-        return _NOTES
-    if len(texts) > 1 or any(map(_has_time, times)):
-        is_title = not times and ("duty" not in named or not could_be_id(named["duty"]))
-        return _NOTES if is_title and not named.keys() & {"service", "depot"} else ""
-    says_more = len(headings_of(texts).keys() - {SECTION, "duty"}) > 0
-    return "" if "duty" in named and could_be_id(texts[0]) and not says_more else _NOTES
+    may_name_a_place = first_name in PLACES or (not first_name and "duty" in named)
+    if is_total(cells[first], may_name_a_place) or is_total(named.get("duty", "")):
+        return True
+    places = [cell for name, cell in named.items() if stem_of(name) in PLACES]
+    return any(is_total(cell, may_name_a_place=True) for cell in places or cells)
+
+
+def _is_note(texts: Sequence[str], has_duty_column: bool, named: Mapping[str, str]) -> bool:
+    time_cells = [cell for name, cell in named.items() if stem_of(name) in (*CLOCKS, *RANGES)]
+    times = sum(map(_has_time, time_cells))
+    is_duty_title = not has_duty_column and "duty" in headings_of(texts)
+    if is_page_line(texts[0]) or is_duty_title:
+        return times < 2
+    if times:
+        return False
+    has_id = "duty" in named and could_be_id(named["duty"])
+    if len(texts) == 1:
+        return not has_id or bool(headings_of(texts).keys() - {SECTION, "duty"})
+    has_mistyped_time = any(re.search(r"^\d|\d:\d", cell) and not is_date(cell) for cell in time_cells)
+    has_word_for_time = "duty" not in named and any(map(is_word, time_cells))
+    return not (has_id or has_mistyped_time or has_word_for_time or named.keys() & {"service", "depot"})

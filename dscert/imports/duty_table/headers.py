@@ -78,6 +78,10 @@ def recognised(title: str) -> Header | None:
     return None
 
 
+def names_a(title: str, name: str) -> bool:
+    return (header := recognised(title)) is not None and header.name == name
+
+
 def parts_in(title: str) -> set[str]:
     """What its words mean, even if some are unknown."""
     return {part for word in _words(title)[0] for part in _parts_of(word) or ()}

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from dscert.imports.duty_table.columns import is_day
-from dscert.imports.duty_table.headers import recognised
+from dscert.imports.duty_table.headers import names_a
 from dscert.imports.vocabulary import is_only, meanings
 
 SECTION = "section"
@@ -19,6 +19,8 @@ def is_total(cell: str, may_name_a_place: bool = False) -> bool:
     """`Total Garage` is a place."""
     if may_name_a_place:
         return is_only("cells", cell, "total")
+    if is_only("cells", cell, "counted") and any(map(str.isdigit, cell)):  # 12 duties
+        return True
     return "total" in meanings("cells", cell) and len(cell.split()) <= _MOST_WORDS + 1
 
 
@@ -35,20 +37,16 @@ def could_be_id(cell: str) -> bool:
 def headings_of(texts: Sequence[str]) -> dict[str, str]:
     """The duty, the day and the depot that a title names."""
     headings = {SECTION: " ".join(texts)}
-    if (match := _DUTY_TITLE.fullmatch(headings[SECTION][:200])) and _names(match["word"], "duty"):
+    if (match := _DUTY_TITLE.fullmatch(headings[SECTION][:200])) and names_a(match["word"], "duty"):
         headings["duty"] = match["id"].rstrip(",:;")
     labelled = [headings[SECTION]] if len(texts) == 2 else []  # a label in one cell, and its value in the next
     for phrase in (phrase.strip() for text in (*labelled, *texts) for phrase in _PHRASES.split(text[:200])):
         label, _, value = phrase.rpartition(":")
-        if is_day(value.strip()) and (not label or _names(label, "service")):
+        if is_day(value.strip()) and (not label or names_a(label, "service")):
             headings["service"] = value.strip()
         elif depot := _depot_in(phrase):
             headings["depot"] = depot
     return headings
-
-
-def _names(word: str, name: str) -> bool:
-    return (header := recognised(word)) is not None and header.name == name
 
 
 def _depot_in(phrase: str) -> str:
@@ -56,6 +54,6 @@ def _depot_in(phrase: str) -> str:
     words = phrase.replace(":", " ").split()
     if not 1 < len(words) < _MOST_WORDS or "on_the_way" in meanings("events", phrase):
         return ""
-    if _names(words[0], "depot"):
+    if names_a(words[0], "depot"):
         return " ".join(words[1:])
-    return " ".join(words[:-1]) if _names(words[-1], "depot") else ""
+    return " ".join(words[:-1]) if names_a(words[-1], "depot") else ""

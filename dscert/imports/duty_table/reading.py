@@ -23,7 +23,15 @@ from dscert.imports.duty_table.finding import DutyTable, find_tables, rating
 from dscert.imports.duty_table.grids import Grid, read_grids
 from dscert.imports.duty_table.layout import layout_of
 from dscert.imports.duty_table.row_times import Notations, complete, read_times, with_work
-from dscert.imports.duty_table.rows import Row, by_run, fill_down, rows_of, spell_alike, take_from_titles
+from dscert.imports.duty_table.rows import (
+    Row,
+    by_run,
+    fill_down,
+    rows_of,
+    spell_alike,
+    take_from_day_columns,
+    take_from_titles,
+)
 from dscert.imports.duty_table.unread import warn_of_unread
 from dscert.imports.duty_table.vehicles import with_blocks_apart
 from dscert.imports.feeds.feed import Feed
@@ -77,6 +85,9 @@ def import_duties(
     tables = [found for grid in grids for found in find_tables(grid, headers, row_ledger)]
     _account_for_columns(tables, account)
     all_rows = _read_rows(tables, headers, Notations(times, lengths), clock, feed.problems, row_ledger, account)
+    if "service" not in headers.given:
+        for of_table in _by_table(all_rows):
+            take_from_day_columns(of_table, settings.services)
     days.unwrap_midnight(all_rows, settings.day_start, account)
 
     loads = Counter(run.service for run in by_run(all_rows))

@@ -1,5 +1,6 @@
 """The times and lengths of the rows, from their text."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -7,10 +8,12 @@ from dataclasses import dataclass
 from dscert.files.problems import BadValueError, shown, some_of, warn
 from dscert.files.times import DAY
 from dscert.imports.duty_table.clocks import Clocks, Lengths, length_of
+from dscert.imports.duty_table.headers import names_a
 from dscert.imports.duty_table.names import CLOCKS, PIECES, RANGES, number_of, numbered, stem_of
-from dscert.imports.duty_table.rows import Row
+from dscert.imports.duty_table.rows import Row, by_run
 from dscert.imports.duty_table.spellings import halves_of, is_placeholder, is_word
 from dscert.imports.ledger import Ledger
+from dscert.imports.plans.kinds import pay_of
 from dscert.imports.settings import Notation
 
 _LENGTHS = {"length": ("start", "end"), "break_length": ("break_start", "break_end")}
@@ -32,6 +35,7 @@ def read_times(rows: Sequence[Row], notations: Notations, account: list[str]) ->
     _blank_out_words(rows)
     for row in rows:
         _split_ranges(row)
+        _set_pay_aside(row)
     columns = defaultdict[str, list[Row]](list)
     for row in rows:
         for name in row.texts:
@@ -97,6 +101,13 @@ def _split_ranges(row: Row) -> None:
             row.report(name, f"{shown(cell)} is not a start and an end", "Write H:MM-H:MM")
 
 
+def _set_pay_aside(row: Row) -> None:
+    """As in `30 unpaid`."""
+    for name, cell in list(row.texts.items()):
+        if stem_of(name) == "break_length" and pay_of(cell) and (length := re.search(r"\d[\d:.,h]*", cell)):
+            row.respell(name, length[0])
+
+
 def _signs_by_length(name: str, rows: Sequence[Row]) -> bool:
     """A sign-off of 0:10 is ten minutes long, unless the work ends around midnight."""
     if stem_of(name) not in _SIGNING:
@@ -118,42 +129,69 @@ def _signs_by_length(name: str, rows: Sequence[Row]) -> bool:
 
 
 def with_work(rows: Sequence[Row], ledger: Ledger) -> list[Row]:
-    kept, only_signing = list[Row](), list[Row]()
+    """A row that only signs on or off gives its time to the row of its duty beside it."""
     for row in rows:
-        has_work = any(name.startswith(("start", "end")) for name in row.times)
-        if has_work and _is_unlabelled_total(row, kept):
-            ledger.settle(row.line.key, "left out, as they are totals")
-            warn("%s: row %d has nothing but times, and is left out as a total", row.table.grid.file, row.line.number)
-        elif has_work:
-            ledger.settle(row.line.key, "taken")
-            kept.append(row)
-        elif "duty" in row.texts and any(name.startswith("break") for name in row.times):
+        _take_as_signing(row)
+    working = [row for row in rows if any(name.startswith(("start", "end")) for name in row.times)]
+    totals = _unlabelled_totals(working)
+    if totals:
+        message = (
+            "the rows %s name no place, kind or vehicle, and are left out as totals. If they are work, fill those in"
+        )
+        warn(message, some_of([str(row.line.number) for row in totals]))
+    kept = [row for row in working if row not in totals]
+    runs, lost = by_run(row for row in kept if "duty" in row.texts), []
+    for row in rows:
+        ledger.settle(row.line.key, "left out, as they have no start and no end")
+    for fate, settled in (("taken", kept), ("left out, as they are totals", totals)):
+        for row in settled:
+            ledger.settle(row.line.key, fate)
+    for row in set(rows).difference(working):
+        if not row.times or "duty" not in row.texts:
+            continue
+        if any(name.startswith("break") for name in row.times):
             row.report("start", "is blank, but the row has a break", "Put the break on a row with work")
+        elif row.run in runs:
+            _sign_beside(row, runs[row.run])
+            ledger.settle(row.line.key, "taken")
         else:
-            ledger.settle(row.line.key, "left out, as they have no start and no end")
-            if row.times:
-                only_signing.append(row)
-    worked = {row.run for row in kept if "duty" in row.texts}
-    if lost := [row.texts["duty"] for row in only_signing if "duty" in row.texts and row.run not in worked]:
-        warn("the duties %s sign on or off, but are left out, as they have no start and no end", some_of(lost))
-    for row in only_signing:
-        if "duty" in row.texts and (
-            beside := next((other for other in kept if other.texts.get("duty") and other.run == row.run), None)
-        ):
-            beside.times = row.times | beside.times
+            lost.append(row.run.duty)
+    if lost:
+        warn("the duties %s sign on or off, but are left out, as they have no start and no end", some_of(sorted(lost)))
     return kept
 
 
-def _is_unlabelled_total(row: Row, above: Sequence[Row]) -> bool:
-    """The last row of a table has no text at all, where those above it name their places or kinds."""
-    if row.line is not row.table.lines[-1] or not above or "duty" not in row.table.naming.names:
-        return False
+def _take_as_signing(row: Row) -> None:
+    """A sign-on may have a time and no end."""
+    if len(row.times) == 1 and not row.lengths:
+        for name in _SIGNING:
+            if names_a(row.texts.get("kind", ""), name):
+                row.times = {name: row.times.popitem()[1]}
 
-    def has_text(other: Row) -> bool:
-        cells = zip(other.table.naming.names, other.line.cells, strict=True)
-        return any(cell and stem_of(name) in ("duty", "from", "to", "kind", "block") for name, cell in cells)
 
-    return not has_text(row) and all(map(has_text, above)) and any(name in above[-1].texts for name in ("from", "kind"))
+def _sign_beside(row: Row, duty: Sequence[Row]) -> None:
+    above = [other for other in duty if other.line.number < row.line.number]
+    below = [other for other in duty if other.line.number > row.line.number]
+    for name, time in row.times.items():
+        beside = (below or duty)[0] if name.startswith("sign_on") else (above or duty)[-1]
+        beside.times.setdefault(name, time)
+
+
+def _unlabelled_totals(rows: Sequence[Row]) -> dict[Row, None]:
+    """Bare rows among those that say what they are: one that ends its table, or spans the other rows of its duty."""
+    bare = [row for row in rows if not any(stem_of(name) in ("from", "to", "kind", "block") for name in row.texts)]
+    if 2 * len(bare) > len(rows):
+        return {}
+    runs, totals = by_run(row for row in rows if "duty" in row.texts), dict[Row, None]()
+    for row in bare:
+        names = row.table.naming.names
+        has_id = "duty" not in names or row.line.cells[names.index("duty")]
+        is_foot = len(bare) == 1 and row.line is row.table.lines[-1] and not has_id and {"from", "kind"} & set(names)
+        others = [other for other in runs[row.run] if other is not row] if "duty" in row.texts else []
+        starts, ends = ({other.times.get(name) for other in others} for name in ("start", "end"))
+        if is_foot or (row.times.get("start", -1) in starts and row.times.get("end", -1) in ends):
+            totals[row] = None
+    return totals
 
 
 def complete(row: Row) -> None:

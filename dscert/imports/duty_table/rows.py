@@ -4,15 +4,16 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import NamedTuple
 
 from dscert.errors import Problem
 from dscert.files.problems import Problems, shown, some_of
-from dscert.files.words import plain_word
+from dscert.files.words import is_yes_or_no, plain_word, yes_or_no
 from dscert.imports.duty_table.columns import is_day
 from dscert.imports.duty_table.finding import DutyTable, Line
 from dscert.imports.duty_table.grids import UNCALCULATED
-from dscert.imports.duty_table.names import FIGURES, PLACES, stem_of
+from dscert.imports.duty_table.names import CLOCKS, FIGURES, PLACES, stem_of
 from dscert.imports.duty_table.spellings import is_date, is_error, is_placeholder
 from dscert.imports.vocabulary import is_only
 
@@ -71,6 +72,7 @@ def rows_of(tables: Sequence[DutyTable], problems: Problems, account: list[str])
     for table in tables:
         if dittos := _repeat_dittos(table):
             account.append(f"Ditto marks ({dittos}) repeat the cell above them.")
+        _join_halves_of_the_day(table)
         rows += (Row(table, line, problems, _texts(table, line)) for line in table.lines)
     for row in rows:
         _report_errors(row)
@@ -102,6 +104,19 @@ def _report_errors(row: Row) -> None:
                 )
             else:
                 row.report(name, f"{shown(cell)} is a formula's error", "Mend the formula, or type the value")
+
+
+def _join_halves_of_the_day(table: DutyTable) -> None:
+    """AM and PM may stand in a column of their own, after each of times."""
+    columns = [
+        at
+        for at, (before, name) in enumerate(pairwise(table.naming.names), 1)
+        if stem_of(before) in CLOCKS and not name
+        if {line.cells[at].lower() for line in table.lines} - {""} in ({"am"}, {"pm"}, {"am", "pm"})
+    ]
+    for at in columns if len(columns) > 1 else ():
+        for line in table.lines:
+            line.cells[at - 1], line.cells[at] = f"{line.cells[at - 1]} {line.cells[at]}".strip(), ""
 
 
 def _repeat_dittos(table: DutyTable) -> int:
@@ -177,6 +192,31 @@ def take_from_titles(rows: Sequence[Row], not_to_read: Iterable[str], account: l
             account.append(f"The titles {some_of(headings)} give the {what} of the duties below them.")
             for row in lacking:
                 row.texts[name] = row.line.headings[name]
+
+
+def take_from_day_columns(rows: Sequence[Row], wanted: Sequence[str]) -> None:
+    """With a column of ticks for each day, the rows of one day are set apart: that `wanted`, or the busiest."""
+    naming = rows[0].table.naming
+    columns = {
+        title: at
+        for at, (title, name) in enumerate(zip(naming.titles, naming.names, strict=True))
+        if not name
+        and is_day(title)
+        and all(len(row.line.cells[at]) <= 1 or is_yes_or_no(row.line.cells[at]) for row in rows)
+    }
+    if len(columns) < 2 or "service" in naming.names:
+        return
+    days_of, days = {}, set[str]()
+    for row in rows:  # one with no tick goes with the row above
+        days = days_of[row] = {day for day, at in columns.items() if _is_tick(row.line.cells[at])} or days
+    loads = {day: len({row.texts.get("duty") for row in rows if day in days_of[row]}) for day in columns}
+    chosen = next((day for day in wanted if day in columns), None) or max(loads, key=loads.__getitem__)
+    for row in rows:
+        row.texts["service"] = chosen if chosen in days_of[row] else "other days"
+
+
+def _is_tick(cell: str) -> bool:
+    return yes_or_no(cell) if is_yes_or_no(cell) else bool(cell) and not _is_blank(cell)
 
 
 def spell_alike(rows: Sequence[Row]) -> Iterator[str]:

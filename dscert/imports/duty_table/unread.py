@@ -7,17 +7,19 @@ from itertools import groupby
 from dscert.files.cells import ESCAPED
 from dscert.files.problems import shown, some_of, warn
 from dscert.files.times import DAY
+from dscert.fitting.limits import SHORTEST_MEAL
 from dscert.imports.duty_table.clocks import Clocks
 from dscert.imports.duty_table.columns import Columns
 from dscert.imports.duty_table.headers import parts_in, recognised
 from dscert.imports.duty_table.headings import SECTION
 from dscert.imports.duty_table.names import PLACES, stem_of
 from dscert.imports.duty_table.rows import Row, RunKey, by_run
-from dscert.imports.duty_table.spellings import halves_of, is_clock, is_placeholder, may_be_time
+from dscert.imports.duty_table.spellings import halves_of, is_clock, is_placeholder
 from dscert.imports.plans.kinds import is_break
 from dscert.imports.vocabulary import is_only
 
 _NEAR = 2 * 3600  # to a duty, for a time that belongs to it
+_LONG_ROW = 6 * 3600
 _NEARLY_ALL = 0.9
 _MOST_GROUPS = 40  # days or depots
 
@@ -49,10 +51,12 @@ def _doubt(title: str, cells: dict[Row, str], rows: Sequence[Row], declined: set
         return f"it holds {shown(pause)}, and every row is taken for work. Pass --column kind={shown(title)}"
     if _holds_other_times(cells, rows):
         return "it holds times within the duties. If they are of a piece, a break or signing on, say so with --column"
-    if "break" in parts_in(title) and any(map(may_be_time, cells.values())) and not _states_breaks(rows):
+    if "break" in parts_in(title) and any(map(str.isdigit, "".join(cells.values()))) and not _states_breaks(rows):
         return (
             "its header speaks of breaks, and no duty has one. Give --column break_length=HEADER or break_start=HEADER"
         )
+    if not _states_breaks(rows) and _could_be_meals(cells):
+        return f"it holds lengths like those of meals. If it does, pass --column break_length={shown(title)}"
     if not declined & {"service", "depot"} and len(cells) == len(rows) and (merged := _merged_duties(cells)):
         return (
             f"it tells apart rows of the duties {some_of(merged)}, which are taken for one each. For days or depots, "
@@ -69,6 +73,13 @@ def _states_breaks(rows: Sequence[Row]) -> bool:
     return any(name.startswith("break") for row in rows for name in (*row.times, *row.lengths)) or any(
         is_break(row.texts.get("kind", "")) for row in rows
     )
+
+
+def _could_be_meals(cells: dict[Row, str]) -> bool:
+    """H:MM of a meal's length, beside rows that are too long to be worked without one."""
+    clocks = Clocks(cells.values())
+    lengths = [clocks.tried(cell) for row, cell in cells.items() if row.end - row.start > _LONG_ROW and is_clock(cell)]
+    return 2 * sum(SHORTEST_MEAL <= length <= _NEAR for length in lengths if length) > len(cells)
 
 
 def _holds_other_times(cells: dict[Row, str], rows: Sequence[Row]) -> bool:

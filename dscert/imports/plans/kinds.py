@@ -35,6 +35,10 @@ def is_layover(kind: str) -> bool:
     return _means(kind, "layover") and not _means(kind, "break", "rest")
 
 
+def is_refreshment(kind: str) -> bool:
+    return _means(kind, "rest")
+
+
 def is_break(kind: str) -> bool:
     """The way to a meal is work, and so is a school's lunch trip."""
     if _means(kind, "on_the_way"):
@@ -82,15 +86,15 @@ class Roles:
             return "supplement"
         return "task" if is_likely_task or _means(kind, "driving") else "supplement"
 
-    def is_driving(self, kind: str, lacks_vehicle: bool) -> bool:
-        """Of a task. `lacks_vehicle`: other events name one, and this does not."""
+    def is_driving(self, kind: str, has_vehicle: bool, others_have: bool) -> bool:
+        """Of a task. Where `others_have` a vehicle, one with none is driving only if its kind says so."""
         if is_waiting(kind):
             return False
-        if self.is_stated(kind):
+        if has_vehicle or self.is_stated(kind):
             return True
         if _means(kind, "standing") and not _means(kind, "driving", "on_the_way"):
             return False
-        return not lacks_vehicle or _means(kind, *_WORK)
+        return not others_have or _means(kind, *_WORK)
 
     def pay(self, kind: str) -> Pay:
         """Of a break."""

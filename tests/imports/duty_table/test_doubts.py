@@ -24,6 +24,9 @@ DOUBTFUL = {
     "'Status' is not read, but it marks the rows 2 as cancelled": f"{PLAIN},Status\nK,Y,6:00,Y,14:00,Cancelled",
     "'Area' is not read, but it tells apart rows": f"Area,{PLAIN}\nN,1,Y,6:00,Y,9:00\nS,1,P,15:00,P,19:00",
     "'Crew' is taken for the duty, but 'Run'": "Crew,Run,Start,End\nA,1,6:00,7:00\nB,1,7:00,8:00\nA,2,13:00,14:00",
+    "'Relief' is not read, but it holds lengths like those of meals": f"{PLAIN},Relief\nK,Y,6:00,Y,14:00,0:45",
+    "the duties 1 stand in several tables": f"{PLAIN},{PLAIN}\n1,Y,6:00,Y,9:00,1,Y,14:00,Y,22:00",
+    "the duties L begin before 4:00. Pass --clock": f"{PLAIN}\nK,Y,6:00,Y,11:00\nL,Y,1:00,Y,9:00",
     "the duties S sign on or off, but are left out": f"{PLAIN},Report\nK,Y,6:00,Y,14:00,5:50\nS,,,,,7:00",
     "the rows 2 have more cells than the header": "Duty,Start,End,From,To\nK,6:00,14:00,Main St, North,Y",
 }

@@ -143,3 +143,39 @@ def test_one_number_at_two_depots(tmp_path, place, start, vehicles):
 def test_a_day_written_once_heads_its_duties(tmp_path):
     text = "Day,Duty,Start,End\nMon,a,6:00,9:00\n,b,7:00,9:00\nSat,a,8:00,9:00\n"
     assert costs(imported(tmp_path, text)) == {"a": 180, "b": 120}
+
+
+def test_a_column_of_ticks_for_each_day(tmp_path):
+    text = "Duty,Mon,Tue,Sat,Start,End\na,x,x,,6:00,9:00\n,,,,9:10,10:00\nb,x,,,7:00,9:00\na,,,x,14:00,15:00\n"
+    assert costs(imported(tmp_path, text)) == {"a": 240, "b": 120}
+    assert costs(imported(tmp_path, text, ImportSettings(services=["Sat"]))) == {"a": 60}
+
+
+def test_signing_on_with_one_time(tmp_path):
+    text = "Duty,Kind,Start,End\nK,Sign on,17:50,\nK,Trip,18:00,23:55\nK,Sign off,,0:05\n"
+    assert costs(imported(tmp_path, text)) == {"K": 375}
+
+
+def test_listed_breaks_are_taken_off_pay(tmp_path, caplog):
+    """That is a guess for a short one, and a cell or a flag may say otherwise."""
+    text = "Duty,Start,End,Break 1,Break 2\nK,6:00,14:00,8:00-8:15,10:30-11:00\n"
+    assert costs(imported(tmp_path, text, roles={"break": "break"})) == {"K": 450}
+    assert "--event" not in caplog.text and "no event" not in caplog.text
+    assert costs(imported(tmp_path, text)) == {"K": 435}
+    assert "the breaks of under 30 minutes in the columns Break 1 are taken as unpaid" in caplog.text
+    lengths = "Duty,Start,End,Break\nK,6:00,14:00,30 paid\nL,6:00,14:00,45 (unpaid)\n"
+    assert costs(imported(tmp_path, lengths)) == {"K": 480, "L": 435}
+
+
+def test_a_stated_meal_goes_before_a_longer_wait(tmp_path):
+    text = "Duty,Kind,Start,End\nK,trip,6:00,8:00\nK,meal,8:00,8:30\nK,trip,8:30,10:00\nK,trip,10:50,14:00\n"
+    assert costs(imported(tmp_path, text)) == {"K": 450}
+
+
+def test_a_paid_wait_takes_no_link_from_other_duties(tmp_path):
+    """It would, if it were learnt as the time that a change at its place takes."""
+    others = "L,3,Drive,Yard,6:00,Yard,7:00\nL,4,Drive,Yard,7:05,Quay,10:30\n"
+    paid, meal = (
+        imported(tmp_path, around(f",{kind},Quay,10:00,Quay,10:45") + others) for kind in ("Paid break", "Meal")
+    )
+    assert paid.instance.links.keys() == meal.instance.links.keys() >= {("L#2", "K#3")}

@@ -15,6 +15,12 @@ SAME_PLAN = {
     "totals": f"{HEADER}{A}Total K1,,6:00,,14:00\n{B},Subtotal,,,4:00\nGRAND TOTAL:,,,,11:15\n",
     "totals in German": f"{HEADER}{A},Summe,6:00,,14:00\n{B}Gesamt,,,,11:15\n",
     "notes": f"{HEADER}{A}Does not run on Fridays\n,* via the High Street\n{B}Return to depot\n,,Ring 0123 456\n",
+    "a count": f"{HEADER}{A}{B}2 duties,,6:00,,14:00\n",
+    "a foot in several cells": f"{HEADER}{A}{B}Issued by,J Smith,02/03/2026,,Sheet 1\nKey:,* = school days\n",
+    "side by side, as pandas saves it": "Duty,From,Start,To,End,Duty.1,From.1,Start.1,To.1,End.1\n"
+    "K1,Yard,6:00,Quay,10:00,K2,Yard,7:00,Yard,11:00\nK1,Quay,10:45,Yard,14:00\n",
+    "side by side, in other words": "Duty,From,Start,To,End,Run,From,Start,To,End\n"
+    "K1,Yard,6:00,Quay,10:00,K2,Yard,7:00,Yard,11:00\nK1,Quay,10:45,Yard,14:00\n",
     "duty as a heading": f"{HEADER}K1\n,Yard,6:00,Quay,10:00\n,Quay,10:45,Yard,14:00\nK2\n,Yard,7:00,Yard,11:00\n",
     "duty cards": "Duty K1\nFrom,Start,To,End\nYard,6:00,Quay,10:00\nQuay,10:45,Yard,14:00\n\n"
     "Duty No:,K2\nFrom,Start,To,End\nYard,7:00,Yard,11:00\n",
@@ -55,7 +61,12 @@ def test_what_is_left_out_is_counted(tmp_path):
 
 def test_a_total_with_no_label(tmp_path, caplog):
     assert costs(imported(tmp_path, f"{HEADER}{A}{B},,6:00,,14:00\n")) == PLAN
-    assert "row 5 has nothing but times" in caplog.text
+    assert "the rows 5 name no place, kind or vehicle" in caplog.text
+
+
+def test_a_row_that_sums_up_its_duty(tmp_path, caplog):
+    assert costs(imported(tmp_path, f"{HEADER}K1,,6:00,,14:00\n{A}{B}")) == PLAN
+    assert "the rows 2 name no place, kind or vehicle" in caplog.text
 
 
 def test_a_place_called_total(tmp_path):

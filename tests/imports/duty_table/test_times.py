@@ -151,3 +151,7 @@ def test_times_of_several_dates(tmp_path, caplog):
     rows = [["K1", datetime(2026, 3, day, hour), datetime(2026, 3, day, hour + 4)] for day, hour in ((2, 6), (3, 14))]
     assert tasks(imported(tmp_path, workbook({"S": [["Duty", "Start", "End"], *rows]}))) == {"K1": "6:00-10:00"}
     assert "2026-03-03 (1) are left out" in caplog.text
+
+
+def test_am_and_pm_in_columns_of_their_own(tmp_path):
+    assert tasks(imported(tmp_path, "Duty,Start,,End,\nA,3:00,PM,11:00,PM\n")) == {"A": "15:00-23:00"}
