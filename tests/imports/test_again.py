@@ -18,6 +18,9 @@ A,,Meal,Y,9:00,Y,11:00
 A,2,trip,Y,11:00,Y,14:00
 B,3,trip,Y,6:00,Y,10:00
 B,4,trip,Y,14:00,Y,18:00
+D,7,trip,Y,6:00,Y,8:00
+D,,Meal,Y,8:00,Y,8:40
+D,8,trip,Y,11:00,Y,12:00
 C,5,trip,Y,6:00,Y,10:50
 C,,Paid break,Y,10:50,Y,11:30
 C,6,trip,Y,11:30,Y,14:00
@@ -46,7 +49,7 @@ def contents(folder):
 def test_with_nothing_changed_nothing_changes(folder):
     """A long meal stays a meal and a paid break stays paid, though the rules are no longer being fitted."""
     before = contents(folder)
-    assert costs(import_again(folder)) == {"A": 360, "B": 480, "C": 480}
+    assert costs(import_again(folder)) == {"A": 360, "B": 480, "C": 480, "D": 180}
     assert contents(folder) == before
 
 

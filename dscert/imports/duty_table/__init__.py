@@ -1,10 +1,12 @@
 """A plan from a table of duties, with no feed. `reading` takes the steps in turn:
 
 1. find the table: `grids`, `frames`, `finding`, `headings`
-2. name its columns: `headers`, `columns`
+2. name its columns: `names`, `headers`, `columns`
 3. read each column as a whole: `spellings`, `notations`, `clocks`, `rows`, `row_times`, `days`
 4. build the duties: `events`, `breaks`, `vehicles`
 5. doubt the result: `doubts`, `unread`, `figures`
+
+`layout` records how the table was set out, for the export.
 """
 
 from dscert.imports.duty_table.reading import import_duties

@@ -18,6 +18,7 @@ class Breaks:
     def __init__(self, keys: Iterator[int]) -> None:
         self._keys = keys
         self._overlapping: list[str] = []
+        self._differing: list[str] = []
         self._guessed: dict[str, list[str]] = {}  # duties, by the column that gives the length
 
     def cut_in(self, events: list[Event]) -> list[Event]:
@@ -45,7 +46,9 @@ class Breaks:
 
     def placed(self, events: list[Event], unplaced: Sequence[Event]) -> list[Event]:
         """A length is that of the breaks or gaps that the duty shows, or else a break in its longest task."""
-        if any(event.role == "break" and not is_layover(event.kind) for event in events):
+        if stated := [e.end - e.start for e in events if e.role == "break" and not is_layover(e.kind)]:
+            differing = (pause for pause in unplaced if pause.end - pause.start not in (*stated, sum(stated)))
+            self._differing += (f"{pause.start_column} in row {pause.record.row}" for pause in differing)
             return events
         for pause in unplaced:
             length, gaps = pause.end - pause.start, _gaps(events)
@@ -110,6 +113,9 @@ class Breaks:
     def warn_of_guesses(self) -> None:
         if self._overlapping:
             warn("breaks that overlap a task count only where the driver is free: %s", some_of(self._overlapping))
+        if self._differing:
+            message = "lengths that differ from the duty's timed breaks are passed over: %s. Give each break its times"
+            warn(message, some_of(self._differing))
         for title, duties in self._guessed.items():
             warn(
                 "the column %r does not say when the duties %s take their break. It is put in the middle of the "

@@ -80,7 +80,7 @@ def warn_of_torn_duties(rows: Sequence[Row], taken: Iterable[str]) -> None:
                 runs_on = before.end <= row.start and before.texts.get("to") == row.texts.get("from")
                 if before.run != row.run and runs_on and {before.run.service, row.run.service} & services:
                     torn[row.run.duty] = None
-        if torn:
+        if torn and name in rows[0].table.naming.names:
             warn(
                 "the %s changes within the duties %s, and each is taken for several. If the column %r does not tell "
                 "duties apart, pass --column %s=",
@@ -95,9 +95,9 @@ def warn_of_other_days(rows: Sequence[Row], taken: Iterable[str]) -> None:
     loads = Counter(run.service for run in by_run(rows))
     if others := [f"{service or 'blank'} ({count})" for service, count in loads.items() if service not in taken]:
         warn(
-            "the table has several days (%s). Only %s is read, and the duties of %s are left out. Choose with "
+            "the table has several days%s. Only %s is read, and the duties of %s are left out. Choose with "
             "--service, or pass --column service= if they are one day",
-            f"column {rows[0].table.title('service')!r}" if "service" in rows[0].table.naming.names else "no column",
+            f" in the column {rows[0].table.title('service')!r}" if "service" in rows[0].table.naming.names else "",
             some_of([service or "the blank one" for service in taken]),
             some_of(others, 10),
         )

@@ -122,9 +122,7 @@ class _Maker:
     def _pay_of_column(self, row: Row, name: str, length: int) -> Pay:
         """A table that gives a break's length, or has columns for several breaks, lists them to take them off pay."""
         title, names = row.table.title(name), row.table.naming.names
-        if self._roles.is_stated(_BREAK):
-            self._roles.of(_BREAK, is_likely_task=False, has_vehicle=False)
-        stated = _pay_in_column(row) or pay_of(row.spellings.get(name, "")) or pay_of(title) or self._roles.pay(_BREAK)
+        stated = self._roles.pay(_BREAK) or _pay_in_column(row) or pay_of(row.spellings.get(name, "")) or pay_of(title)
         is_listed = stem_of(name) == "break_length" or not {"break_start2", "break_times2"}.isdisjoint(names)
         if stated or not (self._pays_by_rest and is_listed) or self._roles.is_stated(_BREAK):
             return stated
@@ -152,9 +150,7 @@ class _Maker:
     def unplaced_breaks(self, rows: Sequence[Row]) -> Iterator[Event]:
         """Those known by their length alone, each ending with its row. One that every row repeats is the duty's."""
         for name in (numbered("break_length", number) for number in PIECES):
-            stating = [
-                row for row in rows if row.lengths.get(name) and name.replace("length", "start") not in row.times
-            ]
+            stating = [row for row in rows if row.lengths.get(name)]
             is_repeated = len(stating) == len(rows) and len({row.lengths[name] for row in rows}) == 1
             for row in stating[:1] if is_repeated else stating:
                 column = next(column for column in row.times if column.startswith("start"))

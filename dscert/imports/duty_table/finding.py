@@ -47,8 +47,10 @@ class DutyTable:
 
     def title(self, name: str) -> str:
         """A start or an end may come from a column of ranges, or of lengths."""
+        if name in self.naming.names:
+            return self.naming.titles[self.naming.names.index(name)]
         stem, names = stem_of(name), self.naming.names
-        sources = [stem, *(both for both, halves in RANGES.items() if stem in halves), stem.replace("end", "length")]
+        sources = [*(both for both, halves in RANGES.items() if stem in halves), stem.replace("end", "length")]
         found = (source + name.removeprefix(stem) for source in sources)
         return next((self.naming.titles[names.index(source)] for source in found if source in names), name)
 

@@ -1,5 +1,6 @@
 """The names of a duty table's columns, as `--column` takes them and an import's recipe records them."""
 
+from functools import cache
 from typing import Literal
 
 RowRole = Literal["driving", "task", "work"]
@@ -52,11 +53,13 @@ RANGES = {"times": ("start", "end"), "break_times": ("break_start", "break_end")
 PLACES = ("from", "to", "break_from", "break_to", "sign_on_place", "sign_off_place")
 
 
+@cache
 def numbered(name: str, number: int) -> str:
     """`start`, `start2`, `start3`, ..."""
     return name if number == 1 else f"{name}{number}"
 
 
+@cache
 def stem_of(name: str) -> str:
     return name.rstrip("0123456789")
 

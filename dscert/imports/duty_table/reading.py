@@ -7,7 +7,7 @@ from functools import partial
 from itertools import groupby
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal, get_args
+from typing import TYPE_CHECKING, Literal, get_args
 
 from dscert.errors import InputError, Problem
 from dscert.files.collector import collector_paused
@@ -35,7 +35,7 @@ from dscert.imports.duty_table.rows import (
 from dscert.imports.duty_table.unread import warn_of_unread
 from dscert.imports.duty_table.vehicles import with_blocks_apart
 from dscert.imports.feeds.feed import Feed
-from dscert.imports.feeds.service_day import choose_day
+from dscert.imports.feeds.service_day import ServiceDay, choose_day
 from dscert.imports.imported import Imported
 from dscert.imports.ledger import Ledger
 from dscert.imports.plans.assembly import import_plan
@@ -64,13 +64,15 @@ def import_duties(
 ) -> Imported:
     """`columns` gives the header for a name, and `roles` says what a kind of event is. Rules are fitted by default.
 
-    `times` and `lengths` say what plain numbers stand for, and `clock` whether times with no AM or PM lack one.
+    `times` and `lengths` say what plain numbers stand for, and `clock` the hours of one with no AM or PM.
     """
     settings, sheets = settings or ImportSettings(), [sheets] if isinstance(sheets, str) else list(sheets)
     settings = settings if settings.names_rules else replace(settings, rules=FIT)
     _require_choices(times=(times, get_args(Notation)), lengths=(lengths, get_args(Notation)), clock=(clock, (12, 24)))
-    arguments: dict[str, Any] = {"columns": dict(columns or {}), "roles": dict(roles or {}), "split_gap": split_gap}
-    arguments |= {
+    arguments = {
+        "columns": dict(columns or {}),
+        "roles": dict(roles or {}),
+        "split_gap": split_gap,
         "break_events": list(break_events),
         "sheets": sheets,
         "times": times,
@@ -85,20 +87,8 @@ def import_duties(
     tables = [found for grid in grids for found in find_tables(grid, headers, row_ledger)]
     _account_for_columns(tables, account)
     all_rows = _read_rows(tables, headers, Notations(times, lengths), clock, feed.problems, row_ledger, account)
-    if "service" not in headers.given:
-        for of_table in _by_table(all_rows):
-            take_from_day_columns(of_table, settings.services)
-    days.unwrap_midnight(all_rows, settings.day_start, account)
-
-    loads = Counter(run.service for run in by_run(all_rows))
-    day = choose_day(feed, loads, "duties", None, settings.services)
-    rows = [row for row in all_rows if row.run.service in day.services]
-    for row in all_rows:
-        if row.run.service not in day.services:
-            row_ledger.settle(row.line.key, f"left out, as {day.why_not(row.run.service)}")
-    if not settings.services:
-        doubts.warn_of_other_days(all_rows, day.services)
-    doubts.warn_of_torn_duties(all_rows, day.services)
+    _settle_days(all_rows, headers, settings, account)
+    day, rows = _one_day(all_rows, feed, settings, row_ledger)
 
     placeless = next((table for table in tables if not {"from", "to"} <= set(table.naming.names)), None)
     builder = Builder(feed, day, replace(settings, anywhere=True) if placeless else settings)
@@ -117,16 +107,15 @@ def import_duties(
     steps = RunTasks(builder, [], runs, "").steps
     imported = import_plan(builder, runs, steps, [], split_gap, ledger)
     account += [*compare_with_table(imported, runs, rows), *imported.account, *row_ledger.lines(), *ledger.lines()]
-    service = f"service {', '.join(sorted(day.services))} of {len(loads)}; --service chooses" if len(loads) > 1 else ""
     choices = {
         "sheets": [grid.sheet for grid in grids if grid.sheet],
-        "services": sorted(day.services) if len(loads) > 1 else [],
-        "columns": {name: t for name, t in zip(tables[0].naming.names, tables[0].naming.titles, strict=True) if name},
+        "services": sorted(day.services) if day.description else [],
+        "columns": {name: tables[0].title(name) for name in tables[0].naming.names if name},
     }
     assert imported.solution
     layout = layout_of(rows, runs, steps, imported.solution.columns)
     recipe = Recipe("duties", sources, settings.recorded(), arguments, choices, layout.recorded() if layout else {})
-    return replace(imported, account=tuple(account), day=service, recipe=recipe)
+    return replace(imported, account=tuple(account), recipe=recipe)
 
 
 def _require_choices(**arguments: tuple[object, Sequence[object]]) -> None:
@@ -179,6 +168,28 @@ def _read_rows(
     if clocks.has_dates and rows and "service" not in headers.given:
         days.split_by_dates(rows)
     return rows
+
+
+def _settle_days(rows: Sequence[Row], headers: Columns, settings: ImportSettings, account: list[str]) -> None:
+    if "service" not in headers.given:
+        for of_table in _by_table(rows):
+            take_from_day_columns(of_table, settings.services)
+    days.unwrap_midnight(rows, settings.day_start, account)
+
+
+def _one_day(rows: Sequence[Row], feed: Feed, settings: ImportSettings, ledger: Ledger) -> tuple[ServiceDay, list[Row]]:
+    """The day has a description only if the table has others."""
+    loads = Counter(run.service for run in by_run(rows))
+    day = choose_day(feed, loads, "duties", None, settings.services)
+    for row in rows:
+        if row.run.service not in day.services:
+            ledger.settle(row.line.key, f"left out, as {day.why_not(row.run.service)}")
+    if not settings.services:
+        doubts.warn_of_other_days(rows, day.services)
+    doubts.warn_of_torn_duties(rows, day.services)
+    description = f"service {', '.join(sorted(day.services))} of {len(loads)}; --service chooses"
+    taken = [row for row in rows if row.run.service in day.services]
+    return replace(day, description=description if len(loads) > 1 else ""), taken
 
 
 def _by_table(rows: Sequence[Row]) -> list[list[Row]]:

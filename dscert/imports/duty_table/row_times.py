@@ -9,7 +9,7 @@ from dscert.files.problems import BadValueError, shown, some_of, warn
 from dscert.files.times import DAY
 from dscert.imports.duty_table.clocks import Clocks, Lengths, length_of
 from dscert.imports.duty_table.headers import names_a
-from dscert.imports.duty_table.names import CLOCKS, PIECES, RANGES, number_of, numbered, stem_of
+from dscert.imports.duty_table.names import CLOCKS, RANGES, number_of, numbered, stem_of
 from dscert.imports.duty_table.rows import Row, by_run
 from dscert.imports.duty_table.spellings import halves_of, is_placeholder, is_word
 from dscert.imports.ledger import Ledger
@@ -198,7 +198,7 @@ def complete(row: Row) -> None:
     """Makes clock times of lengths, and reports a time that lacks its partner."""
     if "duty" not in row.texts:
         row.report("duty", "is blank", "Fill it in")
-    for number in PIECES:
+    for number in sorted({number_of(name) for name in row.times}):
         for stem, halves in _LENGTHS.items():
             length, start, end = (numbered(name, number) for name in (stem, *halves))
             if start in row.times and length in row.lengths:

@@ -98,6 +98,7 @@ class Roles:
 
     def pay(self, kind: str) -> Pay:
         """Of a break."""
+        self._seen.add(kind.casefold())
         return _PAY_OF_ROLE.get(self._stated.get(kind.casefold(), "")) or pay_of(kind)
 
     def warn_of_unseen(self) -> None:

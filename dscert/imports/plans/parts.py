@@ -6,6 +6,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from dscert.files.link_rules import LinkRules, Travel
+from dscert.fitting.limits import SHORTEST_SPLIT
 from dscert.imports.ledger import Ledger
 from dscert.imports.plans.kinds import is_personal, is_split
 from dscert.imports.plans.run_tasks import Step
@@ -57,6 +58,8 @@ def _time_off(run: Run, source: Element, target: Element, keeps_breaks: bool) ->
     if not (events := _breaks_between(run, source, target)):
         return target.start - source.end
     unstated = max(events[0].start - source.end, target.start - max(event.end for event in events))
+    if keeps_breaks and unstated >= SHORTEST_SPLIT:  # all of it, as a fit measures the gap between two parts
+        return target.start - source.end
     stated = _longest_rest([event for event in events if not event.is_attended])
     if not stated or (keeps_breaks and not is_split(stated.kind)):
         return unstated

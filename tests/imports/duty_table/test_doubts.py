@@ -27,6 +27,7 @@ DOUBTFUL = {
     "'Relief' is not read, but it holds lengths like those of meals": f"{PLAIN},Relief\nK,Y,6:00,Y,14:00,0:45",
     "the duties 1 stand in several tables": f"{PLAIN},{PLAIN}\n1,Y,6:00,Y,9:00,1,Y,14:00,Y,22:00",
     "the duties L begin before 4:00. Pass --clock": f"{PLAIN}\nK,Y,6:00,Y,11:00\nL,Y,1:00,Y,9:00",
+    "differ from the duty's timed breaks": f"{PLAIN},Tea start,Tea end,Meal\nK,Y,6:00,Y,14:00,8:00,8:10,45",
     "the duties S sign on or off, but are left out": f"{PLAIN},Report\nK,Y,6:00,Y,14:00,5:50\nS,,,,,7:00",
     "the rows 2 have more cells than the header": "Duty,Start,End,From,To\nK,6:00,14:00,Main St, North,Y",
 }
