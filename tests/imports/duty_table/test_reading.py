@@ -228,6 +228,14 @@ def test_dublin_costs_what_its_bill_says():
 
 
 @needs_shared
+@pytest.mark.parametrize(("zone", "duties", "minutes"), [(3, 15, 6516), (4, 69, 30971)])
+def test_dublins_other_bills_as_published(zone, duties, minutes):
+    result = import_duties(SHARED / "plans" / "dublin" / f"zone-{zone}.csv")
+    assert sum(costs(result).values()) == minutes
+    assert f"The column 'work' agrees with the reading, for {duties} duties." in result.account
+
+
+@needs_shared
 @pytest.mark.slow
 def test_pomona_is_tied_to_its_yard(tmp_path):
     plans = SHARED / "plans"
