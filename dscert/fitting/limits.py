@@ -7,18 +7,21 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any, Literal, NamedTuple
 
+from dscert.files.rules import CLOCK_LIMITS
 from dscert.files.rules_writing import Comments, seconds_text
 from dscert.fitting.practice import Parts
 from dscert.fitting.sample import Sample
 from dscert.fitting.whole_duty import WholeDuty
 from dscert.legality import with_best_type
 from dscert.legality.limits import measures
-from dscert.legality.segments import segments_of
-from dscert.model import BaseConstraint, BreakRule, Column, DutyType, Instance, Limit, Rules
+from dscert.legality.segments import segments_of, whole_day
+from dscert.legality.workload import LONG_GAP, reaches_into_night
+from dscert.model import BaseConstraint, BreakRule, Column, Duty, DutyType, Instance, Limit, Rules
 from dscert.model.rules import PRICED_COUNTS, PRICED_TIMES
+from dscert.model.text import clock_text
 
 SHORTEST_MEAL = 30 * 60
-SHORTEST_SPLIT = 90 * 60
+SHORTEST_SPLIT = LONG_GAP
 
 _Sides = Mapping[str, tuple[Literal["min", "max"], ...]]
 _ANY_DUTY: _Sides = {
@@ -36,6 +39,7 @@ _SPLIT_DUTY: _Sides = {
     "part_duration": ("min", "max"),
     "part_gap": ("min", "max"),
 }
+_WITH_LONG_GAP: _Sides = {"start": ("min",), "end": ("max",)}
 _NO_MEAL, _MEAL = "no_meal", "meal"
 _RULE_SIDES: Mapping[str, _Sides] = {
     _NO_MEAL: {"part_work": ("max",)},
@@ -53,9 +57,17 @@ class _Meal(NamedTuple):
 def shape_of(instance: Instance, parts: Parts) -> str:
     """A type's name for a duty that comes without one."""
     if len(parts) > 1:
-        return "split" if len(parts) == 2 else f"split_{len(parts)}"
-    meal = _meal(instance, parts[0])
-    return "unbroken" if meal is None else "straight" if meal.length < SHORTEST_SPLIT else "spreadover"
+        shape = "split" if len(parts) == 2 else f"split_{len(parts)}"
+    elif (meal := _meal(instance, parts[0])) is None:
+        return "unbroken"
+    elif meal.length < SHORTEST_SPLIT:
+        return "straight"
+    else:
+        shape = "spreadover"
+    # Or the long gaps of the day would be offered at night too.
+    day = whole_day(instance, Duty("", parts), [segments_of(instance, part) for part in parts])
+    is_at_night = any(segment.rest >= SHORTEST_SPLIT and reaches_into_night(segment.resting) for segment in day)
+    return f"night_{shape}" if is_at_night else shape
 
 
 def _meal(instance: Instance, part: Sequence[str]) -> _Meal | None:
@@ -116,14 +128,14 @@ class Fitting:
                 self._samples["break_rules", rule, key].add(max(0, value), column.id)
         self._works[duty_type][column] = work
         for key, value in (*values, ("work", work)):
-            self._samples["duty_types", duty_type, key].add(max(0, value), column.id)
+            self._samples["duty_types", duty_type, key].add(value if key in CLOCK_LIMITS else max(0, value), column.id)
 
     def _limits(self, table: tuple[str, str], keys: _Sides) -> dict[str, Any]:
         limits = {}
         for key, sides in keys.items():
-            sample, show = self._samples[*table, key], str if key in PRICED_COUNTS else seconds_text
+            sample, show = self._samples[*table, key], clock_text if key in CLOCK_LIMITS else seconds_text
             limits[key] = Limit(**{side: getattr(sample, side) for side in sides})
-            self._comments[*table, key] = sample.origins(sides, show)
+            self._comments[*table, key] = sample.origins(sides, str if key in PRICED_COUNTS else show)
         return limits
 
     def _break_rule(self, name: str) -> BreakRule:
@@ -140,6 +152,8 @@ class Fitting:
 
     def _duty_type(self, name: str, break_rules: Mapping[str, BreakRule]) -> DutyType:
         keys = _SPLIT_DUTY if self._samples["duty_types", name, "parts"].max > 1 else _ANY_DUTY
+        if keys is _SPLIT_DUTY or self._samples["duty_types", name, "break_duration"].max >= SHORTEST_SPLIT:
+            keys = {**keys, **_WITH_LONG_GAP}
         rules = tuple(break_rules[rule] for rule in sorted(self._rules_used[name]))
         limits = self._limits(("duty_types", name), keys)
         if limits["break_duration"].max < SHORTEST_MEAL:

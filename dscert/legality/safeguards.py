@@ -18,7 +18,7 @@ from dscert.model.rules import PRICED_COUNTS, PRICED_TIMES
 
 HOUR = 3600
 
-Subject = Literal["duties", "long gaps", "longest gap", "spread", "vehicles", "paid time"]
+Subject = Literal["duties", "long gaps", "night", "longest gap", "spread", "vehicles", "paid time"]
 
 
 class Safeguard(NamedTuple):
@@ -50,9 +50,10 @@ def safeguards_of(given: Sequence[Workload]) -> list[Safeguard]:
         Safeguard("vehicles left alone", "vehicles", lambda duty: -duty.with_vehicle),
         Safeguard("vehicles left unpaid", "vehicles", lambda duty: -duty.paid_with_vehicle),
     ]
-    for key, noun in (("longest_gap", "gap"), ("longest_break", "break")):
+    for key, noun in (("longest_gap", "gap"), ("longest_break", "break"), ("longest_night_break", "break at night")):
         longest = max(map(attrgetter(key), given), default=0)
-        safeguards.append(Safeguard(f"duties with a long {noun}", "long gaps", partial(_reaches, key, LONG_GAP)))
+        subject: Subject = "night" if key == "longest_night_break" else "long gaps"
+        safeguards.append(Safeguard(f"duties with a long {noun}", subject, partial(_reaches, key, LONG_GAP)))
         safeguards.append(Safeguard(f"longest {noun}", "longest gap", partial(_reaches, key, longest + 1)))
     most_hours = math.ceil(max((duty.paid for duty in given), default=0) / HOUR)
     for hours in range(1, most_hours + 1):

@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 from dscert.legality.evaluator import Evaluation
 from dscert.legality.segments import Span
-from dscert.model import Duty, Instance
+from dscert.model import Duty, Instance, Link
 
 LONG_GAP = 90 * 60
+_DAY, _NIGHTFALL, _DAYBREAK = 24 * 3600, 21 * 3600, 5 * 3600
 
 
 class Workload(NamedTuple):
@@ -21,6 +22,7 @@ class Workload(NamedTuple):
     spread: int
     longest_gap: int
     longest_break: int
+    longest_night_break: int
     with_vehicle: int  # between two tasks of one block, without leaving it
     paid_with_vehicle: int
 
@@ -31,18 +33,24 @@ def workload_of(instance: Instance, duty: Duty, evaluation: Evaluation) -> Workl
     spread = elements[-1].end - elements[0].start
     splits = list(_splits(instance, duty))
     unpaid = unpaid_spans(instance, duty, evaluation)
-    rests = [link.rest for pair in duty.pairs(instance) if (link := instance.links.get(pair))]
+    breaks = [*splits, *_rests(instance, duty)]
     layovers = list(_layovers(instance, duty))
     with_vehicle = _length(layovers)
     unpaid_layovers = [rest for rest in unpaid if any(start <= rest.start < end for start, end in layovers)]
     return Workload(
-        paid=spread - sum(splits) - _length(unpaid),
+        paid=spread - _length(splits) - _length(unpaid),
         spread=spread,
         longest_gap=max((after.start - before.end for before, after in pairwise(tasks)), default=0),
-        longest_break=max([*splits, *rests], default=0),
+        longest_break=max((end - start for start, end in breaks), default=0),
+        longest_night_break=max((end - start for start, end in filter(reaches_into_night, breaks)), default=0),
         with_vehicle=with_vehicle,
         paid_with_vehicle=with_vehicle - _length(unpaid_layovers),
     )
+
+
+def reaches_into_night(span: Span) -> bool:
+    morning = span.start - span.start % _DAY
+    return span.start < morning + _DAYBREAK or span.end > morning + _NIGHTFALL
 
 
 def standing_time(instance: Instance) -> int:
@@ -60,10 +68,24 @@ def _length(spans: Iterable[Span]) -> int:
     return sum(end - start for start, end in spans)
 
 
-def _splits(instance: Instance, duty: Duty) -> Iterable[int]:
+def _splits(instance: Instance, duty: Duty) -> Iterable[Span]:
     for before, after in pairwise(duty.parts):
         link = instance.links.get((before[-1], after[0])) if duty.is_linked(instance) else None
-        yield link.rest if link else instance.elements[after[0]].start - instance.elements[before[-1]].end
+        yield (
+            _rest(instance, link)
+            if link
+            else Span(instance.elements[before[-1]].end, instance.elements[after[0]].start)
+        )
+
+
+def _rests(instance: Instance, duty: Duty) -> Iterable[Span]:
+    links = (instance.links.get(pair) for part in duty.parts for pair in pairwise(part))
+    return (_rest(instance, link) for link in links if link and link.rest)
+
+
+def _rest(instance: Instance, link: Link) -> Span:
+    end = instance.elements[link.target].start - link.travel_after
+    return Span(end - link.rest, end)
 
 
 def unpaid_spans(instance: Instance, duty: Duty, evaluation: Evaluation) -> list[Span]:
