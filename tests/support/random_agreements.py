@@ -12,6 +12,9 @@ def with_agreement(rng, grid, instance):
     links = list(instance.links.values())
     if any(own.linked_parts for own in types.values()):
         links = [replace(k, kind="split") if k.rest > 6 * grid and rng.random() < 0.5 else k for k in links]
+    for name, duty_type in types.items():  # drawn last, so that a seed keeps its other rules
+        if rng.random() < 0.25:
+            types[name] = replace(duty_type, break_duration=Limit(max=rng.randint(0, 8) * grid))
     return Instance.build(instance.elements.values(), links, replace(instance.rules, duty_types=types))
 
 
