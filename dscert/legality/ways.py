@@ -60,7 +60,8 @@ class KnownWays:
             if gap < min(self._splits.get(way, gap + 1), self._travel.get(way, gap + 1)) and not self._is_near(way):
                 return False
         way = paths[-1][-1].destination, paths[0][0].origin
-        return way in self._homeward or way in self._travel or self._is_near(way)
+        has_time = way in self._travel or way[::-1] in self._known_changes  # a listed time holds both ways
+        return has_time or way in self._homeward or self._is_near(way)
 
     def assumed_ways(self, duty: Duty) -> Iterator[Way]:
         """Those of its changes that are not known."""
