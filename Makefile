@@ -29,6 +29,7 @@ bench: $(VENV)/has-bench
 	$(BIN)/python benchmarks/against_routepricer.py $(ALL_TIMETABLES)
 	$(BIN)/python benchmarks/ladder.py $(SMALL_TIMETABLES)
 	$(BIN)/python benchmarks/reading.py
+	$(BIN)/python benchmarks/depots.py $(wildcard $(PLANS)/mother-hale/runs.csv)
 
 $(VENV)/has-dscert: pyproject.toml
 	$(PYTHON) -m venv $(VENV)

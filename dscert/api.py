@@ -1,5 +1,8 @@
-"""The main jobs: certify a solution, find one, and improve a plan."""
+"""The main jobs: certify a solution, find one, and improve a plan. Depots that share nothing are run apart."""
 
+from functools import partial
+
+from dscert.apart.jobs import ByDepot
 from dscert.bound.formulas import on_grid
 from dscert.bound.run import Run
 from dscert.certificate.claims import Certificate
@@ -21,12 +24,11 @@ def certify(
 
     Raises `IllegalSolutionError`, and when tightening `NoLegalPlanError`.
     """
-    run = Run(instance, solution, options or Options(), stop, progress)
-    if solution.duals is not None and not run.options.tighten and run.options.prove != "optimal":
-        return run.checked(run.certificate(solution, run.report, on_grid(run.rest, solution.duals)))
-    from dscert.master.jobs import certify_tightened  # only this needs HiGHS
-
-    return run.checked(certify_tightened(run, solution))
+    options = options or Options()
+    by_depot = ByDepot(instance, solution, options, stop, progress)
+    if solution.duals is not None and not options.tighten and options.prove != "optimal":
+        return by_depot.certify(_certify_given_duals, solution, may_end_early=False)
+    return by_depot.certify(_certify_tightened, solution, may_end_early=True)
 
 
 def solve(
@@ -42,10 +44,7 @@ def solve(
     The certificate holds the solution.
     Raises `NoLegalPlanError`, or `NoSolutionFoundError` if the run ends before it has either a solution or that proof.
     """
-    from dscert.master.jobs import solve_from_nothing
-
-    run = Run(instance, None, options or Options(), stop, progress)
-    return run.checked(solve_from_nothing(run, integer or run.options.prove == "optimal"))
+    return ByDepot(instance, None, options or Options(), stop, progress).solve(partial(_solve, integer))
 
 
 def improve(
@@ -61,12 +60,43 @@ def improve(
 
     Its `improvement` holds the exchanges. Raises `IllegalSolutionError`, or `InputError` if the solution is no plan.
     """
-    from dscert.master.jobs import improve_plan
-
     if change is not None and change < 0:
         raise InputError(Problem("", f"cannot change {change} duties", "Give a number from 0 up"))
     if flawed := next((column for column in plan.columns if not Solution((column,)).is_plan), None):
         message = f"duty {flawed.id} is a tripper or has a value other than 0 or 1, so this is no plan to improve"
         raise InputError(Problem("", message, "Make one with `dscert solve --integer`"))
-    run = Run(instance, plan, options or Options(), stop, progress)
+    return ByDepot(instance, plan, options or Options(), stop, progress).improve(
+        partial(_improve, change), plan, change
+    )
+
+
+def _certify_given_duals(
+    solution: Solution, instance: Instance, options: Options, stop: Stop, progress: Progress | None
+) -> Certificate:
+    run = Run(instance, solution, options, stop, progress)
+    return run.checked(run.certificate(solution, run.report, on_grid(run.rest, solution.duals or {})))
+
+
+def _certify_tightened(
+    solution: Solution, instance: Instance, options: Options, stop: Stop, progress: Progress | None
+) -> Certificate:
+    run = Run(instance, solution, options, stop, progress)
+    from dscert.master.jobs import certify_tightened  # given duals need no HiGHS
+
+    return run.checked(certify_tightened(run, solution))
+
+
+def _solve(integer: bool, instance: Instance, options: Options, stop: Stop, progress: Progress | None) -> Certificate:
+    from dscert.master.jobs import solve_from_nothing
+
+    run = Run(instance, None, options, stop, progress)
+    return run.checked(solve_from_nothing(run, integer or options.prove == "optimal"))
+
+
+def _improve(
+    change: int | None, plan: Solution, instance: Instance, options: Options, stop: Stop, progress: Progress | None
+) -> Certificate:
+    from dscert.master.jobs import improve_plan
+
+    run = Run(instance, plan, options, stop, progress)
     return run.checked(improve_plan(run, plan, change))

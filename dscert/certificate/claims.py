@@ -2,10 +2,10 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from fractions import Fraction
 from functools import cached_property
-from typing import Literal
+from typing import Any, Literal
 
 from dscert.legality.check import CheckReport, Waiver, check
 from dscert.legality.schedule import Schedule, schedule_of
@@ -132,6 +132,14 @@ def with_exchanges(plan: Solution, exchanges: Sequence[Exchange]) -> Solution:
     return Solution((*filter(None, columns), *added.values()))
 
 
+def as_one(exchanges: Sequence[Exchange]) -> Exchange:
+    return Exchange(
+        tuple(column for exchange in exchanges for column in exchange.removed),
+        tuple(column for exchange in exchanges for column in exchange.added),
+        sum((exchange.saving for exchange in exchanges), Fraction(0)),
+    )
+
+
 @dataclass(frozen=True)
 class Step:
     """The best saving found that changes at most so many duties. It is a plan of its own, not a part of the whole."""
@@ -167,13 +175,60 @@ class AssumedWay:
     uses: float
 
 
+class _Verdict:
+    """What follows from a cost and a bound."""
+
+    stopped_by: str | None
+    rmlp_value: Fraction
+    lower_bound: Fraction
+
+    @property
+    def status(self) -> str:
+        return "complete" if self.stopped_by is None else "stopped"
+
+    @property
+    def gap(self) -> Fraction | None:
+        if self.lower_bound:
+            return self.rmlp_value / self.lower_bound - 1
+        return None if self.rmlp_value else Fraction(0)
+
+
 @dataclass(frozen=True)
-class Certificate:
+class DepotResult(_Verdict):
+    """What is proven of a depot, or of several that are tied, as an instance by itself.
+
+    Its solution, duals and relaxations are those of the whole certificate that concern its `duty_types`.
+    """
+
+    name: str
+    duty_types: tuple[str, ...]
+    duties: Fraction
+    given_cost: Fraction | None  # before the exchanges of `improve`
+    stopped_by: str | None
+    rmlp_value: Fraction
+    fixed_cost: Fraction
+    dual_value: Fraction
+    delta: Fraction | None
+    rcsp_lower_bound: Fraction
+    duty_cap: Fraction | None
+    least_reduced_cost: Fraction | None
+    reduced_cost_proved_by: tuple[EngineName, ...]
+    lower_bound: Fraction
+    gap_at_least: Fraction
+    cost_grid: Fraction | None
+    leaves: tuple[Leaf, ...]
+    rounds: tuple[Round, ...]
+    seconds: float
+
+
+@dataclass(frozen=True)
+class Certificate(_Verdict):
     """`duals`, `dual_value` and the deltas belong to the instance without the solution's fixed duties.
 
     rcsp_lower_bound = fixed_cost + max(0, dual_value / (1 + delta)), or fixed_cost if delta is None.
     lower_bound is the larger of that and fixed_cost + dual_value + duty_cap * least_reduced_cost, if both are known.
     Where there are `leaves`, their least bound counts too. With a `cost_grid`, all but fixed_cost is rounded up to it.
+    Where there are `depots`, all that holds for each of them instead, and lower_bound is the sum of theirs.
     """
 
     instance: Instance
@@ -205,6 +260,7 @@ class Certificate:
     link_warnings: tuple[str, ...] = ()  # those of the instance's files when it was made
     known_report: CheckReport | None = field(default=None, compare=False, repr=False)  # saves checking again
     assumed_ways: tuple[AssumedWay, ...] = ()
+    depots: tuple[DepotResult, ...] = ()  # none if it was solved whole
 
     @cached_property
     def report(self) -> CheckReport:
@@ -218,19 +274,15 @@ class Certificate:
         return schedule_of(self.instance, self.report)
 
     @property
-    def status(self) -> str:
-        return "complete" if self.stopped_by is None else "stopped"
-
-    @property
-    def gap(self) -> Fraction | None:
-        if self.lower_bound:
-            return self.rmlp_value / self.lower_bound - 1
-        return None if self.rmlp_value else Fraction(0)
-
-    @property
     def within_max_gap(self) -> bool | None:
         """True too if no `max_gap` was given; None if stopping early left it undecided."""
         limit = self.options.max_gap
         if limit is None or (self.gap is not None and self.gap <= limit):
             return True
         return False if self.stopped_by is None or self.gap_at_least > limit else None
+
+
+def depot_claims(holder: Certificate | DepotResult) -> dict[str, Any]:
+    """The fields that a depot's result and a certificate of that depot alone have in common."""
+    names = {field.name for field in fields(DepotResult)} & {field.name for field in fields(Certificate)}
+    return {name: getattr(holder, name) for name in names}

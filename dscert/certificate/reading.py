@@ -3,12 +3,13 @@
 from collections import Counter
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import get_args
+from typing import Any, get_args
 
 from dscert.certificate.claims import (
     AssumedWay,
     Certificate,
     DearDuty,
+    DepotResult,
     Exchange,
     Improvement,
     PricedDuty,
@@ -52,31 +53,18 @@ def parse_certificate(text: str, instance: Instance, file: str = "certificate") 
         instance=instance,
         solution=solution,
         options=_options(top.child("options")),
-        stopped_by=top.optional("stopped_by", str),
         tightened=top.get("tightened", bool),
-        rmlp_value=top.figure("rmlp_value"),
-        fixed_cost=top.figure("fixed_cost"),
         duals=top.child("duals").duals(),
-        dual_value=top.figure("dual_value"),
-        delta=top.optional_figure("delta"),
-        rcsp_lower_bound=top.figure("rcsp_lower_bound"),
-        duty_cap=top.optional_figure("duty_cap"),
-        least_reduced_cost=top.optional_figure("least_reduced_cost"),
-        lower_bound=top.figure("lower_bound"),
-        gap_at_least=top.figure("gap_at_least"),
         witness=_witness(top),
         relaxations=tuple(map(_relaxation, top.children("relaxations"))),
-        rounds=tuple(map(_round, top.children("rounds"))),
         savings=_savings(top.child("savings"), solution),
         notes=top.texts("notes"),
-        seconds=_seconds(top),
         waivers=tuple(map(_waiver, top.children("waived"))) if "waived" in top else (),
-        reduced_cost_proved_by=_engines(top, "reduced_cost_proved_by"),
-        cost_grid=top.optional_figure("cost_grid") if "cost_grid" in top else None,
-        leaves=tuple(map(parse_leaf, top.children("leaves"))) if "leaves" in top else (),
         improvement=_improvement(top.optional_child("improvement")) if "improvement" in top else None,
         link_warnings=top.texts("link_warnings") if "link_warnings" in top else (),
         assumed_ways=tuple(map(_assumed_way, top.children("assumed_ways"))) if "assumed_ways" in top else (),
+        depots=tuple(map(_depot, top.children("depots"))) if "depots" in top else (),
+        **_bound(top),
     )
     versions = top.child("versions")
     return StoredCertificate(
@@ -92,6 +80,31 @@ def parse_certificate(text: str, instance: Instance, file: str = "certificate") 
         build=versions.get("build", str) if "build" in versions else None,
         disagreements=tuple(top.disagreements),
     )
+
+
+def _bound(fields: Fields) -> dict[str, Any]:
+    """What the whole and each depot state alike."""
+    amounts = ("rmlp_value", "fixed_cost", "dual_value", "rcsp_lower_bound", "lower_bound", "gap_at_least")
+    return {
+        "stopped_by": fields.optional("stopped_by", str),
+        **{key: fields.figure(key) for key in amounts},
+        **{key: fields.optional_figure(key) for key in ("delta", "duty_cap", "least_reduced_cost")},
+        "rounds": tuple(map(_round, fields.children("rounds"))),
+        "seconds": _seconds(fields),
+        "reduced_cost_proved_by": _engines(fields, "reduced_cost_proved_by"),
+        "cost_grid": fields.optional_figure("cost_grid") if "cost_grid" in fields else None,
+        "leaves": tuple(map(parse_leaf, fields.children("leaves"))) if "leaves" in fields else (),
+    }
+
+
+def _depot(fields: Fields) -> DepotResult:
+    name, types = fields.get("name", str), fields.texts("duty_types")
+    depot = DepotResult(name, types, fields.figure("duties"), fields.optional_figure("given_cost"), **_bound(fields))
+    if fields.choice("status", ("complete", "stopped")) != depot.status:
+        fields.disagreements.append(f"at {name}, status and stopped_by contradict each other")
+    if fields.optional_figure("gap") != depot.gap:
+        fields.disagreements.append(f"at {name}, gap does not follow from rmlp_value and lower_bound")
+    return depot
 
 
 def _seconds(fields: Fields) -> float:

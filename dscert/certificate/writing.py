@@ -4,7 +4,16 @@ import platform
 from collections.abc import Iterable
 from importlib import metadata
 
-from dscert.certificate.claims import Certificate, Exchange, Improvement, PricedDuty, RelaxationResult, Savings
+from dscert.certificate.claims import (
+    Certificate,
+    DepotResult,
+    Exchange,
+    Improvement,
+    PricedDuty,
+    RelaxationResult,
+    Round,
+    Savings,
+)
 from dscert.certificate.content import instance_hash, solution_hash
 from dscert.certificate.figures import Json, duty_json, figures, full_decimal, json_text
 from dscert.certificate.tree import leaf_json
@@ -47,10 +56,7 @@ def _document(c: Certificate) -> Json:
             {"from": way.origin, "to": way.destination, "depot": way.depot, "uses": way.uses} for way in c.assumed_ways
         ],
         "tightened": c.tightened,
-        "rounds": [
-            figures(value=r.value, delta=r.delta, bound=r.bound) | {"duties": r.duties, "seconds": round(r.seconds, 3)}
-            for r in c.rounds
-        ],
+        "rounds": list(map(_round, c.rounds)),
         **figures(gap_at_least=c.gap_at_least),
         "notes": list(c.notes),
         "seconds": round(c.seconds, 3),
@@ -62,7 +68,30 @@ def _document(c: Certificate) -> Json:
         "solution": _solution(c.solution),
         **figures(cost_grid=c.cost_grid),
         "leaves": [leaf_json(leaf) for leaf in c.leaves],
+        "depots": list(map(_depot, c.depots)),
     }
+
+
+def _depot(d: DepotResult) -> Json:
+    return {
+        "name": d.name,
+        "status": d.status,
+        "stopped_by": d.stopped_by,
+        **figures(duties=d.duties, rmlp_value=d.rmlp_value, lower_bound=d.lower_bound, gap=d.gap),
+        **figures(given_cost=d.given_cost, gap_at_least=d.gap_at_least),
+        "seconds": round(d.seconds, 3),
+        "duty_types": list(d.duty_types),
+        **figures(dual_value=d.dual_value, delta=d.delta, rcsp_lower_bound=d.rcsp_lower_bound),
+        **figures(fixed_cost=d.fixed_cost, duty_cap=d.duty_cap, least_reduced_cost=d.least_reduced_cost),
+        "reduced_cost_proved_by": list(d.reduced_cost_proved_by),
+        "rounds": list(map(_round, d.rounds)),
+        **figures(cost_grid=d.cost_grid),
+        "leaves": [leaf_json(leaf) for leaf in d.leaves],
+    }
+
+
+def _round(r: Round) -> Json:
+    return figures(value=r.value, delta=r.delta, bound=r.bound) | {"duties": r.duties, "seconds": round(r.seconds, 3)}
 
 
 def waivers_json(waivers: Iterable[Waiver]) -> list[Json]:

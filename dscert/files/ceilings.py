@@ -9,6 +9,7 @@ UNPACKED_BYTES = 2**30
 ELEMENTS = 500_000
 TASKS = ELEMENTS // 3  # from an import, which gives each a sign-on and a sign-off
 LINKS = 5_000_000
+DEPOTS_WITH_ROOM = 10  # links.csv may have its rows and bytes once for each depot, up to so many
 DUTIES = 1_000_000
 COLUMNS = 1_000
 SHEET_ROWS = 2**20

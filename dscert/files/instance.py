@@ -9,9 +9,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from dscert.errors import InputError, Problem
+from dscert.files import ceilings
 from dscert.files.collector import collector_paused
 from dscert.files.depots import DEPOT_COLUMN, Depot, depots_by_vehicle, in_names_of, kept_to, places_of, plain_name
 from dscert.files.derived_links import derive_network
+from dscert.files.disk import read_bytes
 from dscert.files.elements import ELEMENTS, parse_elements
 from dscert.files.folders import held, list_folder
 from dscert.files.links import LINKS, parse_links
@@ -20,7 +22,7 @@ from dscert.files.problems import Problems, shown, some_of, warn
 from dscert.files.rules import RulesFile, read_rules
 from dscert.files.stale_links import StoredLinks, read_link_source
 from dscert.files.supplements import layovers_in
-from dscert.files.table import Table, find_table, read_table, require_table
+from dscert.files.table import Table, content_of, find_table, parse_table, read_table, require_table
 from dscert.files.wait_hole import wait_hole_warnings
 from dscert.files.words import keyword
 from dscert.model import Element, Instance, Link, Rules
@@ -109,13 +111,21 @@ def _read_files(folder: Path, rules_file: RulesFile | None) -> InstanceFiles:
                 table.report(table.text("id").index(name), "id", message, "Rename one of the two")
     with problems.collecting():
         if links_path := find_table(folder, LINKS):
-            links = parse_links(read_table(links_path, LINKS, problems), elements, duty_types)
+            links = parse_links(_links_table(links_path, rules_file, problems), elements, duty_types)
         elif rules_file and not _derives_links(rules_file):
             remedy = "Add it, or add a [links] table to rules.toml to derive the links from blocks and places"
             problems.add(Problem(str(folder / "links.csv"), "is missing", remedy))
     problems.raise_any()
     assert rules_file and elements
     return InstanceFiles(list(filter(None, elements.values())), links, rules_file, links_path, depot_of)
+
+
+def _links_table(path: Path, rules_file: RulesFile | None, problems: Problems) -> Table:
+    """Depots are solved apart, so each brings room for its links."""
+    depots = len(rules_file.depots) if rules_file else 0
+    room = max(1, min(depots, ceilings.DEPOTS_WITH_ROOM))
+    content = content_of(read_bytes(path, room * ceilings.FILE_BYTES), str(path))
+    return parse_table(content, str(path), replace(LINKS, most_rows=room * LINKS.most_rows), problems)
 
 
 def _names_of_types(rules: Rules) -> Collection[str]:

@@ -1,12 +1,13 @@
 """What a duty asks of its driver, whatever the contract pays for it."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 from itertools import pairwise
 from typing import NamedTuple
 
 from dscert.legality.evaluator import Evaluation
 from dscert.legality.segments import Span
-from dscert.model import Duty, Instance, Link
+from dscert.model import Duty, Element, Instance, Link
 
 LONG_GAP = 90 * 60
 _DAY, _NIGHTFALL, _DAYBREAK = 24 * 3600, 21 * 3600, 5 * 3600
@@ -55,13 +56,30 @@ def reaches_into_night(span: Span) -> bool:
 
 def standing_time(instance: Instance) -> int:
     """The seconds between successive tasks of all blocks, with or without a driver."""
-    latest: dict[str, int] = {}
     total = 0
+    for tasks in _vehicles(instance):
+        latest = tasks[0].start
+        for task in tasks:
+            total += max(0, task.start - latest)
+            latest = max(latest, task.end)
+    return total
+
+
+def _vehicles(instance: Instance) -> Iterable[list[Element]]:
+    """One depot may hand a vehicle to another. But a block that runs at two depots at once is two vehicles."""
+    blocks = defaultdict[str, list[Element]](list)
     for task in instance.elements.values():
         if task.kind == "task" and task.block:
-            total += max(0, task.start - latest.get(task.block, task.start))
-            latest[task.block] = max(task.end, latest.get(task.block, task.end))
-    return total
+            blocks[task.block].append(task)
+    types = instance.rules.duty_types
+    for tasks in blocks.values():
+        if all(before.end <= after.start for before, after in pairwise(tasks)):
+            yield tasks
+            continue
+        by_depot = defaultdict[frozenset[str], list[Element]](list)
+        for task in tasks:
+            by_depot[frozenset(kind.depot for name, kind in types.items() if task.admits(name))].append(task)
+        yield from by_depot.values()
 
 
 def _length(spans: Iterable[Span]) -> int:

@@ -10,6 +10,7 @@ from dscert.legality.schedule import schedule_of
 from dscert.legality.workload import LONG_GAP, standing_time, workload_of
 from dscert.model import Column, Instance, Rules
 from dscert.model.text import clock_text, counted, decimal_text
+from dscert.report.depots import counts_by_plain_name
 from dscert.report.tables import Heading, Table
 from dscert.report.text import bound_text, money
 
@@ -59,7 +60,8 @@ def before_and_after(c: Certificate, improvement: Improvement) -> Table:
         headings.append(Heading("bus alone", True, True))
     headings.append(Heading("cost", True))
     rows = [["before", *_figures(instance, given, standing)], ["after", *_figures(instance, c.report, standing)]]
-    before, after = schedule_of(instance, given).counts, c.schedule.counts
+    before = counts_by_plain_name(instance.rules, schedule_of(instance, given).counts)
+    after = counts_by_plain_name(instance.rules, c.schedule.counts)
     types = ", ".join(f"{name} {before.get(name, 0)} to {after.get(name, 0)}" for name in sorted({*before, *after}))
     caption = f"Cost is in {cost_unit(instance.rules)}, and a split has a gap of {LONG_GAP // 60} minutes or more."
     return Table("Before and after", headings, rows, f"By type: {types}. {caption}")

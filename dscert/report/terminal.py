@@ -4,6 +4,7 @@ import io
 import os
 from collections.abc import Callable, Iterable, Iterator
 from copy import copy
+from itertools import pairwise
 from operator import methodcaller
 from pathlib import Path
 from textwrap import wrap
@@ -18,7 +19,7 @@ from dscert.certificate.claims import Certificate
 from dscert.legality import CheckReport
 from dscert.legality.check import finding
 from dscert.model import Instance, Solution
-from dscert.report import improvement, tables, verification, wording
+from dscert.report import depots, improvement, tables, verification, wording
 from dscert.report.advice import Paths, next_step
 from dscert.report.findings import broken_rules
 from dscert.report.text import printable
@@ -29,6 +30,7 @@ _WIDTH_FOR_DETAILS = 72
 _WIDTH_OF_A_FILE = 120
 _SCREEN, _USUAL_WIDTH = 30, 80
 _MOST_TYPES = 6
+_MOST_DEPOTS = 10
 _MOST_EXCHANGES, _MOST_DUTIES_NAMED = 3, 4
 _MOST_RELAXATIONS = 40
 _MOST_ROUNDS = 12
@@ -41,6 +43,11 @@ class _Block(NamedTuple):
 
     draw: Callable[["Terminal"], None]
     spare: int = 0
+    is_blank: bool = False
+
+
+def _blank() -> _Block:
+    return _Block(methodcaller("line"), 4, is_blank=True)
 
 
 class Terminal:
@@ -103,8 +110,10 @@ class Terminal:
             for block in sorted((own for own in reversed(blocks) if own.spare), key=lambda own: -own.spare):
                 if sum(heights[own] for own in blocks) > _SCREEN:
                     blocks.remove(block)
-        for block in blocks:
-            block.draw(self)
+        for block, following in pairwise(blocks):
+            if not (block.is_blank and following.is_blank):
+                block.draw(self)
+        blocks[-1].draw(self)
 
     def _height(self, block: _Block) -> int:
         """In the rows of a screen, which for a file is taken to be of the usual width."""
@@ -125,34 +134,38 @@ class Terminal:
         if c.improvement and has_exchanges:
             yield _Block(methodcaller("table", improvement.before_and_after(c, c.improvement), True))
             if (steps := improvement.steps_table(c.improvement)).rows:
-                yield _Block(methodcaller("line"), 4)
+                yield _blank()
                 yield _Block(methodcaller("table", steps, True), 1)
-            yield _Block(methodcaller("line"), 4)
+            yield _blank()
         yield lines(wording.verdict(c), style="bold")
         yield lines(wording.max_gap_sentence(c), style={True: "green", False: "red", None: "yellow"}[c.within_max_gap])
         waivers = (wording.waiver_sentences if verbose else wording.waivers_in_short)(c.waivers)
         yield lines(wording.stopped_sentence(c), *waivers, style="yellow")
         yield lines(*c.link_warnings, style="yellow")
         notes = [note for note in c.notes if note not in c.link_warnings]
+        if c.depots:
+            yield _blank()
+            yield _Block(methodcaller("table", depots.depots_table(c, None if verbose else _MOST_DEPOTS), True))
+            yield _blank()
         yield from (lines(f"Note: {note}", spare=number > 0) for number, note in enumerate(notes))
         yield lines(improvement.terms_sentence(c), spare=2)
         yield lines(wording.assumption_sentence(c), spare=1)
-        figures, figures_spare = tables.key_figures(c), 5 if has_exchanges else 0  # before and after has said enough
+        figures, figures_spare = tables.key_figures(c), 5 if has_exchanges or c.depots else 0  # a table has said enough
         name_width, value_width = (max(len(figure[side]) for figure in figures) for side in (0, 1))
-        yield _Block(methodcaller("line"), 4)
+        yield _blank()
         yield lines(
             *(f"  {name:<{name_width}}  {value:>{value_width}}" for name, value in figures), spare=figures_spare
         )
-        yield _Block(methodcaller("line"), 4)
+        yield _blank()
         types = tables.types_table(c, len(c.relaxations) if verbose else _MOST_TYPES)
         yield _Block(methodcaller("table", types, True), figures_spare)
-        yield _Block(methodcaller("line"), 4)
+        yield _blank()
         if c.improvement and has_exchanges and not verbose:
             exchanges = improvement.exchanges_table(c.improvement, _MOST_EXCHANGES, _MOST_DUTIES_NAMED)
             yield _Block(methodcaller("table", exchanges, True), 2)
-            yield _Block(methodcaller("line"), 4)
+            yield _blank()
         yield from (lines(sentence, spare=3) for sentence in wording.schedule_sentences(c.schedule))
-        yield lines(wording.proof_sentence(c, wording.MOST_NAMED if verbose else 2))
+        yield lines(wording.proof_sentence(c, wording.MOST_NAMED if verbose else 2), spare=1 if c.depots else 0)
 
     def _details(self, c: Certificate) -> None:
         self.lines([*wording.method_sentences(c), wording.witness_sentence(c)], "dim")

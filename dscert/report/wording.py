@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import Literal
 
-from dscert.certificate.claims import Certificate
+from dscert.certificate.claims import Certificate, DepotResult
 from dscert.files.rules_writing import way_key
 from dscert.legality import CheckReport
 from dscert.legality.check import Waiver
@@ -141,11 +141,14 @@ def proof_sentence(c: Certificate, most_named: int = MOST_NAMED) -> str:
         more = f" and {len(names) - most_named} more" * (len(names) > most_named)
         named = f": {', '.join(names[:most_named])}{more}" * (rank > 0)
         clauses.append(f"{len(names)} of {counted(len(c.relaxations), 'relaxation')} {_PROVERS[engines]}{named}")
-    if c.reduced_cost_proved_by:
-        clauses.append(f"the least reduced cost {_PROVERS[c.reduced_cost_proved_by]}")
-    if c.leaves:
-        provers = " and ".join(sorted({_LEAF_PROVERS[leaf.proved_by] for leaf in c.leaves}))
-        clauses.append(f"{counted(len(c.leaves), 'subproblem')} past the LP bound by {provers} alone")
+    proofs: Sequence[Certificate | DepotResult] = c.depots or [c]
+    for engines, count in Counter(proof.reduced_cost_proved_by for proof in proofs).items():
+        if engines:
+            where = f" at {counted(count, 'depot')}" if c.depots else ""
+            clauses.append(f"the least reduced cost{where} {_PROVERS[engines]}")
+    if leaves := [leaf for proof in proofs for leaf in proof.leaves]:
+        provers = " and ".join(sorted({_LEAF_PROVERS[leaf.proved_by] for leaf in leaves}))
+        clauses.append(f"{counted(len(leaves), 'subproblem')} past the LP bound by {provers} alone")
     return " ".join(filter(None, [f"Proven: {'; '.join(clauses)}.", _solver_sentence(c)]))
 
 

@@ -1,6 +1,7 @@
 """Verify a certificate from the instance alone, with arithmetic that shares nothing with the code that made it."""
 
 import json
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -12,7 +13,8 @@ from dscert.options import Options
 from dscert.runtime.stop import Progress, Stop
 from dscert.verification.arithmetic import false_figures
 from dscert.verification.ceilings import Ceiling, claims_of, left_to_plan
-from dscert.verification.methods import Method, MethodChoice, attempts_for, search
+from dscert.verification.depots import by_depot
+from dscert.verification.methods import Attempt, Method, MethodChoice, attempts_for, search
 from dscert.verification.plans import cheaper_plans, is_same_solution
 from dscert.verification.witnesses import false_witnesses
 
@@ -61,7 +63,14 @@ def verify(
     certificate = stored.certificate
     if reasons := false_figures(stored) or list(false_witnesses(certificate)) or _false_schedule(certificate, text):
         return Verification("refuted", tuple(reasons), None, certificate)
-    verification = _searched(certificate, method, options, stop, progress)
+    if not certificate.depots:
+        attempts = attempts_for(method, left_to_plan(certificate))
+        verification = _searched(certificate, attempts, options, stop, progress)
+    else:
+        depots, reasons = by_depot(certificate)
+        if reasons:
+            return Verification("refuted", tuple(reasons), None, certificate)
+        verification = _searched_by_depot(certificate, depots, method, options, stop, progress)
     # The search comes first, since it names the duty at fault.
     if verification.verdict != "refuted" and (reasons := list(cheaper_plans(certificate, solution))):
         return Verification("refuted", tuple(reasons), None, certificate)
@@ -71,9 +80,8 @@ def verify(
 
 
 def _searched(
-    certificate: Certificate, choice: MethodChoice, options: Options, stop: Stop, progress: Progress | None
+    certificate: Certificate, attempts: Sequence[Attempt], options: Options, stop: Stop, progress: Progress | None
 ) -> Verification:
-    attempts = attempts_for(choice, left_to_plan(certificate))
     left_open: dict[Method, dict[str, None]] = {}  # the claims that each attempt has not proven, in their order
     enumerated: dict[int, list[Ceiling]] = {}  # what is open of each leaf that leaves a duty out
     for attempt in attempts:
@@ -107,6 +115,44 @@ def _searched(
         methods=tuple(left_open),
         enumerated_leaves=len(enumerated),
     )
+
+
+def _searched_by_depot(
+    whole: Certificate,
+    depots: Mapping[str, Certificate],
+    choice: MethodChoice,
+    options: Options,
+    stop: Stop,
+    progress: Progress | None,
+) -> Verification:
+    """Each gets its part of the time that is left, by size. All use the same method, so that one can be named."""
+    sizes = {name: 1 + len(c.instance.links) for name, c in depots.items()}
+    chosen = (attempts_for(choice, left_to_plan(c)) for c in depots.values())
+    attempts, results = max(chosen, key=len), dict[str, Verification]()
+    for name in sorted(depots, key=sizes.__getitem__):
+        its_stop = stop.share(sizes[name] / sum(size for other, size in sizes.items() if other not in results))
+        result = results[name] = _searched(depots[name], attempts, options, its_stop, _progress_at(name, progress))
+        if result.verdict == "refuted":
+            return replace(result, reasons=tuple(f"at {name}, {text}" for text in result.reasons), certificate=whole)
+
+    def gathered(key: str) -> tuple[str, ...]:
+        return tuple(f"at {name}, {text}" for name in depots for text in getattr(results[name], key))
+
+    doubts, left_to_labels = gathered("reasons"), gathered("left_to_labels")
+    return Verification(
+        verdict="undecided" if doubts else "verified",
+        reasons=doubts,
+        method="labels" if left_to_labels else attempts[0].method,
+        certificate=whole,
+        left_to_labels=left_to_labels,
+        left_to_cpsat=gathered("left_to_cpsat"),
+        methods=tuple(attempt.method for attempt in attempts),
+        enumerated_leaves=sum(result.enumerated_leaves for result in results.values()),
+    )
+
+
+def _progress_at(depot: str, progress: Progress | None) -> Progress | None:
+    return progress and (lambda phase, done, total: progress(f"{depot}: {phase}", done, total))
 
 
 def _false_schedule(certificate: Certificate, text: str) -> list[str]:

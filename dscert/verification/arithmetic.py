@@ -20,7 +20,7 @@ from dscert.verification.status import false_status
 
 
 def false_figures(stored: StoredCertificate) -> list[str]:
-    """Each step relies on those before it, so the first to find fault has the last word."""
+    """Each step relies on those before it, so the first to find fault has the last word. Depots are taken on trust."""
     c = stored.certificate
     if (actual := instance_hash(c.instance)) != stored.instance_hash:
         return [f"it is for another instance: its SHA-256 is {stored.instance_hash}, and this one's is {actual}"]
@@ -37,6 +37,17 @@ def false_figures(stored: StoredCertificate) -> list[str]:
         [*false_signs(remaining, c.duals), *_false_deltas(c), *false_leaves(c, remaining)]
         or [*_false_bounds(c, remaining, costs), *_false_conclusions(stored)]
         or list(_false_savings(c, remaining, costs))
+        or list(false_exchanges(c, c.improvement) if c.improvement and not c.depots else ())
+    )
+
+
+def false_figures_of_depot(c: Certificate) -> list[str]:
+    """`c` is cut from a certificate whose own figures hold."""
+    costs = {duty.column.id: duty.evaluation.cost or ZERO for duty in c.report.duties}
+    remaining = left_to_plan(c)
+    return (
+        [*_false_deltas(c), *false_leaves(c, remaining)]
+        or [*_false_bounds(c, remaining, costs), *_false_least_gap(c), *false_status(c, c.status)]
         or list(false_exchanges(c, c.improvement) if c.improvement else ())
     )
 
@@ -79,6 +90,8 @@ def _false_bounds(c: Certificate, remaining: Instance, costs: dict[str, Fraction
     if c.duty_cap is not None and c.least_reduced_cost is not None:
         bound = max(bound, fixed_cost + dual_value + c.duty_cap * c.least_reduced_cost)
     bound = max(on_grid(c, bound - fixed_cost), min((x.bound for x in c.leaves if x.bound is not None), default=ZERO))
+    if c.depots:
+        bound = sum((depot.lower_bound for depot in c.depots), ZERO)
     yield from differing("rmlp_value", c.rmlp_value, sum((column.value * costs[column.id] for column in columns), ZERO))
     yield from differing("fixed_cost", c.fixed_cost, fixed_cost)
     yield from differing("dual_value", c.dual_value, dual_value)
@@ -90,8 +103,7 @@ def _false_conclusions(stored: StoredCertificate) -> Iterator[str]:
     c = stored.certificate
     gap = c.rmlp_value / c.lower_bound - 1 if c.lower_bound else None if c.rmlp_value else ZERO
     yield from differing("gap", stored.gap, gap)
-    if gap is not None and c.gap_at_least > max(gap, ZERO):
-        yield "gap_at_least is above the gap"
+    yield from _false_least_gap(c)
     if stored.name != c.instance.rules.name:
         yield f"name is stated as {stored.name}, but is {c.instance.rules.name}"
     if stored.fitted_rules != c.instance.rules.fitted:
@@ -101,6 +113,11 @@ def _false_conclusions(stored: StoredCertificate) -> Iterator[str]:
     yield from false_status(c, stored.status)
     if stored.within_max_gap != c.within_max_gap:
         yield "within_max_gap does not follow from the gap and options.max_gap"
+
+
+def _false_least_gap(c: Certificate) -> Iterator[str]:
+    if c.gap is not None and c.gap_at_least > max(c.gap, ZERO):
+        yield "gap_at_least is above the gap"
 
 
 def _false_savings(c: Certificate, remaining: Instance, costs: dict[str, Fraction]) -> Iterator[str]:

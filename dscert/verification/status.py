@@ -15,6 +15,9 @@ def false_status(c: Certificate, status: str) -> Iterator[str]:
         yield "status and stopped_by contradict each other"
     elif status == "complete" and not all(result.complete for result in c.relaxations):
         yield "status is complete, but a relaxation is not"
+    elif c.depots:
+        if status == "complete" and any(depot.stopped_by for depot in c.depots):
+            yield "status is complete, but that of a depot is not"
     elif status == "complete" and c.tightened and not _has_come_to_an_end(c):
         yield "status is complete, but gap_at_least shows that the run ended while the bound could still rise"
 

@@ -10,8 +10,9 @@ from dscert.files.rules_writing import way_key
 from dscert.legality import CheckReport, DutyReport, check, evaluate
 from dscert.legality.schedule import Schedule, schedule_of
 from dscert.model import Column, Instance, Solution
+from dscert.model.depots import types_by_depot
 from dscert.model.text import counted, decimal_text
-from dscert.report import improvement, tables, wording
+from dscert.report import depots, improvement, tables, wording
 from dscert.report.findings import broken_rules
 from dscert.report.html.gantt import Bar, Faults, gantt
 from dscert.report.html.heat_map import heat_map
@@ -48,6 +49,7 @@ def certificate_body(c: Certificate) -> Html:
     return joined(
         verdict_box(mood, wording.verdict(c), details),
         _before_and_after(c),
+        table_section(depots.depots_table(c)) if c.depots else None,
         _figures(tables.key_figures(c)),
         (tag("p", note, class_="note") for note in (*wording.waiver_sentences(c.waivers), *c.notes)),
         _assumed_ways(c),
@@ -101,7 +103,9 @@ def _plan_section(instance: Instance, solution: Solution, report: CheckReport, s
         return None
     caption = f"{counted(len(shown), 'duty')} by start time{'' if report.legal else ', illegal ones first'}."
     title, heading = ("The plan", "cost") if solution.is_plan else ("The solution", "value × cost")
-    totals = [tables.counts_table(schedule), *[tables.costs_table(schedule)] * report.legal]
+    has_depots = len(types_by_depot(instance.rules)) > 1
+    counts = depots.counts_by_depot(instance.rules, schedule.counts) if has_depots else tables.counts_table(schedule)
+    totals = [counts, *[tables.costs_table(schedule)] * report.legal]
     return section(
         title,
         _figures(tables.schedule_figures(schedule)) if schedule.duties else None,
@@ -174,4 +178,6 @@ def _proof(c: Certificate) -> Iterator[Child]:
         yield section("Delta by duty type and break rule", heat_map(c), caption=_DELTA_CAPTION)
     if len(c.rounds) > 1:
         yield section("Value and bound by round", rounds_chart(c.rounds))
+    for depot in (depot for depot in c.depots if len(depot.rounds) > 1):
+        yield _folded(f"Value and bound by round at {depot.name}", rounds_chart(depot.rounds))
     yield _folded("The work on each relaxation", grid(tables.relaxations_table(c, len(c.relaxations))))

@@ -1,0 +1,91 @@
+"""Run a job on each depot in turn, under one time limit and one limit on the gap."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from fractions import Fraction
+
+from dscert.apart.joining import total_gap_at_least
+from dscert.certificate.claims import Certificate
+from dscert.errors import NoLegalPlanError, NoSolutionFoundError
+from dscert.model import Instance
+from dscert.model.depots import depot_name
+from dscert.options import Options
+from dscert.runtime.stop import Progress, Stop
+
+Job = Callable[[Instance, Options, Stop, Progress | None], Certificate]
+
+
+class Turns:
+    def __init__(self, job: Job, options: Options, stop: Stop, progress: Progress | None) -> None:
+        self._job, self._stop, self._progress = job, stop, progress
+        self._options = replace(options, time_limit=None)
+
+    def in_full(self, shares: Sequence[Instance]) -> list[Certificate]:
+        return self._each(shares, None)
+
+    def until_decided(self, shares: Sequence[Instance]) -> list[Certificate]:
+        """Each may end as soon as its own gap is decided, which mostly decides the total too.
+
+        Where it does not, one depot may yet make up for another. They then run to their ends, the widest gap first.
+        """
+        limit = self._options.max_gap
+        results = self._each(shares, limit)
+        if limit is None:
+            return results
+        unfinished = [number for number, c in enumerate(results) if _open_amount(c) > 0 and not c.stopped_by]
+        unfinished.sort(key=lambda number: -_open_amount(results[number]))
+        while unfinished and not self._is_decided(results, limit):
+            waiting = [shares[number] for number in unfinished]
+            first = results[number := unfinished.pop(0)]
+            if self._stop.due:
+                results[number] = replace(first, stopped_by=self._stop.reason)
+            else:
+                results[number] = self._again(first, waiting)
+        return results
+
+    def _each(self, shares: Sequence[Instance], max_gap: Fraction | None) -> list[Certificate]:
+        """The small ones go first, so that the time which they leave goes to those that need it."""
+        order = sorted(range(len(shares)), key=lambda number: _size(shares[number]))
+        results = {}
+        for turn, number in enumerate(order):
+            results[number] = self._first_of([shares[later] for later in order[turn:]], max_gap)
+        return [results[number] for number in range(len(shares))]
+
+    def _again(self, first: Certificate, waiting: Sequence[Instance]) -> Certificate:
+        """A second run that is cut short may have less to show than the first."""
+        try:
+            second = self._first_of(waiting, None)
+        except NoSolutionFoundError:
+            return replace(first, stopped_by=self._stop.reason or "time limit")
+        is_worse = _open_amount(second) > _open_amount(first) or (
+            first.solution.is_plan and not second.solution.is_plan
+        )
+        return replace(first, stopped_by=second.stopped_by) if second.stopped_by and is_worse else second
+
+    def _first_of(self, waiting: Sequence[Instance], max_gap: Fraction | None) -> Certificate:
+        """It gets its part of the time that is left, by size."""
+        share, name = waiting[0], depot_name(waiting[0].rules)
+        stop = self._stop.share(_size(share) / sum(map(_size, waiting)))
+
+        def progress(phase: str, done: int, total: int | None) -> None:
+            if self._progress:
+                self._progress(f"{name}, with {len(waiting) - 1} to follow: {phase}", done, total)
+
+        try:
+            return self._job(share, replace(self._options, max_gap=max_gap), stop, progress)
+        except (NoLegalPlanError, NoSolutionFoundError) as error:
+            raise type(error)(f"At {name}: {error}") from None
+
+    def _is_decided(self, results: Sequence[Certificate], limit: Fraction) -> bool:
+        if sum(c.rmlp_value for c in results) <= (1 + limit) * sum(c.lower_bound for c in results):
+            return True
+        # Under `auto` the least gap leaves out what branching may yet prove.
+        return self._options.prove != "auto" and total_gap_at_least(results) > limit
+
+
+def _size(share: Instance) -> int:
+    return len(share.links) + len(share.elements) + len(share.rules.duty_types)
+
+
+def _open_amount(c: Certificate) -> Fraction:
+    return c.rmlp_value - c.lower_bound

@@ -1,0 +1,129 @@
+"""Do a certificate's depots share nothing, and does each one's bound follow from its own part of the proof?
+
+If no element admits duty types of two depots and no base constraint weighs types of two, then the duties of any legal
+plan fall into a legal plan for each depot. So no plan costs less than the sum of their bounds.
+"""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+from dscert.certificate.claims import Certificate, DepotResult, Exchange, as_one, depot_claims
+from dscert.legality import CheckReport
+from dscert.model import TRIPPER, Column, Element, Instance, Link, Solution
+from dscert.model.depots import depot_name
+from dscert.verification.arithmetic import false_figures_of_depot
+from dscert.verification.exchanges import false_exchanges
+from dscert.verification.rows import ZERO, differing
+
+
+def by_depot(c: Certificate) -> tuple[dict[str, Certificate], list[str]]:
+    """Each depot's certificate by its name, and what is false but for the claims that need a search."""
+    if Counter(name for depot in c.depots for name in depot.duty_types) != Counter(list(c.instance.rules.duty_types)):
+        return {}, ["its depots do not hold every duty type of the instance, each once"]
+    if len({depot.name for depot in c.depots}) < len(c.depots) or not all(depot.duty_types for depot in c.depots):
+        return {}, ["two of its depots have the same name, or one has no duty type"]
+    if c.leaves or any(value is not None for value in (c.cost_grid, c.duty_cap, c.least_reduced_cost)):
+        return {}, ["it has depots, so leaves, cost_grid, duty_cap and least_reduced_cost belong to them alone"]
+    owners = _Owners(c)
+    if faults := list(_false_improvement(c)) or list(owners.ties()):
+        return {}, faults
+    depots = {
+        depot.name: _cut(c, depot, instance, owners)
+        for depot, instance in zip(c.depots, owners.instances(), strict=True)
+    }
+    faults = [f"at {depot.name}, {fault}" for depot in c.depots for fault in _false_depot(depot, depots[depot.name])]
+    return depots, faults
+
+
+class _Owners:
+    """The names of the depots that each thing concerns. A row that concerns none is the first depot's."""
+
+    def __init__(self, c: Certificate) -> None:
+        self._certificate, instance = c, c.instance
+        self._of_type = {name: depot.name for depot in c.depots for name in depot.duty_types}
+        self._of_element = {name: self._of_types(e.duty_types) for name, e in instance.elements.items()}
+        self._of_base = {
+            name: self._of_types(duty_type for duty_type, weight in base.weights.items() if weight != 0)
+            for name, base in instance.rules.base_constraints.items()
+        }
+
+    def _of_types(self, types: Iterable[str] | None) -> set[str]:
+        named = self._of_type if types is None else types
+        return {self._of_type[name] for name in named if name in self._of_type} or {self._certificate.depots[0].name}
+
+    def of_columns(self, columns: Iterable[Column]) -> set[str]:
+        depots = set()
+        for column in columns:
+            depots |= {depot for name in column.duty.elements for depot in self._of_element[name]}
+            if column.duty.type != TRIPPER:
+                depots.add(self._of_type[column.duty.type])
+        return depots
+
+    def of_exchange(self, exchange: Exchange) -> set[str]:
+        return self.of_columns((*exchange.removed, *exchange.added))
+
+    def ties(self) -> Iterator[str]:
+        c = self._certificate
+        exchanges = c.improvement.exchanges if c.improvement else ()
+        for noun, owners in (
+            ("element", self._of_element),
+            ("base constraint", self._of_base),
+            ("duty", {column.id: self.of_columns([column]) for column in c.solution.columns}),
+            ("exchange", {str(number): self.of_exchange(e) for number, e in enumerate(exchanges, 1)}),
+        ):
+            if shared := next((name for name, depots in owners.items() if len(depots) != 1), None):
+                yield f"its depots are not independent: {noun} {shared} does not belong to just one of them"
+
+    def instances(self) -> Iterator[Instance]:
+        """Once there are no `ties`."""
+        whole, depots = self._certificate.instance, self._certificate.depots
+        home = {name: depot for name, [depot] in self._of_element.items()}
+        elements = {depot.name: dict[str, Element]() for depot in depots}
+        for name, element in whole.elements.items():
+            elements[home[name]][name] = element
+        links = {depot.name: dict[tuple[str, str], Link]() for depot in depots}
+        for pair, link in whole.links.items():
+            if home[link.source] == home[link.target]:
+                links[home[link.source]][pair] = link
+        for depot in depots:
+            types = {name: kind for name, kind in whole.rules.duty_types.items() if name in depot.duty_types}
+            bases = {name: b for name, b in whole.rules.base_constraints.items() if depot.name in self._of_base[name]}
+            rules = replace(whole.rules, duty_types=types, base_constraints=bases)
+            yield replace(whole, elements=elements[depot.name], links=links[depot.name], rules=rules)
+
+
+def _false_improvement(c: Certificate) -> Iterator[str]:
+    """The steps and the new plan as a whole. Each exchange by itself is for its depot to judge."""
+    if any((depot.given_cost is None) != (c.improvement is None) for depot in c.depots):
+        yield "its depots must have a given_cost if it has an improvement, and else none"
+    elif c.improvement:
+        exchanges = (as_one(c.improvement.exchanges),) if c.improvement.exchanges else ()
+        yield from false_exchanges(c, replace(c.improvement, exchanges=exchanges))
+
+
+def _cut(c: Certificate, depot: DepotResult, instance: Instance, owners: _Owners) -> Certificate:
+    duties = tuple(duty for duty in c.report.duties if duty.column.duty.parts[0][0] in instance.elements)
+    improvement = c.improvement
+    if improvement and depot.given_cost is not None:
+        exchanges = tuple(e for e in improvement.exchanges if depot.name in owners.of_exchange(e))
+        improvement = replace(improvement, given_cost=depot.given_cost, exchanges=exchanges, steps=())
+    return replace(
+        c,
+        instance=instance,
+        solution=Solution(tuple(duty.column for duty in duties)),
+        known_report=CheckReport(duties, ()),
+        duals={row: c.duals[row] for row in instance.rows if row in c.duals},
+        relaxations=tuple(result for result in c.relaxations if result.duty_type in instance.rules.duty_types),
+        improvement=improvement,
+        depots=(),
+        **depot_claims(depot),
+    )
+
+
+def _false_depot(depot: DepotResult, c: Certificate) -> Iterator[str]:
+    if depot.name != (name := depot_name(c.instance.rules)):
+        yield f"the duty types are those of {name}"
+    duties = sum((column.value for column in c.solution.columns if column.duty.type != TRIPPER), ZERO)
+    yield from differing("duties", depot.duties, duties)
+    yield from false_figures_of_depot(c)
