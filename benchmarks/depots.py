@@ -14,8 +14,8 @@ from pathlib import Path
 from measuring import measure, percent
 from tables import header, row
 
-from dscert.files.numbers import NumberStyle
-from dscert.files.times import TimeStyle
+from dscert.files.values.numbers import NumberStyle
+from dscert.files.values.times import TimeStyle
 from dscert.model.text import clock_text
 
 EXAMPLE = Path(__file__).parents[1] / "instances" / "duty-table.csv"

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from dscert.errors import InputError, Problem
-from dscert.files.folders import PENDING, forms_of
+from dscert.files.storage.folders import PENDING, forms_of
 
 _ELEMENTS = set(forms_of("elements.csv"))
 _OTHER_FILES = {"rules.toml", PENDING, *forms_of("links.csv")}

@@ -12,7 +12,7 @@ from dscert.certificate.content import solution_hash
 from dscert.certificate.fields import read_json_text
 from dscert.certificate.reading import parse_certificate
 from dscert.errors import InputError, Problem
-from dscert.files.disk import try_lock
+from dscert.files.storage.disk import try_lock
 from dscert.runtime.stop import Progress, Stop
 from dscert.verification.arithmetic import false_figures
 from dscert.version import build

@@ -8,7 +8,7 @@ from xml.etree import ElementTree
 
 from dscert.audit.entry import EXIT_STATUS, Entry, Figures, exit_status_of
 from dscert.certificate.figures import Json, figures, json_text
-from dscert.files.cells import csv_line, spreadsheet_safe
+from dscert.files.tables.cells import csv_line, spreadsheet_safe
 from dscert.model.text import counted
 from dscert.report.html.markup import Html, grid, page, tag
 from dscert.report.html.pages import verdict_box

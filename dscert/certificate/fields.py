@@ -9,9 +9,9 @@ from typing import Any, NoReturn, Self, TypeVar
 
 from dscert.certificate.figures import is_near, is_on_safe_side
 from dscert.errors import InputError, Problem
-from dscert.files import ceilings
-from dscert.files.decoding import decode
-from dscert.files.disk import read_bytes
+from dscert.files import size_limits
+from dscert.files.storage.disk import read_bytes
+from dscert.files.values.decoding import decode
 from dscert.model import Duty
 
 T = TypeVar("T")
@@ -22,7 +22,7 @@ _LARGEST_EXPONENT = 300
 
 
 def read_json_text(path: Path) -> str:
-    return decode(read_bytes(path, ceilings.JSON_BYTES), str(path))
+    return decode(read_bytes(path, size_limits.JSON_BYTES), str(path))
 
 
 def _unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -45,8 +45,8 @@ class Fields:
     @classmethod
     def parse(cls, text: str, file: str) -> Self:
         # Each value takes many times the bytes of its text, so they are counted before any is built.
-        if len(text) > ceilings.JSON_BYTES or sum(map(text.count, ",[{")) > ceilings.JSON_VALUES:
-            message = f"is over the limit of {ceilings.JSON_BYTES >> 20} MiB and {ceilings.JSON_VALUES:,} values"
+        if len(text) > size_limits.JSON_BYTES or sum(map(text.count, ",[{")) > size_limits.JSON_VALUES:
+            message = f"is over the limit of {size_limits.JSON_BYTES >> 20} MiB and {size_limits.JSON_VALUES:,} values"
             raise InputError(Problem(file, message, "Name a file that dscert wrote"))
         try:
             return cls(json.loads(text, parse_float=Decimal, object_pairs_hook=_unique_keys), file, "", [])

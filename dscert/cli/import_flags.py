@@ -20,7 +20,7 @@ from dscert.presets import PRESETS
 
 def _duration(text: str) -> int:
     from dscert.files.problems import BadValueError
-    from dscert.files.times import TimeStyle
+    from dscert.files.values.times import TimeStyle
 
     try:
         return TimeStyle().duration(text)

@@ -45,8 +45,8 @@ def improve(
     from dscert.cli.results import GAP_STATUS, deliver_certificate, deliver_check, written_beside
     from dscert.exports.improved_plan import further_paths, improved_files
     from dscert.files import read_instance, read_solution, refuse_to_overwrite
-    from dscert.files.folders import OccupiedError, replace_files
     from dscert.files.recipe import read_recipe
+    from dscert.files.storage.folders import OccupiedError, replace_files
     from dscert.legality.waiving import waive
 
     plan_folder = plan_folder or folder / "solution"

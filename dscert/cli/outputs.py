@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
 from dscert.errors import InputError, Problem
-from dscert.files.folders import SUFFIXES
+from dscert.files.storage.folders import SUFFIXES
 
 STANDARD_OUTPUT = Path("-")
 

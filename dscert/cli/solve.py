@@ -38,7 +38,7 @@ def solve(
     from dscert import api
     from dscert.cli.results import GAP_STATUS, deliver_certificate, written_beside
     from dscert.files import read_instance, refuse_to_overwrite, write_solution
-    from dscert.files.folders import OccupiedError
+    from dscert.files.storage.folders import OccupiedError
 
     check_outputs([*solution_files(output_folder), json_file, html_file], instance_files(folder))
     if not force:

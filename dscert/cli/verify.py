@@ -34,7 +34,7 @@ def verify(folder: Path, file: Path, solution_folder: Path | None, method: Any, 
     from dscert import verification as verifier
     from dscert.certificate.fields import read_json_text
     from dscert.files import read_instance
-    from dscert.files.solution import read_columns
+    from dscert.files.solution.reading import read_columns
     from dscert.model import Solution
     from dscert.report.terminal import Terminal
 

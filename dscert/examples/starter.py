@@ -5,9 +5,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from dscert.errors import InputError, Problem
-from dscert.files.cells import csv_text
-from dscert.files.folders import replace_files
-from dscert.files.instance import InstanceFiles, instance_of
+from dscert.files.instance.reading import InstanceFiles, instance_of
+from dscert.files.storage.folders import replace_files
+from dscert.files.tables.cells import csv_text
 from dscert.files.writing import solution_texts
 from dscert.legality import with_best_type
 from dscert.model import Column, Element, Solution

@@ -12,14 +12,14 @@ from pathlib import Path
 
 from dscert.errors import InputError, Problem
 from dscert.examples import LINKS_PER_TASK
-from dscert.files import ceilings
-from dscert.files.collector import collector_paused
-from dscert.files.derived_links import derive_links
-from dscert.files.link_rules import LinkRules
-from dscert.files.link_tables import without_link_rules
-from dscert.files.places import USUAL_PLACE
-from dscert.files.rules import RulesFile
-from dscert.files.supplements import with_supplements
+from dscert.files import size_limits
+from dscert.files.instance.collector import collector_paused
+from dscert.files.linking.derived_links import derive_links
+from dscert.files.linking.link_rules import LinkRules
+from dscert.files.linking.places import USUAL_PLACE
+from dscert.files.linking.supplements import with_supplements
+from dscert.files.rules.link_tables import without_link_rules
+from dscert.files.rules.reading import RulesFile
 from dscert.model import Element, Instance, Link, Rules
 from dscert.presets import EXAMPLE_PRESET
 from dscert.presets.loading import load_rules
@@ -44,9 +44,12 @@ def generate(
     tasks: int, seed: int = 1, links_per_task: float = LINKS_PER_TASK, rules: str | Path = EXAMPLE_PRESET
 ) -> Instance:
     """Exactly `tasks` tasks, and `links_per_task` links for each if a wait of four hours gives that many."""
-    if not (1 <= tasks <= ceilings.TASKS and _OWN_LINKS < links_per_task <= min(200, ceilings.LINKS / (2 * tasks))):
+    if not (
+        1 <= tasks <= size_limits.TASKS and _OWN_LINKS < links_per_task <= min(200, size_limits.LINKS / (2 * tasks))
+    ):
         remedy = (
-            f"Ask for 1 to {ceilings.TASKS:,} tasks, 4 to 200 links for each, and {ceilings.LINKS // 2:,} links at most"
+            f"Ask for 1 to {size_limits.TASKS:,} tasks, 4 to 200 links for each, "
+            f"and {size_limits.LINKS // 2:,} links at most"
         )
         raise InputError(Problem("", "the size is out of range", remedy))
     relief_points = max(1, round(tasks / ((links_per_task - _OWN_LINKS) * _BUSY_HOURS)))

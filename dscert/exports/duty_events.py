@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from dscert.exports.notes import Notes
-from dscert.files.depots import plain_name
+from dscert.files.rules.depots import plain_name
 from dscert.legality.events import DutyEvent, events_of
 from dscert.model import Column, Instance, Link
 

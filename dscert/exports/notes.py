@@ -4,9 +4,9 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from dscert.errors import InputError, Problem
-from dscert.files import ceilings
+from dscert.files import size_limits
 from dscert.files.problems import Problems
-from dscert.files.table import Layout, read_table, require_table
+from dscert.files.tables.table import Layout, read_table, require_table
 from dscert.model import Solution
 
 Notes = Mapping[str, Mapping[str, str]]
@@ -18,7 +18,7 @@ _NOTES = Layout(
         *("trip_id", "route_id", "service_id", "service_date", "start_mid_trip", "end_mid_trip", "event_type"),
         *("start_stop", "end_stop", "source_from", "source_to", "source_block"),
     ),
-    ceilings.ELEMENTS,
+    size_limits.ELEMENTS,
     warns_of_typos=False,
 )
 

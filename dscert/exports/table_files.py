@@ -6,11 +6,11 @@ import re
 from collections.abc import Callable, Collection, Sequence
 from typing import NamedTuple
 
-from dscert.files.cells import ESCAPED, escaped
-from dscert.files.disk import encoded
-from dscert.files.times import DAY
-from dscert.files.words import plain_word
-from dscert.files.workbooks.sheet import column_letters
+from dscert.files.storage.disk import encoded
+from dscert.files.tables.cells import ESCAPED, escaped
+from dscert.files.tables.workbooks.sheet import column_letters
+from dscert.files.values.times import DAY
+from dscert.files.values.words import plain_word
 
 WORKBOOK = ".xlsx"
 TEXTS = (".csv", ".tsv", ".txt")

@@ -7,7 +7,7 @@ from datetime import datetime, timedelta
 from functools import partial
 from itertools import product
 
-from dscert.files.times import DAY
+from dscert.files.values.times import DAY
 from dscert.model.text import clock_text
 
 Style = Callable[[int], str]

@@ -1,9 +1,9 @@
 """Instances and solutions, from and to files."""
 
-from dscert.files.disk import write_atomic
-from dscert.files.folders import refuse_to_overwrite
-from dscert.files.instance import read_instance
-from dscert.files.solution import read_solution
+from dscert.files.instance.reading import read_instance
+from dscert.files.solution.reading import read_solution
+from dscert.files.storage.disk import write_atomic
+from dscert.files.storage.folders import refuse_to_overwrite
 from dscert.files.writing import write_duties, write_instance, write_solution
 
 __all__ = [

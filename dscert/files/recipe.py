@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import Any, Self
 
 from dscert.errors import InputError, Problem
-from dscert.files.decoding import decode
-from dscert.files.disk import encoded, read_bytes
-from dscert.files.folders import SUFFIXES, forms_of, list_folder
+from dscert.files.storage.disk import encoded, read_bytes
+from dscert.files.storage.folders import SUFFIXES, forms_of, list_folder
+from dscert.files.values.decoding import decode
 
 RECIPE = "import.json"
 FORMAT = 1

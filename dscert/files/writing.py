@@ -5,15 +5,15 @@ from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 
-from dscert.files.cells import csv_text
-from dscert.files.depots import DEPOT_COLUMN
-from dscert.files.disk import write_atomic
-from dscert.files.duals import DUALS
-from dscert.files.elements import ELEMENTS, POSITION_COLUMNS, usual_cover
-from dscert.files.folders import replace_files
-from dscert.files.links import LINKS
-from dscert.files.rules_writing import exact_text, rules_text, seconds_text
-from dscert.files.words import POSITIONS
+from dscert.files.instance.elements import ELEMENTS, POSITION_COLUMNS, usual_cover
+from dscert.files.instance.links import LINKS
+from dscert.files.rules.depots import DEPOT_COLUMN
+from dscert.files.rules.writing import exact_text, rules_text, seconds_text
+from dscert.files.solution.duals import DUALS
+from dscert.files.storage.disk import write_atomic
+from dscert.files.storage.folders import replace_files
+from dscert.files.tables.cells import csv_text
+from dscert.files.values.words import POSITIONS
 from dscert.model import ANYWHERE, Column, Element, Instance, Link, Solution
 from dscert.model.depots import types_by_depot
 from dscert.model.text import clock_text, decimal_text

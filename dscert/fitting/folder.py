@@ -6,17 +6,17 @@ from itertools import pairwise
 from pathlib import Path
 
 from dscert.errors import InputError, Problem
-from dscert.files.depots import plain_name
-from dscert.files.derived_links import time_order
-from dscert.files.duals import DUALS
-from dscert.files.folders import list_folder
-from dscert.files.instance import InstanceFiles, instance_of, read_instance_files
-from dscert.files.link_rules import LinkRules
+from dscert.files.instance.reading import InstanceFiles, instance_of, read_instance_files
+from dscert.files.linking.derived_links import time_order
+from dscert.files.linking.link_rules import LinkRules
 from dscert.files.problems import Problems, warn
-from dscert.files.rules import RulesFile
-from dscert.files.solution import DUTIES, read_columns
-from dscert.files.table import find_table, read_table, require_table
-from dscert.files.words import identifier
+from dscert.files.rules.depots import plain_name
+from dscert.files.rules.reading import RulesFile
+from dscert.files.solution.duals import DUALS
+from dscert.files.solution.reading import DUTIES, read_columns
+from dscert.files.storage.folders import list_folder
+from dscert.files.tables.table import find_table, read_table, require_table
+from dscert.files.values.words import identifier
 from dscert.fitting.limits import SHORTEST_SPLIT, Fitting
 from dscert.fitting.link_settings import fitted_links, with_attended_layover
 from dscert.fitting.practice import practice_of, warn_of_contradictions

@@ -5,8 +5,8 @@ from collections.abc import Collection, Mapping
 from dataclasses import replace
 from itertools import permutations
 
-from dscert.files.link_rules import LinkRules, Travel
-from dscert.files.rules_writing import Comments
+from dscert.files.linking.link_rules import LinkRules, Travel
+from dscert.files.rules.writing import Comments
 from dscert.fitting.practice import Practice
 from dscert.fitting.sample import Sample
 

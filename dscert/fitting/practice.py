@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import NamedTuple
 
-from dscert.files.link_rules import LinkRules, Travel
-from dscert.files.places import Place
+from dscert.files.linking.link_rules import LinkRules, Travel
+from dscert.files.linking.places import Place
 from dscert.files.problems import some_of, warn
-from dscert.files.rules_writing import Comments
+from dscert.files.rules.writing import Comments
 from dscert.fitting.sample import Sample
 from dscert.fitting.signing import Signings
 from dscert.model import Element, Link

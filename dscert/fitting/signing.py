@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 from itertools import groupby
 
-from dscert.files.places import Period, Signing, allowance
+from dscert.files.linking.places import Period, Signing, allowance
 from dscert.fitting.sample import Sample
 
 

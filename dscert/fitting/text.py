@@ -9,11 +9,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from dscert.errors import InputError, Problem
-from dscert.files.link_rules import LinkRules
-from dscert.files.link_sections import LINK_SWITCHES
+from dscert.files.linking.link_rules import LinkRules
 from dscert.files.problems import shown
-from dscert.files.rules import RulesFile, parse_rules
-from dscert.files.rules_writing import (
+from dscert.files.rules.link_sections import LINK_SWITCHES
+from dscert.files.rules.reading import RulesFile, parse_rules
+from dscert.files.rules.writing import (
     Comments,
     comment_text,
     depot_text,

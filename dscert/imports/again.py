@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import Any, get_args
 
 from dscert.errors import InputError, Problem
-from dscert.files.folders import list_folder, replace_files
-from dscert.files.instance import read_instance_files
+from dscert.files.instance.reading import read_instance_files
 from dscert.files.problems import some_of, warn
 from dscert.files.recipe import RECIPE, Recipe, damaged_recipe, read_recipe
-from dscert.files.rules import RulesFile, read_rules
+from dscert.files.rules.reading import RulesFile, read_rules
+from dscert.files.storage.folders import list_folder, replace_files
 from dscert.imports.duty_table import import_duties
 from dscert.imports.duty_table.names import NAMES
 from dscert.imports.gtfs import import_gtfs

@@ -8,20 +8,20 @@ from itertools import pairwise
 from typing import Self
 
 from dscert.errors import InputError, Problem
-from dscert.files import ceilings
-from dscert.files.depots import DEPOT_COLUMN, Depot, depots_by_vehicle, kept_to, places_of
-from dscert.files.derived_links import along_blocks, derive_links
-from dscert.files.link_rules import LinkRules
-from dscert.files.link_slips import warn_of_impossible_stays, warn_of_wrapped_blocks
-from dscert.files.link_tables import with_link_rules
-from dscert.files.places import USUAL_PLACE, Place
+from dscert.files import size_limits
+from dscert.files.linking.derived_links import along_blocks, derive_links
+from dscert.files.linking.link_rules import LinkRules
+from dscert.files.linking.link_slips import warn_of_impossible_stays, warn_of_wrapped_blocks
+from dscert.files.linking.places import USUAL_PLACE, Place
+from dscert.files.linking.stale_links import ESTIMATED_UP_TO
+from dscert.files.linking.supplements import Layovers, PlannedSigning, with_supplements
+from dscert.files.linking.wait_hole import wait_hole_warnings
 from dscert.files.problems import some_of, warn
-from dscert.files.rules import RulesFile
-from dscert.files.rules_writing import seconds_text
-from dscert.files.stale_links import ESTIMATED_UP_TO
-from dscert.files.supplements import Layovers, PlannedSigning, with_supplements
-from dscert.files.wait_hole import wait_hole_warnings
-from dscert.files.words import NOT_IN_AN_ID
+from dscert.files.rules.depots import DEPOT_COLUMN, Depot, depots_by_vehicle, kept_to, places_of
+from dscert.files.rules.link_tables import with_link_rules
+from dscert.files.rules.reading import RulesFile
+from dscert.files.rules.writing import seconds_text
+from dscert.files.values.words import NOT_IN_AN_ID
 from dscert.imports.feeds.feed import Feed
 from dscert.imports.feeds.places import Places
 from dscert.imports.feeds.service_day import ServiceDay
@@ -149,7 +149,7 @@ class Builder:
 
     def element(self, name: str, times: tuple[int, int], stops: tuple[str, str], block: str, **notes: str) -> Element:
         """A task that is driven throughout."""
-        if len(self.notes) == ceilings.TASKS:
+        if len(self.notes) == size_limits.TASKS:
             raise InputError(too_many_tasks(self._feed))
         name, (origin, destination) = self.names.fresh(name), map(self.places.of, stops)
         service_date = str(self._day.day or "")
@@ -225,7 +225,7 @@ class Builder:
             for name in members if depot else ():
                 self.notes[name] = {**self.notes.get(name, {}), DEPOT_COLUMN: depot}
         links = (link for _, of_depot in networks.values() for link in of_depot.values())
-        if any(max(-element.start, element.end) > ceilings.SECONDS for element in elements):
+        if any(max(-element.start, element.end) > size_limits.SECONDS for element in elements):
             raise InputError(Problem(self._feed.label, "has times out of range", "Check its latest trips"))
         instance = replace(Instance.build(elements, links, rules_file.rules), from_plan=rules_file.is_from_plan)
         return Imported(instance, rules_file.text, self.notes, day=self._day.description)

@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from dscert.errors import InputError, Problem
-from dscert.files.collector import collector_paused
+from dscert.files.instance.collector import collector_paused
 from dscert.files.recipe import Recipe, Source
 from dscert.imports.builder import Builder
 from dscert.imports.feeds.feed import Feed

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from dscert.files.folders import replace_files
 from dscert.files.recipe import RECIPE, Recipe
+from dscert.files.storage.folders import replace_files
 from dscert.files.writing import instance_texts, solution_texts
 from dscert.model import Instance, Solution
 

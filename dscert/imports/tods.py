@@ -6,12 +6,12 @@ from dataclasses import replace
 from pathlib import Path
 
 from dscert.errors import InputError, Problem
-from dscert.files.collector import collector_paused
-from dscert.files.places import Place
+from dscert.files.instance.collector import collector_paused
+from dscert.files.linking.places import Place
 from dscert.files.problems import shown, some_of, suggestion, warn
 from dscert.files.recipe import Recipe, Source
-from dscert.files.rules import RulesFile, parse_rules
-from dscert.files.times import DAY
+from dscert.files.rules.reading import RulesFile, parse_rules
+from dscert.files.values.times import DAY
 from dscert.imports.builder import Builder
 from dscert.imports.feeds.feed import Feed
 from dscert.imports.feeds.service_day import choose_day, same_services

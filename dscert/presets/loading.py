@@ -6,8 +6,8 @@ from pathlib import Path
 
 from dscert.errors import InputError, Problem
 from dscert.files.problems import suggestion
-from dscert.files.rules import RulesFile, parse_rules, read_rules
-from dscert.files.rules_writing import quoted
+from dscert.files.rules.reading import RulesFile, parse_rules, read_rules
+from dscert.files.rules.writing import quoted
 from dscert.presets import PRESETS
 
 

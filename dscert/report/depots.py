@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from fractions import Fraction
 
 from dscert.certificate.claims import Certificate, DepotResult
-from dscert.files.depots import plain_name
+from dscert.files.rules.depots import plain_name
 from dscert.model import Rules
 from dscert.model.depots import depots_text
 from dscert.model.text import decimal_text

@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import Literal
 
 from dscert.certificate.claims import Certificate, DepotResult
-from dscert.files.rules_writing import way_key
+from dscert.files.rules.writing import way_key
 from dscert.legality import CheckReport
 from dscert.legality.check import Waiver
 from dscert.legality.schedule import Schedule

@@ -5,9 +5,9 @@ import pytest
 import dscert
 from dscert import ImportSettings, InputError, read_instance, read_solution, write_instance
 from dscert.certificate.content import instance_hash
-from dscert.files import ceilings
 from dscert.files import instance as instance_files
-from dscert.files.rules import parse_rules
+from dscert.files import size_limits
+from dscert.files.rules.reading import parse_rules
 from dscert.legality.workload import standing_time
 from tests.files.samples import write
 from tests.imports.feeds import RUNS, feed
@@ -116,7 +116,7 @@ def test_each_depot_brings_room_for_links(tmp_path, monkeypatch):
     monkeypatch.setattr(instance_files, "LINKS", replace(instance_files.LINKS, most_rows=1))
     path = folder(tmp_path, "[duty_types.day]\n" + DEPOTS, links="from,to,kind\nn1,n2,stay\ns1,s2,change\n")
     assert len(read_instance(path).links) == 2
-    monkeypatch.setattr(ceilings, "DEPOTS_WITH_ROOM", 1)
+    monkeypatch.setattr(size_limits, "DEPOTS_WITH_ROOM", 1)
     with pytest.raises(InputError, match="limit of 1 rows"):
         read_instance(path)
 

@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given
 
 from dscert.errors import InputError, OutOfTimeError
-from dscert.files import ceilings, read_instance, write_instance
-from dscert.files.derived_links import derive_links, time_order
-from dscert.files.link_rules import LinkRules
+from dscert.files import read_instance, size_limits, write_instance
+from dscert.files.linking.derived_links import derive_links, time_order
+from dscert.files.linking.link_rules import LinkRules
 from dscert.model import Element, Instance, Link, Rules
 from dscert.runtime.stop import Stop
 from tests.files.samples import write
@@ -69,7 +69,7 @@ def test_changes_against_all_pairs(seed):
 
 def test_link_limit(monkeypatch):
     """Deriving stops at the limit on links."""
-    monkeypatch.setattr(ceilings, "LINKS", 10)
+    monkeypatch.setattr(size_limits, "LINKS", 10)
     with pytest.raises(InputError, match="limit of 10 links"):
         derive_links([Element(f"t{n}", n, n + 1) for n in range(6)], LinkRules())
 

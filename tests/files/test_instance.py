@@ -5,10 +5,10 @@ from fractions import Fraction
 import pytest
 
 from dscert.errors import InputError
-from dscert.files import ceilings, read_instance, read_solution
+from dscert.files import read_instance, read_solution, size_limits
 from dscert.files.problems import BadValueError
-from dscert.files.times import TimeStyle
-from dscert.files.words import identifier
+from dscert.files.values.times import TimeStyle
+from dscert.files.values.words import identifier
 from dscert.model import Element, Link
 from tests.files.samples import FILES, edited, problems, read, write
 from tests.support.shared import every_shared_case
@@ -101,7 +101,7 @@ def test_missing_folder(tmp_path):
 def test_oversized_file(tmp_path):
     """A file over the limit is refused by its size."""
     with (write(tmp_path, FILES) / "links.csv").open("ab") as file:
-        file.truncate(ceilings.FILE_BYTES + 1)
+        file.truncate(size_limits.FILE_BYTES + 1)
     with pytest.raises(InputError, match="256 MiB"):
         read_instance(tmp_path)
 

@@ -3,8 +3,8 @@ from fractions import Fraction
 import pytest
 from hypothesis import given, strategies
 
-from dscert.files.numbers import NumberStyle
 from dscert.files.problems import BadValueError
+from dscert.files.values.numbers import NumberStyle
 
 
 @pytest.mark.parametrize(

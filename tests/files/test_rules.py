@@ -3,7 +3,7 @@ from fractions import Fraction
 import pytest
 
 from dscert.errors import InputError
-from dscert.files.rules import parse_rules
+from dscert.files.rules.reading import parse_rules
 from dscert.model import NO_BREAKS, Limit
 from tests.files.samples import FILES, read
 

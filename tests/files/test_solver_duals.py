@@ -5,7 +5,7 @@ import pytest
 
 from dscert.errors import InputError
 from dscert.files import read_solution
-from dscert.files.duals import read_duals
+from dscert.files.solution.duals import read_duals
 from dscert.model import Element, Instance, Rules
 from tests.files.samples import read
 

@@ -7,7 +7,7 @@ import pytest
 
 from dscert.errors import InputError
 from dscert.files.problems import Problems
-from dscert.files.table import Layout, parse_table
+from dscert.files.tables.table import Layout, parse_table
 from tests.files.samples import FILES, TABLES, edited, problems, read
 
 

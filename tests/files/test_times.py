@@ -1,8 +1,8 @@
 import pytest
 
-from dscert.files.numbers import NumberStyle
 from dscert.files.problems import BadValueError
-from dscert.files.times import TimeStyle
+from dscert.files.values.numbers import NumberStyle
+from dscert.files.values.times import TimeStyle
 from dscert.model.text import clock_text
 
 SPELLINGS = {

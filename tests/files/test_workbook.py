@@ -8,8 +8,8 @@ from pathlib import Path
 import openpyxl
 import pytest
 
-from dscert.files import ceilings, read_instance
-from dscert.files.workbooks import sheets
+from dscert.files import read_instance, size_limits
+from dscert.files.tables.workbooks import sheets
 from tests.files.samples import FILES, TABLES, problems, read, write
 
 WORKBOOKS = Path(__file__).parent / "workbooks"
@@ -75,7 +75,7 @@ def test_damaged_workbook(tmp_path):
 
 def test_unpacked_size(tmp_path, monkeypatch):
     """A workbook is refused by the size that it would unpack to."""
-    monkeypatch.setattr(ceilings, "UNPACKED_BYTES", 1000)
+    monkeypatch.setattr(size_limits, "UNPACKED_BYTES", 1000)
     assert "unpacks" in str(problems(tmp_path, in_place_of("links.csv", workbook(FILES["links.csv"])))[0])
 
 

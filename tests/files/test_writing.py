@@ -7,9 +7,9 @@ import pytest
 from hypothesis import given, strategies
 
 from dscert.files import read_instance, read_solution, write_instance, write_solution
-from dscert.files.cells import csv_text, spreadsheet_safe
 from dscert.files.problems import Problems
-from dscert.files.table import Layout, parse_table
+from dscert.files.tables.cells import csv_text, spreadsheet_safe
+from dscert.files.tables.table import Layout, parse_table
 from dscert.model import Column, Duty, DutyType, Element, Instance, Link, Rules, Solution
 from tests.files.samples import read, write
 from tests.support.random_instances import random_instance

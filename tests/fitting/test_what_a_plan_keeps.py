@@ -18,7 +18,7 @@ from dscert import (
     read_solution,
 )
 from dscert.certificate.content import instance_hash
-from dscert.files.places import Period, allowance
+from dscert.files.linking.places import Period, allowance
 from dscert.legality import legal_duties
 
 HEADER = "Duty,Report,Block,From,Start,To,End\n"

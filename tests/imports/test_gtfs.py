@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, strategies
 
 from dscert.errors import InputError
-from dscert.files import ceilings, read_instance
+from dscert.files import read_instance, size_limits
 from dscert.imports.gtfs import import_gtfs
 from dscert.imports.settings import ImportSettings
 from tests.files.damage import damaged
@@ -132,7 +132,7 @@ def test_refused(tmp_path, settings, changes, words):
 
 def test_unpacked_size(tmp_path, monkeypatch):
     """A zip is refused by the size that it would unpack to."""
-    monkeypatch.setattr(ceilings, "UNPACKED_BYTES", 100)
+    monkeypatch.setattr(size_limits, "UNPACKED_BYTES", 100)
     with pytest.raises(InputError, match="unpacks"):
         import_gtfs(zipped(tmp_path))
 

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 
 import dscert
-from dscert.files.rules import parse_rules
+from dscert.files.rules.reading import parse_rules
 from dscert.legality.driving import driven
 from dscert.legality.segments import Segment
 from dscert.model import Column, DrivingRule, Duty, Element, Instance, Link, Solution

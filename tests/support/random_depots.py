@@ -7,7 +7,7 @@ from itertools import count
 from typing import NamedTuple
 
 from dscert import Options
-from dscert.files.depots import type_at
+from dscert.files.rules.depots import type_at
 from dscert.legality import legal_duties
 from dscert.model import BaseConstraint, Duty, DutyType, Element, Instance, Link, Rules
 from tests.support.masters import as_plan, best_plan, solvable

@@ -10,14 +10,14 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from dscert.errors import InputError, Problem
-from dscert.files import ceilings
-from dscert.files.collector import collector_paused
-from dscert.files.decoding import decode
-from dscert.files.disk import read_bytes
-from dscert.files.places import Place
+from dscert.files import size_limits
+from dscert.files.instance.collector import collector_paused
+from dscert.files.linking.places import Place
+from dscert.files.linking.supplements import with_supplements
 from dscert.files.problems import Problems, shown
-from dscert.files.rules_writing import rules_text
-from dscert.files.supplements import with_supplements
+from dscert.files.rules.writing import rules_text
+from dscert.files.storage.disk import read_bytes
+from dscert.files.values.decoding import decode
 from dscert.imports.imported import Imported
 from dscert.model import Column, Duty, DutyType, Element, Instance, Limit, Link, Rules, Solution
 from dscert.model.instance import SIGN_OFF, SIGN_ON
@@ -44,8 +44,8 @@ def import_bdsp(file: str | Path, solution: str | Path | None = None) -> Importe
     elements, links = with_supplements(timetable.legs, timetable.places.__getitem__)
     for link in _links(timetable, driver):
         links.append(link)
-        if len(links) > ceilings.LINKS:
-            raise InputError(Problem(str(file), f"needs over {ceilings.LINKS:,} links", "Use a smaller instance"))
+        if len(links) > size_limits.LINKS:
+            raise InputError(Problem(str(file), f"needs over {size_limits.LINKS:,} links", "Use a smaller instance"))
     instance = Instance.build(elements, links, Rules(Path(file).stem, {driver.name: driver}))
     plan = None if solution is None else Solution(tuple(_columns(Path(solution), timetable.legs, instance)))
     return Imported(instance, _OPENING + rules_text(instance.rules), solution=plan)
@@ -76,7 +76,7 @@ def _links(timetable: _Timetable, driver: DutyType) -> Iterator[Link]:
 
 def _read_timetable(path: Path) -> _Timetable:
     try:
-        content = json.loads(decode(read_bytes(path, ceilings.JSON_BYTES // 8), str(path)))
+        content = json.loads(decode(read_bytes(path, size_limits.JSON_BYTES // 8), str(path)))
     except (ValueError, RecursionError) as error:
         row, column = getattr(error, "lineno", None), str(getattr(error, "colno", "")) or None
         raise InputError(Problem(str(path), "is not valid JSON", _LAYOUT, row, column)) from None
@@ -92,16 +92,16 @@ def _read_timetable(path: Path) -> _Timetable:
             value = value[key]
         return value
 
-    def whole(*keys: str | int, most: int = ceilings.AMOUNT) -> int:
+    def whole(*keys: str | int, most: int = size_limits.AMOUNT) -> int:
         if type(value := at(*keys)) not in (int, float) or not 0 <= value <= most or value % 1:
             raise refusal(keys, f"is {shown(str(value))}", f"Use a whole number from 0 to {most:,}")
         return int(value)
 
     def seconds(*keys: str | int) -> int:
-        return 60 * whole(*keys, most=ceilings.SECONDS // 120)
+        return 60 * whole(*keys, most=size_limits.SECONDS // 120)
 
-    if not isinstance(listed := at("legs"), list) or not 0 < len(listed) <= ceilings.COUNT:
-        raise refusal(("legs",), f"is no list of 1 to {ceilings.COUNT:,} legs")
+    if not isinstance(listed := at("legs"), list) or not 0 < len(listed) <= size_limits.COUNT:
+        raise refusal(("legs",), f"is no list of 1 to {size_limits.COUNT:,} legs")
     legs = []
     for index in range(len(listed)):
         start, end = (seconds("legs", index, key) for key in ("start", "end"))

@@ -6,33 +6,33 @@ from graphlib import CycleError
 from pathlib import Path
 
 from dscert.errors import InputError, Problem
-from dscert.files import ceilings
-from dscert.files.decoding import decode
-from dscert.files.disk import read_bytes
+from dscert.files import size_limits
 from dscert.files.problems import Problems, shown
+from dscert.files.storage.disk import read_bytes
+from dscert.files.values.decoding import decode
 from dscert.model import BaseConstraint, DutyType, Element, Instance, Limit, Link, Rules
 
 _LAYOUT = "The file holds the task count and a time limit, a start and a finish for each task, then triples i j cost"
-_MINUTES = ceilings.SECONDS // 60
+_MINUTES = size_limits.SECONDS // 60
 
 
 def import_orlib(file: str | Path, duties: int) -> Instance:
     """An instance whose plans have exactly `duties` duties."""
     path, problems = Path(file), Problems()
-    if not 1 <= duties <= ceilings.DUTIES:
-        raise InputError(Problem("", f"{duties} duties is out of range", f"Ask for 1 to {ceilings.DUTIES:,}"))
+    if not 1 <= duties <= size_limits.DUTIES:
+        raise InputError(Problem("", f"{duties} duties is out of range", f"Ask for 1 to {size_limits.DUTIES:,}"))
     numbers, lines = _whole_numbers(path)
     arcs_start = 2 + 2 * numbers[0] if numbers else 2
     if not 2 < arcs_start <= len(numbers) or (len(numbers) - arcs_start) % 3:
         raise InputError(Problem(str(path), "has too few or too many numbers", _LAYOUT, lines[-1] if lines else None))
-    if numbers[0] > ceilings.ELEMENTS or len(numbers) - arcs_start > 3 * ceilings.LINKS or numbers[1] > _MINUTES:
-        remedy = f"Use at most {ceilings.ELEMENTS:,} tasks, {ceilings.LINKS:,} arcs and {_MINUTES:,} minutes"
+    if numbers[0] > size_limits.ELEMENTS or len(numbers) - arcs_start > 3 * size_limits.LINKS or numbers[1] > _MINUTES:
+        remedy = f"Use at most {size_limits.ELEMENTS:,} tasks, {size_limits.LINKS:,} arcs and {_MINUTES:,} minutes"
         raise InputError(Problem(str(path), "is over the limits", remedy))
 
     tasks = {}
     for number, at in enumerate(range(2, arcs_start, 2), 1):
         start, end = numbers[at] * 60, numbers[at + 1] * 60
-        if not start <= end <= ceilings.SECONDS:
+        if not start <= end <= size_limits.SECONDS:
             remedy = f"A task finishes between its start and minute {_MINUTES:,}"
             problems.add(Problem(str(path), f"the times of task {number} are out of range", remedy, lines[at]))
         tasks[number] = Element(str(number), start, end, driving=end - start)
@@ -61,7 +61,7 @@ def _whole_numbers(path: Path) -> tuple[list[int], list[int]]:
     for line, text in enumerate(decode(read_bytes(path), str(path)).split("\n"), 1):
         for word in text.split():
             if not re.fullmatch(r"[0-9]{1,9}", word):
-                message = f"{shown(word)} is not a whole number from 0 to {ceilings.AMOUNT - 1:,}"
+                message = f"{shown(word)} is not a whole number from 0 to {size_limits.AMOUNT - 1:,}"
                 raise InputError(Problem(str(path), message, _LAYOUT, line))
             numbers.append(int(word))
             lines.append(line)

@@ -3,10 +3,10 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator
 
-from dscert.files import ceilings
-from dscert.files.numbers import NumberStyle
+from dscert.files import size_limits
 from dscert.files.problems import BadValueError, shown, some_of, warn
-from dscert.files.times import DAY, TimeStyle
+from dscert.files.values.numbers import NumberStyle
+from dscert.files.values.times import DAY, TimeStyle
 from dscert.imports.duty_table.notations import (
     MEANINGS,
     Guess,
@@ -74,8 +74,10 @@ class Clocks:
         seconds += spelling.days * DAY
         if spelling.zone is not None:
             seconds += self._zone - spelling.zone
-        if abs(seconds) > ceilings.SECONDS:
-            raise BadValueError(f"{shown(cell)} is out of range", f"Keep times within {ceilings.SECONDS // DAY} days")
+        if abs(seconds) > size_limits.SECONDS:
+            raise BadValueError(
+                f"{shown(cell)} is out of range", f"Keep times within {size_limits.SECONDS // DAY} days"
+            )
         return seconds
 
     def tried(self, cell: str) -> int | None:
@@ -120,7 +122,7 @@ class Clocks:
     def _commonest_day(self) -> int:
         """Where the numbers are a spreadsheet's dates and times, the service day."""
         days = Counter(int(value_of(number)) for number in self._numbers)
-        if self.notation != "days" or min(days) * DAY <= ceilings.SECONDS:
+        if self.notation != "days" or min(days) * DAY <= size_limits.SECONDS:
             return 0
         return min(days, key=lambda day: (-days[day], day))
 

@@ -8,7 +8,7 @@ from itertools import groupby, pairwise
 
 from dscert.errors import InputError, Problem
 from dscert.files.problems import shown, some_of, suggestion
-from dscert.files.words import is_yes_or_no, plain_word
+from dscert.files.values.words import is_yes_or_no, plain_word
 from dscert.imports.duty_table.clocks import Clocks
 from dscert.imports.duty_table.headers import DESCRIPTION, PLACE, TIME, Header, recognised
 from dscert.imports.duty_table.names import (

@@ -7,7 +7,7 @@ from datetime import date
 from itertools import accumulate, pairwise
 
 from dscert.files.problems import some_of, warn
-from dscert.files.times import DAY
+from dscert.files.values.times import DAY
 from dscert.imports.duty_table.clocks import HALF_DAY, Clocks
 from dscert.imports.duty_table.names import PIECES, number_of, numbered
 from dscert.imports.duty_table.rows import Row, by_run

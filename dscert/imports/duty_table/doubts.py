@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from itertools import groupby, pairwise
 
-from dscert.files.link_rules import LinkRules
+from dscert.files.linking.link_rules import LinkRules
 from dscert.files.problems import some_of, warn
 from dscert.imports.duty_table.days import LONGEST_ROW
 from dscert.imports.duty_table.events import NO_KIND

@@ -6,7 +6,7 @@ from itertools import count
 from typing import get_args
 
 from dscert.files.problems import shown, some_of, suggestion, warn
-from dscert.files.words import is_yes_or_no, yes_or_no
+from dscert.files.values.words import is_yes_or_no, yes_or_no
 from dscert.fitting.limits import SHORTEST_MEAL
 from dscert.imports.duty_table.breaks import Breaks
 from dscert.imports.duty_table.names import PIECES, RowRole, number_of, numbered, stem_of

@@ -9,10 +9,10 @@ from itertools import pairwise, zip_longest
 from typing import NamedTuple
 
 from dscert.errors import InputError, Problem
-from dscert.files.cells import ESCAPED, Merged, unescaped
 from dscert.files.problems import some_of, warn
-from dscert.files.words import plain_word
-from dscert.files.workbooks.sheet import column_letters
+from dscert.files.tables.cells import ESCAPED, Merged, unescaped
+from dscert.files.tables.workbooks.sheet import column_letters
+from dscert.files.values.words import plain_word
 from dscert.imports.duty_table.columns import Columns, Naming
 from dscert.imports.duty_table.grids import Cells, Grid
 from dscert.imports.duty_table.headers import names_a, recognised

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from dscert.errors import InputError, Problem
-from dscert.files import ceilings
-from dscert.files.table import too_many_rows
-from dscert.files.workbooks.sheet import time_text
+from dscert.files import size_limits
+from dscert.files.tables.table import too_many_rows
+from dscert.files.tables.workbooks.sheet import time_text
 from dscert.imports.duty_table.grids import Grid
 from dscert.imports.duty_table.headers import recognised
 from dscert.model.text import clock_text
@@ -21,8 +21,8 @@ def grid_of_frame(frame: object) -> Grid:
     """Rows are numbered as in a spreadsheet, with the header as row 1."""
     if not isinstance(frame, pd.DataFrame):
         raise InputError(Problem("", f"a {type(frame).__name__} is no table", "Give a path or a pandas DataFrame"))
-    if len(frame) > ceilings.ELEMENTS:
-        raise too_many_rows(FRAME, ceilings.ELEMENTS)
+    if len(frame) > size_limits.ELEMENTS:
+        raise too_many_rows(FRAME, size_limits.ELEMENTS)
     titles = list(map(_title, frame.columns))
     columns = [frame.iloc[:, at] for at in range(len(titles))]
     for level, name in reversed(list(enumerate(frame.index.names))):
@@ -68,6 +68,6 @@ def _text(value: Any) -> str:
 def _moment(moment: Any) -> str:
     """`to_datetime` puts a time with no date on 1900-01-01, and a spreadsheet puts 24:00 there."""
     since = moment.tz_localize(None) - pd.Timestamp(1900, 1, 1)
-    if abs(since.days) * 24 * 3600 < ceilings.SECONDS:
+    if abs(since.days) * 24 * 3600 < size_limits.SECONDS:
         return time_text(None, since / timedelta(days=1))
     return str((moment + timedelta(seconds=0.5)).isoformat(" ", "seconds"))

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from itertools import islice
 
 from dscert.errors import InputError, Problem
-from dscert.files import ceilings
-from dscert.files.cells import Formatted, Merged
+from dscert.files import size_limits
 from dscert.files.problems import shown, some_of, suggestion, warn
-from dscert.files.table import DELIMITERS, content_of, csv_rows, first_lines, too_many_rows
-from dscert.files.words import plain_word
-from dscert.files.workbooks import sheets
-from dscert.files.workbooks.sheet import Sheet
+from dscert.files.tables.cells import Formatted, Merged
+from dscert.files.tables.table import DELIMITERS, content_of, csv_rows, first_lines, too_many_rows
+from dscert.files.tables.workbooks import sheets
+from dscert.files.tables.workbooks.sheet import Sheet
+from dscert.files.values.words import plain_word
 from dscert.imports.settings import ALL_SHEETS
 
 UNCALCULATED = "#UNCALCULATED!"
@@ -115,7 +115,7 @@ def _sheets_line(chosen: list[Sheet], left: list[Sheet]) -> str:
 def _of_sheet(sheet: Sheet, file: str, is_one_of_several: bool) -> Grid:
     rows = _cells(sheet.rows(), file)
     for row, column in sheet.uncalculated:
-        if row < len(rows) and column < ceilings.COLUMNS:
+        if row < len(rows) and column < size_limits.COLUMNS:
             rows[row] += [""] * (column + 1 - len(rows[row]))
             rows[row][column] = UNCALCULATED
     label = f"{file}, sheet {shown(sheet.name)}" if is_one_of_several else file
@@ -128,13 +128,13 @@ def _cells(rows: Iterable[Sequence[str]], file: str) -> list[Cells]:
         cells = list(map(_as_seen, row))
         while cells and not cells[-1]:
             cells.pop()
-        if len(cells) > ceilings.COLUMNS:
-            message = f"has more than the limit of {ceilings.COLUMNS:,} columns"
+        if len(cells) > size_limits.COLUMNS:
+            message = f"has more than the limit of {size_limits.COLUMNS:,} columns"
             raise InputError(Problem(file, message, "Delete those that are not needed"))
         found.append(cells)
         filled += bool(cells)
-        if filled > ceilings.ELEMENTS or len(found) > ceilings.ELEMENTS + ceilings.SHEET_ROWS:
-            raise too_many_rows(file, ceilings.ELEMENTS)
+        if filled > size_limits.ELEMENTS or len(found) > size_limits.ELEMENTS + size_limits.SHEET_ROWS:
+            raise too_many_rows(file, size_limits.ELEMENTS)
     return found
 
 

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Self
 
-from dscert.files.cells import ESCAPED, Merged, csv_line
+from dscert.files.tables.cells import ESCAPED, Merged, csv_line
 from dscert.imports.duty_table.events import NO_KIND
 from dscert.imports.duty_table.names import NAMES
 from dscert.imports.duty_table.rows import Row, RunKey, by_run

@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from dscert.files.problems import BadValueError, shown
-from dscert.files.times import DAY, seems_hhmm
+from dscert.files.values.times import DAY, seems_hhmm
 from dscert.imports.settings import Notation
 
 MEANINGS: dict[Notation, str] = {

@@ -10,10 +10,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Literal, get_args
 
 from dscert.errors import InputError, Problem
-from dscert.files.collector import collector_paused
-from dscert.files.disk import read_bytes
+from dscert.files.instance.collector import collector_paused
 from dscert.files.problems import Problems, shown, suggestion, warn
 from dscert.files.recipe import Recipe, Source
+from dscert.files.storage.disk import read_bytes
 from dscert.imports.builder import Builder
 from dscert.imports.duty_table import days, doubts
 from dscert.imports.duty_table.columns import Columns

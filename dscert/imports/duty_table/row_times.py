@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from dscert.files.problems import BadValueError, shown, some_of, warn
-from dscert.files.times import DAY
+from dscert.files.values.times import DAY
 from dscert.imports.duty_table.clocks import Clocks, Lengths, length_of
 from dscert.imports.duty_table.headers import names_a
 from dscert.imports.duty_table.names import CLOCKS, RANGES, number_of, numbered, stem_of

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from dscert.errors import Problem
 from dscert.files.problems import Problems, shown, some_of
-from dscert.files.words import is_yes_or_no, plain_word, yes_or_no
+from dscert.files.values.words import is_yes_or_no, plain_word, yes_or_no
 from dscert.imports.duty_table.columns import is_day
 from dscert.imports.duty_table.finding import DutyTable, Line
 from dscert.imports.duty_table.grids import UNCALCULATED

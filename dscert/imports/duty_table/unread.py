@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Sequence
 from itertools import groupby
 
-from dscert.files.cells import ESCAPED
 from dscert.files.problems import shown, some_of, warn
-from dscert.files.times import DAY
+from dscert.files.tables.cells import ESCAPED
+from dscert.files.values.times import DAY
 from dscert.fitting.limits import SHORTEST_MEAL
 from dscert.imports.duty_table.clocks import Clocks
 from dscert.imports.duty_table.columns import Columns

@@ -10,12 +10,12 @@ from pathlib import Path, PurePosixPath
 from typing import IO, Self, TypeVar
 
 from dscert.errors import InputError, Problem
-from dscert.files import ceilings
-from dscert.files.disk import check_unpacked_size
-from dscert.files.folders import SUFFIXES, list_folder
+from dscert.files import size_limits
 from dscert.files.problems import BadValueError, Problems, warn
-from dscert.files.table import HeaderError, Layout, content_of, parse_table
-from dscert.files.words import plain_word
+from dscert.files.storage.disk import check_unpacked_size
+from dscert.files.storage.folders import SUFFIXES, list_folder
+from dscert.files.tables.table import HeaderError, Layout, content_of, parse_table
+from dscert.files.values.words import plain_word
 
 Value = TypeVar("Value")
 
@@ -160,12 +160,12 @@ class Feed:
 
     def _read(self, file: _File, table: str, keeps: Callable[[str], bool] | None = None) -> list[Record]:
         content, (key, others) = (
-            _content(file, ceilings.UNPACKED_BYTES if keeps else ceilings.FILE_BYTES),
+            _content(file, size_limits.UNPACKED_BYTES if keeps else size_limits.FILE_BYTES),
             _TABLES[table],
         )
         if not content or content.isspace():
             return []
-        layout = Layout(table, key, (*others, _DELETE), ceilings.LINKS, warns_of_typos=False, keeps=keeps)
+        layout = Layout(table, key, (*others, _DELETE), size_limits.LINKS, warns_of_typos=False, keeps=keeps)
         try:
             parsed = parse_table(content, str(file), layout, self.problems)
         except HeaderError as error:

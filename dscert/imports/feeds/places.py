@@ -4,8 +4,8 @@ import math
 from collections.abc import Collection, Iterable, Mapping
 
 from dscert.errors import InputError, Problem
-from dscert.files.link_rules import LinkRules
-from dscert.files.places import Place
+from dscert.files.linking.link_rules import LinkRules
+from dscert.files.linking.places import Place
 from dscert.files.problems import shown, some_of, suggestion, warn
 from dscert.imports.feeds.feed import Feed
 

@@ -9,7 +9,7 @@ from itertools import pairwise
 
 from dscert.errors import InputError, Problem
 from dscert.files.problems import BadValueError, nearest, shown, some_of, suggestion, warn
-from dscert.files.words import keyword, plain_word, yes_or_no
+from dscert.files.values.words import keyword, plain_word, yes_or_no
 from dscert.imports.feeds.feed import WEEKDAYS, Feed
 
 

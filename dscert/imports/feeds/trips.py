@@ -9,9 +9,9 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from dscert.errors import InputError, Problem
-from dscert.files import ceilings
+from dscert.files import size_limits
 from dscert.files.problems import BadValueError, shown, some_of, warn
-from dscert.files.times import DAY, TimeStyle
+from dscert.files.values.times import DAY, TimeStyle
 from dscert.imports.feeds.feed import Feed, Record
 from dscert.imports.feeds.service_day import ServiceDay
 from dscert.imports.ledger import Ledger
@@ -135,7 +135,7 @@ class Timetable:
 
     def trips(self, ids: set[str], day_start: int | None = None) -> list[Trip]:
         """Each of the `ids` is settled. One that starts before `day_start` lies after midnight."""
-        if sum(map(self._departures, ids)) > ceilings.TASKS:
+        if sum(map(self._departures, ids)) > size_limits.TASKS:
             raise InputError(too_many_tasks(self._feed))
         stop_times, trips = self._stop_times(ids), list[Trip]()
         for name in sorted(ids):
@@ -191,7 +191,9 @@ def _shifted(trip: Trip, seconds: int) -> Trip:
 
 
 def too_many_tasks(feed: Feed) -> Problem:
-    return Problem(feed.label, f"has more than the limit of {ceilings.TASKS:,} tasks on the day", "Import a part of it")
+    return Problem(
+        feed.label, f"has more than the limit of {size_limits.TASKS:,} tasks on the day", "Import a part of it"
+    )
 
 
 def _calls(records: list[Record], flaws: dict[str, set[str]]) -> tuple[Call, ...]:
@@ -201,7 +203,7 @@ def _calls(records: list[Record], flaws: dict[str, set[str]]) -> tuple[Call, ...
     if len({visit[0] for visit in visits}) < len(set(visits)):
         flaws[_REPEATED].add(records[0]["trip_id"])
     timed: dict[int, Call] = {}
-    clock, days = -ceilings.SECONDS, 0
+    clock, days = -size_limits.SECONDS, 0
     for position, record in enumerate(records):
         parsed = (record.parse("arrival_time", feed_time, False), record.parse("departure_time", feed_time, False))
         times = []

@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 
-from dscert.files.depots import at_depot
-from dscert.files.rules import RulesFile
+from dscert.files.rules.depots import at_depot
+from dscert.files.rules.reading import RulesFile
 from dscert.fitting.limits import Fitting
 from dscert.fitting.text import FittedTables, fitted_file, with_depots, with_learnt_tables
 from dscert.imports.builder import Builder, Names

@@ -4,9 +4,9 @@ from collections import defaultdict
 from dataclasses import dataclass, replace
 from functools import partial
 
-from dscert.files.link_rules import LinkRules, Travel
-from dscert.files.rules_writing import Comments
-from dscert.files.supplements import PlannedSigning, layovers_of
+from dscert.files.linking.link_rules import LinkRules, Travel
+from dscert.files.linking.supplements import PlannedSigning, layovers_of
+from dscert.files.rules.writing import Comments
 from dscert.fitting.limits import SHORTEST_SPLIT
 from dscert.fitting.link_settings import LEARNT_COMMENTS, fitted_links, with_attended_layover, with_learnt_travel
 from dscert.fitting.practice import Parts, Practice, practice_of, warn_of_contradictions

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from dscert.errors import InputError, Problem
-from dscert.files.depots import depot_starting_at, depots_by_vehicle
 from dscert.files.problems import some_of
-from dscert.files.rules import RulesFile
-from dscert.files.words import plain_word
+from dscert.files.rules.depots import depot_starting_at, depots_by_vehicle
+from dscert.files.rules.reading import RulesFile
+from dscert.files.values.words import plain_word
 from dscert.imports.plans.run_tasks import Step
 from dscert.imports.plans.runs import Run
 from dscert.model import Element

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from dscert.files.depots import at_depot, plain_name
 from dscert.files.problems import some_of, warn
-from dscert.files.words import NOT_IN_AN_ID, plain_word
+from dscert.files.rules.depots import at_depot, plain_name
+from dscert.files.values.words import NOT_IN_AN_ID, plain_word
 from dscert.fitting.limits import shape_of
 from dscert.fitting.practice import Parts
 from dscert.legality import legal_cost, with_best_types

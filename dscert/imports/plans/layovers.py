@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from dscert.files.supplements import layover_after
+from dscert.files.linking.supplements import layover_after
 from dscert.fitting.limits import SHORTEST_SPLIT
 from dscert.imports.builder import Builder
 from dscert.imports.plans.run_tasks import Step

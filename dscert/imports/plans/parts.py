@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
-from dscert.files.link_rules import LinkRules, Travel
+from dscert.files.linking.link_rules import LinkRules, Travel
 from dscert.fitting.limits import SHORTEST_SPLIT
 from dscert.imports.ledger import Ledger
 from dscert.imports.plans.kinds import is_personal, is_split

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
-from dscert.files import ceilings
+from dscert.files import size_limits
 from dscert.files.problems import some_of, warn
 from dscert.fitting.limits import SHORTEST_MEAL
 from dscert.imports.feeds.feed import Record
@@ -77,8 +77,8 @@ def runs_of(events: Iterable[Event], ledger: Ledger) -> list[Run]:
 
 def _run(events: list[Event], ledger: Ledger, cut_short: list[str]) -> Run:
     service, name = events[0].service, events[0].run
-    if len(events) > ceilings.EVENTS_OF_A_RUN:
-        message = f"the run has more than the limit of {ceilings.EVENTS_OF_A_RUN:,} events"
+    if len(events) > size_limits.EVENTS_OF_A_RUN:
+        message = f"the run has more than the limit of {size_limits.EVENTS_OF_A_RUN:,} events"
         events[-1].record.report(events[-1].start_column, message, "Give each duty an id of its own")
         return Run(service, name, [], [])
     events.sort(key=lambda event: event.order)
@@ -120,7 +120,7 @@ def _free_stretches(event: Event, busy: list[Event]) -> Iterator[Event]:
 
 def shortest_unpaid_break(runs: Iterable[Run]) -> int | None:
     """None where a fitted meal of one block covers every break that the plan calls unpaid."""
-    shortest, has_several = ceilings.SECONDS, False
+    shortest, has_several = size_limits.SECONDS, False
     for run in runs:
         unpaid = [event for event in run.breaks if event.pay == "unpaid" and event.start < event.end]
         if run.work[0].part:  # those with none lie between two parts

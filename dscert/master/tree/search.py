@@ -8,7 +8,7 @@ from functools import cache
 from itertools import count
 
 from dscert.certificate.claims import Leaf
-from dscert.files.ceilings import JSON_VALUES
+from dscert.files.size_limits import JSON_VALUES
 from dscert.master.stock import Stock, plan_cost
 from dscert.master.tightening import Tightening
 from dscert.master.tree.listed import all_duties

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from dscert.certificate.claims import Certificate, without_stated_costs
 from dscert.certificate.content import instance_hash
-from dscert.files.rules_writing import way_key
+from dscert.files.rules.writing import way_key
 from dscert.legality import CheckReport, DutyReport, check, evaluate
 from dscert.legality.schedule import Schedule, schedule_of
 from dscert.model import Column, Instance, Solution

@@ -1,0 +1,1 @@
+"""Tables from CSV files and workbooks, with each problem traced to its row and column."""
