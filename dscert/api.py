@@ -3,8 +3,8 @@
 from functools import partial
 
 from dscert.apart.jobs import ByDepot
+from dscert.bound.context import JobContext
 from dscert.bound.formulas import on_grid
-from dscert.bound.run import Run
 from dscert.certificate.claims import Certificate
 from dscert.errors import InputError, Problem
 from dscert.model import Instance, Solution
@@ -73,14 +73,14 @@ def improve(
 def _certify_given_duals(
     solution: Solution, instance: Instance, options: Options, stop: Stop, progress: Progress | None
 ) -> Certificate:
-    run = Run(instance, solution, options, stop, progress)
+    run = JobContext(instance, solution, options, stop, progress)
     return run.checked(run.certificate(solution, run.report, on_grid(run.rest, solution.duals or {})))
 
 
 def _certify_tightened(
     solution: Solution, instance: Instance, options: Options, stop: Stop, progress: Progress | None
 ) -> Certificate:
-    run = Run(instance, solution, options, stop, progress)
+    run = JobContext(instance, solution, options, stop, progress)
     from dscert.master.jobs import certify_tightened  # given duals need no HiGHS
 
     return run.checked(certify_tightened(run, solution))
@@ -89,7 +89,7 @@ def _certify_tightened(
 def _solve(integer: bool, instance: Instance, options: Options, stop: Stop, progress: Progress | None) -> Certificate:
     from dscert.master.jobs import solve_from_nothing
 
-    run = Run(instance, None, options, stop, progress)
+    run = JobContext(instance, None, options, stop, progress)
     return run.checked(solve_from_nothing(run, integer or options.prove == "optimal"))
 
 
@@ -98,5 +98,5 @@ def _improve(
 ) -> Certificate:
     from dscert.master.jobs import improve_plan
 
-    run = Run(instance, plan, options, stop, progress)
+    run = JobContext(instance, plan, options, stop, progress)
     return run.checked(improve_plan(run, plan, change))

@@ -9,7 +9,7 @@ from dscert.apart.changes import spent
 from dscert.apart.division import divided, solution_at
 from dscert.apart.joining import joined
 from dscert.apart.turns import Job, Turns
-from dscert.bound.run import LINKS_OF_A_SLOW_CERTIFICATE
+from dscert.bound.context import LINKS_OF_A_SLOW_CERTIFICATE
 from dscert.certificate.claims import Certificate, with_exchanges, without_stated_costs
 from dscert.errors import IllegalSolutionError, InternalFaultError
 from dscert.legality import CheckReport, check

@@ -5,7 +5,7 @@ from typing import Any, Literal, NamedTuple
 import highspy
 import numpy as np
 
-from dscert.master.pool import Floats, Indices, Matrix, Pool
+from dscert.master.pool import ColumnPool, Floats, Indices, Matrix
 from dscert.runtime.stop import Stop
 from dscert.runtime.workers import run_tasks
 
@@ -35,7 +35,7 @@ class Quota(NamedTuple):
 
 
 def solve_lp(
-    pool: Pool, matrix: Matrix, highest: Floats, lowest: Floats, method: Literal["interior", "vertex"], stop: Stop
+    pool: ColumnPool, matrix: Matrix, highest: Floats, lowest: Floats, method: Literal["interior", "vertex"], stop: Stop
 ) -> Solved | None:
     """Solve with each dual between `lowest` and `highest`, which a row pays for missing its limits.
 
@@ -69,7 +69,7 @@ def solve_lp(
 
 
 def solve_mip(
-    pool: Pool, start: Floats | None, seconds: float, stop: Stop, quota: Quota | None = None, gap: float = MIP_GAP
+    pool: ColumnPool, start: Floats | None, seconds: float, stop: Stop, quota: Quota | None = None, gap: float = MIP_GAP
 ) -> Integral:
     settings = {"mip_max_nodes": MOST_MIP_NODES, "mip_rel_gap": gap, "time_limit": seconds}
     settings["mip_feasibility_tolerance"] = MIP_TOLERANCE

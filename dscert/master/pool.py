@@ -39,7 +39,7 @@ class Matrix(NamedTuple):
         return Matrix(self.costs[columns], starts, self.rows[entries], self.weights[entries])
 
 
-class Pool:
+class ColumnPool:
     """Each base constraint is divided by its usual weight, so that all rows are of one size."""
 
     def __init__(self, instance: Instance) -> None:

@@ -7,8 +7,8 @@ from fractions import Fraction
 from functools import partial
 from typing import NamedTuple
 
-from dscert.master.pool import Pool
-from dscert.master.rounds import EXACT, Priced, Round
+from dscert.master.pool import ColumnPool
+from dscert.master.rounds import EXACT, PricingRequest, PricingResult
 from dscert.master.selection import Chosen, Selection
 from dscert.master.shortlist import shortlist
 from dscert.model import Duals, DutyType, Instance
@@ -66,17 +66,17 @@ class _Shape:
     view: int | None = None  # the tightest
 
 
-class Pricer:
+class LabelPricer:
     def __init__(self, costs: Costs, labels: LabelEngine, workers: int) -> None:
         self.costs, self.labels, self.workers = costs, labels, workers
         types = sorted(costs.instance.rules.duty_types.values(), key=lambda own: -own.part_counts.stop)
         self._shapes = [_Shape(own.name, count, Selection(own.name)) for own in types for count in own.part_counts]
         self._shortlisted_with: Costs | None = None
 
-    def of(self, instance: Instance) -> "Pricer":
-        return Pricer(Costs(instance), self.labels, self.workers)
+    def of(self, instance: Instance) -> "LabelPricer":
+        return LabelPricer(Costs(instance), self.labels, self.workers)
 
-    def price(self, pool: Pool, duals: Duals, round_: Round, stop: Stop) -> Priced:
+    def price(self, pool: ColumnPool, duals: Duals, round_: PricingRequest, stop: Stop) -> PricingResult:
         order, results = self._order(Prices(self.costs, duals), round_), dict[tuple[str, int], _Yield]()
         prices, types = order.prices, order.prices.instance.rules.duty_types
 
@@ -96,9 +96,9 @@ class Pricer:
             if not order.is_short and all((name, count) in results for count in own.part_counts)
         }
         is_exact = len(floors) == len(types) and all(own.is_exact for own in yields)
-        return Priced(prices, order.trial, best, added, floors, is_exact, order.is_short)
+        return PricingResult(prices, order.trial, best, added, floors, is_exact, order.is_short)
 
-    def _order(self, prices: Prices, round_: Round) -> _Order:
+    def _order(self, prices: Prices, round_: PricingRequest) -> _Order:
         if self._shortlisted_with is not prices.costs or not round_.is_short:
             self._shortlisted_with = prices.costs
             for shape in self._shapes:
@@ -108,7 +108,7 @@ class Pricer:
         ceiling = int(round_.depth * trial.gain_weight * prices.scale)
         return _Order(prices, trial, ceiling, round_.beam, is_short, scouts, round_.ratio > 1)
 
-    def _search(self, shape: _Shape, duty_type: DutyType, pool: Pool, order: _Order, stop: Stop) -> _Yield | None:
+    def _search(self, shape: _Shape, duty_type: DutyType, pool: ColumnPool, order: _Order, stop: Stop) -> _Yield | None:
         network, gains = self.labels.priced_network(order.prices, duty_type)
         ground = shape.shortlist or Ground(network, duty_type, [duty_type.break_rules] * shape.parts)
         is_fine = order.beam == EXACT and not order.is_for_bound

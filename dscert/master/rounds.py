@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple, Protocol
 
-from dscert.master.pool import Pool
+from dscert.master.pool import ColumnPool
 from dscert.model import Duals, Instance
 from dscert.pricing.costs import Costs
 from dscert.pricing.engine import Found
@@ -14,7 +14,7 @@ from dscert.runtime.stop import Stop
 EXACT = 0
 
 
-class Round(NamedTuple):
+class PricingRequest(NamedTuple):
     """Look for duties whose reduced cost is below `depth`.
 
     One that `scouts` draws up a shortlist, and one that `is_short` keeps to the last, if there is any.
@@ -32,7 +32,7 @@ class Round(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Priced:
+class PricingResult:
     """`floors` holds for each duty type priced whole a proven limit on `trial.ratio * cost - gain`, at most 0."""
 
     prices: Prices
@@ -49,16 +49,16 @@ class Priced:
         return float(min((cost - self.prices.gain(duty) for duty, cost in self.found), default=0))
 
 
-class Pricing(Protocol):
+class Pricer(Protocol):
     @property
     def costs(self) -> Costs: ...
 
-    def price(self, pool: Pool, duals: Duals, round_: Round, stop: Stop) -> Priced:
+    def price(self, pool: ColumnPool, duals: Duals, round_: PricingRequest, stop: Stop) -> PricingResult:
         """Add the duties found to the pool."""
 
 
-class PlanPricing(Pricing, Protocol):
+class RestrictablePricer(Pricer, Protocol):
     """For the search for a plan, which fixes some duties and prices the rest."""
 
-    def of(self, instance: Instance) -> "PlanPricing":
+    def of(self, instance: Instance) -> "RestrictablePricer":
         """The same for what is left of the instance."""

@@ -7,10 +7,11 @@ import pytest
 from hypothesis import assume, given
 
 from dscert import Options, certificate_json, certify, generate, solve, verify
-from dscert.master import jobs, tightening
-from dscert.master.generation import Generation
-from dscert.master.pool import Pool
-from dscert.master.pricer import Pricer
+from dscert.master import jobs
+from dscert.master.generation import tightening
+from dscert.master.generation.loop import Generation
+from dscert.master.pool import ColumnPool
+from dscert.master.pricer import LabelPricer
 from dscert.pricing.costs import Costs
 from dscert.pricing.labels import LabelEngine
 from dscert.runtime import stop
@@ -23,10 +24,10 @@ LABELS = Options(engine="labels", prove="lp")
 @given(seeds)
 def test_lowered_duals_overprice_no_duty_and_stay_where_none_was_overpriced(seed):
     instance, by_relaxation = enumerated_instance(seed)
-    costs, pool = cheapest(by_relaxation), Pool(instance)
+    costs, pool = cheapest(by_relaxation), ColumnPool(instance)
     assume(all(costs.values()))  # a margin is a share of the cost
     given_ = pool.as_fractions(pool.as_floats(random_duals(seed, instance)), 10)
-    pricer = Pricer(Costs(instance), LabelEngine(Options(memory_limit=64, jobs=1)), 1)
+    pricer = LabelPricer(Costs(instance), LabelEngine(Options(memory_limit=64, jobs=1)), 1)
     generation = Generation(pool, pricer, pool.as_floats(given_), stop.Stop())
     *_, (duals, priced) = generation.lowering_rounds(given_, stop.Stop())
     assert priced.is_exact and not any(priced.floors.values())
@@ -41,14 +42,14 @@ def solved_in(monkeypatch, instance, limit, integer=False):
     clock = SimpleNamespace(monotonic=lambda: now[0], perf_counter=lambda: now[0])
     monkeypatch.setattr(stop, "time", clock)
     monkeypatch.setattr(tightening, "time", clock)
-    price = Pricer.price
+    price = LabelPricer.price
 
     def slow_price(*arguments):
         priced = price(*arguments)
         now[0] += 1
         return priced
 
-    monkeypatch.setattr(Pricer, "price", slow_price)
+    monkeypatch.setattr(LabelPricer, "price", slow_price)
     return solve(instance, replace(LABELS, time_limit=limit), integer=integer)
 
 

@@ -6,7 +6,8 @@ import pytest
 from hypothesis import assume, given
 
 from dscert import Options, check, generate, solve
-from dscert.master import dive, plans, replanning
+from dscert.master.planning import dive, neighbourhoods
+from dscert.master.planning import search as plans
 from dscert.model import BaseConstraint
 from tests.support.masters import cheapest, coverable, optimum
 from tests.support.random_instances import enumerated_instance, seeds
@@ -21,7 +22,7 @@ def without_long_mips(monkeypatch):
     monkeypatch.setattr(dive.Dive, "solve_end", lambda *_: None)
     monkeypatch.setattr(plans, "_from_all_duties", lambda *_: None)
     monkeypatch.setattr(plans, "FREED_ROWS", TASKS // 2)
-    monkeypatch.setattr(replanning, "FREED_ROWS", TASKS // 2)
+    monkeypatch.setattr(neighbourhoods, "FREED_ROWS", TASKS // 2)
     monkeypatch.setattr(plans, "PATIENCE", 4)
 
 
@@ -45,7 +46,7 @@ def test_second_dives_and_replanning_leave_a_legal_plan_and_the_bound_alone(seed
     assume((best := optimum(instance, costs, True)) is not None)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(plans, "FREED_ROWS", 2)
-        patch.setattr(replanning, "FREED_ROWS", 2)
+        patch.setattr(neighbourhoods, "FREED_ROWS", 2)
         patch.setattr(plans, "PATIENCE", 3)
         certificate = solve(instance, LABELS, integer=True)
     assert certificate.solution.is_plan

@@ -8,8 +8,8 @@ from dscert import Duty, solve
 from dscert.examples.timetable import generate
 from dscert.master import pricer as pricing
 from dscert.master import shortlist
-from dscert.master.pool import Pool
-from dscert.master.rounds import Round
+from dscert.master.pool import ColumnPool
+from dscert.master.rounds import PricingRequest
 from dscert.options import Options
 from dscert.pricing.costs import Costs
 from dscert.pricing.labels import LabelEngine
@@ -21,8 +21,8 @@ from tests.support.random_instances import enumerated_instance, random_duals, se
 def exact_round(instance, duals, beam):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(pricing, "SCOUT_BEAM", beam)
-        pricer = pricing.Pricer(Costs(instance), LabelEngine(Options(memory_limit=64, jobs=1)), 1)
-        return pricer.price(Pool(instance), duals, Round(depth=3), Stop())
+        pricer = pricing.LabelPricer(Costs(instance), LabelEngine(Options(memory_limit=64, jobs=1)), 1)
+        return pricer.price(ColumnPool(instance), duals, PricingRequest(depth=3), Stop())
 
 
 @given(seeds)
@@ -50,9 +50,14 @@ def test_what_the_beam_misses_is_found_under_the_lower_ceiling():
 def test_short_rounds_prove_nothing_and_rounds_for_the_bound_prove_what_is_true(seed):
     """The pool gets legal duties only, and none for less than it costs."""
     instance, by_relaxation = enumerated_instance(seed)
-    costs, pool = cheapest(by_relaxation), Pool(instance)
-    pricer = pricing.Pricer(Costs(instance), LabelEngine(Options(memory_limit=64, jobs=1)), 1)
-    rounds = (Round(1, 3, scouts=True), Round(0, 3, is_short=True), Round(0, 9, ratio=Fraction(9, 8)), Round(0, -1))
+    costs, pool = cheapest(by_relaxation), ColumnPool(instance)
+    pricer = pricing.LabelPricer(Costs(instance), LabelEngine(Options(memory_limit=64, jobs=1)), 1)
+    rounds = (
+        PricingRequest(1, 3, scouts=True),
+        PricingRequest(0, 3, is_short=True),
+        PricingRequest(0, 9, ratio=Fraction(9, 8)),
+        PricingRequest(0, -1),
+    )
     with patch.multiple(pricing, FEWEST_LINKS_TO_SHORTLIST=0, JUDGED=1), patch.object(shortlist, "RARE_RULE", 1):
         for number, round_ in enumerate(rounds):
             duals = random_duals(seed + number, instance)
@@ -66,10 +71,10 @@ def test_short_rounds_prove_nothing_and_rounds_for_the_bound_prove_what_is_true(
 def test_later_rounds_look_ahead_to_other_duties_but_never_pass_over_an_improving_one():
     instance = generate(60)
     minutes = {name: Fraction(e.end - e.start, 60) for name, e in instance.elements.items() if name in instance.rows}
-    pricer = pricing.Pricer(Costs(instance), LabelEngine(Options(memory_limit=64, jobs=1)), 1)
-    first, second = Pool(instance), Pool(instance)
+    pricer = pricing.LabelPricer(Costs(instance), LabelEngine(Options(memory_limit=64, jobs=1)), 1)
+    first, second = ColumnPool(instance), ColumnPool(instance)
     for pool in (first, second):
-        pricer.price(pool, minutes, Round(4, depth=300), Stop())
+        pricer.price(pool, minutes, PricingRequest(4, depth=300), Stop())
     improves = {duty: cost < duty.gain(instance, minutes) for duty, cost in (first.costs | second.costs).items()}
     again = first.costs.keys() & second.costs.keys()
     assert again == {duty for duty in first.costs if improves[duty]} != set()
@@ -78,7 +83,7 @@ def test_later_rounds_look_ahead_to_other_duties_but_never_pass_over_an_improvin
 
 def test_a_duty_that_is_found_again_for_less_gets_that_cost():
     instance = generate(5)
-    pool, duty = Pool(instance), Duty("short", ((next(iter(instance.rows)),),))
+    pool, duty = ColumnPool(instance), Duty("short", ((next(iter(instance.rows)),),))
     for cost in (9, 7, 8):
         pool.add([(duty, Fraction(cost))])
     assert (pool.costs, pool.matrix.costs.tolist()) == ({duty: 7}, [7])

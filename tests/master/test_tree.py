@@ -262,7 +262,7 @@ def test_max_gap_ends_the_search_once_a_plan_shows_it_out_of_reach():
 def test_auto_counts_its_work_and_optimal_names_its_limit(monkeypatch):
     instance = read_instance(DEMO)
     plan = read_solution(DEMO / "plan", instance)
-    monkeypatch.setattr("dscert.master.branching.ROUNDS_TIMES_LINKS", 0)
+    monkeypatch.setattr("dscert.master.jobs.branching.ROUNDS_TIMES_LINKS", 0)
     one, other = (certify(instance, plan, replace(LABELS, jobs=jobs)) for jobs in (1, 2))
     assert one.status == "complete" and "work limit" in one.notes[-2]
     assert one.leaves == other.leaves and one.lower_bound > one.rcsp_lower_bound + 1

@@ -7,7 +7,7 @@ from fractions import Fraction
 
 import pytest
 
-from dscert.bound.narrator import Narrator
+from dscert.bound.progress import GapProgress
 from dscert.certificate.reading import parse_certificate
 from dscert.files import read_instance
 from dscert.report.advice import Paths
@@ -94,7 +94,7 @@ def test_a_duty_with_no_advantage_is_no_suggestion(capsys):
 
 def test_progress_tells_the_gap_so_far():
     phases = []
-    narrator = Narrator(lambda phase, *_: phases.append(phase))
+    narrator = GapProgress(lambda phase, *_: phases.append(phase))
     for narrator.bound, narrator.cost in ((Fraction(0), None), (Fraction(300), None), (Fraction(300), Fraction(301))):
         narrator("searching", 1, 2)
     assert phases == ["searching", "bound so far 300; searching", "gap so far 0.34%; searching"]

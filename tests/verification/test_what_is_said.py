@@ -12,7 +12,7 @@ from dscert import InternalFaultError, Options, certificate_json, certify, check
 from dscert.certificate.claims import FITTED_NOTE, Exchange, Improvement
 from dscert.files import read_instance, read_solution, write_instance, write_solution
 from dscert.master import jobs
-from dscert.master.generation import Generation
+from dscert.master.generation.loop import Generation
 from dscert.model import BaseConstraint, Column, Duty, DutyType, Element, Instance, Limit, Link, Rules, Solution
 from dscert.pricing.cpsat import CpSatEngine
 from dscert.pricing.engine import Finding
@@ -119,7 +119,7 @@ def test_a_cheaper_plan_refutes_whatever_the_search_finds():
     """Whether it is the certificate's own or lies beside it. The blind engine finds nothing."""
     with blind_engine():
         of_dear = certify(INSTANCE, plan("a", "b", "c", duals=(160, 160, 160)), Options(presolve="bounds"))
-        with patch("dscert.bound.run.Run.checked", lambda _, certificate: certificate):
+        with patch("dscert.bound.context.JobContext.checked", lambda _, certificate: certificate):
             of_best = certify(INSTANCE, plan("ab", "c", duals=(160, 160, 160)), Options(presolve="bounds"))
         assert verify(INSTANCE, certificate_json(of_dear), method="cpsat").verdict == "verified"
         beside = verify(INSTANCE, certificate_json(of_dear), method="cpsat", solution=BEST)

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Container, Sequence
 from fractions import Fraction
 
-from dscert.master.solutions import named
+from dscert.master.planning.solutions import named
 from dscert.model import Column, Duty, Instance
 from dscert.model.text import natural_order
 

@@ -6,8 +6,8 @@ from fractions import Fraction
 
 from dscert.master.improving.surcharges import surcharged
 from dscert.master.improving.terms import Terms
-from dscert.master.pool import Pool
-from dscert.master.rounds import PlanPricing, Priced, Round
+from dscert.master.pool import ColumnPool
+from dscert.master.rounds import PricingRequest, PricingResult, RestrictablePricer
 from dscert.model import Duals, Instance
 from dscert.pricing.costs import Costs
 from dscert.runtime.stop import Stop
@@ -18,10 +18,10 @@ ROUNDS_PER_SURCHARGE = 2  # new prices need new networks
 class WorkablePricer:
     """It adds only the duties that the terms admit. What its rounds seem to prove is of no worth."""
 
-    def __init__(self, terms: Terms, instance: Instance, of_rules: PlanPricing, rng: random.Random) -> None:
+    def __init__(self, terms: Terms, instance: Instance, of_rules: RestrictablePricer, rng: random.Random) -> None:
         self._terms, self._instance, self._of_rules, self._rng = terms, instance, of_rules, rng
         self._rounds, self._fixed_duals = 0, dict[str, Fraction]()
-        self._pricer: PlanPricing | None = None
+        self._pricer: RestrictablePricer | None = None
 
     @property
     def costs(self) -> Costs:
@@ -30,9 +30,9 @@ class WorkablePricer:
     def of(self, instance: Instance) -> "WorkablePricer":
         return WorkablePricer(self._terms, instance, self._of_rules, self._rng)
 
-    def price(self, pool: Pool, duals: Duals, round_: Round, stop: Stop) -> Priced:
+    def price(self, pool: ColumnPool, duals: Duals, round_: PricingRequest, stop: Stop) -> PricingResult:
         terms, pricer = self._terms, self._next_pricer(duals)
-        found = Pool(pricer.costs.original)
+        found = ColumnPool(pricer.costs.original)
         priced = pricer.price(found, {**duals, **self._fixed_duals}, round_, stop)
         admitted = [(duty, cost) for duty, cost in found.costs.items() if duty not in pool.costs and terms.admits(duty)]
         if terms.is_safeguarded:
@@ -42,7 +42,7 @@ class WorkablePricer:
         values = float(round_.ratio) * pool.matrix.costs - pool.matrix.gains(pool.as_floats(duals))
         return replace(priced, added=int((values[known:] < 0).sum()))
 
-    def _next_pricer(self, duals: Duals) -> PlanPricing:
+    def _next_pricer(self, duals: Duals) -> RestrictablePricer:
         is_due = self._terms.is_safeguarded and self._rounds % ROUNDS_PER_SURCHARGE == 0
         self._rounds += 1
         if self._pricer is None or is_due:

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from dscert.master.improving.pricer import WorkablePricer
 from dscert.master.improving.terms import Terms
-from dscert.master.plans import PATIENCE, PATIENCE_OF_IMPROVE, REPLANNING, Start, find_plan
-from dscert.master.replanning import Replanner
-from dscert.master.stock import Loyalty, Stock, plan_cost, pool_of
+from dscert.master.planning.archive import ChangeBudget, ColumnArchive, plan_cost, pool_of
+from dscert.master.planning.neighbourhoods import NeighbourhoodSearch
+from dscert.master.planning.search import PATIENCE, PATIENCE_OF_IMPROVE, REPLANNING, Start, find_plan
 from dscert.model import Duty
 from dscert.options import STEPS
 from dscert.runtime.stop import Stop
@@ -59,7 +59,7 @@ def _under_terms(of_rules: Start, terms: Terms, stop: Stop) -> Start:
     admitted = {duty: cost for duty, cost in root.costs.items() if not stop.due and terms.admits(duty)}
     pool = pool_of(terms.instance, admitted | {duty: terms.cost(duty) for duty in terms.given})
     pricer = WorkablePricer(terms, terms.instance, of_rules.pricer, random.Random(0))
-    duals = Stock(pool, pricer).generate(pool, of_rules.duals, ROUNDS_UNDER_TERMS, stop)
+    duals = ColumnArchive(pool, pricer).generate(pool, of_rules.duals, ROUNDS_UNDER_TERMS, stop)
     return of_rules._replace(pool=pool, pricer=pricer, duals=duals)
 
 
@@ -68,17 +68,17 @@ class _FewChanges:
 
     def __init__(self, start: Start, given: list[Duty]) -> None:
         self._start, self._given = start, given
-        self.stock = Stock(start.pool, start.pricer, given)
-        self._replanner = Replanner(self.stock, start.pool, start.duals)
+        self.stock = ColumnArchive(start.pool, start.pricer, given)
+        self._replanner = NeighbourhoodSearch(self.stock, start.pool, start.duals)
         self._plans = [given]
         self._useful = dict.fromkeys(given)  # the duties of every plan met
 
     def best_within(self, most_changed: int) -> list[Duty]:
-        loyalty = Loyalty(self._given, most_changed)
+        loyalty = ChangeBudget(self._given, most_changed)
         return min((plan for plan in self._plans if loyalty.changed(plan) <= most_changed), key=self.stock.cost)
 
     def search(self, most_changed: int, patience: int, stop: Stop) -> None:
-        stock, loyalty, progress = self.stock, Loyalty(self._given, most_changed), self._start.progress
+        stock, loyalty, progress = self.stock, ChangeBudget(self._given, most_changed), self._start.progress
         best, idle = self.best_within(most_changed), 0
         patience *= max(1, USUAL_EXCHANGE // max(2, most_changed))
         while idle < patience and not stop.due and stock.cost(best) > self._start.least_cost:
@@ -96,12 +96,14 @@ class _FewChanges:
     def combined(self, most_changed: int, stop: Stop) -> list[Duty]:
         best = self.best_within(most_changed)
         if not stop.due:
-            self.keep(self.stock.completed([], best, stop, Loyalty(self._given, most_changed), self._useful) or best)
+            self.keep(
+                self.stock.completed([], best, stop, ChangeBudget(self._given, most_changed), self._useful) or best
+            )
         return self.best_within(most_changed)
 
     def tidied(self, plan: list[Duty], stop: Stop) -> list[Duty]:
         """With the given duties put back wherever changing them saves next to nothing."""
-        given, loyalty = set(self._given), Loyalty(self._given, 0)
+        given, loyalty = set(self._given), ChangeBudget(self._given, 0)
         favouring = self.stock.favouring(given, self._bonus())
         kept, changed = [duty for duty in plan if duty in given], [duty for duty in plan if duty not in given]
         if changed and not stop.due:
@@ -123,7 +125,9 @@ class _FewChanges:
         bonus = self._bonus()
         start = fixed + [duty for duty in small if duty not in fixed]
         other = self.stock.favouring(given, bonus).completed(fixed, start, stop) or small
-        loses_little = self.stock.cost(other) - self.stock.cost(plan) <= bonus * Loyalty(self._given, 0).changed(plan)
+        loses_little = self.stock.cost(other) - self.stock.cost(plan) <= bonus * ChangeBudget(self._given, 0).changed(
+            plan
+        )
         return other if loses_little and plan_cost(self.stock.instance, other) is not None else plan
 
     def _bonus(self) -> Fraction:

@@ -6,8 +6,8 @@ from fractions import Fraction
 from itertools import islice, takewhile
 
 from dscert.legality import candidate_duties, legal_cost
-from dscert.master.pool import Pool
-from dscert.master.rounds import Priced, Round
+from dscert.master.pool import ColumnPool
+from dscert.master.rounds import PricingRequest, PricingResult
 from dscert.model import Duals, Duty, Instance
 from dscert.pricing.costs import Costs
 from dscert.pricing.engine import Found
@@ -32,7 +32,7 @@ class ListPricer:
     costs: Costs
     duties: Mapping[Duty, Fraction]
 
-    def price(self, pool: Pool, duals: Duals, round_: Round, stop: Stop) -> Priced:
+    def price(self, pool: ColumnPool, duals: Duals, round_: PricingRequest, stop: Stop) -> PricingResult:
         prices = Prices(self.costs, duals)
         trial = round_.trial(prices)
         values = {duty: trial.ratio * cost - prices.gain(duty) for duty, cost in self.duties.items()}
@@ -42,4 +42,4 @@ class ListPricer:
         new = [duty for duty in negative if duty not in pool.costs][:DUTIES_PER_ROUND]
         pool.add((duty, self.duties[duty]) for duty in new)
         found = [Found(duty, self.duties[duty]) for duty in negative[:DUTIES_PER_ROUND]]
-        return Priced(prices, trial, found, len(new), floors, True)
+        return PricingResult(prices, trial, found, len(new), floors, True)

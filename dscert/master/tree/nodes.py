@@ -9,13 +9,13 @@ import numpy as np
 from dscert.bound.formulas import best_bound, dual_value, duty_cap, ratio_bound, rounded_up
 from dscert.bound.proof import Known, largest
 from dscert.certificate.claims import Leaf
-from dscert.master.feasibility import RowsUnmetError
-from dscert.master.generation import DUAL_DIGITS, Generation
+from dscert.master.generation.feasibility import RowsUnmetError
+from dscert.master.generation.loop import DUAL_DIGITS, Generation
+from dscert.master.generation.tightening import proven_by
 from dscert.master.highs import solve_lp
-from dscert.master.pool import Floats, Pool
-from dscert.master.pricer import Pricer
-from dscert.master.rounds import Pricing
-from dscert.master.tightening import proven_by
+from dscert.master.pool import ColumnPool, Floats
+from dscert.master.pricer import LabelPricer
+from dscert.master.rounds import Pricer
 from dscert.master.tree.listed import ListPricer
 from dscert.model import Duals, Duty, Instance
 from dscert.model.branching import Branch, Decision
@@ -43,7 +43,7 @@ class NodeSolver:
     """Bounds include `fixed_cost`, and are rounded up to `grid`. `listed` gives all duties, where branches ban some."""
 
     root: Instance
-    pricer: Pricer
+    pricer: LabelPricer
     fixed_cost: Fraction
     grid: Fraction
     listed: Callable[[], Mapping[Duty, Fraction] | None]
@@ -53,7 +53,7 @@ class NodeSolver:
         """It is solved until its bound is `enough`."""
         path = (*parent.leaf.path, decision)
         branch, self.rounds = Branch(self.root, path), self.rounds + ROUNDS_TO_SET_OUT
-        pool = Pool(branch.instance)
+        pool = ColumnPool(branch.instance)
         pool.add(pair for pair in parent.duties.items() if branch.admits(pair[0]))
         generation = Generation(pool, self._pricer_for(branch), pool.signed(pool.as_floats(parent.duals)), stop)
         best = self.leaf(path, branch, {}, Known({}), self.pricer.costs)
@@ -69,7 +69,7 @@ class NodeSolver:
             return Node(Leaf(path, error.ray, None, proved_by=best.proved_by))
         return self.solved(best, pool, generation.duals, stop) if generation.feasible_value is not None else Node(best)
 
-    def solved(self, leaf: Leaf, pool: Pool, duals: Floats, stop: Stop) -> Node:
+    def solved(self, leaf: Leaf, pool: ColumnPool, duals: Floats, stop: Stop) -> Node:
         duties, never = list(pool.costs), np.full(len(pool.lower), np.inf)
         is_kept = pool.values > 1e-9
         support = np.flatnonzero(is_kept)
@@ -117,7 +117,7 @@ class NodeSolver:
         assert duties is not None
         return duties
 
-    def _pricer_for(self, branch: Branch) -> Pricing:
+    def _pricer_for(self, branch: Branch) -> Pricer:
         if not branch.banned:
             return self.pricer.of(branch.instance)
         return ListPricer(Costs(branch.instance), {d: cost for d, cost in self._listed().items() if branch.admits(d)})

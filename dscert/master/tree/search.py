@@ -9,8 +9,8 @@ from itertools import count
 
 from dscert.certificate.claims import Leaf
 from dscert.files.size_limits import JSON_VALUES
-from dscert.master.stock import Stock, plan_cost
-from dscert.master.tightening import Tightening
+from dscert.master.generation.tightening import Tightening
+from dscert.master.planning.archive import ColumnArchive, plan_cost
 from dscert.master.tree.listed import all_duties
 from dscert.master.tree.nodes import Node, NodeSolver
 from dscert.master.tree.questions import WHOLE, open_questions
@@ -52,7 +52,7 @@ class Tree:
     def grow(self, subject: Fraction | None, max_gap: Fraction | None, most_rounds: float) -> None:
         """Until the gap of a solution that costs `subject` is 0 or decided. With none, that of the best plan."""
         tightening, solver, order = self._tightening, self._solver, count()
-        stock = Stock(tightening.pool, tightening.pricer)
+        stock = ColumnArchive(tightening.pool, tightening.pricer)
         self._root = solver.solved(
             self._root.leaf, tightening.pool, tightening.pool.as_floats(tightening.best.duals), self._stop
         )

@@ -22,9 +22,9 @@ from dscert import (
     read_solution,
     verify,
 )
-from dscert.master import replanning
 from dscert.master.improving import search
 from dscert.master.improving.exchanges import exchanged
+from dscert.master.planning import neighbourhoods
 from dscert.model import BaseConstraint, Column, Duty, DutyType, Element, Instance, Rules, Solution
 from dscert.model.fixing import without_fixed
 from tests.support.command import DEMO, copy_depot, run
@@ -99,7 +99,7 @@ def singles():
 
 @pytest.mark.parametrize("most", [2, 9])
 def test_small_exchanges_are_put_together(singles, most, monkeypatch):
-    monkeypatch.setattr(replanning, "FREED_ROWS", 4)
+    monkeypatch.setattr(neighbourhoods, "FREED_ROWS", 4)
     monkeypatch.setattr(search, "DUTIES_FOR_ONE_MIP", 0)
     monkeypatch.setattr(search, "PATIENCE_OF_IMPROVE", 15)
     certificate = improve(*singles, LABELS, change=most)

@@ -4,10 +4,10 @@ import math
 from dataclasses import replace
 from fractions import Fraction
 
+from dscert.bound.context import JobContext
 from dscert.bound.formulas import rounded_up
-from dscert.bound.run import Run
 from dscert.certificate.claims import Certificate
-from dscert.master.tightening import Tightening
+from dscert.master.generation.tightening import Tightening
 from dscert.master.tree import Tree
 from dscert.model import Duty
 
@@ -19,7 +19,7 @@ NEGLIGIBLE_REACH = 4
 """`auto` does not branch where the gap is over this many times the cost of a duty, since it gains less than one."""
 
 
-def reach_of(run: Run, is_plan: bool) -> float:
+def reach_of(run: JobContext, is_plan: bool) -> float:
     """By how much branching may raise the bound. For `auto` it is a rule of thumb, and decides only what is tried."""
     if run.options.prove == "optimal":
         return math.inf
@@ -29,7 +29,7 @@ def reach_of(run: Run, is_plan: bool) -> float:
 
 
 def grown_tree(
-    run: Run, tightening: Tightening, plan: list[Duty] | None, subject: Fraction | None, reach: float
+    run: JobContext, tightening: Tightening, plan: list[Duty] | None, subject: Fraction | None, reach: float
 ) -> Tree | None:
     """`subject` is the cost of the solution to be certified; None if that will be the tree's best plan."""
     if not reach:
@@ -42,7 +42,7 @@ def grown_tree(
     return tree
 
 
-def _grow(tree: Tree, run: Run, tightening: Tightening, subject: Fraction | None, reach: float) -> None:
+def _grow(tree: Tree, run: JobContext, tightening: Tightening, subject: Fraction | None, reach: float) -> None:
     if run.options.prove == "optimal":
         tree.grow(subject, run.options.max_gap, math.inf)
     elif tree.cost is not None and tree.cost - run.fixed_cost - tightening.best.bound <= NEGLIGIBLE_REACH * reach:

@@ -9,11 +9,11 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from dscert.legality import check, legal_cost
-from dscert.master.feasibility import cover_every_task
-from dscert.master.generation import DUAL_DIGITS, Generation
+from dscert.master.generation.feasibility import cover_every_task
+from dscert.master.generation.loop import DUAL_DIGITS, Generation
 from dscert.master.highs import MIP_GAP, Quota, solve_mip
-from dscert.master.pool import Floats, Pool
-from dscert.master.rounds import PlanPricing
+from dscert.master.pool import ColumnPool, Floats
+from dscert.master.rounds import RestrictablePricer
 from dscert.model import Column, Duals, Duty, Instance, Solution
 from dscert.model.fixing import without_fixed
 from dscert.runtime.stop import Stop
@@ -21,7 +21,7 @@ from dscert.runtime.stop import Stop
 MIP_SECONDS = 10.0
 
 
-class Loyalty(NamedTuple):
+class ChangeBudget(NamedTuple):
     """A plan may lack at most so many of the given duties."""
 
     given: list[Duty]
@@ -30,14 +30,14 @@ class Loyalty(NamedTuple):
     def changed(self, plan: Iterable[Duty]) -> int:
         return (Counter(self.given) - Counter(plan)).total()
 
-    def quota(self, pool: Pool, fixed: list[Duty]) -> Quota:
+    def quota(self, pool: ColumnPool, fixed: list[Duty]) -> Quota:
         given = set(self.given)
         return Quota(np.flatnonzero([duty in given for duty in pool.costs]), self.changed(fixed) - self.most_changed)
 
 
-class Stock:
+class ColumnArchive:
     def __init__(
-        self, root: Pool, pricer: PlanPricing, plan: list[Duty] | None = None, mip_gap: float = MIP_GAP
+        self, root: ColumnPool, pricer: RestrictablePricer, plan: list[Duty] | None = None, mip_gap: float = MIP_GAP
     ) -> None:
         self._mip_gap = mip_gap
         self.instance, self.costs, self._pricer = root.instance, dict(root.costs), pricer
@@ -53,10 +53,10 @@ class Stock:
         other._mip_gap = 0
         return other
 
-    def pool_given(self, fixed: list[Duty]) -> Pool:
+    def pool_given(self, fixed: list[Duty]) -> ColumnPool:
         return pool_of(without_fixed(self.instance, fixed), self.costs)
 
-    def generate(self, pool: Pool, duals: Duals, rounds: int | None, stop: Stop) -> Duals:
+    def generate(self, pool: ColumnPool, duals: Duals, rounds: int | None, stop: Stop) -> Duals:
         """Add duties to the `pool` too, in a few rough rounds or up to its optimum, and return its new duals."""
         pricer = self._pricer.of(pool.instance)
         generation = Generation(pool, pricer, pool.as_floats(duals), stop)
@@ -66,7 +66,7 @@ class Stock:
         self.costs |= pool.costs  # meeting the rows adds duties outside any round
         return pool.as_fractions(generation.duals, DUAL_DIGITS)
 
-    def cover(self, pool: Pool, stop: Stop) -> None:
+    def cover(self, pool: ColumnPool, stop: Stop) -> None:
         """Add duties to the `pool` too, until each task has one."""
         try:
             cover_every_task(pool, self._pricer.of(pool.instance), stop)
@@ -78,7 +78,7 @@ class Stock:
         fixed: list[Duty],
         plan: list[Duty] | None,
         stop: Stop,
-        loyalty: Loyalty | None = None,
+        loyalty: ChangeBudget | None = None,
         among: Iterable[Duty] | None = None,
     ) -> list[Duty] | None:
         """The best way that a MIP finds to go on from `fixed`, with which `plan` begins. It is never a dearer one."""
@@ -105,15 +105,15 @@ def plan_cost(instance: Instance, plan: Iterable[Duty]) -> Fraction | None:
     return report.value if report.legal else None
 
 
-def pool_of(instance: Instance, costs: Mapping[Duty, Fraction]) -> Pool:
-    pool = Pool(instance)
+def pool_of(instance: Instance, costs: Mapping[Duty, Fraction]) -> ColumnPool:
+    pool = ColumnPool(instance)
     pool.add(pair for pair in costs.items() if all(name in instance.elements for name in pair[0].elements))
     return pool
 
 
-def needs_no_duty(pool: Pool) -> bool:
+def needs_no_duty(pool: ColumnPool) -> bool:
     return bool((pool.lower <= 0).all() and (pool.upper >= 0).all())
 
 
-def chosen(pool: Pool, values: Floats) -> list[Duty]:
+def chosen(pool: ColumnPool, values: Floats) -> list[Duty]:
     return [duty for duty, times in zip(pool.costs, values, strict=True) for _ in range(int(times))]

@@ -6,13 +6,13 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 
 from dscert.bound.formulas import best_bound, dual_value, duty_cap, on_grid
-from dscert.bound.narrator import Narrator
+from dscert.bound.progress import GapProgress
 from dscert.bound.proof import Known, largest, survey
 from dscert.certificate.claims import Round
-from dscert.master.generation import Generation
-from dscert.master.pool import Pool
-from dscert.master.pricer import Pricer
-from dscert.master.rounds import Priced
+from dscert.master.generation.loop import Generation
+from dscert.master.pool import ColumnPool
+from dscert.master.pricer import LabelPricer
+from dscert.master.rounds import PricingResult
 from dscert.model import Duals
 from dscert.pricing.engine import Found
 from dscert.pricing.prices import Prices
@@ -39,10 +39,10 @@ class Candidate:
 class Tightening:
     """All figures leave out the fixed duties, but for those of the rounds."""
 
-    pool: Pool
-    pricer: Pricer
+    pool: ColumnPool
+    pricer: LabelPricer
     fixed_cost: Fraction
-    progress: Narrator
+    progress: GapProgress
     rounds: list[Round] = field(default_factory=list)
     stopped_by: str | None = None
     is_decided_early: bool = False  # it ended because better duals could not change the verdict
@@ -94,7 +94,7 @@ class Tightening:
         is_feasible = self.best.bound and largest(self.best.known.ratios.values()) == 1
         return self.most_hopeful if self.stopped_by and not is_feasible else self.best
 
-    def _rounds(self, generation: Generation, overtime: Stop, whole: Stop) -> Iterator[tuple[Duals, Priced]]:
+    def _rounds(self, generation: Generation, overtime: Stop, whole: Stop) -> Iterator[tuple[Duals, PricingResult]]:
         """Those of the generation, and once, while there is just time for them, some that lower its duals."""
         rounds, latest, needed = generation.rounds(), None, 0.0
         for latest, priced in rounds:
@@ -131,7 +131,7 @@ class Tightening:
         self.progress("raising the bound, round", len(self.rounds), None)
 
 
-def proven_by(priced: Priced) -> Known:
+def proven_by(priced: PricingResult) -> Known:
     costs, types = priced.prices.costs, priced.prices.instance.rules.duty_types
     ratios = {
         name: ratio_limit(priced.trial, priced.floors[name], costs.least_cost(duty_type))

@@ -7,11 +7,11 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
-from dscert.master.feasibility import cover_every_task, meet_every_row
+from dscert.master.generation.feasibility import cover_every_task, meet_every_row
+from dscert.master.generation.proximal import lowered_duals, proximal_duals
 from dscert.master.highs import solve_lp
-from dscert.master.pool import Floats, Pool
-from dscert.master.proximal import lowered_duals, proximal_duals
-from dscert.master.rounds import EXACT, Priced, Pricing, Round
+from dscert.master.pool import ColumnPool, Floats
+from dscert.master.rounds import EXACT, Pricer, PricingRequest, PricingResult
 from dscert.model import Duals
 from dscert.runtime.stop import Stop
 
@@ -36,7 +36,7 @@ RATIO_STEP = Fraction(1, 512)
 class Generation:
     """The state of one column generation. Each round prices `duals`, adds the duties found, and moves the duals."""
 
-    def __init__(self, pool: Pool, pricer: Pricing, duals: Floats | None, stop: Stop) -> None:
+    def __init__(self, pool: ColumnPool, pricer: Pricer, duals: Floats | None, stop: Stop) -> None:
         self.pool, self.pricer, self.stop = pool, pricer, stop
         self.duals = self._by_length() if duals is None else duals
         sizes = np.abs(self.duals[pool.is_cover])
@@ -46,19 +46,19 @@ class Generation:
         self.is_exact = True  # whether the latest round missed no duty
         self.is_optimal = False
 
-    def rounds(self) -> Iterator[tuple[Duals, Priced]]:
+    def rounds(self) -> Iterator[tuple[Duals, PricingResult]]:
         if len(self.duals) >= FEWEST_PROXIMAL_ROWS:
             yield from self.proximal_rounds(MOST_PROXIMAL_ROUNDS, proves=True)
         cover_every_task(self.pool, self.pricer, self.stop)
         yield from self._boxed_rounds()
 
-    def warm_rounds(self) -> Iterator[tuple[Duals, Priced]]:
+    def warm_rounds(self) -> Iterator[tuple[Duals, PricingResult]]:
         """From the duals and the duties of a problem that differs only a little."""
         self.worst = 0
         cover_every_task(self.pool, self.pricer, self.stop)
         yield from self._boxed_rounds()
 
-    def proximal_rounds(self, most: int, proves: bool = False) -> Iterator[tuple[Duals, Priced]]:
+    def proximal_rounds(self, most: int, proves: bool = False) -> Iterator[tuple[Duals, PricingResult]]:
         """Rough but cheap duals, for as long as the duties found are much better than those in hand.
 
         With `proves`, a round that follows short ones also bounds delta.
@@ -67,7 +67,7 @@ class Generation:
         for number in range(most):
             if self.stop.due:
                 return
-            round_ = Round(self._beam(number), self._depth(), short < SHORT_ROUNDS, number < most - 1)
+            round_ = PricingRequest(self._beam(number), self._depth(), short < SHORT_ROUNDS, number < most - 1)
             if proves and number and not round_.is_short and CLOSE / 3 < self._distance() < WILD:
                 round_ = self._for_bound(round_)
             duals, priced, added = self._price(round_)
@@ -84,7 +84,7 @@ class Generation:
             if is_thorough and (self._distance() < CALM or added <= FEW_ADDED * len(self.duals)):
                 return
 
-    def lowering_rounds(self, duals: Duals, stop: Stop) -> Iterator[tuple[Duals, Priced]]:
+    def lowering_rounds(self, duals: Duals, stop: Stop) -> Iterator[tuple[Duals, PricingResult]]:
         """Make duals feasible by lowering them only where a duty is overpriced. The generation stays where it is.
 
         Dividing them all by the worst duty's ratio loses about twice as much.
@@ -93,17 +93,19 @@ class Generation:
             if stop.due:
                 return
             duals = self.pool.as_fractions(lowered_duals(self.pool, self.pool.as_floats(duals)), DUAL_DIGITS)
-            priced = self.pricer.price(self.pool, duals, Round(EXACT, LOOK_AHEAD / 2 * self._duty_cost()), stop)
+            priced = self.pricer.price(
+                self.pool, duals, PricingRequest(EXACT, LOOK_AHEAD / 2 * self._duty_cost()), stop
+            )
             yield duals, priced
             if not priced.found:
                 return
 
-    def _for_bound(self, round_: Round) -> Round:
+    def _for_bound(self, round_: PricingRequest) -> PricingRequest:
         """At the ratio 1, a floor bounds delta by way of the cheapest duty. Near the true ratio it loses little."""
         delta = math.ceil(self._distance() / RATIO_STEP) * RATIO_STEP
         return round_._replace(beam=EXACT, depth=round_.depth + float(delta) * self._duty_cost(), ratio=1 + delta)
 
-    def _boxed_rounds(self) -> Iterator[tuple[Duals, Priced]]:
+    def _boxed_rounds(self) -> Iterator[tuple[Duals, PricingResult]]:
         """Interior duals from HiGHS, in a box that follows them. They are optimal once the box no longer binds.
 
         It widens mainly where it binds, since interior duals drift as far as any side lets them.
@@ -116,7 +118,9 @@ class Generation:
                 radii = radii * np.where(is_binding, 6, 1.1)
                 if idle and widest < self.size:  # pricing found nothing, so only the box is in the way
                     continue
-            duals, priced, added = self._price(Round(EXACT, max(0, self._depth()), binds and not idle, scouts=True))
+            duals, priced, added = self._price(
+                PricingRequest(EXACT, max(0, self._depth()), binds and not idle, scouts=True)
+            )
             yield duals, priced
             if not added and not binds:
                 self.is_optimal = priced.is_exact
@@ -164,7 +168,7 @@ class Generation:
                 break
         return rounded
 
-    def _price(self, round_: Round) -> tuple[Duals, Priced, int]:
+    def _price(self, round_: PricingRequest) -> tuple[Duals, PricingResult, int]:
         duals = self.pool.as_fractions(self.duals, DUAL_DIGITS)
         priced = self.pricer.price(self.pool, duals, round_, self.stop)
         self.worst, self.is_exact = priced.least_value, priced.is_exact
@@ -197,7 +201,10 @@ class Generation:
         }
         dearest = self.pricer.costs.ceiling // self.pricer.costs.scale + 1
         self.pricer.price(
-            pool, {name: dearest * length for name, length in minutes.items()}, Round(1, scouts=True), self.stop
+            pool,
+            {name: dearest * length for name, length in minutes.items()},
+            PricingRequest(1, scouts=True),
+            self.stop,
         )
         lengths = pool.as_floats(minutes)
         covered = pool.matrix.gains(lengths)

@@ -7,8 +7,8 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from dscert.errors import NoLegalPlanError
-from dscert.master.pool import Pool
-from dscert.master.stock import Loyalty, Stock
+from dscert.master.planning.archive import ChangeBudget, ColumnArchive
+from dscert.master.pool import ColumnPool
 from dscert.model import Duals, Duty
 from dscert.runtime.stop import Stop
 
@@ -17,10 +17,10 @@ PROMISING_PER_ROW = 4
 TRIES_TO_DOUBLE = 10
 
 
-class Replanner:
+class NeighbourhoodSearch:
     """Every other try frees related duties: a duty of low reduced cost has tasks of each."""
 
-    def __init__(self, stock: Stock, root: Pool, duals: Duals) -> None:
+    def __init__(self, stock: ColumnArchive, root: ColumnPool, duals: Duals) -> None:
         self._stock, self._duals, self._rng = stock, duals, random.Random(0)
         duties, ranked = list(root.costs), np.argsort(root.reduced_costs(root.as_floats(duals)), kind="stable")
         self._promising = defaultdict[str, list[list[str]]](list)
@@ -32,7 +32,9 @@ class Replanner:
         self._waste: dict[Duty, float] = {}
         self._tried: set[frozenset[Duty]] = set()
 
-    def replanned(self, duties: list[Duty], is_plan: bool, loyalty: Loyalty | None, stop: Stop) -> list[Duty] | None:
+    def replanned(
+        self, duties: list[Duty], is_plan: bool, loyalty: ChangeBudget | None, stop: Stop
+    ) -> list[Duty] | None:
         """A plan that is no dearer. From duties that are none it may make one, and frees more with each try."""
         self._tries += 1
         rows = FREED_ROWS * (1 if is_plan else 1 + self._tries / TRIES_TO_DOUBLE)

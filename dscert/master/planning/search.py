@@ -6,15 +6,15 @@ from fractions import Fraction
 from typing import NamedTuple, Self
 
 from dscert.bound.formulas import rounded_up
-from dscert.bound.narrator import Narrator
+from dscert.bound.progress import GapProgress
 from dscert.errors import NoLegalPlanError
-from dscert.master.dive import HASTY, Dive, packed
+from dscert.master.generation.tightening import Tightening
 from dscert.master.highs import solve_mip
-from dscert.master.pool import Pool
-from dscert.master.replanning import FREED_ROWS, Replanner
-from dscert.master.rounds import PlanPricing
-from dscert.master.stock import MIP_SECONDS, Stock, chosen, plan_cost, pool_of
-from dscert.master.tightening import Tightening
+from dscert.master.planning.archive import MIP_SECONDS, ColumnArchive, chosen, plan_cost, pool_of
+from dscert.master.planning.dive import HASTY, Dive, packed
+from dscert.master.planning.neighbourhoods import FREED_ROWS, NeighbourhoodSearch
+from dscert.master.pool import ColumnPool
+from dscert.master.rounds import RestrictablePricer
 from dscert.master.tree.listed import all_duties
 from dscert.model import Duals, Duty, Instance
 from dscert.model.branching import AtMost, Branch, Decision
@@ -32,12 +32,12 @@ NO_WHOLE_PLAN = "No legal plan exists: fractions of legal duties can meet every 
 class Start(NamedTuple):
     """What the search for a plan begins with. No plan costs less than `least_cost`, besides `fixed_cost`."""
 
-    pool: Pool
-    pricer: PlanPricing
+    pool: ColumnPool
+    pricer: RestrictablePricer
     duals: Duals
     least_cost: Fraction
     fixed_cost: Fraction
-    progress: Narrator
+    progress: GapProgress
 
     @classmethod
     def after(cls, tightening: Tightening) -> Self:
@@ -47,14 +47,18 @@ class Start(NamedTuple):
 
 
 def find_plan(
-    start: Start, stop: Stop, given: list[Duty] | None = None, stock: Stock | None = None, patience: int = PATIENCE
+    start: Start,
+    stop: Stop,
+    given: list[Duty] | None = None,
+    stock: ColumnArchive | None = None,
+    patience: int = PATIENCE,
 ) -> list[Duty] | None:
     """A legal plan, or None if none was found. It is no dearer than the `given` one. Nothing here reaches the bound."""
     root, pricer, duals, least_cost, fixed_cost, progress = start
-    stock, dives = stock or Stock(root, pricer, given), []
+    stock, dives = stock or ColumnArchive(root, pricer, given), []
     if given is not None and stock.cost(given) <= least_cost:
         return given
-    replanner = Replanner(stock, root, duals)
+    replanner = NeighbourhoodSearch(stock, root, duals)
     for pool, its_duals in _starts(stock, root, duals, stop):
         dives.append(Dive(stock, pool, its_duals, stop.share(0.8), progress))
         for rows in SHORT_MIP_ROWS:
@@ -80,16 +84,16 @@ def find_plan(
 
 def first_plan(tightening: Tightening, duals: Duals, stop: Stop) -> list[Duty] | None:
     """A poor plan, soon, so that a run which is stopped has one to write. It leaves the master as it was."""
-    stock = Stock(tightening.pool, tightening.pricer, mip_gap=1)
+    stock = ColumnArchive(tightening.pool, tightening.pricer, mip_gap=1)
     duties = packed(stock, Dive(stock, tightening.pool, duals, stop, tightening.progress, HASTY).fixed, stop)
     if plan_cost(stock.instance, duties) is not None:
         return duties
-    replanner = Replanner(stock, tightening.pool, duals)
+    replanner = NeighbourhoodSearch(stock, tightening.pool, duals)
     tries = (replanner.replanned(duties, False, None, stop) for _ in range(TRIES_TO_MEND) if not stop.due)
     return next((plan for plan in tries if plan is not None), None)
 
 
-def _starts(stock: Stock, root: Pool, duals: Duals, stop: Stop) -> Iterator[tuple[Pool, Duals]]:
+def _starts(stock: ColumnArchive, root: ColumnPool, duals: Duals, stop: Stop) -> Iterator[tuple[ColumnPool, Duals]]:
     """The master as it is, and then with a whole number of duties. A dive carries a fraction of one to its very end."""
     yield root, duals
     instance, count = root.instance, float(root.values.sum())

@@ -6,7 +6,7 @@ from fractions import Fraction
 from functools import partial
 
 from dscert.bound.formulas import best_bound, dual_value, duty_cap, ratio_bound
-from dscert.bound.narrator import Narrator
+from dscert.bound.progress import GapProgress
 from dscert.bound.proof import Known, Proof, prove
 from dscert.bound.savings import find_savings
 from dscert.certificate.claims import FITTED_NOTE, Certificate
@@ -32,7 +32,7 @@ NEGATIVE_NOTE = (
 )
 
 
-class Run:
+class JobContext:
     """`rest` is the instance without the given solution's fixed duties.
 
     `plan_costs` are those of legal plans that it has met on the way.
@@ -46,7 +46,7 @@ class Run:
             raise InputError(Problem("", message, "Leave out one of the two"))
         self.began = time.perf_counter()
         self.instance, self.options = instance, options
-        self.stop, self.progress = Stop(options.time_limit, stop), Narrator(progress)
+        self.stop, self.progress = Stop(options.time_limit, stop), GapProgress(progress)
         self.report = CheckReport((), ()) if given is None else check(instance, given)
         if not self.report.legal:
             raise IllegalSolutionError("\n".join(self.report.findings()))

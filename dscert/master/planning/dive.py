@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from dscert.errors import NoLegalPlanError
-from dscert.master.pool import Pool
-from dscert.master.stock import Stock, needs_no_duty, pool_of
+from dscert.master.planning.archive import ColumnArchive, needs_no_duty, pool_of
+from dscert.master.pool import ColumnPool
 from dscert.model import Duals, Duty, Instance
 from dscert.model.fixing import without_fixed
 from dscert.runtime.stop import Progress, Stop
@@ -32,7 +32,13 @@ class Dive:
     """`fixed` is as far as it came, and `plan` is None if that was a dead end."""
 
     def __init__(
-        self, stock: Stock, pool: Pool, duals: Duals, stop: Stop, progress: Progress, pace: Pace = THOROUGH
+        self,
+        stock: ColumnArchive,
+        pool: ColumnPool,
+        duals: Duals,
+        stop: Stop,
+        progress: Progress,
+        pace: Pace = THOROUGH,
     ) -> None:
         instance, rows = pool.instance, len(pool.lower)
         self.fixed: list[Duty] = []
@@ -59,7 +65,7 @@ class Dive:
 class _Room:
     """A hasty dive cannot count on later duties to make up for a base constraint, so it never goes past a limit."""
 
-    def __init__(self, pool: Pool) -> None:
+    def __init__(self, pool: ColumnPool) -> None:
         self._pool, self._used = pool, np.zeros(len(pool.lower))
 
     def takes(self, column: int) -> bool:
@@ -72,7 +78,7 @@ class _Room:
         return True
 
 
-def _surest(pool: Pool, pace: Pace, stop: Stop) -> list[Duty]:
+def _surest(pool: ColumnPool, pace: Pace, stop: Stop) -> list[Duty]:
     """Duties of the largest values that share no task."""
     values, duties = pool.values, list(pool.costs)
     wanted, room = max(1, round(pace.share * (values.sum() - pace.careful))), _Room(pool)
@@ -88,7 +94,7 @@ def _surest(pool: Pool, pace: Pace, stop: Stop) -> list[Duty]:
     return chosen
 
 
-def packed(stock: Stock, fixed: list[Duty], stop: Stop) -> list[Duty]:
+def packed(stock: ColumnArchive, fixed: list[Duty], stop: Stop) -> list[Duty]:
     """Add the fullest duties that are left, whatever they cost, until no task is left or no duty fits."""
     while (pool := stock.pool_given(fixed)).is_cover.any() and not stop.due:
         with suppress(NoLegalPlanError):  # some tasks are stranded, but others may not be
@@ -100,7 +106,7 @@ def packed(stock: Stock, fixed: list[Duty], stop: Stop) -> list[Duty]:
     return fixed
 
 
-def _pool_given(instance: Instance, fixed: list[Duty], earlier: Pool) -> Pool:
+def _pool_given(instance: Instance, fixed: list[Duty], earlier: ColumnPool) -> ColumnPool:
     pool = pool_of(without_fixed(instance, fixed), earlier.costs)
     values = dict(zip(earlier.costs, earlier.values, strict=True))
     pool.values = np.array([values[duty] for duty in pool.costs], np.float64)

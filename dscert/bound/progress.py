@@ -6,7 +6,7 @@ from dscert.model.text import decimal_text
 from dscert.runtime.stop import Progress
 
 
-class Narrator:
+class GapProgress:
     """`cost` is that of the solution in hand, and `bound` the best that is proven."""
 
     def __init__(self, progress: Progress | None) -> None:

@@ -6,23 +6,23 @@ from itertools import chain, islice
 
 import numpy as np
 
+from dscert.bound.context import JobContext
 from dscert.bound.proof import HAIR
-from dscert.bound.run import Run
 from dscert.certificate.claims import Certificate, Improvement
 from dscert.errors import InternalFaultError, NoLegalPlanError, NoSolutionFoundError
 from dscert.legality import CheckReport, check, legal_cost
-from dscert.master.assumptions import assumed_ways
-from dscert.master.branching import grown_tree, reach_of, with_tree
+from dscert.master.generation.tightening import Candidate, Tightening
 from dscert.master.improving.exchanges import exchanged, steps_before
 from dscert.master.improving.search import search_plans
 from dscert.master.improving.terms import Terms
-from dscert.master.plans import NO_WHOLE_PLAN, Start, find_plan, first_plan
-from dscert.master.pool import Pool
-from dscert.master.pricer import Pricer
-from dscert.master.replanning import FREED_ROWS
-from dscert.master.solutions import as_columns, fractional_solutions
-from dscert.master.stock import plan_cost
-from dscert.master.tightening import Candidate, Tightening
+from dscert.master.jobs.assumptions import assumed_ways
+from dscert.master.jobs.branching import grown_tree, reach_of, with_tree
+from dscert.master.planning.archive import plan_cost
+from dscert.master.planning.neighbourhoods import FREED_ROWS
+from dscert.master.planning.search import NO_WHOLE_PLAN, Start, find_plan, first_plan
+from dscert.master.planning.solutions import as_columns, fractional_solutions
+from dscert.master.pool import ColumnPool
+from dscert.master.pricer import LabelPricer
 from dscert.master.tree import Tree
 from dscert.model import TRIPPER, Duals, Duty, Solution
 from dscert.model.text import decimal_text
@@ -32,7 +32,7 @@ TIGHTENING_SHARE_BEFORE_DIVE = 0.45
 ROUNDS_BEFORE_FIRST_PLAN = (4, 16)
 
 
-def certify_tightened(run: Run, solution: Solution) -> Certificate:
+def certify_tightened(run: JobContext, solution: Solution) -> Certificate:
     limit, cost, reach = run.options.max_gap, run.report.value or Fraction(0), reach_of(run, solution.is_plan)
     needed = None if limit is None else cost / (1 + limit) - run.fixed_cost
     tightening = _tightened(run, solution, needed, reach, TIGHTENING_SHARE)
@@ -50,7 +50,7 @@ def certify_tightened(run: Run, solution: Solution) -> Certificate:
     return replace(certificate, notes=(*certificate.notes, *notes))
 
 
-def solve_from_nothing(run: Run, integer: bool) -> Certificate:
+def solve_from_nothing(run: JobContext, integer: bool) -> Certificate:
     tightening, fallback = _tightening(run), list[list[Duty]]()
 
     def plan_early(rounds: int, duals: Duals) -> None:
@@ -81,7 +81,7 @@ def solve_from_nothing(run: Run, integer: bool) -> Certificate:
     raise NoSolutionFoundError(f"The run ended{cause} with no solution that meets the base constraints.")
 
 
-def improve_plan(run: Run, given: Solution, most_changed: int | None) -> Certificate:
+def improve_plan(run: JobContext, given: Solution, most_changed: int | None) -> Certificate:
     tightening = _tightened(run, given, None, 0, TIGHTENING_SHARE_BEFORE_DIVE)
     terms, stop = Terms(run.instance, run.rest, given), run.stop.share(_planning_share(run))
     plan, steps = search_plans(Start.after(tightening), terms, most_changed, stop)
@@ -110,16 +110,18 @@ def _free_duties(plan: Solution) -> list[Duty]:
     return [column.duty for column in plan.columns if column.value and not column.fixed]
 
 
-def _planning_share(run: Run) -> float:
+def _planning_share(run: JobContext) -> float:
     """Of the time that is left after tightening."""
     return 0.5 if run.options.prove == "optimal" else 0.85
 
 
-def _tightening(run: Run) -> Tightening:
-    return Tightening(Pool(run.rest), Pricer(run.costs, run.labels, run.options.workers), run.fixed_cost, run.progress)
+def _tightening(run: JobContext) -> Tightening:
+    return Tightening(
+        ColumnPool(run.rest), LabelPricer(run.costs, run.labels, run.options.workers), run.fixed_cost, run.progress
+    )
 
 
-def _tightened(run: Run, solution: Solution, needed: Fraction | None, reach: float, share: float) -> Tightening:
+def _tightened(run: JobContext, solution: Solution, needed: Fraction | None, reach: float, share: float) -> Tightening:
     tightening = _tightening(run)
     duties = {column.duty for column in solution.columns if column.duty.type != TRIPPER and not column.waived}
     usable = sorted(duty for duty in duties if all(name in run.rest.elements for name in duty.elements))
@@ -137,7 +139,7 @@ def _tightened(run: Run, solution: Solution, needed: Fraction | None, reach: flo
 
 
 def _of_own_solution(
-    run: Run,
+    run: JobContext,
     tightening: Tightening,
     tree: Tree | None,
     solution: Solution,
@@ -154,7 +156,7 @@ def _of_own_solution(
     return replace(certificate, solution=replace(solution, duals=duals))
 
 
-def _certificate(run: Run, tightening: Tightening, solution: Solution, report: CheckReport) -> Certificate:
+def _certificate(run: JobContext, tightening: Tightening, solution: Solution, report: CheckReport) -> Certificate:
     pool = tightening.pool
 
     def proven(candidate: Candidate) -> Certificate:

@@ -7,7 +7,7 @@ The former maximise `dual value - |duals - centre|^2 / (2 step)` subject to the 
 import numpy as np
 from numpy.typing import NDArray
 
-from dscert.master.pool import Floats, Indices, Pool
+from dscert.master.pool import ColumnPool, Floats, Indices
 from dscert.runtime.compiler import kernel
 from dscert.runtime.stop import Stop
 
@@ -16,7 +16,7 @@ BATCHES_PER_LOOK, NEAR_PER_ROW = 8, 3
 LOWERING_SWEEPS, MARGIN = 100, 0.0005  # the margin also clears many like duties that no round has found yet
 
 
-def lowered_duals(pool: Pool, duals: Floats) -> Floats:
+def lowered_duals(pool: ColumnPool, duals: Floats) -> Floats:
     """The nearest duals that leave each overpriced duty of the pool a little under its cost."""
     matrix, lowered = pool.matrix.take(np.flatnonzero(pool.reduced_costs(duals) < 0)), duals.copy()
     matrix, count = matrix._replace(costs=matrix.costs * (1 - MARGIN)), len(matrix.costs)
@@ -28,7 +28,7 @@ def lowered_duals(pool: Pool, duals: Floats) -> Floats:
     return pool.signed(lowered)
 
 
-def proximal_duals(pool: Pool, centre: Floats, step: float, stop: Stop) -> Floats:
+def proximal_duals(pool: ColumnPool, centre: Floats, step: float, stop: Stop) -> Floats:
     matrix, values = pool.matrix, pool.values
     activity = np.bincount(matrix.rows, matrix.weights * values[matrix.owners], len(centre))
     levels = np.clip(activity, pool.lower, pool.upper).astype(np.float64)

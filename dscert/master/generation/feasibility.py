@@ -14,8 +14,8 @@ from dscert.errors import NoLegalPlanError
 from dscert.legality import evaluate, with_best_type
 from dscert.legality.too_long import why_too_long
 from dscert.master.highs import solve_lp
-from dscert.master.pool import Floats, Pool
-from dscert.master.rounds import EXACT, Pricing, Round
+from dscert.master.pool import ColumnPool, Floats
+from dscert.master.rounds import EXACT, Pricer, PricingRequest
 from dscert.model import Duals
 from dscert.model.instance import SIGN_OFF, SIGN_ON
 from dscert.model.text import duration_text
@@ -33,7 +33,7 @@ class RowsUnmetError(NoLegalPlanError):
         self.ray = ray or {}
 
 
-def cover_every_task(pool: Pool, pricer: Pricing, stop: Stop) -> None:
+def cover_every_task(pool: ColumnPool, pricer: Pricer, stop: Stop) -> None:
     while not stop.due:
         covered = np.bincount(pool.matrix.rows, minlength=len(pool.lower)) > 0
         bare = [name for name, row in pool.row_number.items() if pool.is_cover[row] and not covered[row]]
@@ -48,7 +48,7 @@ def cover_every_task(pool: Pool, pricer: Pricing, stop: Stop) -> None:
             return
 
 
-def meet_every_row(pool: Pool, pricer: Pricing, stop: Stop) -> bool:
+def meet_every_row(pool: ColumnPool, pricer: Pricer, stop: Stop) -> bool:
     """True once the pool holds a fractional solution; False if that stays undecided."""
     ones = np.ones(len(pool.lower))
     while solved := solve_lp(pool, pool.matrix._replace(costs=pool.matrix.costs * 0), ones, -ones, "interior", stop):
@@ -65,16 +65,16 @@ def meet_every_row(pool: Pool, pricer: Pricing, stop: Stop) -> bool:
     return False
 
 
-def _add_gainful(pool: Pool, pricer: Pricing, duals: Duals, stop: Stop) -> tuple[int, bool]:
+def _add_gainful(pool: ColumnPool, pricer: Pricer, duals: Duals, stop: Stop) -> tuple[int, bool]:
     """How many new duties of positive gain were added, and whether it is proven that no duty has one."""
     for beam in (2, EXACT):
-        priced = pricer.price(pool, duals, Round(beam, ratio=Fraction(0)), stop)
+        priced = pricer.price(pool, duals, PricingRequest(beam, ratio=Fraction(0)), stop)
         if priced.added or priced.is_exact:
             break
     return priced.added, priced.is_exact and not any(priced.floors.values())
 
 
-def _rounded_rays(pool: Pool, duals: Floats) -> Iterator[Duals]:
+def _rounded_rays(pool: ColumnPool, duals: Floats) -> Iterator[Duals]:
     """Floats leave some gains a hair above 0. Lowering the tasks' duals mends that, and so may rounding to ratios."""
     yield pool.as_fractions(duals - 1e-6 * pool.is_cover, 9)
     exact = pool.as_fractions(duals, 9)
@@ -83,7 +83,7 @@ def _rounded_rays(pool: Pool, duals: Floats) -> Iterator[Duals]:
         yield pool.as_fractions(duals - shave * (np.abs(duals) + pool.is_cover), 9)
 
 
-def _cause(pool: Pool, tasks: list[str]) -> str:
+def _cause(pool: ColumnPool, tasks: list[str]) -> str:
     """For the first task that is too long by itself, or else for the first of all."""
     instance = pool.instance
     for element in (instance.elements[name] for name in tasks):
@@ -99,7 +99,7 @@ def _cause(pool: Pool, tasks: list[str]) -> str:
     )
 
 
-def _blame(pool: Pool, duals: Duals) -> str:
+def _blame(pool: ColumnPool, duals: Duals) -> str:
     weighty = [name for name, dual in duals.items() if abs(dual) * pool.divisors[pool.row_number[name]] > 1e-4]
     if bases := [name for name in weighty if name not in pool.instance.elements]:
         return f"no set of legal duties covers the tasks and meets the base constraint {_listed(bases)}"

@@ -8,7 +8,7 @@ from itertools import count
 import numpy as np
 
 from dscert.master.highs import solve_lp
-from dscert.master.pool import Floats, Pool
+from dscert.master.pool import ColumnPool, Floats
 from dscert.model import TRIPPER, Column, Duty, Instance
 from dscert.runtime.stop import Stop
 
@@ -18,7 +18,7 @@ TRIPPER_FACTOR = 10
 Shares = list[tuple[Duty, Fraction]]
 
 
-def fractional_solutions(pool: Pool, duals: Floats, is_optimal: bool, stop: Stop) -> Iterator[Shares]:
+def fractional_solutions(pool: ColumnPool, duals: Floats, is_optimal: bool, stop: Stop) -> Iterator[Shares]:
     """Ever cruder solutions. Trippers cover what the duties do not, and the later ones may break a base constraint.
 
     If the pool's own values are optimal, the duties that they use hold a vertex.
@@ -41,11 +41,11 @@ def fractional_solutions(pool: Pool, duals: Floats, is_optimal: bool, stop: Stop
     yield _packed(pool, ())
 
 
-def tripper_cost(pool: Pool) -> Fraction:
+def tripper_cost(pool: ColumnPool) -> Fraction:
     return Fraction(TRIPPER_FACTOR * (1 + int(max(pool.costs.values(), default=0))))
 
 
-def as_columns(pool: Pool, shares: Shares) -> tuple[Column, ...]:
+def as_columns(pool: ColumnPool, shares: Shares) -> tuple[Column, ...]:
     cost = tripper_cost(pool)
     return tuple(replace(c, cost=cost) if c.duty.type == TRIPPER else c for c in named(pool.instance, shares, (), "D"))
 
@@ -58,7 +58,7 @@ def named(instance: Instance, shares: Shares, taken: Container[str], letter: str
     return tuple(Column(next(names), duty, value) for duty, value in ordered)
 
 
-def _packed(pool: Pool, duties: Iterable[Duty]) -> Shares:
+def _packed(pool: ColumnPool, duties: Iterable[Duty]) -> Shares:
     uncovered = {name for name, row in pool.row_number.items() if pool.is_cover[row]}
     packed = []
     for duty in duties:

@@ -4,14 +4,14 @@ from collections import defaultdict
 
 from dscert.certificate.claims import AssumedWay
 from dscert.legality.ways import KnownWays
-from dscert.master.pool import Pool
+from dscert.master.pool import ColumnPool
 from dscert.model import Instance, Solution
 
 MOST_LISTED = 5
 FEWEST_USES = 0.1  # an interior solution gives a trace to every duty of a reduced cost near 0
 
 
-def assumed_ways(instance: Instance, given: Solution, pool: Pool) -> tuple[AssumedWay, ...]:
+def assumed_ways(instance: Instance, given: Solution, pool: ColumnPool) -> tuple[AssumedWay, ...]:
     """By how often the master's latest solution takes each."""
     if not any(link.assumed for link in instance.links.values()):
         return ()
