@@ -9,7 +9,6 @@ from dscert.apart.changes import spent
 from dscert.apart.division import divided, solution_at
 from dscert.apart.joining import joined
 from dscert.apart.turns import Job, Turns
-from dscert.bound.context import LINKS_OF_A_SLOW_CERTIFICATE
 from dscert.certificate.claims import Certificate, with_exchanges, without_stated_costs
 from dscert.errors import IllegalSolutionError, InternalFaultError
 from dscert.legality import CheckReport, check
@@ -17,7 +16,8 @@ from dscert.model import Instance, Solution
 from dscert.options import Options
 from dscert.runtime.stop import Progress, Stop
 
-WRITING_OVER_DIVIDING = 10  # joining, hashing and writing take so many times as long, which the depots then leave
+WRITING_OVER_DIVIDING = 20  # joining, hashing and writing take so many times as long, which the depots then leave
+MOST_FOR_WRITING = 1 / 4  # of a time limit
 
 JobOnSolution = Callable[[Solution, Instance, Options, Stop, Progress | None], Certificate]
 
@@ -31,9 +31,9 @@ class ByDepot:
         self._stop = Stop(options.time_limit, stop)
         self._shares, self._notes = divided(instance, given)
         self._is_whole = len(self._shares) == 1
-        if not self._is_whole and self._stop.seconds_left and len(instance.links) > LINKS_OF_A_SLOW_CERTIFICATE:
-            writing = WRITING_OVER_DIVIDING * (time.perf_counter() - self._began)
-            self._stop = Stop(self._stop.seconds_left - writing, self._stop)
+        if not self._is_whole and (left := self._stop.seconds_left):
+            writing = min(WRITING_OVER_DIVIDING * (time.perf_counter() - self._began), MOST_FOR_WRITING * left)
+            self._stop = Stop(left - writing, self._stop)
 
     def certify(self, job: JobOnSolution, solution: Solution, may_end_early: bool) -> Certificate:
         if self._is_whole:
