@@ -1,4 +1,4 @@
-"""How time and memory grow with the number of depots in one table.
+"""How processor time and peak memory grow with the number of depots in one table.
 
 python benchmarks/depots.py [TABLE] [--depots N...] [--max-gap PERCENT]
 
@@ -8,10 +8,11 @@ the columns duty, block, activity, from, start, to and end, in that order.
 
 import argparse
 import csv
+import resource
 import tempfile
 from pathlib import Path
 
-from measuring import measure, percent
+from measuring import Measured, measure, percent
 from tables import header, row
 
 from dscert.files.values.numbers import NumberStyle
@@ -36,6 +37,15 @@ def write_copies(source: Path, depots: int, target: Path) -> None:
                 writer.writerow([depot, names[0], names[1], activity, names[2], start, names[3], end])
 
 
+def cost_of(*arguments: object) -> tuple[str, Measured]:
+    """Processor seconds, since other work on the machine bends the growth of wall time."""
+    before = resource.getrusage(resource.RUSAGE_CHILDREN)
+    measured = measure(*arguments)
+    after = resource.getrusage(resource.RUSAGE_CHILDREN)
+    seconds = after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
+    return f"{seconds:.1f} s, {measured.mebibytes:,} MiB", measured
+
+
 def main() -> None:
     parser = argparse.ArgumentParser()
     parser.add_argument("table", type=Path, nargs="?", default=EXAMPLE)
@@ -47,10 +57,12 @@ def main() -> None:
         with tempfile.TemporaryDirectory() as name:
             table, folder, certificate = (Path(name, file) for file in ("table.csv", "instance", "certificate.json"))
             write_copies(arguments.table, depots, table)
-            imported, checked = measure("import", "duties", table, "-o", folder), measure("check", folder)
-            certified = measure("certify", folder, "--max-gap", arguments.max_gap, "--json", "-")
-            certificate.write_text(certified.output, encoding="utf-8")
-            verified, figures = measure("verify", folder, certificate, "--method", "labels"), certified.certificate
+            imported, _ = cost_of("import", "duties", table, "-o", folder)
+            checked, _ = cost_of("check", folder)
+            certified, result = cost_of("certify", folder, "--max-gap", arguments.max_gap, "--json", "-")
+            certificate.write_text(result.output, encoding="utf-8")
+            verified, _ = cost_of("verify", folder, certificate, "--method", "labels")
+        figures = result.certificate
         duties = len(figures["solution"]["duties"])
         row(depots, f"{duties:,}", imported, checked, certified, percent(figures["gap"]), verified)
 

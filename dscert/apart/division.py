@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from dscert.model import TRIPPER, Column, Element, Instance, Link, Solution
 from dscert.model.depots import depots_text
+from dscert.model.text import natural_order
 
 
 class Division(NamedTuple):
@@ -70,7 +71,7 @@ class _Homes:
 
 class _Groups:
     def __init__(self, depots: Iterable[str]) -> None:
-        self._group_of = {depot: frozenset([depot]) for depot in sorted(depots)}
+        self._group_of = {depot: frozenset([depot]) for depot in sorted(depots, key=natural_order)}
         self._first_reasons: dict[str, str] = {}
 
     def tie(self, depots: Sequence[str], reason: str) -> None:

@@ -1,5 +1,6 @@
 """Run a job on each depot in turn, under one time limit and one limit on the gap."""
 
+import gc
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from fractions import Fraction
@@ -72,9 +73,11 @@ class Turns:
                 self._progress(f"{name}, with {len(waiting) - 1} to follow: {phase}", done, total)
 
         try:
-            return self._job(share, replace(self._options, max_gap=max_gap), stop, progress)
+            certificate = self._job(share, replace(self._options, max_gap=max_gap), stop, progress)
         except (NoLegalPlanError, NoSolutionFoundError) as error:
             raise type(error)(f"At {name}: {error}") from None
+        gc.collect()  # the engines' tables hang in cycles, and would pile up from depot to depot
+        return certificate
 
     def _is_decided(self, results: Sequence[Certificate], limit: Fraction) -> bool:
         if sum(c.rmlp_value for c in results) <= (1 + limit) * sum(c.lower_bound for c in results):

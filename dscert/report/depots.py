@@ -8,7 +8,7 @@ from dscert.certificate.claims import Certificate, DepotResult
 from dscert.files.rules.depots import plain_name
 from dscert.model import Rules
 from dscert.model.depots import depots_text
-from dscert.model.text import decimal_text
+from dscert.model.text import decimal_text, natural_order
 from dscert.report.tables import Heading, Table
 from dscert.report.text import bound_text, money, percent
 
@@ -52,7 +52,7 @@ def counts_by_plain_name(rules: Rules, counts: Mapping[str, Fraction]) -> dict[s
 def counts_by_depot(rules: Rules, counts: Mapping[str, Fraction]) -> Table:
     """A row for each depot, and a column for each name of a type."""
     totals, rows = counts_by_plain_name(rules, counts), []
-    for depot in sorted({rules.duty_types[name].depot for name in counts}):
+    for depot in sorted({rules.duty_types[name].depot for name in counts}, key=natural_order):
         there = counts_by_plain_name(rules, {n: c for n, c in counts.items() if rules.duty_types[n].depot == depot})
         rows.append([depots_text([depot]), *(decimal_text(there.get(name, Fraction(0)), 2) for name in totals)])
     rows.append(["total", *(decimal_text(count, 2) for count in totals.values())])

@@ -30,6 +30,7 @@ def test_many_depots_fit_on_one_screen(tmp_path, monkeypatch, capsys, count):
     assert ["total", str(2 * count), total, total, "0%", "0.00", "0.00"] in [line.split() for line in lines]
     assert sum("fitted to a plan" in note for note in c.notes) == 1
     page = dscert.certificate_page(c)
+    assert len(re.findall("<h3>&lt;b&gt;[A-L]</h3>", page)) == count
     assert "<b>" not in page and len(re.findall("<td>&lt;b&gt;[A-L]</td>", page)) == 2 * count
 
 

@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from dscert.files.rules.depots import plain_name
 from dscert.legality import Evaluation
 from dscert.legality.driving import driven
 from dscert.legality.duty_breaks import breaks_of
@@ -88,7 +89,8 @@ def gantt(
         return tag("div", map(clock.draw, shapes), class_="track")
 
     blocks: dict[str, list[_Shape]] = {}
-    for element in (own for own in instance.elements.values() if own.id in faults.uncovered):
+    uncovered = (instance.elements[name] for name in faults.uncovered)
+    for element in sorted(uncovered, key=lambda element: (element.start, element.end, element.id)):
         blocks.setdefault(element.block, []).append(_element_shape("uncovered", element))
     rows += [
         _row("uncovered", block and f"block {block}", track(own), "", "row illegal") for block, own in blocks.items()
@@ -96,7 +98,8 @@ def gantt(
     for bar in bars:
         twice = [_element_shape("twice", instance.elements[name]) for name in bar.duty.elements if name in faults.twice]
         kind = "row illegal" if bar.evaluation.violations else "row"
-        rows.append(_row(bar.label, bar.duty.type, track([*_shapes(instance, bar), *twice]), bar.figure, kind))
+        duty_type = TRIPPER if bar.duty.type == TRIPPER else plain_name(instance.rules.duty_types[bar.duty.type])
+        rows.append(_row(bar.label, duty_type, track([*_shapes(instance, bar), *twice]), bar.figure, kind))
         rows += [tag("p", str(violation), class_="violation") for violation in bar.evaluation.nearest_violations]
     return joined(
         None if title else legend({kind: meaning for kind, meaning in _MEANINGS.items() if kind in used}),

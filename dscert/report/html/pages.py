@@ -1,17 +1,18 @@
 """The page of a certificate, and the page of a check."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
-from dscert.certificate.claims import Certificate, without_stated_costs
+from dscert.certificate.claims import Certificate
 from dscert.certificate.content import instance_hash
 from dscert.files.rules.writing import way_key
-from dscert.legality import CheckReport, DutyReport, check, evaluate
+from dscert.legality import CheckReport, DutyReport, evaluate
 from dscert.legality.schedule import Schedule, schedule_of
-from dscert.model import Column, Instance, Solution
-from dscert.model.depots import types_by_depot
-from dscert.model.text import counted, decimal_text
+from dscert.model import TRIPPER, Column, Instance, Solution
+from dscert.model.depots import depots_text, types_by_depot
+from dscert.model.text import counted, decimal_text, natural_order
 from dscert.report import depots, improvement, tables, wording
 from dscert.report.findings import broken_rules
 from dscert.report.html.gantt import Bar, Faults, gantt
@@ -105,13 +106,22 @@ def _plan_section(instance: Instance, solution: Solution, report: CheckReport, s
     title, heading = ("The plan", "cost") if solution.is_plan else ("The solution", "value × cost")
     has_depots = len(types_by_depot(instance.rules)) > 1
     counts = depots.counts_by_depot(instance.rules, schedule.counts) if has_depots else tables.counts_table(schedule)
+    charts = list[Child]()
+    if has_depots and report.legal:
+        by_depot = defaultdict[str, list[Bar]](list)
+        for duty in shown:
+            by_depot[_depot_of(instance, duty.column)].append(bar(duty))
+        for depot in sorted(by_depot, key=natural_order):
+            charts += [tag("h3", depots_text([depot])), gantt(instance, by_depot[depot], heading)]
+    else:
+        charts.append(gantt(instance, [bar(duty) for duty in shown], heading, faults))
     totals = [counts, *[tables.costs_table(schedule)] * report.legal]
     return section(
         title,
         _figures(tables.schedule_figures(schedule)) if schedule.duties else None,
         tag("div", (grid(table) for table in totals if table.rows), class_="side-by-side"),
         tag("p", caption, " Point at a bar for its trip, block and places.", class_="caption"),
-        gantt(instance, [bar(duty) for duty in shown], heading, faults),
+        charts,
         _folded(
             "Each duty's times, blocks and places",
             grid(tables.times_table(instance, schedule.duties)) if schedule.duties else None,
@@ -143,7 +153,7 @@ def _exchanges_section(c: Certificate) -> Child:
         return None
 
     def side(title: str, columns: Sequence[Column]) -> Child:
-        report = check(c.instance, without_stated_costs(Solution(tuple(columns))))
+        report = CheckReport(tuple(DutyReport(column, evaluate(c.instance, column.duty)) for column in columns), ())
         bars = [
             Bar(d.column.id, d.column.duty, d.evaluation, money(d.evaluation.cost or Fraction(0))) for d in report.by_id
         ]
@@ -152,7 +162,7 @@ def _exchanges_section(c: Certificate) -> Child:
 
     exchanges = (
         (
-            tag("h3", f"Exchange {number} saves {bound_text(e.saving)}"),
+            tag("h3", f"Exchange {number}{_where(c.instance, e.removed)} saves {bound_text(e.saving)}"),
             tag("p", _NEEDS_OTHERS, class_="caption") if e.needs_others else None,
             side("before", e.removed),
             side("after", e.added),
@@ -160,6 +170,15 @@ def _exchanges_section(c: Certificate) -> Child:
         for number, e in enumerate(c.improvement.exchanges, 1)
     )
     return section("Exchanges", exchanges, caption="Each is legal when it is adopted alone. The best stands first.")
+
+
+def _where(instance: Instance, columns: Iterable[Column]) -> str:
+    names = {_depot_of(instance, column) for column in columns}
+    return f" at {depots_text(names)}" if any(names) else ""
+
+
+def _depot_of(instance: Instance, column: Column) -> str:
+    return "" if column.duty.type == TRIPPER else instance.rules.duty_types[column.duty.type].depot
 
 
 def _suggested(c: Certificate) -> Child:
