@@ -8,11 +8,13 @@ from pathlib import Path
 from dscert.files.instance.elements import ELEMENTS, POSITION_COLUMNS, usual_cover
 from dscert.files.instance.links import LINKS
 from dscert.files.rules.depots import DEPOT_COLUMN
-from dscert.files.rules.writing import exact_text, rules_text, seconds_text
+from dscert.files.rules.writing import rules_text
 from dscert.files.solution.duals import DUALS
 from dscert.files.storage.disk import write_atomic
 from dscert.files.storage.folders import replace_files
 from dscert.files.tables.cells import csv_text
+from dscert.files.values.numbers import exact_text
+from dscert.files.values.times import seconds_text
 from dscert.files.values.words import POSITIONS
 from dscert.model import ANYWHERE, Column, Element, Instance, Link, Solution
 from dscert.model.depots import types_by_depot

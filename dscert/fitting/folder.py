@@ -55,8 +55,10 @@ def fit(
     instance = instance_of(files)
     solution = waive(Solution(read_columns(solution_folder, instance)), waived)
     columns = [column for column in solution.columns if column.duty.type != TRIPPER]
-    prices = None if costs is None else load_rules(costs, "").rules
+    prices = None if costs is None else load_rules(costs).rules
     tables = {name: _fit_depot(*of_depot, prices, solution_folder) for name, of_depot in _by_depot(files, columns)}
+    for name in tables.keys() & files.rules_file.depots.keys():
+        tables[name] = tables[name]._replace(starts_at=files.rules_file.depots[name].starts_at)
     fitted = fitted_file(tables, costs)
     instance = instance_of(files._replace(rules_file=fitted))
     _require_same_elements(instance, columns, solution_folder)

@@ -7,8 +7,9 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any, Literal, NamedTuple
 
-from dscert.files.rules.reading import CLOCK_LIMITS
-from dscert.files.rules.writing import Comments, seconds_text
+from dscert.files.rules.limits import CLOCK_LIMITS
+from dscert.files.rules.writing import Comments
+from dscert.files.values.times import seconds_text
 from dscert.fitting.practice import Parts
 from dscert.fitting.sample import Sample
 from dscert.fitting.whole_duty import WholeDuty

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import Literal, Self
 
-from dscert.files.rules.writing import seconds_text
+from dscert.files.values.times import seconds_text
 from dscert.model.text import natural_order
 
 

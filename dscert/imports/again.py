@@ -1,6 +1,5 @@
 """Repeats an import on today's source, under the rules that its folder has now."""
 
-import difflib
 import os
 from collections.abc import Iterable
 from dataclasses import replace
@@ -11,6 +10,7 @@ from dscert.errors import InputError, Problem
 from dscert.files.instance.reading import read_instance_files
 from dscert.files.problems import some_of, warn
 from dscert.files.recipe import RECIPE, Recipe, damaged_recipe, read_recipe
+from dscert.files.rules.editing import only_adds_to
 from dscert.files.rules.reading import RulesFile, read_rules
 from dscert.files.storage.folders import list_folder, replace_files
 from dscert.imports.duty_table import import_duties
@@ -38,7 +38,7 @@ def import_again(folder: str | Path, force: bool = False) -> Imported:
     assert imported.recipe
     _warn_of_other_choices(recipe, imported.recipe)
     texts = imported.texts()
-    if not _only_adds_to(rules.text, texts[_RULES] or ""):
+    if not only_adds_to(rules.text, texts[_RULES] or ""):
         del texts[_RULES]
     if edited:
         if not _has_same_tasks(folder, rules, imported):
@@ -157,9 +157,3 @@ def _warn_of_other_choices(before: Recipe, now: Recipe) -> None:
                 warn("other columns are read than last time: %s", some_of(changes))
         elif key == "day" and earlier != choice:
             warn("the import is now of %s, and was of %s. To hold a day, import with --date", choice, earlier)
-
-
-def _only_adds_to(text: str, longer: str) -> bool:
-    """An import adds the tables that it learns from the plan to rules that lack them."""
-    changes = difflib.SequenceMatcher(None, text.splitlines(), longer.splitlines(), autojunk=False).get_opcodes()
-    return {change[0] for change in changes} - {"equal"} == {"insert"}

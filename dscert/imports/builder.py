@@ -20,7 +20,7 @@ from dscert.files.problems import some_of, warn
 from dscert.files.rules.depots import DEPOT_COLUMN, Depot, depots_by_vehicle, kept_to, places_of
 from dscert.files.rules.link_tables import with_link_rules
 from dscert.files.rules.reading import RulesFile
-from dscert.files.rules.writing import seconds_text
+from dscert.files.values.times import seconds_text
 from dscert.files.values.words import NOT_IN_AN_ID
 from dscert.imports.feeds.feed import Feed
 from dscert.imports.feeds.places import Places
@@ -67,7 +67,8 @@ class Builder:
         feed.problems.raise_any()
         self._relief_places = self.places.named(settings.relief_stops)
         self.link_rules = self._resolved(self.rules_file)
-        self.rules_file = with_link_rules(self.rules_file, self.link_rules)
+        if not is_open:
+            self.rules_file = with_link_rules(self.rules_file, self.link_rules)
         for rules in (self.link_rules, *map(self._resolved, self.rules_file.depots.values())):
             self._relief_places.update(set(rules.places or ()) - set(settings.learnt_places))
         self.names = Names(self.rules_file.rules.base_constraints)

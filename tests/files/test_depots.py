@@ -5,8 +5,8 @@ import pytest
 import dscert
 from dscert import ImportSettings, InputError, read_instance, read_solution, write_instance
 from dscert.certificate.content import instance_hash
-from dscert.files import instance as instance_files
 from dscert.files import size_limits
+from dscert.files.instance import reading as instance_files
 from dscert.files.rules.reading import parse_rules
 from dscert.legality.workload import standing_time
 from tests.files.samples import write
@@ -160,6 +160,15 @@ def test_each_depot_is_fitted_by_itself(imported, tmp_path):
     fitted = dscert.fit(tmp_path / "imported")
     limits = {kind.depot: kind.driving.max // 60 for kind in fitted.instance.rules.duty_types.values()}
     assert fitted.report.legal and limits == {"North": 540, "South Side": 420}
+
+
+def test_a_fit_keeps_what_tells_the_depots_apart(tmp_path):
+    """Here elements.csv leaves that to starts_at."""
+    path = folder(tmp_path)
+    write(path / "solution", {"duties.csv": "duty,type,elements\na,North/day,n1 n2\nb,South/day,s1 s2\n"})
+    before, fitted = read_instance(path), dscert.fit(path)
+    (path / "rules.toml").write_text(fitted.rules_toml)
+    assert types_of_tasks(read_instance(path)) == types_of_tasks(before)
 
 
 @pytest.mark.parametrize("source", ["gtfs", "tods"])

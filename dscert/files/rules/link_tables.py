@@ -1,51 +1,78 @@
-"""A rules.toml whose [links] and [places] say how the links beside it were made."""
+"""Keeps [links] and [places] of a user's rules.toml true to the links that are written beside it."""
 
-import re
-from contextlib import suppress
+from collections.abc import Iterable
 from dataclasses import replace
 
-from dscert.errors import InputError
 from dscert.files.linking.link_rules import LinkRules
 from dscert.files.linking.places import OPEN
+from dscert.files.rules.editing import commented_out, with_table
+from dscert.files.rules.link_sections import LINK_SWITCHES
 from dscert.files.rules.reading import RulesFile, parse_rules
-from dscert.files.rules.writing import links_text, places_text, rules_text, travel_texts
+from dscert.files.rules.toml_text import boolean
+from dscert.files.rules.writing import Comments, TableWriter
 
-_COMMENT = "As the links were derived: with the import's flags, and with a feed's places by their ids."
+_AS_DERIVED = "As the links were derived: with the import's flags, and with a feed's places by their ids."
 
 
 def with_link_rules(given: RulesFile, used: LinkRules) -> RulesFile:
-    """The user's own text, in which a table that no longer holds stays as a comment."""
-    stated = given.links or LinkRules().serving(given.rules.duty_types.values())
+    """State the link rules that were used. A table that no longer holds stays as a comment."""
+    stated = given.link_rules_at("")
     used = replace(used, anywhere=OPEN)  # no table states it
     if used == stated:
         return given
-    links = [links_text(used, {("links",): _COMMENT}), *travel_texts(used)]
-    places = [] if used.places is None else [places_text(used.places, {("places",): _COMMENT})]
-
-    text = given.text.rstrip("\n") + "\n"
+    writer = TableWriter({("links",): _AS_DERIVED, ("places",): _AS_DERIVED})
+    link_tables = [writer.links(used), *writer.travel(used)]
+    text = given.text
     if replace(used, places=stated.places) != stated:
-        text = "\n".join([_commented_out("links", text), *links])
+        text = _replaced(text, "links", link_tables)
     if used.places != stated.places:
-        text = "\n".join([_commented_out("places", text), *places])
-    with suppress(InputError):
-        if (edited := parse_rules(text, ""))[:2] == (given.rules, used):
-            return edited
-    # A table that is written inline has no header to find it by.
-    return RulesFile(given.rules, used, "\n".join([rules_text(given.rules), *links, *places]))
+        text = _replaced(text, "places", [] if used.places is None else [writer.places(used.places)])
+    file = "the rules, with the import's flags"
+    edited = parse_rules(text, file)
+    if edited.links is None:  # [places] was all that asked for links to be derived
+        return parse_rules(_replaced(text, "links", link_tables), file)
+    return edited
 
 
 def without_link_rules(given: RulesFile) -> RulesFile:
-    text = _commented_out("places", _commented_out("links", given.text))
-    with suppress(InputError):
-        if (edited := parse_rules(text, ""))[:2] == (given.rules, None):
-            return edited
-    return RulesFile(given.rules, None, rules_text(given.rules))
+    """For links that were made in another way."""
+    text = commented_out(commented_out(given.text, "links"), "places")
+    return parse_rules(text, "the rules")
 
 
-def _commented_out(table: str, text: str) -> str:
-    lines, is_within = [], False
-    for line in text.splitlines(keepends=True):
-        if header := re.match(r"\s*\[\s*(\w+)", line):
-            is_within = header[1] == table
-        lines.append(f"# {line}" if is_within and line.strip() and not line.startswith("#") else line)
-    return "".join(lines)
+def with_depots(given: RulesFile, names: Iterable[str]) -> RulesFile:
+    """Add an empty table for each depot that the rules do not name."""
+    tables = [TableWriter(depot=name).depot_table() for name in names if name not in given.depots]
+    if not tables:
+        return given
+    return parse_rules(_with_tables(given.text, tables), "the rules, with the plan's depots added")
+
+
+def with_learnt_tables(given: RulesFile, depot: str, learnt: LinkRules, comments: Comments) -> RulesFile:
+    """Add the places and travel times that a plan shows, where the rules, or those of its `depot`, have none."""
+    stated, writer = given.link_rules_at(depot), TableWriter(comments, depot)
+    lacking = LinkRules(
+        travel={} if stated.travel else learnt.travel,
+        assumed_travel={} if stated.assumed_travel else learnt.assumed_travel,
+    )
+    tables = writer.travel(lacking)
+    if stated.places is None and learnt.places is not None:
+        tables.append(writer.places(learnt.places))
+    switched = replace(stated, travel_after_break=learnt.travel_after_break, from_plan=learnt.from_plan)
+    changed = [key for key in LINK_SWITCHES if getattr(switched, key) != getattr(stated, key)]
+    if changed:
+        switches = {key: boolean(getattr(switched, key)) for key in changed}
+        tables.insert(0, TableWriter(depot=depot).table(("links",), switches))
+    if not tables:
+        return given
+    return parse_rules(_with_tables(given.text, tables), "the rules, with what the plan shows added")
+
+
+def _replaced(text: str, name: str, tables: Iterable[str]) -> str:
+    return _with_tables(commented_out(text, name), tables)
+
+
+def _with_tables(text: str, tables: Iterable[str]) -> str:
+    for table in tables:
+        text = with_table(text, table)
+    return text

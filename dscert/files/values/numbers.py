@@ -8,6 +8,7 @@ from typing import Self
 
 from dscert.files import size_limits
 from dscert.files.problems import BadValueError, shown
+from dscert.model.text import decimal_text
 
 _PLAIN = re.compile(r"([+-]?)(?=\.?\d)(\d*)\.?(\d*)(?:[eE]([+-]?\d{1,9}))?", re.ASCII)
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
@@ -80,3 +81,14 @@ def _exact(plain: str, text: str) -> Fraction:
     if -power > size_limits.DECIMALS:
         raise BadValueError(f"{shown(text)} has more than {size_limits.DECIMALS} decimals", "Round it")
     return Fraction(int(sign + digits) * 10 ** max(power, 0), 10 ** max(-power, 0))
+
+
+def fits_decimals(value: Fraction, places: int) -> bool:
+    """Whether so many decimals write the value exactly."""
+    return bool(10**places % value.denominator == 0)
+
+
+def exact_text(value: Fraction) -> str:
+    """Every digit of the number. One with no finite decimal form, such as 1/3, is rounded."""
+    places = min(value.denominator.bit_length(), size_limits.DECIMALS)
+    return decimal_text(value, places) if fits_decimals(value, places) else decimal_text(value)

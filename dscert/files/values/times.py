@@ -125,3 +125,8 @@ def _days_from_commonest(dates: Counter[str], day_first: bool) -> dict[str, int]
         return {}
     commonest = min(dates, key=lambda text: (-dates[text], ordinals[text]), default="")
     return {text: ordinal - ordinals[commonest] for text, ordinal in ordinals.items()}
+
+
+def seconds_text(seconds: int) -> str:
+    """A duration as the readers take it: whole minutes, or else `H:MM:SS`."""
+    return clock_text(seconds) if seconds % 60 else str(seconds // 60)

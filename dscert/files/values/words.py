@@ -59,3 +59,9 @@ def duty_type_set(text: str, known: Collection[str] | None) -> frozenset[str]:
     """`known` is None where the rules could not be read, so that their fault is not reported again for each row."""
     names = text.split()
     return frozenset(names if known is None else (keyword(name, known, "duty type") for name in names))
+
+
+def title(text: str) -> str:
+    """Free text for a report, on one line and with no control character."""
+    printable = "".join(letter if letter.isprintable() else " " for letter in text)
+    return " ".join(printable.split())

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 
 from dscert.files.problems import warn
-from dscert.files.rules.writing import seconds_text
+from dscert.files.values.times import seconds_text
 from dscert.imports.plans.depot_plan import DepotPlan
 from dscert.imports.settings import FIT, ImportSettings
 from dscert.legality.ways import KnownWays

@@ -5,9 +5,10 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from dscert.files.rules.depots import at_depot
+from dscert.files.rules.link_tables import with_depots, with_learnt_tables
 from dscert.files.rules.reading import RulesFile
 from dscert.fitting.limits import Fitting
-from dscert.fitting.text import FittedTables, fitted_file, with_depots, with_learnt_tables
+from dscert.fitting.text import FittedTables, fitted_file
 from dscert.imports.builder import Builder, Names
 from dscert.imports.imported import Imported
 from dscert.imports.ledger import Ledger
@@ -67,7 +68,7 @@ def _duty_ids(runs: list[Run]) -> list[str]:
 def _fitted(builder: Builder, plans: Mapping[str, DepotPlan]) -> tuple[RulesFile, dict[str, Duty]]:
     """The rules, and each duty with its type under them."""
     costs, open_rules = builder.settings.costs, builder.rules_file.rules
-    prices = None if costs is None else load_rules(costs, "").rules
+    prices = None if costs is None else load_rules(costs).rules
     tables, duties = {}, {}
     for name, plan in plans.items():
         instance = Instance(plan.elements, plan.links, open_rules)

@@ -9,6 +9,7 @@ from hypothesis import given, strategies
 
 import dscert
 from dscert import ImportSettings, InputError, check, import_duties
+from dscert.files.rules.reading import parse_rules
 from tests.files.damage import damaged
 from tests.imports.duty_table.tables import costs, imported
 from tests.imports.feeds import task_links, tasks_of
@@ -155,10 +156,13 @@ def test_given_rules_gain_the_places(tmp_path, caplog):
     assert (again.instance, again.rules_toml) == (result.instance, result.rules_toml)
 
 
-def test_an_inline_links_table_is_written_anew(tmp_path):
-    (tmp_path / "own.toml").write_text("links = { max_wait = 99 }\n[duty_types.any]\n")
-    text = imported(tmp_path, BILL, ImportSettings(rules=tmp_path / "own.toml")).rules_toml
-    assert "max_wait = 99" in text and "[links.travel]" in text and "[places]" in text
+def test_an_inline_links_table_gains_what_the_plan_shows(tmp_path):
+    """It stays inline, with its comment."""
+    (tmp_path / "given.toml").write_text("links = { max_wait = 99 } # agreed\n[duty_types.any]\n")
+    text = imported(tmp_path, BILL, ImportSettings(rules=tmp_path / "given.toml")).rules_toml
+    links = parse_rules(text, "").links
+    assert text.startswith("links = { max_wait = 99") and "# agreed" in text
+    assert links.travel == {("Yard", "Quay"): 1200} and links.places
 
 
 @pytest.mark.parametrize("text", [EVENTS, BILL, EXAMPLE.read_text()], ids=["events", "bill", "example"])
