@@ -8,6 +8,7 @@ from typing import get_args
 import numpy as np
 import pytest
 
+from dscert.legality import evaluate
 from dscert.pricing.costs import Costs
 from dscert.pricing.cpsat import resources
 from dscert.pricing.cpsat.cases import Impostor, Split
@@ -25,8 +26,18 @@ from tests.support.one_gainer import costs_by_relaxation, instance_of_kind
 MOST_PATHS, SPLITS_OF_A_RELAXATION = 250, 8
 
 
+def belongs(rung, duty, path):
+    """Whether the case is true of the duty's pay. A case may hold others by chance, and need not keep them."""
+    unpaid = sum(end - start for start, end in evaluate(rung.instance, duty).unpaid)
+    paid = int(path.duty_time.sum()) * rung.prices.costs.tick - unpaid
+    if any(rule.basis == "paid_time" and paid > rule.over for rule in rung.case.spared):
+        return False
+    fixed = rung.case.unpaid[-1].fixed if rung.case.unpaid else None
+    return fixed is None or fixed >= unpaid
+
+
 class SearchedCase:
-    """`kept` are the legal duties that it holds at no more than their cost. It holds `impostors` at less."""
+    """`kept` are the legal duties that belong in it, held at no more than their cost. It holds `impostors` at less."""
 
     def __init__(self, network, rung, graph, costs):
         self.graph, self.kept, self.impostors = graph, set(), []
@@ -41,7 +52,7 @@ class SearchedCase:
             true_value = prices.value(trial, duty, costs[duty]) if duty in costs else None
             if true_value is None or value < true_value:
                 self.impostors.append(Impostor(rung, duty, alone, frame_of(graph)))
-            if true_value is not None and value <= true_value:
+            if true_value is not None and value <= true_value and belongs(rung, duty, alone):
                 # Pruning may leave this path by itself, in the narrowest frame of all.
                 narrowed = value_in_model(objective_of(rung, alone, trial), np.arange(len(path)))
                 if narrowed is not None and narrowed <= true_value:
