@@ -35,7 +35,7 @@ def test_many_depots_fit_on_one_screen(tmp_path, monkeypatch, capsys, count):
 
 
 @pytest.mark.slow
-def test_the_commands(tmp_path):
+def test_the_commands(tmp_path, monkeypatch):
     """Each certificate that they write has both depots, and verifies."""
     folder, file = tmp_path / "instance", tmp_path / "certificate.json"
     assert run("import", "duties", table(tmp_path, ["North", "South"]), "-o", folder).returncode == 0
@@ -45,5 +45,6 @@ def test_the_commands(tmp_path):
         assert result.returncode == 0 and re.search(r"(?m)^South +2 +780.00 +780.00 +0%", result.stdout)
         assert [depot["name"] for depot in json.loads(file.read_text())["depots"]] == ["North", "South"]
         assert run("verify", folder, file).stdout.startswith("Verified.")
+    monkeypatch.chdir(tmp_path)  # an audit writes its folder there
     audit = run("audit", folder, "--json", "-")
     assert audit.returncode == 0 and "1560" in audit.stdout
