@@ -17,10 +17,10 @@ from dscert.model import DutyType
 from dscert.options import EngineName, Options
 from dscert.pricing.costs import heaviest_sequence
 from dscert.pricing.cpsat import CpSatEngine
+from dscert.pricing.dinkelbach import Standing, find_largest_ratio
 from dscert.pricing.engine import Engine
 from dscert.pricing.labels import LabelEngine
 from dscert.pricing.prices import Prices
-from dscert.pricing.ratio import Standing, find_largest_ratio
 from dscert.pricing.relaxation import Relaxation, relaxations_of
 from dscert.runtime.stop import Progress, Stop
 from dscert.runtime.workers import run_tasks
@@ -104,7 +104,7 @@ def prove(
             standing.credits["labels"] = least(of_type, standing.credits.get("labels"))
     floor_provers: tuple[EngineName, ...] = () if floor is None else ("labels",)
     if options.proves_twice:
-        labels.crew.release()
+        labels.release_memory()
         second = SecondProof(prices, options, stop, progress)
         second.prove_ratios(_longest_first(standings))
         if floor is not None and second.proves_floor(floor, standings):

@@ -8,8 +8,8 @@ from functools import partial
 from dscert.errors import InternalFaultError
 from dscert.options import Options
 from dscert.pricing.cpsat import CpSatEngine
+from dscert.pricing.dinkelbach import Standing, find_largest_ratio
 from dscert.pricing.prices import Prices
-from dscert.pricing.ratio import Standing, find_largest_ratio
 from dscert.pricing.relaxation import Relaxation
 from dscert.runtime.effort import Effort
 from dscert.runtime.stop import Progress, Stop

@@ -14,7 +14,7 @@ from dscert.model import Duty, DutyType, Instance, Limit
 from dscert.model.grids import amounts_of, limits_of, tick_of
 from dscert.model.rules import PRICED_COUNTS, PRICED_TIMES, pay_flaws
 
-COST_CEILING = 2**44
+MAX_COST = 2**44
 _CAP_STEP = 4
 _USUAL_COST = Fraction(4096)
 
@@ -36,13 +36,13 @@ class Costs:
         amounts = amounts_of(instance, self.tick)
         dearest = _dearest_sequence(instance, self.tick, self.most_elements)
         self.scale = math.lcm(*{amount.denominator for amount in amounts})
-        self.rounded = dearest * self.scale > COST_CEILING
+        self.rounded = dearest * self.scale > MAX_COST
         if self.rounded:
             # With a power of ten the duals' units divide or are divided by these, so the ratio 1 stays testable.
-            self.scale = power_of_ten_up_to(COST_CEILING // math.ceil(dearest))
+            self.scale = power_of_ten_up_to(MAX_COST // math.ceil(dearest))
             instance = _lowered(instance, self.tick, lambda cost: Fraction(self.units(cost), self.scale))
         self.instance = instance
-        self.ceiling = math.ceil(dearest * self.scale) + 1
+        self.most_units = math.ceil(dearest * self.scale) + 1
         self._least_costs = {name: _least_cost(duty_type) for name, duty_type in instance.rules.duty_types.items()}
         self._dearest_amount = max(amounts, default=Fraction(0))
         self._capped: dict[int, Costs] = {}

@@ -11,10 +11,10 @@ from numpy.typing import NDArray
 from dscert.model import Duals, Duty
 from dscert.pricing.costs import Costs, heaviest_sequence, power_of_ten_up_to
 
-VALUE_CEILING = 2**56
+MAX_VALUE = 2**56
 """Along any sequence of elements, neither side of a trial's value passes this. It leaves room in 64 bits."""
 
-GAIN_CEILING = 2**46
+MAX_GAIN = 2**46
 
 
 class Trial(NamedTuple):
@@ -64,21 +64,23 @@ class Prices:
             self.element_gain = {name: self._units(gain) for name, gain in of_elements.items()}
             self.type_gain = {name: self._units(gain) for name, gain in of_types.items()}
             sizes = {name: abs(gain) for name, gain in self.element_gain.items()}
-            self.ceiling = heaviest_sequence(instance, sizes) + max(map(abs, self.type_gain.values()), default=0) + 1
-            if self.ceiling <= GAIN_CEILING or self.scale == 1:
+            self.most_gain_units = (
+                heaviest_sequence(instance, sizes) + max(map(abs, self.type_gain.values()), default=0) + 1
+            )
+            if self.most_gain_units <= MAX_GAIN or self.scale == 1:
                 break
-            self.scale = power_of_ten_up_to(self.scale * GAIN_CEILING // (2 * self.ceiling))
-        self.costs = costs.for_gains_up_to(Fraction(self.ceiling, self.scale))
+            self.scale = power_of_ten_up_to(self.scale * MAX_GAIN // (2 * self.most_gain_units))
+        self.costs = costs.for_gains_up_to(Fraction(self.most_gain_units, self.scale))
         self.instance = self.costs.instance
 
     def less(self, allowance: Fraction) -> Self:
         """Prices under which every duty gains less, by at most `allowance`."""
         eased, factor = copy(self), math.lcm(self.scale, self.costs.scale) // self.scale
         eased.scale = self.scale * factor
-        units = min(math.floor(allowance * eased.scale), self.ceiling * factor)
+        units = min(math.floor(allowance * eased.scale), self.most_gain_units * factor)
         eased.element_gain = {name: gain * factor for name, gain in self.element_gain.items()}
         eased.type_gain = {name: gain * factor - units for name, gain in self.type_gain.items()}
-        eased.ceiling = self.ceiling * factor + units
+        eased.most_gain_units = self.most_gain_units * factor + units
         return eased
 
     def _units(self, gain: Fraction) -> int:
@@ -93,7 +95,9 @@ class Prices:
         return trial.cost_weight * self.costs.units(cost) - weighted
 
     def largest_value(self, trial: Trial) -> int:
-        return trial.cost_weight * self.costs.ceiling + trial.weighted(self.ceiling) + self.costs.most_elements
+        return (
+            trial.cost_weight * self.costs.most_units + trial.weighted(self.most_gain_units) + self.costs.most_elements
+        )
 
     def _gains(self, duty: Duty) -> list[int]:
         gains = self.element_gain
@@ -102,7 +106,7 @@ class Prices:
     def trial(self, ratio: Fraction) -> Trial:
         """At `ratio` itself, unless the gains are so far above the costs that only a higher one fits in 64 bits."""
         per_unit = Fraction(self.scale, self.costs.scale)
-        most_cost, most_gain = VALUE_CEILING // self.costs.ceiling, Fraction(VALUE_CEILING, self.ceiling)
+        most_cost, most_gain = MAX_VALUE // self.costs.most_units, Fraction(MAX_VALUE, self.most_gain_units)
         if not most_cost:
             raise OverflowError("the costs are too large for 64-bit integers")
         ratio = max(ratio, 1 / (most_gain * per_unit))

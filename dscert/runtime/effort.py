@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 @dataclass
 class Effort:
-    """What was done for one relaxation. Sizes are those of its expanded graph; None where none was built."""
+    """A tally that the searches of one relaxation add to. Sizes are of its expanded graph, if one was built."""
 
     nodes_before: int | None = None
     nodes_after: int | None = None

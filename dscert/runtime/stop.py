@@ -38,12 +38,12 @@ class Stop:
 
     @property
     def seconds_left(self) -> float | None:
-        own = None if self._deadline is None else max(0.0, self._deadline - time.monotonic())
+        until_deadline = None if self._deadline is None else max(0.0, self._deadline - time.monotonic())
         inherited = self._parent.seconds_left if self._parent else None
-        return min((seconds for seconds in (own, inherited) if seconds is not None), default=None)
+        return min((seconds for seconds in (until_deadline, inherited) if seconds is not None), default=None)
 
     def share(self, part: float) -> "Stop":
-        """A stop that is due after this part of the time that is left."""
+        """Make a stop that is due after this part of the time that is left."""
         return Stop(None if self.seconds_left is None else part * self.seconds_left, self)
 
     def interrupting(self, interrupt: Callable[[], object]) -> AbstractContextManager[None]:

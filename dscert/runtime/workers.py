@@ -9,6 +9,7 @@ from dscert.errors import DscertError, InternalFaultError
 from dscert.runtime.stop import Stop
 
 GRACE = 1.0  # seconds that a task gets to hand in what it has once the run is due
+POLL_INTERVAL = 0.1  # seconds between two looks at the stop and the progress
 
 
 def run_tasks(
@@ -18,23 +19,25 @@ def run_tasks(
 
     A task publishes its results as it goes. One that runs out of memory has published less; any other error is raised.
     """
-    own_stop = Stop(parent=stop)
-    waiting, errors, done = deque(tasks), list[BaseException](), list[None]()
+    tasks_stop = Stop(parent=stop)
+    waiting = deque(tasks)
+    errors: list[BaseException] = []
+    done: list[Callable[[Stop], None]] = []  # a list, since threads can append to one without a lock
 
     def work() -> None:
-        while not own_stop.due:
+        while not tasks_stop.due:
             try:
                 task = waiting.popleft()
             except IndexError:
                 return
             try:
-                task(own_stop)
+                task(tasks_stop)
             except MemoryError:
                 pass
             except BaseException as error:
                 errors.append(error)
-                own_stop.request("fault")
-            done.append(None)
+                tasks_stop.request("fault")
+            done.append(task)
 
     threads = [threading.Thread(target=work, daemon=True) for _ in range(min(workers, len(tasks)))]
     try:
@@ -43,13 +46,13 @@ def run_tasks(
         give_up_at = None
         for thread in threads:
             while thread.is_alive() and (give_up_at is None or time.monotonic() < give_up_at):
-                thread.join(0.1)
+                thread.join(POLL_INTERVAL)
                 if on_done:
                     on_done(len(done))
-                if give_up_at is None and own_stop.due:
+                if give_up_at is None and tasks_stop.due:
                     give_up_at = time.monotonic() + GRACE
     finally:
-        own_stop.request("abandoned")
+        tasks_stop.request("abandoned")
     if errors:
         if isinstance(errors[0], DscertError):
             raise errors[0]

@@ -11,7 +11,7 @@ from dscert import InternalFaultError, Options, Stop, certify, read_instance, re
 from dscert.bound.proof import crude_ratio
 from dscert.pricing.costs import Costs
 from dscert.pricing.labels import LabelEngine, engine
-from dscert.pricing.labels.bounds.tables import Bounds
+from dscert.pricing.labels.completion.tables import CompletionBounds
 from dscert.pricing.prices import Prices
 from tests.support.command import DEMO
 from tests.support.masters import cheapest
@@ -106,8 +106,10 @@ def test_a_search_that_disagrees_with_the_evaluator_is_a_fault(demo, monkeypatch
 
 def test_the_memory_limit_covers_the_tables(demo, monkeypatch):
     """With too little for the usual tables, coarser ones are made."""
-    sizes, fill = [], Bounds.fill
-    monkeypatch.setattr(Bounds, "fill", lambda bounds, *rest: (sizes.append(bounds.bytes), fill(bounds, *rest)))
+    sizes, fill = [], CompletionBounds.fill
+    monkeypatch.setattr(
+        CompletionBounds, "fill", lambda bounds, *rest: (sizes.append(bounds.bytes), fill(bounds, *rest))
+    )
     certify(*demo[:2], Options(engine="labels"))
     assert max(sizes) > 2**19
     sizes.clear()

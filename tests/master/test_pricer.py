@@ -6,23 +6,25 @@ from hypothesis import given
 
 from dscert import Duty, solve
 from dscert.examples.timetable import generate
-from dscert.master import pricer as pricing
-from dscert.master import shortlist
 from dscert.master.pool import ColumnPool
-from dscert.master.rounds import PricingRequest
+from dscert.master.pricer import LabelPricer
+from dscert.master.rounds import EXACT, PricingRequest
 from dscert.options import Options
 from dscert.pricing.costs import Costs
 from dscert.pricing.labels import LabelEngine
+from dscert.pricing.labels.params import LabelParams, RoundParams
 from dscert.runtime.stop import Stop
 from tests.support.masters import cheapest
 from tests.support.random_instances import enumerated_instance, random_duals, seeds
 
 
+def pricer_of(instance, **tuning):
+    engine = LabelEngine(Options(memory_limit=64, jobs=1), LabelParams(rounds=RoundParams(**tuning)))
+    return LabelPricer(Costs(instance), engine, 1)
+
+
 def exact_round(instance, duals, beam):
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(pricing, "SCOUT_BEAM", beam)
-        pricer = pricing.LabelPricer(Costs(instance), LabelEngine(Options(memory_limit=64, jobs=1)), 1)
-        return pricer.price(ColumnPool(instance), duals, PricingRequest(depth=3), Stop())
+    return pricer_of(instance, scout_beam=beam).price(ColumnPool(instance), duals, PricingRequest(depth=3), Stop())
 
 
 @given(seeds)
@@ -37,12 +39,12 @@ def test_an_exact_round_finds_each_type_its_best_duty_and_proves_it(seed):
         assert floor == min([0, *(reduced[duty] for duty, _ in priced.found if duty.type == name)])
 
 
-def test_what_the_beam_misses_is_found_under_the_lower_ceiling():
+def test_what_the_beam_misses_is_found_under_the_lower_threshold():
     """Instances that can be enumerated are too small for a beam to miss much."""
     instance = generate(60)
     duals = {name: Fraction(e.end - e.start, 60) for name, e in instance.elements.items() if name in instance.rows}
     floors = exact_round(instance, duals, beam=1).floors
-    assert floors == exact_round(instance, duals, beam=pricing.EXACT).floors
+    assert floors == exact_round(instance, duals, beam=EXACT).floors
     assert min(floors.values()) < 0
 
 
@@ -51,27 +53,26 @@ def test_short_rounds_prove_nothing_and_rounds_for_the_bound_prove_what_is_true(
     """The pool gets legal duties only, and none for less than it costs."""
     instance, by_relaxation = enumerated_instance(seed)
     costs, pool = cheapest(by_relaxation), ColumnPool(instance)
-    pricer = pricing.LabelPricer(Costs(instance), LabelEngine(Options(memory_limit=64, jobs=1)), 1)
+    pricer = pricer_of(instance, fewest_links_to_shortlist=0, duties_judged=1, rare_rule_share=1)
     rounds = (
         PricingRequest(1, 3, scouts=True),
         PricingRequest(0, 3, is_short=True),
         PricingRequest(0, 9, ratio=Fraction(9, 8)),
         PricingRequest(0, -1),
     )
-    with patch.multiple(pricing, FEWEST_LINKS_TO_SHORTLIST=0, JUDGED=1), patch.object(shortlist, "RARE_RULE", 1):
-        for number, round_ in enumerate(rounds):
-            duals = random_duals(seed + number, instance)
-            priced = pricer.price(pool, duals, round_, Stop())
-            assert not (priced.is_short and (priced.floors or priced.is_exact))
-            for duty, cost in costs.items() if not priced.is_short else ():
-                assert priced.floors[duty.type] <= priced.trial.ratio * cost - duty.gain(instance, duals)
+    for number, round_ in enumerate(rounds):
+        duals = random_duals(seed + number, instance)
+        priced = pricer.price(pool, duals, round_, Stop())
+        assert not (priced.is_short and (priced.floors or priced.is_exact))
+        for duty, cost in costs.items() if not priced.is_short else ():
+            assert priced.floors[duty.type] <= priced.trial.ratio * cost - duty.gain(instance, duals)
     assert all(cost >= costs[duty] for duty, cost in pool.costs.items())
 
 
 def test_later_rounds_look_ahead_to_other_duties_but_never_pass_over_an_improving_one():
     instance = generate(60)
     minutes = {name: Fraction(e.end - e.start, 60) for name, e in instance.elements.items() if name in instance.rows}
-    pricer = pricing.LabelPricer(Costs(instance), LabelEngine(Options(memory_limit=64, jobs=1)), 1)
+    pricer = pricer_of(instance)
     first, second = ColumnPool(instance), ColumnPool(instance)
     for pool in (first, second):
         pricer.price(pool, minutes, PricingRequest(4, depth=300), Stop())
@@ -94,7 +95,9 @@ def test_shortlists_change_no_optimum():
     instance = generate(250, links_per_task=30)
     options = Options(engine="labels")
     quick = solve(instance, options)
-    with patch.object(pricing, "FEWEST_LINKS_TO_SHORTLIST", 10**9):
+    no_shortlists = LabelParams(rounds=RoundParams(fewest_links_to_shortlist=10**9))
+    # `solve` takes no tuning, so it gets this as the default.
+    with patch("dscert.pricing.labels.engine.LabelParams", return_value=no_shortlists):
         assert float(solve(instance, options).lower_bound) == pytest.approx(float(quick.lower_bound), rel=1e-7)
     assert quick.delta == 0 and any(round_.delta is None for round_ in quick.rounds[1:])
 

@@ -4,7 +4,7 @@ from hypothesis import given, strategies
 
 from dscert.legality import legal_cost
 from dscert.pricing.costs import Costs
-from dscert.pricing.prices import VALUE_CEILING, Prices
+from dscert.pricing.prices import MAX_VALUE, Prices
 from tests.support.masters import with_fine_costs
 from tests.support.random_instances import enumerated_instance, random_duals, seeds
 
@@ -40,4 +40,4 @@ def test_rounding_only_lowers_costs_and_raises_gains_and_values_stay_in_range(se
         assert true_cost < cost + 1e-2 or cost >= prices.costs.cap > prices.gain(duty)
         assert (cost * prices.costs.scale).denominator == 1
         assert prices.gain(duty) >= duty.gain(instance, duals)
-        assert abs(prices.value(trial, duty, cost)) <= 2 * VALUE_CEILING
+        assert abs(prices.value(trial, duty, cost)) <= 2 * MAX_VALUE

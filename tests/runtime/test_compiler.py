@@ -1,3 +1,4 @@
+import ast
 import subprocess
 import sys
 
@@ -5,13 +6,14 @@ import numba.core.caching
 import numpy as np
 import pytest
 
-from dscert.runtime.compiler import (
+from dscert.runtime.compiler import kernel
+from dscert.runtime.compiler.cache import inlined_sources
+from dscert.runtime.compiler.vectors import (
     LANES,
     add,
     greater,
     is_at_most,
     item,
-    kernel,
     least,
     lesser,
     load,
@@ -19,9 +21,12 @@ from dscert.runtime.compiler import (
     ramp,
     within,
 )
+from tests.support.shared import ROOT
 
 
 def test_a_kernel_compiles_where_no_cache_can_be_written(monkeypatch):
+    """A read-only install costs time, and nothing else."""
+
     def refuse(_):
         raise PermissionError
 
@@ -36,6 +41,7 @@ def test_a_kernel_compiles_where_no_cache_can_be_written(monkeypatch):
 
 
 def test_an_edit_to_a_helper_in_another_file_reaches_a_cached_kernel(tmp_path):
+    """The second run uses the cache, and the third compiles again."""
     (tmp_path / "outer.py").write_text(
         "from dscert.runtime.compiler import kernel\nfrom inner import number\n"
         "@kernel\ndef run():\n    return number()\nprint(run(), sum(run.stats.cache_hits.values()))"
@@ -48,20 +54,49 @@ def test_an_edit_to_a_helper_in_another_file_reaches_a_cached_kernel(tmp_path):
     assert printed == [["1", "0"], ["1", "1"], ["22", "0"]]
 
 
+def imported_modules(file):
+    for node in ast.walk(ast.parse(file.read_text())):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            yield node.module
+
+
+def test_only_the_compiler_package_imports_numba():
+    """So one place knows its private parts, and commands that need no kernel never load it."""
+    folders = {
+        file.parent
+        for file in (ROOT / "dscert").rglob("*.py")
+        if any(module.split(".")[0] in ("numba", "llvmlite") for module in imported_modules(file))
+    }
+    assert folders == {ROOT / "dscert/runtime/compiler"}
+
+
+@pytest.mark.parametrize("engine", ["labels", "cpsat"])
+def test_the_checksum_covers_the_vectors_and_the_whole_engine(engine):
+    """A file that it missed could be edited while kernels went on running the old code."""
+    folder = ROOT / "dscert/pricing" / engine
+    inlined = {*folder.rglob("*.py"), *(ROOT / "dscert/runtime/compiler").rglob("*.py")}
+    for file in folder.rglob("*.py"):
+        assert set(inlined_sources(file.parent)) == inlined
+
+
 def test_lanes_compute_what_numpy_does():
+    """Each vector operation takes part."""
+
     @kernel
     def compute(table):
-        a, b = load(table, 1), load(table, 11)
-        lower(table, 20, within(add(lesser(a, b), greater(a, ramp(-9, 3))), ramp(0, 1), 2, 6, 99))
-        return least(a), item(table, 3), is_at_most(a, b), is_at_most(lesser(a, b), b)
+        left, right = load(table, 1), load(table, 11)
+        lower(table, 20, within(add(lesser(left, right), greater(left, ramp(-9, 3))), ramp(0, 1), 2, 6, 99))
+        return least(left), item(table, 3), is_at_most(left, right), is_at_most(lesser(left, right), right)
 
     for seed in range(20):
         table = np.random.default_rng(seed).integers(-50, 50, 30, np.int32)
         expected, lanes = table.copy(), np.arange(LANES)
-        a, b = expected[1 + lanes], expected[11 + lanes]
-        sums = np.where((lanes >= 2) & (lanes <= 6), np.minimum(a, b) + np.maximum(a, 3 * lanes - 9), 99)
+        left, right = expected[1 + lanes], expected[11 + lanes]
+        sums = np.where((lanes >= 2) & (lanes <= 6), np.minimum(left, right) + np.maximum(left, 3 * lanes - 9), 99)
         expected[20 + lanes] = np.minimum(expected[20 + lanes], sums)
-        assert compute(table) == (a.min(), a[2], (a <= b).all(), True)
+        assert compute(table) == (left.min(), left[2], (left <= right).all(), True)
         assert (table == expected).all()
 
 
@@ -70,6 +105,7 @@ def test_lanes_compute_what_numpy_does():
     "damage", [lambda data: data[: len(data) // 2], lambda data: data[:90] + bytes(60) + data[150:]]
 )
 def test_a_damaged_cache_is_rebuilt(tmp_path, suffix, damage):
+    """The run after the damage compiles again, and the next one uses the new cache."""
     (tmp_path / "one.py").write_text(
         "from dscert.runtime.compiler import kernel\n@kernel\ndef run():\n    return 7\n"
         "print(run(), sum(run.stats.cache_hits.values()))"

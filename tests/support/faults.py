@@ -4,32 +4,32 @@ import runpy
 import sys
 from unittest.mock import patch
 
-from dscert.pricing.labels.bounds.tables import Bounds
+from dscert.pricing.labels.completion.tables import CompletionBounds
 from dscert.pricing.labels.forward import set_labels
 from dscert.pricing.labels.layout import EXACT, NARROWED, UNREACHABLE
-from dscert.pricing.labels.network import Network
+from dscert.pricing.labels.network import LabelNetwork
 
 
 def hidden_task(name="L3B1T13"):
     """The search never gains by it. This one lies on the duty that sets the demo's delta."""
-    gains = Network.gains
+    gains = LabelNetwork.gains
 
     def without(network, prices):
         hidden = gains(network, prices).copy()
         hidden[network.ids.index(name)] = 0
         return hidden
 
-    return patch.object(Network, "gains", without)
+    return patch.object(LabelNetwork, "gains", without)
 
 
 def high_tables():
-    fill = Bounds._fill
+    fill = CompletionBounds._fill
 
     def too_high(bounds, task, gaps):
         fill(bounds, task, gaps)
         task[1][task[1] < UNREACHABLE // 2] += 2**15
 
-    return patch.object(Bounds, "_fill", too_high)
+    return patch.object(CompletionBounds, "_fill", too_high)
 
 
 def eager_dominance():

@@ -199,7 +199,7 @@ class Generation:
         minutes = {
             n: Fraction((elements[n].end - elements[n].start) // 60 + 1) for n in pool.row_number if n in elements
         }
-        dearest = self.pricer.costs.ceiling // self.pricer.costs.scale + 1
+        dearest = self.pricer.costs.most_units // self.pricer.costs.scale + 1
         self.pricer.price(
             pool,
             {name: dearest * length for name, length in minutes.items()},

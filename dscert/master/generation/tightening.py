@@ -14,9 +14,9 @@ from dscert.master.pool import ColumnPool
 from dscert.master.pricer import LabelPricer
 from dscert.master.rounds import PricingResult
 from dscert.model import Duals
+from dscert.pricing.dinkelbach import ratio_limit
 from dscert.pricing.engine import Found
 from dscert.pricing.prices import Prices
-from dscert.pricing.ratio import ratio_limit
 from dscert.runtime.stop import Stop
 
 WORST_USEFUL_RATIO = Fraction(6, 5)  # given duals that are further from feasible make a bad centre

@@ -1,8 +1,8 @@
 """Rules that are no sums along a path become sums once a few things are decided.
 
-A case is first searched with these rules loosened. An impostor is a path that is negative there, although its duty is
-not. The case is then split on whatever misjudged it, and each duty lies in some child at no more than its true cost.
-It stays there, however few of the other paths are left later.
+A case is first searched with these rules loosened. A spurious path is one that is negative there, although its duty is
+not. The case is then split on whatever misjudged the path, and each duty lies in some child at no more than its true
+cost. It stays there, however few of the other paths are left later.
 """
 
 from collections.abc import Iterator
@@ -23,7 +23,7 @@ Child = tuple[Rung, Graph]
 Split = Literal["pay", "cap", "start", "end", "duty break", "driving rule"]
 
 
-class Impostor:
+class SpuriousPath:
     """`path` is the graph of its arcs. `frame` is that of the case. With no `split` to help, it takes a cut."""
 
     def __init__(self, rung: Rung, duty: Duty, path: Graph, frame: Frame) -> None:

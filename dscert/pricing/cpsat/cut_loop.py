@@ -6,17 +6,17 @@ from dataclasses import dataclass
 from dscert.errors import InternalFaultError
 from dscert.model import Duty
 from dscert.options import Branching
-from dscert.pricing.cpsat.cases import Impostor
+from dscert.pricing.cpsat.cases import SpuriousPath
 from dscert.pricing.cpsat.cuts import Site, WholeDuty
 from dscert.pricing.cpsat.graph import BEGIN, ELEMENT, WAIT, Graph, Ints
 from dscert.pricing.cpsat.ladder import Rung
-from dscert.pricing.cpsat.network import Network
+from dscert.pricing.cpsat.network import SegmentNetwork
 from dscert.pricing.cpsat.objective import objective_of
 from dscert.pricing.cpsat.pool import CutPool
 from dscert.pricing.cpsat.rests import Frame
 from dscert.pricing.cpsat.separation import OwnedCut, violated_cuts
+from dscert.pricing.cpsat.steps import StepBudget
 from dscert.pricing.cpsat.stretches import stretches_of
-from dscert.pricing.cpsat.work import Work
 from dscert.pricing.engine import Finding, Found
 from dscert.pricing.prices import Trial
 from dscert.runtime.effort import Effort
@@ -26,17 +26,17 @@ STEPS_PER_CUT, STEPS_PER_CUT_ARC = 50_000, 20
 
 @dataclass
 class CutLoop:
-    """For the rung's case, whose paths lie within `frame`. It ends at an `impostor` that a split explains."""
+    """For the rung's case, whose paths lie within `frame`. It ends at an `spurious_path` that a split explains."""
 
     rung: Rung
-    network: Network
+    network: SegmentNetwork
     pool: CutPool
     branching: Branching
     effort: Effort
     frame: Frame = (0, 0)
-    impostor: Impostor | None = None
+    spurious_path: SpuriousPath | None = None
 
-    def search(self, graph: Graph, trial: Trial, work: Work) -> Finding:
+    def search(self, graph: Graph, trial: Trial, budget: StepBudget) -> Finding:
         """Find negative duties of the graph, or prove the floor 0. No floor is higher."""
         graph = graph.trimmed()
         if not len(graph):
@@ -48,19 +48,19 @@ class CutLoop:
         cuts, floor = self.pool.valid_for(self.rung), None
         while True:
             for owner, cut in cuts:
-                if work.due:
+                if budget.due:
                     break
-                work.spend(STEPS_PER_CUT + STEPS_PER_CUT_ARC * len(graph))
+                budget.spend(STEPS_PER_CUT + STEPS_PER_CUT_ARC * len(graph))
                 for inequality in cut.inequalities(site, owner):
                     model.require(inequality)
-            if work.due:
+            if budget.due:
                 return Finding([], floor)
             self.effort.solver_calls += 1
-            answer = model.solve(work)
+            answer = model.solve(budget)
             if answer.floor is not None:
                 floor = answer.floor if floor is None else max(floor, answer.floor)
             found, cuts = self._judge(site, answer.paths, trial)
-            if found or self.impostor or not answer.paths:
+            if found or self.spurious_path or not answer.paths:
                 return Finding(found, floor)
 
     def negative_duties(self, graph: Graph, paths: Iterable[Ints], trial: Trial) -> Iterator[Found]:
@@ -71,9 +71,11 @@ class CutLoop:
 
     def suspect(self, graph: Graph, path: Ints) -> None:
         """The path keeps every row and stretch and is negative, but its duty is not."""
-        if self.rung.reads_rests and self.impostor is None:
-            impostor = Impostor(self.rung, duty_of(self.rung, self.network, graph, path), graph.only(path), self.frame)
-            self.impostor = impostor if impostor.split else None
+        if self.rung.reads_rests and self.spurious_path is None:
+            spurious_path = SpuriousPath(
+                self.rung, duty_of(self.rung, self.network, graph, path), graph.only(path), self.frame
+            )
+            self.spurious_path = spurious_path if spurious_path.split else None
 
     def _judge(self, site: Site, paths: list[Ints], trial: Trial) -> tuple[list[Found], list[OwnedCut]]:
         found: dict[Found, None] = {}
@@ -86,7 +88,7 @@ class CutLoop:
                 found |= dict.fromkeys(negative)
             elif not violated:
                 self.suspect(site.graph, path)
-                if self.impostor:
+                if self.spurious_path:
                     continue
                 # Or only rounding made the duty negative. That holds for this trial alone, so it is not pooled.
                 steps = site.graph.step[path[site.graph.kind[path] != WAIT]]
@@ -96,7 +98,7 @@ class CutLoop:
         return list(found), list(cuts)
 
 
-def duty_of(rung: Rung, network: Network, graph: Graph, path: Ints) -> Duty:
+def duty_of(rung: Rung, network: SegmentNetwork, graph: Graph, path: Ints) -> Duty:
     if (graph.head[path[:-1]] != graph.tail[path[1:]]).any():
         raise InternalFaultError("CP-SAT returned arcs that form no path")
     parts: list[list[str]] = []

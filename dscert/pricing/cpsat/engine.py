@@ -1,4 +1,4 @@
-"""Choose how each relaxation is searched, and hold what the searches share."""
+"""Choose how each relaxation is searched, and hold what the searches subproblem."""
 
 import math
 import threading
@@ -7,11 +7,11 @@ from typing import NamedTuple
 from dscert.model import Instance
 from dscert.options import Options
 from dscert.pricing.costs import Costs
-from dscert.pricing.cpsat import work
+from dscert.pricing.cpsat import steps as work
 from dscert.pricing.cpsat.cut_loop import CutLoop
 from dscert.pricing.cpsat.expansion import size_of
 from dscert.pricing.cpsat.ladder import loosened, rung_of
-from dscert.pricing.cpsat.network import Network
+from dscert.pricing.cpsat.network import SegmentNetwork
 from dscert.pricing.cpsat.pool import CutPool
 from dscert.pricing.cpsat.search import GraphSearch
 from dscert.pricing.engine import Search
@@ -26,7 +26,7 @@ class _Shared(NamedTuple):
 
     costs: Costs
     loose: Instance
-    network: Network
+    network: SegmentNetwork
     pool: CutPool
 
 
@@ -53,5 +53,5 @@ class CpSatEngine:
         with self._lock:
             if self._shared is None or self._shared.costs is not costs:
                 loose = loosened(costs.instance, self._options.relaxation)
-                self._shared = _Shared(costs, loose, Network(loose, costs), CutPool())
+                self._shared = _Shared(costs, loose, SegmentNetwork(loose, costs), CutPool())
             return self._shared

@@ -24,7 +24,7 @@ from dscert.pricing.cpsat.graph import (
     zeros,
 )
 from dscert.pricing.cpsat.ladder import Rung
-from dscert.pricing.cpsat.network import Joins, Network
+from dscert.pricing.cpsat.network import Joins, SegmentNetwork
 
 Columns = dict[str, Ints | int]
 
@@ -40,7 +40,7 @@ class Size(NamedTuple):
 class _Copy:
     """What one copy of the network holds. Each stage has all of its nodes."""
 
-    def __init__(self, network: Network, rung: Rung, part: int) -> None:
+    def __init__(self, network: SegmentNetwork, rung: Rung, part: int) -> None:
         duty_type, count = rung.duty_type, len(network.elements)
         self.part, self.rule = part, rung.rules[part]
         self.last_stage = len(self.rule.blocks) if self.rule.kind == "block" else 0
@@ -65,7 +65,7 @@ class _Junction:
     Each wait leads from one of these nodes to another. `finished` and `begun` are the nodes of the copies' elements.
     """
 
-    def __init__(self, network: Network, rung: Rung, before: _Copy, after: _Copy) -> None:
+    def __init__(self, network: SegmentNetwork, rung: Rung, before: _Copy, after: _Copy) -> None:
         self.before, self.after = before, after
         ends, starts = network.end[before.to_wait], network.start[after.from_wait]
         if (joins := network.joins.get(rung.duty_type.name)) is None:
@@ -117,7 +117,7 @@ def _longest_pause(duty_type: DutyType) -> int:
     return max(lengths, default=0)
 
 
-def size_of(network: Network, rung: Rung) -> Size:
+def size_of(network: SegmentNetwork, rung: Rung) -> Size:
     """The size of the graph that `build_graph` would give."""
     copies, junctions = _layout(network, rung)
     nodes, arcs = 2, 0
@@ -132,7 +132,7 @@ def size_of(network: Network, rung: Rung) -> Size:
     return Size(nodes, arcs)
 
 
-def build_graph(network: Network, rung: Rung) -> Graph:
+def build_graph(network: SegmentNetwork, rung: Rung) -> Graph:
     builder = _Builder(network, rung)
     copies, junctions = _layout(network, rung)
     for copy in copies:
@@ -142,25 +142,25 @@ def build_graph(network: Network, rung: Rung) -> Graph:
     return builder.graph()
 
 
-def _layout(network: Network, rung: Rung) -> tuple[list[_Copy], list[_Junction]]:
+def _layout(network: SegmentNetwork, rung: Rung) -> tuple[list[_Copy], list[_Junction]]:
     copies = [_Copy(network, rung, part) for part in range(len(rung.rules))]
     pairs = pairwise(copies if rung.expanded else copies * 2)
     return copies, [_Junction(network, rung, before, after) for before, after in pairs]
 
 
-def _allowed(limit: Limit, times: Ints, network: Network) -> Mask:
+def _allowed(limit: Limit, times: Ints, network: SegmentNetwork) -> Mask:
     seconds = times[: len(network.elements)] * network.tick
     return (seconds >= (-np.inf if limit.min is None else limit.min)) & (
         seconds <= (np.inf if limit.max is None else limit.max)
     )
 
 
-def _usable(network: Network, rung: Rung, copy: _Copy) -> Mask:
+def _usable(network: SegmentNetwork, rung: Rung, copy: _Copy) -> Mask:
     usable = network.admitted[rung.duty_type.name]
     return usable if copy.elements.all() else usable & copy.elements[network.previous] & copy.elements[network.element]
 
 
-def _choices(network: Network, rung: Rung, copy: _Copy) -> Iterator[tuple[Mask, int, range]]:
+def _choices(network: SegmentNetwork, rung: Rung, copy: _Copy) -> Iterator[tuple[Mask, int, range]]:
     """The segments that get an arc, with how it credits their rest and the stages that it leaves from."""
     rule, stages = copy.rule, range(copy.last_stage + 1)
     usable = _usable(network, rung, copy)
@@ -195,7 +195,7 @@ def _credit_never_hurts(duty_type: DutyType, rule: BreakRule) -> bool:
 
 
 class _Builder:
-    def __init__(self, network: Network, rung: Rung) -> None:
+    def __init__(self, network: SegmentNetwork, rung: Rung) -> None:
         self._network, self._rung = network, rung
         self._bundles: list[Columns] = []
         self._nodes = 2

@@ -40,7 +40,7 @@ class Unpaid(NamedTuple):
 
 
 class Case(NamedTuple):
-    """A share of a rung's duties, for which more rules are sums. A duty break is `met`, `spared` or not yet decided.
+    """Some of a rung's duties, for which more rules are sums. A duty break is `met`, `spared` or not yet decided.
 
     Its duties keep every choice of `unpaid`, and the last sets their pay. With none, all rests that may count do.
     The graph tracks the driving scopes of the numbers in `tracked`.

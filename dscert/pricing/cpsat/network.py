@@ -20,7 +20,7 @@ class Joins(NamedTuple):
     cost: Ints
 
 
-class Network:
+class SegmentNetwork:
     """A segment is an element, the gap of a link, or the travel that follows a link's rest.
 
     Elements come first, so an element's number is its segment's. Of the `nodes`, each element has one before and one

@@ -12,12 +12,12 @@ from dscert.pricing.cpsat.cuts import Inequality, Interval
 from dscert.pricing.cpsat.graph import SINK, SOURCE, Graph, Ints
 from dscert.pricing.cpsat.objective import Objective
 from dscert.pricing.cpsat.resources import Resource
-from dscert.pricing.cpsat.work import STEPS_PER_SOLVER_SECOND, Work
+from dscert.pricing.cpsat.steps import STEPS_PER_SOLVER_SECOND, StepBudget
 
 sat: Any = cp_model_helper  # its stubs leave most fields of the protocol buffers untyped
 
 
-OBJECTIVE_CEILING = 2**53
+MAX_OBJECTIVE = 2**53
 """The sizes of the objective's terms add up to no more than this, so a double holds any sum of them exactly."""
 
 PATHS_PER_SOLVE = 20
@@ -43,7 +43,7 @@ class PathModel:
         self._choices = int(self._variable.max()) + 1
         for _ in range(self._choices):
             self._new_variable(1)
-        objective = objective.coarser(_size(objective) // OBJECTIVE_CEILING + 1)
+        objective = objective.coarser(_size(objective) // MAX_OBJECTIVE + 1)
         self._unit = objective.unit
         self._require_one_path()
         self._minimise(objective)
@@ -60,14 +60,14 @@ class PathModel:
             for variable in np.unique(self._variable[inequality.when]).tolist():
                 self._add_row(*terms, inequality.allowed).enforcement_literal.append(variable)
 
-    def solve(self, work: Work) -> Answer:
-        self._parameters.max_deterministic_time = work.steps_left / STEPS_PER_SOLVER_SECOND
+    def solve(self, budget: StepBudget) -> Answer:
+        self._parameters.max_deterministic_time = budget.steps_left / STEPS_PER_SOLVER_SECOND
         solver = sat.SolveWrapper()
         solver.set_parameters(self._parameters)
-        with work.interrupting(solver.stop_search):
+        with budget.interrupting(solver.stop_search):
             response = solver.solve(self._proto)
         loading = STEPS_PER_SOLVE + STEPS_PER_MODEL_ARC * len(self._graph)
-        work.spend(loading + int(response.deterministic_time * STEPS_PER_SOLVER_SECOND))
+        budget.spend(loading + int(response.deterministic_time * STEPS_PER_SOLVER_SECOND))
         status = sat.CpSolverStatus
         if response.status == status.MODEL_INVALID:
             raise InternalFaultError(f"CP-SAT refused a model: {response.solution_info}")

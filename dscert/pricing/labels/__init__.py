@@ -1,5 +1,12 @@
-"""The compiled label search: exact for every rule, and guided by backward bounds."""
+"""The compiled label search. It is exact for every rule, and completion bounds prune its labels.
+
+`LabelEngine` proves bounds, and `ColumnSearch` runs it for column generation. Within the package, `network` lays out
+the nodes and arcs, `layers` prices them, `completion/` fills the tables of bounds backwards, `sweep` and `forward`
+set the labels, and `rules/` holds what each rule does to a label.
+"""
 
 from dscert.pricing.labels.engine import LabelEngine
+from dscert.pricing.labels.rounds.request import Column, Harvest, Request
+from dscert.pricing.labels.rounds.search import ColumnSearch
 
-__all__ = ["LabelEngine"]
+__all__ = ["Column", "ColumnSearch", "Harvest", "LabelEngine", "Request"]

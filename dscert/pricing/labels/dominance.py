@@ -10,7 +10,8 @@ from dscert.pricing.labels.rules import day as days
 from dscert.pricing.labels.rules import part
 from dscert.pricing.labels.rules.day import DayRules
 from dscert.pricing.labels.rules.part import Rules
-from dscert.runtime.compiler import LANES, helper, is_at_most, load
+from dscert.runtime.compiler import helper
+from dscert.runtime.compiler.vectors import LANES, is_at_most, load
 
 KEYS = 4096
 FIRST_LABEL, KEY_NODE, CUTOFF, KEY_WIDTH = range(4)

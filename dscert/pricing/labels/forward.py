@@ -1,7 +1,7 @@
 """The kernel that sets labels through one layer, node by node. It names no rule.
 
 A label goes for one of three reasons. It breaks a limit that later arcs cannot mend; its bound shows that no duty
-which begins so is below the ceiling; or another label at its node dominates it. With a beam it may also go for being
+which begins so is below the threshold; or another label at its node dominates it. With a beam it may also go for being
 among the worst, and the result then says that it proves nothing.
 """
 
@@ -9,14 +9,14 @@ from typing import NamedTuple
 
 from dscert.pricing.labels import dominance
 from dscert.pricing.labels import layout as at
-from dscert.pricing.labels.bounds import paid, views
+from dscert.pricing.labels.completion import paid, views
 from dscert.pricing.labels.dominance import CUTOFF, FIRST_LABEL, KEY_NODE, KEYS, Lists
 from dscert.pricing.labels.layout import NO_BOUND, UNREACHABLE, Graph, Ints, Junction, Move
 from dscert.pricing.labels.rules import breaks, part
 from dscert.pricing.labels.rules import day as days
 from dscert.pricing.labels.rules.day import DayRules
 from dscert.pricing.labels.rules.part import Rules
-from dscert.pricing.labels.rules.pay import HOPE
+from dscert.pricing.labels.rules.pay import PAY_BOUND
 from dscert.pricing.labels.rules.totals import TIME
 from dscert.runtime.compiler import helper, kernel
 
@@ -32,8 +32,8 @@ class Prefixes(NamedTuple):
     times: Ints
 
 
-class Search(NamedTuple):
-    """One layer's sweep. It fills `pool` with the labels below `ceiling`, node v's from `first_label[v]` on.
+class LayerSweep(NamedTuple):
+    """One layer's sweep. It fills `pool` with the labels below `threshold`, node v's from `first_label[v]` on.
 
     Unless `through` is empty, it gets the least bound that a label had on each arc. Of the finished duties with the
     same last arc, up to `variants` stay, and the best is among them.
@@ -47,14 +47,14 @@ class Search(NamedTuple):
     pool: Ints
     first_label: Ints
     lists: Lists
-    ceiling: int
+    threshold: int
     interrupted: Ints
     through: Ints
     variants: int
 
 
 @kernel
-def set_labels(search: Search, day: DayRules | None, pay_guide: paid.PayGuide | None) -> int:
+def set_labels(search: LayerSweep, day: DayRules | None, pay_guide: paid.PayGuide | None) -> int:
     """Returns the outcome."""
     graph, pool, first_label = search.graph, search.pool, search.first_label
     outcome, new = at.EXACT, 0
@@ -68,10 +68,10 @@ def set_labels(search: Search, day: DayRules | None, pay_guide: paid.PayGuide | 
             if search.interrupted[0]:
                 return at.INTERRUPTED
             move = _move(node, turn, search)
-            too_high = search.ceiling - _detour(move, pay_guide)
+            too_high = search.threshold - _detour(move, pay_guide)
             for old in range(begin, end):
                 if pay_guide is not None:  # noqa: SIM102 - numba drops only a test that stands alone
-                    if source[old, HOPE] >= too_high:
+                    if source[old, PAY_BOUND] >= too_high:
                         if move.is_gate:
                             continue
                         break  # a node's labels are sorted by their hope
@@ -81,13 +81,13 @@ def set_labels(search: Search, day: DayRules | None, pay_guide: paid.PayGuide | 
                 outcome = max(outcome, fate)
         new = dominance.drop_dominated(pool, first_label[node], new, day)
         if pay_guide is not None:
-            dominance.sort_labels(pool, first_label[node], new, HOPE, day)
+            dominance.sort_labels(pool, first_label[node], new, PAY_BOUND, day)
     first_label[len(graph.nodes) - 1] = new
     return outcome
 
 
 @helper
-def _turns(node: int, search: Search) -> range:
+def _turns(node: int, search: LayerSweep) -> range:
     """An entry's gates, or else each arc in with each way to credit its rest."""
     nodes, first_gate = search.graph.nodes, search.junction.first_gate
     if node < search.graph.entries:
@@ -96,7 +96,7 @@ def _turns(node: int, search: Search) -> range:
 
 
 @helper
-def _sources(node: int, turn: int, search: Search) -> tuple[int, int]:
+def _sources(node: int, turn: int, search: LayerSweep) -> tuple[int, int]:
     """The range of the labels, or of the prefixes, that take the turn."""
     graph, gates, first_prefix = search.graph, search.junction.gates, search.prefixes.first
     if node < graph.entries:
@@ -110,7 +110,7 @@ def _sources(node: int, turn: int, search: Search) -> tuple[int, int]:
 
 
 @helper
-def _move(node: int, turn: int, search: Search) -> Move:
+def _move(node: int, turn: int, search: LayerSweep) -> Move:
     graph, clock = search.graph, search.graph.nodes[node, at.CLOCK]
     if node < graph.entries:
         gate, weight = search.junction.gates[turn], search.junction.weights[turn]
@@ -137,7 +137,7 @@ def _extend(
     node: int,
     move: Move,
     new: int,
-    search: Search,
+    search: LayerSweep,
     day: DayRules | None,
     pay_guide: paid.PayGuide | None,
 ) -> tuple[int, int]:
@@ -152,7 +152,7 @@ def _extend(
     # Most labels fail their bound, so it is read before they are built.
     key = (stage + len(rules.breaks.stages) * ((source[old, TIME] + move.length) >> lists.key_bits)) & (KEYS - 1)
     is_crowded = lists.beam and lists.keys[key, KEY_NODE] == node and not is_exit
-    cutoff = min(search.ceiling, lists.keys[key, CUTOFF]) if is_crowded else search.ceiling
+    cutoff = min(search.threshold, lists.keys[key, CUTOFF]) if is_crowded else search.threshold
     cost = source[old, at.COST] + move.weight + search.junction.rate * gap
     hopeful = cost - days.most_saved(move, day)
     bound = hopeful + views.to_go(source, old, move, row, stage, left, cutoff - hopeful, rules, search.guide)
@@ -187,7 +187,7 @@ def _is_built(
     move: Move,
     gap: int,
     declined: int,
-    search: Search,
+    search: LayerSweep,
     day: DayRules | None,
     pay_guide: paid.PayGuide | None,
 ) -> bool:
@@ -199,8 +199,8 @@ def _is_built(
         return False
     if pay_guide is not None:
         pool[new, at.LEFT] = part.duty_left(pool, new, move.clock, rules)
-        pool[new, HOPE] = paid.hope(pool, new, node, move.clock, rules.is_last, pay_guide)
-        pool[new, at.BOUND] = max(pool[new, at.BOUND], pool[new, HOPE])
+        pool[new, PAY_BOUND] = paid.hope(pool, new, node, move.clock, rules.is_last, pay_guide)
+        pool[new, at.BOUND] = max(pool[new, at.BOUND], pool[new, PAY_BOUND])
     if node >= search.graph.exits:
         if not (days.close(pool, new, rules.is_last, day) and part.close(pool, new, rules)):
             return False
@@ -211,7 +211,7 @@ def _is_built(
 
 
 @helper
-def _file(new: int, node: int, key: int, search: Search, day: DayRules | None) -> int:
+def _file(new: int, node: int, key: int, search: LayerSweep, day: DayRules | None) -> int:
     lists, pool = search.lists, search.pool
     key = (key if lists.beam else days.finer_key(pool, new, key, day)) & (KEYS - 1)
     if lists.keys[key, KEY_NODE] != node:

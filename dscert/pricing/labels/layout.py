@@ -33,6 +33,7 @@ CLOCK, FIRST_ARC, NODE_WIDTH = range(3)
 FIRST_EXIT, BEYOND_EXIT, GATE_WORK, GATE_POST, GATE_WIDTH = range(5)
 
 NO_ARC = -1
+NO_BEAM = 0  # a sweep with this beam keeps every label
 NOT_CREDITED, MANDATORY, OPTIONAL = range(3)
 EXACT, NARROWED, OUT_OF_MEMORY, INTERRUPTED = range(4)
 

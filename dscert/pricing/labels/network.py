@@ -14,13 +14,12 @@ import numpy as np
 
 from dscert.model import ANYWHERE, DutyType, Limit, position_bit
 from dscert.pricing.labels import layout as at
-from dscert.pricing.labels.columns import Columns, ints
+from dscert.pricing.labels.arrays import InstanceArrays, ints
 from dscert.pricing.labels.layout import UNLIMITED, Ints, Mask
 from dscert.pricing.labels.rules.totals import span
 from dscert.pricing.prices import Prices
 
 NO_ELEMENT = -1
-MOST_COPIES = 6
 
 
 class Needs(NamedTuple):
@@ -53,8 +52,9 @@ class _Joins(NamedTuple):
     gates: Ints
 
 
-class Network:
-    def __init__(self, columns: Columns, needs: Needs) -> None:
+class LabelNetwork:
+    def __init__(self, columns: InstanceArrays, needs: Needs, most_copies: int) -> None:
+        self._most_copies = most_copies
         self.ids, self._tick, elements, links = columns.ids, columns.tick, columns.elements, columns.links
         start, end, rest, driving = elements.start, elements.end, elements.rest, elements.driving
         can_start, can_end = elements.can_start, elements.can_end
@@ -158,7 +158,7 @@ class Network:
         ages: list[list[int]] = [[] for _ in clock]
 
         def copy_for(node: int, age: int) -> int:
-            if age >= shortest or (age not in ages[node] and len(ages[node]) == MOST_COPIES):
+            if age >= shortest or (age not in ages[node] and len(ages[node]) == self._most_copies):
                 return 0
             if age not in ages[node]:
                 ages[node].append(age)
@@ -190,7 +190,7 @@ class Network:
         is_open: Mask = self._admitted[duty_type] & (before > 0) & (after > 0)
         return is_open
 
-    def only(self, kept: Mask) -> "Network":
+    def only(self, kept: Mask) -> "LabelNetwork":
         """With these arcs alone. What is found in it proves nothing of the whole."""
         part = copy(self)
         for name in ("head", "worked", "arcs", "length", "gaps", "cost", "_parts_before", "_parts_after"):

@@ -10,32 +10,29 @@ from numpy.typing import NDArray
 
 from dscert.model import ANYWHERE
 from dscert.pricing.labels import layout as at
-from dscert.pricing.labels.bounds.paid import PayGuide
-from dscert.pricing.labels.bounds.tables import Bounds
-from dscert.pricing.labels.bounds.views import Guide
-from dscert.pricing.labels.crew import Crew
+from dscert.pricing.labels.completion.paid import PayGuide
+from dscert.pricing.labels.completion.tables import CompletionBounds
+from dscert.pricing.labels.completion.views import Guide
 from dscert.pricing.labels.dominance import Lists
-from dscert.pricing.labels.forward import Prefixes, Search, set_labels
+from dscert.pricing.labels.forward import LayerSweep, Prefixes, set_labels
 from dscert.pricing.labels.layout import NO_BOUND, Ints, Junction
 from dscert.pricing.labels.rules import pay, position
 from dscert.pricing.labels.rules.day import label_width
+from dscert.pricing.labels.workspace import Workspace
 from dscert.runtime.stop import Stop
 
-LABELS_PER_ARC_BEFORE_REFINING = 0.3
-FEWEST_ARCS_TO_HALVE = 5000
 
+class SweepGoal(NamedTuple):
+    """Find duties with a value below `threshold`. A `beam` of 0 keeps every label, up to `room` in a layer.
 
-class Aim(NamedTuple):
-    """Find duties with a value below `ceiling`. A `beam` of 0 keeps every label, up to `room` in a layer.
-
-    A sweep that `scouts` also notes how promising each arc and each layer looked. `variants` is how many duties may
+    A sweep that `ranks_arcs` also notes how promising each arc and each layer looked. `variants` is how many duties may
     have the same last arc in a layer.
     """
 
-    ceiling: int
+    threshold: int
     beam: int = 0
     room: int | None = None
-    scouts: bool = False
+    ranks_arcs: bool = False
     variants: int = 1
 
 
@@ -50,14 +47,14 @@ class _Trail(NamedTuple):
 
 @dataclass(frozen=True)
 class Sweep:
-    """The duties found, with their `values`. `through` is the least bound that was seen on each arc."""
+    """The duties found, with their `values`. `arc_bounds` is the least bound that was seen on each arc."""
 
     outcome: int
-    ceiling: int
+    threshold: int
     labels: int = 0
     values: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
     trails: Sequence[_Trail] = ()
-    through: Ints | None = None
+    arc_bounds: Ints | None = None
 
     @property
     def arcs(self) -> list[Ints]:
@@ -91,62 +88,64 @@ class _Swept(NamedTuple):
     through: Ints
 
 
-def sweep(bounds: Bounds, aim: Aim, crew: Crew, stop: Stop) -> Sweep:
-    """If the outcome is `EXACT` and there is any duty below the ceiling, the best is among those found."""
-    if bounds.paid and not aim.beam and not bounds.paid.are_fine(aim.ceiling):
-        few = int(LABELS_PER_ARC_BEFORE_REFINING * len(bounds.layers.weights))
-        if (result := _sweep(bounds, aim._replace(room=few), crew, stop)).outcome != at.OUT_OF_MEMORY:
+def sweep(bounds: CompletionBounds, goal: SweepGoal, workspace: Workspace, stop: Stop) -> Sweep:
+    """If the outcome is `EXACT` and there is any duty below the threshold, the best is among those found."""
+    if bounds.paid and not goal.beam and not bounds.paid.are_fine(goal.threshold):
+        few = int(bounds.layers.params.tables.labels_per_arc_before_refining * len(bounds.layers.weights))
+        if (result := _sweep(bounds, goal._replace(room=few), workspace, stop)).outcome != at.OUT_OF_MEMORY:
             return result
-        bounds.paid.refine(aim.ceiling, stop)
-    return _sweep(bounds, aim, crew, stop)
+        bounds.paid.refine(goal.threshold, stop)
+    return _sweep(bounds, goal, workspace, stop)
 
 
-def _sweep(bounds: Bounds, aim: Aim, crew: Crew, stop: Stop) -> Sweep:
+def _sweep(bounds: CompletionBounds, goal: SweepGoal, workspace: Workspace, stop: Stop) -> Sweep:
     network, interrupted = bounds.layers.network, np.zeros(1, np.int64)
 
     def through(part: int, pay_guide: PayGuide | None, task: _Task) -> _Swept:
         (layer, tables), first_label = bounds.parts[part][task.rule], np.zeros(len(network.nodes), np.int64)
-        guide, lists = Guide(tables, layer.scales), Lists.empty(aim.beam, layer.key_bits, layer.scales.value_bits)
-        seen = np.full(len(network.arcs) * aim.scouts, NO_BOUND)
-        with crew.pool(aim.room, task.prefixes.labels.shape[1]) as pool:
+        guide, lists = Guide(tables, layer.scales), Lists.empty(goal.beam, layer.key_bits, layer.scales.value_bits)
+        seen = np.full(len(network.arcs) * goal.ranks_arcs, NO_BOUND)
+        with workspace.pool(goal.room, task.prefixes.labels.shape[1]) as pool:
             own = layer.graph, task.junction, layer.rules, guide, task.prefixes, pool, first_label, lists
-            outcome = set_labels(Search(*own, aim.ceiling, interrupted, seen, aim.variants), layer.day, pay_guide)
+            outcome = set_labels(
+                LayerSweep(*own, goal.threshold, interrupted, seen, goal.variants), layer.day, pay_guide
+            )
             if outcome > at.NARROWED:
                 first_label.fill(0)
             labels, firsts = pool[: first_label[-1]], first_label[network.exits :]
             steps, own_exits = labels[:, at.PARENT : at.ARC + 1], np.repeat(np.arange(len(firsts) - 1), np.diff(firsts))
             return _Swept(task.rule, outcome, steps.astype(np.int32), labels[firsts[0] :].copy(), own_exits, seen)
 
-    if (pay_guides := bounds.pay_guides(aim.ceiling, stop)) is None:
-        return Sweep(at.INTERRUPTED, aim.ceiling)
+    if (pay_guides := bounds.pay_guides(goal.threshold, stop)) is None:
+        return Sweep(at.INTERRUPTED, goal.threshold)
     if not pay_guides:
-        return Sweep(at.EXACT, aim.ceiling)
+        return Sweep(at.EXACT, goal.threshold)
     ends, exits = _empty_duty(bounds), np.zeros(1, np.int64)
     trails, outcome, labels, seen = list[_Trail](), at.EXACT, 0, None
     with stop.interrupting(lambda: interrupted.fill(1)):
         for part, pay_guide in enumerate(pay_guides):
-            swept = crew.map(partial(through, part, pay_guide), list(_tasks(bounds, aim, part, ends, exits)))
+            swept = workspace.map(partial(through, part, pay_guide), list(_tasks(bounds, goal, part, ends, exits)))
             outcome = max(outcome, *(layer.outcome for layer in swept))
             if outcome > at.NARROWED:
-                return Sweep(outcome, aim.ceiling, labels)
-            if aim.scouts:
+                return Sweep(outcome, goal.threshold, labels)
+            if goal.ranks_arcs:
                 seen = reduce(
                     np.minimum, (layer.through for layer in swept), swept[0].through if seen is None else seen
                 )
             ends, exits, trail = _joined(swept)
             trails.append(trail)
             labels += len(trail.steps)
-    return Sweep(outcome, aim.ceiling, labels, ends[:, at.COST], trails, seen)
+    return Sweep(outcome, goal.threshold, labels, ends[:, at.COST], trails, seen)
 
 
-def _tasks(bounds: Bounds, aim: Aim, part: int, ends: Ints, exits: Ints) -> Iterator[_Task]:
+def _tasks(bounds: CompletionBounds, goal: SweepGoal, part: int, ends: Ints, exits: Ints) -> Iterator[_Task]:
     """One for each rule of the part. The slowest is halved by its entries, or it would leave the other cores idle."""
     times, arcs = bounds.layers.network.exit_times, len(bounds.layers.weights)
     for rule, (layer, _) in enumerate(bounds.parts[part]):
-        kept = np.flatnonzero(bounds.onward(part, rule, ends, exits) < aim.ceiling) if part else exits
+        kept = np.flatnonzero(bounds.onward(part, rule, ends, exits) < goal.threshold) if part else exits
         first, junction = np.searchsorted(exits[kept], np.arange(len(times) + 1)), layer.junction
         prefixes = Prefixes(ends[kept], kept, first, times[exits[kept]])
-        if rule or aim.beam or aim.room or arcs < FEWEST_ARCS_TO_HALVE:
+        if rule or goal.beam or goal.room or arcs < bounds.layers.params.sweeps.fewest_arcs_to_halve:
             yield _Task(rule, junction, prefixes)
             continue
         offered = np.cumsum(first[junction.gates[:, at.BEYOND_EXIT]] - first[junction.gates[:, at.FIRST_EXIT]])
@@ -155,11 +154,11 @@ def _tasks(bounds: Bounds, aim: Aim, part: int, ends: Ints, exits: Ints) -> Iter
             yield _Task(rule, junction._replace(first_gate=side(junction.first_gate, middle)), prefixes)
 
 
-def _empty_duty(bounds: Bounds) -> Ints:
+def _empty_duty(bounds: CompletionBounds) -> Ints:
     label = np.zeros((1, label_width(bounds.layers.duty_type)), np.int64)
     label[0, at.COST], label[0, position.AFTER] = bounds.layers.constant, ANYWHERE
     if bounds.paid:
-        label[0, pay.HOPE] = -NO_BOUND
+        label[0, pay.PAY_BOUND] = -NO_BOUND
     return label
 
 

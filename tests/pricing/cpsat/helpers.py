@@ -10,8 +10,8 @@ from dscert.legality import candidate_duties
 from dscert.pricing.costs import Costs
 from dscert.pricing.cpsat.graph import SINK, SOURCE
 from dscert.pricing.cpsat.ladder import loosened, rung_of
+from dscert.pricing.dinkelbach import Standing, find_largest_ratio
 from dscert.pricing.prices import Prices
-from dscert.pricing.ratio import Standing, find_largest_ratio
 from dscert.pricing.relaxation import relaxations_of
 from dscert.runtime.stop import Stop
 from tests.support.random_instances import random_duals, random_instance
@@ -20,7 +20,7 @@ LEVELS = ("plain", "cuts", "breaks", "exact")
 
 
 def some_seeds(number):
-    """Tests share their seeds, and so the enumeration. The thorough profile takes many more."""
+    """Tests subproblem their seeds, and so the enumeration. The thorough profile takes many more."""
     return range(number * settings().max_examples // settings.get_profile("quick").max_examples)
 
 

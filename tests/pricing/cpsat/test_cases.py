@@ -11,11 +11,11 @@ import pytest
 from dscert.legality import evaluate
 from dscert.pricing.costs import Costs
 from dscert.pricing.cpsat import resources
-from dscert.pricing.cpsat.cases import Impostor, Split
+from dscert.pricing.cpsat.cases import Split, SpuriousPath
 from dscert.pricing.cpsat.cut_loop import duty_of
 from dscert.pricing.cpsat.expansion import build_graph
 from dscert.pricing.cpsat.ladder import rung_of
-from dscert.pricing.cpsat.network import Network
+from dscert.pricing.cpsat.network import SegmentNetwork
 from dscert.pricing.cpsat.objective import objective_of
 from dscert.pricing.cpsat.rests import counted_on, frame_of
 from dscert.pricing.cpsat.stretches import stretches_of
@@ -37,10 +37,10 @@ def belongs(rung, duty, path):
 
 
 class SearchedCase:
-    """`kept` are the legal duties that belong in it, held at no more than their cost. It holds `impostors` at less."""
+    """`kept` are the legal duties that belong in it, held at no more than their cost. Spurious paths cost less."""
 
     def __init__(self, network, rung, graph, costs):
-        self.graph, self.kept, self.impostors = graph, set(), []
+        self.graph, self.kept, self.spurious_paths = graph, set(), []
         prices, stretches = rung.prices, stretches_of(rung, graph)
         trial = prices.trial(Fraction(1))
         objective = objective_of(rung, graph, trial)
@@ -51,7 +51,7 @@ class SearchedCase:
             duty, alone = duty_of(rung, network, graph, path), graph.only(path)
             true_value = prices.value(trial, duty, costs[duty]) if duty in costs else None
             if true_value is None or value < true_value:
-                self.impostors.append(Impostor(rung, duty, alone, frame_of(graph)))
+                self.spurious_paths.append(SpuriousPath(rung, duty, alone, frame_of(graph)))
             if true_value is not None and value <= true_value and belongs(rung, duty, alone):
                 # Pruning may leave this path by itself, in the narrowest frame of all.
                 narrowed = value_in_model(objective_of(rung, alone, trial), np.arange(len(path)))
@@ -60,10 +60,10 @@ class SearchedCase:
 
 
 def splits_tried(seed, kind):
-    """Split again and again, each time for some impostor of some case."""
+    """Split again and again, each time for some spurious path of some case."""
     rng, instance = random.Random(seed), instance_of_kind(seed, kind)
     prices = Prices(Costs(instance), {})
-    network = Network(instance, prices.costs)
+    network = SegmentNetwork(instance, prices.costs)
     for relaxation, costs in costs_by_relaxation(instance):
         rung = rung_of(prices, instance, relaxation, "exact")
         if len(all_paths(graph := build_graph(network, rung).trimmed())) > MOST_PATHS:
@@ -71,16 +71,22 @@ def splits_tried(seed, kind):
         waiting = [SearchedCase(network, rung, graph, costs)]
         assert waiting[0].kept == costs.keys()
         for _ in range(SPLITS_OF_A_RELAXATION):
-            if not (waiting := [case for case in waiting if any(impostor.split for impostor in case.impostors)]):
+            if not (
+                waiting := [
+                    case for case in waiting if any(spurious_path.split for spurious_path in case.spurious_paths)
+                ]
+            ):
                 break
             parent = waiting.pop()
-            by_split = {impostor.split: impostor for impostor in parent.impostors if impostor.split}
-            impostor = by_split[rng.choice(sorted(by_split))]
-            children = [SearchedCase(network, *child, costs) for child in impostor.children(parent.graph)]
-            assert parent.kept <= set().union(*(child.kept for child in children)), (seed, kind, impostor.split)
+            by_split = {
+                spurious_path.split: spurious_path for spurious_path in parent.spurious_paths if spurious_path.split
+            }
+            spurious_path = by_split[rng.choice(sorted(by_split))]
+            children = [SearchedCase(network, *child, costs) for child in spurious_path.children(parent.graph)]
+            assert parent.kept <= set().union(*(child.kept for child in children)), (seed, kind, spurious_path.split)
             waiting += rng.sample(children, len(children))
             if parent.kept:
-                yield impostor.split
+                yield spurious_path.split
 
 
 def test_every_kind_of_split_keeps_every_duty():

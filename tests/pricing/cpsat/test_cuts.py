@@ -8,7 +8,7 @@ from dscert.pricing.cpsat.cut_loop import duty_of
 from dscert.pricing.cpsat.cuts import Site, TooLong, TooShort, WholeDuty
 from dscert.pricing.cpsat.expansion import build_graph, size_of
 from dscert.pricing.cpsat.graph import WAIT
-from dscert.pricing.cpsat.network import Network
+from dscert.pricing.cpsat.network import SegmentNetwork
 from dscert.pricing.cpsat.objective import objective_of
 from dscert.pricing.cpsat.pool import CutPool
 from dscert.pricing.cpsat.separation import violated_cuts
@@ -34,7 +34,7 @@ def keeps(path, inequality):
 
 def sites(prices, level):
     for _, rung, costs in enumerated(prices, level):
-        network = Network(rung.instance, prices.costs)
+        network = SegmentNetwork(rung.instance, prices.costs)
         graph = build_graph(network, rung).trimmed()
         yield Site(rung, graph, stretches_of(rung, graph)), network, costs
 
@@ -111,6 +111,6 @@ def test_the_counted_size_is_that_of_the_graph(level, seed):
     """The full presolve reports the size without building the graph."""
     prices, _ = random_prices(seed)
     for _, rung, _ in enumerated(prices, level):
-        network = Network(rung.instance, prices.costs)
+        network = SegmentNetwork(rung.instance, prices.costs)
         graph = build_graph(network, rung)
         assert size_of(network, rung) == (len(np.unique([0, 1, *graph.tail, *graph.head])), len(graph))

@@ -90,7 +90,7 @@ def test_cases_lose_no_duty_of_an_agreement(seed):
 @pytest.mark.parametrize("seed", some_seeds(20))
 def test_a_coarse_objective_changes_no_delta(seed):
     """Rounding is in the safe direction, and the evaluator settles the ties that it makes."""
-    with patch.object(solver, "OBJECTIVE_CEILING", 300):
+    with patch.object(solver, "MAX_OBJECTIVE", 300):
         check_against_enumeration(seed, presolve="none")
 
 
@@ -164,7 +164,7 @@ def test_the_bounds_presolve_finishes_a_real_timetable():
 
 
 def test_solvers_load_late_and_without_the_label_search():
-    """Start-up is quick, and the second proof shares no search code with the first."""
+    """Start-up is quick, and the second proof subproblems no search code with the first."""
     script = (
         "import sys, dscert.pricing.cpsat; assert 'ortools' not in sys.modules;"
         "import dscert.pricing.cpsat.solver; assert not {'pandas', 'numba'} & set(sys.modules);"

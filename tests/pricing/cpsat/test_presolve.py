@@ -9,13 +9,13 @@ import pytest
 from dscert.pricing.cpsat.cut_loop import duty_of
 from dscert.pricing.cpsat.cuts import Site
 from dscert.pricing.cpsat.expansion import build_graph
-from dscert.pricing.cpsat.network import Network
+from dscert.pricing.cpsat.network import SegmentNetwork
 from dscert.pricing.cpsat.objective import objective_of
-from dscert.pricing.cpsat.presolve import outlook
-from dscert.pricing.cpsat.presolve.share import Share
+from dscert.pricing.cpsat.presolve import completion
+from dscert.pricing.cpsat.presolve.subproblem import Subproblem
 from dscert.pricing.cpsat.separation import violated_cuts
+from dscert.pricing.cpsat.steps import StepBudget
 from dscert.pricing.cpsat.stretches import stretches_of
-from dscert.pricing.cpsat.work import Work
 from tests.pricing.cpsat.helpers import all_paths, enumerated, random_prices, some_seeds, value_in_model
 
 
@@ -29,13 +29,13 @@ def negative_paths(rung, network, graph, trial, costs):
     return legal
 
 
-def paths_of(share):
+def paths_of(subproblem):
     """Each with the penalty that the lattice has built in."""
-    lattice, found = share.lattice, {}
+    lattice, found = subproblem.lattice, {}
 
     def walk(node, edges):
         if node == 0:
-            path = tuple(share.arcs[lattice.arc[edges]].tolist())
+            path = tuple(subproblem.arcs[lattice.arc[edges]].tolist())
             assert path not in found
             found[path] = int(lattice.penalty[edges[-1] - lattice.first[-2]])
         for edge in range(lattice.first[node], lattice.first[node + 1]):
@@ -52,42 +52,42 @@ def cases(level):
             # Just under the best ratio, the few negative duties are the easiest to lose.
             ratios = sorted({prices.gain(duty) / cost for duty, cost in costs.items() if cost} | {Fraction(0)})
             trial = prices.trial(max(Fraction(1, 100), ratios[-min(len(ratios), 2 + seed % 4)]))
-            network = Network(rung.instance, prices.costs)
+            network = SegmentNetwork(rung.instance, prices.costs)
             graph = build_graph(network, rung)
-            whole = Share.whole(graph, objective_of(rung, graph, trial), stretches_of(rung, graph))
+            whole = Subproblem.whole(graph, objective_of(rung, graph, trial), stretches_of(rung, graph))
             paths = negative_paths(rung, network, graph, trial, costs)
             yield Random(seed), whole, {tuple(path.tolist()): value * whole.scale for path, value in paths}
 
 
 @pytest.mark.parametrize("level", ["exact", "cuts"])
-@pytest.mark.parametrize("coarse", ["nothing", "outlook", "values"])
-def test_no_step_loses_a_legal_path_below_the_ceiling(level, coarse, monkeypatch):
+@pytest.mark.parametrize("coarse", ["nothing", "completion", "values"])
+def test_no_step_loses_a_legal_path_below_the_threshold(level, coarse, monkeypatch):
     """Meters are indexed in any order, and every floor is true. In the end the lattice knows each path's value."""
-    if coarse == "outlook":
-        monkeypatch.setattr(outlook, "MOST_CELLS_PER_EDGE", 2)
+    if coarse == "completion":
+        monkeypatch.setattr(completion, "MOST_CELLS_PER_EDGE", 2)
     if coarse == "values":
-        monkeypatch.setattr("dscert.pricing.cpsat.presolve.share.LARGEST_SIZE", 500)
-        monkeypatch.setattr("dscert.pricing.cpsat.presolve.share.FINE_SIZE", 0)
+        monkeypatch.setattr("dscert.pricing.cpsat.presolve.subproblem.LARGEST_SIZE", 500)
+        monkeypatch.setattr("dscert.pricing.cpsat.presolve.subproblem.FINE_SIZE", 0)
     seen = Counter()
     for rng, whole, negative in cases(level):
-        share, ceiling = whole, rng.choice([0, math.floor(max(negative.values(), default=-1)) + 1])
+        subproblem, threshold = whole, rng.choice([0, math.floor(max(negative.values(), default=-1)) + 1])
         while True:
-            before = share.lattice.edges
-            share, floor = share.pruned(ceiling, rng.choice([1, 20]), Work())
+            before = subproblem.lattice.edges
+            subproblem, floor = subproblem.pruned(threshold, rng.choice([1, 20]), StepBudget())
             assert all(floor <= value for value in negative.values())
-            if share is None:
+            if subproblem is None:
                 assert not negative
                 break
-            held = paths_of(share)
+            held = paths_of(subproblem)
             assert set(negative) <= set(held)
-            seen["pruned beside a negative duty"] += bool(negative) and share.lattice.edges < before
-            if not share.meters:
+            seen["pruned beside a negative duty"] += bool(negative) and subproblem.lattice.edges < before
+            if not subproblem.meters:
                 assert not any(meter.excess(np.array(path)) for meter in whole.meters for path in held)
                 for path, value in negative.items():
                     own = int(whole.values[list(path)].sum()) + held[path]
                     assert own <= value if coarse == "values" else own == value
                 break
-            share = share.indexed_by(rng.choice(share.meters), ceiling, 100_000, Work())
+            subproblem = subproblem.indexed_by(rng.choice(subproblem.meters), threshold, 100_000, StepBudget())
             seen["indexed beside a negative duty"] += bool(negative)
     assert min(seen.values()) > 10 and len(seen) == 2
 
@@ -95,9 +95,9 @@ def test_no_step_loses_a_legal_path_below_the_ceiling(level, coarse, monkeypatch
 def test_halves_hold_each_path_once():
     split = 0
     for _, whole, _ in cases("exact"):
-        share, _ = whole.pruned(0, 1, Work())
-        if share is not None and len(paths := paths_of(share)) > 1:
-            first, second = map(paths_of, share.halves())
+        subproblem, _ = whole.pruned(0, 1, StepBudget())
+        if subproblem is not None and len(paths := paths_of(subproblem)) > 1:
+            first, second = map(paths_of, subproblem.halves())
             assert first and second and sorted([*first, *second]) == sorted(paths)
             split += 1
     assert split > 10
@@ -106,9 +106,9 @@ def test_halves_hold_each_path_once():
 def test_a_lattice_that_does_not_fit_is_refused_whole():
     refused = 0
     for rng, whole, _ in cases("exact"):
-        if whole.meters and (share := whole.pruned(0, 1, Work())[0]):
-            meter = rng.choice(share.meters)
-            if edges := share.indexed_by(meter, 0, 100_000, Work()).lattice.edges:
-                assert share.indexed_by(meter, 0, edges // 2, Work()) is None
+        if whole.meters and (subproblem := whole.pruned(0, 1, StepBudget())[0]):
+            meter = rng.choice(subproblem.meters)
+            if edges := subproblem.indexed_by(meter, 0, 100_000, StepBudget()).lattice.edges:
+                assert subproblem.indexed_by(meter, 0, edges // 2, StepBudget()) is None
                 refused += 1
     assert refused > 10

@@ -10,6 +10,7 @@ import pytest
 from dscert.options import Options
 from dscert.pricing.costs import Costs
 from dscert.pricing.labels import LabelEngine
+from dscert.pricing.labels.sweep import SweepGoal
 from dscert.pricing.prices import Prices
 from dscert.pricing.relaxation import relaxations_of
 from dscert.runtime.stop import Stop
@@ -30,7 +31,7 @@ def least_values(seed):
     instance, engine = random_instance(seed, 8), LabelEngine(Options(memory_limit=8, jobs=1))
     prices = Prices(Costs(instance), random_duals(seed, instance))
     return [
-        (bounds.floor, min(engine.sweep(bounds, 2**60, 0, Stop()).values, default=None))
+        (bounds.floor, min(engine.sweep(bounds, SweepGoal(2**60), Stop()).values, default=None))
         for relaxation in relaxations_of(instance)
         for bounds in engine.bounds(prices, relaxation, prices.trial(Fraction(1)), Stop())
     ]
@@ -41,5 +42,5 @@ def test_no_kernel_reads_past_the_end_of_a_table(monkeypatch):
     """Such lanes are masked and change no result, so only a crash shows them."""
     expected = list(map(least_values, range(60)))
     fenced = SimpleNamespace(empty=empty_before_an_unreadable_page, int32=np.int32)
-    monkeypatch.setattr("dscert.pricing.labels.bounds.views.np", fenced)
+    monkeypatch.setattr("dscert.pricing.labels.completion.views.np", fenced)
     assert list(map(least_values, range(60))) == expected

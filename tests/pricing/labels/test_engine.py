@@ -1,7 +1,6 @@
 import random
 from dataclasses import replace
 from fractions import Fraction
-from unittest.mock import patch
 
 import pytest
 from hypothesis import given, settings
@@ -10,11 +9,13 @@ from dscert.examples.timetable import generate
 from dscert.model import Limit
 from dscert.options import Options
 from dscert.pricing.costs import Costs
+from dscert.pricing.dinkelbach import Standing, find_largest_ratio
 from dscert.pricing.labels import LabelEngine
 from dscert.pricing.labels import layout as at
-from dscert.pricing.labels.layers import Grain
+from dscert.pricing.labels.layers import Resolution
+from dscert.pricing.labels.params import LabelParams, SweepParams, TableParams
+from dscert.pricing.labels.sweep import SweepGoal
 from dscert.pricing.prices import Prices
-from dscert.pricing.ratio import Standing, find_largest_ratio
 from dscert.pricing.relaxation import relaxations_of
 from dscert.runtime.effort import Effort
 from dscert.runtime.stop import Stop
@@ -59,18 +60,18 @@ def test_every_delta_equals_enumeration(seed):
         assert standing.upper == (None if delta is None else prices.trial(1 + delta).ratio)
 
 
-def assert_best_duty_is_kept(instance, costs, seed):
-    """With the ceiling one unit above the least value, any wrong pruning loses the only duty that is left."""
-    engine, scaled = LabelEngine(OPTIONS), Costs(instance)
-    for draw, grain in enumerate((Grain(3, 2), Grain(80, 1), Grain(12, 5), Grain(80, 40))):
+def assert_best_duty_is_kept(instance, costs, seed, params=None):
+    """With the threshold one unit above the least value, any wrong pruning loses the only duty that is left."""
+    engine, scaled = LabelEngine(OPTIONS, params), Costs(instance)
+    for draw, resolution in enumerate((Resolution(3, 2), Resolution(80, 1), Resolution(12, 5), Resolution(80, 40))):
         prices = Prices(scaled, random_duals(seed + draw, instance))
         trial = prices.trial(Fraction(1))
         for relaxation in relaxations_of(instance):
             values = [prices.value(trial, *pair) for pair in members(costs, relaxation).items()]
-            (bounds,) = engine.bounds(prices, relaxation, trial, Stop(), grain)
+            (bounds,) = engine.bounds(prices, relaxation, trial, Stop(), resolution)
             assert bounds.floor <= min(values, default=bounds.floor)
-            for ceiling in (min(values, default=0) + 1, 2**60):
-                result = engine.sweep(bounds, ceiling, 0, Stop())
+            for threshold in (min(values, default=0) + 1, 2**60):
+                result = engine.sweep(bounds, SweepGoal(threshold), Stop())
                 assert result.outcome == at.EXACT
                 assert min(result.values, default=None) == min(values, default=None)
 
@@ -86,8 +87,8 @@ def test_bounds_and_dominance_keep_the_best_duty(seed):
 def test_rules_for_the_whole_duty_keep_the_best_duty(seed):
     """For every other seed, with the fine tables of paid time."""
     instance = random_instance(seed, agreement=True)
-    with patch("dscert.pricing.labels.sweep.LABELS_PER_ARC_BEFORE_REFINING", seed % 2 * 100):
-        assert_best_duty_is_kept(instance, enumerated_costs(instance), seed)
+    tables = TableParams(labels_per_arc_before_refining=100 if seed % 2 else 0)
+    assert_best_duty_is_kept(instance, enumerated_costs(instance), seed, LabelParams(tables=tables))
 
 
 @settings(max_examples=2 * settings().max_examples)
@@ -107,16 +108,21 @@ def test_levels_of_balance_and_sure_breaks_keep_the_best_duty(seed):
 
 @given(seeds)
 def test_a_layer_in_two_halves_keeps_the_best_duty(seed):
-    with patch("dscert.pricing.labels.sweep.FEWEST_ARCS_TO_HALVE", 0):
-        assert_best_duty_is_kept(*enumerated_instance(seed), seed)
+    """Each half of the entries goes to a thread of its own."""
+    assert_best_duty_is_kept(*enumerated_instance(seed), seed, LabelParams(sweeps=SweepParams(fewest_arcs_to_halve=0)))
 
 
-def test_short_pieces_that_find_no_copy_of_their_node_are_still_judged_right(monkeypatch):
-    monkeypatch.setattr("dscert.pricing.labels.network.MOST_COPIES", 0)
+def test_short_pieces_that_find_no_copy_of_their_node_are_still_judged_right():
+    """The tables then know nothing of the shortest piece, and the labels must keep it alone."""
     instance = generate(12, 1, links_per_task=6)
-    types = {name: replace(t, piece_duration=Limit(min=5400)) for name, t in instance.rules.duty_types.items()}
+    types = {
+        name: replace(duty_type, piece_duration=Limit(min=5400))
+        for name, duty_type in instance.rules.duty_types.items()
+    }
     instance = replace(instance, rules=replace(instance.rules, duty_types=types))
-    assert_best_duty_is_kept(instance, enumerated_costs(instance), 0)
+    assert_best_duty_is_kept(
+        instance, enumerated_costs(instance), 0, LabelParams(tables=TableParams(most_node_copies=0))
+    )
 
 
 @given(seeds)
@@ -134,7 +140,7 @@ def test_least_reduced_cost_equals_enumeration(seed):
 def test_a_search_short_of_memory_still_proves_only_what_is_true(most_labels, seed):
     instance, costs = enumerated_instance(seed)
     prices, engine = Prices(Costs(instance), random_duals(seed, instance)), LabelEngine(OPTIONS)
-    engine.crew.most_labels = most_labels
+    engine._workspace.most_labels = most_labels
     trial = prices.trial(Fraction(1))
     for relaxation in relaxations_of(instance):
         finding = engine.open(prices, relaxation, Effort())(trial, Stop())
@@ -153,4 +159,4 @@ def test_a_timetable_with_the_preset_rules_equals_enumeration(seed):
     for relaxation in relaxations_of(instance):
         least = min((prices.value(trial, *pair) for pair in members(costs, relaxation).items()), default=None)
         (bounds,) = engine.bounds(prices, relaxation, trial, Stop())
-        assert min(engine.sweep(bounds, (least or 0) + 1, 0, Stop()).values, default=None) == least
+        assert min(engine.sweep(bounds, SweepGoal((least or 0) + 1), Stop()).values, default=None) == least

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from dscert.pricing.cpsat.graph import Ints
+from dscert.pricing.cpsat.presolve.completion import DEAD_END, CompletionTable, reading_after
 from dscert.pricing.cpsat.presolve.lattice import UNREACHED, Indices, Lattice, penalty_of
 from dscert.pricing.cpsat.presolve.meters import CLOSES, Meter
-from dscert.pricing.cpsat.presolve.outlook import HOPELESS, Outlook, reading_after
-from dscert.pricing.cpsat.work import Work
+from dscert.pricing.cpsat.steps import StepBudget
 from dscert.runtime.compiler import kernel
 
 SLOTS = 2**16
@@ -34,15 +34,21 @@ class _Pending(NamedTuple):
 
 
 def indexed(
-    lattice: Lattice, meter: Meter, lengths: Ints, outlook: Outlook, ceiling: int, most_edges: int, work: Work
+    lattice: Lattice,
+    meter: Meter,
+    lengths: Ints,
+    completion: CompletionTable,
+    threshold: int,
+    most_edges: int,
+    budget: StepBudget,
 ) -> Lattice | None:
-    """The paths shorter than `ceiling`, or None if there is no room for them."""
+    """The paths shorter than `threshold`, or None if there is no room for them."""
     size = most_edges + 3
     new = Lattice.blank(size, size, size)
     copies = _Copies(np.empty(lattice.nodes + 1, np.uint32), np.zeros(SLOTS, np.uint32), *np.empty((2, size), np.int64))
     pending = _Pending(*np.empty((4, size), np.int64))
-    nodes, tried = _index(lattice, meter, lengths, outlook, ceiling, copies, pending, new)
-    work.spend(8 * tried)
+    nodes, tried = _index(lattice, meter, lengths, completion, threshold, copies, pending, new)
+    budget.spend(8 * tried)
     return new.up_to(nodes) if nodes else None
 
 
@@ -51,8 +57,8 @@ def _index(
     lattice: Lattice,
     meter: Meter,
     lengths: Ints,
-    outlook: Outlook,
-    ceiling: int,
+    completion: CompletionTable,
+    threshold: int,
     made: _Copies,
     gathered: _Pending,
     new: Lattice,
@@ -60,7 +66,7 @@ def _index(
     """The number of new nodes, or 0 if there is no room; and the number of edges tried."""
     first, tail, arc, _ = lattice
     _, amount, events, limit, _, target, rate, _ = meter
-    lowest, highest, offset, cells, span_bits, unit_bits = outlook
+    lowest, highest, offset, cells, span_bits, unit_bits = completion
     copies, slots, reading, distance = made
     pending_tail, pending_arc, pending_copy, pending_penalty = gathered
     new_first, new_tail, new_arc, new_penalty = new
@@ -82,7 +88,7 @@ def _index(
                     distance[old] + lengths[own] + due,
                     cells[offset[node] + ((after - lowest[node]) >> span_bits)],
                 )
-                if to_go > HOPELESS // 2 or so_far + (np.int64(to_go) << unit_bits) >= ceiling:
+                if to_go > DEAD_END // 2 or so_far + (np.int64(to_go) << unit_bits) >= threshold:
                     continue
                 if edges + pending == room or nodes - begin == SLOTS // 2:
                     return 0, tried

@@ -8,7 +8,7 @@ import numpy as np
 from dscert.pricing.cpsat.graph import Ints
 from dscert.pricing.cpsat.presolve.lattice import UNREACHED, Lattice
 from dscert.pricing.cpsat.presolve.meters import NO_LIMIT, Meter
-from dscert.pricing.cpsat.work import Work
+from dscert.pricing.cpsat.steps import StepBudget
 
 MOST_PRICED = 2**58
 """What the multipliers together may add to the length of a path."""
@@ -18,7 +18,7 @@ STEPS_PER_ROUND = 100_000
 PATIENCE = 3  # steps without a better bound before the pace is halved
 
 
-class Pricing(NamedTuple):
+class LagrangianBound(NamedTuple):
     """No path that keeps the rows has a value below `constant` plus its `lengths`. The least is `bound`.
 
     `distance` is from the source, and `paths` are the last few that were shortest.
@@ -48,41 +48,41 @@ def _kink(meter: Meter, is_steeper: bool) -> int:
     return meter.limit if is_steeper else meter.free_up_to
 
 
-def best_pricing(
+def best_lagrangian_bound(
     lattice: Lattice,
     values: Ints,
     meters: Sequence[Meter],
     multipliers: Sequence[int],
-    ceiling: int,
+    threshold: int,
     most_steps: int,
-    work: Work,
-) -> Pricing:
+    budget: StepBudget,
+) -> LagrangianBound:
     """Floats only steer the search. Every choice of whole multipliers gives a valid bound, in exact arithmetic."""
     sizes = np.array([meter.usual_size for meter in meters], np.float64)
     steepest = [MOST_PRICED // len(meters) // (meter.reach + 1) for meter in meters]
     direction, pace, idle = np.zeros_like(sizes), 1.0, 0
-    best: Pricing | None = None
+    best: LagrangianBound | None = None
     paths: list[Ints] = []
     for _ in range(most_steps):
-        work.spend(STEPS_PER_ROUND + lattice.edges + len(values) * sum(map(bool, multipliers)) // 2)
+        budget.spend(STEPS_PER_ROUND + lattice.edges + len(values) * sum(map(bool, multipliers)) // 2)
         lengths, constant = priced(values, meters, multipliers)
         distance = lattice.from_source(lengths)
         bound = int(distance[-1]) + constant
         if distance[-1] >= UNREACHED // 2:
-            return Pricing(multipliers, lengths, constant, distance, UNREACHED, [])
+            return LagrangianBound(multipliers, lengths, constant, distance, UNREACHED, [])
         paths.append(lattice.shortest_path(lengths, distance))
         if best is None or bound > best.bound:
-            best, idle = Pricing(multipliers, lengths, constant, distance, bound, []), 0
+            best, idle = LagrangianBound(multipliers, lengths, constant, distance, bound, []), 0
         elif (idle := idle + 1) == PATIENCE:
             pace, idle = pace / 2, 0
         slopes = np.array(
             [slope(meter, multiplier, paths[-1]) for meter, multiplier in zip(meters, multipliers, strict=True)]
         )
         direction = direction / 2 + slopes / sizes
-        if bound >= ceiling or not slopes.any() or not direction.any() or work.due:
+        if bound >= threshold or not slopes.any() or not direction.any() or budget.due:
             break
-        # Polyak's step, aimed a little beyond the ceiling that would end the search.
-        step = pace * (ceiling - bound + (ceiling - best.bound) / 10) / (direction @ direction) * direction / sizes
+        # Polyak's step, aimed a little beyond the threshold that would end the search.
+        step = pace * (threshold - bound + (threshold - best.bound) / 10) / (direction @ direction) * direction / sizes
         multipliers = list(map(_moved, meters, multipliers, step.tolist(), steepest))
     assert best is not None
     return best._replace(paths=paths[-PATHS_KEPT:])

@@ -5,7 +5,8 @@ from typing import NamedTuple
 from dscert.model import BreakRule, DutyType
 from dscert.pricing.labels.layout import LEFT, Ints, Move, Table
 from dscert.pricing.labels.rules import driving, duty_breaks, part, pay
-from dscert.runtime.compiler import LANES, helper
+from dscert.runtime.compiler import helper
+from dscert.runtime.compiler.vectors import LANES
 
 
 class DayRules(NamedTuple):

@@ -20,7 +20,7 @@ from dscert.runtime.compiler import helper
     UNTIL_WHOLE,  # how much longer the duty must last for all of that to count
     UNTIL_END,  # and for the last rest to count at all
     UNTIL_PLACED,  # and for a rest to be well placed, plus 1; or 0 if it has had no such rest
-    HOPE,  # the bound from the table of paid time
+    PAY_BOUND,  # the bound from the table of paid time
     BEYOND,
 ) = range(part.WIDTH, part.WIDTH + 6)
 

@@ -15,7 +15,7 @@ indexed by the cap less what the part still uses. So the part's own limits and t
 from typing import NamedTuple
 
 from dscert.pricing.labels import layout as at
-from dscert.pricing.labels.bounds.views import CAP, HINGE_AT, HINGED, INDEXED_BY, LINEAR, Scales, bucket
+from dscert.pricing.labels.completion.views import CAP, HINGE_AT, HINGED, INDEXED_BY, LINEAR, Scales, bucket
 from dscert.pricing.labels.layout import UNLIMITED, UNREACHABLE, Graph, Ints, Junction, Mask, Table
 from dscert.pricing.labels.rules.breaks import (
     BREAK_LEAST,
@@ -30,7 +30,8 @@ from dscert.pricing.labels.rules.breaks import (
 )
 from dscert.pricing.labels.rules.part import Rules
 from dscert.pricing.labels.rules.totals import LEAST, MOST, SPREAD, WORK
-from dscert.runtime.compiler import LANES, add, helper, item, kernel, least, lesser, load, lower, ramp, store, within
+from dscert.runtime.compiler import helper, kernel
+from dscert.runtime.compiler.vectors import LANES, add, item, least, lesser, load, lower, ramp, store, within
 
 
 class Scratch(NamedTuple):

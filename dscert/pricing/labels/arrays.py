@@ -12,7 +12,7 @@ from dscert.pricing.labels.layout import Ints, Mask
 _KINDS = {"stay": 0, "change": 1, "split": 2}
 
 
-class _Columns:
+class _ItemArrays:
     def __init__(self, items: Sequence[Element | Link], costs: Costs) -> None:
         self._items = items
         self.rest = self.of("rest") // costs.tick
@@ -27,7 +27,7 @@ class _Columns:
         return ints(map(attrgetter(key), self._items))
 
 
-class LinkColumns(_Columns):
+class LinkArrays(_ItemArrays):
     def __init__(self, costs: Costs) -> None:
         super().__init__(links := list(costs.instance.links.values()), costs)
         number = {name: index for index, name in enumerate(costs.instance.elements)}
@@ -37,17 +37,17 @@ class LinkColumns(_Columns):
         self.is_change, self.is_split = kind == _KINDS["change"], kind == _KINDS["split"]
 
 
-class ElementColumns(_Columns):
+class ElementArrays(_ItemArrays):
     def __init__(self, costs: Costs) -> None:
         super().__init__(list(costs.instance.elements.values()), costs)
         self.start, self.end, self.driving = (self.of(key) // costs.tick for key in ("start", "end", "driving"))
         self.can_start, self.can_end = self.of("can_start") > 0, self.of("can_end") > 0
 
 
-class Columns:
+class InstanceArrays:
     def __init__(self, costs: Costs) -> None:
         self.tick, self.ids = costs.tick, list(costs.instance.elements)
-        self.elements, self.links = ElementColumns(costs), LinkColumns(costs)
+        self.elements, self.links = ElementArrays(costs), LinkArrays(costs)
         self.longest_breaks = {
             name: duty_type.break_duration.max // costs.tick
             for name, duty_type in costs.instance.rules.duty_types.items()

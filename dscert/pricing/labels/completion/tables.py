@@ -7,10 +7,10 @@ from functools import partial, reduce
 import numpy as np
 
 from dscert.model import BreakRule
-from dscert.pricing.labels.bounds.backward import Scratch, Sides, fill_gap, fill_links, fill_part
-from dscert.pricing.labels.bounds.paid import PayGuide
-from dscert.pricing.labels.bounds.paid_tables import PaidTables
-from dscert.pricing.labels.bounds.views import (
+from dscert.pricing.labels.completion.backward import Scratch, Sides, fill_gap, fill_links, fill_part
+from dscert.pricing.labels.completion.paid import PayGuide
+from dscert.pricing.labels.completion.paid_tables import PaidTables
+from dscert.pricing.labels.completion.views import (
     CAP,
     HINGE_AT,
     HINGED,
@@ -20,15 +20,15 @@ from dscert.pricing.labels.bounds.views import (
     blank_table,
     new_table,
 )
-from dscert.pricing.labels.crew import Crew
 from dscert.pricing.labels.layers import Layer, Layers
 from dscert.pricing.labels.layout import COST, NO_BOUND, REST, UNLIMITED, UNREACHABLE, Ints, Table
 from dscert.pricing.labels.rules.breaks import END_MOST
 from dscert.pricing.labels.rules.totals import LEAST, PART_TIME, PART_WORK, PIECES, TARGET, WORK, span
+from dscert.pricing.labels.workspace import Workspace
 from dscert.runtime.stop import Stop
 
 
-class Bounds:
+class CompletionBounds:
     """`parts[p]` holds a layer and its tables for each rule of part p. No duty has a value below `floor`."""
 
     def __init__(self, layers: Layers, shape: Sequence[Sequence[BreakRule]]) -> None:
@@ -53,36 +53,35 @@ class Bounds:
         states = len(layer.rules.breaks.stages) * layer.scales.levels
         return len(layer.scales.views), len(self._network.clock), states, self.layers.change_counts, self.layers.buckets
 
-    def fill(self, crew: Crew, stop: Stop) -> None:
+    def fill(self, workspace: Workspace, stop: Stop) -> None:
         """`floor` stays None until this has run to its end."""
         for choices in reversed(self._choices):
             if stop.due:
                 return
             gaps = None
             if self.parts:
-                self._gaps.insert(0, crew.map(self._over_gap, self.parts[0]))
+                self._gaps.insert(0, workspace.map(self._over_gap, self.parts[0]))
                 gaps = reduce(np.minimum, self._gaps[0])
             self.parts.insert(0, [(layer, blank_table(*self._table_shape(layer))) for layer in choices])
             views = [(layer, table, view) for layer, tables in self.parts[0] for view, table in enumerate(tables)]
-            crew.map(partial(self._fill, gaps=gaps), views)
+            workspace.map(partial(self._fill, gaps=gaps), views)
         self._at_starts = np.concatenate([self._start_values(*pair) for pair in self.parts[0]], axis=1)
         self.floor = int(self._at_starts.max(axis=0).min()) + self.layers.constant if self._at_starts.size else NO_BOUND
 
-    @property
-    def tightest_view(self) -> int:
-        """The one that alone would bound the most promising starts best."""
-        return int(
-            np.sort(self._at_starts, axis=1)[:, : self._at_starts.shape[1] // 4 + 1].sum(axis=1, dtype=float).argmax()
-        )
+    def tightest_view(self, share_of_starts: float) -> int:
+        """The view that alone gives the highest bounds at this share of the starts, the most promising ones."""
+        count = int(self._at_starts.shape[1] * share_of_starts) + 1
+        lowest = np.sort(self._at_starts, axis=1)[:, :count]
+        return int(lowest.sum(axis=1, dtype=float).argmax())
 
-    def pay_guides(self, ceiling: int, stop: Stop) -> Sequence[PayGuide | None] | None:
-        """One for each part, or none if no duty is below `ceiling`. None if the run is due first."""
+    def pay_guides(self, threshold: int, stop: Stop) -> Sequence[PayGuide | None] | None:
+        """One for each part, or none if no duty is below `threshold`. None if the run is due first."""
         assert self.floor is not None
         guides: Sequence[PayGuide | None] | None = [None] * len(self.parts)
-        if self.paid and self.floor < ceiling:
-            guides = self.paid.guides(ceiling, stop)
+        if self.paid and self.floor < threshold:
+            guides = self.paid.guides(threshold, stop)
             self.floor = max(self.floor, self.paid.floor)
-        return guides if self.floor < ceiling else []
+        return guides if self.floor < threshold else []
 
     def onward(self, part: int, rule: int, labels: Ints, exits: Ints) -> Ints:
         """A bound for each of the labels that ended the part before at these exits, if this part has that rule."""

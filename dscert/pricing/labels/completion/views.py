@@ -8,7 +8,8 @@ import numpy as np
 from dscert.pricing.labels.layout import NO_BOUND, UNREACHABLE, Ints, Move, Table
 from dscert.pricing.labels.rules.part import Rules
 from dscert.pricing.labels.rules.totals import LEAST, MOST, PART_TIME, PIECES, TARGET, TIME, WORK
-from dscert.runtime.compiler import LANES, add, greater, helper, item, least, lesser, load, ramp, within
+from dscert.runtime.compiler import helper
+from dscert.runtime.compiler.vectors import LANES, add, greater, item, least, lesser, load, ramp, within
 
 # A view: a table of bounds indexed by one column of a label.
 # UNCOUNTED is the least by which that column exceeds WORK when the duty ends.
@@ -38,6 +39,12 @@ class Guide(NamedTuple):
 
     tables: Table
     scales: Scales
+
+
+def row_length(longest: int, bucket_bits: int) -> int:
+    """The buckets for up to `longest` ticks, in whole vectors. Both ends of such a span may cut into a bucket."""
+    buckets = (longest >> bucket_bits) + 2
+    return math.ceil(buckets / LANES) * LANES
 
 
 def blank_table(*shape: int) -> Table:

@@ -19,7 +19,7 @@ Result = TypeVar("Result")
 BYTES_PER_LABEL = 8 * (WIDTH + 4)  # with its share of the trail that is kept of each layer
 
 
-class Crew:
+class Workspace:
     def __init__(self, options: Options) -> None:
         half = options.memory_limit * 2**19
         self.tables, self.most_labels = Budget(half), half // options.workers // BYTES_PER_LABEL

@@ -14,13 +14,12 @@ from dscert.pricing.labels.layout import NO_BOUND, UNLIMITED, UNREACHABLE, Graph
 from dscert.pricing.labels.rules import duty_breaks
 from dscert.pricing.labels.rules.pay import UNPAID, UNTIL_END, UNTIL_PLACED, UNTIL_WHOLE, Pay
 from dscert.pricing.labels.rules.totals import TIME
-from dscert.runtime.compiler import (
+from dscert.runtime.compiler import helper, kernel
+from dscert.runtime.compiler.vectors import (
     LANES,
     add,
     greater,
-    helper,
     item,
-    kernel,
     least,
     lesser,
     load,
@@ -249,7 +248,7 @@ def hope(pool: Ints, label: int, node: int, clock: int, is_last: bool, guide: Pa
 
 
 @kernel
-def least_hope(label: Ints, graph: Graph, junction: Junction, is_last: bool, guide: PayGuide) -> int:
+def least_pay_bound(label: Ints, graph: Graph, junction: Junction, is_last: bool, guide: PayGuide) -> int:
     """Of the one `label`, at any entry that has a gate."""
     best = NO_BOUND
     for entry in range(graph.entries):

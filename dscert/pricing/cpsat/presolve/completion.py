@@ -11,18 +11,18 @@ from numpy.typing import NDArray
 from dscert.pricing.cpsat.graph import Ints
 from dscert.pricing.cpsat.presolve.lattice import Lattice, penalty_of
 from dscert.pricing.cpsat.presolve.meters import CLOSES, IDLE, OPENS, Meter
-from dscert.pricing.cpsat.work import Work
+from dscert.pricing.cpsat.steps import StepBudget
 from dscert.runtime.compiler import helper, kernel
 
 Cells = NDArray[np.int32]
 
-HOPELESS = 2**30
+DEAD_END = 2**30
 """In a cell. The lengths of paths stay within a quarter of it."""
 
 MOST_CELLS_PER_EDGE = 400
 
 
-class Outlook(NamedTuple):
+class CompletionTable(NamedTuple):
     """At node v a reading below `lowest[v]` is as good as that one, and none above `highest[v]` can go on.
 
     Its cells begin at `offset[v]`. Each spans `2 ** span_bits` readings, and counts in units of `2 ** unit_bits`.
@@ -36,7 +36,9 @@ class Outlook(NamedTuple):
     unit_bits: int
 
 
-def outlook_of(lattice: Lattice, meter: Meter, lengths: Ints, largest: int, most_cells: int, work: Work) -> Outlook:
+def completion_table(
+    lattice: Lattice, meter: Meter, lengths: Ints, largest: int, most_cells: int, budget: StepBudget
+) -> CompletionTable:
     """No path's length passes `largest` in size."""
     lowest, highest = _ranges(lattice, meter)
     spans, fan_in = np.maximum(highest - lowest, -1), np.diff(lattice.first)
@@ -45,11 +47,11 @@ def outlook_of(lattice: Lattice, meter: Meter, lengths: Ints, largest: int, most
     while (widths := (spans >> span_bits) + 1).sum() > most_cells or (updates := int(widths @ fan_in)) > most_updates:
         span_bits += 1
     offset = np.append(0, np.cumsum(widths))
-    cells, unit_bits = np.full(offset[-1], HOPELESS, np.int32), max(0, (4 * largest).bit_length() - 30)
-    outlook = Outlook(lowest, highest, offset, cells, span_bits, unit_bits)
-    _fill(lattice, meter, lengths, outlook)
-    work.spend(12 * lattice.edges + len(cells) // 2 + updates // 8)
-    return outlook
+    cells, unit_bits = np.full(offset[-1], DEAD_END, np.int32), max(0, (4 * largest).bit_length() - 30)
+    completion = CompletionTable(lowest, highest, offset, cells, span_bits, unit_bits)
+    _fill(lattice, meter, lengths, completion)
+    budget.spend(12 * lattice.edges + len(cells) // 2 + updates // 8)
+    return completion
 
 
 def readings_per_edge(lattice: Lattice, meter: Meter) -> float:
@@ -108,14 +110,14 @@ def _lower_all(cells: Cells, row: int, begin: int, end: int, value: int) -> None
 
 
 @kernel
-def _fill(lattice: Lattice, meter: Meter, lengths: Ints, outlook: Outlook) -> None:
+def _fill(lattice: Lattice, meter: Meter, lengths: Ints, completion: CompletionTable) -> None:
     first, tail, arc, _ = lattice
     _, amount, events, limit, _, target, rate, _ = meter
-    lowest, _, offset, cells, span_bits, unit_bits = outlook
+    lowest, _, offset, cells, span_bits, unit_bits = completion
     _lower_all(cells, offset[-2], 0, offset[-1] - offset[-2], 0)
     for node in range(len(lowest) - 1, 0, -1):
         origin, live = offset[node], offset[node + 1] - offset[node]
-        while live and cells[origin + live - 1] > HOPELESS // 2:
+        while live and cells[origin + live - 1] > DEAD_END // 2:
             live -= 1
         for edge in range(np.int64(first[node]), np.int64(first[node + 1]) if live else 0):
             before, event, added = tail[edge], events[arc[edge]], amount[arc[edge]]

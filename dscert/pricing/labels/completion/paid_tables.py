@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from dscert.pricing.labels.bounds.paid import (
+from dscert.pricing.labels.completion.paid import (
     LONG_REST,
     NOTHING,
     PLACED_REST,
@@ -13,18 +13,16 @@ from dscert.pricing.labels.bounds.paid import (
     PayGuide,
     fill_paid,
     fill_paid_gaps,
-    least_hope,
+    least_pay_bound,
 )
-from dscert.pricing.labels.bounds.views import new_table
-from dscert.pricing.labels.layers import Grain, Layer, Layers
+from dscert.pricing.labels.completion.views import new_table
+from dscert.pricing.labels.layers import Layer, Layers
 from dscert.pricing.labels.layout import COST, LEFT, NO_BOUND, REST, UNLIMITED, UNREACHABLE, Graph
 from dscert.pricing.labels.rules.day import label_width
 from dscert.pricing.labels.rules.duty_breaks import BETWEEN_PARTS, MIN_BREAK, ONE_BREAK, DutyBreaks
 from dscert.pricing.labels.rules.totals import span
-from dscert.runtime.compiler import LANES
+from dscert.runtime.compiler.vectors import LANES
 from dscert.runtime.stop import Stop
-
-COARSE, FINE = Grain(buckets=40, levels=3), Grain(buckets=40, levels=16)
 
 
 class PaidTables:
@@ -34,9 +32,9 @@ class PaidTables:
         day = choices[0][0].day
         assert day
         self._layers, self._choices, self._breaks = layers, choices, day.breaks
+        params = layers.params.tables
         self._axes = [
-            _axes(layers, day.breaks, grain._replace(buckets=grain.buckets * layers.grain.buckets // 40 + 1))
-            for grain in (COARSE, FINE)
+            _axes(layers, day.breaks, levels) for levels in (params.coarse_pay_levels, params.fine_pay_levels)
         ]
         cells = sum(math.prod(self._shape(axes)) + len(layers.weights) for axes in self._axes)
         self.bytes = 4 * len(choices) * cells
@@ -44,25 +42,25 @@ class PaidTables:
         self._fine: list[PayGuide] = []
         self._fine_below = self._coarse_floor = self.floor = -NO_BOUND
 
-    def are_fine(self, ceiling: int) -> bool:
-        return ceiling <= self._fine_below
+    def are_fine(self, threshold: int) -> bool:
+        return threshold <= self._fine_below
 
-    def guides(self, ceiling: int, stop: Stop) -> list[PayGuide] | None:
+    def guides(self, threshold: int, stop: Stop) -> list[PayGuide] | None:
         """The best at hand, one for each part. None if the run is due first."""
-        if self.are_fine(ceiling):
+        if self.are_fine(threshold):
             return self._fine
         if not self._coarse:
             self._coarse = self._filled(self._axes[0], None, stop)
             self.floor = self._coarse_floor = self._floor_of(self._coarse)
         return self._coarse or None
 
-    def refine(self, ceiling: int, stop: Stop) -> None:
-        """For the duties below `ceiling`. The coarse tables must be there."""
+    def refine(self, threshold: int, stop: Stop) -> None:
+        """For the duties below `threshold`. The coarse tables must be there."""
         self._fine, self._fine_below = [], -NO_BOUND
-        longest_detour = min(UNREACHABLE, -((self._coarse_floor - ceiling) >> self._layers.value_bits))
+        longest_detour = min(UNREACHABLE, -((self._coarse_floor - threshold) >> self._layers.value_bits))
         self._fine = self._filled(self._axes[1], longest_detour, stop)
-        self.floor = max(self.floor, min(ceiling, self._floor_of(self._fine)))
-        self._fine_below = ceiling if self._fine else -NO_BOUND
+        self.floor = max(self.floor, min(threshold, self._floor_of(self._fine)))
+        self._fine_below = threshold if self._fine else -NO_BOUND
 
     def _floor_of(self, guides: list[PayGuide]) -> int:
         """The least hope of a duty that has just begun."""
@@ -70,7 +68,7 @@ class PaidTables:
             return -NO_BOUND
         label, first = np.zeros((1, label_width(self._layers.duty_type)), np.int64), self._choices[0][0]
         label[0, COST], label[0, LEFT] = self._layers.constant, self._layers.time_cap
-        return least_hope(label, first.graph, first.junction, len(guides) == 1, guides[0])
+        return least_pay_bound(label, first.graph, first.junction, len(guides) == 1, guides[0])
 
     def _shape(self, axes: Axes) -> tuple[int, int, int]:
         buckets = (min(self._layers.time_cap, self._layers.pay.most) >> axes.bucket_bits) + 2
@@ -119,11 +117,11 @@ class PaidTables:
         return graph._replace(weights=graph.weights - rate * rests * (rests >= shortest))
 
 
-def _axes(layers: Layers, breaks: DutyBreaks, grain: Grain) -> Axes:
+def _axes(layers: Layers, breaks: DutyBreaks, levels: int) -> Axes:
     """A step that divides both caps, if there is one of about the right size, rounds neither of them."""
     pay, gate = layers.pay, breaks.rules[breaks.gate] if breaks.gate >= 0 else None
     low, top = (min(cap, layers.time_cap) for cap in (pay.unpaid.cap, pay.placed.cap))
-    finest = max(1, -(top // -grain.levels))
+    finest = max(1, -(top // -levels))
     step = next((own for own in range(finest, 2 * finest) if math.gcd(low, top) % own == 0), finest)
     long_rest = UNLIMITED if gate is None else int(max(gate[ONE_BREAK], gate[MIN_BREAK]))
     caps = {NOTHING: top, PLACED_REST: top if pay.placed.min_rest < UNLIMITED else None}
@@ -135,6 +133,6 @@ def _axes(layers: Layers, breaks: DutyBreaks, grain: Grain) -> Axes:
         for level in range(1 if pay.placed.cap == UNLIMITED else 1 - cap // -step)
     ]
     first = np.searchsorted([need for need, _, _ in states], [NOTHING, PLACED_REST, LONG_REST])
-    bits = (min(layers.time_cap, pay.most) // grain.buckets).bit_length()
+    bits = (min(layers.time_cap, pay.most) // (layers.resolution.buckets + 1)).bit_length()
     long_gap = long_rest if gate is not None and gate[BETWEEN_PARTS] else UNLIMITED
     return Axes(np.array(states, np.int64), first, step, bits, layers.value_bits, long_rest, long_gap)

@@ -1,4 +1,4 @@
-"""Work is counted, not timed, so a search that gives up does so at the same place on every machine."""
+"""StepBudget is counted, not timed, so a search that gives up does so at the same place on every machine."""
 
 import math
 
@@ -11,7 +11,7 @@ STEPS_PER_SOLVER_SECOND = 10**9
 """For CP-SAT's deterministic time, which is a count too."""
 
 
-class Work(Stop):
+class StepBudget(Stop):
     """Due when its parent is, or when its steps are spent."""
 
     def __init__(self, steps: float = math.inf, parent: Stop | None = None) -> None:

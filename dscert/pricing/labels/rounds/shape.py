@@ -1,0 +1,136 @@
+"""The search of one duty type and number of parts, which learns from round to round how far it can afford to look."""
+
+import math
+from collections.abc import Callable, Container, Iterator
+from fractions import Fraction
+from functools import partial
+from typing import NamedTuple
+
+from dscert.model import DutyType
+from dscert.pricing.engine import Found
+from dscert.pricing.labels import layout as at
+from dscert.pricing.labels.completion.tables import CompletionBounds
+from dscert.pricing.labels.engine import LabelEngine, judged
+from dscert.pricing.labels.layers import Resolution, Scope
+from dscert.pricing.labels.layout import NO_BEAM
+from dscert.pricing.labels.rounds.request import Column, Request
+from dscert.pricing.labels.rounds.selection import Chosen, Selection
+from dscert.pricing.labels.rounds.shortlist import shortlist
+from dscert.pricing.labels.sweep import Sweep, SweepGoal
+from dscert.pricing.relaxation import Relaxation
+from dscert.runtime.stop import Stop
+
+
+class ShapeResult(NamedTuple):
+    """The columns come best first. No duty that was searched has a value below `floor`."""
+
+    columns: list[Column]
+    floor: int
+    is_exact: bool
+
+
+class ShapeSearch:
+    def __init__(self, engine: LabelEngine, type_name: str, parts: int) -> None:
+        self.type_name, self.parts = type_name, parts
+        self._engine, self._params = engine, engine.params.rounds
+        self._selection = Selection(type_name, self._params.most_overlap)
+        self._reach = self._params.first_reach
+        self._last_best = -math.inf  # the least value of the last exact round
+        self._shortlist: Scope | None = None
+        self._tightest_view: int | None = None
+
+    @property
+    def has_shortlist(self) -> bool:
+        return self._shortlist is not None
+
+    def drop_shortlist(self) -> None:
+        self._shortlist = None
+
+    def run(self, request: Request, rows: Container[str], stop: Stop) -> ShapeResult | None:
+        """Returns None if there was no time or no memory for the completion bounds."""
+        prices = request.prices
+        duty_type = prices.instance.rules.duty_types[self.type_name]
+        network, gains = self._engine.priced_network(prices, duty_type)
+        scope = self._shortlist or Scope(network, duty_type, [duty_type.break_rules] * self.parts)
+        is_fine = request.beam == NO_BEAM and not request.is_for_bound
+        with self._engine.bounds_on(scope, prices, request.trial, stop, self._resolution(request, is_fine)) as bounds:
+            if bounds.floor is None:
+                return None
+            sweeps = self._sweeps(bounds, request, stop)
+            if request.draws_shortlist:
+                self._shortlist = shortlist(bounds, sweeps, self._params)
+                if not is_fine:
+                    self._tightest_view = bounds.tightest_view(self._params.promising_starts_share)
+        last, floor = sweeps[-1], bounds.floor
+        is_exact = last.outcome == at.EXACT
+        if is_exact:
+            floor = max(floor, int(last.values.min(initial=last.threshold)))
+        chosen = self._selection.of(sweeps, scope.network, rows, gains)
+        return ShapeResult(list(self._columns(chosen, duty_type, request, stop)), min(0, floor), is_exact)
+
+    def _resolution(self, request: Request, is_fine: bool) -> Resolution:
+        tables = self._engine.params.tables
+        only_view = self._tightest_view if is_fine or request.keeps_to_shortlist else None
+        return Resolution(tables.buckets, tables.balance_levels if is_fine else 1, only_view)
+
+    def _sweeps(self, bounds: CompletionBounds, request: Request, stop: Stop) -> list[Sweep]:
+        """With no beam, the last sweep finds the best duty below its threshold, unless time or memory runs out."""
+        threshold = request.threshold
+        variants = self._params.variants if threshold > 0 else 1
+        goal = partial(SweepGoal, ranks_arcs=request.draws_shortlist, variants=variants)
+
+        def sweep(below: int, beam: int) -> Sweep:
+            return self._engine.sweep(bounds, goal(below, beam), stop)
+
+        if request.beam != NO_BEAM:
+            return [sweep(threshold, request.beam)]
+        sweeps = self._up_to_reach(sweep, request)
+        last = sweeps[-1]
+        self._last_best = -math.inf if request.is_for_bound else last.values.min(initial=0)
+        load = last.labels / (self._params.labels_per_node * len(bounds.layers.network.nodes) * self.parts)
+        if last.outcome == at.OUT_OF_MEMORY:
+            sweeps[-1] = sweep(threshold, self._params.fallback_beam)
+            load = math.inf
+            self._last_best, self._tightest_view = -math.inf, None
+        if not request.is_for_bound:
+            self._adapt_reach(load)
+        return sweeps
+
+    def _up_to_reach(self, sweep: Callable[[int, int], Sweep], request: Request) -> list[Sweep]:
+        """Labels multiply with the threshold, so the exact sweep reaches only a part of the way up to it.
+
+        It reaches up from 0, or from the best duty that a beam finds while the best lies far down.
+        """
+        threshold = request.threshold
+        reach = 0 if request.is_for_bound else self._reach
+        is_far = request.is_for_bound or -self._last_best > self._params.near_thresholds * threshold
+        sweeps, best = [], 0
+        if reach < 1 and is_far:
+            scouted = sweep(threshold, self._params.scout_beam)
+            sweeps.append(scouted)
+            if scouted.outcome == at.EXACT:
+                return sweeps
+            best = int(scouted.values.min(initial=0 if request.is_for_bound else threshold))
+        reached = best + 1 + int(reach * (threshold - best))
+        return [*sweeps, sweep(min(threshold, reached), NO_BEAM)]
+
+    def _adapt_reach(self, load: float) -> None:
+        if load > 1:
+            self._reach = max(self._params.least_reach, self._reach / 2)
+        elif load < self._params.light_load:
+            self._reach = min(1, 2 * self._reach)
+
+    def _columns(self, chosen: Iterator[Chosen], duty_type: DutyType, request: Request, stop: Stop) -> Iterator[Column]:
+        """Most costs come from the labels. No bound rests on them, and a solution is judged before it is written."""
+        prices, trial = request.prices, request.trial
+        for rank, (duty, value, gain_of_elements) in enumerate(chosen):
+            is_among_best = rank < self._params.duties_judged
+            if not is_among_best and stop.due:
+                return
+            gain = gain_of_elements + prices.type_gain[duty_type.name]
+            if not is_among_best and trial.cost_weight and trial.is_exact:
+                cost = Fraction((value + trial.weighted(gain)) // trial.cost_weight, prices.costs.scale)
+            else:
+                cost = judged(prices, Relaxation(duty_type), trial, duty, value).cost
+            improves = cost * prices.scale < gain if request.is_for_bound else value < 0
+            yield Column(Found(duty, prices.costs.uncapped(duty, cost)), improves, is_among_best)

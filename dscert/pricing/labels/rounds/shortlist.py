@@ -1,0 +1,59 @@
+"""The few arcs and break rules that the next rounds look at. Only a round on the whole network proves anything."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from dscert.model import BreakRule
+from dscert.pricing.labels import layout as at
+from dscert.pricing.labels.completion.tables import CompletionBounds
+from dscert.pricing.labels.layers import Scope
+from dscert.pricing.labels.layout import NO_BOUND, Ints, Mask
+from dscert.pricing.labels.params import RoundParams
+from dscert.pricing.labels.sweep import Sweep
+from dscert.runtime.compiler import kernel
+
+
+def shortlist(bounds: CompletionBounds, sweeps: Sequence[Sweep], params: RoundParams) -> Scope | None:
+    """The sweeps must have ranked the arcs. Returns None if they found no duty."""
+    sweeps = [sweep for sweep in sweeps if len(sweep.values)]
+    if not sweeps:
+        return None
+    network = bounds.layers.network.only(_promising_arcs(bounds, sweeps, params.shortlist_arcs_per_node))
+    used_by_part = map(np.concatenate, zip(*(sweep.layers for sweep in sweeps), strict=True))
+    shape = [
+        _usual_rules(rules, used, params.rare_rule_share)
+        for rules, used in zip(bounds.shape, used_by_part, strict=True)
+    ]
+    return Scope(network, bounds.layers.duty_type, shape)
+
+
+def _promising_arcs(bounds: CompletionBounds, sweeps: Sequence[Sweep], per_node: int) -> Mask:
+    """Mark each node's best few arcs, those that begin or end a part, and those of the duties found."""
+    network = bounds.layers.network
+    tails = network.arcs[:, at.TAIL]
+    arc_bounds = np.minimum.reduce([sweep.arc_bounds for sweep in sweeps if sweep.arc_bounds is not None])
+    # The arcs that no label reached rank last, by their weights.
+    ranks = np.where(arc_bounds < NO_BOUND // 2, arc_bounds, NO_BOUND // 2 + bounds.layers.weights)
+    ranked = np.argsort(ranks, kind="stable")
+    kept = (network.head >= network.exits) | (tails < network.entries)
+    for nodes in (network.head, tails):
+        _keep_first_few(ranked, nodes[ranked], per_node, np.zeros(len(network.nodes), np.int64), kept)
+    for sweep in sweeps:
+        for arcs in sweep.arcs:
+            kept[arcs[arcs != at.NO_ARC]] = True
+    return kept
+
+
+def _usual_rules(rules: Sequence[BreakRule], used: Ints, rare_share: float) -> list[BreakRule]:
+    """`used` holds the number of each duty's rule. The most used one always stays."""
+    least_share = min(rare_share, 1 / (len(rules) + 1))
+    return [rule for number, rule in enumerate(rules) if np.mean(used == number) >= least_share]
+
+
+@kernel
+def _keep_first_few(arcs: Ints, nodes: Ints, per_node: int, counts: Ints, kept: Mask) -> None:
+    for place in range(len(arcs)):
+        counts[nodes[place]] += 1
+        if counts[nodes[place]] <= per_node:
+            kept[arcs[place]] = True
