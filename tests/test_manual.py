@@ -5,10 +5,12 @@ import shlex
 import shutil
 import subprocess
 import sys
+from fractions import Fraction
 
 import pytest
 
 import dscert
+from dscert.legality import legal_duties
 from tests.support.command import run
 from tests.support.shared import ROOT
 
@@ -64,3 +66,14 @@ def test_links_lead_to_a_file_and_a_heading(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
+
+
+def test_the_worked_example_of_the_method():
+    """Its table lists every legal duty, with the right figures."""
+    folder, text = ROOT / "instances" / "four-tasks", (ROOT / "docs" / "method.md").read_text()
+    instance = dscert.read_instance(folder)
+    solution = dscert.read_solution(folder / "solution", instance)
+    duties = {(str(duty), str(cost), str(duty.gain(instance, solution.duals))) for duty, cost in legal_duties(instance)}
+    assert set(re.findall(r"^\| ([a-d ]+) \| (\d+) \| (\d+) \|", text, re.MULTILINE)) == duties
+    certificate = dscert.certify(instance, solution, dscert.Options(engine="labels"))
+    assert (certificate.delta, certificate.lower_bound) == (Fraction(1, 15), Fraction("815.625"))
