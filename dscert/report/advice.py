@@ -18,7 +18,9 @@ class Paths(NamedTuple):
 
 
 def next_step(c: Certificate, paths: Paths) -> str:
-    given = [paths.instance, *[paths.solution] * (paths.solution != paths.instance / "solution")]
+    given = [paths.instance]
+    if paths.solution != paths.instance / "solution":
+        given.append(paths.solution)
 
     def advice(purpose: str, *words: object) -> str:
         return f"Next, {purpose}: {shlex.join(['dscert', *map(str, words)])}"
@@ -36,7 +38,9 @@ def next_step(c: Certificate, paths: Paths) -> str:
             return advice("to close the gap", "certify", *given, "--prove", "optimal")
     if paths.certificate:
         return advice("to check the proof", "verify", paths.instance, paths.certificate)
-    flags = ["--prove", "optimal"] if c.options.prove == "optimal" else ["--tighten"] * c.tightened
+    flags = ["--tighten"] if c.tightened else []
+    if c.options.prove == "optimal":
+        flags = ["--prove", "optimal"]
     return advice("to keep the proof", "certify", *given, *flags, "--json", _unused(Path("certificate.json")))
 
 

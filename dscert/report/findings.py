@@ -24,7 +24,8 @@ def _by_rule(report: CheckReport) -> Iterator[str]:
     counts = {key: len({column.id for column, _ in found}) for key, found in breaches.items()}
     for key in sorted(breaches, key=lambda key: (-counts[key], key)):
         worst = finding(*max(breaches[key], key=lambda breach: breach[1].miss))
-        yield f"{key[0]}: {counted(counts[key], 'duty')}; {'the worst is ' * (counts[key] > 1)}{worst}"
+        which = "the worst is " if counts[key] > 1 else ""
+        yield f"{key[0]}: {counted(counts[key], 'duty')}; {which}{worst}"
 
 
 def _by_cover(instance: Instance, report: CheckReport, most: int) -> Iterator[str]:
@@ -35,5 +36,6 @@ def _by_cover(instance: Instance, report: CheckReport, most: int) -> Iterator[st
         else:
             faults["covered too often" if row.activity > 1 else "not covered"].append(row)
     for fault, rows in faults.items():
-        yield f"{fault}: {counted(len(rows), 'task')}" + f"; the first {most}:" * (len(rows) > most > 0)
+        shortened = f"; the first {most}:" if len(rows) > most > 0 else ""
+        yield f"{fault}: {counted(len(rows), 'task')}{shortened}"
         yield from (f"  {row.message}" for row in rows[:most])

@@ -57,14 +57,16 @@ def schedule_figures(schedule: Schedule) -> list[tuple[str, str]]:
 def types_table(c: Certificate, most: int) -> Table:
     """Of too many, those with the largest deltas."""
     setters = {result.duty_type: result for result in sorted(c.relaxations, key=_height)}
-    shown = {own.duty_type for own in sorted(setters.values(), key=_height, reverse=True)[:most]}
+    shown = {result.duty_type for result in sorted(setters.values(), key=_height, reverse=True)[:most]}
     counts, rows = c.schedule.counts, []
     for name in (name for name in c.instance.rules.duty_types if name in shown):
-        own, is_complete = setters[name], all(r.complete for r in c.relaxations if r.duty_type == name)
-        rules = rules_text(own) if own.delta != 0 and own.break_rules else "-"
-        rows.append([name, decimal_text(counts.get(name, Fraction(0)), 2), delta_text(own.delta, is_complete), rules])
+        setter = setters[name]
+        is_complete = all(result.complete for result in c.relaxations if result.duty_type == name)
+        rules = rules_text(setter) if setter.delta != 0 and setter.break_rules else "-"
+        count = decimal_text(counts.get(name, Fraction(0)), 2)
+        rows.append([name, count, delta_text(setter.delta, is_complete), rules])
     headings = [Heading("duty type"), *_numbers("duties", "delta"), Heading("set by the break rules")]
-    return Table("Duty types", headings, rows, f"{most} of {len(setters)} types." * (len(setters) > most))
+    return Table("Duty types", headings, rows, f"{most} of {len(setters)} types." if len(setters) > most else "")
 
 
 def _height(result: RelaxationResult) -> tuple[bool, Fraction]:
@@ -78,21 +80,22 @@ def counts_table(schedule: Schedule) -> Table:
 
 def costs_table(schedule: Schedule) -> Table:
     total = sum(schedule.costs.values())
-    rows = [[kind, money(own), f"{decimal_text(100 * own / total, 1)}%"] for kind, own in schedule.costs.items() if own]
+    costs = {kind: cost for kind, cost in schedule.costs.items() if cost}
+    rows = [[kind, money(cost), f"{decimal_text(100 * cost / total, 1)}%"] for kind, cost in costs.items()]
     return Table("Cost by kind", [Heading("kind of cost"), *_numbers("cost", "share")], rows)
 
 
 def times_table(instance: Instance, duties: Iterable[DutyTimes]) -> Table:
     rows = [
         [
-            own.column.id,
-            own.column.duty.type,
-            *map(clock_text, (own.sign_on, own.sign_off)),
-            *map(hours_text, (own.spread, own.work, own.driving, own.paid)),
-            ", ".join(f"{clock_text(start)}-{clock_text(end)}" for start, end in own.breaks) or "-",
-            "; ".join(_pieces(instance, own.column.duty)),
+            times.column.id,
+            times.column.duty.type,
+            *map(clock_text, (times.sign_on, times.sign_off)),
+            *map(hours_text, (times.spread, times.work, times.driving, times.paid)),
+            ", ".join(f"{clock_text(start)}-{clock_text(end)}" for start, end in times.breaks) or "-",
+            "; ".join(_pieces(instance, times.column.duty)),
         ]
-        for own in sorted(duties, key=lambda own: own.sign_on)
+        for times in sorted(duties, key=lambda times: times.sign_on)
     ]
     headings = [Heading("duty"), Heading("type", is_detail=True), *_numbers("sign-on", "sign-off", "spread", "work")]
     headings += [*_numbers("driving", "paid", is_detail=True), Heading("breaks")]
@@ -144,7 +147,7 @@ def relaxations_table(c: Certificate, most: int) -> Table:
 
 def rounds_table(c: Certificate, most: int) -> Table:
     """Those that proved a delta. A long run shows evenly spaced ones, the first and the last among them."""
-    proving = [index for index, own in enumerate(c.rounds) if own.delta is not None] or list(range(len(c.rounds)))
+    proving = [index for index, round_ in enumerate(c.rounds) if round_.delta is not None] or list(range(len(c.rounds)))
     count = len(proving)
     shown = proving if count <= most else [proving[step * (count - 1) // (most - 1)] for step in range(most)]
     rows = []
@@ -157,7 +160,7 @@ def rounds_table(c: Certificate, most: int) -> Table:
         "Rounds of tightening",
         headings,
         rows,
-        f"{len(shown)} of {len(c.rounds)} rounds." * (len(shown) < len(c.rounds)),
+        f"{len(shown)} of {len(c.rounds)} rounds." if len(shown) < len(c.rounds) else "",
     )
 
 

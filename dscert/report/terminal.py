@@ -1,11 +1,12 @@
 """Reports for a terminal. They use ASCII alone, and users' text never passes through rich's markup."""
 
 import io
+import math
 import os
 from collections.abc import Callable, Iterable, Iterator
 from copy import copy
+from enum import IntEnum
 from itertools import pairwise
-from operator import methodcaller
 from pathlib import Path
 from textwrap import wrap
 from typing import NamedTuple
@@ -32,29 +33,92 @@ _SCREEN, _USUAL_WIDTH = 30, 80
 _MOST_TYPES = 6
 _MOST_DEPOTS = 10
 _MOST_EXCHANGES, _MOST_DUTIES_NAMED = 3, 4
-_MOST_RELAXATIONS = 40
+_MOST_RELAXATIONS, _MOST_RELAXATIONS_NAMED = 40, 2
 _MOST_ROUNDS = 12
 _MOST_DUTIES = 5
 _MOST_REASONS = 10
 
 
+class _Need(IntEnum):
+    """Where the summary is longer than a screen, the blocks that are needed least go first."""
+
+    ALWAYS = 0
+    HIGH = 1
+    MEDIUM = 2
+    LOW = 3
+    SPACING = 4
+    SAID_ALREADY = 5
+
+
 class _Block(NamedTuple):
-    """Where a screen is too short, those of the highest `spare` go first. One with 0 always stays."""
+    """Some rows of the summary, which are drawn or left out together."""
 
     draw: Callable[["Terminal"], None]
-    spare: int = 0
-    is_blank: bool = False
+    need: _Need = _Need.ALWAYS
+
+
+def _text(*texts: str | None, style: str = "", need: _Need = _Need.ALWAYS) -> _Block:
+    return _Block(lambda terminal: terminal.lines(texts, style), need)
+
+
+def _table(table: tables.Table, need: _Need = _Need.ALWAYS) -> _Block:
+    return _Block(lambda terminal: terminal.table(table, is_bare=True), need)
 
 
 def _blank() -> _Block:
-    return _Block(methodcaller("line"), 4, is_blank=True)
+    return _Block(lambda terminal: terminal.line(), _Need.SPACING)
+
+
+def _verdict_blocks(c: Certificate, verbose: bool) -> Iterator[_Block]:
+    """What a planner reads first: the saving, the verdict, and what qualifies it."""
+    yield _Block(lambda terminal: terminal.heading(c.instance))
+    yield _text(improvement.saving_sentence(c), style="bold")
+    if c.improvement and c.improvement.exchanges:
+        yield _table(improvement.before_and_after(c, c.improvement))
+        if (steps := improvement.steps_table(c.improvement)).rows:
+            yield _blank()
+            yield _table(steps, _Need.HIGH)
+        yield _blank()
+    yield _text(wording.verdict(c), style="bold")
+    yield _text(wording.max_gap_sentence(c), style={True: "green", False: "red", None: "yellow"}[c.within_max_gap])
+    waivers = wording.waiver_sentences(c.waivers) if verbose else wording.waivers_in_short(c.waivers)
+    yield _text(wording.stopped_sentence(c), *waivers, *c.link_warnings, style="yellow")
+    if c.depots:
+        yield _blank()
+        yield _table(depots.depots_table(c, None if verbose else _MOST_DEPOTS))
+        yield _blank()
+    notes = [note for note in c.notes if note not in c.link_warnings]
+    for number, note in enumerate(notes):
+        yield _text(f"Note: {note}", need=_Need.HIGH if number else _Need.ALWAYS)
+    yield _text(improvement.terms_sentence(c), need=_Need.MEDIUM)
+    yield _text(wording.assumption_sentence(c), need=_Need.HIGH)
+
+
+def _figure_blocks(c: Certificate, verbose: bool) -> Iterator[_Block]:
+    exchanges = c.improvement.exchanges if c.improvement else ()
+    need = _Need.SAID_ALREADY if exchanges or c.depots else _Need.ALWAYS
+    figures = tables.key_figures(c)
+    name_width = max(len(name) for name, _ in figures)
+    value_width = max(len(value) for _, value in figures)
+    yield _blank()
+    yield _text(*(f"  {name:<{name_width}}  {value:>{value_width}}" for name, value in figures), need=need)
+    yield _blank()
+    yield _table(tables.types_table(c, len(c.relaxations) if verbose else _MOST_TYPES), need)
+    yield _blank()
+    if c.improvement and exchanges and not verbose:
+        yield _table(improvement.exchanges_table(c.improvement, _MOST_EXCHANGES, _MOST_DUTIES_NAMED), _Need.MEDIUM)
+        yield _blank()
+    for sentence in wording.schedule_sentences(c.schedule):
+        yield _text(sentence, need=_Need.LOW)
+    proof = wording.proof_sentence(c, wording.MOST_NAMED if verbose else _MOST_RELAXATIONS_NAMED)
+    yield _text(proof, need=_Need.HIGH if c.depots else _Need.ALWAYS)
 
 
 class Terminal:
     def __init__(self, stderr: bool = False) -> None:
         self._console = Console(stderr=stderr, highlight=False)
         self._has_width = self._console.is_terminal or "COLUMNS" in os.environ
-        if not self._has_width and self._console.width == 80:  # rich's guess where there is no screen
+        if not self._has_width and self._console.width == _USUAL_WIDTH:  # rich's guess where there is no screen
             self._console.width = _WIDTH_OF_A_FILE
 
     def held_back(self) -> Capture:
@@ -99,21 +163,26 @@ class Terminal:
 
     def certificate(self, c: Certificate, paths: Paths, verbose: bool = False) -> None:
         """One screen, unless `verbose`."""
-        hint = methodcaller("line", "--verbose has the rest, and --html draws the duties.", "dim")
-        blocks = [
-            *self._summary(c, verbose),
-            _Block(methodcaller("_details", c) if verbose else hint),
-            _Block(methodcaller("line", next_step(c, paths), "bold", wraps=False)),
-        ]
+        blocks = [*_verdict_blocks(c, verbose), *_figure_blocks(c, verbose)]
+        if verbose:
+            blocks.append(_Block(lambda terminal: terminal._details(c)))
+        else:
+            blocks.append(_text("--verbose has the rest, and --html draws the duties.", style="dim"))
+        blocks.append(_Block(lambda terminal: terminal.line(next_step(c, paths), "bold", wraps=False)))
         if not verbose:
-            heights = {block: self._height(block) for block in blocks}
-            for block in sorted((own for own in reversed(blocks) if own.spare), key=lambda own: -own.spare):
-                if sum(heights[own] for own in blocks) > _SCREEN:
-                    blocks.remove(block)
+            blocks = self._fitting_the_screen(blocks)
         for block, following in pairwise(blocks):
-            if not (block.is_blank and following.is_blank):
+            if not block.need == following.need == _Need.SPACING:
                 block.draw(self)
         blocks[-1].draw(self)
+
+    def _fitting_the_screen(self, blocks: list[_Block]) -> list[_Block]:
+        """Of blocks that are needed equally, the later one goes first."""
+        heights = {block: self._height(block) for block in blocks}
+        for block in sorted(reversed(blocks), key=lambda block: -block.need):
+            if block.need != _Need.ALWAYS and sum(heights.values()) > _SCREEN:
+                del heights[block]
+        return list(heights)
 
     def _height(self, block: _Block) -> int:
         """In the rows of a screen, which for a file is taken to be of the usual width."""
@@ -122,50 +191,7 @@ class Terminal:
         with measuring.held_back() as drawn:
             block.draw(measuring)
         width = self._console.width if self._has_width else _USUAL_WIDTH
-        return sum(max(1, -(len(row.rstrip()) // -width)) for row in drawn.get().splitlines())
-
-    def _summary(self, c: Certificate, verbose: bool) -> Iterator[_Block]:
-        def lines(*texts: str | None, style: str = "", spare: int = 0) -> _Block:
-            return _Block(methodcaller("lines", texts, style), spare)
-
-        yield _Block(methodcaller("heading", c.instance))
-        yield lines(improvement.saving_sentence(c), style="bold")
-        has_exchanges = bool(c.improvement and c.improvement.exchanges)
-        if c.improvement and has_exchanges:
-            yield _Block(methodcaller("table", improvement.before_and_after(c, c.improvement), True))
-            if (steps := improvement.steps_table(c.improvement)).rows:
-                yield _blank()
-                yield _Block(methodcaller("table", steps, True), 1)
-            yield _blank()
-        yield lines(wording.verdict(c), style="bold")
-        yield lines(wording.max_gap_sentence(c), style={True: "green", False: "red", None: "yellow"}[c.within_max_gap])
-        waivers = (wording.waiver_sentences if verbose else wording.waivers_in_short)(c.waivers)
-        yield lines(wording.stopped_sentence(c), *waivers, style="yellow")
-        yield lines(*c.link_warnings, style="yellow")
-        notes = [note for note in c.notes if note not in c.link_warnings]
-        if c.depots:
-            yield _blank()
-            yield _Block(methodcaller("table", depots.depots_table(c, None if verbose else _MOST_DEPOTS), True))
-            yield _blank()
-        yield from (lines(f"Note: {note}", spare=number > 0) for number, note in enumerate(notes))
-        yield lines(improvement.terms_sentence(c), spare=2)
-        yield lines(wording.assumption_sentence(c), spare=1)
-        figures, figures_spare = tables.key_figures(c), 5 if has_exchanges or c.depots else 0  # a table has said enough
-        name_width, value_width = (max(len(figure[side]) for figure in figures) for side in (0, 1))
-        yield _blank()
-        yield lines(
-            *(f"  {name:<{name_width}}  {value:>{value_width}}" for name, value in figures), spare=figures_spare
-        )
-        yield _blank()
-        types = tables.types_table(c, len(c.relaxations) if verbose else _MOST_TYPES)
-        yield _Block(methodcaller("table", types, True), figures_spare)
-        yield _blank()
-        if c.improvement and has_exchanges and not verbose:
-            exchanges = improvement.exchanges_table(c.improvement, _MOST_EXCHANGES, _MOST_DUTIES_NAMED)
-            yield _Block(methodcaller("table", exchanges, True), 2)
-            yield _blank()
-        yield from (lines(sentence, spare=3) for sentence in wording.schedule_sentences(c.schedule))
-        yield lines(wording.proof_sentence(c, wording.MOST_NAMED if verbose else 2), spare=1 if c.depots else 0)
+        return sum(max(1, math.ceil(len(row.rstrip()) / width)) for row in drawn.get().splitlines())
 
     def _details(self, c: Certificate) -> None:
         self.lines([*wording.method_sentences(c), wording.witness_sentence(c)], "dim")

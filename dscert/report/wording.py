@@ -20,6 +20,7 @@ NEXT_STEPS = (
     "and `dscert fit` writes rules that the plan keeps."
 )
 MOST_NAMED = 8
+_MOST_WAIVED_NAMED = 3
 HOURS: dict[Literal["paid", "work", "driving"], str] = {"paid": "paid", "work": "working", "driving": "driving"}
 _PROVERS: dict[tuple[EngineName, ...], str] = {
     ("cpsat", "labels"): "twice, by the label search and by the presolve or CP-SAT",
@@ -38,7 +39,7 @@ def _cost_sentence(solution: Solution, value: Fraction, whose: str = "the") -> s
     subject = _subject(solution, whose)
     if solution.is_plan:
         waived = sum(column.waived for column in solution.columns)
-        exceptions = f", but for {counted(waived, 'waived duty')}," * bool(waived)
+        exceptions = f", but for {counted(waived, 'waived duty')}," if waived else ""
         return f"{subject} is legal{exceptions} and costs {money(value)}."
     trippers = sum(column.duty.type == TRIPPER for column in solution.columns if column.value)
     flaw = f"uses {counted(trippers, 'tripper')}" if trippers else "is fractional"
@@ -86,17 +87,20 @@ def waiver_sentences(waivers: Iterable[Waiver]) -> list[str]:
 
 
 def waivers_in_short(waivers: Sequence[Waiver]) -> list[str]:
-    if len(waivers) <= 2:
+    if len(waivers) < _MOST_WAIVED_NAMED:
         return waiver_sentences(waivers)
-    cost, first = money(sum((waiver.cost for waiver in waivers), Fraction(0))), ", ".join(w.duty for w in waivers[:3])
-    return [f"Waived: {len(waivers)} duties ({first}{', ...' * (len(waivers) > 3)}), held fixed at a cost of {cost}."]
+    cost = money(sum((waiver.cost for waiver in waivers), Fraction(0)))
+    first = ", ".join(waiver.duty for waiver in waivers[:_MOST_WAIVED_NAMED])
+    if len(waivers) > _MOST_WAIVED_NAMED:
+        first += ", ..."
+    return [f"Waived: {len(waivers)} duties ({first}), held fixed at a cost of {cost}."]
 
 
 def schedule_sentences(schedule: Schedule) -> list[str]:
     if not schedule.duties:
         return []
     hours = ", ".join(f"{decimal_text(schedule.hours(key), 1)} {word}" for key, word in HOURS.items())
-    ratio = f"; paid over driving {money(own)}" if (own := schedule.paid_over_driving) else ""
+    ratio = f"; paid over driving {money(schedule.paid_over_driving)}" if schedule.paid_over_driving else ""
     costs = ", ".join(f"{kind} {money(amount)}" for kind, amount in schedule.costs.items() if amount)
     return [f"Hours: {hours}{ratio}.", f"Cost by kind: {costs or 'none'}."]
 
@@ -113,7 +117,7 @@ def max_gap_sentence(c: Certificate) -> str | None:
 def stopped_sentence(c: Certificate) -> str | None:
     if c.stopped_by is None:
         return None
-    least = f" The gap is at least {decimal_text(100 * c.gap_at_least, 2, 'down')}%." * (c.gap_at_least > 0)
+    least = f" The gap is at least {decimal_text(100 * c.gap_at_least, 2, 'down')}%." if c.gap_at_least > 0 else ""
     return f"Stopped early ({c.stopped_by}). The bound holds, but a full run may prove a higher one.{least}"
 
 
@@ -138,8 +142,8 @@ def proof_sentence(c: Certificate, most_named: int = MOST_NAMED) -> str:
         groups.setdefault(result.proved_by, []).append(result.name)
     clauses = []
     for rank, (engines, names) in enumerate(sorted(groups.items(), key=lambda group: -len(group[1]))):
-        more = f" and {len(names) - most_named} more" * (len(names) > most_named)
-        named = f": {', '.join(names[:most_named])}{more}" * (rank > 0)
+        more = f" and {len(names) - most_named} more" if len(names) > most_named else ""
+        named = f": {', '.join(names[:most_named])}{more}" if rank > 0 else ""
         clauses.append(f"{len(names)} of {counted(len(c.relaxations), 'relaxation')} {_PROVERS[engines]}{named}")
     proofs: Sequence[Certificate | DepotResult] = c.depots or [c]
     for engines, count in Counter(proof.reduced_cost_proved_by for proof in proofs).items():
@@ -169,7 +173,7 @@ def _solver_sentence(c: Certificate) -> str | None:
 def method_sentences(c: Certificate) -> list[str]:
     """What the search did, over all relaxations."""
     options, efforts = c.options, [result.effort for result in c.relaxations]
-    presolve = f", presolve {options.presolve}" * (options.engine == "cpsat")
+    presolve = f", presolve {options.presolve}" if options.engine == "cpsat" else ""
     sentences = [f"Engine {options.engine}{presolve}, relaxation level {options.relaxation}; {c.seconds:.1f} s."]
     removed = []
     for noun, sizes in (

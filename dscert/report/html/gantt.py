@@ -93,7 +93,8 @@ def gantt(
     for element in sorted(uncovered, key=lambda element: (element.start, element.end, element.id)):
         blocks.setdefault(element.block, []).append(_element_shape("uncovered", element))
     rows += [
-        _row("uncovered", block and f"block {block}", track(own), "", "row illegal") for block, own in blocks.items()
+        _row("uncovered", block and f"block {block}", track(shapes), "", "row illegal")
+        for block, shapes in blocks.items()
     ]
     for bar in bars:
         twice = [_element_shape("twice", instance.elements[name]) for name in bar.duty.elements if name in faults.twice]
@@ -132,7 +133,8 @@ def _shapes(instance: Instance, bar: Bar) -> Iterator[_Shape]:
     faulty = {violation.part for violation in bar.evaluation.violations}
     for index, (part, span) in enumerate(zip(duty.parts, spans, strict=True)):
         rule = bar.evaluation.parts[index].rule if bar.evaluation.legal else NO_BREAKS.name
-        yield _Shape("part", *span, f"part {index + 1}" + f", break rule {rule}" * (rule != NO_BREAKS.name))
+        of_rule = "" if rule == NO_BREAKS.name else f", break rule {rule}"
+        yield _Shape("part", *span, f"part {index + 1}{of_rule}")
         if index in faulty or None in faulty:
             yield _Shape("fault", *span)
         for number, piece in enumerate(pieces_of(instance, part)):

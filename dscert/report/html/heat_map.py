@@ -8,7 +8,8 @@ from dscert.model.text import counted
 from dscert.report.html.markup import Html, tag
 from dscert.report.tables import delta_text
 
-_DARK_FROM = 0.8
+_ORANGE, _SATURATION, _LIGHTEST, _DARKEST = 20, 85, 96, 34  # of an HSL colour
+_DARK_FROM = 0.8  # of the largest delta: from here on the text is white
 
 
 def heat_map(certificate: Certificate) -> Html:
@@ -33,6 +34,10 @@ def _grid(results: Sequence[RelaxationResult], largest: float) -> Html:
 
 def _cell(result: RelaxationResult, largest: float) -> Html:
     heat = 1.0 if result.delta is None else float(result.delta) / largest if largest else 0.0
-    style = f"background:hsl(20 {85 if heat else 0}% {96 - 62 * heat:.0f}%)" + ";color:#fff" * (heat > _DARK_FROM)
+    saturation = _SATURATION if heat else 0
+    lightness = _LIGHTEST - (_LIGHTEST - _DARKEST) * heat
+    style = f"background:hsl({_ORANGE} {saturation}% {lightness:.0f}%)"
+    if heat > _DARK_FROM:
+        style += ";color:#fff"
     hint = str(result.witness.duty) if result.witness else None
     return tag("td", delta_text(result.delta, result.complete), style=style, title=hint)

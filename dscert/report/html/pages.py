@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from fractions import Fraction
 
 from dscert.certificate.claims import Certificate
 from dscert.certificate.content import instance_hash
@@ -91,12 +90,6 @@ def _plan_section(instance: Instance, solution: Solution, report: CheckReport, s
     def order(duty: DutyReport) -> tuple[bool, int]:
         return duty.evaluation.legal, instance.elements[duty.column.duty.parts[0][0]].start
 
-    def bar(duty: DutyReport) -> Bar:
-        column, cost = duty.column, duty.evaluation.cost
-        share = "" if column.value == 1 else f"{decimal_text(column.value, 3)} × "
-        label = column.id + (" (waived)" if column.waived else " (fixed)" * column.fixed)
-        return Bar(label, column.duty, duty.evaluation, "illegal" if cost is None else share + money(cost))
-
     shown = sorted((duty for duty in report.duties if duty.column.value or not duty.evaluation.legal), key=order)
     tasks = [row for row in report.broken_rows if row.row in instance.elements]
     faults = Faults({row.row for row in tasks if row.activity < 1}, {row.row for row in tasks if row.activity > 1})
@@ -105,28 +98,39 @@ def _plan_section(instance: Instance, solution: Solution, report: CheckReport, s
     caption = f"{counted(len(shown), 'duty')} by start time{'' if report.legal else ', illegal ones first'}."
     title, heading = ("The plan", "cost") if solution.is_plan else ("The solution", "value × cost")
     has_depots = len(types_by_depot(instance.rules)) > 1
-    counts = depots.counts_by_depot(instance.rules, schedule.counts) if has_depots else tables.counts_table(schedule)
-    charts = list[Child]()
+    totals = [depots.counts_by_depot(instance.rules, schedule.counts) if has_depots else tables.counts_table(schedule)]
+    if report.legal:
+        totals.append(tables.costs_table(schedule))
     if has_depots and report.legal:
-        by_depot = defaultdict[str, list[Bar]](list)
-        for duty in shown:
-            by_depot[_depot_of(instance, duty.column)].append(bar(duty))
-        for depot in sorted(by_depot, key=natural_order):
-            charts += [tag("h3", depots_text([depot])), gantt(instance, by_depot[depot], heading)]
+        charts: Child = _charts_by_depot(instance, shown, heading)
     else:
-        charts.append(gantt(instance, [bar(duty) for duty in shown], heading, faults))
-    totals = [counts, *[tables.costs_table(schedule)] * report.legal]
+        charts = gantt(instance, list(map(_bar, shown)), heading, faults)
+    times = grid(tables.times_table(instance, schedule.duties)) if schedule.duties else None
     return section(
         title,
         _figures(tables.schedule_figures(schedule)) if schedule.duties else None,
         tag("div", (grid(table) for table in totals if table.rows), class_="side-by-side"),
         tag("p", caption, " Point at a bar for its trip, block and places.", class_="caption"),
         charts,
-        _folded(
-            "Each duty's times, blocks and places",
-            grid(tables.times_table(instance, schedule.duties)) if schedule.duties else None,
-        ),
+        _folded("Each duty's times, blocks and places", times),
     )
+
+
+def _bar(duty: DutyReport) -> Bar:
+    column, cost = duty.column, duty.evaluation.cost
+    label = column.id
+    if column.fixed:
+        label += " (waived)" if column.waived else " (fixed)"
+    share = "" if column.value == 1 else f"{decimal_text(column.value, 3)} × "
+    return Bar(label, column.duty, duty.evaluation, "illegal" if cost is None else share + money(cost))
+
+
+def _charts_by_depot(instance: Instance, duties: Iterable[DutyReport], heading: str) -> Iterator[Child]:
+    bars = defaultdict[str, list[Bar]](list)
+    for duty in duties:
+        bars[_depot_of(instance, duty.column)].append(_bar(duty))
+    for depot in sorted(bars, key=natural_order):
+        yield tag("h3", depots_text([depot])), gantt(instance, bars[depot], heading)
 
 
 def _before_and_after(c: Certificate) -> Child:
@@ -154,9 +158,7 @@ def _exchanges_section(c: Certificate) -> Child:
 
     def side(title: str, columns: Sequence[Column]) -> Child:
         report = CheckReport(tuple(DutyReport(column, evaluate(c.instance, column.duty)) for column in columns), ())
-        bars = [
-            Bar(d.column.id, d.column.duty, d.evaluation, money(d.evaluation.cost or Fraction(0))) for d in report.by_id
-        ]
+        bars = list(map(_bar, report.by_id))
         times = tables.times_table(c.instance, schedule_of(c.instance, report).duties)
         return gantt(c.instance, bars, "cost", title=title), _folded(f"Times, blocks and places {title}", grid(times))
 
