@@ -179,7 +179,8 @@ class Terminal:
     def _fitting_the_screen(self, blocks: list[_Block]) -> list[_Block]:
         """Of blocks that are needed equally, the later one goes first."""
         heights = {block: self._height(block) for block in blocks}
-        for block in sorted(reversed(blocks), key=lambda block: -block.need):
+        latest_first = blocks[::-1]
+        for block in sorted(latest_first, key=lambda block: -block.need):
             if block.need != _Need.ALWAYS and sum(heights.values()) > _SCREEN:
                 del heights[block]
         return list(heights)
