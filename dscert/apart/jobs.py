@@ -9,10 +9,11 @@ from dscert.apart.changes import spent
 from dscert.apart.division import divided, solution_at
 from dscert.apart.joining import joined
 from dscert.apart.turns import Job, Turns
-from dscert.certificate.claims import Certificate, with_exchanges, without_stated_costs
+from dscert.certificate.claims import Certificate, with_exchanges
 from dscert.errors import IllegalSolutionError, InternalFaultError
 from dscert.legality import CheckReport, check
 from dscert.model import Instance, Solution
+from dscert.model.solution import without_stated_costs
 from dscert.options import Options
 from dscert.runtime.stop import Progress, Stop
 

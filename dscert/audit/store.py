@@ -15,7 +15,10 @@ from dscert.errors import InputError, Problem
 from dscert.files.storage.disk import try_lock
 from dscert.runtime.stop import Progress, Stop
 from dscert.verification.arithmetic import false_figures
+from dscert.verification.schedule import false_schedule
 from dscert.version import build
+
+_SECONDS_BETWEEN_TRIES = 0.2
 
 
 def certificate_file(name: str) -> str:
@@ -32,7 +35,7 @@ def reusable(path: Path, job: Job) -> Certificate | None:
             and stored.certificate.link_warnings == job.instance.link_warnings
             and replace(stored.certificate.options, jobs=job.options.jobs) == job.options
         )
-        if is_same_job and not false_figures(stored):
+        if is_same_job and not false_figures(stored) and not false_schedule(stored):
             return stored.certificate
     return None
 
@@ -48,5 +51,5 @@ def locked(folder: Path, stop: Stop, progress: Progress) -> Iterator[None]:
     with file:
         while not try_lock(file.fileno()) and not stop.due:
             progress("waiting for another audit", 0, None)
-            time.sleep(0.2)
+            time.sleep(_SECONDS_BETWEEN_TRIES)
         yield

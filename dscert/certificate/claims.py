@@ -2,15 +2,16 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, fields
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, Literal
 
 from dscert.legality.check import CheckReport, Waiver, check
 from dscert.legality.schedule import Schedule, schedule_of
-from dscert.model import TRIPPER, Column, Duals, Duty, Instance, Solution
+from dscert.model import Column, Duals, Duty, Instance, Solution
 from dscert.model.branching import Decision
+from dscert.model.solution import without_stated_costs
 from dscert.options import EngineName, Options
 from dscert.runtime.effort import Effort
 
@@ -33,7 +34,9 @@ class PricedDuty:
     @property
     def rank(self) -> Fraction | float:
         """Its gain over its cost."""
-        return self.gain / self.cost if self.cost else math.inf if self.gain > 0 else 0
+        if self.cost:
+            return self.gain / self.cost
+        return math.inf if self.gain > 0 else 0
 
 
 @dataclass(frozen=True)
@@ -119,16 +122,11 @@ class Exchange:
     needs_others: bool = False  # alone it is legal, but breaks a safeguard
 
 
-def without_stated_costs(solution: Solution) -> Solution:
-    """They bind only trippers, and `check` would warn again of the others."""
-    return Solution(tuple(c if c.duty.type == TRIPPER else replace(c, cost=None) for c in solution.columns))
-
-
 def with_exchanges(plan: Solution, exchanges: Sequence[Exchange]) -> Solution:
     """A duty that takes another's id takes its place in the order too."""
     gone = {column.id for exchange in exchanges for column in exchange.removed}
     added = {column.id: column for exchange in exchanges for column in exchange.added}
-    columns = [added.pop(c.id, None) if c.id in gone else c for c in plan.columns]
+    columns = [added.pop(column.id, None) if column.id in gone else column for column in plan.columns]
     return Solution((*filter(None, columns), *added.values()))
 
 
@@ -162,7 +160,9 @@ class Improvement:
 
     def given_plan(self, solution: Solution) -> Solution:
         """From the certificate's."""
-        return with_exchanges(solution, [Exchange(e.added, e.removed, -e.saving) for e in self.exchanges])
+        return with_exchanges(
+            solution, [Exchange(exchange.added, exchange.removed, -exchange.saving) for exchange in self.exchanges]
+        )
 
 
 @dataclass(frozen=True)

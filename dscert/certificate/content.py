@@ -7,17 +7,22 @@ from dataclasses import fields, is_dataclass
 from fractions import Fraction
 from operator import attrgetter
 
-from dscert.model import DutyType, Instance, Solution
+from dscert.model import DutyType, Instance, Link, Solution
 
 
 def instance_hash(instance: Instance) -> str:
-    # There are too many links to spell each one out. As for every field, a default does not enter.
     links = [
-        (k.source, k.target, k.kind, k.rest, k.cost or 0, k.duty_types) + (k.travel_after,) * bool(k.travel_after)
+        _link_row(link)
         for source in sorted(instance.elements)
-        for k in sorted(instance.links_from[source], key=attrgetter("target"))
+        for link in sorted(instance.links_from[source], key=attrgetter("target"))
     ]
     return _hash({"elements": instance.elements, "links": links, "rules": instance.rules})
+
+
+def _link_row(link: Link) -> tuple[object, ...]:
+    """There are too many links to name the fields of each. One that was added later enters only where it is set."""
+    row = (link.source, link.target, link.kind, link.rest, link.cost or 0, link.duty_types)
+    return (*row, link.travel_after) if link.travel_after else row
 
 
 def solution_hash(solution: Solution) -> str:
@@ -38,7 +43,7 @@ def _plain(value: object) -> object:
         return dict(value)
     assert is_dataclass(value)
     # Defaults are left out, so that a field added to the model later changes no hash.
-    stated = {f.name: item for f in fields(value) if (item := getattr(value, f.name)) != f.default}
+    stated = {field.name: item for field in fields(value) if (item := getattr(value, field.name)) != field.default}
     if isinstance(value, DutyType) and "break_rules" in stated:
         stated["break_rules"] = {rule.name: rule for rule in value.break_rules}
     return stated

@@ -14,11 +14,11 @@ from dscert.files.storage.disk import read_bytes
 from dscert.files.values.decoding import decode
 from dscert.model import Duty
 
-T = TypeVar("T")
+Value = TypeVar("Value")
 
 _EXACT = re.compile(r"-?[0-9]{1,1500}(/[1-9][0-9]{0,1500}|\.[0-9]{1,1500})?")
 _KINDS: dict[type, str] = {str: "text", int: "a whole number", bool: "true or false", list: "a list", dict: "an object"}
-_LARGEST_EXPONENT = 300
+_LARGEST_EXPONENT = 300  # about that of a double
 
 
 def read_json_text(path: Path) -> str:
@@ -46,7 +46,8 @@ class Fields:
     def parse(cls, text: str, file: str) -> Self:
         # Each value takes many times the bytes of its text, so they are counted before any is built.
         if len(text) > size_limits.JSON_BYTES or sum(map(text.count, ",[{")) > size_limits.JSON_VALUES:
-            message = f"is over the limit of {size_limits.JSON_BYTES >> 20} MiB and {size_limits.JSON_VALUES:,} values"
+            mebibytes = size_limits.JSON_BYTES // size_limits.MIB
+            message = f"is over the limit of {mebibytes} MiB and {size_limits.JSON_VALUES:,} values"
             raise InputError(Problem(file, message, "Name a file that dscert wrote"))
         try:
             return cls(json.loads(text, parse_float=Decimal, object_pairs_hook=_unique_keys), file, "", [])
@@ -65,16 +66,20 @@ class Fields:
             self.reject(key, "is missing")
         return self._values[key]
 
-    def get(self, key: str, kind: type[T]) -> T:
+    def unchecked(self, key: str) -> object:
+        """The value, whatever its shape, with each decimal as a `Decimal`. None if the key is absent."""
+        return self._values.get(key)
+
+    def get(self, key: str, kind: type[Value]) -> Value:
         value = self._raw(key)
         if type(value) is not kind:
             self.reject(key, f"must be {_KINDS[kind]}")
         return value
 
-    def optional(self, key: str, kind: type[T]) -> T | None:
+    def optional(self, key: str, kind: type[Value]) -> Value | None:
         return None if self._raw(key) is None else self.get(key, kind)
 
-    def choice(self, key: str, choices: tuple[T, ...]) -> T:
+    def choice(self, key: str, choices: tuple[Value, ...]) -> Value:
         if self._raw(key) not in choices:
             self.reject(key, f"must be one of {', '.join(map(str, choices))}")
         return choices[choices.index(self._raw(key))]
@@ -134,6 +139,10 @@ class Fields:
 
     def duty(self) -> Duty:
         parts = self.get("parts", list)
-        if not parts or not all(isinstance(p, list) and p and all(isinstance(name, str) for name in p) for p in parts):
+        if not parts or not all(map(_is_list_of_ids, parts)):
             self.reject("parts", "must be a list of lists of element ids, none of them empty")
         return Duty(self.get("duty_type", str), tuple(map(tuple, parts)))
+
+
+def _is_list_of_ids(value: object) -> bool:
+    return isinstance(value, list) and bool(value) and all(isinstance(name, str) for name in value)

@@ -11,8 +11,18 @@ from dscert.model.text import decimal_text
 
 Json = dict[str, Any]
 
-ROUNDED_DOWN = frozenset({"lower_bound", "rcsp_lower_bound", "bound", "dual_value", "least_reduced_cost"})
-ROUNDED_DOWN |= {"fixed_cost", "gap_at_least", "saving"}
+ROUNDED_DOWN = frozenset(
+    {
+        "lower_bound",
+        "rcsp_lower_bound",
+        "bound",
+        "dual_value",
+        "least_reduced_cost",
+        "fixed_cost",
+        "gap_at_least",
+        "saving",
+    }
+)
 ROUNDED_UP = frozenset({"delta", "gap", "duty_cap"})
 _NEAR = Fraction(1, 10**12)
 

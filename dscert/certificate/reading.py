@@ -41,6 +41,7 @@ class StoredCertificate:
     instance_hash: str
     solution_hash: str
     build: str | None  # None before version 0.3
+    schedule: object  # as JSON has it, unchecked; None if the file states none
     disagreements: tuple[str, ...]
 
 
@@ -78,6 +79,7 @@ def parse_certificate(text: str, instance: Instance, file: str = "certificate") 
         instance_hash=top.child("sha256").get("instance", str),
         solution_hash=top.child("sha256").get("solution", str),
         build=versions.get("build", str) if "build" in versions else None,
+        schedule=top.unchecked("schedule"),
         disagreements=tuple(top.disagreements),
     )
 

@@ -32,66 +32,76 @@ def certificate_json(certificate: Certificate) -> str:
     return json_text(_document(certificate))
 
 
-def _document(c: Certificate) -> Json:
+def _document(certificate: Certificate) -> Json:
     return {
         "format": FORMAT,
-        "name": c.instance.rules.name,
-        "status": c.status,
-        "stopped_by": c.stopped_by,
-        "is_plan": c.solution.is_plan,
-        "fitted_rules": c.instance.rules.fitted,
-        "link_warnings": list(c.link_warnings),
-        "waived": waivers_json(c.waivers),
-        **figures(rmlp_value=c.rmlp_value, lower_bound=c.lower_bound, gap=c.gap),
-        "within_max_gap": c.within_max_gap,
-        **figures(dual_value=c.dual_value, delta=c.delta, rcsp_lower_bound=c.rcsp_lower_bound),
-        **figures(fixed_cost=c.fixed_cost, duty_cap=c.duty_cap, least_reduced_cost=c.least_reduced_cost),
-        "reduced_cost_proved_by": list(c.reduced_cost_proved_by),
-        "witness": c.witness and _priced_duty(c.witness),
-        "relaxations": [_relaxation(result) for result in c.relaxations],
-        "schedule": schedule_json(c.schedule),
-        "savings": _savings(c.savings),
-        "improvement": c.improvement and _improvement(c.improvement),
+        "name": certificate.instance.rules.name,
+        "status": certificate.status,
+        "stopped_by": certificate.stopped_by,
+        "is_plan": certificate.solution.is_plan,
+        "fitted_rules": certificate.instance.rules.fitted,
+        "link_warnings": list(certificate.link_warnings),
+        "waived": waivers_json(certificate.waivers),
+        **figures(rmlp_value=certificate.rmlp_value, lower_bound=certificate.lower_bound, gap=certificate.gap),
+        "within_max_gap": certificate.within_max_gap,
+        **figures(
+            dual_value=certificate.dual_value, delta=certificate.delta, rcsp_lower_bound=certificate.rcsp_lower_bound
+        ),
+        **figures(
+            fixed_cost=certificate.fixed_cost,
+            duty_cap=certificate.duty_cap,
+            least_reduced_cost=certificate.least_reduced_cost,
+        ),
+        "reduced_cost_proved_by": list(certificate.reduced_cost_proved_by),
+        "witness": certificate.witness and _priced_duty(certificate.witness),
+        "relaxations": [_relaxation(result) for result in certificate.relaxations],
+        "schedule": schedule_json(certificate.schedule),
+        "savings": _savings(certificate.savings),
+        "improvement": certificate.improvement and _improvement(certificate.improvement),
         "assumed_ways": [
-            {"from": way.origin, "to": way.destination, "depot": way.depot, "uses": way.uses} for way in c.assumed_ways
+            {"from": way.origin, "to": way.destination, "depot": way.depot, "uses": way.uses}
+            for way in certificate.assumed_ways
         ],
-        "tightened": c.tightened,
-        "rounds": list(map(_round, c.rounds)),
-        **figures(gap_at_least=c.gap_at_least),
-        "notes": list(c.notes),
-        "seconds": round(c.seconds, 3),
-        "options": _options(c.options),
+        "tightened": certificate.tightened,
+        "rounds": list(map(_round, certificate.rounds)),
+        **figures(gap_at_least=certificate.gap_at_least),
+        "notes": list(certificate.notes),
+        "seconds": round(certificate.seconds, 3),
+        "options": _options(certificate.options),
         "versions": {"dscert": __version__, "build": build(), "python": platform.python_version()}
         | {library: metadata.version(library) for library in _LIBRARIES},
-        "sha256": {"instance": instance_hash(c.instance), "solution": solution_hash(c.solution)},
-        "duals": {row: full_decimal(dual) for row, dual in c.duals.items()},
-        "solution": _solution(c.solution),
-        **figures(cost_grid=c.cost_grid),
-        "leaves": [leaf_json(leaf) for leaf in c.leaves],
-        "depots": list(map(_depot, c.depots)),
+        "sha256": {"instance": instance_hash(certificate.instance), "solution": solution_hash(certificate.solution)},
+        "duals": {row: full_decimal(dual) for row, dual in certificate.duals.items()},
+        "solution": _solution(certificate.solution),
+        **figures(cost_grid=certificate.cost_grid),
+        "leaves": [leaf_json(leaf) for leaf in certificate.leaves],
+        "depots": list(map(_depot, certificate.depots)),
     }
 
 
-def _depot(d: DepotResult) -> Json:
+def _depot(depot: DepotResult) -> Json:
     return {
-        "name": d.name,
-        "status": d.status,
-        "stopped_by": d.stopped_by,
-        **figures(duties=d.duties, rmlp_value=d.rmlp_value, lower_bound=d.lower_bound, gap=d.gap),
-        **figures(given_cost=d.given_cost, gap_at_least=d.gap_at_least),
-        "seconds": round(d.seconds, 3),
-        "duty_types": list(d.duty_types),
-        **figures(dual_value=d.dual_value, delta=d.delta, rcsp_lower_bound=d.rcsp_lower_bound),
-        **figures(fixed_cost=d.fixed_cost, duty_cap=d.duty_cap, least_reduced_cost=d.least_reduced_cost),
-        "reduced_cost_proved_by": list(d.reduced_cost_proved_by),
-        "rounds": list(map(_round, d.rounds)),
-        **figures(cost_grid=d.cost_grid),
-        "leaves": [leaf_json(leaf) for leaf in d.leaves],
+        "name": depot.name,
+        "status": depot.status,
+        "stopped_by": depot.stopped_by,
+        **figures(duties=depot.duties, rmlp_value=depot.rmlp_value, lower_bound=depot.lower_bound, gap=depot.gap),
+        **figures(given_cost=depot.given_cost, gap_at_least=depot.gap_at_least),
+        "seconds": round(depot.seconds, 3),
+        "duty_types": list(depot.duty_types),
+        **figures(dual_value=depot.dual_value, delta=depot.delta, rcsp_lower_bound=depot.rcsp_lower_bound),
+        **figures(fixed_cost=depot.fixed_cost, duty_cap=depot.duty_cap, least_reduced_cost=depot.least_reduced_cost),
+        "reduced_cost_proved_by": list(depot.reduced_cost_proved_by),
+        "rounds": list(map(_round, depot.rounds)),
+        **figures(cost_grid=depot.cost_grid),
+        "leaves": [leaf_json(leaf) for leaf in depot.leaves],
     }
 
 
-def _round(r: Round) -> Json:
-    return figures(value=r.value, delta=r.delta, bound=r.bound) | {"duties": r.duties, "seconds": round(r.seconds, 3)}
+def _round(result: Round) -> Json:
+    return figures(value=result.value, delta=result.delta, bound=result.bound) | {
+        "duties": result.duties,
+        "seconds": round(result.seconds, 3),
+    }
 
 
 def waivers_json(waivers: Iterable[Waiver]) -> list[Json]:
@@ -151,7 +161,9 @@ def _savings(savings: Savings) -> Json:
 def _improvement(improvement: Improvement) -> Json:
     return figures(given_cost=improvement.given_cost) | {
         "safeguarded": improvement.safeguarded,
-        "exchanges": [_exchange(e) | {"needs_others": e.needs_others} for e in improvement.exchanges],
+        "exchanges": [
+            _exchange(exchange) | {"needs_others": exchange.needs_others} for exchange in improvement.exchanges
+        ],
         "steps": [{"most_changed": step.most_changed} | _exchange(step.exchange) for step in improvement.steps],
     }
 

@@ -5,7 +5,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from dscert.errors import InputError, Problem
-from dscert.files.instance.reading import InstanceFiles, instance_of
+from dscert.files.instance.folder import InstanceFiles
+from dscert.files.instance.reading import instance_of
 from dscert.files.storage.folders import replace_files
 from dscert.files.tables.cells import csv_text
 from dscert.files.writing import solution_texts

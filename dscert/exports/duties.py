@@ -16,12 +16,13 @@ from dscert.exports.reading_back import changed_duties
 from dscert.exports.source_layout import SourceTable
 from dscert.exports.table_files import TEXTS, WORKBOOK, Table, table_bytes
 from dscert.files import read_solution, refuse_to_overwrite
-from dscert.files.instance.reading import instance_of, read_instance_files
+from dscert.files.instance.folder import read_instance_files
+from dscert.files.instance.reading import instance_of
 from dscert.files.problems import shown, some_of, warn
 from dscert.files.recipe import Recipe, damaged_recipe, read_recipe
 from dscert.files.storage.disk import as_write_error, replace_bytes
-from dscert.imports.again import require_whole
 from dscert.imports.duty_table.layout import Layout
+from dscert.imports.recipes import require_whole
 from dscert.model import Column, Instance, Solution
 
 LayoutName = Literal["source", "events"]

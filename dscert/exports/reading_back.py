@@ -10,8 +10,8 @@ from pathlib import Path
 
 from dscert.errors import InputError
 from dscert.files.recipe import Recipe
-from dscert.imports.again import settings_under
 from dscert.imports.duty_table import import_duties
+from dscert.imports.recipes import settings_under
 from dscert.imports.settings import FIT
 from dscert.legality import check
 from dscert.legality.schedule import schedule_of

@@ -6,7 +6,8 @@ from pathlib import Path
 
 from dscert.exports.notes import Notes, read_notes, require_plan
 from dscert.files import read_solution
-from dscert.files.instance.reading import instance_of, read_instance_files
+from dscert.files.instance.folder import read_instance_files
+from dscert.files.instance.reading import instance_of
 from dscert.files.problems import some_of, warn
 from dscert.files.storage.folders import replace_files
 from dscert.files.tables.cells import csv_text, is_formula

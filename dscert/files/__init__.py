@@ -1,4 +1,9 @@
-"""Instances and solutions, from and to files."""
+"""Instances, solutions and rules, from and to files.
+
+The way in leads from `storage` (bytes) through `tables` and `values` (cells) to `rules`, `instance` and `solution`.
+`linking` derives links, and `writing` is the way out. `problems` collects what is wrong with an input, `size_limits`
+says how large one may be, and `recipe` records an import.
+"""
 
 from dscert.files.instance.reading import read_instance
 from dscert.files.solution.reading import read_solution

@@ -8,7 +8,14 @@ from itertools import islice
 
 from dscert.errors import InputError, Problem
 
-MOST_LISTED = 200
+MOST_LISTED = 200  # problems in one error
+
+FEW, SEVERAL, MANY = 3, 5, 40
+"""How many names a message lists before it only counts the others."""
+
+_MOST_CHOICES = 20  # in a remedy
+_LONGEST_SHOWN, _LONGEST_LISTED, _LONGEST_COMPARED = 60, 200, 100  # letters of a user's text
+_USUAL_LIKENESS = 0.6  # of a misspelt name to the one that was meant, from 0 to 1
 
 warn = logging.getLogger("dscert").warning
 
@@ -56,21 +63,25 @@ class Problems:
 
 def shown(text: str) -> str:
     """Users' text for a message: short, quoted, and with no control character."""
-    return repr(text if len(text) <= 60 else f"{text[:57]}...")
+    if len(text) > _LONGEST_SHOWN:
+        text = text[: _LONGEST_SHOWN - len("...")] + "..."
+    return repr(text)
 
 
-def some_of(names: Collection[str], most: int = 5) -> str:
-    listed = ", ".join(repr(name[:200])[1:-1] for name in islice(names, most))
+def some_of(names: Collection[str], most: int = SEVERAL) -> str:
+    """The first of the names, with no quotes and no control character, and a count of the others."""
+    listed = ", ".join(repr(name[:_LONGEST_LISTED])[1:-1] for name in islice(names, most))
     return f"{listed} and {len(names) - most:,} more" if len(names) > most else listed
 
 
-def nearest(name: str, known: Collection[str], cutoff: float = 0.6) -> str | None:
+def nearest(name: str, known: Collection[str], cutoff: float = _USUAL_LIKENESS) -> str | None:
     by_lower_case = {candidate.lower(): candidate for candidate in known}
-    matches = difflib.get_close_matches(name.lower()[:100], by_lower_case, 1, cutoff)
+    matches = difflib.get_close_matches(name.lower()[:_LONGEST_COMPARED], by_lower_case, n=1, cutoff=cutoff)
     return by_lower_case[matches[0]] if matches else None
 
 
 def suggestion(name: str, known: Collection[str]) -> str:
+    """The remedy for a name that is none of the `known`."""
     if match := nearest(name, known):
         return f"Did you mean {shown(match)}?"
-    return f"Use one of: {some_of(known, 20)}" if known else "None is defined"
+    return f"Use one of: {some_of(known, _MOST_CHOICES)}" if known else "None is defined"

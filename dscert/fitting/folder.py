@@ -6,8 +6,9 @@ from itertools import pairwise
 from pathlib import Path
 
 from dscert.errors import InputError, Problem
-from dscert.files.instance.reading import InstanceFiles, instance_of, read_instance_files
-from dscert.files.linking.derived_links import time_order
+from dscert.files.instance.folder import InstanceFiles, read_instance_files
+from dscert.files.instance.reading import instance_of
+from dscert.files.linking.changes import time_order
 from dscert.files.linking.link_rules import LinkRules
 from dscert.files.problems import Problems, warn
 from dscert.files.rules.depots import plain_name
@@ -17,14 +18,17 @@ from dscert.files.solution.reading import DUTIES, read_columns
 from dscert.files.storage.folders import list_folder
 from dscert.files.tables.table import find_table, read_table, require_table
 from dscert.files.values.words import identifier
-from dscert.fitting.limits import SHORTEST_SPLIT, Fitting
+from dscert.fitting.contradictions import warn_of_contradictions
+from dscert.fitting.limits import Fitting
 from dscert.fitting.link_settings import fitted_links, with_attended_layover
-from dscert.fitting.practice import practice_of, warn_of_contradictions
+from dscert.fitting.practice import practice_of
+from dscert.fitting.shapes import SHORTEST_SPLIT
 from dscert.fitting.text import FittedTables, fitted_file
 from dscert.legality import CheckReport, check
 from dscert.legality.waiving import waive
 from dscert.model import TRIPPER, Column, Duty, DutyType, Instance, Link, Rules, Solution
 from dscert.model.instance import LAYOVER
+from dscert.model.solution import without_stated_costs
 from dscert.presets.loading import load_rules
 
 _UNTYPED = "duty"
@@ -64,20 +68,20 @@ def fit(
     _require_same_elements(instance, columns, solution_folder)
     if find_table(solution_folder, DUALS):
         warn("the duals in %s belong to the old rules. Remove them to certify under the new", solution_folder)
-    unpriced = tuple(c if c.duty.type == TRIPPER else replace(c, cost=None) for c in solution.columns)
-    return Fitted(fitted.text, instance, solution, check(instance, Solution(unpriced)))
+    return Fitted(fitted.text, instance, solution, check(instance, without_stated_costs(solution)))
 
 
 def _by_depot(files: InstanceFiles, columns: list[Column]) -> Iterator[tuple[str, tuple[InstanceFiles, list[Column]]]]:
     """Each depot as if it were alone, with its duty types under their plain names."""
-    if not files.depot_of:
+    depot_of = files.depot_of
+    if not depot_of:
         yield "", (files, columns)
         return
     for depot, elements in files.by_depot():
-        name, types = files.depot_of[elements[0].id], depot.rules.duty_types
+        name, types = depot_of[elements[0].id], depot.rules.duty_types
         plain = {plain_name(kind): replace(kind, name=plain_name(kind), depot="") for kind in types.values()}
         rules_file = RulesFile(replace(depot.rules, duty_types=plain, base_constraints={}), depot.links, "")
-        links = files.links and [k for k in files.links if files.depot_of[k.source] == files.depot_of[k.target] == name]
+        links = files.links and [link for link in files.links if depot_of[link.source] == depot_of[link.target] == name]
         duties = [
             replace(column, duty=Duty(plain_name(types[column.duty.type]), column.duty.parts))
             for column in columns
@@ -139,7 +143,7 @@ def _unlinked_changes(instance: Instance, columns: list[Column], rules: LinkRule
     return {
         (source.id, target.id): rules.made_change(source, target, None)
         for source, target in ends
-        if (source.kind == "task" or source.is_layover)
+        if source.is_with_vehicle
         and target.kind == "task"
         and source.end <= target.start
         and time_order(source) < time_order(target)

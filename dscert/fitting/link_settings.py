@@ -14,16 +14,15 @@ Ways = dict[tuple[str, str], int]
 
 LEARNT_COMMENTS: Comments = {
     ("links", "from_plan"): "no task's sign-on or sign-off is shortened, and a new plan keeps to known ways",
-    (
-        "links",
-        "travel",
-    ): 'The shortest travel that the plan shows. Add each time that you know, as "FROM"."TO" = MINUTES.',
+    ("links", "travel"): (
+        'The shortest travel that the plan shows. Add each time that you know, as "FROM"."TO" = MINUTES.'
+    ),
     ("links", "assumed_travel"): (
         "Guesses: the shortest chain of ways that the plan takes, or 0 where it takes the way and states no travel. "
         "The bound counts them, and a new plan does without them."
     ),
 }
-MOST_CHAINED_PLACES = 100
+MOST_CHAINED_PLACES = 100  # the work of chaining grows with the cube of their number
 
 
 def with_learnt_travel(rules: LinkRules, practice: Practice, estimate: Travel | None) -> LinkRules:
@@ -83,7 +82,10 @@ def _with_times(
 
 
 def _travels_after_break(practice: Practice) -> bool:
-    return 2 * sum(change.travel_after for change in practice.changes) > sum(c.travel for c in practice.changes)
+    """Whether most of the plan's travel comes after the rest of its change, and not before."""
+    after = sum(change.travel_after for change in practice.changes)
+    before = sum(change.travel for change in practice.changes) - after
+    return after > before
 
 
 def _shortest(practice: Practice) -> Ways:
@@ -112,6 +114,7 @@ def _chained(practice: Practice, rules: LinkRules, estimate: Travel | None) -> W
 
 
 def _closure(ways: Mapping[tuple[str, str], int], places: Collection[str]) -> Ways:
+    """The shortest chain of ways between any two places, by Floyd and Warshall's method."""
     times = dict(ways)
     for via in places:
         for origin, destination in permutations(places, 2):

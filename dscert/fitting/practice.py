@@ -5,15 +5,11 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import NamedTuple
 
-from dscert.files.linking.link_rules import LinkRules, Travel
 from dscert.files.linking.places import Place
-from dscert.files.problems import some_of, warn
 from dscert.files.rules.writing import Comments
 from dscert.fitting.sample import Sample
 from dscert.fitting.signing import Signings
 from dscert.model import Element, Link
-from dscert.model.instance import LAYOVER
-from dscert.model.text import counted, duration_text
 
 Parts = tuple[tuple[str, ...], ...]
 
@@ -21,7 +17,6 @@ PLACES_COMMENT = (
     "Where the plan's drivers begin, end and change, with the sign-on and sign-off that it shows at each place and "
     "time of day. After an edit here or under [links], run `dscert import again`."
 )
-_NOTABLY_LONGER = 15 * 60
 
 
 class Change(NamedTuple):
@@ -52,7 +47,7 @@ class Practice:
 
     @property
     def anywhere(self) -> Place:
-        """With the shortest of the plan's own, no other duty is charged more for signing on than the plan's are."""
+        """A place with the plan's shortest sign-on and sign-off, so that no duty is charged more than the plan's."""
         return Place(self.sign_ons.shortest, self.sign_offs.shortest)
 
     @property
@@ -84,13 +79,13 @@ def practice_of(
     for name, parts in duties:
         for part in parts:
             path = [elements[element] for element in part]
-            on_vehicles = [at for at, element in enumerate(path) if element.kind == "task" or element.is_layover]
+            on_vehicles = [at for at, element in enumerate(path) if element.is_with_vehicle]
             if not on_vehicles:
                 continue
             first, last = path[on_vehicles[0]], path[on_vehicles[-1]]
-            last_task = last.id.removesuffix(LAYOVER) if last.is_layover else last.id
-            practice.sign_ons.add(name, first.id, first.origin, first.start, max(0, first.start - path[0].start))
-            practice.sign_offs.add(name, last_task, last.destination, last.end, max(0, path[-1].end - last.end))
+            sign_on, sign_off = max(0, first.start - path[0].start), max(0, path[-1].end - last.end)
+            practice.sign_ons.add(name, first.id, first.origin, first.start, sign_on)
+            practice.sign_offs.add(name, last.task_id, last.destination, last.end, sign_off)
             for before, after in pairwise(on_vehicles):
                 source, target = path[before], path[after]
                 between = [links[pair] for pair in pairwise(part[before : after + 1]) if pair in links]
@@ -100,43 +95,6 @@ def practice_of(
                     way = source.destination, target.origin
                     practice.changes.append(Change(name, way, gap, travel, between[-1].travel_after))
                 elif source.block and source.block == target.block:
-                    practice.layovers[source.id] = (target.end - source.end if target.is_layover else gap), name
+                    attended = target.end - source.end if target.is_layover else gap
+                    practice.layovers[source.id] = attended, name
     return practice
-
-
-def warn_of_contradictions(practice: Practice, rules: LinkRules, estimate: Travel | None) -> bool:
-    """Whether the plan makes connections that the settings offer to no other duty. The bound is then too high."""
-    changes = practice.changes
-    travel = {change.way: rules.travel_time(*change.way, estimate) for change in changes}
-    usable = [(change, seconds) for change in changes if (seconds := travel[change.way]) is not None]
-    longest = duration_text(max((change.gap for change in changes), default=0))
-    faults = {
-        f"wait longer than max_wait, {duration_text(rules.max_wait)}, and up to {longest}": [
-            change for change in changes if change.gap > rules.longest_gap(*change.way, travel[change.way] or 0)
-        ],
-        f"leave less than the travel time and min_change, {duration_text(rules.min_change)}": [
-            change for change, seconds in usable if change.gap < seconds + rules.min_change
-        ],
-        "lead between places with no travel time": [change for change in changes if travel[change.way] is None],
-        "are where [places] allows none": [c for c in changes if not all(rules.place(end).change for end in c.way)],
-    }
-    remedy = "Only the plan keeps these, so a real plan may cost less than the bound. --rules fit follows the plan"
-    for fault, found in faults.items():
-        if found:
-            duties = some_of(dict.fromkeys(change.duty for change in found), 3)
-            count = f"{len(found)} of the plan's {counted(len(changes), 'change')} of vehicle"
-            warn("%s %s (duties %s). %s", count, fault, duties, remedy)
-    closed = [name for name in practice.sign_ons.samples if rules.place(name).sign_on is None]
-    closed += [name for name in practice.sign_offs.samples if rules.place(name).sign_off is None]
-    if closed:
-        warn("the plan signs on or off where [places] does not allow it: %s. %s", some_of(sorted(set(closed))), remedy)
-    shortest = min((change.gap - seconds for change, seconds in usable), default=0)
-    if shortest >= rules.min_change + _NOTABLY_LONGER:
-        warn(
-            "no change of vehicle in the plan is under %s (%s besides travel), but min_change allows %s. "
-            "If such short ones cannot be worked, the gap overstates the saving",
-            duration_text(min(change.gap for change in changes)),
-            duration_text(shortest),
-            duration_text(rules.min_change),
-        )
-    return bool(closed) or any(faults.values())

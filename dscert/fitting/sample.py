@@ -41,5 +41,5 @@ class Sample:
         """The duty that sets the limit, and the value that comes next, so that an outlier shows."""
         value, *others = sorted(self._duties, reverse=side == "max")
         first, *equals = sorted(set(self._duties[value]), key=natural_order)
-        duties = f"duty {first}" + f" and {len(equals)} more" * bool(equals)
+        duties = f"duty {first} and {len(equals)} more" if equals else f"duty {first}"
         return f"{duties}, next {show(others[0])}" if others else f"{duties}, no other value"

@@ -4,48 +4,41 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
+from dscert.files.rules.writing import Comments
 from dscert.fitting.sample import Sample
 from dscert.legality.driving import driven
 from dscert.legality.duty_breaks import breaks_of
 from dscert.legality.pay import unpaid_rests
-from dscert.legality.segments import segments_of, whole_day
-from dscert.model import Column, DrivingRule, DutyBreak, DutyType, Instance
-
-_Comments = dict[tuple[str, ...], str]
+from dscert.legality.segments import Segment, day_of, total_length
+from dscert.model import Column, DrivingRule, DutyBreak, DutyType, Instance, PayRule
 
 
 class WholeDuty:
     """`works` holds the work of each column of the type, under the fitted break rules."""
 
-    def __init__(
-        self, instance: Instance, duty_type: DutyType, works: Mapping[Column, int], comments: _Comments
-    ) -> None:
-        self._type, self._comments = duty_type, comments
+    def __init__(self, instance: Instance, duty_type: DutyType, works: Mapping[Column, int]) -> None:
+        self._type = duty_type
         self._stated = instance.rules.duty_types.get(duty_type.name, DutyType(""))
-        self._days = {
-            c.id: whole_day(instance, c.duty, [segments_of(instance, p) for p in c.duty.parts]) for c in works
-        }
+        self._comments: dict[tuple[str, ...], str] = {}
+        self._days = {column.id: day_of(instance, column.duty) for column in works}
         self._bases = {"work": {column.id: work for column, work in works.items()}}
-        if pay := duty_type.pay_rule:
-            self._bases["paid_time"] = {
-                name: sum(s.work + s.rest * (not s.is_between_parts) for s in day)
-                - sum(end - start for start, end in unpaid_rests(day, pay))
-                for name, day in self._days.items()
-            }
+        if pay_rule := duty_type.pay_rule:
+            self._bases["paid_time"] = {name: _paid_time(day, pay_rule) for name, day in self._days.items()}
 
-    def fitted(self) -> DutyType:
+    def fitted(self) -> tuple[DutyType, Comments]:
         paid_time = self._type.paid_time
         if "paid_time" in self._bases:
             paid = Sample.of(self._bases["paid_time"])
             paid_time = replace(paid_time, max=paid.max)
             self._comments["duty_types", self._type.name, "paid_time"] = paid.origin("max")
-        return replace(
+        duty_type = replace(
             self._type,
             paid_time=paid_time,
             linked_parts=self._stated.linked_parts,
             driving_rules=tuple(map(self._driving_rule, self._stated.driving_rules)),
-            duty_breaks=tuple(own for rule in self._stated.duty_breaks for own in self._duty_break(rule)),
+            duty_breaks=tuple(fitted for rule in self._stated.duty_breaks for fitted in self._duty_break(rule)),
         )
+        return duty_type, self._comments
 
     def _name(self, stated: str) -> str:
         """Each type has its own figures. A rule that pay depends on keeps its name, and is not fitted."""
@@ -59,7 +52,8 @@ class WholeDuty:
 
     def _duty_break(self, rule: DutyBreak) -> Iterator[DutyBreak]:
         """None if a duty that would need it has no such break at all."""
-        name, basis = self._name(rule.name), rule.basis if rule.basis in self._bases else "work"
+        name = self._name(rule.name)
+        basis = rule.basis if rule.basis in self._bases else "work"
         while (pay := self._type.pay_rule) and pay.only_if and pay.only_if.name == name:
             name += "_"
         had = {
@@ -73,3 +67,9 @@ class WholeDuty:
                 self._comments["duty_breaks", name, key] = sample.origin("max" if key == "first_by" else "min")
         if all(breaks.spans for breaks in had.values()):
             yield replace(rule, name=name, basis=basis, **demands)
+
+
+def _paid_time(day: list[Segment], pay_rule: PayRule) -> int:
+    work = sum(segment.work for segment in day)
+    rests_within_parts = sum(segment.rest for segment in day if not segment.is_between_parts)
+    return work + rests_within_parts - total_length(unpaid_rests(day, pay_rule))

@@ -4,21 +4,21 @@ import os
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, get_args
 
 from dscert.errors import InputError, Problem
-from dscert.files.instance.reading import read_instance_files
+from dscert.files.instance.folder import read_instance_files, rules_path
 from dscert.files.problems import some_of, warn
-from dscert.files.recipe import RECIPE, Recipe, damaged_recipe, read_recipe
+from dscert.files.recipe import RECIPE, Recipe, read_recipe
 from dscert.files.rules.editing import only_adds_to
 from dscert.files.rules.reading import RulesFile, read_rules
-from dscert.files.storage.folders import list_folder, replace_files
+from dscert.files.storage.folders import replace_files
 from dscert.imports.duty_table import import_duties
 from dscert.imports.duty_table.names import NAMES
 from dscert.imports.gtfs import import_gtfs
 from dscert.imports.imported import SOLUTION, Imported
-from dscert.imports.settings import STATED_ROLES, ImportSettings, Notation
-from dscert.imports.tods import import_tods, listed_places
+from dscert.imports.recipes import require_whole, settings_under
+from dscert.imports.settings import ImportSettings
+from dscert.imports.tods import import_tods
 from dscert.model import Element
 
 _RULES = "rules.toml"
@@ -28,8 +28,8 @@ def import_again(folder: str | Path, force: bool = False) -> Imported:
     """Writes the folder anew. Its rules keep every line, and only `force` replaces another file that was edited."""
     folder = Path(folder)
     recipe = _recipe(folder)
-    rules_path = _rules_path(folder)
-    rules = read_rules(rules_path)
+    path_of_rules = rules_path(folder)
+    rules = read_rules(path_of_rules)
     has_changed = any(source.has_changed() for source in recipe.sources)
     edited = [] if force else [name for name in recipe.edited(folder) if name != _RULES]
     _refuse_to_lose(folder, [name for name in edited if not name.startswith(SOLUTION)])
@@ -48,17 +48,13 @@ def import_again(folder: str | Path, force: bool = False) -> Imported:
     elif not imported.solution and (folder / SOLUTION).is_dir() and not _has_same_tasks(folder, rules, imported):
         warn("%s is a solution for the tasks as they were before. Solve again", folder / SOLUTION)
     # The flags stay those of the first import, so that each repeat begins from the same recipe.
-    now = replace(
-        recipe, sources=imported.recipe.sources, choices=imported.recipe.choices, layout=imported.recipe.layout
-    )
+    repeat = imported.recipe
+    now = replace(recipe, sources=repeat.sources, choices=repeat.choices, layout=repeat.layout)
     replace_files(folder, texts | {RECIPE: now.having_written(texts).text(folder)})
     names = ", ".join(str(source.path) for source in recipe.sources)
-    opening = f"Read {names} again, {'which has changed' if has_changed else 'which is unchanged'}, under {rules_path}."
+    state = "which has changed" if has_changed else "which is unchanged"
+    opening = f"Read {names} again, {state}, under {path_of_rules}."
     return replace(imported, account=(opening, *imported.account), recipe=now)
-
-
-def _rules_path(folder: Path) -> Path:
-    return list_folder(folder).get(_RULES, folder / _RULES)
 
 
 def _recipe(folder: Path) -> Recipe:
@@ -74,31 +70,6 @@ def _recipe(folder: Path) -> Recipe:
             remedy = f"Put it back, or write its new path in {folder / RECIPE}"
             raise InputError(Problem(str(source.path), "is the source of the import, and is missing", remedy))
     return recipe
-
-
-def require_whole(folder: Path, recipe: Recipe) -> None:
-    """Users may edit the file."""
-
-    def are_texts(value: Any) -> bool:
-        return isinstance(value, list) and all(isinstance(item, str) for item in value)
-
-    checks = {
-        "columns": lambda value: isinstance(value, dict) and are_texts(list(value.values())),
-        "roles": lambda value: isinstance(value, dict) and all(role in STATED_ROLES for role in value.values()),
-        "split_gap": lambda value: value is None or isinstance(value, int),
-        "break_events": are_texts,
-    }
-    if recipe.importer == "duties":
-        checks |= {"sheets": are_texts, "clock": lambda value: value in (None, 12, 24)}
-        checks |= dict.fromkeys(("times", "lengths"), lambda value: value in (None, *get_args(Notation)))
-    elif recipe.importer == "tods":
-        checks |= {"job_types": are_texts, "worked_only": lambda value: isinstance(value, bool)}
-    elif recipe.importer != "gtfs":
-        raise damaged_recipe(folder)
-    has_arguments = all(name in checks and checks[name](value) for name, value in recipe.arguments.items())
-    has_choices = all(are_texts(recipe.choices.get(key, [])) for key in ("sheets", "services", "learnt_places"))
-    if not (has_arguments and has_choices):
-        raise damaged_recipe(folder)
 
 
 def _refuse_to_lose(folder: Path, edited: list[str]) -> None:
@@ -118,23 +89,6 @@ def _has_same_tasks(folder: Path, rules: RulesFile, imported: Imported) -> bool:
         return tasks(read_instance_files(folder, rules).elements) == tasks(imported.instance.elements.values())
     except InputError:
         return False
-
-
-def settings_under(folder: Path, recipe: Recipe) -> ImportSettings:
-    """The flags that the first import wrote into the rules are left to those, where the user may have edited them."""
-    try:
-        settings = ImportSettings.from_record(recipe.settings)
-    except (TypeError, ValueError):
-        raise damaged_recipe(folder) from None
-    rules_path = _rules_path(folder)
-    settings = replace(settings, rules=rules_path, costs=None, max_wait=None, min_change=None, max_travel=None)
-    if places := [place for _, place in listed_places(read_rules(rules_path))]:
-        keeps_sign_on = all(place.sign_on in (None, settings.sign_on) for place in places)
-        keeps_sign_off = all(place.sign_off in (None, settings.sign_off) for place in places)
-        sign_on, sign_off = settings.sign_on if keeps_sign_on else None, settings.sign_off if keeps_sign_off else None
-        settings = replace(settings, sign_on=sign_on, sign_off=sign_off, anywhere=False)
-    services = settings.services or recipe.choices.get("services", ())
-    return replace(settings, services=services, learnt_places=recipe.choices.get("learnt_places", ()))
 
 
 def _repeated(recipe: Recipe, settings: ImportSettings) -> Imported:

@@ -4,10 +4,8 @@ from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterator
 
 from dscert.errors import InternalFaultError
-from dscert.files.problems import some_of
+from dscert.files.problems import FEW, MANY, some_of
 from dscert.model.text import counted
-
-_MOST_KINDS = 40
 
 
 class Ledger:
@@ -40,6 +38,8 @@ class Ledger:
             labels = by_fate[fate]
             if self._by_kind:
                 kinds = [f"{kind or 'of no kind'} ({count})" for kind, count in Counter(labels).most_common()]
-                yield f"  {len(labels)} {fate}: {some_of(kinds, _MOST_KINDS)}"
+                yield f"  {len(labels)} {fate}: {some_of(kinds, MANY)}"
+            elif fate.startswith("left out"):
+                yield f"  {len(labels)} {fate}: {some_of(labels, FEW)}"
             else:
-                yield f"  {len(labels)} {fate}" + f": {some_of(labels, 3)}" * fate.startswith("left out")
+                yield f"  {len(labels)} {fate}"

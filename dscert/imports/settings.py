@@ -51,6 +51,16 @@ class ImportSettings:
     def names_rules(self) -> bool:
         return self.rules is not _USUAL_RULES
 
+    @property
+    def fits_rules(self) -> bool:
+        return self.rules == FIT
+
+    @property
+    def link_times(self) -> dict[str, Any]:
+        """The keys of `[links]` that were given, with their seconds."""
+        times = {"max_wait": self.max_wait, "min_change": self.min_change, "max_travel": self.max_travel}
+        return {key: seconds for key, seconds in times.items() if seconds is not None}
+
     def recorded(self) -> dict[str, Any]:
         """Those that were given, as JSON holds them."""
         given = {name: value for name, value in vars(self).items() if value != getattr(ImportSettings, name)}

@@ -7,15 +7,14 @@ from pathlib import Path
 
 from dscert.errors import InputError, Problem
 from dscert.files.instance.collector import collector_paused
-from dscert.files.linking.places import Place
 from dscert.files.problems import shown, some_of, suggestion, warn
 from dscert.files.recipe import Recipe, Source
-from dscert.files.rules.reading import RulesFile, parse_rules
+from dscert.files.rules.reading import parse_rules
 from dscert.files.values.times import DAY
 from dscert.imports.builder import Builder
 from dscert.imports.feeds.feed import Feed
-from dscert.imports.feeds.service_day import choose_day, same_services
-from dscert.imports.feeds.trips import Timetable, feed_time, whole_number
+from dscert.imports.feeds.service_day import ServiceDay, choose_day, same_services
+from dscert.imports.feeds.trips import Timetable, Trip, feed_time, whole_number
 from dscert.imports.imported import Imported
 from dscert.imports.ledger import Ledger
 from dscert.imports.plans.assembly import import_plan
@@ -24,8 +23,9 @@ from dscert.imports.plans.run_tasks import RunTasks
 from dscert.imports.plans.runs import Event, runs_of
 from dscert.imports.settings import ImportSettings, StatedRole
 from dscert.model.text import clock_text
+from dscert.model.units import HOUR
 
-_LONGEST_WAIT_OVER_MIDNIGHT = 8 * 3600
+_LONGEST_WAIT_OVER_MIDNIGHT = 8 * HOUR
 
 
 @collector_paused()
@@ -41,39 +41,22 @@ def import_tods(
 ) -> Imported:
     """`sources` are the zips, folders or files that between them hold run_events.txt, the feed and its supplements."""
     sources = list(sources)
-    settings, feed = settings or ImportSettings(), Feed(sources, with_supplements=True)
+    settings = settings or ImportSettings()
+    feed = Feed(sources, with_supplements=True)
     feed.require("run_events")
     ledger = Ledger("event", by_kind=True)
-    events = _of_jobs(list(_events(feed, Roles(roles, break_events), ledger)), job_types, feed, ledger)
+    events = list(_events(feed, Roles(roles, break_events), ledger))
+    events = _of_jobs(events, job_types, feed, ledger)
     timetable = Timetable(feed)
-    of_trips = timetable.loads().keys()
-    same = same_services(feed, Counter(event.service for event in events), of_trips)
-    events = _unwrapped([replace(e, service=same[e.service]) if e.service in same else e for e in events])
-    feed.problems.raise_any()
-    working = {(event.service, event.run) for event in events if event.role != "break"}
-    day = choose_day(
-        feed, Counter(service for service, _ in working), "runs", settings.day, settings.services, of_trips
-    )
-    for event in events:
-        if event.service not in day.services:
-            ledger.settle(event.key, f"left out, as {day.why_not(event.service)}")
-    events = [event for event in events if event.service in day.services]
+    day, events = _one_day(events, feed, timetable, settings, ledger)
     runs = runs_of(events, ledger)
     feed.problems.raise_any()
 
     builder = Builder(feed, day, settings)
     is_export_without_places = all(event.part and not event.record["dscert_places"] for event in events)
-    if is_export_without_places and builder.link_rules.places is None:  # so that it comes back as it went
-        builder.settings = replace(settings, anywhere=True)
-    worked_ids = {event.trip for event in events} & timetable.records.keys()
-    other_ids = timetable.ids_of(day.services) - worked_ids
-    timetable.leave_out_all_but(day)
-    for trip in other_ids:
-        timetable.ledger.settle(trip, "left out, as no run works them (--worked-only)")
-    trips = timetable.trips(worked_ids if worked_only else worked_ids | other_ids)
-    for trip in worked_ids - {trip.id for trip in trips}:
-        timetable.ledger.settle(trip, "taken with the times of their runs")
-    run_tasks = RunTasks(builder, trips, runs, "run")
+    if is_export_without_places:
+        builder.learn_no_places()  # so that it comes back as it went
+    run_tasks = RunTasks(builder, _trips(timetable, day, events, worked_only), runs, "run")
     unworked = [] if worked_only else run_tasks.unworked
     if unworked:
         warn("no run works the tasks %s. --worked-only leaves them out", some_of([task.id for task in unworked]))
@@ -90,15 +73,42 @@ def import_tods(
     return replace(imported, account=(*imported.account, *timetable.ledger.lines(), *ledger.lines()), recipe=recipe)
 
 
-def listed_places(rules: RulesFile) -> list[tuple[str, Place]]:
-    """Those of [places], at any depot."""
-    tables = (rules.links, *(depot.links for depot in rules.depots.values()))
-    return [place for links in tables if links and links.places for place in links.places.items()]
+def _one_day(
+    events: list[Event], feed: Feed, timetable: Timetable, settings: ImportSettings, ledger: Ledger
+) -> tuple[ServiceDay, list[Event]]:
+    """The day to import, and its events."""
+    with_trips = timetable.loads().keys()
+    same = same_services(feed, Counter(event.service for event in events), with_trips)
+    events = [replace(event, service=same[event.service]) if event.service in same else event for event in events]
+    events = _unwrapped(events)
+    feed.problems.raise_any()
+    working = {(event.service, event.run) for event in events if event.role != "break"}
+    runs_of_services = Counter(service for service, _ in working)
+    day = choose_day(feed, runs_of_services, "runs", settings.day, settings.services, with_trips)
+    for event in events:
+        if event.service not in day.services:
+            ledger.settle(event.key, f"left out, as {day.why_not(event.service)}")
+    return day, [event for event in events if event.service in day.services]
+
+
+def _trips(timetable: Timetable, day: ServiceDay, events: list[Event], worked_only: bool) -> list[Trip]:
+    """The trips that the runs work, whatever their service, and the day's others."""
+    worked_ids = {event.trip for event in events} & timetable.records.keys()
+    other_ids = timetable.ids_of(day.services) - worked_ids
+    timetable.leave_out_all_but(day)
+    for trip in other_ids:  # those that are taken are settled again
+        timetable.ledger.settle(trip, "left out, as no run works them (--worked-only)")
+    trips = timetable.trips(worked_ids if worked_only else worked_ids | other_ids)
+    for trip in worked_ids - {trip.id for trip in trips}:
+        timetable.ledger.settle(trip, "taken with the times of their runs")
+    return trips
 
 
 def _learnt_places(builder: Builder, imported: Imported) -> list[str]:
-    given = dict(listed_places(builder.rules_file)).keys() - set(builder.settings.learnt_places)
-    return sorted(dict(listed_places(parse_rules(imported.rules_toml or "", "rules.toml"))).keys() - given)
+    """The places of the written rules that the user did not list."""
+    given = {name for name, _ in builder.rules_file.listed_places} - set(builder.settings.learnt_places)
+    written = {name for name, _ in parse_rules(imported.rules_toml or "", "rules.toml").listed_places}
+    return sorted(written - given)
 
 
 def _events(feed: Feed, roles: Roles, ledger: Ledger) -> Iterator[Event]:
@@ -141,13 +151,17 @@ def _unwrapped(events: list[Event]) -> list[Event]:
     for event in sorted(events, key=lambda event: event.sequence):
         before = latest.get((event.service, event.run), event.start)
         # A sequence need not rise with the time, so a fall counts only if the day's turn leaves a short wait.
-        start = event.start + DAY * (0 <= event.start + DAY - before <= _LONGEST_WAIT_OVER_MIDNIGHT)
-        end = event.end + DAY * (event.end < start - DAY // 2)
+        start, end = event.start, event.end
+        if 0 <= start + DAY - before <= _LONGEST_WAIT_OVER_MIDNIGHT:
+            start += DAY
+        if end < start - DAY // 2:
+            end += DAY
         if end < start:
             message = f"{clock_text(end)} is before the start, {clock_text(start)}"
             event.record.report("end_time", message, "After midnight, hours go on past 24")
         if (start, end) != (event.start, event.end):
-            event, wrapped[event.run] = replace(event, start=start, end=end), None
+            event = replace(event, start=start, end=end)
+            wrapped[event.run] = None
         latest[event.service, event.run] = start
         moved.append(event)
     if wrapped:

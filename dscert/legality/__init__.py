@@ -1,4 +1,9 @@
-"""The plain judge of duties and solutions. It imports no solver, and every engine answers to it."""
+"""The plain judge of duties and solutions. It imports no solver, and every engine answers to it.
+
+`evaluator` judges one duty, with a module for each family of rules, and `check` judges a whole solution.
+`enumeration` lists every legal duty of a small instance. `schedule`, `workload` and `events` present an evaluation as
+a scheduler reads it. `safeguards` and `ways` say what a new plan must keep beside the rules.
+"""
 
 from dscert.legality.check import CheckReport, DutyReport, RowViolation, check
 from dscert.legality.crediting import Credit

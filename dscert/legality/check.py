@@ -12,6 +12,9 @@ from dscert.model import TRIPPER, Column, Instance, Solution
 from dscert.model.solution import TOLERANCE
 from dscert.model.text import clock_text, decimal_text, natural_order
 
+_COST_PLACES = 6  # those of TOLERANCE
+_ROW_PLACES = 7  # one more, so that a row which is missed never looks met
+
 
 @dataclass(frozen=True)
 class DutyReport:
@@ -60,11 +63,7 @@ class CheckReport:
 
     @property
     def waivers(self) -> tuple[Waiver, ...]:
-        return tuple(
-            Waiver(d.column.id, d.evaluation.cost or Fraction(0), tuple(sorted({v.rule for v in d.waived})))
-            for d in self.by_id
-            if d.column.waived
-        )
+        return tuple(_waiver(duty) for duty in self.by_id if duty.column.waived)
 
     def findings(self) -> Iterator[str]:
         for duty in self.by_id:
@@ -86,7 +85,8 @@ def check(instance: Instance, solution: Solution) -> CheckReport:
     for name, row in instance.rows.items():
         activity = activities[name]
         too_low = row.min is not None and activity < row.min - tolerance
-        if too_low or (row.max is not None and activity > row.max + tolerance):
+        too_high = row.max is not None and activity > row.max + tolerance
+        if too_low or too_high:
             broken.append(RowViolation(name, activity, _describe(instance, solution, name, activity, too_low)))
     return CheckReport(duties, tuple(broken))
 
@@ -100,6 +100,11 @@ def row_activities(instance: Instance, solution: Solution) -> dict[str, Fraction
     return activities
 
 
+def _waiver(duty: DutyReport) -> Waiver:
+    broken_rules = sorted({violation.rule for violation in duty.waived})
+    return Waiver(duty.column.id, duty.evaluation.cost or Fraction(0), tuple(broken_rules))
+
+
 def _duty_report(instance: Instance, column: Column) -> DutyReport:
     if column.duty.type == TRIPPER:
         return DutyReport(column, Evaluation(column.cost))
@@ -110,14 +115,14 @@ def _duty_report(instance: Instance, column: Column) -> DutyReport:
         logging.getLogger("dscert").warning(
             "duty %s states a cost of %s; its recomputed cost, %s, is used",
             column.id,
-            decimal_text(column.cost, 6),
-            decimal_text(evaluation.cost, 6),
+            decimal_text(column.cost, _COST_PLACES),
+            decimal_text(evaluation.cost, _COST_PLACES),
         )
     return DutyReport(column, evaluation, waived)
 
 
 def _describe(instance: Instance, solution: Solution, name: str, activity: Fraction, too_low: bool) -> str:
-    amount = decimal_text(activity, 7)
+    amount = decimal_text(activity, _ROW_PLACES)
     if name not in instance.elements:
         row = instance.rows[name]
         limit = row.min if too_low else row.max
@@ -127,12 +132,18 @@ def _describe(instance: Instance, solution: Solution, name: str, activity: Fract
         if excess <= TOLERANCE:
             remedy = "A plan must meet it exactly: write a share such as a third with whole weights, 2 and -1"
             return f"base constraint {name} is a hair {side} of {decimal_text(limit)}. {remedy}"
-        return f"base constraint {name} is {amount}, {decimal_text(excess, 7)} {side} of {decimal_text(limit)}"
+        return (
+            f"base constraint {name} is {amount}, {decimal_text(excess, _ROW_PLACES)} {side} of {decimal_text(limit)}"
+        )
     element = instance.elements[name]
-    where = f"{clock_text(element.start)}-{clock_text(element.end)}" + f", block {element.block}" * bool(element.block)
+    where = f"{clock_text(element.start)}-{clock_text(element.end)}"
+    if element.block:
+        where += f", block {element.block}"
     if not activity:
         return f"{element.kind} {name} is uncovered ({where})"
-    duties = sorted((c.id for c in solution.columns if c.value and name in c.duty.elements), key=natural_order)
+    duties = sorted(
+        (column.id for column in solution.columns if column.value and name in column.duty.elements), key=natural_order
+    )
     return (
         f"{element.kind} {name} is covered {'only ' if too_low else ''}{amount} times, by {', '.join(duties)} ({where})"
     )

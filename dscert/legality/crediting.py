@@ -21,19 +21,21 @@ work and the driving since any credited rest, the seconds toward the quotient, a
 
 def creditings(segments: Sequence[Segment], rule: BreakRule) -> dict[int, tuple[Credit, ...]]:
     """One legal crediting for each total of credited seconds that the rule allows; empty if the part fails it."""
-    if any(driven(segments, own).longest > own.max_driving for own in rule.driving_rules):
-        return {}
+    for driving_rule in rule.driving_rules:
+        if driven(segments, driving_rule).longest > driving_rule.max_driving:
+            return {}
     # Tallies that the rule never reads stay 0, so that creditings which differ only there merge.
     has_windows = rule.work_before.is_bounded or rule.work_between.is_bounded or rule.work_after.is_bounded
     counts_work, counts_driving = rule.continuous_work.is_bounded, rule.continuous_driving.is_bounded
     shortest = shortest_credit(rule)
-    length, all_driving = sum(s.work + s.rest for s in segments), sum(s.driving for s in segments)
-    rests = [s.rest for s in segments if shortest is not None and s.rest >= shortest]
+    length = sum(segment.work + segment.rest for segment in segments)
+    all_driving = sum(segment.driving for segment in segments)
+    rests = [segment.rest for segment in segments if shortest is not None and segment.rest >= shortest]
     least_basis = length - sum(rests) if rule.basis == "work" else all_driving
     least_mandatory = quotient_due(rule, least_basis) if rule.kind == "quotient" else 0
     tallies: dict[_Tally, tuple[Credit, ...]] = {(0, 0, 0, 0, 0, 0): ()}
-    work = driving = 0
-    for segment in [*segments, None]:
+    work = driving = 0  # since the last rest that could be credited
+    for segment in [*segments, None]:  # None is the end of the part
         if segment is not None:
             work, driving = work + segment.work, driving + segment.driving
             if shortest is None or segment.rest < shortest:
@@ -44,22 +46,31 @@ def creditings(segments: Sequence[Segment], rule: BreakRule) -> dict[int, tuple[
         for (breaks, window, stretch_work, stretch_driving, mandatory, credited), credits in earlier.items():
             if breaks < fewest_breaks or mandatory < fewest_seconds:
                 continue  # not even all the rests that are left would be enough
-            window += work * has_windows
-            stretch_work += work * counts_work
-            stretch_driving += driving * counts_driving
-            if rule.continuous_work.allows(stretch_work) and rule.continuous_driving.allows(stretch_driving):
-                tally = (breaks, window, stretch_work, stretch_driving, mandatory, credited)
-                if segment is None:
-                    tallies.setdefault(tally, credits)
-                    continue
-                uncredited = (breaks, window + segment.rest * has_windows, stretch_work + segment.rest * counts_work)
-                tallies.setdefault((*uncredited, stretch_driving, mandatory, credited), credits)
-                for after, is_mandatory in _credit(tally, segment.rest, rule):
-                    if after not in tallies:
-                        tallies[after] = (*credits, Credit(segment.end - segment.rest, segment.end, is_mandatory))
+            if has_windows:
+                window += work
+            if counts_work:
+                stretch_work += work
+            if counts_driving:
+                stretch_driving += driving
+            if not (rule.continuous_work.allows(stretch_work) and rule.continuous_driving.allows(stretch_driving)):
+                continue
+            tally = (breaks, window, stretch_work, stretch_driving, mandatory, credited)
+            if segment is None:
+                tallies.setdefault(tally, credits)
+                continue
+            # The rest is either left uncredited, and so counts as work, or is credited in any way that the rule has.
+            if has_windows:
+                window += segment.rest
+            if counts_work:
+                stretch_work += segment.rest
+            tallies.setdefault((breaks, window, stretch_work, stretch_driving, mandatory, credited), credits)
+            for after, is_mandatory in _credit(tally, segment.rest, rule):
+                if after not in tallies:
+                    tallies[after] = (*credits, Credit(segment.end - segment.rest, segment.end, is_mandatory))
         if not tallies:
             break
-        work, driving, rests = 0, 0, rests[1:]
+        work = driving = 0
+        rests = rests[1:]
     return {tally[-1]: credits for tally, credits in tallies.items() if _meets(rule, tally, length, all_driving)}
 
 
@@ -85,7 +96,7 @@ def _credit(tally: _Tally, rest: int, rule: BreakRule) -> Iterator[tuple[_Tally,
 
 
 def quotient_due(rule: BreakRule, basis: int) -> int:
-    """The seconds of mandatory breaks that a quotient rule asks for."""
+    """The seconds of mandatory breaks that a quotient rule asks for: the basis over the quotient, rounded up."""
     return -(-basis * rule.quotient.denominator // rule.quotient.numerator)
 
 

@@ -16,6 +16,9 @@ class Driven(NamedTuple):
     resets: tuple[Span, ...]
 
 
+_NOTHING_DRIVEN = Driven(-1, 0, ())  # below any stretch, even one with no driving
+
+
 class _Pause(NamedTuple):
     length: int
     driven: int  # in all before it
@@ -24,34 +27,40 @@ class _Pause(NamedTuple):
 
 def driven(segments: Sequence[Segment], rule: DrivingRule) -> Driven:
     """With each reset as early as it can be. Where that breaks the rule and resets are not forced, with the best."""
-    pauses, total, shortest = [], 0, max(1, min(map(min, rule.pauses)))
+    shortest = max(1, min(map(min, rule.pauses)))
+    pauses, total = [], 0
     for segment in segments:
         total += segment.driving
         if (length := segment.gap if rule.whole_gap else segment.rest) >= shortest:
             start = segment.end - segment.rest - (segment.work if length > segment.rest else 0)
             pauses.append(_Pause(length, total, Span(start, start + length)))
     lengths = [pause.length for pause in pauses]
-    marks = [_Pause(0, 0, Span(0, 0)), *pauses, _Pause(0, total, Span(segments[-1].end, segments[-1].end))]
+    end = segments[-1].end
+    marks = [_Pause(0, 0, Span(0, 0)), *pauses, _Pause(0, total, Span(end, end))]  # with the duty's start and end
+    end_mark = len(marks) - 1
 
     def onward(so_far: Driven, last: int, mark: int) -> Driven:
-        """From the reset at one mark to that at another. The duty's end is none."""
-        longest = max(so_far[:2], (marks[mark].driven - marks[last].driven, marks[mark].span.start))
-        return Driven(*longest, so_far.resets + (marks[mark].span,) * (mark <= len(pauses)))
+        """Go on from the reset at one mark to that at another. The duty's end is no reset."""
+        stretch = marks[mark].driven - marks[last].driven
+        longest, until = max((so_far.longest, so_far.until), (stretch, marks[mark].span.start))
+        return Driven(longest, until, so_far.resets if mark == end_mark else (*so_far.resets, marks[mark].span))
 
     def may_reset(last: int, mark: int) -> bool:
-        return mark > len(pauses) or any(_completes(lengths[last:mark], own, rule.in_order) for own in rule.pauses)
+        if mark == end_mark:
+            return True
+        return any(_completes(lengths[last:mark], pattern, rule.in_order) for pattern in rule.pauses)
 
-    earliest, last = Driven(-1, 0, ()), 0
+    earliest, last = _NOTHING_DRIVEN, 0
     for mark in range(1, len(marks)):
         if may_reset(last, mark):
             earliest, last = onward(earliest, last, mark), mark
     if rule.forced or earliest.longest <= rule.max_driving:
         return earliest
-    best = {0: Driven(-1, 0, ())}
+    best = {0: _NOTHING_DRIVEN}  # by the mark of the latest reset
     for mark in range(1, len(marks)):
         if ways := [onward(so_far, last, mark) for last, so_far in best.items() if may_reset(last, mark)]:
             best[mark] = min(ways)
-    return best[len(marks) - 1]
+    return best[end_mark]
 
 
 def _completes(lengths: Sequence[int], pattern: Sequence[int], in_order: bool) -> bool:

@@ -21,7 +21,8 @@ class Breaks(NamedTuple):
 def breaks_of(day: Sequence[Segment], rule: DutyBreak) -> Breaks:
     spans, first_after = list[Span](), 0
     for segment in day:
-        first_after += segment.work * (not spans)
+        if not spans:
+            first_after += segment.work
         if segment.rest >= max(1, rule.min_break) and (rule.between_parts or not segment.is_between_parts):
             spans.append(segment.resting)
         elif not spans and not segment.is_between_parts:

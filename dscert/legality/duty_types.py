@@ -30,7 +30,9 @@ def with_best_type(instance: Instance, parts: tuple[tuple[str, ...], ...]) -> Du
 
 def with_best_types(instance: Instance, columns: Sequence[Column]) -> tuple[Column, ...]:
     """Give a type to those whose type is blank: the cheapest, but where a base constraint asks for another."""
-    choices = {at: _legal_costs(instance, c.duty.parts) for at, c in enumerate(columns) if not c.duty.type}
+    choices = {
+        at: _legal_costs(instance, column.duty.parts) for at, column in enumerate(columns) if not column.duty.type
+    }
     cheapest = list(columns)
     for at in choices:
         cheapest[at] = replace(columns[at], duty=with_best_type(instance, columns[at].duty.parts))
@@ -38,7 +40,8 @@ def with_best_types(instance: Instance, columns: Sequence[Column]) -> tuple[Colu
     while choices and (switch := _best_switch(instance, typed, choices)):
         at, other = switch
         typed[at] = replace(typed[at], duty=Duty(other, typed[at].duty.parts))
-    return tuple(cheapest if choices and _miss(instance, _counts(typed)) else typed)
+    have_switches_failed = choices and _miss(instance, _counts(typed))
+    return tuple(cheapest if have_switches_failed else typed)
 
 
 def _best_switch(
@@ -59,7 +62,10 @@ def _best_switch(
         for other in costs.keys() - {current}:
             if (nearer := gain(current, other, value)) > 0:
                 switches.append((value * (costs[other] - costs[current]) / nearer, -nearer, at, other))
-    return min(switches)[2:] if switches else None
+    if not switches:
+        return None
+    _, _, at, other = min(switches)
+    return at, other
 
 
 def _counts(columns: Sequence[Column]) -> defaultdict[str, Fraction]:
@@ -70,6 +76,7 @@ def _counts(columns: Sequence[Column]) -> defaultdict[str, Fraction]:
 
 
 def _miss(instance: Instance, counts: Mapping[str, Fraction]) -> Fraction:
+    """How far, in all, so many duties of each type lie outside the base constraints."""
     total = Fraction(0)
     for base in instance.rules.base_constraints.values():
         count = sum(weight * counts.get(name, 0) for name, weight in base.weights.items())

@@ -20,7 +20,8 @@ def candidate_duties(instance: Instance) -> Iterator[Duty]:
 
 
 def _add_part(instance: Instance, duty_type: DutyType, parts: tuple[tuple[str, ...], ...], used: int) -> Iterator[Duty]:
-    if len(parts) + 1 >= duty_type.part_counts.stop:
+    """The duties that go on from `parts`, which take `used` seconds of duty time."""
+    if len(parts) >= duty_type.most_parts:
         return
     for first in _firsts(instance, duty_type, instance.elements[parts[-1][-1]] if parts else None):
         duty_start = instance.elements[parts[0][0]].start if parts else first.start
@@ -46,7 +47,11 @@ def _firsts(instance: Instance, duty_type: DutyType, before: Element | None) -> 
     """What a part may begin with."""
     if before and duty_type.linked_parts:
         return [instance.elements[link.target] for link in instance.links_from[before.id] if link.may_split(duty_type)]
-    return [e for e in instance.elements.values() if e.can_start and (before is None or e.start > before.end)]
+    return [
+        element
+        for element in instance.elements.values()
+        if element.can_start and (before is None or element.start > before.end)
+    ]
 
 
 def _exceeds(limit: Limit, value: int) -> bool:

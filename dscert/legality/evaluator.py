@@ -1,7 +1,7 @@
 """Is a duty legal, why not, and what does it cost?"""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 
 from dscert.legality.crediting import Credit, creditings
@@ -9,9 +9,9 @@ from dscert.legality.driving import driven, too_much_driving
 from dscert.legality.duty_breaks import lacking
 from dscert.legality.limits import Measure, Violation, limit_violation, measures, path_violations, position_violations
 from dscert.legality.pay import unpaid_rests
-from dscert.legality.segments import Segment, Span, longest_rest, segments_of, whole_day
+from dscert.legality.segments import Segment, Span, longest_rest, segments_of, total_length, whole_day
 from dscert.legality.shortfall import shortfall, without_limits
-from dscert.model import NO_BREAKS, BreakRule, Duty, Instance
+from dscert.model import NO_BREAKS, BreakRule, Duty, DutyType, Instance
 from dscert.model.text import duration_text
 
 
@@ -23,12 +23,16 @@ class PartCrediting:
 
 @dataclass(frozen=True)
 class Evaluation:
-    """A legal duty has a cost and one crediting for each part; an illegal one has violations."""
+    """A legal duty has a cost and one crediting for each part; an illegal one has violations.
+
+    `unpaid` are the rests that a pay rule leaves unpaid. `measures` are the figures that were limited and priced.
+    """
 
     cost: Fraction | None
     parts: tuple[PartCrediting, ...] = ()
     violations: tuple[Violation, ...] = ()
     unpaid: tuple[Span, ...] = ()
+    measures: tuple[Measure, ...] = field(default=(), compare=False, repr=False)
 
     @property
     def legal(self) -> bool:
@@ -37,9 +41,32 @@ class Evaluation:
     @property
     def nearest_violations(self) -> list[Violation]:
         """Of the break rules that a part may choose from, only the one that it misses by least."""
-        by_miss = sorted((v for v in self.violations if v.rule == "break_rules"), key=lambda violation: violation.miss)
-        nearest = {violation.part: violation for violation in reversed(by_miss)}
-        return [v for v in self.violations if v.rule != "break_rules" or v is nearest[v.part]]
+        of_breaks = [violation for violation in self.violations if violation.rule == "break_rules"]
+        of_breaks.sort(key=lambda violation: violation.miss)
+        nearest = {violation.part: violation for violation in reversed(of_breaks)}
+        return [
+            violation
+            for violation in self.violations
+            if violation.rule != "break_rules" or violation is nearest[violation.part]
+        ]
+
+    @property
+    def credited(self) -> list[Span]:
+        """The rests that count as breaks, and so not as work."""
+        return [Span(credit.start, credit.end) for part in self.parts for credit in part.credits]
+
+    def measure(self, key: str) -> int:
+        """A figure of the whole duty, by its key in a duty type. An illegal duty has no `work`."""
+        return next(measure.value for measure in self.measures if measure.key == key)
+
+    def not_paid(self, duty_type: DutyType) -> list[Span]:
+        """The rests within parts that lie outside the time which the type pays for."""
+        match duty_type.paid_measure:
+            case "work":
+                return self.credited
+            case "paid_time":
+                return list(self.unpaid)
+        return []
 
 
 _Totals = Mapping[int, tuple[PartCrediting, ...]]
@@ -59,8 +86,8 @@ def legal_cost(instance: Instance, duty: Duty, rules: Sequence[BreakRule] | None
 
 def waived_evaluation(instance: Instance, duty: Duty) -> Evaluation:
     """Price a duty as if it were legal. A part that meets no break rule is credited with no regard to their limits."""
-    day, totals = _Day(instance, duty), _NOTHING_CREDITED
-    rules = day.type.break_rules
+    day = _Day(instance, duty)
+    totals, rules = _NOTHING_CREDITED, day.type.break_rules
     for segments in day.parts:
         ways = _ways(segments, rules) or _ways(segments, [*map(without_limits, rules)])
         totals = _combined(totals, ways or _ways(segments, [NO_BREAKS]))
@@ -71,14 +98,15 @@ class _Day:
     """All that is known of a duty before any rest is credited."""
 
     def __init__(self, instance: Instance, duty: Duty) -> None:
-        self._instance, self._duty, self.type = instance, duty, instance.rules.duty_types[duty.type]
+        self._instance, self._duty = instance, duty
+        self.type = instance.rules.duty_types[duty.type]
         self.parts = [segments_of(instance, part) for part in duty.parts]
         is_read_whole = self.type.pay_rule or self.type.driving_rules or self.type.duty_breaks
         self._segments = whole_day(instance, duty, self.parts) if is_read_whole else []
         self._measures = measures(instance, duty)
-        self._duty_time = next(m.value for m in self._measures if m.key == "duty_time")
+        self._duty_time = next(measure.value for measure in self._measures if measure.key == "duty_time")
         self._unpaid = unpaid_rests(self._segments, self.type.pay_rule) if self.type.pay_rule else ()
-        self._paid = self._duty_time - sum(end - start for start, end in self._unpaid)
+        self._paid = self._duty_time - total_length(self._unpaid)
         self._measures.append(Measure("paid_time", self._paid))
         if self.type.break_duration.is_bounded:
             self._measures += [Measure("break_duration", longest_rest(part), at) for at, part in enumerate(self.parts)]
@@ -113,12 +141,17 @@ class _Day:
         instance, duty = self._instance, self._duty
         price_of_work, best = min((self.type.work.price(max(0, self._duty_time - total)), total) for total in totals)
         costs = [self.type.cost, price_of_work]
-        costs += [
-            limit.price(max(0, m.value)) for m in self._measures if (limit := getattr(self.type, m.key)).is_priced
-        ]
+        for key, value, _ in self._measures:
+            if (limit := getattr(self.type, key)).is_priced:
+                costs.append(limit.price(max(0, value)))
         costs += [instance.elements[name].cost for name in duty.elements]
         costs += [link.cost for pair in duty.pairs(instance) if (link := instance.links.get(pair))]
-        return Evaluation(sum(filter(None, costs), Fraction(0)), totals[best], unpaid=self._unpaid)
+        cost = sum(filter(None, costs), Fraction(0))  # most are 0, and adding fractions is slow
+        measured = (*self._measures, Measure("work", self._duty_time - best))
+        return Evaluation(cost, totals[best], unpaid=self._unpaid, measures=measured)
+
+    def illegal(self, violations: Sequence[Violation]) -> Evaluation:
+        return Evaluation(None, violations=tuple(violations), measures=tuple(self._measures))
 
     def _at_work(self, work: int) -> Iterator[Violation]:
         if not self.type.work.allows(work):
@@ -140,17 +173,19 @@ def _judge(instance: Instance, duty: Duty, rules: Sequence[BreakRule] | None, ex
         ways = _ways(segments, choices)
         if not explain and (violations or not ways):
             return Evaluation(None)
-        for rule in () if ways else choices:
-            reason, seconds = shortfall(segments, rule)
-            violations.append(Violation("break_rules", f"break rule {rule.name}: {reason}", index, seconds))
+        if not ways:
+            for rule in choices:
+                reason, seconds = shortfall(segments, rule)
+                violations.append(Violation("break_rules", f"break rule {rule.name}: {reason}", index, seconds))
         totals = _combined(totals, ways)
     legal_totals = day.within_work(totals)
     if totals and not legal_totals:
         violations += day.work_violations(totals)
-    return Evaluation(None, violations=tuple(violations)) if violations else day.cheapest(legal_totals)
+    return day.illegal(violations) if violations else day.cheapest(legal_totals)
 
 
 def _ways(segments: Sequence[Segment], rules: Sequence[BreakRule]) -> dict[int, PartCrediting]:
+    """One way to credit the part for each total of seconds. Where several rules give a total, the first is named."""
     return {
         credited: PartCrediting(rule.name, credits)
         for rule in reversed(rules)

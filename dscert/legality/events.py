@@ -6,9 +6,8 @@ from itertools import pairwise
 from typing import Literal
 
 from dscert.legality.evaluator import Evaluation, evaluate, waived_evaluation
-from dscert.legality.segments import Span, joint
-from dscert.legality.workload import unpaid_spans
-from dscert.model import Duty, Element, Instance, Link
+from dscert.legality.segments import Span, rest_of, split_before, starts_within
+from dscert.model import Duty, DutyType, Element, Instance
 
 EventKind = Literal["task", "sign-on", "sign-off", "travel", "break", "layover"]
 
@@ -34,19 +33,17 @@ def events_of(instance: Instance, duty: Duty, evaluation: Evaluation | None = No
     evaluation = evaluation or evaluate(instance, duty)
     if not evaluation.legal:
         evaluation = waived_evaluation(instance, duty)
-    breaks = _Breaks(instance, duty, evaluation)
+    breaks = _Breaks(instance.rules.duty_types[duty.type], evaluation)
     events: list[DutyEvent] = []
     for index, part in enumerate(duty.parts):
         elements = [instance.elements[name] for name in part]
         of_part: list[DutyEvent] = []
         if index:
-            of_part += _between_parts(
-                instance.elements[duty.parts[index - 1][-1]], elements[0], joint(instance, duty, index)
-            )
+            last_before = instance.elements[duty.parts[index - 1][-1]]
+            of_part += _between_parts(last_before, elements[0], split_before(instance, duty, index))
         for position, element in enumerate(elements):
             if position:
-                before = elements[position - 1]
-                of_part += _of_gap(before, element, instance.links.get((before.id, element.id)), breaks)
+                of_part += _of_gap(instance, elements[position - 1], element, breaks)
             of_part.append(_of_element(elements, position))
         events += [replace(event, part=index) for event in of_part]
     return [event for event in events if event.element or event.start < event.end]
@@ -55,16 +52,15 @@ def events_of(instance: Instance, duty: Duty, evaluation: Evaluation | None = No
 class _Breaks:
     """The rests that are credited or unpaid."""
 
-    def __init__(self, instance: Instance, duty: Duty, evaluation: Evaluation) -> None:
-        credited = [Span(credit.start, credit.end) for part in evaluation.parts for credit in part.credits]
-        self._unpaid = unpaid_spans(instance, duty, evaluation)
-        self._all = [*credited, *evaluation.unpaid]
+    def __init__(self, duty_type: DutyType, evaluation: Evaluation) -> None:
+        self._unpaid = evaluation.not_paid(duty_type)
+        self._all = [*evaluation.credited, *evaluation.unpaid]
 
     def within(self, rest: Span, place: str) -> list[DutyEvent]:
         """Nothing if the rest is no break. A pay rule may leave only some of one unpaid."""
-        if not any(rest.start <= span.start < rest.end for span in self._all):
+        if not any(starts_within(span, [rest]) for span in self._all):
             return []
-        unpaid = next((span for span in self._unpaid if rest.start <= span.start < rest.end), Span(rest.end, rest.end))
+        unpaid = next((span for span in self._unpaid if starts_within(span, [rest])), Span(rest.end, rest.end))
         return [
             DutyEvent("break", start, end, place, place, is_paid=(start, end) != unpaid)
             for start, end in pairwise((rest.start, *unpaid, rest.end))
@@ -92,33 +88,30 @@ def _kind(part: Sequence[Element], position: int) -> EventKind:
     return "travel"
 
 
-def _of_gap(source: Element, target: Element, link: Link | None, breaks: _Breaks) -> Iterator[DutyEvent]:
+def _of_gap(instance: Instance, source: Element, target: Element, breaks: _Breaks) -> Iterator[DutyEvent]:
     """Work, a rest, and work again. On a `stay` link the vehicle runs empty, and its driver is with it."""
-    rest = _rest(source, target, link) if link else Span(target.start, target.start)
-    way = source.destination, target.origin
+    link = instance.links.get((source.id, target.id))
+    rest = rest_of(instance, link) if link else Span(target.start, target.start)
+    origin, destination = source.destination, target.origin
     stays_on = link is not None and link.kind == "stay" and source.block == target.block
     block = source.block if stays_on else ""
-    place = way[1] if source.end < rest.start or rest.end == target.start else way[0]
+    rests_at_destination = source.end < rest.start or rest.end == target.start
+    place = destination if rests_at_destination else origin
     taken = breaks.within(rest, place)
     if block and not taken:
-        yield DutyEvent("layover", source.end, target.start, *way, block)
+        yield DutyEvent("layover", source.end, target.start, origin, destination, block)
         return
     moving: EventKind = "layover" if block else "travel"
-    yield DutyEvent(moving, source.end, rest.start, way[0], place, block)
+    yield DutyEvent(moving, source.end, rest.start, origin, place, block)
     yield from taken or [DutyEvent("layover", *rest, place, place)]
-    yield DutyEvent(moving, rest.end, target.start, place, way[1], block)
+    yield DutyEvent(moving, rest.end, target.start, place, destination, block)
 
 
-def _between_parts(source: Element, target: Element, link: Link | None) -> Iterator[DutyEvent]:
-    gap = _rest(source, target, link) if link else Span(source.end, target.start)
-    way = source.destination, target.origin
-    origin = way[1] if source.end < gap.start else way[0]
-    destination = origin if gap.end < target.start else way[1]
-    yield DutyEvent("travel", source.end, gap.start, way[0], origin, is_between_parts=True)
-    yield DutyEvent("break", *gap, origin, destination, is_paid=False, is_between_parts=True)
-    yield DutyEvent("travel", gap.end, target.start, destination, way[1], is_between_parts=True)
-
-
-def _rest(source: Element, target: Element, link: Link) -> Span:
-    end = target.start - link.travel_after
-    return Span(max(source.end, end - link.rest), end)
+def _between_parts(source: Element, target: Element, split: Span) -> Iterator[DutyEvent]:
+    """Where no paid travel comes before or after it, the driver gets to the next part within the split."""
+    origin, destination = source.destination, target.origin
+    begins_at = destination if source.end < split.start else origin
+    ends_at = begins_at if split.end < target.start else destination
+    yield DutyEvent("travel", source.end, split.start, origin, begins_at, is_between_parts=True)
+    yield DutyEvent("break", *split, begins_at, ends_at, is_paid=False, is_between_parts=True)
+    yield DutyEvent("travel", split.end, target.start, ends_at, destination, is_between_parts=True)

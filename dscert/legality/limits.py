@@ -5,13 +5,14 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import NamedTuple
 
-from dscert.legality.segments import joint
+from dscert.legality.segments import link_between_parts
 from dscert.model import Duty, Instance, Limit, position_bit
 from dscert.model.instance import SIGN_OFF, SIGN_ON
 from dscert.model.rules import PRICED_COUNTS
 from dscert.model.text import clock_text, duration_text
+from dscert.model.units import HOUR
 
-_OTHER_MISS = 3600
+_OTHER_MISS = HOUR
 
 
 @dataclass(frozen=True)
@@ -52,10 +53,12 @@ def measures(instance: Instance, duty: Duty) -> list[Measure]:
     elements = instance.elements
     spans = [(elements[part[0]].start, elements[part[-1]].end) for part in duty.parts]
     pieces = [pieces_of(instance, part) for part in duty.parts]
-    gaps, travel = [after[0] - before[1] for before, after in pairwise(spans)], 0
+    gaps = [start - end for (_, end), (start, _) in pairwise(spans)]
+    travel = 0  # between linked parts, which is work and does not count in their gap
     for index, gap in enumerate(gaps):
-        if link := joint(instance, duty, index + 1):
-            gaps[index], travel = link.rest, travel + gap - link.rest
+        if link := link_between_parts(instance, duty, index + 1):
+            gaps[index] = link.rest
+            travel += gap - link.rest
     found = [
         Measure("parts", len(spans)),
         Measure("pieces", sum(map(len, pieces))),
@@ -67,7 +70,8 @@ def measures(instance: Instance, duty: Duty) -> list[Measure]:
     ]
     for index, (start, end) in enumerate(spans):
         found += [Measure("part_duration", end - start, index), Measure("part_pieces", len(pieces[index]), index)]
-        found += [Measure("piece_duration", elements[p[-1]].end - elements[p[0]].start, index) for p in pieces[index]]
+        for piece in pieces[index]:
+            found.append(Measure("piece_duration", elements[piece[-1]].end - elements[piece[0]].start, index))
         if index:
             found.append(Measure("part_gap", gaps[index - 1], index))
     return found
@@ -82,7 +86,9 @@ def limit_violation(measure: Measure, limit: Limit) -> Violation:
     else:
         assert limit.min is not None
         excess = f"{amount(limit.min - value)} under the min of {show(limit.min)}"
-    miss = limit.excess(value) * (_OTHER_MISS if key in PRICED_COUNTS else 1)
+    miss = limit.excess(value)
+    if key in PRICED_COUNTS:
+        miss *= _OTHER_MISS
     return Violation(key, f"{key} is {show(value)}, {excess}", part, miss)
 
 
@@ -90,14 +96,15 @@ def path_violations(instance: Instance, duty: Duty) -> Iterator[Violation]:
     """What keeps the parts from being paths that this duty type may work, one after the other."""
     elements, is_linked = instance.elements, duty.is_linked(instance)
     for index, part in enumerate(duty.parts):
-        first, last, is_joined = part[0], part[-1], is_linked and index > 0
+        first, last = part[0], part[-1]
+        is_joined = is_linked and index > 0
         if not is_joined and not elements[first].can_start:
             yield Violation("can_start", f"a part cannot start with {first}{_hint(instance, first, SIGN_ON)}", index)
         if (not is_linked or index == len(duty.parts) - 1) and not elements[last].can_end:
             yield Violation("can_end", f"a part cannot end with {last}{_hint(instance, last, SIGN_OFF)}", index)
         if index and elements[first].start <= elements[duty.parts[index - 1][-1]].end:
             yield Violation("part_gap", f"{first} does not start after the part before it has ended", index)
-        elif is_joined and (link := joint(instance, duty, index)) and not link.rest:
+        elif is_joined and (link := link_between_parts(instance, duty, index)) and not link.rest:
             yield Violation("part_gap", f"the link to {first} from the part before it has no rest", index)
         for name in part:
             if not elements[name].admits(duty.type):
@@ -129,5 +136,9 @@ def position_violations(instance: Instance, duty: Duty) -> Iterator[Violation]:
             bit = position_bit(count)
             for name in piece:
                 if not (mask := getattr(instance.elements[name], key)) & bit:
-                    allowed = " or ".join(text for n, text in enumerate(("0", "1", "2+")) if mask & position_bit(n))
+                    allowed = _counts_in(mask)
                     yield Violation(key, f"{key} of {name} is {count}, but must be {allowed}", index)
+
+
+def _counts_in(mask: int) -> str:
+    return " or ".join(text for count, text in enumerate(("0", "1", "2+")) if mask & position_bit(count))

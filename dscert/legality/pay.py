@@ -8,10 +8,11 @@ from dscert.model import PayRule, Window
 
 
 def unpaid_rests(day: Sequence[Segment], rule: PayRule) -> tuple[Span, ...]:
-    """The earliest of them, where the cap leaves a choice."""
+    """Where the cap leaves a choice, the earliest rests are the unpaid ones."""
     if rule.only_if and lacking(day, rule.only_if):
         return ()
-    room = rule.top_cap if rule.well_placed and any(_counted(day, rule.well_placed)) else rule.unpaid.cap
+    is_well_placed = rule.well_placed and any(_counted(day, rule.well_placed))
+    room = rule.top_cap if is_well_placed else rule.unpaid.cap
     if room is None:
         return tuple(_counted(day, rule.unpaid))
     spans = []
@@ -23,7 +24,8 @@ def unpaid_rests(day: Sequence[Segment], rule: PayRule) -> tuple[Span, ...]:
 
 
 def _counted(day: Sequence[Segment], window: Window) -> Iterator[Span]:
-    opens, closes = day[0].end - day[0].rest - day[0].work + window.after_start, day[-1].end - window.before_end
+    sign_on = day[0].end - day[0].rest - day[0].work
+    opens, closes = sign_on + window.after_start, day[-1].end - window.before_end
     for segment in day:
         if segment.rest and not segment.is_between_parts:
             start, end = max(opens, segment.end - segment.rest), min(closes, segment.end)

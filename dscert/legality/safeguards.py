@@ -15,8 +15,7 @@ from typing import Literal, NamedTuple
 from dscert.legality.workload import LONG_GAP, Workload
 from dscert.model import DutyType, Limit, Rules
 from dscert.model.rules import PRICED_COUNTS, PRICED_TIMES
-
-HOUR = 3600
+from dscert.model.units import HOUR, MINUTE
 
 Subject = Literal["duties", "long gaps", "night", "longest gap", "spread", "vehicles", "paid time"]
 
@@ -39,7 +38,7 @@ def has_fitted_costs(rules: Rules) -> bool:
 def _costs_its_paid_minutes(duty_type: DutyType) -> bool:
     prices = {key: replace(getattr(duty_type, key), min=None, max=None) for key in (*PRICED_COUNTS, *PRICED_TIMES)}
     priced = [limit for limit in prices.values() if limit.is_priced]
-    return not duty_type.cost and priced == [Limit(rate=Fraction(1, 60))]
+    return not duty_type.cost and priced == [Limit(rate=Fraction(1, MINUTE))]
 
 
 def safeguards_of(given: Sequence[Workload]) -> list[Safeguard]:

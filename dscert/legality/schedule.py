@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Literal, NamedTuple, get_args
 
-from dscert.legality.check import CheckReport, DutyReport
-from dscert.legality.evaluator import waived_evaluation
-from dscert.legality.limits import Measure, measures
-from dscert.legality.segments import Span
-from dscert.model import TRIPPER, Column, DutyType, Instance
+from dscert.legality.check import CheckReport
+from dscert.legality.evaluator import Evaluation, waived_evaluation
+from dscert.legality.segments import Span, starts_within
+from dscert.model import TRIPPER, Column, DutyType, Instance, Limit
+from dscert.model.units import HOUR
 
 CostKind = Literal["fixed", "time", "guarantee", "overtime", "spread", "changes", "other"]
 
@@ -47,12 +47,12 @@ class Schedule:
     @property
     def counts(self) -> dict[str, Fraction]:
         counts: dict[str, Fraction] = {}
-        for duty in sorted(self.duties, key=lambda own: own.column.duty.type):
+        for duty in sorted(self.duties, key=lambda times: times.column.duty.type):
             counts[duty.column.duty.type] = counts.get(duty.column.duty.type, 0) + duty.column.value
         return counts
 
     def hours(self, key: Literal["paid", "work", "driving"]) -> Fraction:
-        return sum((duty.column.value * getattr(duty, key) for duty in self.duties), Fraction(0)) / 3600
+        return sum((duty.column.value * getattr(duty, key) for duty in self.duties), Fraction(0)) / HOUR
 
     @property
     def paid_over_driving(self) -> Fraction | None:
@@ -61,44 +61,49 @@ class Schedule:
 
 def schedule_of(instance: Instance, report: CheckReport) -> Schedule:
     """Trippers have no times, and their cost is `other`, as is that of elements."""
-    duties, costs = [], dict.fromkeys(get_args(CostKind), Fraction(0))
-    for duty in (own for own in report.duties if own.column.value):
-        if duty.column.duty.type == TRIPPER:
-            costs["other"] += duty.column.value * (duty.column.cost or 0)
+    duties = []
+    costs = dict.fromkeys(get_args(CostKind), Fraction(0))
+    for checked in report.duties:
+        column, evaluation = checked.column, checked.evaluation
+        if not column.value:
             continue
-        times, measured = _times(instance, duty)
-        duties.append(times)
-        for kind, amount in _costs(instance, duty.column, measured):
-            costs[kind] += duty.column.value * amount if amount else 0
+        if column.duty.type == TRIPPER:
+            costs["other"] += column.value * (column.cost or 0)
+            continue
+        if not evaluation.legal:
+            evaluation = waived_evaluation(instance, column.duty)
+        duties.append(_times(column, instance.rules.duty_types[column.duty.type], evaluation))
+        for kind, amount in _costs(instance, column, evaluation):
+            if amount:
+                costs[kind] += column.value * amount
     return Schedule(tuple(duties), costs)
 
 
-def _times(instance: Instance, report: DutyReport) -> tuple[DutyTimes, list[Measure]]:
-    duty = report.column.duty
-    evaluation = report.evaluation if report.evaluation.legal else waived_evaluation(instance, duty)
-    credited = [Span(credit.start, credit.end) for part in evaluation.parts for credit in part.credits]
-    measured = measures(instance, duty)
-    time = next(measure.value for measure in measured if measure.key == "duty_time")
-    for key, spans in (("work", credited), ("paid_time", evaluation.unpaid)):
-        measured.append(Measure(key, time - sum(end - start for start, end in spans)))
-    values = {measure.key: measure.value for measure in measured}
-    others = (own for own in evaluation.unpaid if not any(span.start <= own.start < span.end for span in credited))
-    paid, breaks = _paid(instance.rules.duty_types[duty.type], values), tuple(sorted([*credited, *others]))
+def _times(column: Column, duty_type: DutyType, evaluation: Evaluation) -> DutyTimes:
+    credited = evaluation.credited
+    only_unpaid = [rest for rest in evaluation.unpaid if not starts_within(rest, credited)]
     return DutyTimes(
-        report.column, values["start"], values["end"], values["work"], values["driving"], paid, breaks
-    ), measured
+        column,
+        sign_on=evaluation.measure("start"),
+        sign_off=evaluation.measure("end"),
+        work=evaluation.measure("work"),
+        driving=evaluation.measure("driving"),
+        paid=_paid(duty_type, evaluation),
+        breaks=tuple(sorted([*credited, *only_unpaid])),
+    )
 
 
-def _paid(duty_type: DutyType, values: dict[str, int]) -> int:
+def _paid(duty_type: DutyType, evaluation: Evaluation) -> int:
     """The time that the type pays for, made up to its guarantee."""
-    limit = getattr(duty_type, duty_type.paid_measure)
-    return max(values[duty_type.paid_measure], limit.target if limit.under >= limit.rate > 0 else 0)
+    limit: Limit = getattr(duty_type, duty_type.paid_measure)
+    guarantee = limit.target if limit.under >= limit.rate > 0 else 0
+    return max(evaluation.measure(duty_type.paid_measure), guarantee)
 
 
-def _costs(instance: Instance, column: Column, measured: list[Measure]) -> Iterator[tuple[CostKind, Fraction]]:
+def _costs(instance: Instance, column: Column, evaluation: Evaluation) -> Iterator[tuple[CostKind, Fraction]]:
     duty, duty_type = column.duty, instance.rules.duty_types[column.duty.type]
     yield "fixed", duty_type.cost
-    for key, value, _ in measured:
+    for key, value, _ in evaluation.measures:
         if (limit := getattr(duty_type, key)).is_priced:
             price, at_rate = limit.price(max(0, value)), limit.rate * max(0, value)
             yield _KIND_OF_KEY.get(key, "time"), at_rate

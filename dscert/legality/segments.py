@@ -1,6 +1,6 @@
 """A part, or a whole duty, as a row of segments."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from dscert.model import Duty, Instance, Link
@@ -11,8 +11,19 @@ class Span(NamedTuple):
     end: int
 
 
+def total_length(spans: Iterable[Span]) -> int:
+    return sum(end - start for start, end in spans)
+
+
+def starts_within(span: Span, others: Iterable[Span]) -> bool:
+    return any(other.start <= span.start < other.end for other in others)
+
+
 class Segment(NamedTuple):
-    """An element or a gap: work, and then a rest that ends at `end`. `gap` is all of a link's, or else the rest."""
+    """An element or the gap before one: work, and then a rest that ends at `end`.
+
+    `gap` is the whole time between the two elements of a link, travel included. For an element it is its rest.
+    """
 
     work: int
     driving: int
@@ -41,11 +52,27 @@ def longest_rest(segments: Sequence[Segment]) -> int:
     return max(segment.rest for segment in segments)
 
 
-def joint(instance: Instance, duty: Duty, index: int) -> Link | None:
+def link_between_parts(instance: Instance, duty: Duty, index: int) -> Link | None:
     """The link that leads to this part from the one before, if the type asks for one and it exists."""
     if not duty.is_linked(instance):
         return None
     return instance.links.get((duty.parts[index - 1][-1], duty.parts[index][0]))
+
+
+def rest_of(instance: Instance, link: Link) -> Span:
+    end = instance.elements[link.target].start - link.travel_after
+    return Span(end - link.rest, end)
+
+
+def split_before(instance: Instance, duty: Duty, index: int) -> Span:
+    """The time off between this part and the one before. Travel on a link between them is work, and not within it."""
+    if link := link_between_parts(instance, duty, index):
+        return rest_of(instance, link)
+    return Span(instance.elements[duty.parts[index - 1][-1]].end, instance.elements[duty.parts[index][0]].start)
+
+
+def day_of(instance: Instance, duty: Duty) -> list[Segment]:
+    return whole_day(instance, duty, [segments_of(instance, part) for part in duty.parts])
 
 
 def whole_day(instance: Instance, duty: Duty, parts: Sequence[list[Segment]]) -> list[Segment]:
@@ -54,7 +81,7 @@ def whole_day(instance: Instance, duty: Duty, parts: Sequence[list[Segment]]) ->
     for index in range(1, len(parts)):
         gap = Span(day[-1].end, instance.elements[duty.parts[index][0]].start)
         if gap.end > gap.start:
-            link = joint(instance, duty, index) or Link("", "", "split", gap.end - gap.start)
+            link = link_between_parts(instance, duty, index) or Link("", "", "split", gap.end - gap.start)
             day += [segment._replace(is_between_parts=True) for segment in _of_gap(gap, link)]
         day += parts[index]
     return day

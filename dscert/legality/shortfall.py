@@ -36,9 +36,9 @@ class _Side(NamedTuple):
 
 def shortfall(segments: Sequence[Segment], rule: BreakRule) -> Shortfall:
     """Describe the crediting whose worst miss is least. The part would be legal with the limits at the values named."""
-    for own in rule.driving_rules:
-        if (found := driven(segments, own)).longest > own.max_driving:
-            return Shortfall(too_much_driving(own, found), found.longest - own.max_driving)
+    for driving_rule in rule.driving_rules:
+        if (found := driven(segments, driving_rule)).longest > driving_rule.max_driving:
+            return Shortfall(too_much_driving(driving_rule, found), found.longest - driving_rule.max_driving)
     if not creditings(segments, without_limits(rule)):
         return _too_few_breaks(segments, rule)
     sides = _sides(rule)
@@ -57,7 +57,10 @@ def shortfall(segments: Sequence[Segment], rule: BreakRule) -> Shortfall:
     side, worst = max(missed.items(), key=lambda pair: pair[1])
     if len(missed) == 1 and least_easing([side], {}) == worst:
         return Shortfall(f"{side.key} is {duration_text(side.eased(worst))} at best, {side.missed_by(worst)}", worst)
-    misses = (f"{s.key} is {duration_text(s.eased(seconds))}, {s.missed_by(seconds)}" for s, seconds in missed.items())
+    misses = (
+        f"{limit.key} is {duration_text(limit.eased(seconds))}, {limit.missed_by(seconds)}"
+        for limit, seconds in missed.items()
+    )
     return Shortfall(f"with the nearest choice of breaks, {', and '.join(misses)}", worst)
 
 
@@ -68,7 +71,7 @@ def without_limits(rule: BreakRule) -> BreakRule:
 
 def _sides(rule: BreakRule) -> list[_Side]:
     values = ((key, name, getattr(getattr(rule, key), name)) for key in _LIMITS for name in ("max", "min"))
-    return [_Side(*side) for side in values if side[2] is not None]
+    return [_Side(key, name, value) for key, name, value in values if value is not None]
 
 
 def _eased(rule: BreakRule, easing: Mapping[_Side, int]) -> BreakRule:

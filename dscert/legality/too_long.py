@@ -40,10 +40,10 @@ def _against_rule(element: Element, rule: BreakRule) -> str | None:
     for key, value in (("part_work", work), ("continuous_work", work), ("continuous_driving", element.driving)):
         if (most := getattr(rule, key).max) is not None and value > most:
             return f"{rule.name}: {key} over {duration_text(most)}"
-    windows = ["work_before", *["work_between"] * (len(rule.blocks) > 1), "work_after"] if rule.blocks else []
-    maxima = [most for key in windows if (most := getattr(rule, key).max) is not None and work > most]
-    return (
-        f"{rule.name}: {' or '.join(windows)} over {duration_text(max(maxima))}"
-        if 0 < len(maxima) == len(windows)
-        else None
-    )
+    if not rule.blocks:
+        return None
+    windows = ["work_before", "work_between", "work_after"] if len(rule.blocks) > 1 else ["work_before", "work_after"]
+    maxima = [getattr(rule, key).max for key in windows]
+    if all(most is not None and work > most for most in maxima):
+        return f"{rule.name}: {' or '.join(windows)} over {duration_text(max(maxima))}"
+    return None

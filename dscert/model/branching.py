@@ -71,13 +71,16 @@ class Branch:
         self.banned: set[Duty] = set()
         for question, answer in path:
             match question:
+                case AtMost(duty_type, count) if answer:
+                    self._count(duty_type, least=None, most=count)
                 case AtMost(duty_type, count):
-                    self._count(duty_type, *((None, count) if answer else (count + 1, None)))
+                    self._count(duty_type, least=count + 1, most=None)
                 case Follows(source, target):
                     self._link(source, target, answer)
                 case OfType(name, duty_type) if self._decides(name, answer):
                     types = filter(self.instance.elements[name].admits, root.rules.duty_types)
-                    self._change(name, duty_types=frozenset(own for own in types if (own == duty_type) == answer))
+                    left = frozenset(other for other in types if (other == duty_type) == answer)
+                    self._change(name, duty_types=left)
                 case InPart(name, count) if self._decides(name, answer):
                     mask = position_bit(count) if answer else ~position_bit(count)
                     self._change(name, parts_before=self.instance.elements[name].parts_before & mask)
@@ -88,19 +91,18 @@ class Branch:
                     self.banned.add(duty)
 
     def admits(self, duty: Duty) -> bool:
-        """Of a duty that is legal at the root."""
+        """Whether a duty that is legal at the root is legal in this branch too."""
+        if duty in self.banned:
+            return False
         elements, links = self.instance.elements, self.instance.links
-        return (
-            duty not in self.banned
-            and all(
-                name in elements and elements[name].admits(duty.type) and elements[name].parts_before & bit
-                for count, part in enumerate(duty.parts)
-                for bit in [position_bit(count)]
-                for name in part
-            )
-            and all(elements[path[0]].can_start and elements[path[-1]].can_end for path in duty.paths(self.instance))
-            and all(pair in links for pair in duty.pairs(self.instance))
-        )
+        for count, part in enumerate(duty.parts):
+            bit = position_bit(count)
+            for name in part:
+                if not (name in elements and elements[name].admits(duty.type) and elements[name].parts_before & bit):
+                    return False
+        if not all(elements[path[0]].can_start and elements[path[-1]].can_end for path in duty.paths(self.instance)):
+            return False
+        return all(pair in links for pair in duty.pairs(self.instance))
 
     def _decides(self, name: str, answer: bool) -> bool:
         return name in self.instance.elements and (not answer or self.instance.elements[name].cover == "once")
@@ -110,13 +112,18 @@ class Branch:
         self.instance = replace(self.instance, elements={**elements, name: replace(elements[name], **changes)})
 
     def _link(self, source: str, target: str, is_used: bool) -> None:
-        only_out, only_in = (is_used and self._decides(name, True) for name in (source, target))
-        links = {
-            (start, end): link
-            for (start, end), link in self.instance.links.items()
-            if (is_used if end == target else not only_out) or start != source
-            if start == source or end != target or not only_in
-        }
+        """A link that is used becomes the only way out of its source, and the only way into its target."""
+        only_out = is_used and self._decides(source, True)
+        only_in = is_used and self._decides(target, True)
+        links = dict(self.instance.links)
+        if not is_used:
+            links.pop((source, target), None)
+        if only_out:
+            for other_way_out in [(start, end) for start, end in links if start == source and end != target]:
+                del links[other_way_out]
+        if only_in:
+            for other_way_in in [(start, end) for start, end in links if end == target and start != source]:
+                del links[other_way_in]
         self.instance = replace(self.instance, links=links)
         if only_out:
             self._change(source, can_end=False)
@@ -125,10 +132,11 @@ class Branch:
 
     def _count(self, duty_type: str | None, least: int | None, most: int | None) -> None:
         """Both limits on one count share a row, whose name is none of the user's."""
-        rules, name = self.instance.rules, "#duties" if duty_type is None else f"#duties of {duty_type}."
+        rules = self.instance.rules
+        name = "#duties" if duty_type is None else f"#duties of {duty_type}."
         while name in self._root.elements or name in self._root.rules.base_constraints:
             name += "+"
-        weights = {own: Fraction(1) for own in rules.duty_types if duty_type in (None, own)}
+        weights = {counted: Fraction(1) for counted in rules.duty_types if duty_type in (None, counted)}
         row = rules.base_constraints.get(name, BaseConstraint(name, weights, None, None))
         if least is not None:
             row = replace(row, min=Fraction(least) if row.min is None else max(Fraction(least), row.min))

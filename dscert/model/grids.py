@@ -7,7 +7,7 @@ from fractions import Fraction
 from itertools import chain
 
 from dscert.model.instance import Instance
-from dscert.model.rules import PRICED_COUNTS, PRICED_TIMES, Limit
+from dscert.model.rules import PRICED_COUNTS, PRICED_TIMES, DutyType, Limit
 
 
 def limits_of(holder: object) -> Iterator[tuple[str, Limit]]:
@@ -16,25 +16,31 @@ def limits_of(holder: object) -> Iterator[tuple[str, Limit]]:
 
 def tick_of(instance: Instance) -> int:
     """Every time and length is a multiple of so many seconds."""
-    times = {time for e in instance.elements.values() for time in (e.start, e.end, e.rest, e.driving)}
+    times: set[int] = set()
+    for element in instance.elements.values():
+        times.update((element.start, element.end, element.rest, element.driving))
     times.update(link.rest for link in instance.links.values())
     times.update(link.travel_after for link in instance.links.values())
     for duty_type in instance.rules.duty_types.values():
-        for holder in (duty_type, *duty_type.break_rules):
-            for key, limit in limits_of(holder):
-                if key not in PRICED_COUNTS:
-                    times.update((limit.min or 0, limit.max or 0, limit.target))
-        for rule in duty_type.break_rules:
-            times.update((*rule.blocks, rule.min_break, rule.optional_break or 0))
-        for driving in duty_type.all_driving_rules:
-            times.update((driving.max_driving, *chain(*driving.pauses)))
-        for own in duty_type.all_duty_breaks:  # but for `over`, which is only compared with
-            times.update((own.min_break, own.total, own.one_break, own.first_by or 0))
-        if pay := duty_type.pay_rule:
-            times.update(
-                time or 0 for window in filter(None, (pay.unpaid, pay.well_placed)) for time in astuple(window)
-            )
+        times.update(time for time in _times_in(duty_type) if time is not None)
     return math.gcd(*times) or 1
+
+
+def _times_in(duty_type: DutyType) -> Iterator[int | None]:
+    for holder in (duty_type, *duty_type.break_rules):
+        for key, limit in limits_of(holder):
+            if key not in PRICED_COUNTS:
+                yield from (limit.min, limit.max, limit.target)
+    for rule in duty_type.break_rules:
+        yield from (*rule.blocks, rule.min_break, rule.optional_break)
+    for driving_rule in duty_type.all_driving_rules:
+        yield from (driving_rule.max_driving, *chain(*driving_rule.pauses))
+    for duty_break in duty_type.all_duty_breaks:  # but for `over`, which is only compared with
+        yield from (duty_break.min_break, duty_break.total, duty_break.one_break, duty_break.first_by)
+    if pay_rule := duty_type.pay_rule:
+        yield from astuple(pay_rule.unpaid)
+        if pay_rule.well_placed:
+            yield from astuple(pay_rule.well_placed)
 
 
 def amounts_of(instance: Instance, tick: int) -> set[Fraction]:
@@ -44,9 +50,8 @@ def amounts_of(instance: Instance, tick: int) -> set[Fraction]:
     for duty_type in instance.rules.duty_types.values():
         amounts.add(duty_type.cost)
         for key, limit in limits_of(duty_type):
-            amounts.update(
-                price * (tick if key in PRICED_TIMES else 1) for price in (limit.rate, limit.under, limit.over)
-            )
+            step = tick if key in PRICED_TIMES else 1
+            amounts.update(price * step for price in (limit.rate, limit.under, limit.over))
     return amounts
 
 

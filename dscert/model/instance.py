@@ -56,6 +56,16 @@ class Element:
         """Whether it is the wait with a vehicle, of a driver who then leaves it."""
         return self.kind == "supplement" and self.id.endswith(LAYOVER)
 
+    @property
+    def is_with_vehicle(self) -> bool:
+        """Whether it is a task or a layover, and not signing on, signing off or the way to either."""
+        return self.kind == "task" or self.is_layover
+
+    @property
+    def task_id(self) -> str:
+        """Its id, or for a layover that of the task which it follows."""
+        return self.id.removesuffix(LAYOVER) if self.is_layover else self.id
+
     def admits(self, duty_type: str) -> bool:
         return self.duty_types is None or duty_type in self.duty_types
 
@@ -115,12 +125,15 @@ class Instance:
         return cls(ordered, {(link.source, link.target): link for link in all_links}, rules).under(rules)
 
     def under(self, rules: Rules) -> Self:
-        types, bases = dict(sorted(rules.duty_types.items())), dict(sorted(rules.base_constraints.items()))
+        types = dict(sorted(rules.duty_types.items()))
+        bases = dict(sorted(rules.base_constraints.items()))
         return replace(self, rules=replace(rules, duty_types=types, base_constraints=bases))
 
     @cached_property
     def rows(self) -> Mapping[str, Row]:
-        rows = {name: _COVER_ROWS[e.cover] for name, e in self.elements.items() if e.cover != "optional"}
+        rows = {
+            name: _COVER_ROWS[element.cover] for name, element in self.elements.items() if element.cover != "optional"
+        }
         return rows | {name: Row(base.min, base.max) for name, base in self.rules.base_constraints.items()}
 
     @cached_property
@@ -143,6 +156,7 @@ def _time_order(elements: Mapping[str, Element], links: list[Link]) -> list[str]
     while sorter.is_active():
         for name in sorter.get_ready():
             heapq.heappush(ready, (elements[name].start, elements[name].end, name))
-        order.append(heapq.heappop(ready)[2])
-        sorter.done(order[-1])
+        _, _, earliest = heapq.heappop(ready)
+        order.append(earliest)
+        sorter.done(earliest)
     return order

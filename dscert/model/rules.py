@@ -34,7 +34,9 @@ class Limit:
 
     def excess(self, value: int) -> int:
         """How far the value lies outside the limits."""
-        return max(0, 0 if self.min is None else self.min - value, 0 if self.max is None else value - self.max)
+        under = 0 if self.min is None else self.min - value
+        over = 0 if self.max is None else value - self.max
+        return max(0, under, over)
 
     def price(self, value: int) -> Fraction:
         if not (self.under or self.over):
@@ -71,7 +73,10 @@ class DutyBreak:
 
 @dataclass(frozen=True)
 class Window:
-    """Of each rest, what lies so far inside the duty counts, if that is `min_rest` or more. So does at most `cap`."""
+    """The stretch of a duty from `after_start` past its start to `before_end` short of its end.
+
+    What lies within it of a rest counts if that is `min_rest` or more. No more than `cap` counts in all.
+    """
 
     min_rest: int = 0
     after_start: int = 0
@@ -81,7 +86,10 @@ class Window:
 
 @dataclass(frozen=True)
 class PayRule:
-    """The rests within parts that count in `unpaid` are not paid. One that counts in `well_placed` gives its cap."""
+    """The rests within parts that count in the window `unpaid` are not paid.
+
+    If any rest counts in the window `well_placed`, the cap of that window holds instead of the other's.
+    """
 
     name: str
     unpaid: Window = Window()
@@ -142,7 +150,11 @@ class DutyType:
 
     @property
     def part_counts(self) -> range:
-        return range(max(1, self.parts.min or 1), (1 if self.parts.max is None else self.parts.max) + 1)
+        return range(max(1, self.parts.min or 1), self.most_parts + 1)
+
+    @property
+    def most_parts(self) -> int:
+        return 1 if self.parts.max is None else self.parts.max
 
     @property
     def paid_measure(self) -> Literal["paid_time", "duty_time", "work"]:
@@ -157,7 +169,8 @@ class DutyType:
 
     @property
     def all_driving_rules(self) -> tuple[DrivingRule, ...]:
-        return (*self.driving_rules, *(own for rule in self.break_rules for own in rule.driving_rules))
+        of_parts = (rule for break_rule in self.break_rules for rule in break_rule.driving_rules)
+        return (*self.driving_rules, *of_parts)
 
     @property
     def all_duty_breaks(self) -> tuple[DutyBreak, ...]:
@@ -180,7 +193,7 @@ def pay_flaws(duty_type: DutyType) -> Iterator[Flaw]:
     if paid.under > paid.rate:
         yield Flaw("paid_time", "under is above rate, so that more time would cost less", "Lower under to the rate")
     if rule is None:
-        if paid != Limit() or any(own.basis == "paid_time" for own in duty_type.duty_breaks):
+        if paid != Limit() or any(duty_break.basis == "paid_time" for duty_break in duty_type.duty_breaks):
             yield Flaw("pay_rule", "is missing, so paid_time has no meaning", "Name one, or use duty_time or work")
     elif placed := rule.well_placed:
         usual = rule.unpaid

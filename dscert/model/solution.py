@@ -1,7 +1,7 @@
 """Duties, and a solution of the restricted master problem."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import pairwise
 
@@ -79,4 +79,11 @@ class Solution:
 
     @property
     def is_plan(self) -> bool:
-        return all(c.value == 0 or (c.value == 1 and c.duty.type != TRIPPER) for c in self.columns)
+        """Whether it consists of whole duties alone."""
+        return all(column.value == 1 and column.duty.type != TRIPPER for column in self.columns if column.value)
+
+
+def without_stated_costs(solution: Solution) -> Solution:
+    """Its columns alone. A stated cost binds only a tripper, and `check` would warn again of any other."""
+    columns = (column if column.duty.type == TRIPPER else replace(column, cost=None) for column in solution.columns)
+    return Solution(tuple(columns))

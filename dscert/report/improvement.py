@@ -3,12 +3,14 @@
 from collections.abc import Sequence
 from fractions import Fraction
 
-from dscert.certificate.claims import Certificate, Improvement, without_stated_costs
+from dscert.certificate.claims import Certificate, Improvement
 from dscert.legality import CheckReport, check
 from dscert.legality.safeguards import has_fitted_costs
 from dscert.legality.schedule import schedule_of
-from dscert.legality.workload import LONG_GAP, standing_time, workload_of
+from dscert.legality.standing import standing_time
+from dscert.legality.workload import LONG_GAP, workload_of
 from dscert.model import Column, Instance, Rules
+from dscert.model.solution import without_stated_costs
 from dscert.model.text import clock_text, counted, decimal_text
 from dscert.report.depots import counts_by_plain_name
 from dscert.report.tables import Heading, Table

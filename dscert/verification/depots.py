@@ -17,32 +17,39 @@ from dscert.verification.exchanges import false_exchanges
 from dscert.verification.rows import ZERO, differing
 
 
-def by_depot(c: Certificate) -> tuple[dict[str, Certificate], list[str]]:
+def by_depot(certificate: Certificate) -> tuple[dict[str, Certificate], list[str]]:
     """Each depot's certificate by its name, and what is false but for the claims that need a search."""
-    if Counter(name for depot in c.depots for name in depot.duty_types) != Counter(list(c.instance.rules.duty_types)):
+    listed_types = Counter(name for depot in certificate.depots for name in depot.duty_types)
+    if listed_types != Counter(list(certificate.instance.rules.duty_types)):
         return {}, ["its depots do not hold every duty type of the instance, each once"]
-    if len({depot.name for depot in c.depots}) < len(c.depots) or not all(depot.duty_types for depot in c.depots):
+    if len({depot.name for depot in certificate.depots}) < len(certificate.depots) or not all(
+        depot.duty_types for depot in certificate.depots
+    ):
         return {}, ["two of its depots have the same name, or one has no duty type"]
-    if c.leaves or any(value is not None for value in (c.cost_grid, c.duty_cap, c.least_reduced_cost)):
+    if certificate.leaves or any(
+        value is not None for value in (certificate.cost_grid, certificate.duty_cap, certificate.least_reduced_cost)
+    ):
         return {}, ["it has depots, so leaves, cost_grid, duty_cap and least_reduced_cost belong to them alone"]
-    owners = _Owners(c)
-    if faults := list(_false_improvement(c)) or list(owners.ties()):
+    owners = _Owners(certificate)
+    if faults := list(_false_improvement(certificate)) or list(owners.ties()):
         return {}, faults
     depots = {
-        depot.name: _cut(c, depot, instance, owners)
-        for depot, instance in zip(c.depots, owners.instances(), strict=True)
+        depot.name: _cut(certificate, depot, instance, owners)
+        for depot, instance in zip(certificate.depots, owners.instances(), strict=True)
     }
-    faults = [f"at {depot.name}, {fault}" for depot in c.depots for fault in _false_depot(depot, depots[depot.name])]
+    faults = [
+        f"at {depot.name}, {fault}" for depot in certificate.depots for fault in _false_depot(depot, depots[depot.name])
+    ]
     return depots, faults
 
 
 class _Owners:
     """The names of the depots that each thing concerns. A row that concerns none is the first depot's."""
 
-    def __init__(self, c: Certificate) -> None:
-        self._certificate, instance = c, c.instance
-        self._of_type = {name: depot.name for depot in c.depots for name in depot.duty_types}
-        self._of_element = {name: self._of_types(e.duty_types) for name, e in instance.elements.items()}
+    def __init__(self, certificate: Certificate) -> None:
+        self._certificate, instance = certificate, certificate.instance
+        self._of_type = {name: depot.name for depot in certificate.depots for name in depot.duty_types}
+        self._of_element = {name: self._of_types(element.duty_types) for name, element in instance.elements.items()}
         self._of_base = {
             name: self._of_types(duty_type for duty_type, weight in base.weights.items() if weight != 0)
             for name, base in instance.rules.base_constraints.items()
@@ -64,13 +71,13 @@ class _Owners:
         return self.of_columns((*exchange.removed, *exchange.added))
 
     def ties(self) -> Iterator[str]:
-        c = self._certificate
-        exchanges = c.improvement.exchanges if c.improvement else ()
+        certificate = self._certificate
+        exchanges = certificate.improvement.exchanges if certificate.improvement else ()
         for noun, owners in (
             ("element", self._of_element),
             ("base constraint", self._of_base),
-            ("duty", {column.id: self.of_columns([column]) for column in c.solution.columns}),
-            ("exchange", {str(number): self.of_exchange(e) for number, e in enumerate(exchanges, 1)}),
+            ("duty", {column.id: self.of_columns([column]) for column in certificate.solution.columns}),
+            ("exchange", {str(number): self.of_exchange(exchange) for number, exchange in enumerate(exchanges, 1)}),
         ):
             if shared := next((name for name, depots in owners.items() if len(depots) != 1), None):
                 yield f"its depots are not independent: {noun} {shared} does not belong to just one of them"
@@ -88,42 +95,46 @@ class _Owners:
                 links[home[link.source]][pair] = link
         for depot in depots:
             types = {name: kind for name, kind in whole.rules.duty_types.items() if name in depot.duty_types}
-            bases = {name: b for name, b in whole.rules.base_constraints.items() if depot.name in self._of_base[name]}
+            bases = {
+                name: base for name, base in whole.rules.base_constraints.items() if depot.name in self._of_base[name]
+            }
             rules = replace(whole.rules, duty_types=types, base_constraints=bases)
             yield replace(whole, elements=elements[depot.name], links=links[depot.name], rules=rules)
 
 
-def _false_improvement(c: Certificate) -> Iterator[str]:
+def _false_improvement(certificate: Certificate) -> Iterator[str]:
     """The steps and the new plan as a whole. Each exchange by itself is for its depot to judge."""
-    if any((depot.given_cost is None) != (c.improvement is None) for depot in c.depots):
+    if any((depot.given_cost is None) != (certificate.improvement is None) for depot in certificate.depots):
         yield "its depots must have a given_cost if it has an improvement, and else none"
-    elif c.improvement:
-        exchanges = (as_one(c.improvement.exchanges),) if c.improvement.exchanges else ()
-        yield from false_exchanges(c, replace(c.improvement, exchanges=exchanges))
+    elif certificate.improvement:
+        exchanges = (as_one(certificate.improvement.exchanges),) if certificate.improvement.exchanges else ()
+        yield from false_exchanges(certificate, replace(certificate.improvement, exchanges=exchanges))
 
 
-def _cut(c: Certificate, depot: DepotResult, instance: Instance, owners: _Owners) -> Certificate:
-    duties = tuple(duty for duty in c.report.duties if duty.column.duty.parts[0][0] in instance.elements)
-    improvement = c.improvement
+def _cut(certificate: Certificate, depot: DepotResult, instance: Instance, owners: _Owners) -> Certificate:
+    duties = tuple(duty for duty in certificate.report.duties if duty.column.duty.parts[0][0] in instance.elements)
+    improvement = certificate.improvement
     if improvement and depot.given_cost is not None:
-        exchanges = tuple(e for e in improvement.exchanges if depot.name in owners.of_exchange(e))
+        exchanges = tuple(exchange for exchange in improvement.exchanges if depot.name in owners.of_exchange(exchange))
         improvement = replace(improvement, given_cost=depot.given_cost, exchanges=exchanges, steps=())
     return replace(
-        c,
+        certificate,
         instance=instance,
         solution=Solution(tuple(duty.column for duty in duties)),
         known_report=CheckReport(duties, ()),
-        duals={row: c.duals[row] for row in instance.rows if row in c.duals},
-        relaxations=tuple(result for result in c.relaxations if result.duty_type in instance.rules.duty_types),
+        duals={row: certificate.duals[row] for row in instance.rows if row in certificate.duals},
+        relaxations=tuple(
+            result for result in certificate.relaxations if result.duty_type in instance.rules.duty_types
+        ),
         improvement=improvement,
         depots=(),
         **depot_claims(depot),
     )
 
 
-def _false_depot(depot: DepotResult, c: Certificate) -> Iterator[str]:
-    if depot.name != (name := depot_name(c.instance.rules)):
+def _false_depot(depot: DepotResult, certificate: Certificate) -> Iterator[str]:
+    if depot.name != (name := depot_name(certificate.instance.rules)):
         yield f"the duty types are those of {name}"
-    duties = sum((column.value for column in c.solution.columns if column.duty.type != TRIPPER), ZERO)
+    duties = sum((column.value for column in certificate.solution.columns if column.duty.type != TRIPPER), ZERO)
     yield from differing("duties", depot.duties, duties)
-    yield from false_figures_of_depot(c)
+    yield from false_figures_of_depot(certificate)

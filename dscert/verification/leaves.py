@@ -12,19 +12,23 @@ from dscert.model.grids import cost_grid
 from dscert.verification.rows import ZERO, differing, false_signs, is_known, least_cap, value_of
 
 
-def on_grid(c: Certificate, bound: Fraction) -> Fraction:
-    """`bound` leaves out the fixed duties, and the result has them."""
-    return c.fixed_cost + (bound if c.cost_grid is None else math.ceil(bound / c.cost_grid) * c.cost_grid)
+def on_grid(certificate: Certificate, bound: Fraction) -> Fraction:
+    """Round a bound up to the cost grid. It leaves out the fixed duties, and the result has them."""
+    if certificate.cost_grid is not None:
+        bound = math.ceil(bound / certificate.cost_grid) * certificate.cost_grid
+    return certificate.fixed_cost + bound
 
 
-def false_leaves(c: Certificate, remaining: Instance) -> Iterator[str]:
-    if c.cost_grid is not None and (c.cost_grid <= 0 or cost_grid(remaining) % c.cost_grid):
+def false_leaves(certificate: Certificate, remaining: Instance) -> Iterator[str]:
+    if certificate.cost_grid is not None and (
+        certificate.cost_grid <= 0 or cost_grid(remaining) % certificate.cost_grid
+    ):
         yield "not every cost is a multiple of its cost_grid"
         return
-    if c.leaves and not _hold_every_plan([leaf.path for leaf in c.leaves]):
+    if certificate.leaves and not _hold_every_plan([leaf.path for leaf in certificate.leaves]):
         yield "its leaves leave out some plans: a question is followed up for one answer only"
-    for number, leaf in enumerate(c.leaves, 1):
-        yield from (f"in leaf {number}, {fault}" for fault in _false_leaf(c, remaining, leaf))
+    for number, leaf in enumerate(certificate.leaves, 1):
+        yield from (f"in leaf {number}, {fault}" for fault in _false_leaf(certificate, remaining, leaf))
 
 
 def _hold_every_plan(paths: Sequence[tuple[Decision, ...]]) -> bool:
@@ -39,7 +43,7 @@ def _hold_every_plan(paths: Sequence[tuple[Decision, ...]]) -> bool:
     return () in held
 
 
-def _false_leaf(c: Certificate, remaining: Instance, leaf: Leaf) -> Iterator[str]:
+def _false_leaf(certificate: Certificate, remaining: Instance, leaf: Leaf) -> Iterator[str]:
     named = [question.duty for question, _ in leaf.path if isinstance(question, Uses)]
     costs = {duty: legal_cost(remaining, duty) if is_known(remaining, duty) else None for duty in named}
     if None in costs.values():
@@ -60,4 +64,5 @@ def _false_leaf(c: Certificate, remaining: Instance, leaf: Leaf) -> Iterator[str
     bounds = [ZERO] if leaf.delta is None else [ZERO, value / (1 + leaf.delta)]
     if leaf.least_reduced_cost is not None and (cap := least_cap(branch.instance)) is not None:
         bounds.append(value + cap * leaf.least_reduced_cost)
-    yield from differing("the bound", leaf.bound, on_grid(c, sum(costs[d] or 0 for d in branch.taken) + max(bounds)))
+    taken_cost = sum(costs[duty] or 0 for duty in branch.taken)
+    yield from differing("the bound", leaf.bound, on_grid(certificate, taken_cost + max(bounds)))

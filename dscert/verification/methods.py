@@ -1,4 +1,4 @@
-"""Three ways to search for a duty above a ceiling. A ceiling counts as proven only when a search says so."""
+"""Three ways to search for a duty that refutes a claim. A claim counts as proven only when a search says so."""
 
 from collections import defaultdict
 from collections.abc import Callable, Container, Sequence
@@ -17,7 +17,7 @@ from dscert.pricing.relaxation import Relaxation, relaxations_of
 from dscert.runtime.effort import Effort
 from dscert.runtime.stop import Progress, Stop
 from dscert.runtime.workers import run_tasks
-from dscert.verification.ceilings import Ceiling, Claims
+from dscert.verification.claims import ClaimSet, GainClaim
 
 Method = Literal["enumeration", "labels", "cpsat"]
 MethodChoice = Literal["auto", Method]
@@ -46,65 +46,70 @@ def attempts_for(choice: MethodChoice, instance: Instance) -> tuple[Attempt, ...
 
 def search(
     attempt: Attempt,
-    claims: Claims,
+    claim_set: ClaimSet,
     options: Options,
     stop: Stop,
     progress: Progress | None,
-) -> tuple[str | None, list[Ceiling]]:
-    """A refutation if one was found, and the ceilings that are not proven. Only enumeration can ban a duty."""
-    instance, duals, ceilings, banned = claims
-    method, run = "enumeration" if banned else attempt.method, _Run(instance, duals, stop)
+) -> tuple[str | None, list[GainClaim]]:
+    """A refutation if one was found, and the claims that are not proven. Only enumeration can ban a duty."""
+    instance, duals, claims, banned = claim_set
+    method = "enumeration" if banned else attempt.method
+    findings = _Findings(instance, duals, stop)
     tasks: list[Callable[[Stop], None]]
     if method == "enumeration":
-        tasks = [partial(run.enumerate, ceilings, banned)]
+        tasks = [partial(findings.enumerate, claims, banned)]
     else:
         engine = _engine(attempt, Options(jobs=options.jobs, memory_limit=options.memory_limit))
-        ceilings = _by_break_rules(instance, ceilings) if method == "cpsat" else ceilings
+        claims = _by_break_rules(instance, claims) if method == "cpsat" else claims
         plain = Prices(Costs(instance), duals)
-        prices = {a: plain.less(a) if a else plain for a in {ceiling.allowance for ceiling in ceilings}}
-        tasks = [partial(run.search, engine, prices[ceiling.allowance], ceiling) for ceiling in ceilings]
+        allowances = {claim.allowance for claim in claims}
+        prices = {allowance: plain.less(allowance) if allowance else plain for allowance in allowances}
+        tasks = [partial(findings.search, engine, prices[claim.allowance], claim) for claim in claims]
     run_tasks(
         tasks,
         options.workers,
-        run.stop,
+        findings.stop,
         progress and (lambda done: progress(f"proving the claims by {method}", done, len(tasks))),
     )
-    proven = set(run.proven)
-    return min(run.refutations, default=None), [ceiling for ceiling in ceilings if id(ceiling) not in proven]
+    proven = set(findings.proven)
+    return min(findings.refutations, default=None), [claim for claim in claims if id(claim) not in proven]
 
 
-class _Run:
+class _Findings:
+    """What the searches find as they run side by side. The first refutation stops them all."""
+
     def __init__(self, instance: Instance, duals: Duals, stop: Stop) -> None:
         self._instance, self._duals = instance, duals
         self.stop = Stop(parent=stop)
         self.proven: list[int] = []
         self.refutations: list[str] = []
 
-    def enumerate(self, ceilings: Sequence[Ceiling], banned: Container[Duty], stop: Stop) -> None:
+    def enumerate(self, claims: Sequence[GainClaim], banned: Container[Duty], stop: Stop) -> None:
         of_shape = defaultdict(list)
-        for ceiling in ceilings:
-            for shape in ceiling.relaxation.shapes:
-                of_shape[ceiling.relaxation.duty_type.name, len(shape)].append(ceiling)
+        for claim in claims:
+            for shape in claim.relaxation.shapes:
+                of_shape[claim.relaxation.duty_type.name, len(shape)].append(claim)
         for duty, cheapest in legal_duties(self._instance):
             gain = duty.gain(self._instance, self._duals)
-            for ceiling in of_shape[duty.type, len(duty.parts)]:
+            for claim in of_shape[duty.type, len(duty.parts)]:
                 # Holding the parts to given break rules never makes a duty cheaper.
-                if gain > ceiling.ratio * cheapest + ceiling.allowance and duty not in banned:
-                    self._refute(ceiling.refutation(self._instance, self._duals, duty))
+                if gain > claim.ratio * cheapest + claim.allowance and duty not in banned:
+                    self._refute(claim.refutation(self._instance, self._duals, duty))
             if stop.due:
                 return
-        self.proven += map(id, ceilings)
+        self.proven += map(id, claims)
 
-    def search(self, engine: Engine, prices: Prices, ceiling: Ceiling, stop: Stop) -> None:
+    def search(self, engine: Engine, prices: Prices, claim: GainClaim, stop: Stop) -> None:
         """`prices` round costs down and gains up, which only makes the claim harder to prove."""
-        if (trial := prices.trial(ceiling.ratio) if ceiling.ratio else GAIN_ALONE).ratio > ceiling.ratio:
+        trial = prices.trial(claim.ratio) if claim.ratio else GAIN_ALONE
+        if trial.ratio > claim.ratio:
             return
-        relaxation = replace(ceiling.relaxation, duty_type=prices.instance.rules.duty_types[_type_of(ceiling)])
+        relaxation = replace(claim.relaxation, duty_type=prices.instance.rules.duty_types[_type_of(claim)])
         finding = engine.open(prices, relaxation, Effort())(trial, stop)
         for found in finding.found:
-            self._refute(ceiling.refutation(self._instance, self._duals, found.duty))
+            self._refute(claim.refutation(self._instance, self._duals, found.duty))
         if finding.floor is not None and finding.floor >= 0:
-            self.proven.append(id(ceiling))
+            self.proven.append(id(claim))
 
     def _refute(self, refutation: str | None) -> None:
         if refutation:
@@ -112,8 +117,8 @@ class _Run:
             self.stop.request("refutation")
 
 
-def _type_of(ceiling: Ceiling) -> str:
-    return ceiling.relaxation.duty_type.name
+def _type_of(claim: GainClaim) -> str:
+    return claim.relaxation.duty_type.name
 
 
 def _engine(attempt: Attempt, options: Options) -> Engine:
@@ -127,11 +132,11 @@ def _engine(attempt: Attempt, options: Options) -> Engine:
     return CpSatEngine(options, limits_work=attempt.yields)
 
 
-def _by_break_rules(instance: Instance, ceilings: Sequence[Ceiling]) -> list[Ceiling]:
+def _by_break_rules(instance: Instance, claims: Sequence[GainClaim]) -> list[GainClaim]:
     """CP-SAT takes one break rule for each part."""
     return [
-        replace(ceiling, relaxation=relaxation)
-        for ceiling in ceilings
+        replace(claim, relaxation=relaxation)
+        for claim in claims
         for relaxation in relaxations_of(instance)
-        if ceiling.relaxation in (relaxation, Relaxation(relaxation.duty_type))
+        if claim.relaxation in (relaxation, Relaxation(relaxation.duty_type))
     ]

@@ -16,7 +16,7 @@ def is_known(instance: Instance, duty: Duty) -> bool:
 def differing(key: str, stated: Fraction | None, actual: Fraction | None) -> Iterator[str]:
     if stated != actual:
         shown = ["null" if value is None else decimal_text(value) for value in (stated, actual)]
-        remark = " and a little more or less" * (len(set(shown)) == 1)
+        remark = " and a little more or less" if shown[0] == shown[1] else ""
         yield f"{key} is stated as {shown[0]}, but is {shown[1]}{remark}"
 
 

@@ -9,7 +9,7 @@ from dscert.legality import legal_cost
 from dscert.model import BreakRule, Duty
 from dscert.model.text import decimal_text
 from dscert.pricing.relaxation import Relaxation
-from dscert.verification.ceilings import Ceiling, expected_relaxations, key_of, left_to_plan
+from dscert.verification.claims import GainClaim, expected_relaxations, key_of, left_to_plan
 from dscert.verification.rows import differing, is_known
 
 HAIR = Fraction(1, 10**4)
@@ -32,9 +32,8 @@ def false_witnesses(certificate: Certificate) -> Iterator[str]:
         if suggestion.duty in in_use:
             yield f"the suggestion {suggestion.duty} is in use already"
     reduced_costs = [suggestion.reduced_cost for suggestion in suggestions]
-    if len({suggestion.duty for suggestion in suggestions}) < len(suggestions) or reduced_costs != sorted(
-        reduced_costs
-    ):
+    has_repeats = len({suggestion.duty for suggestion in suggestions}) < len(suggestions)
+    if has_repeats or reduced_costs != sorted(reduced_costs):
         yield "its suggestions do not stand best first, each once"
 
 
@@ -81,8 +80,9 @@ class _Judge:
     def _beaten(self, result: RelaxationResult, relaxation: Relaxation, duty: Duty) -> list[str]:
         if result.delta is None:
             return []
-        ceiling = Ceiling.on_delta(relaxation, result.delta, result.name)
-        return list(filter(None, [ceiling.refutation(self._remaining, self._duals, duty)]))
+        claim = GainClaim.on_delta(relaxation, result.delta, result.name)
+        refutation = claim.refutation(self._remaining, self._duals, duty)
+        return [refutation] if refutation else []
 
     def _is_reached(self, delta: Fraction | None, witness: PricedDuty | None) -> bool:
         reached = max(1, witness.rank if witness else 1)

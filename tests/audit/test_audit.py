@@ -81,6 +81,19 @@ def test_a_certificate_of_another_build_is_not_reused(tmp_path):
     assert reused == [True, False, False]
 
 
+def test_a_certificate_with_a_false_schedule_is_not_reused(tmp_path):
+    """The same figures with more digits, as another program may write them, are not false."""
+    instance = read_instance(DEPOT)
+    job, path = Job(instance, read_solution(DEPOT / "solution", instance), dscert.Options()), tmp_path / "c.json"
+    text = certificate_json(dscert.certify(*job))
+    hours = json.loads(text)["schedule"]["paid_hours"]
+    stated = f'"paid_hours": {hours},'
+    assert stated in text
+    for written, is_reused in ((f"{hours:.25f}", True), (hours + 1, False), ("[]", False)):
+        path.write_text(text.replace(stated, f'"paid_hours": {written},'))
+        assert (reusable(path, job) is not None) == is_reused
+
+
 @pytest.mark.slow
 def test_only_what_changed_is_certified_again(depots, output):
     """Changed content, changed options and a doctored certificate each end the reuse; a quiet audit says nothing."""

@@ -6,9 +6,9 @@ import dscert
 from dscert import ImportSettings, InputError, read_instance, read_solution, write_instance
 from dscert.certificate.content import instance_hash
 from dscert.files import size_limits
-from dscert.files.instance import reading as instance_files
+from dscert.files.instance import folder as instance_files
 from dscert.files.rules.reading import parse_rules
-from dscert.legality.workload import standing_time
+from dscert.legality.standing import standing_time
 from tests.files.samples import write
 from tests.imports.feeds import RUNS, feed
 

@@ -6,7 +6,8 @@ from hypothesis import given
 
 from dscert.errors import InputError, OutOfTimeError
 from dscert.files import read_instance, size_limits, write_instance
-from dscert.files.linking.derived_links import derive_links, time_order
+from dscert.files.linking.changes import time_order
+from dscert.files.linking.derived_links import derive_links
 from dscert.files.linking.link_rules import LinkRules
 from dscert.model import Element, Instance, Link, Rules
 from dscert.runtime.stop import Stop

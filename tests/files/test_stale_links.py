@@ -135,7 +135,7 @@ def gaps_of_every_length(tmp_path, rules):
 def test_presets_leave_no_hole(tmp_path, preset):
     """Every gap is a change or a split, and none is both, with travel and with signing off and on."""
     instance, starts = gaps_of_every_length(tmp_path, load_rules(preset, "").text)
-    [split] = [duty_type for duty_type in instance.rules.duty_types.values() if duty_type.part_counts.stop > 2]
+    [split] = [duty_type for duty_type in instance.rules.duty_types.values() if duty_type.most_parts > 1]
     for start in starts:
         link = instance.links.get(("first", f"t{start}"))
         part_gap = instance.elements[f"t{start}-on"].start - instance.elements["first-off"].end

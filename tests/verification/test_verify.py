@@ -21,7 +21,7 @@ from dscert.options import Options
 from dscert.pricing.relaxation import Relaxation
 from dscert.runtime.stop import Stop
 from dscert.verification import verify
-from dscert.verification.ceilings import Ceiling, Claims, left_to_plan
+from dscert.verification.claims import ClaimSet, GainClaim, left_to_plan
 from dscert.verification.methods import Attempt, search
 from tests.support.command import DEPOT, copy_depot
 from tests.support.random_instances import random_duals, random_instance, seeds
@@ -259,8 +259,8 @@ def test_the_least_reduced_cost_is_told_from_one_just_above(method, seed):
     allowance = max([Fraction(0)] + [duty.gain(instance, duals) - cost for duty, cost in legal_duties(instance)])
 
     def outcome(amount):
-        ceilings = [Ceiling(Relaxation(t), Fraction(1), amount, "") for t in instance.rules.duty_types.values()]
-        return search(Attempt(method), Claims(instance, duals, ceilings), Options(jobs=1), Stop(), None)
+        claims = [GainClaim(Relaxation(t), Fraction(1), amount, "") for t in instance.rules.duty_types.values()]
+        return search(Attempt(method), ClaimSet(instance, duals, claims), Options(jobs=1), Stop(), None)
 
     assert outcome(allowance) == (None, [])
     assert not allowance or outcome(allowance - Fraction(1, 1000))[0]

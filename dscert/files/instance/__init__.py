@@ -1,1 +1,1 @@
-"""An instance's folder: `reading` joins elements.csv, links.csv and rules.toml into an `Instance`."""
+"""An instance's folder. `folder` reads its three files, and `reading` makes an `Instance` of them."""

@@ -1,4 +1,4 @@
-"""elements.csv"""
+"""The table elements.csv: a row for each task and supplement."""
 
 from collections.abc import Collection
 from fractions import Fraction
@@ -12,7 +12,9 @@ from dscert.files.values.times import DAY, TimeStyle, warn_of_hhmm
 from dscert.files.values.words import duty_type_set, identifier, keyword, position_mask, yes_or_no
 from dscert.model import ANYWHERE, Cover, Element
 from dscert.model.text import clock_text, duration_text
+from dscert.model.units import MINUTE
 
+_LATEST_HOUR = 48  # of any timetable
 POSITION_COLUMNS = ("parts_before", "parts_after", "pieces_before", "pieces_after")
 ELEMENTS = Layout(
     "elements",
@@ -28,7 +30,8 @@ ELEMENTS = Layout(
 def parse_elements(table: Table, duty_types: Collection[str] | None) -> dict[str, Element | None]:
     """Each id with its element, or with None if its times are at fault."""
     numbers = table.number_style("start", "end", "rest", "driving", "cost")
-    clock, duration = TimeStyle.of(table.text("start") + table.text("end"), numbers).clock, TimeStyle(numbers).duration
+    clock = TimeStyle.of(table.text("start") + table.text("end"), numbers).clock
+    duration = TimeStyle(numbers).duration
     ids = table.values("id", identifier)
     table.report_repeats("id", ids, "id")
     rows = zip(
@@ -62,7 +65,9 @@ def parse_elements(table: Table, duty_types: Collection[str] | None) -> dict[str
 
 def _warn_of_hours_or_days(table: Table, ends: list[int]) -> None:
     """6.30 and 0.25 are valid minutes, but a timetable that is over by 0:48 was hardly meant."""
-    if ends and max(ends) < 48 * 60 and any(("." in end or "," in end) and ":" not in end for end in table.text("end")):
+    if not ends or max(ends) >= _LATEST_HOUR * MINUTE:
+        return
+    if any(("." in end or "," in end) and ":" not in end for end in table.text("end")):
         warn(
             "%s: plain numbers are read as minutes after midnight. For hours or parts of a day, write H:MM", table.file
         )

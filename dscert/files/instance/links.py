@@ -1,4 +1,4 @@
-"""links.csv"""
+"""The table links.csv: a row for each pair of elements that a driver may work one after the other."""
 
 from collections.abc import Collection, Mapping
 from fractions import Fraction

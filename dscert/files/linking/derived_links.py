@@ -1,16 +1,14 @@
 """Links that follow from blocks, places and travel times."""
 
 import time
-from bisect import bisect_left, bisect_right
+from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
-from functools import cache
-from operator import attrgetter
-from typing import Literal, NamedTuple
 
 from dscert.errors import InputError, OutOfTimeError, Problem
 from dscert.files import size_limits
-from dscert.files.linking.link_rules import LinkRules, Travel, Way
+from dscert.files.linking.changes import Changes, time_order
+from dscert.files.linking.link_rules import LinkRules, Travel
 from dscert.files.linking.link_slips import (
     warn_of_dead_ends,
     warn_of_listed_travel,
@@ -19,7 +17,7 @@ from dscert.files.linking.link_slips import (
 )
 from dscert.files.linking.places import OPEN
 from dscert.files.linking.supplements import Layovers, layovers_of, with_supplements
-from dscert.files.problems import some_of, warn
+from dscert.files.problems import FEW, some_of, warn
 from dscert.model import Element, Link
 from dscert.runtime.stop import Stop
 
@@ -43,13 +41,13 @@ def derive_network(
         return list(elements), links
     listed = {element.id for element in elements}
     place = rules.place if rules.places is not None else lambda _: OPEN
-    tasks, own_links = with_supplements(listed_tasks, place, layovers)
+    tasks, supplement_links = with_supplements(listed_tasks, place, layovers)
     made = {element.id for element in tasks if element.kind == "supplement"} - listed
     kept = [element for element in tasks if element.kind == "task" or element.id in made]
     kept += [element for element in elements if element.kind == "supplement"]
     linked = {(link.source, link.target) for link in links if link.kind == "stay"}
-    own_links = [link for link in own_links if link.source in made or link.target in made]
-    return kept, links + [link for link in own_links if (link.source, link.target) not in linked]
+    supplement_links = [link for link in supplement_links if link.source in made or link.target in made]
+    return kept, links + [link for link in supplement_links if (link.source, link.target) not in linked]
 
 
 def derive_links(
@@ -70,22 +68,22 @@ def derive_links(
     pairs |= {(layovers[stay.source].id, stay.target) for stay in stays if stay.source in layovers}
     changes, total = Changes(tasks, rules, estimate, layovers), 0
     for fan in changes.fans():
-        _require_room(total := total + fan.beyond - fan.first)
+        total += fan.size
+        _require_room(total)
     warn_of_dead_ends(tasks, rules, changes.within_reach)
-    began, done, next_look = time.monotonic(), 0, _LINKS_BETWEEN_LOOKS
+    began = time.monotonic()
+    done, next_look = 0, _LINKS_BETWEEN_LOOKS
     for fan in changes.fans():
         targets = (target for target in fan.targets if (fan.source.id, target.id) not in pairs)
         links += [rules.change(fan.source, target, fan.way, fan.kind) for target in targets]
-        if stop and (done := done + fan.beyond - fan.first) >= next_look:
+        done += fan.size
+        if stop and done >= next_look:
             next_look += _LINKS_BETWEEN_LOOKS
-            _require_time((time.monotonic() - began) / done * ((1 + _WORK_TO_COME) * total - done), total, stop)
+            seconds_per_link = (time.monotonic() - began) / done
+            work_left = total - done + _WORK_TO_COME * total
+            _require_time(seconds_per_link * work_left, total, stop)
     _require_room(len(links))
     return links
-
-
-def time_order(element: Element) -> tuple[int, int, str]:
-    """Derived links between tasks lead forward in this order, so those of no length form no cycle."""
-    return element.start, element.end, element.id
 
 
 def _require_room(links: int) -> None:
@@ -119,21 +117,20 @@ def along_blocks(tasks: Iterable[Element]) -> Iterator[tuple[Element, Element]]:
             if following < len(block):
                 yield task, block[following]
     if overlaps:
-        warn("tasks of one block overlap, and are not linked: %s", some_of(overlaps, 3))
+        warn("tasks of one block overlap, and are not linked: %s", some_of(overlaps, FEW))
 
 
 def _to_supplements(elements: Sequence[Element]) -> Iterator[Link]:
     """A supplement goes with the tasks of its block and place that it touches in time."""
-    sign_ons, sign_offs = (defaultdict[tuple[str, str, int], list[str]](list) for _ in range(2))
+    sign_ons = defaultdict[tuple[str, str, int], list[str]](list)  # by block, place and time
+    sign_offs = defaultdict[tuple[str, str, int], list[str]](list)
     for element in elements:
-        if element.kind == "supplement" and element.can_start:
+        if element.kind != "supplement":
+            continue
+        if element.can_start:
             sign_ons[element.block, element.destination, element.end].append(element.id)
-        # One of no length that could do both might close a cycle.
-        if (
-            element.kind == "supplement"
-            and element.can_end
-            and not (element.can_start and element.start == element.end)
-        ):
+        might_close_cycle = element.can_start and element.start == element.end
+        if element.can_end and not might_close_cycle:
             sign_offs[element.block, element.origin, element.start].append(element.id)
     for task in elements:
         if task.kind == "task":
@@ -141,74 +138,3 @@ def _to_supplements(elements: Sequence[Element]) -> Iterator[Link]:
                 yield from (Link(on, task.id, "stay", 0) for on in sign_ons.get((task.block, place, task.start), ()))
             for place in {task.destination, ""}:
                 yield from (Link(task.id, off, "stay", 0) for off in sign_offs.get((task.block, place, task.end), ()))
-
-
-class Fan(NamedTuple):
-    """The changes or splits from a task or its layover to a slice of the `departures`, which leave from one place."""
-
-    source: Element
-    way: Way
-    departures: list[Element]
-    first: int
-    beyond: int
-    kind: Literal["change", "split"]
-
-    @property
-    def targets(self) -> list[Element]:
-        return self.departures[self.first : self.beyond]
-
-    def targets_after(self, clock: int) -> list[Element]:
-        first = bisect_right(self.departures, clock, self.first, self.beyond, key=attrgetter("start"))
-        return self.departures[first : self.beyond]
-
-
-class Changes:
-    """The changes and splits that the rules offer among the tasks."""
-
-    def __init__(
-        self, tasks: Sequence[Element], rules: LinkRules, estimate: Travel | None, layovers: Layovers | None = None
-    ) -> None:
-        self._tasks, self._rules, self._estimate = sorted(tasks, key=time_order), rules, estimate
-        self._layovers = layovers or {}
-        self._departures = defaultdict[str, list[Element]](list)
-        for task in self._tasks:
-            if rules.place(task.origin).change:
-                self._departures[task.origin].append(task)
-        self._starts = {place: [task.start for task in own] for place, own in self._departures.items()}
-        self._listed = defaultdict[str, set[str]](set)
-        for one, other in (*rules.travel, *rules.assumed_travel):
-            self._listed[one].add(other)
-            self._listed[other].add(one)
-        self.within_reach = cache(self._within_reach)
-
-    def _within_reach(self, place: str) -> list[tuple[str, Way]]:
-        """The places of departure, each with the way there."""
-        rules, starts = self._rules, self._starts
-        if not rules.place(place).change:
-            return []
-        candidates = starts if self._estimate or rules.has_default else sorted({place, *self._listed[place]})
-        ways = ((other, rules.way(place, other, self._estimate)) for other in candidates if other in starts)
-        return [
-            (other, way)
-            for other, way in ways
-            if way and (rules.longest_split or way.seconds <= rules.longest_gap(place, other, way.seconds))
-        ]
-
-    def fans(self) -> Iterator[Fan]:
-        for task in self._tasks:
-            yield from self.fans_from(self._layovers.get(task.id, task))
-
-    def fans_from(self, source: Element) -> Iterator[Fan]:
-        rules = self._rules
-        for place, way in self.within_reach(source.destination):
-            starts, departures = self._starts[place], self._departures[place]
-            first = bisect_left(starts, source.end + way.seconds + rules.min_change)
-            if source.start == source.end:
-                first = bisect_right(departures, time_order(source), first, key=time_order)
-            beyond = bisect_right(starts, source.end + rules.longest_gap(source.destination, place, way.seconds))
-            if first < beyond:
-                yield Fan(source, way, departures, first, beyond, "change")
-            if rules.longest_split:
-                first, beyond = max(first, beyond), bisect_right(starts, source.end + way.seconds + rules.longest_split)
-                if first < beyond:
-                    yield Fan(source, way, departures, first, beyond, "split")

@@ -7,11 +7,10 @@ from typing import Literal, NamedTuple, Self
 from dscert.files import size_limits
 from dscert.files.linking.places import CLOSED, OPEN, Place, longest
 from dscert.model import DutyType, Element, Link
+from dscert.model.units import HOUR, MINUTE
 
 Travel = Callable[[str, str], int | None]
 """Seconds from one place to another; None where it is not known."""
-
-_MINUTE = 60
 
 
 class Way(NamedTuple):
@@ -23,10 +22,10 @@ class Way(NamedTuple):
 class LinkRules:
     """The `[links]` and `[places]` tables of rules.toml, in seconds."""
 
-    max_wait: int = 3600
+    max_wait: int = HOUR
     min_change: int = 0
     default_travel: int | None = None
-    max_travel: int = 1200  # for estimated travel times
+    max_travel: int = 20 * MINUTE  # for estimated travel times
     travel: Mapping[tuple[str, str], int] = field(default_factory=dict)
     assumed_travel: Mapping[tuple[str, str], int] = field(default_factory=dict)  # guesses, each for one direction
     assumed_default_travel: int | None = None
@@ -40,11 +39,13 @@ class LinkRules:
     longest_split: int = 0  # the longest rest that a type with linked parts allows between them
 
     def serving(self, duty_types: Iterable[DutyType]) -> Self:
-        linked = [own for own in duty_types if own.linked_parts and own.part_counts.stop > 2]
-        maxima = (
-            [m for m in (own.part_gap.max, own.spread.max, size_limits.SECONDS) if m is not None] for own in linked
-        )
-        return replace(self, longest_split=max(map(min, maxima), default=0))
+        """With links long enough for the splits of those types whose parts are linked."""
+        splits = []
+        for duty_type in duty_types:
+            if duty_type.linked_parts and duty_type.most_parts > 1:
+                maxima = (duty_type.part_gap.max, duty_type.spread.max, size_limits.SECONDS)
+                splits.append(min(most for most in maxima if most is not None))
+        return replace(self, longest_split=max(splits, default=0))
 
     def place(self, name: str) -> Place:
         return self.anywhere if self.places is None else self.places.get(name, CLOSED)
@@ -96,7 +97,7 @@ class LinkRules:
         """Between the two tasks of a change."""
         if not self.wait_as_part_gap:
             return self.max_wait
-        last_second = self.max_wait // _MINUTE * _MINUTE + _MINUTE - 1
+        last_second = self.max_wait // MINUTE * MINUTE + MINUTE - 1
         return last_second + self.outside_part_gap(origin, destination, travel)
 
     def travel_after(self, travel: int, rest: int) -> int:
@@ -104,10 +105,14 @@ class LinkRules:
 
     def stay(self, source: Element, target: Element, estimate: Travel | None) -> Link:
         """Running empty to the next task is work."""
-        gap, way, travel = target.start - source.end, (source.destination, target.origin), None
-        if way[0] != way[1]:
-            travel = self.listed(*way) if self.travel_in_blocks else None
-            travel = estimate(*way) if travel is None and estimate else travel
+        origin, destination = source.destination, target.origin
+        travel = None
+        if origin != destination:
+            if self.travel_in_blocks:
+                travel = self.listed(origin, destination)
+            if travel is None and estimate:
+                travel = estimate(origin, destination)
+        gap = target.start - source.end
         return Link(source.id, target.id, "stay", max(0, gap - (travel or 0)))
 
     def change(self, source: Element, target: Element, way: Way, kind: Literal["change", "split"] = "change") -> Link:

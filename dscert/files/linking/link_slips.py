@@ -6,15 +6,17 @@ from itertools import chain, pairwise
 from operator import attrgetter
 
 from dscert.files.linking.link_rules import LinkRules, Travel, Way
-from dscert.files.problems import some_of, warn
+from dscert.files.linking.places import places_of
+from dscert.files.problems import FEW, some_of, warn
 from dscert.files.values.times import DAY
 from dscert.files.values.words import plain_word
 from dscert.model import Element, Link
 from dscert.model.text import duration_text
+from dscert.model.units import HOUR
 
 Neighbours = Sequence[tuple[Element, Element]]
 
-_LONGEST_LAYOVER = 2 * 3600
+_LONGEST_LAYOVER = 2 * HOUR
 
 
 def warn_of_slips(elements: Sequence[Element], links: Iterable[Link], rules: LinkRules) -> None:
@@ -22,7 +24,7 @@ def warn_of_slips(elements: Sequence[Element], links: Iterable[Link], rules: Lin
     linked = {name for link in links for name in (link.source, link.target)}
     if loose := [element.id for element in elements if element.kind == "supplement" and element.id not in linked]:
         warn("supplements that touch no task of their block and place get no link: %s", some_of(loose))
-    places = {place for element in elements for place in (element.origin, element.destination)}
+    places = places_of(elements)
     for table, named in (("links.travel", chain.from_iterable(rules.travel)), ("[places]", rules.places or ())):
         if unknown := sorted(set(named) - places):
             warn("%s names places where no task starts or ends: %s", table, some_of(unknown))
@@ -53,14 +55,15 @@ def warn_of_dead_ends(
 
 
 def warn_of_impossible_stays(neighbours: Neighbours, least_time: Travel) -> None:
-    late = [
-        f"{one.id} to {other.id} in {duration_text(other.start - one.end)}" + f" (block {one.block})" * bool(one.block)
-        for one, other in neighbours
-        if one.destination != other.origin and other.start - one.end < (least_time(one.destination, other.origin) or 0)
-    ]
+    late = []
+    for one, other in neighbours:
+        gap = other.start - one.end
+        if one.destination != other.origin and gap < (least_time(one.destination, other.origin) or 0):
+            block = f" (block {one.block})" if one.block else ""
+            late.append(f"{one.id} to {other.id} in {duration_text(gap)}{block}")
     if late:
         remedy = "Check the blocks: two vehicles, as of two agencies, may share an id"
-        warn("no vehicle can get from %s, but a driver may stay on there. %s", some_of(late, 3), remedy)
+        warn("no vehicle can get from %s, but a driver may stay on there. %s", some_of(late, FEW), remedy)
 
 
 def warn_of_listed_travel(neighbours: Neighbours, rules: LinkRules) -> None:
@@ -84,17 +87,18 @@ def warn_of_wrapped_blocks(tasks: Sequence[Element]) -> None:
     blocks = defaultdict[str, list[Element]](list)
     for task in sorted((task for task in tasks if task.block), key=attrgetter("start")):
         blocks[task.block].append(task)
-    wrapped = [
-        name
-        for name, own in blocks.items()
-        if 0 <= (overnight := own[0].start + DAY - own[-1].end) <= _LONGEST_LAYOVER
-        and own[-1].start < DAY
-        and any(other.start - one.end > max(overnight, _LONGEST_LAYOVER) for one, other in pairwise(own))
-    ]
-    if wrapped:
+    if wrapped := [name for name, block in blocks.items() if _seems_to_wrap(block)]:
         remedy = "If they follow, write their hours past 24, or import with --day-start"
         warn(
             "the blocks %s seem to wrap at midnight, but their tasks after 0:00 come first. %s",
             some_of(wrapped),
             remedy,
         )
+
+
+def _seems_to_wrap(block: Sequence[Element]) -> bool:
+    """Whether the wait from its last task over midnight to its first is short, and a wait between them is longer."""
+    overnight = block[0].start + DAY - block[-1].end
+    if not 0 <= overnight <= _LONGEST_LAYOVER or block[-1].start >= DAY:
+        return False
+    return any(other.start - one.end > _LONGEST_LAYOVER for one, other in pairwise(block))

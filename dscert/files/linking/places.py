@@ -1,11 +1,12 @@
 """Where a driver may begin, end and change, and how long signing on and off takes there."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from dscert.model import Element
 from dscert.model.instance import SIGN_OFF, SIGN_ON
+from dscert.model.units import MINUTE
 
 
 class Period(NamedTuple):
@@ -37,7 +38,7 @@ class Place:
 
 
 OPEN, CLOSED = Place(sign_on=0, sign_off=0), Place(change=False)
-USUAL_PLACE = Place(sign_on=600, sign_off=300)
+USUAL_PLACE = Place(sign_on=10 * MINUTE, sign_off=5 * MINUTE)
 
 
 def allowance(signing: Signing | None, clock: int) -> Allowance | None:
@@ -48,7 +49,9 @@ def allowance(signing: Signing | None, clock: int) -> Allowance | None:
         return Allowance(signing, signing)
     periods = [period for period in signing if period.first <= clock <= period.last]
     if not periods:
-        before = max((period for period in signing if period.last < clock), key=lambda p: p.last, default=None)
+        before = max(
+            (period for period in signing if period.last < clock), key=lambda period: period.last, default=None
+        )
         after = min((period for period in signing if period.first > clock), default=None)
         periods = [period for period in (before, after) if period]
     lengths = [period.seconds for period in periods]
@@ -66,7 +69,13 @@ def usual_signing(elements: Collection[Element]) -> Place:
     tasks = {element.id for element in elements if element.kind == "task"}
 
     def longest_named(suffix: str) -> int:
-        named = (e for e in elements if e.kind == "supplement" and e.id.removesuffix(suffix) in tasks)
+        named = (
+            element for element in elements if element.kind == "supplement" and element.id.removesuffix(suffix) in tasks
+        )
         return max((supplement.end - supplement.start for supplement in named), default=0)
 
     return Place(longest_named(SIGN_ON), longest_named(SIGN_OFF))
+
+
+def places_of(elements: Iterable[Element]) -> set[str]:
+    return {place for element in elements for place in (element.origin, element.destination)}

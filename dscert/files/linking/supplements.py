@@ -62,20 +62,19 @@ def with_supplements(
         sign_off = allowance(place(task.destination).sign_off, last.end) if task.can_end else None
         sign_on = _no_less_than(sign_on, planned.sign_on.get(task.id))
         sign_off = _no_less_than(sign_off, planned.sign_off.get(task.id))
-        starts_bare, ends_bare = (side is not None and not side.enough for side in (sign_on, sign_off))
+        starts_bare = sign_on is not None and sign_on.enough == 0
+        ends_bare = sign_off is not None and sign_off.enough == 0
         elements.append(replace(task, can_start=starts_bare, can_end=ends_bare and last is task))
         if last is not task:
             elements.append(replace(last, can_end=ends_bare))
             links.append(Link(task.id, last.id, "stay", 0))
         for name, seconds, is_assumed in _offers(task.id + SIGN_ON, sign_on):
-            elements.append(
-                replace(_supplement(task, name, task.start - seconds, task.start, task.origin), can_start=True)
-            )
+            supplement = _supplement(task, name, task.start - seconds, task.start, task.origin)
+            elements.append(replace(supplement, can_start=True))
             links.append(Link(name, task.id, "stay", 0, assumed=is_assumed))
         for name, seconds, is_assumed in _offers(task.id + SIGN_OFF, sign_off):
-            elements.append(
-                replace(_supplement(task, name, last.end, last.end + seconds, task.destination), can_end=True)
-            )
+            supplement = _supplement(task, name, last.end, last.end + seconds, task.destination)
+            elements.append(replace(supplement, can_end=True))
             links.append(Link(last.id, name, "stay", 0, assumed=is_assumed))
     return elements, links
 

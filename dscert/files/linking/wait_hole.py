@@ -3,12 +3,13 @@
 from collections.abc import Container, Iterator, Sequence
 from dataclasses import replace
 
-from dscert.files.linking.derived_links import Changes
+from dscert.files.linking.changes import Changes
 from dscert.files.linking.link_rules import LinkRules, Travel
 from dscert.files.linking.supplements import Layovers
 from dscert.files.problems import some_of
 from dscert.model import DutyType, Element, Rules
 from dscert.model.text import duration_text
+from dscert.model.units import MINUTE
 
 
 def wait_hole_warnings(
@@ -21,7 +22,7 @@ def wait_hole_warnings(
 ) -> Iterator[str]:
     """One, if two of the tasks fall into such a hole. Fitted rules have none: their plan has no gap of that length."""
     types = rules.duty_types.values()
-    least_gaps = [duty_type.part_gap.min or 1 for duty_type in types if duty_type.part_counts.stop > 2]
+    least_gaps = [duty_type.part_gap.min or 1 for duty_type in types if duty_type.most_parts > 1]
     if rules.fitted or not least_gaps or not any(map(_may_change_vehicles, types)):
         return
     least_gap = min(least_gaps)
@@ -33,15 +34,13 @@ def wait_hole_warnings(
         longest_link = link_rules.longest_gap(source.destination, fan.departures[0].origin, fan.way.seconds)
         for target in fan.targets_after(source.end + longest_link):
             gap = target.start - source.end
-            is_too_short = (
-                gap - link_rules.outside_part_gap(source.destination, target.origin, fan.way.seconds) < least_gap
-            )
-            if is_too_short and (source.id, target.id) not in linked:
+            part_gap = gap - link_rules.outside_part_gap(source.destination, target.origin, fan.way.seconds)
+            if part_gap < least_gap and (source.id, target.id) not in linked:
                 yield (
                     f"A change of vehicle with a gap of {duration_text(gap)}, as from "
                     f"{some_of([f'{source.id} to {target.id}'])}, is too long for max_wait and too short for a split, "
                     "so no duty has it. If it may be worked, a real plan may cost less than the bound. To offer it, "
-                    f"write max_wait = {unbroken.max_wait // 60} and wait_as_part_gap = true under [links]."
+                    f"write max_wait = {unbroken.max_wait // MINUTE} and wait_as_part_gap = true under [links]."
                 )
                 return
 

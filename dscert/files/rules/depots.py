@@ -28,8 +28,13 @@ def at_depot(depot: str, name: str) -> str:
 
 
 def plain_name(duty_type: DutyType) -> str:
-    """As rules.toml has it."""
+    """Its name as rules.toml has it, without its depot's in front."""
     return duty_type.name.removeprefix(at_depot(duty_type.depot, "")) if duty_type.depot else duty_type.name
+
+
+def type_names(rules: Rules) -> Collection[str]:
+    """All that a file may call the duty types: their plain names, and those with the depot in front."""
+    return dict.fromkeys([*map(plain_name, rules.duty_types.values()), *rules.duty_types])
 
 
 def type_at(depot: str, duty_type: DutyType) -> DutyType:
@@ -64,9 +69,12 @@ def over_types(base: BaseConstraint, duty_types: Iterable[DutyType]) -> BaseCons
 
 
 def kept_to(depot: Rules, elements: Iterable[Element]) -> list[Element]:
-    """Open to the depot's types alone."""
+    """The elements, open to the depot's duty types alone."""
     everyone = frozenset(depot.duty_types)
-    return [replace(e, duty_types=everyone) if e.duty_types is None else in_names_of(depot, e) for e in elements]
+    return [
+        replace(element, duty_types=everyone) if element.duty_types is None else in_names_of(depot, element)
+        for element in elements
+    ]
 
 
 def in_names_of(depot: Rules, item: Item) -> Item:
@@ -87,8 +95,5 @@ def depots_by_vehicle(elements: Sequence[Element], depots: Mapping[str, Depot]) 
     for task in sorted((element for element in elements if element.kind == "task"), key=lambda task: task.start):
         if task.block:
             first_places.setdefault(task.block, task.origin)
-    return {e.id: depot_starting_at(first_places.get(e.block, e.origin), depots) for e in elements}
-
-
-def places_of(elements: Iterable[Element]) -> Collection[str]:
-    return {place for element in elements for place in (element.origin, element.destination)}
+    origins = {element.id: first_places.get(element.block, element.origin) for element in elements}
+    return {name: depot_starting_at(origin, depots) for name, origin in origins.items()}

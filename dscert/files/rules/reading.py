@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from dscert.files import size_limits
 from dscert.files.linking.link_rules import LinkRules
+from dscert.files.linking.places import Place
 from dscert.files.problems import Problems, shown
 from dscert.files.rules import duty_rules
 from dscert.files.rules.base_constraints import parse_base_constraints
@@ -33,8 +34,16 @@ class RulesFile(NamedTuple):
 
     @property
     def is_from_plan(self) -> bool:
-        tables = (self.links, *(depot.links for depot in self.depots.values()))
-        return self.rules.fitted or any(links.from_plan for links in tables if links)
+        return self.rules.fitted or any(links.from_plan for links in self._all_link_rules)
+
+    @property
+    def listed_places(self) -> list[tuple[str, Place]]:
+        """Those of [places], at any depot."""
+        return [place for links in self._all_link_rules if links.places for place in links.places.items()]
+
+    @property
+    def _all_link_rules(self) -> list[LinkRules]:
+        return list(filter(None, (self.links, *(depot.links for depot in self.depots.values()))))
 
     def link_rules_at(self, depot: str) -> LinkRules:
         """Those of the depot, or of the top level if its name is blank. The defaults hold where none are stated."""

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from dscert.errors import Problem
 from dscert.files import size_limits
-from dscert.files.problems import BadValueError, Problems, shown, some_of, warn
+from dscert.files.problems import FEW, BadValueError, Problems, shown, some_of, warn
 from dscert.files.solution.solver_duals import NamedDual, solver_duals
 from dscert.files.storage.disk import read_bytes
 from dscert.files.tables.known_ids import KnownIds
@@ -26,14 +26,16 @@ _SIGN_CONVENTION = (
 
 def read_duals(path: Path, instance: Instance, negate: bool = False) -> Duals:
     """A dual for every row of the instance."""
-    file, content, problems = str(path), content_of(read_bytes(path), str(path)), Problems()
+    file, problems = str(path), Problems()
+    content = content_of(read_bytes(path), file)
     if isinstance(content, str) and (entries := solver_duals(content, file)) is not None:
         numbers, column = NumberStyle(), None
-        entries = _with_own_names(entries, instance, file)
+        entries = _with_row_names(entries, instance, file)
         _check_solver_names(entries, instance, file, problems)
     else:
         table = parse_table(content, file, DUALS, problems)
-        numbers, column, entries = table.number_style("dual"), "dual", _table_entries(table, instance)
+        numbers, column = table.number_style("dual"), "dual"
+        entries = _table_entries(table, instance)
     duals, strangers = {}, []
     for name, text, line in entries:
         try:
@@ -56,10 +58,11 @@ def _table_entries(table: Table, instance: Instance) -> list[NamedDual]:
     known = {*instance.elements, *instance.rows}
     names = table.values("row", KnownIds(known, "row", "elements.csv or of a base constraint"))
     table.report_repeats("row", names, "name")
-    return [NamedDual(*entry) for entry in zip(names, table.text("dual"), table.row_numbers, strict=True) if entry[1]]
+    rows = zip(names, table.text("dual"), table.row_numbers, strict=True)
+    return [NamedDual(name, text, line) for name, text, line in rows if text]
 
 
-def _with_own_names(entries: list[NamedDual], instance: Instance, file: str) -> list[NamedDual]:
+def _with_row_names(entries: list[NamedDual], instance: Instance, file: str) -> list[NamedDual]:
     """Modelling tools write _ for the letters that LP files cannot hold."""
     named = {entry.name for entry in entries}
     unnamed = [row for row in instance.rows if row not in named]
@@ -71,11 +74,8 @@ def _with_own_names(entries: list[NamedDual], instance: Instance, file: str) -> 
         name: meant[key] for name in sorted(strangers) if (key := _as_in_lp_files(name)) in meant and rivals[key] == 1
     }
     if matches:
-        warn(
-            "%s: rows are matched with _ for other signs: %s",
-            file,
-            some_of([f"{a} is {b}" for a, b in matches.items()], 3),
-        )
+        pairs = some_of([f"{name} is {row}" for name, row in matches.items()], FEW)
+        warn("%s: rows are matched with _ for other signs: %s", file, pairs)
     return [entry._replace(name=matches.get(entry.name, entry.name)) for entry in entries]
 
 
@@ -91,7 +91,7 @@ def _check_solver_names(entries: list[NamedDual], instance: Instance, file: str,
             problems.add(Problem(file, f"two rows are named {shown(name)}", remedy, line))
         seen.add(name)
     if seen.isdisjoint(instance.rows):
-        names = some_of([entry.name for entry in entries], 3)
+        names = some_of([entry.name for entry in entries], FEW)
         problems.add(Problem(file, f"none of its rows ({names}) is a row of the instance", remedy))
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from dscert.files import size_limits
 from dscert.files.problems import BadValueError, Problems
-from dscert.files.rules.depots import plain_name
+from dscert.files.rules.depots import plain_name, type_names
 from dscert.files.solution.duals import DUALS, read_duals
 from dscert.files.storage.folders import held
 from dscert.files.tables.known_ids import KnownIds
@@ -48,13 +48,12 @@ def _parse_duties(table: Table, instance: Instance) -> tuple[Column, ...]:
     def value(text: str) -> Fraction:
         return Fraction(0) if -TOLERANCE <= numbers.number(text) <= 0 else numbers.amount(text)
 
-    types = instance.rules.duty_types
-    type_names = dict.fromkeys([*map(plain_name, types.values()), *types, TRIPPER])
+    known_types = dict.fromkeys([*type_names(instance.rules), TRIPPER])
     ids = table.values("duty", identifier)
     table.report_repeats("duty", ids, "duty")
     rows = zip(
         ids,
-        table.values("type", partial(keyword, known=type_names, what="duty type"), ""),
+        table.values("type", partial(keyword, known=known_types, what="duty type"), ""),
         table.values("elements", partial(_parts, known=KnownIds(instance.elements))),
         table.values("value", value, Fraction(1)),
         table.values("fixed", yes_or_no, False),
@@ -65,16 +64,23 @@ def _parse_duties(table: Table, instance: Instance) -> tuple[Column, ...]:
     )
     columns = []
     for index, (name, duty_type, parts, share, fixed, waived, cost, stated_cost) in enumerate(rows):
-        held = "waived" if waived else "fixed" if fixed else None
         if duty_type == TRIPPER and not stated_cost:
             table.report(index, "cost", "a tripper has no cost", "State what it costs")
-        if held and duty_type == TRIPPER:
-            table.report(index, held, f"a tripper cannot be {held}", "Write no, or give it a duty type")
-        elif held and share is not None and abs(share - 1) > TOLERANCE:
-            table.report(index, "value", f"a {held} duty must have the value 1", f"Write 1, or no under {held}")
-        duty = Duty(_at_its_depot(instance, duty_type, parts) if duty_type and parts else duty_type, parts)
-        columns.append(Column(name, duty, Fraction(1) if held else share, fixed, cost, waived))
+        if fixed or waived:
+            _check_held(table, index, "waived" if waived else "fixed", duty_type, share)
+            share = Fraction(1)
+        if duty_type and parts:
+            duty_type = _at_its_depot(instance, duty_type, parts)
+        columns.append(Column(name, Duty(duty_type, parts), share, fixed, cost, waived))
     return () if table.problems else with_best_types(instance, columns)
+
+
+def _check_held(table: Table, index: int, held: str, duty_type: str, value: Fraction | None) -> None:
+    """`held` is the column that holds the duty in the plan. Only a whole duty can be."""
+    if duty_type == TRIPPER:
+        table.report(index, held, f"a tripper cannot be {held}", "Write no, or give it a duty type")
+    elif value is not None and abs(value - 1) > TOLERANCE:
+        table.report(index, "value", f"a {held} duty must have the value 1", f"Write 1, or no under {held}")
 
 
 def _at_its_depot(instance: Instance, name: str, parts: tuple[tuple[str, ...], ...]) -> str:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 from dscert.files.problems import some_of, warn
-from dscert.fitting.limits import SHORTEST_MEAL, SHORTEST_SPLIT
+from dscert.fitting.shapes import SHORTEST_MEAL, SHORTEST_SPLIT
 from dscert.imports.plans.kinds import is_layover
 from dscert.imports.plans.runs import Event
 from dscert.model.text import clock_text

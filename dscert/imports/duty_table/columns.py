@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from itertools import groupby, pairwise
 
 from dscert.errors import InputError, Problem
-from dscert.files.problems import shown, some_of, suggestion
+from dscert.files.problems import MANY, shown, some_of, suggestion
 from dscert.files.values.words import is_yes_or_no, plain_word
 from dscert.imports.duty_table.clocks import Clocks
 from dscert.imports.duty_table.headers import DESCRIPTION, PLACE, TIME, Header, recognised
@@ -68,7 +68,7 @@ class Naming:
             if name:
                 yield f"  {name}={title}: {meaning_of(name)}"
         if unread := [title for title, name in zip(self.titles, self.names, strict=True) if title and not name]:
-            yield f"  not read: {some_of(unread, 40)}"
+            yield f"  not read: {some_of(unread, MANY)}"
 
 
 class Columns:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from itertools import groupby, pairwise
 
 from dscert.files.linking.link_rules import LinkRules
-from dscert.files.problems import some_of, warn
+from dscert.files.problems import FEW, some_of, warn
 from dscert.imports.duty_table.days import LONGEST_ROW
 from dscert.imports.duty_table.events import NO_KIND
 from dscert.imports.duty_table.rows import Row, by_run
@@ -152,5 +152,5 @@ def warn_of_jumps(runs: Sequence[Run], rules: LinkRules) -> None:
         warn(
             "vehicles jump %s. If they run empty, that time counts as rest, and may make an illegal duty legal. Add a "
             "row for the empty run, or give its time under [links.travel], or check --column block=HEADER",
-            some_of([text for _, text in doubtful], 3),
+            some_of([text for _, text in doubtful], FEW),
         )

@@ -7,7 +7,7 @@ from typing import get_args
 
 from dscert.files.problems import shown, some_of, suggestion, warn
 from dscert.files.values.words import is_yes_or_no, yes_or_no
-from dscert.fitting.limits import SHORTEST_MEAL
+from dscert.fitting.shapes import SHORTEST_MEAL
 from dscert.imports.duty_table.breaks import Breaks
 from dscert.imports.duty_table.names import PIECES, RowRole, number_of, numbered, stem_of
 from dscert.imports.duty_table.rows import Row, by_run

@@ -7,7 +7,7 @@ from itertools import islice
 
 from dscert.errors import InputError, Problem
 from dscert.files import size_limits
-from dscert.files.problems import shown, some_of, suggestion, warn
+from dscert.files.problems import MANY, shown, some_of, suggestion, warn
 from dscert.files.tables.cells import Formatted, Merged
 from dscert.files.tables.table import DELIMITERS, content_of, csv_rows, first_lines, too_many_rows
 from dscert.files.tables.workbooks import sheets
@@ -107,9 +107,9 @@ def _named(found: list[Sheet], with_duties: list[Sheet], wanted: Sequence[str], 
 
 
 def _sheets_line(chosen: list[Sheet], left: list[Sheet]) -> str:
-    line = f"Sheets read: {some_of([sheet.name for sheet in chosen], 40)}."
+    line = f"Sheets read: {some_of([sheet.name for sheet in chosen], MANY)}."
     others = [f"{sheet.name} (hidden)" if sheet.is_hidden else sheet.name for sheet in left]
-    return f"{line} Not read: {some_of(others, 40)} (--sheet)." if others else line
+    return f"{line} Not read: {some_of(others, MANY)} (--sheet)." if others else line
 
 
 def _of_sheet(sheet: Sheet, file: str, is_one_of_several: bool) -> Grid:

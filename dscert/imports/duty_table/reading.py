@@ -199,7 +199,7 @@ def _by_table(rows: Sequence[Row]) -> list[list[Row]]:
 def _pays_by_rest(builder: Builder) -> bool:
     rules = builder.rules_file.rules
     needs_pauses = any(kind.all_driving_rules or kind.duty_breaks for kind in rules.duty_types.values())
-    return builder.settings.rules == FIT or (rules.fitted and not needs_pauses)
+    return builder.settings.fits_rules or (rules.fitted and not needs_pauses)
 
 
 def _without_places(event: Event) -> Event:

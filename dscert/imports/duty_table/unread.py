@@ -7,7 +7,7 @@ from itertools import groupby
 from dscert.files.problems import shown, some_of, warn
 from dscert.files.tables.cells import ESCAPED
 from dscert.files.values.times import DAY
-from dscert.fitting.limits import SHORTEST_MEAL
+from dscert.fitting.shapes import SHORTEST_MEAL
 from dscert.imports.duty_table.clocks import Clocks
 from dscert.imports.duty_table.columns import Columns
 from dscert.imports.duty_table.headers import parts_in, recognised

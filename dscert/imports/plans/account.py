@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dscert.files.problems import warn
 from dscert.files.values.times import seconds_text
 from dscert.imports.plans.depot_plan import DepotPlan
-from dscert.imports.settings import FIT, ImportSettings
+from dscert.imports.settings import ImportSettings
 from dscert.legality.ways import KnownWays
 from dscert.model import Column, Instance
 from dscert.model.text import counted
@@ -28,7 +28,7 @@ def account_of(
             warn("%s. Under a guarantee, the gap then means little. Give --sign-on and --sign-off", NO_SIGNING)
         else:
             yield f"Signing: {NO_SIGNING}. Under a guarantee the gap would mean little."
-    if settings.rules == FIT:
+    if settings.fits_rules:
         counts = Counter(column.duty.type for column in columns).most_common()
         types = ", ".join(f"{count} {name}" for name, count in counts)
         yield f"Rules: fitted to the plan, with the types {types}. rules.toml names the duty that sets each limit."
@@ -45,11 +45,14 @@ def _of_depot(plan: DepotPlan) -> Iterator[str]:
     else:
         places = rules.places.values()
         source = "as the rules say" if plan.has_stated_places else "as the plan shows (--anywhere lifts this)"
+        begins = sum(place.sign_on is not None for place in places)
+        ends = sum(place.sign_off is not None for place in places)
+        changes = sum(place.change for place in places)
         yield (
-            f"Places: a driver may begin at {counted(sum(p.sign_on is not None for p in places), 'place')}, end at "
-            f"{sum(p.sign_off is not None for p in places)} and change at {sum(p.change for p in places)}, {source}."
+            f"Places: a driver may begin at {counted(begins, 'place')}, "
+            f"end at {ends} and change at {changes}, {source}."
         )
-    if layovers := sum(element.is_layover for element in plan.elements.values()):
+    if layovers := sum(element.is_layover for element in plan.graph.elements.values()):
         yield f"Layovers: a driver who is relieved in one that the plan attends ({layovers}) stays until it ends."
     spare = practice.sign_ons.beyond({name: rules.place(name).sign_on for name in practice.sign_ons.samples})
     spare += practice.sign_offs.beyond({name: rules.place(name).sign_off for name in practice.sign_offs.samples})
@@ -78,4 +81,4 @@ def _assumptions(instance: Instance, columns: Sequence[Column], ways: int) -> It
 
 
 def _offers_no_signing(instance: Instance) -> bool:
-    return all(element.kind == "task" or element.is_layover for element in instance.elements.values())
+    return all(element.is_with_vehicle for element in instance.elements.values())

@@ -10,6 +10,7 @@ from dscert.files.problems import some_of
 from dscert.files.rules.depots import depot_starting_at, depots_by_vehicle
 from dscert.files.rules.reading import RulesFile
 from dscert.files.values.words import plain_word
+from dscert.imports.plans.parts import tasks_of
 from dscert.imports.plans.run_tasks import Step
 from dscert.imports.plans.runs import Run
 from dscert.model import Element
@@ -38,24 +39,27 @@ class Share:
 
 def shares_by_depot(rules_file: RulesFile, runs: Sequence[PlannedRun], unworked: list[Element]) -> dict[str, Share]:
     """A plan of one depot has one share with a blank name, unless the rules name depots."""
-    spellings = {plain_word(name): name for name in (*(run.run.depot for run in reversed(runs)), *rules_file.depots)}
-    if not rules_file.depots and len(spellings.keys() - {""}) < 2:
+    # Of several spellings, that of the rules wins, and then the first in the plan.
+    names = (*(planned.run.depot for planned in reversed(runs)), *rules_file.depots)
+    spellings = {plain_word(name): name for name in names}
+    if not rules_file.depots and len(spellings.keys() - {""}) <= 1:
         return {"": Share(list(runs), unworked)}
-    shares, homeless = defaultdict[str, Share](Share), []
-    of_blocks = defaultdict[str, list[tuple[str, Element]]](list)
-    for run in runs:
-        tasks = [step.element for step in run.steps if step.element.kind == "task"]
-        depot = spellings[plain_word(run.run.depot)]
-        for element in (run.steps[0].element, *tasks[:1]):
-            depot = depot or depot_starting_at(element.origin, rules_file.depots) or ""
+    shares = defaultdict[str, Share](Share)
+    of_blocks = defaultdict[str, list[tuple[str, Element]]](list)  # each worked task with its depot
+    homeless = []
+    for planned in runs:
+        depot = spellings[plain_word(planned.run.depot)] or _depot_by_start(planned, rules_file)
         if not depot:
-            homeless.append(run.id)
-        shares[depot].runs.append(run)
-        for task in (task for task in tasks if task.block):
-            of_blocks[task.block].append((depot, task))
+            homeless.append(planned.id)
+        shares[depot].runs.append(planned)
+        for task in tasks_of(planned.steps):
+            if task.block:
+                of_blocks[task.block].append((depot, task))
     by_vehicle = depots_by_vehicle(unworked, rules_file.depots)
     for task in unworked:
-        depot = of_blocks[task.block][0][0] if task.block in of_blocks else by_vehicle[task.id] or ""
+        depot = by_vehicle[task.id] or ""
+        if task.block in of_blocks:
+            depot, _ = of_blocks[task.block][0]
         if not depot or depot not in shares:
             homeless.append(task.id)
         shares[depot].unworked.append(task)
@@ -66,3 +70,11 @@ def shares_by_depot(rules_file: RulesFile, runs: Sequence[PlannedRun], unworked:
         for depot in {depot for depot, _ in worked}:
             shares[depot].handed_over += [task for other, task in worked if other != depot]
     return dict(shares)
+
+
+def _depot_by_start(planned: PlannedRun, rules_file: RulesFile) -> str:
+    """The depot that lists the place of its first element, or else of its first task. Blank if none does."""
+    for element in (planned.steps[0].element, *tasks_of(planned.steps)[:1]):
+        if depot := depot_starting_at(element.origin, rules_file.depots):
+            return depot
+    return ""

@@ -6,8 +6,8 @@ from dataclasses import replace
 from dscert.files.problems import some_of, warn
 from dscert.files.rules.depots import at_depot, plain_name
 from dscert.files.values.words import NOT_IN_AN_ID, plain_word
-from dscert.fitting.limits import shape_of
 from dscert.fitting.practice import Parts
+from dscert.fitting.shapes import shape_of
 from dscert.legality import legal_cost, with_best_types
 from dscert.model import TRIPPER, Column, Duty, Instance
 

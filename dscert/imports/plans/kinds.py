@@ -66,7 +66,7 @@ def pay_of(kind: str) -> Pay:
 
 
 class Roles:
-    """`stated` are the user's own, by kind."""
+    """Says whether a kind of event is a task, a supplement or a break. The roles that the user has `stated` win."""
 
     def __init__(self, stated: Mapping[str, StatedRole] | None, break_events: Collection[str]) -> None:
         roles: dict[str, StatedRole] = {**dict.fromkeys(break_events, "break"), **(stated or {})}

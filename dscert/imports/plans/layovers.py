@@ -3,14 +3,14 @@
 from dataclasses import replace
 
 from dscert.files.linking.supplements import layover_after
-from dscert.fitting.limits import SHORTEST_SPLIT
-from dscert.imports.builder import Builder
+from dscert.fitting.shapes import SHORTEST_SPLIT
 from dscert.imports.plans.run_tasks import Step
 from dscert.imports.plans.runs import Event, Run
+from dscert.imports.tasks import TaskMaker, as_supplement
 from dscert.model import Element
 
 
-def with_layovers(builder: Builder, run: Run, steps: list[Step]) -> list[Step]:
+def with_layovers(maker: TaskMaker, run: Run, steps: list[Step]) -> list[Step]:
     """Each becomes a supplement. Between two tasks of its block, a layover is just their link."""
     added = []
     for event in run.breaks:
@@ -23,7 +23,7 @@ def with_layovers(builder: Builder, run: Run, steps: list[Step]) -> list[Step]:
         after = next((task for task in tasks if task.start >= event.end), None)
         if before and after and before.block == after.block == event.block and _stays_on(steps, event, after):
             continue
-        added.append(Step(_element(builder, run, event, before), replace(event, role="supplement")))
+        added.append(Step(_element(maker, run, event, before), replace(event, role="supplement")))
     if not added:
         return steps
     return sorted([*steps, *added], key=lambda step: (step.element.start, step.element.end))
@@ -36,9 +36,10 @@ def _stays_on(steps: list[Step], event: Event, after: Element) -> bool:
     return following.element is after and is_same_part
 
 
-def _element(builder: Builder, run: Run, event: Event, before: Element | None) -> Element:
+def _element(maker: TaskMaker, run: Run, event: Event, before: Element | None) -> Element:
     if before and (before.block, before.end) == (event.block, event.start):
         return layover_after(before, event.end)
     times = event.start, event.end
-    element = builder.element(f"{run.id}#{event.sequence}", times, event.stops, event.block, event_type=event.kind)
-    return replace(element, kind="supplement", cover="optional", driving=0)
+    return as_supplement(
+        maker.task(f"{run.id}#{event.sequence}", times, event.stops, event.block, event_type=event.kind)
+    )

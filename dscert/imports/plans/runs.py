@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from dscert.files import size_limits
 from dscert.files.problems import some_of, warn
-from dscert.fitting.limits import SHORTEST_MEAL
+from dscert.fitting.shapes import SHORTEST_MEAL
 from dscert.imports.feeds.feed import Record
 from dscert.imports.ledger import Ledger
 from dscert.imports.plans.kinds import Pay, is_layover
@@ -68,11 +68,16 @@ def runs_of(events: Iterable[Event], ledger: Ledger) -> list[Run]:
     for event in events:
         by_run[event.service, event.depot, event.run].append(event)
     cut_short: list[str] = []
-    order = sorted(by_run, key=lambda key: (key[0], key[1], natural_order(key[2])))
+    order = sorted(by_run, key=_in_order_of_ids)
     runs = [_run(by_run[key], ledger, cut_short) for key in order]
     if cut_short:
         warn("events that overlap other work keep only the time that is free: %s", some_of(cut_short))
     return [run for run in runs if run.work]
+
+
+def _in_order_of_ids(key: tuple[str, str, str]) -> tuple[str, str, object]:
+    service, depot, run = key
+    return service, depot, natural_order(run)
 
 
 def _run(events: list[Event], ledger: Ledger, cut_short: list[str]) -> Run:
@@ -82,24 +87,27 @@ def _run(events: list[Event], ledger: Ledger, cut_short: list[str]) -> Run:
         events[-1].record.report(events[-1].start_column, message, "Give each duty an id of its own")
         return Run(service, name, [], [])
     events.sort(key=lambda event: event.order)
-    work, breaks = [e for e in events if e.is_firm], [e for e in events if e.role == "break"]
+    work = [event for event in events if event.is_firm]
+    breaks = [event for event in events if event.role == "break"]
     for before, after in pairwise(work):
         if after.start < before.end:
             what = "trip" if before.trip else "task"
             message = f"the run is still on the {what} of row {before.record.row}"
             after.record.report(after.start_column, message, f"Two {what}s of one run may touch but not overlap")
     others = [event for event in events if not event.is_firm and event.role != "break"]
-    span = events[0].start, max(event.end for event in events)
+    start, end = events[0].start, max(event.end for event in events)
     # The short ones go first, so that one which holds them leaves them their time.
     for event in sorted(others, key=lambda event: (event.role != "task", event.end - event.start)):
         stretches = list(_free_stretches(event, work + breaks))
-        if (event.start, event.end) == span and event.role == "supplement" and len(work) > 1 and span[0] < span[1]:
+        spans_the_run = event.start == start < end == event.end
+        if spans_the_run and event.role == "supplement" and len(work) > 1:
             ledger.settle(event.key, "left out, as they span their whole run and would fill its rests")
         elif not stretches:
             ledger.settle(event.key, "left out, as other events fill their time")
         else:
             work = sorted([*work, *stretches], key=lambda event: event.order)
-            cut_short += [f"{event.kind} in row {event.record.row}"] * (stretches != [event])
+            if stretches != [event]:
+                cut_short.append(f"{event.kind} in row {event.record.row}")
     for event in breaks:
         ledger.settle(event.key, "taken as breaks" if work else "left out, as their run has no work")
     return Run(service, name, work, breaks, events[0].depot)

@@ -6,11 +6,12 @@ from fractions import Fraction
 from functools import partial
 
 from dscert.legality import evaluate
-from dscert.legality.safeguards import HOUR, Safeguard, has_fitted_costs, safeguards_of
+from dscert.legality.safeguards import Safeguard, has_fitted_costs, safeguards_of
 from dscert.legality.ways import KnownWays
 from dscert.legality.workload import Workload, workload_of
 from dscert.master.planning.archive import plan_cost
 from dscert.model import BaseConstraint, Duty, Instance, Solution
+from dscert.model.units import HOUR
 
 _USUAL_SIZES = {"spread": 8 * HOUR, "paid time": 2 * HOUR, "vehicles": HOUR}
 
