@@ -13,16 +13,20 @@ from dscert.legality import legal_cost
 from dscert.model import Duty, DutyType, Instance, Limit
 from dscert.model.grids import amounts_of, limits_of, tick_of
 from dscert.model.rules import PRICED_COUNTS, PRICED_TIMES, pay_flaws
+from dscert.pricing.rounding import power_of_ten_up_to
 
 MAX_COST = 2**44
-_CAP_STEP = 4
-_USUAL_COST = Fraction(4096)
+"""No duty costs more units than this, which leaves room in 64 bits for the weight of a trial."""
+
+_CAP_STEP = 4  # caps on costs are powers of this, so that few capped copies of an instance are made
+_USUAL_COST = Fraction(4096)  # an ordinary duty costs less
 
 
 class Costs:
     """An `instance` whose every cost is a whole number of units of `1 / scale`, and time a multiple of `tick`.
 
-    Costs above `cap` are cut to it, and those that are too fine are then rounded down.
+    Costs above `cap` are cut to it, and those that are too fine are then rounded down. No duty's cost reaches
+    `most_units`, and none has more than `most_elements`.
     """
 
     def __init__(self, original: Instance, cap: int | None = None) -> None:
@@ -70,21 +74,21 @@ class Costs:
         return amount.numerator * self.scale // amount.denominator
 
     def prices_of(self, limit: Limit, per: int) -> list[int]:
-        """Its rate, under and over in units, for `per` of what it limits. For a time, pass `tick`."""
-        return [own.numerator * per * self.scale // own.denominator for own in (limit.rate, limit.under, limit.over)]
+        """The limit's rate, under and over in units, for `per` of what it limits. For a time, pass `tick`."""
+        return [
+            price.numerator * per * self.scale // price.denominator for price in (limit.rate, limit.under, limit.over)
+        ]
 
     def least_cost(self, duty_type: DutyType) -> Fraction:
         """No duty of the type costs less, nor does a path of any relaxation of it."""
         return self._least_costs[duty_type.name]
 
 
-def power_of_ten_up_to(number: int) -> int:
-    return int(10 ** (len(str(number)) - 1))
-
-
 def heaviest_sequence(instance: Instance, weights: Mapping[str, int]) -> int:
     """An upper limit on the sum of weights >= 0 over elements that do not overlap in time."""
-    elements = sorted((e.end, e.start, weights[name]) for name, e in instance.elements.items() if weights.get(name))
+    elements = sorted(
+        (element.end, element.start, weights[name]) for name, element in instance.elements.items() if weights.get(name)
+    )
     ends = [end for end, _, _ in elements]
     best = [0]
     for position, (_, start, weight) in enumerate(elements):
@@ -111,17 +115,18 @@ def _dearest_sequence(instance: Instance, tick: int, count: int) -> Fraction:
     for link in instance.links.values():
         if link.cost:
             costs[link.target] = max(costs[link.target], math.ceil(instance.elements[link.target].cost + link.cost))
-    horizon = max((e.end for e in elements), default=0) - min((e.start for e in elements), default=0) + tick
+    earliest = min((element.start for element in elements), default=0)
+    horizon = max((element.end for element in elements), default=0) - earliest + tick
 
-    def own_cost(duty_type: DutyType) -> Fraction:
+    def cost_of_type(duty_type: DutyType) -> Fraction:
         total = duty_type.cost
         for key, limit in limits_of(duty_type):
             reach = (count if key in PRICED_COUNTS else horizon) + limit.target * duty_type.part_counts.stop
             total += (limit.rate + limit.under + limit.over) * reach
         return total
 
-    own_costs = map(own_cost, instance.rules.duty_types.values())
-    return heaviest_sequence(instance, costs) + max(own_costs, default=Fraction(0))
+    type_costs = map(cost_of_type, instance.rules.duty_types.values())
+    return heaviest_sequence(instance, costs) + max(type_costs, default=Fraction(0))
 
 
 def _lowered(instance: Instance, tick: int, lower: Callable[[Fraction], Fraction]) -> Instance:
@@ -136,7 +141,13 @@ def _lowered(instance: Instance, tick: int, lower: Callable[[Fraction], Fraction
         return replace(duty_type, **changes)
 
     return Instance(
-        {name: replace(e, cost=lower(e.cost)) if e.cost else e for name, e in instance.elements.items()},
+        {
+            name: replace(element, cost=lower(element.cost)) if element.cost else element
+            for name, element in instance.elements.items()
+        },
         {pair: replace(link, cost=lower(link.cost)) if link.cost else link for pair, link in instance.links.items()},
-        replace(instance.rules, duty_types={name: cheaper(t) for name, t in instance.rules.duty_types.items()}),
+        replace(
+            instance.rules,
+            duty_types={name: cheaper(duty_type) for name, duty_type in instance.rules.duty_types.items()},
+        ),
     )

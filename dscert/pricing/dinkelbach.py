@@ -1,4 +1,8 @@
-"""The ratio iteration (thesis 4.4): take the ratio of the best duty found, and search again."""
+"""The Dinkelbach iteration (thesis 4.4), which finds the largest `gain / cost` of a relaxation.
+
+A search looks for a duty with a negative `ratio * cost - gain`. The ratio of the best duty found is the next to be
+tried, until a search proves that none is left.
+"""
 
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -31,7 +35,8 @@ class Standing:
     def offer(self, prices: Prices, found: Found) -> None:
         gain = prices.gain(found.duty)
         if self.lower is not None and gain > self.lower * found.cost:
-            self.witness, self.lower = found, gain / found.cost if found.cost else None
+            self.witness = found
+            self.lower = gain / found.cost if found.cost else None
             if self.upper is not None and (self.lower is None or self.lower > self.upper):
                 raise InternalFaultError(f"the duty {found.duty} beats a limit that was held to be proven")
 
@@ -41,7 +46,7 @@ class Standing:
         self.upper = ratio if self.upper is None else min(self.upper, ratio)
 
     def credit(self, engine: EngineName) -> None:
-        """All that is known so far is this engine's work."""
+        """Record that all that is known so far is this engine's work."""
         if self.upper is not None or self.complete:
             self.credits[engine] = self.upper
 
@@ -62,6 +67,23 @@ class Standing:
             if (limit := ratio_limit(trial, prices.in_money(trial, finding.floor), least_cost)) is not None:
                 self.limit(limit)
 
+    def iterate(self, prices: Prices, search: Search, stop: Stop) -> bool:
+        """Make one step of the iteration. Returns whether it raised `lower`, so that another is worth making."""
+        if self.lower is None:
+            self.complete = True
+            return False
+        reached = self.lower
+        cost = self.witness.cost if self.witness else prices.costs.least_cost(self.relaxation.duty_type)
+        trial = prices.trial(prices.testable(reached, cost))
+        is_known = trial.is_exact and self.upper is not None and self.upper <= trial.ratio
+        finding = Finding([], 0) if is_known else search(trial, stop)
+        self.absorb(prices, trial, finding)
+        if finding.floor is not None and finding.floor >= 0:
+            self.upper, self.complete = trial.ratio, True  # the very trial that a verifier will repeat
+            return False
+        self.is_too_close = self.lower == reached and bool(finding.found)
+        return self.lower != reached
+
 
 def ratio_limit(trial: Trial, floor: Fraction, least_cost: Fraction) -> Fraction | None:
     """If `ratio * cost - gain >= floor` for every duty, then `gain / cost <= ratio - floor / least_cost`."""
@@ -71,19 +93,8 @@ def ratio_limit(trial: Trial, floor: Fraction, least_cost: Fraction) -> Fraction
 
 
 def find_largest_ratio(prices: Prices, search: Search, standing: Standing, stop: Stop, once: bool = False) -> None:
-    """Raise `standing.lower` until nothing beats it, or until the search is cut short. `once`: after one search."""
+    """Raise `standing.lower` until nothing beats it or the search is cut short. With `once`, make only one step."""
     while not stop.due:
-        if standing.lower is None:
-            standing.complete = True
-            return
-        cost = standing.witness.cost if standing.witness else prices.costs.least_cost(standing.relaxation.duty_type)
-        reached, trial = standing.lower, prices.trial(prices.testable(standing.lower, cost))
-        is_known = trial.is_exact and standing.upper is not None and standing.upper <= trial.ratio
-        finding = Finding([], 0) if is_known else search(trial, stop)
-        standing.absorb(prices, trial, finding)
-        if finding.floor is not None and finding.floor >= 0:
-            standing.upper, standing.complete = trial.ratio, True  # the very trial that a verifier will repeat
-            return
-        standing.is_too_close = standing.lower == reached and bool(finding.found)
-        if once or standing.lower == reached:
+        has_risen = standing.iterate(prices, search, stop)
+        if once or not has_risen:
             return

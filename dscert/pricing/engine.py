@@ -1,4 +1,4 @@
-"""The interface that every engine offers to the ratio iteration."""
+"""The interface that every engine offers to the Dinkelbach iteration."""
 
 from fractions import Fraction
 from typing import NamedTuple, Protocol

@@ -24,7 +24,7 @@ class Pauses(NamedTuple):
 
 @lru_cache(64)
 def pauses_of(rule: DrivingRule) -> Pauses:
-    """Its `lengths` are seconds."""
+    """Build the automaton by a search through its states. Its `lengths` are seconds."""
     lengths = sorted({max(1, length) for pattern in rule.pauses for length in pattern})
     states: list[tuple[_Progress, ...]] = [((),) * len(rule.pauses)]
     numbers, onward, completes = {states[0]: 0}, [], []
@@ -44,10 +44,11 @@ def pauses_of(rule: DrivingRule) -> Pauses:
 
 
 def _step(pattern: tuple[int, ...], progress: _Progress, length: int, in_order: bool) -> tuple[_Progress, bool]:
-    """The progress is the best that stops one pause short of the pattern."""
+    """Take a pause. Returns the best progress that stops short of the pattern, and whether that was completed."""
     if in_order:
         is_next = length >= pattern[len(progress)]
-        return pattern[: min(len(progress) + is_next, len(pattern) - 1)], is_next and len(progress) == len(pattern) - 1
+        taken = len(progress) + 1 if is_next else len(progress)
+        return pattern[: min(taken, len(pattern) - 1)], taken == len(pattern)
     if length < min(pattern):
         return progress, False
     held = sorted([*progress, max(due for due in pattern if due <= length)], reverse=True)

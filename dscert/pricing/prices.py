@@ -9,12 +9,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dscert.model import Duals, Duty
-from dscert.pricing.costs import Costs, heaviest_sequence, power_of_ten_up_to
+from dscert.pricing.costs import Costs, heaviest_sequence
+from dscert.pricing.rounding import divide_up, power_of_ten_up_to
 
 MAX_VALUE = 2**56
 """Along any sequence of elements, neither side of a trial's value passes this. It leaves room in 64 bits."""
 
 MAX_GAIN = 2**46
+"""Gains are rounded up to coarser units until those of any sequence of elements stay within this."""
 
 
 class Trial(NamedTuple):
@@ -32,7 +34,7 @@ class Trial(NamedTuple):
         return self.gain_weight.denominator == 1
 
     def weighted(self, gain: int) -> int:
-        return -(-gain * self.gain_weight.numerator // self.gain_weight.denominator)
+        return divide_up(gain * self.gain_weight.numerator, self.gain_weight.denominator)
 
     def all_weighted(self, gains: NDArray[np.int64]) -> NDArray[np.int64]:
         if self.is_exact:
@@ -75,7 +77,8 @@ class Prices:
 
     def less(self, allowance: Fraction) -> Self:
         """Prices under which every duty gains less, by at most `allowance`."""
-        eased, factor = copy(self), math.lcm(self.scale, self.costs.scale) // self.scale
+        eased = copy(self)
+        factor = math.lcm(self.scale, self.costs.scale) // self.scale
         eased.scale = self.scale * factor
         units = min(math.floor(allowance * eased.scale), self.most_gain_units * factor)
         eased.element_gain = {name: gain * factor for name, gain in self.element_gain.items()}
@@ -84,7 +87,7 @@ class Prices:
         return eased
 
     def _units(self, gain: Fraction) -> int:
-        return -(-gain.numerator * self.scale // gain.denominator)
+        return divide_up(gain.numerator * self.scale, gain.denominator)
 
     def gain(self, duty: Duty) -> Fraction:
         return Fraction(sum(self._gains(duty)), self.scale)
@@ -104,16 +107,17 @@ class Prices:
         return [self.type_gain[duty.type], *[gains.get(name, 0) for part in duty.parts for name in part]]
 
     def trial(self, ratio: Fraction) -> Trial:
-        """At `ratio` itself, unless the gains are so far above the costs that only a higher one fits in 64 bits."""
+        """The trial at `ratio`, or at a higher one if gains lie so far above costs that only that fits in 64 bits."""
         per_unit = Fraction(self.scale, self.costs.scale)
-        most_cost, most_gain = MAX_VALUE // self.costs.most_units, Fraction(MAX_VALUE, self.most_gain_units)
-        if not most_cost:
+        most_cost_weight = MAX_VALUE // self.costs.most_units
+        most_gain_weight = Fraction(MAX_VALUE, self.most_gain_units)
+        if not most_cost_weight:
             raise OverflowError("the costs are too large for 64-bit integers")
-        ratio = max(ratio, 1 / (most_gain * per_unit))
+        ratio = max(ratio, 1 / (most_gain_weight * per_unit))
         weights = ratio * per_unit
-        if weights.numerator <= most_cost and weights.denominator <= most_gain:
+        if weights.numerator <= most_cost_weight and weights.denominator <= most_gain_weight:
             return Trial(weights.numerator, weights.denominator, ratio)
-        cost_weight = min(most_cost, math.floor(most_gain * weights))
+        cost_weight = min(most_cost_weight, math.floor(most_gain_weight * weights))
         return Trial(cost_weight, cost_weight / weights, ratio)
 
     def testable(self, ratio: Fraction, cost: Fraction) -> Fraction:

@@ -11,7 +11,8 @@ from dscert import InternalFaultError, Options, Stop, certify, read_instance, re
 from dscert.bound.second_proof import SecondProof
 from dscert.certificate.writing import certificate_json
 from dscert.model.text import counted
-from dscert.pricing.cpsat import CpSatEngine, steps
+from dscert.pricing.cpsat import CpSatEngine
+from dscert.pricing.cpsat.params import CpSatParams
 from dscert.pricing.engine import Finding
 from dscert.pricing.labels import LabelEngine
 from dscert.report.verification import method_sentences
@@ -119,7 +120,7 @@ def test_only_an_engine_that_searched_is_credited(options, expected):
 
 def test_beyond_the_work_limit_a_delta_rests_on_the_labels(demo, sound, monkeypatch):
     """The same ones on any number of threads, and the report names them. `--presolve bounds` has no such limit."""
-    monkeypatch.setattr(steps, "WORK_LIMIT", SHORT_OF_WORK)
+    monkeypatch.setattr("dscert.pricing.cpsat.engine.CpSatParams", lambda: CpSatParams(work_limit=SHORT_OF_WORK))
     one, three = (certify(*demo, Options(jobs=jobs)) for jobs in (1, 3))
     assert (one.status, deltas(one), provers(one)) == ("complete", deltas(sound), {BOTH, LABELS})
     untimed = [[replace(r, effort=replace(r.effort, seconds=0, labels=0)) for r in c.relaxations] for c in (one, three)]
@@ -140,7 +141,7 @@ def test_verify_runs_both_engines_and_names_what_only_one_reached(demo, sound, m
     assert [result.proved_by for result in verification.certificate.relaxations] == [BOTH] * 35
 
     with monkeypatch.context() as patched:
-        patched.setattr(steps, "WORK_LIMIT", SHORT_OF_WORK)
+        patched.setattr("dscert.pricing.cpsat.engine.CpSatParams", lambda: CpSatParams(work_limit=SHORT_OF_WORK))
         verification = verify(demo[0], text)
         assert (verification.verdict, verification.method) == ("verified", "labels")
         assert 0 < len(verification.left_to_labels) < 35

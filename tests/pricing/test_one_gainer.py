@@ -4,7 +4,6 @@ import random
 from fractions import Fraction
 from functools import lru_cache
 from itertools import count
-from unittest.mock import patch
 
 import pytest
 from hypothesis import settings
@@ -12,7 +11,8 @@ from hypothesis import settings
 from dscert.model import DutyType, Element, Instance, Limit, Link, PayRule, Rules, Window
 from dscert.options import Options
 from dscert.pricing.costs import Costs
-from dscert.pricing.cpsat import CpSatEngine, expansion, sizes
+from dscert.pricing.cpsat import CpSatEngine
+from dscert.pricing.cpsat.params import CpSatParams, SizeParams
 from dscert.pricing.labels import LabelEngine
 from dscert.pricing.prices import Prices
 from dscert.pricing.relaxation import Relaxation, relaxations_of
@@ -24,9 +24,9 @@ IS_THOROUGH = settings().max_examples > settings.get_profile("quick").max_exampl
 DUTIES_OF_A_KIND = 7000 if IS_THOROUGH else 60
 DUTIES_OF_A_RELAXATION = 4
 ENGINES = {
-    "labels": lambda: LabelEngine(Options(memory_limit=64, jobs=1)),
-    "cpsat, presolve bounds": lambda: CpSatEngine(Options(presolve="bounds")),
-    "cpsat, presolve none": lambda: CpSatEngine(Options(presolve="none")),
+    "labels": lambda _: LabelEngine(Options(memory_limit=64, jobs=1)),
+    "cpsat, presolve bounds": lambda sizes: CpSatEngine(Options(presolve="bounds"), params=CpSatParams(sizes=sizes)),
+    "cpsat, presolve none": lambda sizes: CpSatEngine(Options(presolve="none"), params=CpSatParams(sizes=sizes)),
 }
 
 
@@ -58,17 +58,13 @@ def test_each_engine_finds_the_one_duty_that_gains_a_cent(name, kind, record_pro
     """By turns, small graphs go the way of large ones: through the presolve, and with a time line between parts."""
     tried = 0
     for seed in count():
-        engine = ENGINES[name]()
-        small_model, waits = (6, 6, sizes.SMALL_MODEL)[seed % 3], (0, 1000)[seed % 2]
-        with (
-            patch.object(sizes, "SMALL_MODEL", small_model),
-            patch.object(expansion, "MOST_DIRECT_WAITS", waits),
-        ):
-            for prices, relaxation, chosen in trials_of(seed, kind):
-                assert found_by(engine, prices, relaxation) == {chosen}, f"seed {seed}"
-                if name == "labels":  # column generation searches all of a type's break rules at once
-                    assert found_by(engine, prices, Relaxation(relaxation.duty_type)), f"seed {seed}"
-                tried += 1
+        small_model = SizeParams().small_model if seed % 3 == 2 else 6
+        engine = ENGINES[name](SizeParams(small_model=small_model, most_direct_waits=1000 if seed % 2 else 0))
+        for prices, relaxation, chosen in trials_of(seed, kind):
+            assert found_by(engine, prices, relaxation) == {chosen}, f"seed {seed}"
+            if name == "labels":  # column generation searches all of a type's break rules at once
+                assert found_by(engine, prices, Relaxation(relaxation.duty_type)), f"seed {seed}"
+            tried += 1
         if tried >= DUTIES_OF_A_KIND:
             break
     record_property("duties", tried)
@@ -90,5 +86,4 @@ def test_a_duty_is_found_after_its_frame_has_narrowed(name):
     instance = two_starts_and_a_cap()
     duals = {"a": Fraction(70), "b": Fraction(70) + CENT, "c": Fraction(50), "d": Fraction(100)}
     prices, [relaxation] = Prices(Costs(instance), duals), relaxations_of(instance)
-    with patch.object(sizes, "SMALL_MODEL", 6):
-        assert found_by(ENGINES[name](), prices, relaxation) == {frozenset("ab")}
+    assert found_by(ENGINES[name](SizeParams(small_model=6)), prices, relaxation) == {frozenset("ab")}

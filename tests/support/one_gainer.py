@@ -51,7 +51,11 @@ def costs_by_relaxation(instance):
     """Each relaxation that has a legal duty, with the cost of each."""
     legal = [duty for duty in candidate_duties(instance) if legal_cost(instance, duty) is not None]
     for relaxation in relaxations_of(instance):
-        shaped = (d for d in legal if d.type == relaxation.duty_type.name and len(d.parts) == len(relaxation.rules))
+        shaped = (
+            duty
+            for duty in legal
+            if duty.type == relaxation.duty_type.name and len(duty.parts) == len(relaxation.rules)
+        )
         costs = {duty: legal_cost(instance, duty, relaxation.rules) for duty in shaped}
         if costs := {duty: cost for duty, cost in costs.items() if cost is not None}:
             yield relaxation, costs

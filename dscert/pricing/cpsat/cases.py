@@ -24,13 +24,14 @@ Split = Literal["pay", "cap", "start", "end", "duty break", "driving rule"]
 
 
 class SpuriousPath:
-    """`path` is the graph of its arcs. `frame` is that of the case. With no `split` to help, it takes a cut."""
+    """`path` is the graph of its arcs, and `frame` that of the case. If `split` is None, only a cut removes it."""
 
     def __init__(self, rung: Rung, duty: Duty, path: Graph, frame: Frame) -> None:
         self._rung, self._case, self._tick = rung, rung.case, rung.prices.costs.tick
         self._path, self._frame = path, frame
         parts = [segments_of(rung.instance, part) for part in duty.parts]
-        day, decided = whole_day(rung.instance, duty, parts), (*rung.case.met, *rung.case.spared)
+        day = whole_day(rung.instance, duty, parts)
+        decided = (*rung.case.met, *rung.case.spared)
         self._missed = [rule for rule in rung.duty_type.duty_breaks if rule not in decided and lacking(day, rule)]
         self._overdriven = [
             number
@@ -41,7 +42,7 @@ class SpuriousPath:
         self.split = self._needed_split()
 
     def children(self, graph: Graph) -> list[Child]:
-        """`graph` holds what is left of the case."""
+        """Split the case, of which `graph` holds what is left."""
         rung, case = self._rung, self._case
         match self.split:
             case "start" | "end":
@@ -106,7 +107,7 @@ class SpuriousPath:
             yield from self._sparing(all_paid, gate) if gate in duty_type.duty_breaks else [all_paid]
 
     def _by_cap(self, case: Case, frame: Frame) -> list[Case]:
-        """By the cap that the rests reach in the frame. No duty's own start and end let more count."""
+        """Split by the cap that the rests reach in the frame. Within a duty's true start and end, no more counts."""
         pay = self._rung.duty_type.pay_rule
         assert pay
         low, top = pay.unpaid.cap, pay.top_cap
@@ -119,13 +120,13 @@ class SpuriousPath:
         return [case._replace(unpaid=(*case.unpaid, choice)) for choice in choices]
 
     def _sparing(self, case: Case, rule: DutyBreak) -> list[Case]:
-        """The duties that are too short to need it, unless there can be none."""
+        """The case of the duties that are too short to need the break, unless there can be none."""
         least = getattr(self._rung.duty_type, rule.basis).min or 0
         return [case._replace(spared=(*case.spared, rule))] if least <= rule.over else []
 
 
 def _halves(graph: Graph, by_start: bool) -> list[Graph]:
-    """The earlier and the later starts, or ends. If there is only one left, the graph's own frame now knows it."""
+    """Split into the earlier and the later starts, or ends. If only one is left, the graph's frame now knows it."""
     is_outer = graph.tail == SOURCE if by_start else graph.head == SINK
     times = np.unique(graph.start[is_outer])
     if len(times) < 2:

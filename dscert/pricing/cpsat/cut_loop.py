@@ -1,40 +1,46 @@
 """Solve, judge the paths, cut off the bad ones, and solve again (thesis 4.4)."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from dscert.errors import InternalFaultError
 from dscert.model import Duty
-from dscert.options import Branching
+from dscert.options import Options
 from dscert.pricing.cpsat.cases import SpuriousPath
 from dscert.pricing.cpsat.cuts import Site, WholeDuty
 from dscert.pricing.cpsat.graph import BEGIN, ELEMENT, WAIT, Graph, Ints
 from dscert.pricing.cpsat.ladder import Rung
 from dscert.pricing.cpsat.network import SegmentNetwork
 from dscert.pricing.cpsat.objective import objective_of
+from dscert.pricing.cpsat.params import CpSatParams
 from dscert.pricing.cpsat.pool import CutPool
 from dscert.pricing.cpsat.rests import Frame
 from dscert.pricing.cpsat.separation import OwnedCut, violated_cuts
-from dscert.pricing.cpsat.steps import StepBudget
+from dscert.pricing.cpsat.steps import STEPS_PER_CUT, STEPS_PER_CUT_ARC, StepBudget
 from dscert.pricing.cpsat.stretches import stretches_of
 from dscert.pricing.engine import Finding, Found
 from dscert.pricing.prices import Trial
 from dscert.runtime.effort import Effort
 
-STEPS_PER_CUT, STEPS_PER_CUT_ARC = 50_000, 20
 
+class Setting(NamedTuple):
+    """What stays the same through all trials and cases of one relaxation."""
 
-@dataclass
-class CutLoop:
-    """For the rung's case, whose paths lie within `frame`. It ends at an `spurious_path` that a split explains."""
-
-    rung: Rung
     network: SegmentNetwork
     pool: CutPool
-    branching: Branching
+    options: Options
+    params: CpSatParams
     effort: Effort
-    frame: Frame = (0, 0)
-    spurious_path: SpuriousPath | None = None
+
+
+class CutLoop:
+    """Searches the rung's case, whose paths lie within `frame`. It ends at a spurious path that a split explains."""
+
+    def __init__(self, setting: Setting, rung: Rung, frame: Frame) -> None:
+        self.rung, self.params = rung, setting.params
+        self._network, self._pool, self._effort = setting.network, setting.pool, setting.effort
+        self._branching, self._frame = setting.options.branching, frame
+        self.spurious_path: SpuriousPath | None = None
 
     def search(self, graph: Graph, trial: Trial, budget: StepBudget) -> Finding:
         """Find negative duties of the graph, or prove the floor 0. No floor is higher."""
@@ -44,8 +50,8 @@ class CutLoop:
         from dscert.pricing.cpsat.solver import PathModel  # ortools is slow to load
 
         site = Site(self.rung, graph, stretches_of(self.rung, graph))
-        model = PathModel(graph, objective_of(self.rung, graph, trial), self.branching)
-        cuts, floor = self.pool.valid_for(self.rung), None
+        model = PathModel(graph, objective_of(self.rung, graph, trial), self._branching, self.params.paths_per_solve)
+        cuts, floor = self._pool.valid_for(self.rung), None
         while True:
             for owner, cut in cuts:
                 if budget.due:
@@ -55,7 +61,7 @@ class CutLoop:
                     model.require(inequality)
             if budget.due:
                 return Finding([], floor)
-            self.effort.solver_calls += 1
+            self._effort.solver_calls += 1
             answer = model.solve(budget)
             if answer.floor is not None:
                 floor = answer.floor if floor is None else max(floor, answer.floor)
@@ -65,25 +71,25 @@ class CutLoop:
 
     def negative_duties(self, graph: Graph, paths: Iterable[Ints], trial: Trial) -> Iterator[Found]:
         for path in paths:
-            duty = duty_of(self.rung, self.network, graph, path)
+            duty = duty_of(self.rung, self._network, graph, path)
             if (cost := self.rung.cost(duty)) is not None and self.rung.prices.value(trial, duty, cost) < 0:
                 yield Found(duty, cost)
 
     def suspect(self, graph: Graph, path: Ints) -> None:
-        """The path keeps every row and stretch and is negative, but its duty is not."""
+        """Note a path that keeps every row and stretch and is negative, although its duty is not."""
         if self.rung.reads_rests and self.spurious_path is None:
-            spurious_path = SpuriousPath(
-                self.rung, duty_of(self.rung, self.network, graph, path), graph.only(path), self.frame
-            )
+            duty = duty_of(self.rung, self._network, graph, path)
+            spurious_path = SpuriousPath(self.rung, duty, graph.only(path), self._frame)
             self.spurious_path = spurious_path if spurious_path.split else None
 
     def _judge(self, site: Site, paths: list[Ints], trial: Trial) -> tuple[list[Found], list[OwnedCut]]:
+        """Return the negative duties among the paths, and cuts that remove the other paths."""
         found: dict[Found, None] = {}
         cuts: dict[OwnedCut, None] = {}
         for path in paths:
-            violated = list(violated_cuts(site, self.network.elements, path))
+            violated = list(violated_cuts(site, self._network.elements, path))
             for owner, cut in violated:
-                self.pool.add(owner, cut)
+                self._pool.add(owner, cut)
             if negative := list(self.negative_duties(site.graph, [path], trial)):
                 found |= dict.fromkeys(negative)
             elif not violated:
@@ -94,7 +100,7 @@ class CutLoop:
                 steps = site.graph.step[path[site.graph.kind[path] != WAIT]]
                 violated.append((self.rung.duty_type, WholeDuty(tuple(steps.tolist()))))
             cuts |= dict.fromkeys(violated)
-        self.effort.cuts.update(cut.family for _, cut in cuts)
+        self._effort.cuts.update(cut.family for _, cut in cuts)
         return list(found), list(cuts)
 
 

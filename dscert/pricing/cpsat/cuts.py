@@ -6,7 +6,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from dscert.model import BreakRule, DutyType
+from dscert.model import BreakRule, DutyType, position_bit
 from dscert.pricing.cpsat.graph import BEGIN, ELEMENT, Graph, Ints, Mask
 from dscert.pricing.cpsat.ladder import Rung
 from dscert.pricing.cpsat.stretches import Stretch
@@ -90,9 +90,14 @@ class Misplaced:
     def inequalities(self, site: Site, owner: DutyType | BreakRule) -> Iterator[Inequality]:
         graph = site.graph
         begins = graph.of_kind(BEGIN) if self.column.startswith("parts") else graph.opens_piece
-        own = int(self.column.endswith("before"))  # the element's own part or piece begins before it
-        counted = begins & (graph.element <= self.element if own else graph.element > self.element)
-        allowed = tuple((n + own, None if n == 2 else n + own) for n in range(3) if self.mask >> n & 1)
+        if self.column.endswith("before"):
+            counted = begins & (graph.element <= self.element)
+            extra = 1  # the part or piece that holds the element begins before it too
+        else:
+            counted = begins & (graph.element > self.element)
+            extra = 0
+        intervals = {0: (extra, extra), 1: (1 + extra, 1 + extra), 2: (2 + extra, None)}  # 2 stands for 2 or more
+        allowed = tuple(interval for count, interval in intervals.items() if self.mask & position_bit(count))
         yield Inequality(counted.astype(np.int64), allowed, (graph.kind == ELEMENT) & (graph.element == self.element))
 
 
@@ -135,8 +140,9 @@ class WholeDuty:
     family: str = "infeasible_path"
 
     def inequalities(self, site: Site, owner: DutyType | BreakRule) -> Iterator[Inequality]:
-        own = np.isin(site.graph.step, self.steps)
-        yield _at_most(own.astype(np.int64) - (~own & (site.graph.kind == BEGIN)), len(self.steps) - 1)
+        is_of_duty = np.isin(site.graph.step, self.steps)
+        begins_another_part = ~is_of_duty & (site.graph.kind == BEGIN)
+        yield _at_most(is_of_duty.astype(np.int64) - begins_another_part, len(self.steps) - 1)
 
 
 def _at_most(weights: Ints, most: int) -> Inequality:

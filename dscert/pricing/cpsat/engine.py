@@ -1,4 +1,4 @@
-"""Choose how each relaxation is searched, and hold what the searches subproblem."""
+"""Choose how each relaxation is searched, and hold what the searches share."""
 
 import math
 import threading
@@ -7,15 +7,15 @@ from typing import NamedTuple
 from dscert.model import Instance
 from dscert.options import Options
 from dscert.pricing.costs import Costs
-from dscert.pricing.cpsat import steps as work
-from dscert.pricing.cpsat.cut_loop import CutLoop
+from dscert.pricing.cpsat.cut_loop import Setting
 from dscert.pricing.cpsat.expansion import size_of
 from dscert.pricing.cpsat.ladder import loosened, rung_of
 from dscert.pricing.cpsat.network import SegmentNetwork
+from dscert.pricing.cpsat.params import CpSatParams
 from dscert.pricing.cpsat.pool import CutPool
 from dscert.pricing.cpsat.search import GraphSearch
 from dscert.pricing.engine import Search
-from dscert.pricing.memory import Budget
+from dscert.pricing.memory import MEBIBYTE, Budget
 from dscert.pricing.prices import Prices
 from dscert.pricing.relaxation import Relaxation
 from dscert.runtime.effort import Effort
@@ -33,21 +33,26 @@ class _Shared(NamedTuple):
 class CpSatEngine:
     """With `limits_work`, the search of a relaxation gives up after a counted number of steps."""
 
-    def __init__(self, options: Options, limits_work: bool = False) -> None:
+    def __init__(self, options: Options, limits_work: bool = False, params: CpSatParams | None = None) -> None:
+        self._params = params or CpSatParams()
         self._options, self._limits_work = options, limits_work
-        self._memory = Budget(options.memory_limit * 2**20)
+        self._memory = Budget(options.memory_limit * MEBIBYTE)
         self._lock = threading.Lock()
         self._shared: _Shared | None = None
 
     def open(self, prices: Prices, relaxation: Relaxation, effort: Effort) -> Search:
         options, shared = self._options, self._shared_for(prices.costs)
         rung = rung_of(prices, shared.loose, relaxation, options.relaxation)
-        size = size_of(shared.network, rung)
-        effort.nodes_before, effort.arcs_before = effort.nodes_after, effort.arcs_after = size
-        # Cuts from other threads would make the count of steps depend on their timing.
-        pool, steps = (CutPool(), work.WORK_LIMIT) if self._limits_work else (shared.pool, math.inf)
-        loop = CutLoop(rung, shared.network, pool, options.branching, effort)
-        return GraphSearch(loop, size.arcs, options.presolve != "none", self._memory, steps)
+        size = size_of(shared.network, rung, self._params.sizes)
+        effort.nodes_before, effort.arcs_before = size
+        effort.nodes_after, effort.arcs_after = size
+        if self._limits_work:
+            pool = CutPool()  # cuts from other threads would make the count of steps depend on their timing
+            steps: float = self._params.work_limit
+        else:
+            pool, steps = shared.pool, math.inf
+        setting = Setting(shared.network, pool, options, self._params, effort)
+        return GraphSearch(setting, rung, size.arcs, self._memory, steps)
 
     def _shared_for(self, costs: Costs) -> _Shared:
         with self._lock:

@@ -25,11 +25,10 @@ from dscert.pricing.cpsat.graph import (
 )
 from dscert.pricing.cpsat.ladder import Rung
 from dscert.pricing.cpsat.network import Joins, SegmentNetwork
+from dscert.pricing.cpsat.params import SizeParams
+from dscert.pricing.rounding import divide_up
 
 Columns = dict[str, Ints | int]
-
-MOST_DIRECT_WAITS = 300_000
-"""Their number grows with the square of the times. Beyond this, a time line and cuts keep the longest gap instead."""
 
 
 class Size(NamedTuple):
@@ -54,7 +53,8 @@ class _Copy:
         self.from_source = np.flatnonzero(begins & (part == 0) & _allowed(duty_type.start, network.start, network))
         self.to_sink = np.flatnonzero(finishes & (later == 0) & _allowed(duty_type.end, network.end, network))
         if (joins := network.joins.get(duty_type.name)) is not None:
-            begins, finishes = (self.elements & (np.bincount(ends, minlength=count) > 0) for ends in joins[1::-1])
+            begins = self.elements & (np.bincount(joins.target, minlength=count) > 0)
+            finishes = self.elements & (np.bincount(joins.source, minlength=count) > 0)
         self.from_wait = np.flatnonzero(begins & (part > 0 or loops))
         self.to_wait = np.flatnonzero(finishes & (later > 0 or loops))
 
@@ -65,20 +65,16 @@ class _Junction:
     Each wait leads from one of these nodes to another. `finished` and `begun` are the nodes of the copies' elements.
     """
 
-    def __init__(self, network: SegmentNetwork, rung: Rung, before: _Copy, after: _Copy) -> None:
+    def __init__(self, network: SegmentNetwork, rung: Rung, before: _Copy, after: _Copy, sizes: SizeParams) -> None:
         self.before, self.after = before, after
         ends, starts = network.end[before.to_wait], network.start[after.from_wait]
         if (joins := network.joins.get(rung.duty_type.name)) is None:
             self.ends, self.finished = np.unique(ends, return_inverse=True)
             self.starts, self.begun = np.unique(starts, return_inverse=True)
-            self.waits = self._by_time(rung, network.tick)
+            self.waits = self._by_time(rung, network.tick, sizes.most_direct_waits)
         else:
-            self.ends, self.finished, self.starts, self.begun = (
-                ends,
-                np.arange(len(ends)),
-                starts,
-                np.arange(len(starts)),
-            )
+            self.ends, self.finished = ends, np.arange(len(ends))
+            self.starts, self.begun = starts, np.arange(len(starts))
             self.waits = self._by_link(joins)
 
     def _by_link(self, joins: Joins) -> Columns:
@@ -87,18 +83,19 @@ class _Junction:
         source, target, rest, post, cost = (column[is_usable] for column in joins)
         tail, head = np.searchsorted(sources, source), np.searchsorted(targets, target)
         gap = self.starts[head] - self.ends[tail]
-        own: Columns = {"rest": rest, "gap": gap, "travel": gap - rest, "post": post, "cost": cost}
-        return own | {"tail": tail, "head": len(self.ends) + head}
+        ends: Columns = {"tail": tail, "head": len(self.ends) + head}
+        return ends | {"rest": rest, "gap": gap, "travel": gap - rest, "post": post, "cost": cost}
 
-    def _by_time(self, rung: Rung, tick: int) -> Columns:
-        """Straight to each start in reach, or else onto a time line, by a wait that is long enough for every rule."""
+    def _by_time(self, rung: Rung, tick: int, most_direct_waits: int) -> Columns:
+        """Waits lead straight to each start in reach, or else onto a time line once long enough for every rule."""
         gap, count = rung.duty_type.part_gap, len(self.starts)
         first = np.searchsorted(self.starts, self.ends + max(1, (gap.min or 0) // tick))
         long_enough = np.searchsorted(self.starts, self.ends + _longest_pause(rung.duty_type) // tick)
-        choices, onward = np.minimum(np.maximum(first, long_enough) + 1, count) - first, np.arange(count - 1)
+        choices = np.minimum(np.maximum(first, long_enough) + 1, count) - first  # the waits from each end
+        onward = np.arange(count - 1)  # the starts from which the time line leads to the next
         if rung.expanded and gap.max is not None:
             direct = np.maximum(np.searchsorted(self.starts, self.ends + gap.max // tick, side="right") - first, 0)
-            if direct.sum() <= MOST_DIRECT_WAITS:
+            if direct.sum() <= most_direct_waits:
                 choices, onward = direct, onward[:0]
         ends = np.repeat(np.arange(len(self.ends)), choices)
         starts = first[ends] + np.arange(len(ends)) - np.searchsorted(ends, ends)
@@ -117,10 +114,10 @@ def _longest_pause(duty_type: DutyType) -> int:
     return max(lengths, default=0)
 
 
-def size_of(network: SegmentNetwork, rung: Rung) -> Size:
+def size_of(network: SegmentNetwork, rung: Rung, sizes: SizeParams) -> Size:
     """The size of the graph that `build_graph` would give."""
-    copies, junctions = _layout(network, rung)
-    nodes, arcs = 2, 0
+    copies, junctions = _layout(network, rung, sizes)
+    nodes, arcs = len((SOURCE, SINK)), 0
     for copy in copies:
         halved_links = _usable(network, rung, copy) & (network.tail >= 2 * len(network.elements))
         nodes += (2 * int(copy.elements.sum()) + int(halved_links.sum())) * (copy.last_stage + 1)
@@ -132,9 +129,9 @@ def size_of(network: SegmentNetwork, rung: Rung) -> Size:
     return Size(nodes, arcs)
 
 
-def build_graph(network: SegmentNetwork, rung: Rung) -> Graph:
+def build_graph(network: SegmentNetwork, rung: Rung, sizes: SizeParams) -> Graph:
     builder = _Builder(network, rung)
-    copies, junctions = _layout(network, rung)
+    copies, junctions = _layout(network, rung, sizes)
     for copy in copies:
         builder.add_copy(copy)
     for junction in junctions:
@@ -142,17 +139,18 @@ def build_graph(network: SegmentNetwork, rung: Rung) -> Graph:
     return builder.graph()
 
 
-def _layout(network: SegmentNetwork, rung: Rung) -> tuple[list[_Copy], list[_Junction]]:
+def _layout(network: SegmentNetwork, rung: Rung, sizes: SizeParams) -> tuple[list[_Copy], list[_Junction]]:
     copies = [_Copy(network, rung, part) for part in range(len(rung.rules))]
+    # On the time line, the only copy leads back to itself.
     pairs = pairwise(copies if rung.expanded else copies * 2)
-    return copies, [_Junction(network, rung, before, after) for before, after in pairs]
+    return copies, [_Junction(network, rung, before, after, sizes) for before, after in pairs]
 
 
 def _allowed(limit: Limit, times: Ints, network: SegmentNetwork) -> Mask:
     seconds = times[: len(network.elements)] * network.tick
-    return (seconds >= (-np.inf if limit.min is None else limit.min)) & (
-        seconds <= (np.inf if limit.max is None else limit.max)
-    )
+    earliest = -np.inf if limit.min is None else limit.min
+    latest = np.inf if limit.max is None else limit.max
+    return (seconds >= earliest) & (seconds <= latest)
 
 
 def _usable(network: SegmentNetwork, rung: Rung, copy: _Copy) -> Mask:
@@ -168,7 +166,7 @@ def _choices(network: SegmentNetwork, rung: Rung, copy: _Copy) -> Iterator[tuple
     def resting(seconds: int | None) -> Mask:
         if seconds is None or rule.kind == "none":
             return np.zeros_like(usable)
-        return usable & (network.rest >= max(1, -(-seconds // network.tick)))
+        return usable & (network.rest >= max(1, divide_up(seconds, network.tick)))
 
     optional = creditable = resting(rule.optional_break)
     if rule.kind == "block":
@@ -198,28 +196,30 @@ class _Builder:
     def __init__(self, network: SegmentNetwork, rung: Rung) -> None:
         self._network, self._rung = network, rung
         self._bundles: list[Columns] = []
-        self._nodes = 2
+        self._nodes = len((SOURCE, SINK))
         self._first_node: dict[int, int] = {}
-        self._gain = np.array([rung.prices.element_gain.get(e.id, 0) for e in network.elements], np.int64)
+        self._gain = np.array([rung.prices.element_gain.get(element.id, 0) for element in network.elements], np.int64)
 
     def add_copy(self, copy: _Copy) -> None:
         prices, duty_type = self._rung.prices, self._rung.duty_type
         self._first_node[copy.part] = self._new_nodes(self._network.nodes * (copy.last_stage + 1))
         fixed = duty_type.cost + (duty_type.parts.price(len(self._rung.rules)) if self._rung.expanded else 0)
-        own: Columns = {"cost": prices.costs.units(fixed), "gain": prices.type_gain[duty_type.name]}
-        self._bundles.append(self._begin(copy, copy.from_source, SOURCE) | own)
+        of_type: Columns = {"cost": prices.costs.units(fixed), "gain": prices.type_gain[duty_type.name]}
+        self._bundles.append(self._begin(copy, copy.from_source, SOURCE) | of_type)
         self._bundles.append(self._finish(copy, copy.to_sink, SINK))
         for mask, credit, stages in _choices(self._network, self._rung, copy):
             self._bundles += [self._segments(copy, np.flatnonzero(mask), credit, stage) for stage in stages]
 
     def add_junction(self, junction: _Junction) -> None:
-        before, after, times = junction.before, junction.after, np.append(junction.ends, junction.starts)
-        first, tail, head = self._new_nodes(len(times)), junction.waits["tail"], junction.waits["head"]
-        own: Columns = {"tail": first + tail, "head": first + head, "start": times[tail], "end": times[head]}
+        before, after = junction.before, junction.after
+        times = np.append(junction.ends, junction.starts)
+        first = self._new_nodes(len(times))
+        tail, head = junction.waits["tail"], junction.waits["head"]
+        ends: Columns = {"tail": first + tail, "head": first + head, "start": times[tail], "end": times[head]}
         self._bundles += [
             self._finish(before, before.to_wait, first + junction.finished),
             self._begin(after, after.from_wait, first + len(junction.ends) + junction.begun),
-            junction.waits | own | {"kind": WAIT, "part": before.part},
+            junction.waits | ends | {"kind": WAIT, "part": before.part},
         ]
 
     def graph(self) -> Graph:
@@ -256,7 +256,7 @@ class _Builder:
         shared += ("rest", "gap") if self._rung.reads_rests else ()
         columns = {name: getattr(self._network, name)[segments] for name in shared}
         works = columns["kind"] == ELEMENT
-        next_stage = stage + (credit == MANDATORY and copy.rule.kind == "block")
+        next_stage = stage + 1 if credit == MANDATORY and copy.rule.kind == "block" else stage
         return columns | {
             "tail": self._in_stage(copy, stage, self._network.tail[segments]),
             "head": self._in_stage(copy, next_stage, self._network.head[segments]),
@@ -264,7 +264,7 @@ class _Builder:
             "stage": stage,
             "credit": credit,
             "credited": 0 if credit == UNCREDITED else self._network.rest[segments],
-            "gain": self._gain[columns["element"]] * works,
+            "gain": np.where(works, self._gain[columns["element"]], 0),
         }
 
 

@@ -21,8 +21,17 @@ UNCREDITED, OPTIONAL, MANDATORY = 1, 2, 4
 ANY_CREDIT = UNCREDITED | OPTIONAL | MANDATORY
 
 
+_KIND_BITS, _ELEMENT_BITS = 4, 29  # of the fields of an arc's `step`
+
+
 def zeros(count: int) -> Ints:
+    """A column of zeros that takes no memory."""
     return np.broadcast_to(np.int64(0), count)
+
+
+def _is_stored(column: Ints) -> bool:
+    """False for a column that `zeros` made."""
+    return column.strides[0] != 0
 
 
 @dataclass(frozen=True)
@@ -56,14 +65,15 @@ class Graph:
     def only(self, arcs: Mask | Ints) -> Self:
         """The graph of these arcs, with its nodes numbered afresh."""
         none = zeros(len(self.tail[arcs]))
-        columns = {name: own[arcs] if (own := getattr(self, name)).strides[0] else none for name in COLUMNS}
+        whole = {name: getattr(self, name) for name in COLUMNS}
+        columns = {name: column[arcs] if _is_stored(column) else none for name, column in whole.items()}
         is_used = np.zeros(self.nodes, np.bool_)
         is_used[[SOURCE, SINK]] = is_used[columns["tail"]] = is_used[columns["head"]] = True
         number = np.cumsum(is_used) - 1
         return type(self)(**columns | {side: number[columns[side]] for side in ("tail", "head")})
 
     def trimmed(self) -> Self:
-        """Without the arcs that lie on no path."""
+        """The graph without the arcs that lie on no path."""
         ends = list(zip(self.tail.tolist(), self.head.tolist(), strict=True))
         reached, leads_on = [False] * self.nodes, [False] * self.nodes
         reached[SOURCE] = leads_on[SINK] = True
@@ -87,17 +97,18 @@ class Graph:
 
     @cached_property
     def duty_time(self) -> Ints:
-        return self.part_time + self.travel if self.travel.strides[0] else self.part_time
+        return self.part_time + self.travel if _is_stored(self.travel) else self.part_time
 
     @cached_property
     def work(self) -> Ints:
-        """Within parts."""
+        """The work within parts, which leaves out travel between them."""
         return self.part_time - self.credited
 
     @cached_property
     def step(self) -> Ints:
         """Equal for the arcs that do the same thing, whatever their part, stage and credit. No path has two such."""
-        return np.where(self.kind == WAIT, -1, (self.previous << 33) | (self.element << 4) | self.kind)
+        packed = (self.previous << (_ELEMENT_BITS + _KIND_BITS)) | (self.element << _KIND_BITS) | self.kind
+        return np.where(self.kind == WAIT, -1, packed)
 
     @cached_property
     def opens_piece(self) -> Mask:

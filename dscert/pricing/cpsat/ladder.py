@@ -30,7 +30,7 @@ class Unpaid(NamedTuple):
 
     The frame stays as it was when the cases were made. In a narrower one less counts, so a duty could drop out of its
     case after the case that would then hold it has been searched.
-    Unpaid is `fixed`, or if that is None all that counts in the graph's own frame.
+    Unpaid is `fixed`, or if that is None all that counts in the graph's present frame.
     """
 
     frame: Frame
@@ -69,8 +69,8 @@ class Rung:
     @property
     def driving_scopes(self) -> list[tuple[DrivingRule, int | None]]:
         """Each driving rule, with its part if it is a break rule's."""
-        of_parts = [(own, part) for part, rule in enumerate(self.rules) for own in rule.driving_rules]
-        return [*((own, None) for own in self.duty_type.driving_rules), *of_parts]
+        of_parts = [(driving, part) for part, rule in enumerate(self.rules) for driving in rule.driving_rules]
+        return [*((driving, None) for driving in self.duty_type.driving_rules), *of_parts]
 
     @property
     def reads_rests(self) -> bool:

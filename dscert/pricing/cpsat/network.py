@@ -34,48 +34,63 @@ class SegmentNetwork:
         segments: list[Element | Link] = [*elements, *links]
         number = {element.id: position for position, element in enumerate(elements)}
         sources, targets = _ints(number[link.source] for link in links), _ints(number[link.target] for link in links)
-        starts, ends = _ints(e.start for e in elements) // tick, _ints(e.end for e in elements) // tick
+        starts = _ints(element.start for element in elements) // tick
+        ends = _ints(element.end for element in elements) // tick
         stays = _ints(link.kind == "stay" for link in links) > 0
         travel = _ints(link.travel_after if link.rest else 0 for link in links) // tick
-        own, split = np.arange(len(elements)), np.flatnonzero(travel)
-        self.nodes = 2 * len(own) + len(split)
+        numbers = np.arange(len(elements))
+        halved = np.flatnonzero(travel)  # the links of two segments
+        # Element i runs from node 2 * i to node 2 * i + 1.
+        self.nodes = 2 * len(numbers) + len(halved)
         heads, rest_ends = 2 * targets, starts[targets] - travel
-        heads[split] = np.arange(2 * len(own), self.nodes)
+        heads[halved] = np.arange(2 * len(numbers), self.nodes)
 
-        self.tail = np.concatenate([2 * own, 2 * sources + 1, heads[split]])
-        self.head = np.concatenate([2 * own + 1, heads, 2 * targets[split]])
-        self.previous = np.concatenate([own, sources, sources[split]])
-        self.element = np.concatenate([own, targets, targets[split]])
+        self.tail = np.concatenate([2 * numbers, 2 * sources + 1, heads[halved]])
+        self.head = np.concatenate([2 * numbers + 1, heads, 2 * targets[halved]])
+        self.previous = np.concatenate([numbers, sources, sources[halved]])
+        self.element = np.concatenate([numbers, targets, targets[halved]])
         gaps = np.where(stays, STAY, np.where(travel, LEAVE, CHANGE))
-        self.kind = np.concatenate([np.full_like(own, ELEMENT), gaps, np.where(stays[split], TRAVEL, JOIN)])
-        self.start = np.concatenate([starts, ends[sources], rest_ends[split]])
-        self.end = np.concatenate([ends, rest_ends, starts[targets[split]]])
-        self.rest = np.pad(_ints(segment.rest for segment in segments) // tick, (0, len(split)))
-        self.gap = np.concatenate([self.rest[: len(own)], starts[targets] - ends[sources], np.zeros_like(split)])
-        self.driving = np.pad(_ints(e.driving for e in elements) // tick, (0, len(links) + len(split)))
-        self.cost = np.pad(_ints(costs.units(s.cost) if s.cost else 0 for s in segments), (0, len(split)))
-        segments += [links[index] for index in split]
-        self.can_start, self.can_end = _ints(e.can_start for e in elements) > 0, _ints(e.can_end for e in elements) > 0
-        self.parts_before = _ints(e.parts_before for e in elements)
-        self.parts_after = _ints(e.parts_after for e in elements)
-        self.admitted: dict[str, Mask] = {name: np.ones(len(segments), np.bool_) for name in instance.rules.duty_types}
-        for position, segment in enumerate(segments):
-            if segment.duty_types is not None:
-                for name, admitted in self.admitted.items():
-                    admitted[position] = name in segment.duty_types
-        for name, duty_type in instance.rules.duty_types.items():
-            if duty_type.break_duration.max is not None:
-                self.admitted[name] &= self.rest <= duty_type.break_duration.max // tick
+        self.kind = np.concatenate([np.full_like(numbers, ELEMENT), gaps, np.where(stays[halved], TRAVEL, JOIN)])
+        self.start = np.concatenate([starts, ends[sources], rest_ends[halved]])
+        self.end = np.concatenate([ends, rest_ends, starts[targets[halved]]])
+        self.rest = np.pad(_ints(segment.rest for segment in segments) // tick, (0, len(halved)))
+        self.gap = np.concatenate([self.rest[: len(numbers)], starts[targets] - ends[sources], np.zeros_like(halved)])
+        self.driving = np.pad(_ints(element.driving for element in elements) // tick, (0, len(links) + len(halved)))
+        self.cost = np.pad(
+            _ints(costs.units(segment.cost) if segment.cost else 0 for segment in segments), (0, len(halved))
+        )
+        segments += [links[index] for index in halved]
+        self.can_start = _ints(element.can_start for element in elements) > 0
+        self.can_end = _ints(element.can_end for element in elements) > 0
+        self.parts_before = _ints(element.parts_before for element in elements)
+        self.parts_after = _ints(element.parts_after for element in elements)
+        duty_types = instance.rules.duty_types
+        self.admitted = {name: self._admitted(duty_type, segments) for name, duty_type in duty_types.items()}
+        self.joins = {
+            name: _joins_of(duty_type, instance, number, costs)
+            for name, duty_type in duty_types.items()
+            if duty_type.linked_parts
+        }
 
-        def joins_of(duty_type: DutyType) -> Joins:
-            usable = [k for k in instance.links.values() if k.may_split(duty_type) and k.admits(duty_type.name)]
-            rows = [
-                (number[k.source], number[k.target], k.rest // tick, k.travel_after // tick, costs.units(k.cost))
-                for k in usable
-            ]
-            return Joins(*np.array(rows, np.int64).reshape(-1, len(Joins._fields)).T)
+    def _admitted(self, duty_type: DutyType, segments: list[Element | Link]) -> Mask:
+        """Mark the segments that a duty of the type may use."""
+        name = duty_type.name
+        admitted = np.array(
+            [segment.duty_types is None or name in segment.duty_types for segment in segments], np.bool_
+        )
+        if duty_type.break_duration.max is not None:
+            admitted &= self.rest <= duty_type.break_duration.max // self.tick
+        return admitted
 
-        self.joins = {name: joins_of(own) for name, own in instance.rules.duty_types.items() if own.linked_parts}
+
+def _joins_of(duty_type: DutyType, instance: Instance, number: dict[str, int], costs: Costs) -> Joins:
+    tick = costs.tick
+    rows = [
+        (number[link.source], number[link.target], link.rest // tick, link.travel_after // tick, costs.units(link.cost))
+        for link in instance.links.values()
+        if link.may_split(duty_type) and link.admits(duty_type.name)
+    ]
+    return Joins(*np.array(rows, np.int64).reshape(-1, len(Joins._fields)).T)
 
 
 def _ints(values: Iterable[int]) -> Ints:

@@ -19,7 +19,7 @@ class Objective(NamedTuple):
     unit: int = 1
 
     def of_path(self, path: Ints) -> int:
-        """In units, whether or not it keeps the rows."""
+        """The path's value in units, whether or not it keeps the rows."""
         return int(self.values[path].sum()) + sum(row.penalty(int(row.amount[path].sum())) for row in self.rows)
 
     def coarser(self, unit: int) -> "Objective":
@@ -31,5 +31,7 @@ class Objective(NamedTuple):
 def objective_of(rung: Rung, graph: Graph, trial: Trial) -> Objective:
     resources, weight = resources_of(rung, graph), trial.cost_weight
     cost = graph.cost + sum(resource.rate * resource.amount for resource in resources)
-    rows = [r._replace(rate=0, under=weight * r.under, over=weight * r.over) for r in resources if r.needs_row]
+    rows = [
+        row._replace(rate=0, under=weight * row.under, over=weight * row.over) for row in resources if row.needs_row
+    ]
     return Objective(weight * cost - trial.all_weighted(graph.gain), rows)

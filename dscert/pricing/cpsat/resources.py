@@ -15,6 +15,7 @@ from dscert.pricing.cpsat.ladder import Rung
 from dscert.pricing.cpsat.rests import breaks_on, counted_on, frame_of
 
 FINEST_QUOTIENT = 1000
+"""A quotient is rounded up to this denominator, so that the coefficients of its row stay small."""
 
 
 class Resource(NamedTuple):
@@ -42,7 +43,8 @@ def resources_of(rung: Rung, graph: Graph) -> list[Resource]:
     for name, amount, limit in _sums(rung, graph):
         if limit.is_bounded or limit.is_priced:
             unit = 1 if name in (*PRICED_COUNTS, "quotient", "count") else costs.tick
-            least, most = max(0, limit.min or 0) // unit, None if limit.max is None else limit.max // unit
+            least = max(0, limit.min or 0) // unit
+            most = None if limit.max is None else limit.max // unit
             rate, under, over = costs.prices_of(limit, unit)
             counted = amount.astype(np.int64, copy=False)
             resources.append(Resource(name, counted, least, most, rate, limit.target // unit, under, over))
@@ -65,13 +67,13 @@ def _sums(rung: Rung, graph: Graph) -> Iterator[tuple[str, Ints | Mask, Limit]]:
         return
     for part, rule in enumerate(rung.rules):
         inside = graph.part == part
-        yield "part_duration", graph.part_time * inside, duty_type.part_duration
+        yield "part_duration", np.where(inside, graph.part_time, 0), duty_type.part_duration
         yield "part_pieces", new_piece & inside, duty_type.part_pieces
-        yield "part_work", graph.work * inside, rule.part_work
+        yield "part_work", np.where(inside, graph.work, 0), rule.part_work
         for stage, window in enumerate(block_windows(rule)):
-            yield "window", graph.work * (inside & (graph.stage == stage)), window
+            yield "window", np.where(inside & (graph.stage == stage), graph.work, 0), window
         if rule.kind == "quotient":
-            yield "quotient", _break_surplus(graph, rule) * inside, Limit(0)
+            yield "quotient", np.where(inside, _break_surplus(graph, rule), 0), Limit(0)
 
 
 def _limit_in_case(rung: Rung, basis: str) -> Limit:
@@ -86,7 +88,7 @@ def _of_pay(rung: Rung, graph: Graph) -> Iterator[tuple[str, Ints | Mask, Limit]
         return
     tick, choices = rung.prices.costs.tick, rung.case.unpaid
     if choices and (fixed := choices[-1].fixed) is not None:
-        unpaid = fixed // tick * (graph.tail == SOURCE)
+        unpaid = np.where(graph.tail == SOURCE, fixed // tick, 0)
     else:
         unpaid = counted_on(graph, rule.unpaid, frame_of(graph), tick)
     yield "paid_time", graph.duty_time - unpaid, _limit_in_case(rung, "paid_time")
@@ -101,7 +103,7 @@ def _of_duty_breaks(rung: Rung, graph: Graph) -> Iterator[tuple[str, Ints | Mask
     for rule in rung.case.met:
         breaks = breaks_on(graph, rule, tick)
         if rule.total:
-            yield "duty_break", np.minimum(graph.rest, rule.total // tick) * breaks, Limit(rule.total)
+            yield "duty_break", np.where(breaks, np.minimum(graph.rest, rule.total // tick), 0), Limit(rule.total)
         if rule.one_break or rule.first_by is not None:
             yield "count", breaks & (graph.rest >= rule.one_break // tick), Limit(1)
 
@@ -117,5 +119,6 @@ def _break_surplus(graph: Graph, rule: BreakRule) -> Ints:
     """Rounding the quotient up keeps the row small and only loosens it. The evaluator has the last word."""
     quotient = Fraction(math.ceil(rule.quotient * FINEST_QUOTIENT), FINEST_QUOTIENT)
     basis = graph.work if rule.basis == "work" else graph.driving
-    surplus: Ints = quotient.numerator * graph.credited * (graph.credit == MANDATORY) - quotient.denominator * basis
+    breaks = np.where(graph.credit == MANDATORY, graph.credited, 0)
+    surplus: Ints = quotient.numerator * breaks - quotient.denominator * basis
     return surplus

@@ -39,11 +39,12 @@ def pause_classes(graph: Graph, rule: DrivingRule, tick: int) -> Ints:
 
 
 def tracking(graph: Graph, rule: DrivingRule, part: int | None, number: int, tick: int) -> Graph:
-    """A copy of each node for each state of the rule's pauses. The arcs that reset it get the bit `number`."""
+    """Copy each node for each state of the rule's pauses. The arcs that reset the rule get the bit `number`."""
     pauses, inside = pauses_of(rule), in_scope(graph, part)
     arcs, states = np.nonzero(inside[:, None] | (np.arange(len(pauses.onward)) == 0))
-    classes = (pause_classes(graph, rule, tick) * inside)[arcs]
+    classes = np.where(inside, pause_classes(graph, rule, tick), 0)[arcs]
     completes, onward = pauses.completes[states, classes], pauses.onward[states, classes]
+    # An arc gets a copy that does not reset, one that does, or both where the driver may choose.
     rows, resets = np.nonzero(np.stack([~completes | (onward > 0), completes], axis=1))
     copies = graph.only(arcs[rows])
     is_over = (copies.head == SINK) | ((copies.kind == FINISH) & (part is not None))

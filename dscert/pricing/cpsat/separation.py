@@ -28,7 +28,8 @@ def _stretch_cuts(site: Site, number: int, arcs: Ints, total: int) -> Iterator[C
         yield SubPath("infeasible_path", _steps(graph, arcs))
     elif stretch.name in ("driving_rules", "duty_breaks"):
         too_far = 1 + np.searchsorted(np.cumsum(stretch.amount[arcs[1:]]), stretch.most or 0, side="right")
-        yield SameArcs(stretch.name, number, tuple(arcs[stretch.name == "driving_rules" : too_far + 1].tolist()))
+        first = 1 if stretch.name == "driving_rules" else 0  # how the driving was last reset does not matter
+        yield SameArcs(stretch.name, number, tuple(arcs[first : too_far + 1].tolist()))
     elif stretch.name == "continuous_driving":
         yield from _driving_cuts(graph, stretch, arcs[1:])
     elif stretch.most is not None and total > stretch.most:

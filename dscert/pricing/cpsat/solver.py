@@ -1,4 +1,8 @@
-"""The CP-SAT model of a graph. Only this module imports ortools, and only the layer that needs no pandas."""
+"""The CP-SAT model of a graph. Only this module imports ortools.
+
+It uses `cp_model_helper`, the layer under the public `cp_model`. Importing that one loads pandas, which alone takes
+longer than many whole runs. The lower layer may change between releases, so pyproject.toml caps the version.
+"""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -12,7 +16,7 @@ from dscert.pricing.cpsat.cuts import Inequality, Interval
 from dscert.pricing.cpsat.graph import SINK, SOURCE, Graph, Ints
 from dscert.pricing.cpsat.objective import Objective
 from dscert.pricing.cpsat.resources import Resource
-from dscert.pricing.cpsat.steps import STEPS_PER_SOLVER_SECOND, StepBudget
+from dscert.pricing.cpsat.steps import STEPS_PER_MODEL_ARC, STEPS_PER_SOLVE, STEPS_PER_SOLVER_SECOND, StepBudget
 
 sat: Any = cp_model_helper  # its stubs leave most fields of the protocol buffers untyped
 
@@ -20,8 +24,6 @@ sat: Any = cp_model_helper  # its stubs leave most fields of the protocol buffer
 MAX_OBJECTIVE = 2**53
 """The sizes of the objective's terms add up to no more than this, so a double holds any sum of them exactly."""
 
-PATHS_PER_SOLVE = 20
-STEPS_PER_SOLVE, STEPS_PER_MODEL_ARC = 10**6, 10_000  # to build and load a model, which CP-SAT does not count
 _UNLIMITED = 2**62
 
 
@@ -35,10 +37,10 @@ class Answer(NamedTuple):
 class PathModel:
     """Which path of a graph has the least negative value? Every arc must lie between source and sink."""
 
-    def __init__(self, graph: Graph, objective: Objective, branching: Branching) -> None:
+    def __init__(self, graph: Graph, objective: Objective, branching: Branching, paths_per_solve: int) -> None:
         self._graph = graph
         self._proto = sat.CpModelProto()
-        self._parameters = _parameters(branching)
+        self._parameters = _parameters(branching, paths_per_solve)
         self._variable = _contract_forced_arcs(graph)
         self._choices = int(self._variable.max()) + 1
         for _ in range(self._choices):
@@ -75,7 +77,8 @@ class PathModel:
             return Answer([], 0)
         if response.status == status.UNKNOWN:
             return Answer([], None)  # the response then holds a bound of 0 that means nothing
-        solutions = dict.fromkeys([tuple(response.solution), *(tuple(s.values) for s in response.additional_solutions)])
+        others = (tuple(solution.values) for solution in response.additional_solutions)
+        solutions = dict.fromkeys([tuple(response.solution), *others])
         paths = [np.flatnonzero(np.array(solution)[self._variable]) for solution in solutions]
         return Answer(paths, min(0, response.inner_objective_lower_bound * self._unit))
 
@@ -115,10 +118,9 @@ class PathModel:
         """Thesis 4.6: take arcs into the path by cost, by start time, or those that bound a part or piece first."""
         graph = self._graph
         keys = {"cost": values, "start": graph.start, "type": ~(graph.opens_piece | graph.closes_piece)}
+        arcs = np.argsort(keys[branching], stable=True)
         strategy = self._proto.search_strategy.add()
-        strategy.variables.extend(
-            list(dict.fromkeys(self._variable[np.argsort(keys[branching], stable=True)].tolist()))
-        )
+        strategy.variables.extend(list(dict.fromkeys(self._variable[arcs].tolist())))
         strategy.domain_reduction_strategy = sat.DecisionStrategyProto.DomainReductionStrategy.SELECT_MAX_VALUE
 
     def _new_variable(self, most: int) -> int:
@@ -134,7 +136,8 @@ class PathModel:
     def _add_row(self, variables: list[int], weights: list[int], allowed: Sequence[Interval]) -> Any:
         domain: list[int] = []
         for least, most in allowed:
-            low, high = -_UNLIMITED if least is None else least, _UNLIMITED if most is None else most
+            low = -_UNLIMITED if least is None else least
+            high = _UNLIMITED if most is None else most
             if domain and domain[-1] + 1 == low:  # CP-SAT wants intervals that do not touch
                 domain[-1] = high
             elif low <= high:
@@ -148,15 +151,18 @@ class PathModel:
 
 def _contract_forced_arcs(graph: Graph) -> Ints:
     """Each arc's variable. Where a node has one way in and one way out, a path takes both or neither."""
-    forced = (np.bincount(graph.head, minlength=graph.nodes) == 1) & (
-        np.bincount(graph.tail, minlength=graph.nodes) == 1
-    )
-    variables, arriving, count = [], [0] * graph.nodes, 0
-    for tail, head, is_forced in zip(
-        graph.tail.tolist(), graph.head.tolist(), forced[graph.tail].tolist(), strict=True
-    ):
-        arriving[head] = arriving[tail] if is_forced else count
-        count += not is_forced
+    ways_in = np.bincount(graph.head, minlength=graph.nodes)
+    ways_out = np.bincount(graph.tail, minlength=graph.nodes)
+    is_forced = ((ways_in == 1) & (ways_out == 1)).tolist()
+    variables: list[int] = []
+    arriving = [0] * graph.nodes  # the variable of the last arc into each node
+    count = 0
+    for tail, head in zip(graph.tail.tolist(), graph.head.tolist(), strict=True):
+        if is_forced[tail]:
+            arriving[head] = arriving[tail]
+        else:
+            arriving[head] = count
+            count += 1
         variables.append(arriving[head])
     return np.array(variables)
 
@@ -173,7 +179,7 @@ def _size(objective: Objective) -> int:
     return sum(abs(int(value)) for value in objective.values.tolist()) + sum(penalties)
 
 
-def _parameters(branching: Branching) -> Any:
+def _parameters(branching: Branching, paths_per_solve: int) -> Any:
     parameters = sat.SatParameters()
     parameters.num_workers = 1
     parameters.catch_sigint_signal = False
@@ -186,7 +192,7 @@ def _parameters(branching: Branching) -> Any:
     parameters.add_lp_constraints_lazily = False
     parameters.cut_level = parameters.cp_model_probing_level = parameters.symmetry_level = 0
     parameters.use_sat_inprocessing = False
-    parameters.solution_pool_size = PATHS_PER_SOLVE
+    parameters.solution_pool_size = paths_per_solve
     parameters.fill_additional_solutions_in_response = True
     if branching != "auto":
         parameters.search_branching = sat.SatParameters.SearchBranching.FIXED_SEARCH

@@ -39,8 +39,8 @@ def enumerated(prices, level):
     candidates = list(candidate_duties(loose))
     for relaxation in relaxations_of(prices.instance, level):
         rung = rung_of(prices, loose, relaxation, level)
-        own = [duty for duty in candidates if duty.type == rung.duty_type.name]
-        shaped = [duty for duty in own if not rung.expanded or len(duty.parts) == len(rung.rules)]
+        of_type = [duty for duty in candidates if duty.type == rung.duty_type.name]
+        shaped = [duty for duty in of_type if not rung.expanded or len(duty.parts) == len(rung.rules)]
         relaxations.append((relaxation, rung, {duty: cost for duty in shaped if (cost := rung.cost(duty)) is not None}))
     return relaxations
 
@@ -76,6 +76,6 @@ def beatable():
         for relaxation, _, costs in enumerated(prices, "exact"):
             if (
                 all(costs.values())
-                and len({r for duty, cost in costs.items() if (r := prices.gain(duty) / cost) > 1}) > 1
+                and len({ratio for duty, cost in costs.items() if (ratio := prices.gain(duty) / cost) > 1}) > 1
             ):
                 yield prices, duals, relaxation, costs

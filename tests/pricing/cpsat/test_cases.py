@@ -17,6 +17,7 @@ from dscert.pricing.cpsat.expansion import build_graph
 from dscert.pricing.cpsat.ladder import rung_of
 from dscert.pricing.cpsat.network import SegmentNetwork
 from dscert.pricing.cpsat.objective import objective_of
+from dscert.pricing.cpsat.params import SizeParams
 from dscert.pricing.cpsat.rests import counted_on, frame_of
 from dscert.pricing.cpsat.stretches import stretches_of
 from dscert.pricing.prices import Prices
@@ -66,7 +67,7 @@ def splits_tried(seed, kind):
     network = SegmentNetwork(instance, prices.costs)
     for relaxation, costs in costs_by_relaxation(instance):
         rung = rung_of(prices, instance, relaxation, "exact")
-        if len(all_paths(graph := build_graph(network, rung).trimmed())) > MOST_PATHS:
+        if len(all_paths(graph := build_graph(network, rung, SizeParams()).trimmed())) > MOST_PATHS:
             continue
         waiting = [SearchedCase(network, rung, graph, costs)]
         assert waiting[0].kept == costs.keys()

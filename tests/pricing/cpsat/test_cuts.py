@@ -10,6 +10,7 @@ from dscert.pricing.cpsat.expansion import build_graph, size_of
 from dscert.pricing.cpsat.graph import WAIT
 from dscert.pricing.cpsat.network import SegmentNetwork
 from dscert.pricing.cpsat.objective import objective_of
+from dscert.pricing.cpsat.params import SizeParams
 from dscert.pricing.cpsat.pool import CutPool
 from dscert.pricing.cpsat.separation import violated_cuts
 from dscert.pricing.cpsat.stretches import stretches_of
@@ -35,7 +36,7 @@ def keeps(path, inequality):
 def sites(prices, level):
     for _, rung, costs in enumerated(prices, level):
         network = SegmentNetwork(rung.instance, prices.costs)
-        graph = build_graph(network, rung).trimmed()
+        graph = build_graph(network, rung, SizeParams()).trimmed()
         yield Site(rung, graph, stretches_of(rung, graph)), network, costs
 
 
@@ -112,5 +113,5 @@ def test_the_counted_size_is_that_of_the_graph(level, seed):
     prices, _ = random_prices(seed)
     for _, rung, _ in enumerated(prices, level):
         network = SegmentNetwork(rung.instance, prices.costs)
-        graph = build_graph(network, rung)
-        assert size_of(network, rung) == (len(np.unique([0, 1, *graph.tail, *graph.head])), len(graph))
+        graph = build_graph(network, rung, SizeParams())
+        assert size_of(network, rung, SizeParams()) == (len(np.unique([0, 1, *graph.tail, *graph.head])), len(graph))

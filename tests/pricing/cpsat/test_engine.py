@@ -12,7 +12,8 @@ from dscert.files import read_instance, read_solution
 from dscert.model.fixing import without_fixed
 from dscert.options import Options
 from dscert.pricing.costs import Costs
-from dscert.pricing.cpsat import CpSatEngine, expansion, sizes, solver
+from dscert.pricing.cpsat import CpSatEngine, solver
+from dscert.pricing.cpsat.params import CpSatParams, SizeParams
 from dscert.pricing.prices import Prices
 from dscert.pricing.relaxation import relaxations_of
 from dscert.runtime.effort import Effort
@@ -22,9 +23,9 @@ from tests.support.shared import ROOT, SHARED, every_shared_case, needs_shared
 from tests.support.stops import Countdown
 
 
-def check_against_enumeration(seed, agreement=None, **options):
+def check_against_enumeration(seed, agreement=None, params=None, **options):
     prices, duals = random_prices(seed, agreement)
-    engine = CpSatEngine(Options(**options))
+    engine = CpSatEngine(Options(**options), params=params)
     for relaxation, _, costs in enumerated(prices, options.get("relaxation", "exact")):
         standing, delta = solved(engine, prices, relaxation), enumerated_delta(prices.instance, duals, costs)
         assert standing.complete
@@ -33,14 +34,18 @@ def check_against_enumeration(seed, agreement=None, **options):
         assert all(cost >= prices.costs.least_cost(relaxation.duty_type) for cost in costs.values())
 
 
-def little_room(edges):
-    """Shares that wait take none of it, or such a search would soon give up."""
-    return patch.multiple(sizes, SMALL_MODEL=6, FEWEST_EDGES=edges, MOST_EDGES=edges, HELD_PER_EDGE=10**6)
+def little_room(edges, **others):
+    """Subproblems that wait take none of it, or such a search would soon give up."""
+    sizes = SizeParams(small_model=6, fewest_edges=edges, most_edges=edges, waiting_edges_per_edge=10**6, **others)
+    return CpSatParams(sizes=sizes)
 
 
 def ratios(prices, **options):
     engine = CpSatEngine(Options(**options))
-    standings = [solved(engine, prices, r) for r in relaxations_of(prices.instance, options.get("relaxation", "exact"))]
+    standings = [
+        solved(engine, prices, relaxation)
+        for relaxation in relaxations_of(prices.instance, options.get("relaxation", "exact"))
+    ]
     assert all(standing.complete for standing in standings)
     return {standing.relaxation: inf if standing.lower is None else standing.lower for standing in standings}
 
@@ -72,8 +77,7 @@ def test_branching_changes_no_delta(branching, seed):
 @pytest.mark.parametrize("seed", some_seeds(20))
 def test_running_out_of_room_changes_no_delta(edges, level, seed):
     """Tiny limits make small graphs go the way of large ones: time lines, lattices, probes and halves."""
-    with little_room(edges), patch.object(expansion, "MOST_DIRECT_WAITS", 0):
-        check_against_enumeration(seed, relaxation=level, presolve="bounds")
+    check_against_enumeration(seed, params=little_room(edges, most_direct_waits=0), relaxation=level, presolve="bounds")
 
 
 @pytest.mark.parametrize("seed", some_seeds(24))
@@ -83,8 +87,8 @@ def test_cases_lose_no_duty_of_an_agreement(seed):
         "relaxation": LEVELS[seed % 8] if seed % 8 < 3 else "exact",
         "presolve": "bounds" if seed % 3 else "none",
     }
-    with little_room(10_000), patch.object(expansion, "MOST_DIRECT_WAITS", seed % 2 * 1000):
-        check_against_enumeration(seed, True, **options)
+    params = little_room(10_000, most_direct_waits=1000 if seed % 2 else 0)
+    check_against_enumeration(seed, agreement=True, params=params, **options)
 
 
 @pytest.mark.parametrize("seed", some_seeds(20))
@@ -112,11 +116,10 @@ def test_each_level_keeps_the_duties_of_the_next_at_no_higher_cost(seed, agreeme
 def test_a_stopped_search_claims_nothing_false(presolve, seed):
     """Wherever it is cut short, no duty lies below its floor."""
     prices, _ = random_prices(seed)
-    trial, engine = prices.trial(Fraction(1)), CpSatEngine(Options(presolve=presolve))
+    trial, engine = prices.trial(Fraction(1)), CpSatEngine(Options(presolve=presolve), params=little_room(25))
     for relaxation, _, costs in enumerated(prices, "exact"):
         for questions in (0, 2, 8, 30, 100):
-            with little_room(25):
-                floor = engine.open(prices, relaxation, effort := Effort())(trial, Countdown(questions)).floor
+            floor = engine.open(prices, relaxation, effort := Effort())(trial, Countdown(questions)).floor
             assert floor is not None or presolve == "none" or effort.arcs_before <= 6
             assert floor is None or all(floor <= prices.value(trial, *pair) for pair in costs.items())
 
@@ -125,8 +128,8 @@ def test_a_solve_with_no_answer_proves_nothing():
     """CP-SAT then reports a bound of 0, which would read as a delta of 0."""
     usual = solver._parameters
 
-    def without_time(branching):
-        parameters = usual(branching)
+    def without_time(*arguments):
+        parameters = usual(*arguments)
         parameters.max_time_in_seconds = 0
         return parameters
 
@@ -151,7 +154,9 @@ def test_shared_cases_have_their_expected_deltas_and_a_monotone_ladder(case):
         key = " ".join((relaxation.duty_type.name, *relaxation.rule_names))
         assert float(ratio - 1) == pytest.approx(expected["relaxations"].get(key, 0), abs=1e-6)
     for name in prices.instance.rules.duty_types:
-        largest = [max(ratio for r, ratio in level.items() if r.duty_type.name == name) for level in by_level]
+        largest = [
+            max(ratio for relaxation, ratio in level.items() if relaxation.duty_type.name == name) for level in by_level
+        ]
         assert largest == sorted(largest, reverse=True)
 
 

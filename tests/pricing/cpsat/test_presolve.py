@@ -11,7 +11,7 @@ from dscert.pricing.cpsat.cuts import Site
 from dscert.pricing.cpsat.expansion import build_graph
 from dscert.pricing.cpsat.network import SegmentNetwork
 from dscert.pricing.cpsat.objective import objective_of
-from dscert.pricing.cpsat.presolve import completion
+from dscert.pricing.cpsat.params import CpSatParams, SizeParams
 from dscert.pricing.cpsat.presolve.subproblem import Subproblem
 from dscert.pricing.cpsat.separation import violated_cuts
 from dscert.pricing.cpsat.steps import StepBudget
@@ -45,7 +45,7 @@ def paths_of(subproblem):
     return found
 
 
-def cases(level):
+def cases(level, params=None):
     for seed in some_seeds(40):
         prices, _ = random_prices(seed, agreement=False)
         for _, rung, costs in enumerated(prices, level):
@@ -53,8 +53,10 @@ def cases(level):
             ratios = sorted({prices.gain(duty) / cost for duty, cost in costs.items() if cost} | {Fraction(0)})
             trial = prices.trial(max(Fraction(1, 100), ratios[-min(len(ratios), 2 + seed % 4)]))
             network = SegmentNetwork(rung.instance, prices.costs)
-            graph = build_graph(network, rung)
-            whole = Subproblem.whole(graph, objective_of(rung, graph, trial), stretches_of(rung, graph))
+            graph = build_graph(network, rung, SizeParams())
+            whole = Subproblem.whole(
+                graph, objective_of(rung, graph, trial), stretches_of(rung, graph), params or CpSatParams()
+            )
             paths = negative_paths(rung, network, graph, trial, costs)
             yield Random(seed), whole, {tuple(path.tolist()): value * whole.scale for path, value in paths}
 
@@ -63,13 +65,12 @@ def cases(level):
 @pytest.mark.parametrize("coarse", ["nothing", "completion", "values"])
 def test_no_step_loses_a_legal_path_below_the_threshold(level, coarse, monkeypatch):
     """Meters are indexed in any order, and every floor is true. In the end the lattice knows each path's value."""
-    if coarse == "completion":
-        monkeypatch.setattr(completion, "MOST_CELLS_PER_EDGE", 2)
-    if coarse == "values":
+    sizes = SizeParams(table_updates_per_edge=2) if coarse == "completion" else SizeParams()
+    if coarse == "values":  # these two are limits of the arithmetic, and no parameters
         monkeypatch.setattr("dscert.pricing.cpsat.presolve.subproblem.LARGEST_SIZE", 500)
         monkeypatch.setattr("dscert.pricing.cpsat.presolve.subproblem.FINE_SIZE", 0)
     seen = Counter()
-    for rng, whole, negative in cases(level):
+    for rng, whole, negative in cases(level, CpSatParams(sizes=sizes)):
         subproblem, threshold = whole, rng.choice([0, math.floor(max(negative.values(), default=-1)) + 1])
         while True:
             before = subproblem.lattice.edges
@@ -84,8 +85,8 @@ def test_no_step_loses_a_legal_path_below_the_threshold(level, coarse, monkeypat
             if not subproblem.meters:
                 assert not any(meter.excess(np.array(path)) for meter in whole.meters for path in held)
                 for path, value in negative.items():
-                    own = int(whole.values[list(path)].sum()) + held[path]
-                    assert own <= value if coarse == "values" else own == value
+                    in_lattice = int(whole.values[list(path)].sum()) + held[path]
+                    assert in_lattice <= value if coarse == "values" else in_lattice == value
                 break
             subproblem = subproblem.indexed_by(rng.choice(subproblem.meters), threshold, 100_000, StepBudget())
             seen["indexed beside a negative duty"] += bool(negative)
@@ -93,6 +94,7 @@ def test_no_step_loses_a_legal_path_below_the_threshold(level, coarse, monkeypat
 
 
 def test_halves_hold_each_path_once():
+    """Neither half is empty."""
     split = 0
     for _, whole, _ in cases("exact"):
         subproblem, _ = whole.pruned(0, 1, StepBudget())
@@ -104,6 +106,7 @@ def test_halves_hold_each_path_once():
 
 
 def test_a_lattice_that_does_not_fit_is_refused_whole():
+    """A lattice that was cut short would have lost paths."""
     refused = 0
     for rng, whole, _ in cases("exact"):
         if whole.meters and (subproblem := whole.pruned(0, 1, StepBudget())[0]):

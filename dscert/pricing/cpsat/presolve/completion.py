@@ -1,4 +1,4 @@
-"""The least length from each node to the sink, for each reading that a meter can have there.
+"""Completion bounds: the least length from each node to the sink, for each reading that a meter can have there.
 
 A lower reading is never worse, so a table that is too large counts several readings as the lowest of them.
 """
@@ -9,17 +9,25 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dscert.pricing.cpsat.graph import Ints
+from dscert.pricing.cpsat.params import SizeParams
 from dscert.pricing.cpsat.presolve.lattice import Lattice, penalty_of
 from dscert.pricing.cpsat.presolve.meters import CLOSES, IDLE, OPENS, Meter
-from dscert.pricing.cpsat.steps import StepBudget
+from dscert.pricing.cpsat.steps import STEPS_PER_TABLE_EDGE, TABLE_CELLS_PER_STEP, TABLE_UPDATES_PER_STEP, StepBudget
 from dscert.runtime.compiler import helper, kernel
 
 Cells = NDArray[np.int32]
 
-DEAD_END = 2**30
-"""In a cell. The lengths of paths stay within a quarter of it."""
+CELL_BITS = 30
+DEAD_END = 2**CELL_BITS
+"""A cell from which no path goes on. The lengths of paths stay within a quarter of it."""
 
-MOST_CELLS_PER_EDGE = 400
+
+class Metered(NamedTuple):
+    """A lattice with the lengths of its arcs, and the meter that it is about to be indexed by."""
+
+    lattice: Lattice
+    meter: Meter
+    lengths: Ints
 
 
 class CompletionTable(NamedTuple):
@@ -37,21 +45,28 @@ class CompletionTable(NamedTuple):
 
 
 def completion_table(
-    lattice: Lattice, meter: Meter, lengths: Ints, largest: int, most_cells: int, budget: StepBudget
+    metered: Metered, largest: int, most_edges: int, sizes: SizeParams, budget: StepBudget
 ) -> CompletionTable:
-    """No path's length passes `largest` in size."""
+    """No path's length may pass `largest` in size. The table is as fine as the room for `most_edges` allows."""
+    lattice, meter, lengths = metered
     lowest, highest = _ranges(lattice, meter)
-    spans, fan_in = np.maximum(highest - lowest, -1), np.diff(lattice.first)
-    most_cells, most_updates = max(most_cells, lattice.nodes), MOST_CELLS_PER_EDGE * lattice.edges
+    spans = np.maximum(highest - lowest, -1)
+    fan_in = np.diff(lattice.first)
+    most_cells = max(sizes.table_cells_per_edge * most_edges, lattice.nodes)
+    most_updates = sizes.table_updates_per_edge * lattice.edges
     span_bits = max(0, (int(spans.max()) // most_cells).bit_length() - 1)
-    while (widths := (spans >> span_bits) + 1).sum() > most_cells or (updates := int(widths @ fan_in)) > most_updates:
+    widths = (spans >> span_bits) + 1
+    while widths.sum() > most_cells or widths @ fan_in > most_updates:
         span_bits += 1
+        widths = (spans >> span_bits) + 1
     offset = np.append(0, np.cumsum(widths))
-    cells, unit_bits = np.full(offset[-1], DEAD_END, np.int32), max(0, (4 * largest).bit_length() - 30)
-    completion = CompletionTable(lowest, highest, offset, cells, span_bits, unit_bits)
-    _fill(lattice, meter, lengths, completion)
-    budget.spend(12 * lattice.edges + len(cells) // 2 + updates // 8)
-    return completion
+    cells = np.full(offset[-1], DEAD_END, np.int32)
+    unit_bits = max(0, (4 * largest).bit_length() - CELL_BITS)
+    table = CompletionTable(lowest, highest, offset, cells, span_bits, unit_bits)
+    _fill(lattice, meter, lengths, table)
+    budget.spend(STEPS_PER_TABLE_EDGE * lattice.edges)
+    budget.spend(len(cells) // TABLE_CELLS_PER_STEP + int(widths @ fan_in) // TABLE_UPDATES_PER_STEP)
+    return table
 
 
 def readings_per_edge(lattice: Lattice, meter: Meter) -> float:
@@ -61,6 +76,8 @@ def readings_per_edge(lattice: Lattice, meter: Meter) -> float:
 
 
 def _ranges(lattice: Lattice, meter: Meter) -> tuple[Ints, Ints]:
+    """The lowest and the highest reading that are worth telling apart at each node."""
+    # Each range starts empty, with its ends beyond any reading.
     least, most = np.full(lattice.nodes, -2 * IDLE), np.full(lattice.nodes, 2 * IDLE)
     _still_to_come(lattice, meter, least, most)
     lowest, highest = meter.free_up_to - most, meter.limit - least
@@ -70,12 +87,14 @@ def _ranges(lattice: Lattice, meter: Meter) -> tuple[Ints, Ints]:
 
 @helper
 def reading_after(reading: int, amount: int, event: int) -> int:
-    return reading + amount if not event else 0 if event & OPENS else IDLE
+    if not event:
+        return reading + amount
+    return 0 if event & OPENS else IDLE
 
 
 @kernel
 def _still_to_come(lattice: Lattice, meter: Meter, least: Ints, most: Ints) -> None:
-    """What is added up to the next event. If that closes nothing, no reading matters."""
+    """Find the least and the most that is added up to the next event. If that closes nothing, no reading matters."""
     (first, tail, arc, _), amount, events = lattice, meter.amount, meter.events
     least[-1] = most[-1] = IDLE
     for node in range(len(least) - 1, 0, -1):
@@ -93,7 +112,7 @@ def _narrow_to_reached(lattice: Lattice, meter: Meter, lowest: Ints, highest: In
     (first, tail, arc, _), amount, events = lattice, meter.amount, meter.events
     initial = 0 if meter.is_row else IDLE
     for node in range(len(lowest)):
-        least, most = (-4 * IDLE, 4 * IDLE) if node else (initial, initial)
+        least, most = (-4 * IDLE, 4 * IDLE) if node else (initial, initial)  # all but the source start empty
         for edge in range(first[node], first[node + 1]):
             event, added, before = events[arc[edge]], amount[arc[edge]], tail[edge]
             if lowest[before] <= highest[before]:
@@ -112,21 +131,26 @@ def _lower_all(cells: Cells, row: int, begin: int, end: int, value: int) -> None
 @kernel
 def _fill(lattice: Lattice, meter: Meter, lengths: Ints, completion: CompletionTable) -> None:
     first, tail, arc, _ = lattice
-    _, amount, events, limit, _, target, rate, _ = meter
+    amount, events = meter.amount, meter.events
+    limit, target, rate = meter.limit, meter.target, meter.rate
     lowest, _, offset, cells, span_bits, unit_bits = completion
     _lower_all(cells, offset[-2], 0, offset[-1] - offset[-2], 0)
     for node in range(len(lowest) - 1, 0, -1):
         origin, live = offset[node], offset[node + 1] - offset[node]
         while live and cells[origin + live - 1] > DEAD_END // 2:
             live -= 1
-        for edge in range(np.int64(first[node]), np.int64(first[node + 1]) if live else 0):
+        if not live:
+            continue
+        for edge in range(np.int64(first[node]), np.int64(first[node + 1])):
             before, event, added = tail[edge], events[arc[edge]], amount[arc[edge]]
             row, width = offset[before], offset[before + 1] - offset[before]
             length = lengths[arc[edge]] + penalty_of(lattice, edge)
             if not event:
-                shift, step = (lowest[before] + added - lowest[node]) >> span_bits, np.int32(length >> unit_bits)
+                shift = (lowest[before] + added - lowest[node]) >> span_bits
+                step = np.int32(length >> unit_bits)
                 begin, end = min(width, max(0, -shift)), min(width, live - shift)
                 _lower_all(cells, row, 0, begin, cells[origin] + step)
+                # Unsigned indices need no test for a negative one, so this loop is vectorised.
                 to, source = np.uint64(row + begin), np.uint64(origin + begin + shift)
                 for near in range(np.uint64(max(0, end - begin))):
                     cells[to + near] = min(cells[to + near], np.int32(cells[source + near] + step))
@@ -137,6 +161,7 @@ def _fill(lattice: Lattice, meter: Meter, lengths: Ints, completion: CompletionT
                 end = min(width, ((limit - closing) >> span_bits) + 1) if event & CLOSES else width
                 if not rate:
                     _lower_all(cells, row, 0, end, to_go + (length >> unit_bits))
-                for place in range(end if rate else 0):
+                    continue
+                for place in range(end):
                     due = rate * max(0, closing + (place << span_bits) - target)
                     cells[row + place] = min(cells[row + place], to_go + ((length + due) >> unit_bits))

@@ -5,14 +5,17 @@ from typing import NamedTuple
 import numpy as np
 
 from dscert.pricing.cpsat.graph import Ints
-from dscert.pricing.cpsat.presolve.completion import DEAD_END, CompletionTable, reading_after
+from dscert.pricing.cpsat.presolve.completion import DEAD_END, CompletionTable, Metered, reading_after
 from dscert.pricing.cpsat.presolve.lattice import UNREACHED, Indices, Lattice, penalty_of
-from dscert.pricing.cpsat.presolve.meters import CLOSES, Meter
-from dscert.pricing.cpsat.steps import StepBudget
+from dscert.pricing.cpsat.presolve.meters import CLOSES
+from dscert.pricing.cpsat.steps import STEPS_PER_INDEXED_EDGE, StepBudget
 from dscert.runtime.compiler import kernel
 
 SLOTS = 2**16
 """Of the hash table that finds a node's copy by its reading. At most half of them are used."""
+
+_HASH_FACTOR = 40503  # `SLOTS` over the golden ratio, which spreads near readings apart
+_SPARE = 3  # places beyond the edges: there may be two more nodes, and `first` has one more entry
 
 
 class _Copies(NamedTuple):
@@ -34,86 +37,77 @@ class _Pending(NamedTuple):
 
 
 def indexed(
-    lattice: Lattice,
-    meter: Meter,
-    lengths: Ints,
-    completion: CompletionTable,
-    threshold: int,
-    most_edges: int,
-    budget: StepBudget,
+    metered: Metered, completion: CompletionTable, threshold: int, most_edges: int, budget: StepBudget
 ) -> Lattice | None:
-    """The paths shorter than `threshold`, or None if there is no room for them."""
-    size = most_edges + 3
+    """The lattice of the paths shorter than `threshold`, or None if there is no room for them."""
+    size = most_edges + _SPARE
     new = Lattice.blank(size, size, size)
-    copies = _Copies(np.empty(lattice.nodes + 1, np.uint32), np.zeros(SLOTS, np.uint32), *np.empty((2, size), np.int64))
-    pending = _Pending(*np.empty((4, size), np.int64))
-    nodes, tried = _index(lattice, meter, lengths, completion, threshold, copies, pending, new)
-    budget.spend(8 * tried)
+    first = np.empty(metered.lattice.nodes + 1, np.uint32)
+    copies = _Copies(first, np.zeros(SLOTS, np.uint32), *np.empty((2, size), np.int64))
+    pending = _Pending(*np.empty((len(_Pending._fields), size), np.int64))
+    nodes, tried = _index(metered, completion, threshold, copies, pending, new)
+    budget.spend(STEPS_PER_INDEXED_EDGE * tried)
     return new.up_to(nodes) if nodes else None
 
 
 @kernel
 def _index(
-    lattice: Lattice,
-    meter: Meter,
-    lengths: Ints,
-    completion: CompletionTable,
-    threshold: int,
-    made: _Copies,
-    gathered: _Pending,
-    new: Lattice,
+    metered: Metered, completion: CompletionTable, threshold: int, copies: _Copies, pending: _Pending, new: Lattice
 ) -> tuple[int, int]:
-    """The number of new nodes, or 0 if there is no room; and the number of edges tried."""
-    first, tail, arc, _ = lattice
-    _, amount, events, limit, _, target, rate, _ = meter
+    """Fill `new` node by node. Returns the number of its nodes, or 0 if there is no room, and of the edges tried."""
+    lattice, meter, lengths = metered
     lowest, highest, offset, cells, span_bits, unit_bits = completion
-    copies, slots, reading, distance = made
-    pending_tail, pending_arc, pending_copy, pending_penalty = gathered
-    new_first, new_tail, new_arc, new_penalty = new
-    nodes, edges, tried, sink, room = 1, 0, 0, len(lowest) - 1, len(new_arc) - 3
-    copies[0], copies[1] = lowest[0] > highest[0], 1
-    reading[0], distance[0], new_first[0], new_first[1] = lowest[0], 0, 0, 0
+    first_copy, slots, reading, distance = copies
+    sink, room = len(lowest) - 1, len(new.arc) - _SPARE
+    nodes, edges, tried = 1, 0, 0
+    first_copy[0] = 1 if lowest[0] > highest[0] else 0  # the source has no copy if no reading can go on from it
+    first_copy[1] = 1
+    reading[0], distance[0] = lowest[0], 0
+    new.first[0] = new.first[1] = 0
     for node in range(1, sink + 1):
-        begin, pending = nodes, 0
-        for edge in range(np.int64(first[node]), np.int64(first[node + 1])):
-            own, before = arc[edge], tail[edge]
-            event, added, paid = events[own], amount[own], penalty_of(lattice, edge)
-            tried += copies[before + 1] - copies[before] + 1
-            for old in range(copies[before], copies[before + 1]):
+        begin, waiting = nodes, 0
+        for edge in range(np.int64(lattice.first[node]), np.int64(lattice.first[node + 1])):
+            arc, before = lattice.arc[edge], lattice.tail[edge]
+            event, added = meter.events[arc], meter.amount[arc]
+            paid = penalty_of(lattice, edge)
+            tried += first_copy[before + 1] - first_copy[before] + 1
+            for old in range(first_copy[before], first_copy[before + 1]):
                 after = max(reading_after(reading[old], added, event), lowest[node])
-                if after > highest[node] or (event & CLOSES and reading[old] + added > limit):
+                if after > highest[node] or (event & CLOSES and reading[old] + added > meter.limit):
                     continue
-                due = paid + (rate * max(0, reading[old] + added - target) if event & CLOSES else 0)
-                so_far, to_go = (
-                    distance[old] + lengths[own] + due,
-                    cells[offset[node] + ((after - lowest[node]) >> span_bits)],
-                )
+                penalty = paid + (meter.rate * max(0, reading[old] + added - meter.target) if event & CLOSES else 0)
+                so_far = distance[old] + lengths[arc] + penalty
+                to_go = cells[offset[node] + ((after - lowest[node]) >> span_bits)]
                 if to_go > DEAD_END // 2 or so_far + (np.int64(to_go) << unit_bits) >= threshold:
                     continue
-                if edges + pending == room or nodes - begin == SLOTS // 2:
+                if edges + waiting == room or nodes - begin == SLOTS // 2:
                     return 0, tried
-                slot = (after * 40503) & (SLOTS - 1)
+                slot = (after * _HASH_FACTOR) & (SLOTS - 1)
                 while slots[slot] >= begin and reading[slots[slot]] != after:  # a lower number is an earlier node's
                     slot = (slot + 1) & (SLOTS - 1)
                 if slots[slot] < begin:
-                    slots[slot], reading[nodes], distance[nodes], new_first[nodes + 1] = nodes, after, UNREACHED, 0
+                    slots[slot] = nodes
+                    reading[nodes], distance[nodes] = after, UNREACHED
+                    new.first[nodes + 1] = 0
                     nodes += 1
                 copy = slots[slot]
-                distance[copy], new_first[copy + 1] = min(distance[copy], so_far), new_first[copy + 1] + 1
-                pending_tail[pending], pending_arc[pending], pending_copy[pending] = old, own, copy
-                pending_penalty[pending] = due
-                pending += 1
+                distance[copy] = min(distance[copy], so_far)
+                new.first[copy + 1] += 1  # for now, a count of the copy's edges
+                pending.tail[waiting], pending.arc[waiting] = old, arc
+                pending.copy[waiting], pending.penalty[waiting] = copy, penalty
+                waiting += 1
         for fresh in range(begin, nodes):  # each count becomes the place of the copy's next edge
-            count, new_first[fresh + 1] = new_first[fresh + 1], edges
+            count = new.first[fresh + 1]
+            new.first[fresh + 1] = edges
             edges += count
-        for item in range(pending):
-            place = new_first[pending_copy[item] + 1]
-            new_tail[place], new_arc[place] = pending_tail[item], pending_arc[item]
-            new_first[pending_copy[item] + 1] = place + 1
+        for item in range(waiting):
+            place = new.first[pending.copy[item] + 1]
+            new.tail[place], new.arc[place] = pending.tail[item], pending.arc[item]
+            new.first[pending.copy[item] + 1] = place + 1
             if node == sink:
-                new_penalty[item] = pending_penalty[item]
-        if node == sink and not pending:
-            new_first[nodes + 1] = edges
+                new.penalty[item] = pending.penalty[item]
+        if node == sink and not waiting:  # a lattice always has a sink
+            new.first[nodes + 1] = edges
             nodes += 1
-        copies[node + 1] = nodes
+        first_copy[node + 1] = nodes
     return nodes, tried

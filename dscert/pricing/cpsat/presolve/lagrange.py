@@ -6,16 +6,21 @@ from typing import NamedTuple
 import numpy as np
 
 from dscert.pricing.cpsat.graph import Ints
+from dscert.pricing.cpsat.params import SubgradientParams
 from dscert.pricing.cpsat.presolve.lattice import UNREACHED, Lattice
 from dscert.pricing.cpsat.presolve.meters import NO_LIMIT, Meter
-from dscert.pricing.cpsat.steps import StepBudget
+from dscert.pricing.cpsat.steps import PRICED_ARCS_PER_STEP, STEPS_PER_SUBGRADIENT, StepBudget
 
 MOST_PRICED = 2**58
-"""What the multipliers together may add to the length of a path."""
+"""The multipliers together add at most this to the length of a path, so that no sum overflows."""
 
-PATHS_KEPT = 5
-STEPS_PER_ROUND = 100_000
-PATIENCE = 3  # steps without a better bound before the pace is halved
+
+class PricedRows(NamedTuple):
+    """The `values` of a lattice's arcs, with the rules that it does not keep yet and a multiplier for each."""
+
+    values: Ints
+    meters: Sequence[Meter]
+    multipliers: Sequence[int]
 
 
 class LagrangianBound(NamedTuple):
@@ -32,8 +37,12 @@ class LagrangianBound(NamedTuple):
     paths: list[Ints]
 
 
-def priced(values: Ints, meters: Sequence[Meter], multipliers: Sequence[int]) -> tuple[Ints, int]:
-    """Within its limit a row's penalty is at least its multiplier times its sum, plus an offset."""
+def priced(rows: PricedRows) -> tuple[Ints, int]:
+    """Move the rows into the arcs, and return their lengths and a constant.
+
+    Within its limit, a row's penalty is at least its multiplier times its sum, plus an offset.
+    """
+    values, meters, multipliers = rows
     lengths, constant = values.copy(), 0
     for meter, multiplier in zip(meters, multipliers, strict=True):
         if multiplier:
@@ -49,43 +58,47 @@ def _kink(meter: Meter, is_steeper: bool) -> int:
 
 
 def best_lagrangian_bound(
-    lattice: Lattice,
-    values: Ints,
-    meters: Sequence[Meter],
-    multipliers: Sequence[int],
-    threshold: int,
-    most_steps: int,
-    budget: StepBudget,
+    lattice: Lattice, start: PricedRows, threshold: int, most_steps: int, params: SubgradientParams, budget: StepBudget
 ) -> LagrangianBound:
     """Floats only steer the search. Every choice of whole multipliers gives a valid bound, in exact arithmetic."""
+    values, meters, multipliers = start
     sizes = np.array([meter.usual_size for meter in meters], np.float64)
     steepest = [MOST_PRICED // len(meters) // (meter.reach + 1) for meter in meters]
-    direction, pace, idle = np.zeros_like(sizes), 1.0, 0
+    direction = np.zeros_like(sizes)
+    pace = 1.0
+    idle_steps = 0
     best: LagrangianBound | None = None
     paths: list[Ints] = []
     for _ in range(most_steps):
-        budget.spend(STEPS_PER_ROUND + lattice.edges + len(values) * sum(map(bool, multipliers)) // 2)
-        lengths, constant = priced(values, meters, multipliers)
+        priced_arcs = len(values) * sum(map(bool, multipliers))
+        budget.spend(STEPS_PER_SUBGRADIENT + lattice.edges + priced_arcs // PRICED_ARCS_PER_STEP)
+        lengths, constant = priced(PricedRows(values, meters, multipliers))
         distance = lattice.from_source(lengths)
         bound = int(distance[-1]) + constant
         if distance[-1] >= UNREACHED // 2:
             return LagrangianBound(multipliers, lengths, constant, distance, UNREACHED, [])
-        paths.append(lattice.shortest_path(lengths, distance))
+        path = lattice.shortest_path(lengths, distance)
+        paths.append(path)
         if best is None or bound > best.bound:
-            best, idle = LagrangianBound(multipliers, lengths, constant, distance, bound, []), 0
-        elif (idle := idle + 1) == PATIENCE:
-            pace, idle = pace / 2, 0
+            best = LagrangianBound(multipliers, lengths, constant, distance, bound, [])
+            idle_steps = 0
+        else:
+            idle_steps += 1
+        if idle_steps == params.patience:
+            pace /= 2
+            idle_steps = 0
         slopes = np.array(
-            [slope(meter, multiplier, paths[-1]) for meter, multiplier in zip(meters, multipliers, strict=True)]
+            [slope(meter, multiplier, path) for meter, multiplier in zip(meters, multipliers, strict=True)]
         )
-        direction = direction / 2 + slopes / sizes
+        direction = params.momentum * direction + slopes / sizes
         if bound >= threshold or not slopes.any() or not direction.any() or budget.due:
             break
         # Polyak's step, aimed a little beyond the threshold that would end the search.
-        step = pace * (threshold - bound + (threshold - best.bound) / 10) / (direction @ direction) * direction / sizes
+        rise = threshold - bound + (threshold - best.bound) / params.overshoot_divisor
+        step = pace * rise / (direction @ direction) * direction / sizes
         multipliers = list(map(_moved, meters, multipliers, step.tolist(), steepest))
     assert best is not None
-    return best._replace(paths=paths[-PATHS_KEPT:])
+    return best._replace(paths=paths[-params.paths_kept :])
 
 
 def slope(meter: Meter, multiplier: int, path: Ints) -> int:

@@ -70,7 +70,7 @@ class Lattice(NamedTuple):
         return ways
 
     def shortest_path(self, lengths: Ints, distance: Ints) -> Ints:
-        """Its arcs. The sink must be in reach."""
+        """Return the arcs of a shortest path. The sink must be in reach."""
         path = np.empty(self.nodes, np.int64)
         return path[: _trace(self, lengths, distance, path)][::-1].copy()
 
@@ -81,7 +81,7 @@ class Lattice(NamedTuple):
         return bounds
 
     def only(self, kept: Mask) -> Self:
-        """Without the other edges, and without those that the source then no longer reaches."""
+        """Drop the other edges, and those that the source then no longer reaches."""
         most = int(np.count_nonzero(kept))
         new = self.blank(min(self.nodes, most + 2), most, len(self.penalty))
         return new.up_to(_keep(self, kept, np.empty(self.nodes, np.int32), new))
@@ -93,7 +93,7 @@ class Lattice(NamedTuple):
         return cls(first, tail, arc, np.empty(into_sink, np.int64))
 
     def up_to(self, nodes: int) -> Self:
-        """What a kernel has filled."""
+        """The part that a kernel has filled."""
         edges = self.first[nodes]
         penalty = self.penalty[: edges - self.first[nodes - 1]]
         return type(self)(self.first[: nodes + 1], self.tail[:edges], self.arc[:edges], penalty)
@@ -127,7 +127,9 @@ def _trace(lattice: Lattice, lengths: Ints, distance: Ints, path: Ints) -> int:
         for edge in range(np.int64(first[node]), np.int64(first[node + 1])):
             if distance[tail[edge]] + lengths[arc[edge]] + penalty_of(lattice, edge) == distance[node]:
                 break
-        path[count], node, count = arc[edge], tail[edge], count + 1
+        path[count] = arc[edge]
+        count += 1
+        node = tail[edge]
     return count
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from dscert.pricing.cpsat.graph import SINK, Graph, Ints
+from dscert.pricing.cpsat.graph import SINK, Graph, Ints, Mask
 from dscert.pricing.cpsat.presolve.lattice import Lattice
 from dscert.pricing.cpsat.resources import Resource
 from dscert.pricing.cpsat.stretches import Stretch
@@ -65,19 +65,25 @@ class Meter(NamedTuple):
 
 
 def meters_of(graph: Graph, lattice: Lattice, rows: Iterable[Resource], stretches: Iterable[Stretch]) -> list[Meter]:
-    at_sink = (graph.head == SINK).astype(np.uint8) * np.uint8(RESETS | CLOSES)
+    at_sink = _flag(graph.head == SINK, RESETS | CLOSES)
     meters: list[Meter] = []
     for row in rows:
         reach = lattice.reach(row.amount)
         if row.most is not None or row.over:
             most = NO_LIMIT if row.most is None else row.most
-            meters.append(Meter(len(meters), row.amount, at_sink, most, True, row.target, row.over, reach))
+            over = Meter(len(meters), row.amount, at_sink, most, is_row=True)
+            meters.append(over._replace(target=row.target, rate=row.over, reach=reach))
         if row.least or row.under or row.amount.min(initial=0) < 0:
-            meters.append(Meter(len(meters), -row.amount, at_sink, -row.least, True, -row.target, row.under, reach))
+            under = Meter(len(meters), -row.amount, at_sink, -row.least, is_row=True)
+            meters.append(under._replace(target=-row.target, rate=row.under, reach=reach))
     for stretch in stretches:
-        events = (stretch.events * RESETS + stretch.opens * OPENS + stretch.closes * CLOSES).astype(np.uint8)
+        events = _flag(stretch.events, RESETS) | _flag(stretch.opens, OPENS) | _flag(stretch.closes, CLOSES)
         if stretch.most is not None:
-            meters.append(Meter(len(meters), stretch.amount, events, stretch.most, False))
+            meters.append(Meter(len(meters), stretch.amount, events, stretch.most, is_row=False))
         if stretch.least:
-            meters.append(Meter(len(meters), -stretch.amount, events, -stretch.least, False))
+            meters.append(Meter(len(meters), -stretch.amount, events, -stretch.least, is_row=False))
     return meters
+
+
+def _flag(arcs: Mask, event: int) -> Events:
+    return np.where(arcs, np.uint8(event), np.uint8(0))

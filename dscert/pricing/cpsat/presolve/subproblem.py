@@ -1,4 +1,4 @@
-"""A subproblem of a graph's paths, and the steps that make it smaller."""
+"""A subproblem holds some of a graph's paths. Pruning, indexing and halving make it smaller."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -9,18 +9,20 @@ import numpy as np
 
 from dscert.pricing.cpsat.graph import Graph, Ints
 from dscert.pricing.cpsat.objective import Objective
-from dscert.pricing.cpsat.presolve.completion import completion_table
+from dscert.pricing.cpsat.params import CpSatParams
+from dscert.pricing.cpsat.presolve.completion import Metered, completion_table
 from dscert.pricing.cpsat.presolve.indexing import indexed
-from dscert.pricing.cpsat.presolve.lagrange import best_lagrangian_bound, priced, slope
+from dscert.pricing.cpsat.presolve.lagrange import PricedRows, best_lagrangian_bound, priced, slope
 from dscert.pricing.cpsat.presolve.lattice import Lattice
 from dscert.pricing.cpsat.presolve.meters import Meter, meters_of
-from dscert.pricing.cpsat.steps import StepBudget
+from dscert.pricing.cpsat.steps import STEPS_PER_PRUNED_EDGE, StepBudget
 from dscert.pricing.cpsat.stretches import Stretch
 
-FINE_SIZE, LARGEST_SIZE = 2**50, 2**58
-"""Values are scaled up to the first, so that whole multipliers are fine enough, or else down to the second."""
+FINE_SIZE = 2**50
+"""Small values are scaled up to this size, so that whole multipliers are fine enough."""
 
-CELLS_PER_EDGE = 4
+LARGEST_SIZE = 2**58
+"""Large values are scaled down to this size, so that no sum overflows."""
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,7 @@ class Subproblem:
     `paths` were shortest when the subproblem was last pruned.
     """
 
+    params: CpSatParams
     lattice: Lattice
     arcs: Ints
     values: Ints
@@ -41,30 +44,36 @@ class Subproblem:
     paths: Sequence[Ints] = ()
 
     @classmethod
-    def whole(cls, graph: Graph, objective: Objective, stretches: Sequence[Stretch]) -> Self:
+    def whole(cls, graph: Graph, objective: Objective, stretches: Sequence[Stretch], params: CpSatParams) -> Self:
         lattice = Lattice.of(graph)
         meters = meters_of(graph, lattice, objective.rows, stretches)
-        size = lattice.reach(objective.values) + sum(m.rate * (m.reach + abs(m.target)) for m in meters) + 1
+        penalties = sum(meter.rate * (meter.reach + abs(meter.target)) for meter in meters)
+        size = lattice.reach(objective.values) + penalties + 1
         up, down = max(1, FINE_SIZE // size), size // LARGEST_SIZE + 1
-        meters = [meter._replace(rate=meter.rate * up // down) for meter in meters]
-        values, size = objective.values * up // down, size * up // down + lattice.nodes
-        return cls(lattice, np.arange(len(graph)), values, Fraction(up, down), size, meters, [0] * len(meters))
+        return cls(
+            params=params,
+            lattice=lattice,
+            arcs=np.arange(len(graph)),
+            values=objective.values * up // down,
+            scale=Fraction(up, down),
+            size=size * up // down + lattice.nodes,
+            meters=[meter._replace(rate=meter.rate * up // down) for meter in meters],
+            multipliers=[0] * len(meters),
+        )
 
     def pruned(self, threshold: int, most_steps: int, budget: StepBudget) -> tuple[Self | None, int]:
-        """What may lie below the threshold, and a value up to the threshold that no legal path lies below."""
-        pricing = best_lagrangian_bound(
-            self.lattice, self.values, self.meters, self.multipliers, threshold, most_steps, budget
-        )
-        if pricing.bound >= threshold:
+        """Return what may lie below the threshold, and a floor up to the threshold that no legal path lies below."""
+        rows = PricedRows(self.values, self.meters, self.multipliers)
+        best = best_lagrangian_bound(self.lattice, rows, threshold, most_steps, self.params.subgradient, budget)
+        if best.bound >= threshold:
             return None, threshold
-        budget.spend(6 * self.lattice.edges)
-        lattice = self.lattice.only(
-            self.lattice.through(pricing.lengths, pricing.distance) < threshold - pricing.constant
-        )
-        return replace(self, lattice=lattice, multipliers=pricing.multipliers, paths=pricing.paths), pricing.bound
+        budget.spend(STEPS_PER_PRUNED_EDGE * self.lattice.edges)
+        is_promising = self.lattice.through(best.lengths, best.distance) < threshold - best.constant
+        lattice = self.lattice.only(is_promising)
+        return replace(self, lattice=lattice, multipliers=best.multipliers, paths=best.paths), best.bound
 
     def strains(self) -> Iterator[tuple[Meter, float]]:
-        """The meters that the shortest paths miss, each with the subproblem of its limit that they miss it by."""
+        """The meters that the shortest paths miss, each with the share of its limit that they miss it by."""
         for meter, multiplier in zip(self.meters, self.multipliers, strict=True):
             missed = sum(abs(slope(meter, multiplier, path)) or meter.excess(path) for path in self.paths)
             if missed:
@@ -75,13 +84,15 @@ class Subproblem:
         return (self.arcs[path] for path in self.paths if not any(meter.excess(path) for meter in self.meters))
 
     def indexed_by(self, meter: Meter, threshold: int, most_edges: int, budget: StepBudget) -> Self | None:
-        """None if that takes more edges."""
-        place = [own.number for own in self.meters].index(meter.number)
-        meters, multipliers = ([*of[:place], *of[place + 1 :]] for of in (self.meters, self.multipliers))
-        lengths, constant = priced(self.values, meters, multipliers)
-        largest = self.size + sum(multiplier * m.reach for m, multiplier in zip(meters, multipliers, strict=True))
-        completion = completion_table(self.lattice, meter, lengths, largest, CELLS_PER_EDGE * most_edges, budget)
-        lattice = indexed(self.lattice, meter, lengths, completion, threshold - constant, most_edges, budget)
+        """Build the meter's rule into the nodes. Returns None if that takes more than `most_edges`."""
+        place = [other.number for other in self.meters].index(meter.number)
+        meters = [*self.meters[:place], *self.meters[place + 1 :]]
+        multipliers = [*self.multipliers[:place], *self.multipliers[place + 1 :]]
+        lengths, constant = priced(PricedRows(self.values, meters, multipliers))
+        most_priced = sum(multiplier * other.reach for other, multiplier in zip(meters, multipliers, strict=True))
+        metered = Metered(self.lattice, meter, lengths)
+        completion = completion_table(metered, self.size + most_priced, most_edges, self.params.sizes, budget)
+        lattice = indexed(metered, completion, threshold - constant, most_edges, budget)
         if lattice is None:
             return None
         return replace(self, lattice=lattice, meters=meters, multipliers=multipliers, paths=())._compacted()
@@ -98,7 +109,8 @@ class Subproblem:
         """LagrangianBound goes through all arcs, so those that most edges have left behind are dropped."""
         is_used = np.zeros(len(self.arcs), np.bool_)
         is_used[self.lattice.arc] = True
-        if 3 * len(used := np.flatnonzero(is_used)) > len(self.arcs):
+        used = np.flatnonzero(is_used)
+        if len(used) > self.params.presolve.compact_below * len(self.arcs):
             return self
         lattice = self.lattice._replace(arc=(np.cumsum(is_used, dtype=np.uint32) - 1)[self.lattice.arc])
         meters = [meter.of_arcs(used) for meter in self.meters]
