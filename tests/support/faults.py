@@ -6,6 +6,7 @@ from unittest.mock import patch
 
 from dscert.pricing.labels.completion.tables import CompletionBounds
 from dscert.pricing.labels.forward import set_labels
+from dscert.pricing.labels.layers import ONE_GROUP
 from dscert.pricing.labels.layout import EXACT, NARROWED, UNREACHABLE
 from dscert.pricing.labels.network import LabelNetwork
 
@@ -23,20 +24,22 @@ def hidden_task(name="L3B1T13"):
 
 
 def high_tables():
+    """Every completion bound is too high, so good labels are dropped."""
     fill = CompletionBounds._fill
 
     def too_high(bounds, task, gaps):
         fill(bounds, task, gaps)
-        task[1][task[1] < UNREACHABLE // 2] += 2**15
+        _, table, _ = task
+        table[table < UNREACHABLE // 2] += 2**15
 
     return patch.object(CompletionBounds, "_fill", too_high)
 
 
 def eager_dominance():
-    """Of the labels at a node and stage, the most hopeful wins, whatever it has used up."""
+    """Of the labels at a node and stage, the one of the lowest bound wins, whatever it has used up."""
 
     def keeping_one(search, *others):
-        outcome = set_labels(search._replace(lists=search.lists._replace(beam=1, key_bits=62)), *others)
+        outcome = set_labels(search._replace(lists=search.lists._replace(beam=1, key_bits=ONE_GROUP)), *others)
         return EXACT if outcome == NARROWED else outcome
 
     return patch("dscert.pricing.labels.sweep.set_labels", keeping_one)

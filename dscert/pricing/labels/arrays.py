@@ -9,10 +9,10 @@ from dscert.model import Element, Link
 from dscert.pricing.costs import Costs
 from dscert.pricing.labels.layout import Ints, Mask
 
-_KINDS = {"stay": 0, "change": 1, "split": 2}
-
 
 class _ItemArrays:
+    """What elements and links have in common."""
+
     def __init__(self, items: Sequence[Element | Link], costs: Costs) -> None:
         self._items = items
         self.rest = self.of("rest") // costs.tick
@@ -29,12 +29,14 @@ class _ItemArrays:
 
 class LinkArrays(_ItemArrays):
     def __init__(self, costs: Costs) -> None:
-        super().__init__(links := list(costs.instance.links.values()), costs)
+        links = list(costs.instance.links.values())
+        super().__init__(links, costs)
         number = {name: index for index, name in enumerate(costs.instance.elements)}
-        self.source, self.target = ints([number[k.source] for k in links]), ints([number[k.target] for k in links])
+        self.source = ints([number[link.source] for link in links])
+        self.target = ints([number[link.target] for link in links])
         self.travel_after = self.of("travel_after") // costs.tick
-        kind = ints([_KINDS[k.kind] for k in links])
-        self.is_change, self.is_split = kind == _KINDS["change"], kind == _KINDS["split"]
+        self.is_change: Mask = np.array([link.kind == "change" for link in links], np.bool_)
+        self.is_split: Mask = np.array([link.kind == "split" for link in links], np.bool_)
 
 
 class ElementArrays(_ItemArrays):

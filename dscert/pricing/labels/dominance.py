@@ -1,4 +1,7 @@
-"""Which labels at a node stay. They meet in lists, one for each key, and leave by getting the bound `NO_BOUND`."""
+"""Dominance: which labels at a node stay.
+
+The labels meet in linked lists, one for each key. A dominated one leaves by getting the bound `NO_BOUND`.
+"""
 
 from typing import NamedTuple, Self
 
@@ -13,11 +16,19 @@ from dscert.pricing.labels.rules.part import Rules
 from dscert.runtime.compiler import helper
 from dscert.runtime.compiler.vectors import LANES, is_at_most, load
 
+# Both are powers of two. Keys or labels beyond them share a place, which only keeps more labels.
 KEYS = 4096
+SKETCHES = 2**15
+
+# A key: the head of its list, the node that the list belongs to, and the bound that a full beam asks a label to beat.
 FIRST_LABEL, KEY_NODE, CUTOFF, KEY_WIDTH = range(4)
-MOST_RIVALS = 512  # comparing fewer labels only keeps more of them
-SKETCHES = 2**15  # beyond so many labels at a node they share sketches, which only keeps more of them
+NO_LABEL = -1
+
+# What becomes of a new label. CROWDED means that it, or a worse one, fell out of the beam.
 ADDED, DOMINATED, CROWDED = range(3)
+
+# Shell's sort shrinks its stride by Gonnet's factor of 5 / 11, and ends with a stride of 1.
+_STRIDE_NUMERATOR, _STRIDE_DENOMINATOR, _SHORTEST_STRIDE = 5, 11, 5
 
 
 class Lists(NamedTuple):
@@ -30,18 +41,20 @@ class Lists(NamedTuple):
     sketches: Table
     day_sketches: Table
     beam: int
+    most_rivals: int
     key_bits: int
     value_bits: int
 
     @classmethod
-    def empty(cls, beam: int, key_bits: int, value_bits: int) -> Self:
+    def empty(cls, beam: int, most_rivals: int, key_bits: int, value_bits: int) -> Self:
         sketches, day_sketches = np.empty((2, SKETCHES, LANES), np.int32)
-        return cls(np.full((KEYS, KEY_WIDTH), -1, np.int64), sketches, day_sketches, beam, key_bits, value_bits)
+        keys = np.full((KEYS, KEY_WIDTH), NO_LABEL, np.int64)
+        return cls(keys, sketches, day_sketches, beam, most_rivals, key_bits, value_bits)
 
 
 @helper
 def copy(to: Ints, row: int, source: Ints, origin: int, day: DayRules | None) -> None:
-    """All but its place in a list."""
+    """Copy a label, but for its place in a list."""
     for column in range(at.NEXT + 1, part.WIDTH):
         to[row, column] = source[origin, column]
     if day is not None:
@@ -52,7 +65,8 @@ def copy(to: Ints, row: int, source: Ints, origin: int, day: DayRules | None) ->
 @helper
 def _dominates(pool: Ints, a: int, b: int, rules: Rules, day: DayRules | None) -> bool:
     """Is each legal way on from label b also legal from label a, at no higher value?"""
-    margin, drivable = pool[b, at.COST] - pool[a, at.COST], days.drivable(pool, b, pool[b, at.LEFT], day)
+    margin = pool[b, at.COST] - pool[a, at.COST]
+    drivable = days.drivable(pool, b, pool[b, at.LEFT], day)
     if margin >= 0:
         margin = days.margin_left(pool, a, b, margin, drivable, day)
     return bool(margin >= 0 and part.margin_left(pool, a, b, margin, drivable, rules) >= 0)
@@ -68,7 +82,7 @@ def _sketch(pool: Ints, label: int, place: int, lists: Lists, rules: Rules, day:
 
 @helper
 def _may_dominate(a: int, b: int, lists: Lists, day: DayRules | None) -> bool:
-    """By the sketches in these places."""
+    """Compare the sketches in these two places."""
     if day is not None:  # noqa: SIM102 - numba drops only a test that stands alone
         if not is_at_most(load(lists.day_sketches, a * LANES), load(lists.day_sketches, b * LANES)):
             return False
@@ -78,12 +92,19 @@ def _may_dominate(a: int, b: int, lists: Lists, day: DayRules | None) -> bool:
 @helper
 def file_label(pool: Ints, new: int, key: int, first: int, lists: Lists, rules: Rules, day: DayRules | None) -> int:
     """Let the `new` label meet those of its key. `first` is its node's first label."""
-    keys, beam, own = lists.keys, lists.beam, (new - first) & (SKETCHES - 1)
-    _sketch(pool, new, own, lists, rules, day)
-    rival, previous, met, worst = keys[key, FIRST_LABEL], -1, 0, new
-    while rival >= 0 and met < (beam or MOST_RIVALS):
-        other, following, beaten = (rival - first) & (SKETCHES - 1), pool[rival, at.NEXT], -1
-        for turn in range(not _may_dominate(other, own, lists, day), 1 + _may_dominate(own, other, lists, day)):
+    keys, beam = lists.keys, lists.beam
+    new_sketch = (new - first) & (SKETCHES - 1)
+    _sketch(pool, new, new_sketch, lists, rules, day)
+    rival, previous = keys[key, FIRST_LABEL], NO_LABEL
+    survivors, worst = 0, new
+    while rival >= 0 and survivors < (beam or lists.most_rivals):
+        rival_sketch = (rival - first) & (SKETCHES - 1)
+        following = pool[rival, at.NEXT]
+        # In turn 0 the rival may beat the new label, and in turn 1 the reverse. A loop inlines the test only once.
+        first_turn = 0 if _may_dominate(rival_sketch, new_sketch, lists, day) else 1
+        last_turn = 1 if _may_dominate(new_sketch, rival_sketch, lists, day) else 0
+        beaten = NO_LABEL
+        for turn in range(first_turn, last_turn + 1):
             a, b = (new, rival) if turn else (rival, new)
             if _dominates(pool, a, b, rules, day):
                 beaten = b
@@ -97,19 +118,22 @@ def file_label(pool: Ints, new: int, key: int, first: int, lists: Lists, rules: 
             else:
                 pool[previous, at.NEXT] = following
         else:
-            previous, met = rival, met + 1
+            previous = rival
+            survivors += 1
             if beam and pool[rival, at.BOUND] > pool[worst, at.BOUND]:
                 worst = rival
         rival = following
-    if beam and met == beam:
-        keys[key, CUTOFF], place = pool[worst, at.BOUND], (worst - first) & (SKETCHES - 1)
+    if beam and survivors == beam:  # the new label takes the place of the worst, which may be itself
+        keys[key, CUTOFF] = pool[worst, at.BOUND]
+        worst_sketch = (worst - first) & (SKETCHES - 1)
         copy(pool, worst, pool, new, day)
         for lane in range(LANES):
-            lists.sketches[place, lane] = lists.sketches[own, lane]
+            lists.sketches[worst_sketch, lane] = lists.sketches[new_sketch, lane]
             if day is not None:
-                lists.day_sketches[place, lane] = lists.day_sketches[own, lane]
+                lists.day_sketches[worst_sketch, lane] = lists.day_sketches[new_sketch, lane]
         return CROWDED
-    pool[new, at.NEXT], keys[key, FIRST_LABEL] = keys[key, FIRST_LABEL], new
+    pool[new, at.NEXT] = keys[key, FIRST_LABEL]
+    keys[key, FIRST_LABEL] = new
     return ADDED
 
 
@@ -126,12 +150,12 @@ def drop_dominated(pool: Ints, first: int, end: int, day: DayRules | None) -> in
 
 @helper
 def sort_labels(pool: Ints, first: int, end: int, column: int, day: DayRules | None) -> None:
-    """By Shell's method on their numbers, so that each label moves once. The row at `end` must be spare."""
+    """Sort by a column. Shell's method orders their numbers, and then each label moves once. Row `end` is spare."""
     for label in range(first, end):
         pool[label, at.NEXT] = label
     stride = end - first
     while stride > 1:
-        stride = max(1, stride * 5 // 11 if stride > 4 else 1)
+        stride = stride * _STRIDE_NUMERATOR // _STRIDE_DENOMINATOR if stride >= _SHORTEST_STRIDE else 1
         for label in range(first + stride, end):
             moved, place = pool[label, at.NEXT], label
             while place - stride >= first and pool[pool[place - stride, at.NEXT], column] > pool[moved, column]:
@@ -145,4 +169,6 @@ def sort_labels(pool: Ints, first: int, end: int, column: int, day: DayRules | N
             if origin == end:
                 break
             place, origin = origin, pool[origin, at.NEXT]
-            pool[place, at.NEXT], origin = place, end if origin == label else origin
+            pool[place, at.NEXT] = place
+            if origin == label:
+                origin = end

@@ -10,8 +10,8 @@ from typing import NamedTuple
 from dscert.pricing.labels import dominance
 from dscert.pricing.labels import layout as at
 from dscert.pricing.labels.completion import paid, views
-from dscert.pricing.labels.dominance import CUTOFF, FIRST_LABEL, KEY_NODE, KEYS, Lists
-from dscert.pricing.labels.layout import NO_BOUND, UNREACHABLE, Graph, Ints, Junction, Move
+from dscert.pricing.labels.dominance import CUTOFF, FIRST_LABEL, KEY_NODE, KEYS, NO_LABEL, Lists
+from dscert.pricing.labels.layout import NO_BOUND, UNREACHABLE, WAYS, Graph, Ints, Junction, Move
 from dscert.pricing.labels.rules import breaks, part
 from dscert.pricing.labels.rules import day as days
 from dscert.pricing.labels.rules.day import DayRules
@@ -19,8 +19,6 @@ from dscert.pricing.labels.rules.part import Rules
 from dscert.pricing.labels.rules.pay import PAY_BOUND
 from dscert.pricing.labels.rules.totals import TIME
 from dscert.runtime.compiler import helper, kernel
-
-WAYS = 3
 
 
 class Prefixes(NamedTuple):
@@ -35,7 +33,7 @@ class Prefixes(NamedTuple):
 class LayerSweep(NamedTuple):
     """One layer's sweep. It fills `pool` with the labels below `threshold`, node v's from `first_label[v]` on.
 
-    Unless `through` is empty, it gets the least bound that a label had on each arc. Of the finished duties with the
+    Unless `arc_bounds` is empty, it gets the least bound that a label had on each arc. Of the finished duties with the
     same last arc, up to `variants` stay, and the best is among them.
     """
 
@@ -49,33 +47,42 @@ class LayerSweep(NamedTuple):
     lists: Lists
     threshold: int
     interrupted: Ints
-    through: Ints
+    arc_bounds: Ints
     variants: int
 
 
+class _Attempt(NamedTuple):
+    """A move into `node`. `gap` is the time off duty before it, if it leads through a gate."""
+
+    node: int
+    move: Move
+    gap: int
+
+
 @kernel
-def set_labels(search: LayerSweep, day: DayRules | None, pay_guide: paid.PayGuide | None) -> int:
-    """Returns the outcome."""
-    graph, pool, first_label = search.graph, search.pool, search.first_label
+def set_labels(sweep: LayerSweep, day: DayRules | None, pay_guide: paid.PayGuide | None) -> int:
+    """Extend every label along every move, and return the outcome."""
+    graph, pool, first_label = sweep.graph, sweep.pool, sweep.first_label
     outcome, new = at.EXACT, 0
     for node in range(len(graph.nodes) - 1):
         first_label[node] = new
-        source = search.prefixes.labels if node < graph.entries else pool
-        for turn in _turns(node, search):
-            begin, end = _sources(node, turn, search)
+        source = sweep.prefixes.labels if node < graph.entries else pool
+        for turn in _turns(node, sweep):
+            begin, end = _sources(node, turn, sweep)
             if begin == end:
                 continue
-            if search.interrupted[0]:
+            if sweep.interrupted[0]:
                 return at.INTERRUPTED
-            move = _move(node, turn, search)
-            too_high = search.threshold - _detour(move, pay_guide)
+            move = _move(node, turn, sweep)
+            too_high = sweep.threshold - _detour(move, pay_guide)
             for old in range(begin, end):
                 if pay_guide is not None:  # noqa: SIM102 - numba drops only a test that stands alone
                     if source[old, PAY_BOUND] >= too_high:
                         if move.is_gate:
                             continue
-                        break  # a node's labels are sorted by their hope
-                new, fate = _extend(source, old, node, move, new, search, day, pay_guide)
+                        break  # a node's labels are sorted by that bound
+                attempt = _Attempt(node, move, _gap(old, move, sweep))
+                new, fate = _extend(source, old, attempt, new, sweep, day, pay_guide)
                 if fate == at.OUT_OF_MEMORY:
                     return fate
                 outcome = max(outcome, fate)
@@ -87,43 +94,74 @@ def set_labels(search: LayerSweep, day: DayRules | None, pay_guide: paid.PayGuid
 
 
 @helper
-def _turns(node: int, search: LayerSweep) -> range:
-    """An entry's gates, or else each arc in with each way to credit its rest."""
-    nodes, first_gate = search.graph.nodes, search.junction.first_gate
-    if node < search.graph.entries:
+def _turns(node: int, sweep: LayerSweep) -> range:
+    """Number the moves into a node: an entry's gates, or else each arc with each way to credit its rest."""
+    nodes, first_gate = sweep.graph.nodes, sweep.junction.first_gate
+    if node < sweep.graph.entries:
         return range(first_gate[node], first_gate[node + 1])
     return range(WAYS * nodes[node, at.FIRST_ARC], WAYS * nodes[node + 1, at.FIRST_ARC])
 
 
 @helper
-def _sources(node: int, turn: int, search: LayerSweep) -> tuple[int, int]:
+def _sources(node: int, turn: int, sweep: LayerSweep) -> tuple[int, int]:
     """The range of the labels, or of the prefixes, that take the turn."""
-    graph, gates, first_prefix = search.graph, search.junction.gates, search.prefixes.first
+    graph, gates, first_prefix = sweep.graph, sweep.junction.gates, sweep.prefixes.first
     if node < graph.entries:
         return first_prefix[gates[turn, at.FIRST_EXIT]], first_prefix[gates[turn, at.BEYOND_EXIT]]
     arc, way = turn // WAYS, turn % WAYS
-    begin, end = search.first_label[graph.arcs[arc, at.TAIL]], search.first_label[graph.arcs[arc, at.TAIL] + 1]
-    is_open = begin < end and graph.is_open[arc]
-    return begin, end if is_open and breaks.is_worth_trying(
-        way, graph.arcs[arc, at.REST], search.rules.breaks
-    ) else begin
+    tail = graph.arcs[arc, at.TAIL]
+    begin, end = sweep.first_label[tail], sweep.first_label[tail + 1]
+    if begin < end and graph.is_open[arc] and breaks.is_worth_trying(way, graph.arcs[arc, at.REST], sweep.rules.breaks):
+        return begin, end
+    return begin, begin
 
 
 @helper
-def _move(node: int, turn: int, search: LayerSweep) -> Move:
-    graph, clock = search.graph, search.graph.nodes[node, at.CLOCK]
+def _move(node: int, turn: int, sweep: LayerSweep) -> Move:
+    graph, clock = sweep.graph, sweep.graph.nodes[node, at.CLOCK]
     if node < graph.entries:
-        gate, weight = search.junction.gates[turn], search.junction.weights[turn]
-        return Move(True, turn, at.NOT_CREDITED, clock, gate[at.GATE_WORK], 0, 0, gate[at.GATE_POST], 0, 1, weight)
+        gate = sweep.junction.gates[turn]
+        return Move(
+            is_gate=True,
+            number=turn,
+            way=at.NOT_CREDITED,
+            clock=clock,
+            length=gate[at.GATE_WORK],
+            rest=0,
+            credited=0,
+            post=gate[at.GATE_POST],
+            drive=0,
+            change=1,
+            weight=sweep.junction.weights[turn],
+        )
     number, way = turn // WAYS, turn % WAYS
     arc = graph.arcs[number]
-    length, rest, credited = clock - graph.nodes[arc[at.TAIL], at.CLOCK], arc[at.REST], arc[at.REST] if way else 0
-    weight = graph.weights[number] - search.rules.work_rate * credited
-    return Move(False, number, way, clock, length, rest, credited, arc[at.POST], arc[at.DRIVE], arc[at.CHANGE], weight)
+    credited = 0 if way == at.NOT_CREDITED else arc[at.REST]
+    return Move(
+        is_gate=False,
+        number=number,
+        way=way,
+        clock=clock,
+        length=clock - graph.nodes[arc[at.TAIL], at.CLOCK],
+        rest=arc[at.REST],
+        credited=credited,
+        post=arc[at.POST],
+        drive=arc[at.DRIVE],
+        change=arc[at.CHANGE],
+        weight=graph.weights[number] - sweep.rules.work_rate * credited,
+    )
+
+
+@helper
+def _gap(old: int, move: Move, sweep: LayerSweep) -> int:
+    if move.is_gate and sweep.rules.part > 0:
+        return int(move.clock - move.length - sweep.prefixes.times[old])
+    return 0
 
 
 @helper
 def _detour(move: Move, pay_guide: paid.PayGuide | None) -> int:
+    """The least by which the move raises a label's bound from the table of paid time."""
     if pay_guide is None:
         return 0
     detour: int = pay_guide.gate_detours[move.number] if move.is_gate else pay_guide.detours[move.number]
@@ -134,74 +172,72 @@ def _detour(move: Move, pay_guide: paid.PayGuide | None) -> int:
 def _extend(
     source: Ints,
     old: int,
-    node: int,
-    move: Move,
+    attempt: _Attempt,
     new: int,
-    search: LayerSweep,
+    sweep: LayerSweep,
     day: DayRules | None,
     pay_guide: paid.PayGuide | None,
 ) -> tuple[int, int]:
     """Take one label through the move, and file what comes of it at `new`. Returns the next free row and an outcome."""
-    rules, pool, lists, is_exit = search.rules, search.pool, search.lists, node >= search.graph.exits
-    gap = move.clock - move.length - search.prefixes.times[old] if move.is_gate and rules.part > 0 else 0
-    stage, balance, left = part.preview(source, old, move, gap, rules)
-    row = views.row_of(source, old, node, move, stage, balance, rules, search.guide)
-    if left < 0 or row < 0:
+    node, move, gap = attempt
+    rules, pool, lists = sweep.rules, sweep.pool, sweep.lists
+    is_exit = node >= sweep.graph.exits
+    ahead = part.preview(source, old, move, gap, rules)
+    row = views.row_of(source, old, node, move, ahead, rules, sweep.guide)
+    if ahead.left < 0 or row < 0:
         return new, at.EXACT
 
     # Most labels fail their bound, so it is read before they are built.
-    key = (stage + len(rules.breaks.stages) * ((source[old, TIME] + move.length) >> lists.key_bits)) & (KEYS - 1)
+    time_group = (source[old, TIME] + move.length) >> lists.key_bits
+    key = (ahead.stage + len(rules.breaks.stages) * time_group) & (KEYS - 1)
     is_crowded = lists.beam and lists.keys[key, KEY_NODE] == node and not is_exit
-    cutoff = min(search.threshold, lists.keys[key, CUTOFF]) if is_crowded else search.threshold
-    cost = source[old, at.COST] + move.weight + search.junction.rate * gap
-    hopeful = cost - days.most_saved(move, day)
-    bound = hopeful + views.to_go(source, old, move, row, stage, left, cutoff - hopeful, rules, search.guide)
-    if len(search.through) and not move.is_gate:
-        search.through[move.number] = min(search.through[move.number], bound)
+    cutoff = min(sweep.threshold, lists.keys[key, CUTOFF]) if is_crowded else sweep.threshold
+    cost = source[old, at.COST] + move.weight + sweep.junction.rate * gap
+    least_cost = cost - days.most_saved(move, day)
+    lookup = views.Lookup(row, ahead, cutoff - least_cost)
+    bound = least_cost + views.to_go(source, old, move, lookup, rules, sweep.guide)
+    if len(sweep.arc_bounds) and not move.is_gate:
+        sweep.arc_bounds[move.number] = min(sweep.arc_bounds[move.number], bound)
     if bound >= cutoff:
         return new, at.EXACT
 
     outcome, forks = at.EXACT, days.forks(source, old, move, gap, day)
-    for declined in range(forks + 1):
+    for declined in range(forks + 1):  # each subset of the bits of `forks`
         if declined & ~forks:
             continue
         if new + 1 >= len(pool):
             return new, at.OUT_OF_MEMORY
         dominance.copy(pool, new, source, old, day)
         pool[new, at.COST], pool[new, at.BOUND] = cost, bound
-        pool[new, at.PARENT] = -1 - search.prefixes.numbers[old] if move.is_gate else old
+        pool[new, at.PARENT] = -1 - sweep.prefixes.numbers[old] if move.is_gate else old
         pool[new, at.ARC] = at.NO_ARC if move.is_gate else move.number
-        if _is_built(new, node, move, gap, declined, search, day, pay_guide) and pool[new, at.BOUND] < cutoff:
+        if _is_built(new, attempt, declined, sweep, day, pay_guide) and pool[new, at.BOUND] < cutoff:
             if is_exit and rules.is_last:
-                key = move.number * search.variants + old % search.variants
-            fate = _file(new, node, key, search, day)
-            new += fate == dominance.ADDED
-            outcome = at.NARROWED if fate == dominance.CROWDED else outcome
+                key = move.number * sweep.variants + old % sweep.variants
+            fate = _file(new, node, key, sweep, day)
+            if fate == dominance.ADDED:
+                new += 1
+            elif fate == dominance.CROWDED:
+                outcome = at.NARROWED
     return new, outcome
 
 
 @helper
 def _is_built(
-    new: int,
-    node: int,
-    move: Move,
-    gap: int,
-    declined: int,
-    search: LayerSweep,
-    day: DayRules | None,
-    pay_guide: paid.PayGuide | None,
+    new: int, attempt: _Attempt, declined: int, sweep: LayerSweep, day: DayRules | None, pay_guide: paid.PayGuide | None
 ) -> bool:
     """Let the rules make their step, and at an exit close. False if the label breaks one."""
-    rules, pool = search.rules, search.pool
-    if not (
-        part.step(pool, new, move, gap, search.graph.arcs, rules) and days.step(pool, new, move, gap, declined, day)
-    ):
+    node, move, gap = attempt
+    rules, pool = sweep.rules, sweep.pool
+    if not part.step(pool, new, move, gap, sweep.graph.arcs, rules):
+        return False
+    if not days.step(pool, new, move, gap, declined, day):
         return False
     if pay_guide is not None:
         pool[new, at.LEFT] = part.duty_left(pool, new, move.clock, rules)
-        pool[new, PAY_BOUND] = paid.hope(pool, new, node, move.clock, rules.is_last, pay_guide)
+        pool[new, PAY_BOUND] = paid.pay_bound(pool, new, node, move.clock, rules.is_last, pay_guide)
         pool[new, at.BOUND] = max(pool[new, at.BOUND], pool[new, PAY_BOUND])
-    if node >= search.graph.exits:
+    if node >= sweep.graph.exits:
         if not (days.close(pool, new, rules.is_last, day) and part.close(pool, new, rules)):
             return False
         if rules.is_last:
@@ -211,9 +247,11 @@ def _is_built(
 
 
 @helper
-def _file(new: int, node: int, key: int, search: LayerSweep, day: DayRules | None) -> int:
-    lists, pool = search.lists, search.pool
+def _file(new: int, node: int, key: int, sweep: LayerSweep, day: DayRules | None) -> int:
+    lists, pool = sweep.lists, sweep.pool
     key = (key if lists.beam else days.finer_key(pool, new, key, day)) & (KEYS - 1)
     if lists.keys[key, KEY_NODE] != node:
-        lists.keys[key, KEY_NODE], lists.keys[key, FIRST_LABEL], lists.keys[key, CUTOFF] = node, -1, NO_BOUND
-    return dominance.file_label(pool, new, key, search.first_label[node], lists, search.rules, day)
+        lists.keys[key, KEY_NODE] = node
+        lists.keys[key, FIRST_LABEL] = NO_LABEL
+        lists.keys[key, CUTOFF] = NO_BOUND
+    return dominance.file_label(pool, new, key, sweep.first_label[node], lists, sweep.rules, day)

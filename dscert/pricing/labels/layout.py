@@ -9,8 +9,8 @@ Ints = NDArray[np.int64]
 Table = NDArray[np.int32]
 Mask = NDArray[np.bool_]
 
-UNLIMITED = 2**40
-NO_BOUND = 2**62
+UNLIMITED = 2**40  # a limit on a time or a count that no duty reaches
+NO_BOUND = 2**62  # above the value of any duty
 UNREACHABLE = 2**30  # in a table; sums of weights stay within a quarter of it
 
 # A label is a beginning of a duty. The columns of the rules follow these.
@@ -27,6 +27,7 @@ UNREACHABLE = 2**30  # in a table; sums of weights stay within a quarter of it
 # An arc: work, a rest, and then POST ticks of work with all of the arc's driving. POST begins with TRAVEL.
 TAIL, REST, POST, TRAVEL, DRIVE, CHANGE, MAY_PRECEDE, MAY_FOLLOW, ARC_WIDTH = range(9)
 
+# A node: its time, and the first of the arcs that lead into it.
 CLOCK, FIRST_ARC, NODE_WIDTH = range(3)
 
 # A gate leads to an entry from a range of exits. GATE_WORK is its travel, of which GATE_POST follows the rest.
@@ -34,7 +35,11 @@ FIRST_EXIT, BEYOND_EXIT, GATE_WORK, GATE_POST, GATE_WIDTH = range(5)
 
 NO_ARC = -1
 NO_BEAM = 0  # a sweep with this beam keeps every label
-NOT_CREDITED, MANDATORY, OPTIONAL = range(3)
+
+# The ways to credit a rest.
+NOT_CREDITED, MANDATORY, OPTIONAL, WAYS = range(4)
+
+# The outcomes of a sweep, from the best to the worst. NARROWED means that a beam has dropped a label.
 EXACT, NARROWED, OUT_OF_MEMORY, INTERRUPTED = range(4)
 
 
@@ -59,9 +64,10 @@ class Junction(NamedTuple):
 
 
 class Move(NamedTuple):
-    """Along an arc with its rest credited in one `way`, or through a gate. It ends at `clock`, `post` after its rest.
+    """A step along an arc with its rest credited in one `way`, or through a gate.
 
-    `length` is duty time. A gate's rest differs from exit to exit, so it is passed beside the move, as a gap.
+    It ends at `clock`, which is `post` after its rest. `length` is duty time.
+    A gate's rest differs from exit to exit, so it is passed beside the move, as a gap.
     """
 
     is_gate: bool

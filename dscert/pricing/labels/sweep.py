@@ -15,7 +15,7 @@ from dscert.pricing.labels.completion.tables import CompletionBounds
 from dscert.pricing.labels.completion.views import Guide
 from dscert.pricing.labels.dominance import Lists
 from dscert.pricing.labels.forward import LayerSweep, Prefixes, set_labels
-from dscert.pricing.labels.layout import NO_BOUND, Ints, Junction
+from dscert.pricing.labels.layout import NO_BEAM, NO_BOUND, Ints, Junction
 from dscert.pricing.labels.rules import pay, position
 from dscert.pricing.labels.rules.day import label_width
 from dscert.pricing.labels.workspace import Workspace
@@ -25,12 +25,12 @@ from dscert.runtime.stop import Stop
 class SweepGoal(NamedTuple):
     """Find duties with a value below `threshold`. A `beam` of 0 keeps every label, up to `room` in a layer.
 
-    A sweep that `ranks_arcs` also notes how promising each arc and each layer looked. `variants` is how many duties may
-    have the same last arc in a layer.
+    A sweep that `ranks_arcs` also notes the least bound that a label had on each arc. `variants` is how many duties
+    may have the same last arc in a layer.
     """
 
     threshold: int
-    beam: int = 0
+    beam: int = NO_BEAM
     room: int | None = None
     ranks_arcs: bool = False
     variants: int = 1
@@ -72,6 +72,9 @@ class Sweep:
 
 
 class _Task(NamedTuple):
+    """A layer for one thread, or the half of one that begins at some of its entries."""
+
+    part: int
     rule: int
     junction: Junction
     prefixes: Prefixes
@@ -85,7 +88,7 @@ class _Swept(NamedTuple):
     steps: NDArray[np.int32]
     ends: Ints
     exits: Ints
-    through: Ints
+    arc_bounds: Ints
 
 
 def sweep(bounds: CompletionBounds, goal: SweepGoal, workspace: Workspace, stop: Stop) -> Sweep:
@@ -99,59 +102,84 @@ def sweep(bounds: CompletionBounds, goal: SweepGoal, workspace: Workspace, stop:
 
 
 def _sweep(bounds: CompletionBounds, goal: SweepGoal, workspace: Workspace, stop: Stop) -> Sweep:
-    network, interrupted = bounds.layers.network, np.zeros(1, np.int64)
-
-    def through(part: int, pay_guide: PayGuide | None, task: _Task) -> _Swept:
-        (layer, tables), first_label = bounds.parts[part][task.rule], np.zeros(len(network.nodes), np.int64)
-        guide, lists = Guide(tables, layer.scales), Lists.empty(goal.beam, layer.key_bits, layer.scales.value_bits)
-        seen = np.full(len(network.arcs) * goal.ranks_arcs, NO_BOUND)
-        with workspace.pool(goal.room, task.prefixes.labels.shape[1]) as pool:
-            own = layer.graph, task.junction, layer.rules, guide, task.prefixes, pool, first_label, lists
-            outcome = set_labels(
-                LayerSweep(*own, goal.threshold, interrupted, seen, goal.variants), layer.day, pay_guide
-            )
-            if outcome > at.NARROWED:
-                first_label.fill(0)
-            labels, firsts = pool[: first_label[-1]], first_label[network.exits :]
-            steps, own_exits = labels[:, at.PARENT : at.ARC + 1], np.repeat(np.arange(len(firsts) - 1), np.diff(firsts))
-            return _Swept(task.rule, outcome, steps.astype(np.int32), labels[firsts[0] :].copy(), own_exits, seen)
-
-    if (pay_guides := bounds.pay_guides(goal.threshold, stop)) is None:
+    pay_guides = bounds.pay_guides(goal.threshold, stop)
+    if pay_guides is None:
         return Sweep(at.INTERRUPTED, goal.threshold)
     if not pay_guides:
         return Sweep(at.EXACT, goal.threshold)
+    interrupted = np.zeros(1, np.int64)  # the kernels read this flag
     ends, exits = _empty_duty(bounds), np.zeros(1, np.int64)
-    trails, outcome, labels, seen = list[_Trail](), at.EXACT, 0, None
+    trails: list[_Trail] = []
+    arc_bounds: list[Ints] = []
+    outcome, labels = at.EXACT, 0
     with stop.interrupting(lambda: interrupted.fill(1)):
         for part, pay_guide in enumerate(pay_guides):
-            swept = workspace.map(partial(through, part, pay_guide), list(_tasks(bounds, goal, part, ends, exits)))
+            sweep_layer = partial(_sweep_layer, bounds, goal, workspace, interrupted, pay_guide)
+            swept = workspace.map(sweep_layer, list(_tasks(bounds, goal, part, ends, exits)))
             outcome = max(outcome, *(layer.outcome for layer in swept))
             if outcome > at.NARROWED:
                 return Sweep(outcome, goal.threshold, labels)
-            if goal.ranks_arcs:
-                seen = reduce(
-                    np.minimum, (layer.through for layer in swept), swept[0].through if seen is None else seen
-                )
+            arc_bounds += [layer.arc_bounds for layer in swept]
             ends, exits, trail = _joined(swept)
             trails.append(trail)
             labels += len(trail.steps)
-    return Sweep(outcome, goal.threshold, labels, ends[:, at.COST], trails, seen)
+    least_bounds = reduce(np.minimum, arc_bounds) if goal.ranks_arcs else None
+    return Sweep(outcome, goal.threshold, labels, ends[:, at.COST], trails, least_bounds)
+
+
+def _sweep_layer(
+    bounds: CompletionBounds,
+    goal: SweepGoal,
+    workspace: Workspace,
+    interrupted: Ints,
+    pay_guide: PayGuide | None,
+    task: _Task,
+) -> _Swept:
+    network, params = bounds.layers.network, bounds.layers.params.sweeps
+    layer, tables = bounds.parts[task.part][task.rule]
+    first_label = np.zeros(len(network.nodes), np.int64)
+    arc_bounds = np.full(len(network.arcs) if goal.ranks_arcs else 0, NO_BOUND)
+    with workspace.pool(goal.room, task.prefixes.labels.shape[1]) as pool:
+        layer_sweep = LayerSweep(
+            graph=layer.graph,
+            junction=task.junction,
+            rules=layer.rules,
+            guide=Guide(tables, layer.scales),
+            prefixes=task.prefixes,
+            pool=pool,
+            first_label=first_label,
+            lists=Lists.empty(goal.beam, params.most_rivals, layer.key_bits, layer.scales.value_bits),
+            threshold=goal.threshold,
+            interrupted=interrupted,
+            arc_bounds=arc_bounds,
+            variants=goal.variants,
+        )
+        outcome = set_labels(layer_sweep, layer.day, pay_guide)
+        if outcome > at.NARROWED:
+            first_label.fill(0)
+        # The pool goes back to the workspace, so what is needed of it is copied.
+        labels = pool[: first_label[-1]]
+        steps = labels[:, at.PARENT : at.ARC + 1].astype(np.int32)
+        first_at_exit = first_label[network.exits :]
+        exits = np.repeat(np.arange(len(first_at_exit) - 1), np.diff(first_at_exit))
+        return _Swept(task.rule, outcome, steps, labels[first_at_exit[0] :].copy(), exits, arc_bounds)
 
 
 def _tasks(bounds: CompletionBounds, goal: SweepGoal, part: int, ends: Ints, exits: Ints) -> Iterator[_Task]:
-    """One for each rule of the part. The slowest is halved by its entries, or it would leave the other cores idle."""
+    """Yield a task for each rule of the part. The first, the slowest, is halved, or it would leave cores idle."""
     times, arcs = bounds.layers.network.exit_times, len(bounds.layers.weights)
     for rule, (layer, _) in enumerate(bounds.parts[part]):
         kept = np.flatnonzero(bounds.onward(part, rule, ends, exits) < goal.threshold) if part else exits
-        first, junction = np.searchsorted(exits[kept], np.arange(len(times) + 1)), layer.junction
+        junction = layer.junction
+        first = np.searchsorted(exits[kept], np.arange(len(times) + 1))
         prefixes = Prefixes(ends[kept], kept, first, times[exits[kept]])
         if rule or goal.beam or goal.room or arcs < bounds.layers.params.sweeps.fewest_arcs_to_halve:
-            yield _Task(rule, junction, prefixes)
+            yield _Task(part, rule, junction, prefixes)
             continue
         offered = np.cumsum(first[junction.gates[:, at.BEYOND_EXIT]] - first[junction.gates[:, at.FIRST_EXIT]])
         middle = np.searchsorted(offered, offered.max(initial=0) // 2)
         for side in (np.minimum, np.maximum):
-            yield _Task(rule, junction._replace(first_gate=side(junction.first_gate, middle)), prefixes)
+            yield _Task(part, rule, junction._replace(first_gate=side(junction.first_gate, middle)), prefixes)
 
 
 def _empty_duty(bounds: CompletionBounds) -> Ints:
@@ -163,26 +191,22 @@ def _empty_duty(bounds: CompletionBounds) -> Ints:
 
 
 def _joined(swept: list[_Swept]) -> tuple[Ints, Ints, _Trail]:
-    """The labels that end the part under any rule, by their exits, and those."""
+    """Return the labels that end the part under any rule, sorted by exit, with their exits and the part's trail."""
     firsts = np.cumsum([0, *(len(layer.steps) for layer in swept)])
-    ends = np.concatenate([np.arange(end - len(own.ends), end) for own, end in zip(swept, firsts[1:], strict=True)])
+    ends = np.concatenate([np.arange(end - len(layer.ends), end) for layer, end in zip(swept, firsts[1:], strict=True)])
     exits = np.concatenate([layer.exits for layer in swept])
     order = np.argsort(exits, kind="stable")
     labels = np.concatenate([layer.ends for layer in swept])[order]
-    return (
-        labels,
-        exits[order],
-        _Trail(
-            np.concatenate([layer.steps for layer in swept]),
-            ends[order],
-            firsts,
-            np.array([layer.rule for layer in swept]),
-        ),
-    )
+    steps = np.concatenate([layer.steps for layer in swept])
+    rules = np.array([layer.rule for layer in swept])
+    return labels, exits[order], _Trail(steps, ends[order], firsts, rules)
 
 
 def _trace(trails: Sequence[_Trail]) -> tuple[list[Ints], list[Ints]]:
-    parts, layers, duties = list[Ints](), list[Ints](), np.arange(len(trails[-1].ends))
+    """Follow all duties back at once. Returns the arcs and the number of the break rule, for each part."""
+    parts: list[Ints] = []
+    layers: list[Ints] = []
+    duties = np.arange(len(trails[-1].ends))
     for steps, ends, firsts, rules in reversed(trails):
         label, arcs = ends[duties], []
         task = np.searchsorted(firsts, label, side="right") - 1

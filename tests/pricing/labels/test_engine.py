@@ -79,6 +79,7 @@ def assert_best_duty_is_kept(instance, costs, seed, params=None):
 @settings(max_examples=3 * settings().max_examples)
 @given(seeds)
 def test_bounds_and_dominance_keep_the_best_duty(seed):
+    """At four resolutions of the tables."""
     assert_best_duty_is_kept(*enumerated_instance(seed), seed)
 
 
@@ -127,6 +128,7 @@ def test_short_pieces_that_find_no_copy_of_their_node_are_still_judged_right():
 
 @given(seeds)
 def test_least_reduced_cost_equals_enumeration(seed):
+    """For each duty type, and never above 0."""
     instance, costs = enumerated_instance(seed)
     duals = random_duals(seed, instance)
     prices, engine = Prices(Costs(instance), duals), LabelEngine(OPTIONS)
@@ -138,6 +140,7 @@ def test_least_reduced_cost_equals_enumeration(seed):
 @pytest.mark.parametrize("most_labels", [2, 8, 16])
 @given(seeds)
 def test_a_search_short_of_memory_still_proves_only_what_is_true(most_labels, seed):
+    """No duty lies below its floor."""
     instance, costs = enumerated_instance(seed)
     prices, engine = Prices(Costs(instance), random_duals(seed, instance)), LabelEngine(OPTIONS)
     engine._workspace.most_labels = most_labels

@@ -1,4 +1,4 @@
-"""Kernels for the backward bounds: the least value that is left to gather, from each node to a duty's end.
+"""Kernels for the completion bounds: the least value that is left to gather, from each node to a duty's end.
 
 A table is indexed by node, state, changes made and a bucket of one resource. The state is the break rule's stage, or
 for a quotient rule of one stage a level of its balance. A table's paths obey those, the count of pieces and that
@@ -31,7 +31,19 @@ from dscert.pricing.labels.rules.breaks import (
 from dscert.pricing.labels.rules.part import Rules
 from dscert.pricing.labels.rules.totals import LEAST, MOST, SPREAD, WORK
 from dscert.runtime.compiler import helper, kernel
-from dscert.runtime.compiler.vectors import LANES, add, item, least, lesser, load, lower, ramp, store, within
+from dscert.runtime.compiler.vectors import (
+    CELL_BYTES,
+    LANES,
+    add,
+    item,
+    least,
+    lesser,
+    load,
+    lower,
+    ramp,
+    store,
+    within,
+)
 
 
 class Scratch(NamedTuple):
@@ -51,10 +63,43 @@ class Sides(NamedTuple):
     entry_times: Ints
 
 
+class _Transfer(NamedTuple):
+    """Cell j of the rows at `row` may be lowered to `weight` plus cell `j + shift` of the rows at `origin`."""
+
+    row: int
+    origin: int
+    shift: int
+    weight: int
+
+
+class _Buckets(NamedTuple):
+    """The tail's buckets from `low` to `high` may take an arc. Any that would lead below `floor` lead to it."""
+
+    low: int
+    high: int
+    floor: int
+
+
+class _Timing(NamedTuple):
+    """An arc runs from the time `since` to `clock`. Its `rest` ends `post` before that."""
+
+    since: int
+    clock: int
+    rest: int
+    post: int
+
+
+@helper
+def _buckets_up(ticks: int, bits: int) -> int:
+    """So many ticks in buckets, rounded up."""
+    return -(-ticks >> bits)
+
+
 @helper
 def _owed_along(arcs: Ints, arc: int, length: int, way: int, breaks: Breaks) -> int:
-    rest = arcs[arc, at.REST] if way else 0
-    return owed(length - rest, arcs[arc, at.DRIVE], rest * (way == at.MANDATORY), breaks)
+    credited = 0 if way == at.NOT_CREDITED else arcs[arc, at.REST]
+    mandatory_rest = credited if way == at.MANDATORY else 0
+    return owed(length - credited, arcs[arc, at.DRIVE], mandatory_rest, breaks)
 
 
 @kernel
@@ -71,8 +116,9 @@ def align_levels(edges: Ints, width: int, graph: Graph, breaks: Breaks) -> None:
 
 
 @helper
-def _relax(to: Table, row: int, source: Table, origin: int, size: int, shift: int, weight: int, last: int) -> None:
-    """Lower `to[row + j]` to `source[origin + j + shift] + weight`, where both lie in their rows and j <= `last`."""
+def _relax(to: Table, source: Table, transfer: _Transfer, size: int, last: int) -> None:
+    """Make the transfer for one row of `size` buckets, up to the bucket `last`."""
+    row, origin, shift, weight = transfer
     low, high = max(0, -shift), min(last, size - 1, size - 1 - shift)
     for j in range(low & -LANES, high + 1, LANES):
         values = add(load(source, origin + j + shift), ramp(weight, 0))
@@ -80,63 +126,57 @@ def _relax(to: Table, row: int, source: Table, origin: int, size: int, shift: in
 
 
 @helper
-def _relax_counts(
-    table: Table,
-    row: int,
-    origin: int,
-    length: int,
-    numbers: Table,
-    shift: int,
-    weight: int,
-    low: int,
-    high: int,
-    floor: int,
-) -> None:
-    """`_relax` for the buckets from `low` to `high` of several rows. Any that lead below `floor` lead to it.
+def _relax_counts(table: Table, transfer: _Transfer, length: int, numbers: Table, buckets: _Buckets) -> None:
+    """Make the transfer for `length` cells, which are the rows of several counts of changes.
 
     It is one flat loop, since setting up nested ones would take longer than running them.
     """
+    row, origin, shift, weight = transfer
+    low, high, floor = buckets
     size = table.shape[3]
     begin, end = max(low, floor - shift), min(high, size - 1 - shift)
-    for j in range(0, length if begin <= end else 0, LANES):
-        values = add(load(table, origin + shift + j), ramp(weight, 0))
-        lower(table, row + j, within(values, load(numbers, j), begin, end, UNREACHABLE))
-    for j in range(0, length if 0 < floor < size else 0, LANES):
-        values = ramp(item(table, origin + j - numbers[j] + floor) + weight, 0)
-        lower(table, row + j, within(values, load(numbers, j), low, min(begin - 1, high), UNREACHABLE))
+    if begin <= end:
+        for j in range(0, length, LANES):
+            values = add(load(table, origin + shift + j), ramp(weight, 0))
+            lower(table, row + j, within(values, load(numbers, j), begin, end, UNREACHABLE))
+    if 0 < floor < size:
+        for j in range(0, length, LANES):
+            values = ramp(item(table, origin + j - numbers[j] + floor) + weight, 0)
+            lower(table, row + j, within(values, load(numbers, j), low, min(begin - 1, high), UNREACHABLE))
 
 
 @helper
 def _begin(table: Table, node: int, is_begun: Mask) -> None:
-    cells, is_begun[node] = table.strides[0] // 4, True
+    is_begun[node] = True
+    cells = table.strides[0] // CELL_BYTES
     for j in range(node * cells, (node + 1) * cells, LANES):
         store(table, j, ramp(UNREACHABLE, 0))
 
 
 @helper
 def _note_live_counts(live: Ints, table: Table, head: int) -> bool:
-    """For each state, how many counts of changes reach to the last from which a duty can end."""
+    """Note for each state how many of its rows matter, up to the last from which a duty can end. False if none."""
     _, states, counts, size = table.shape
     is_any = False
     for state in range(states):
         first, end = (head * states + state) * counts * size, counts * size
         while end and least(load(table, first + end - LANES)) > UNREACHABLE // 2:
             end -= LANES
-        live[state] = -(end // -size)
+        live[state] = (end + size - 1) // size
         is_any |= end > 0
     return is_any
 
 
 @helper
-def _buckets_of_break(
-    since: int, clock: int, rest: int, post: int, earlier: int, view: Ints, rules: Rules, scales: Scales
-) -> tuple[int, int, int]:
-    """The tail's first and last bucket that the windows around a mandatory break allow, and the head's first."""
+def _buckets_of_break(timing: _Timing, earlier: int, view: Ints, rules: Rules, scales: Scales) -> _Buckets:
+    """The buckets that the work windows around a mandatory break allow, if it is taken at the stage `earlier`."""
+    since, clock, rest, post = timing
     bits, by_work, cap = scales.bucket_bits, view[INDEXED_BY] == WORK, view[CAP]
-    low, high, floor, stages = 0, UNLIMITED, 0, rules.breaks.stages
+    low, high, floor = 0, UNLIMITED, 0
+    stages = rules.breaks.stages
     stage = stages[earlier, NEXT_STAGE]
     if not by_work and rules.breaks.optional < UNLIMITED:
-        return low, high, floor  # time then says nothing of a window's work
+        return _Buckets(low, high, floor)  # time then says nothing of a window's work
     if rules.part == 0 and earlier == 0:  # so far, the resource is the first window's work
         worked = clock - since - post - rest
         low = bucket(since, stages[0, BREAK_LEAST] - worked, bits)
@@ -148,14 +188,15 @@ def _buckets_of_break(
             high = bucket(since, cap - unwindowed - stages[stage, END_LEAST], bits)
         elif rules.is_last and not by_work:  # what that window's max takes off the cap counts as time used
             floor = bucket(clock, cap - stages[stage, END_MOST] + post, bits)
-    return max(0, low), high, max(0, floor)
+    return _Buckets(max(0, low), high, max(0, floor))
 
 
 @kernel
 def fill_part(table: Table, scratch: Scratch, view: Ints, graph: Graph, rules: Rules, scales: Scales) -> None:
     """Fill the `table` from its exits' rows, which alone must be set, back to its entries'."""
     live, numbers, is_begun = scratch
-    (_, states, counts, size), (nodes, arcs, weights, is_open, _, _) = table.shape, graph
+    _, states, counts, size = table.shape
+    nodes, arcs, weights, is_open, _, _ = graph
     breaks, stages, edges = rules.breaks, rules.breaks.stages, scales.edges
     bits, by_work, cap = scales.bucket_bits, view[INDEXED_BY] == WORK, view[CAP]
     has_levels, hinges_work = scales.levels > 1, rules.totals.hinged == WORK
@@ -170,36 +211,41 @@ def fill_part(table: Table, scratch: Scratch, view: Ints, graph: Graph, rules: R
             if not is_open[arc]:
                 continue
             tail, rest, post = arcs[arc, at.TAIL], arcs[arc, at.REST], arcs[arc, at.POST]
-            since, change = nodes[tail, at.CLOCK], arcs[arc, at.CHANGE] * scales.counts_changes
+            since = nodes[tail, at.CLOCK]
+            change = arcs[arc, at.CHANGE] if scales.counts_changes else 0
             top = bucket(since, cap, bits)
             if not is_begun[tail]:
                 _begin(table, tail, is_begun)
-            for turn in range(6 if by_work else 3):  # a rest that is no work may shift the bucket in two ways
-                way = turn % 3
-                credited = rest if way else 0
+            for turn in range(2 * at.WAYS if by_work else at.WAYS):  # a rest that is no work has two possible shifts
+                way = turn % at.WAYS
+                credited = 0 if way == at.NOT_CREDITED else rest
                 paused = credited if by_work else 0
-                lag = (paused >> bits) + turn // 3
-                if not is_worth_trying(way, rest, breaks) or lag > -(-paused >> bits):
+                lag = (paused >> bits) + turn // at.WAYS
+                if not is_worth_trying(way, rest, breaks) or lag > _buckets_up(paused, bits):
                     continue
                 shift = (clock >> bits) - (since >> bits) - lag
                 weight = weights[arc] - rules.work_rate * credited
-                weight = (weight - view[LINEAR] * (clock - since - credited * hinges_work)) >> scales.value_bits
+                hinged_growth = clock - since - (credited if hinges_work else 0)
+                weight = (weight - view[LINEAR] * hinged_growth) >> scales.value_bits
                 climb = edges[tail] + _owed_along(arcs, arc, clock - since, way, breaks) - edges[head]
                 climb >>= scales.level_bits
                 for state in range(states):
-                    onward, low, high, floor = state, 0, top, 0
+                    onward = state
+                    low, high, floor = 0, top, 0
                     if has_levels:
                         onward = max(0, min(state + climb, states - 1)) if state else 0
                     elif way == at.MANDATORY:
                         if rest < stages[state, BREAK_LENGTH]:
                             continue
                         onward = stages[state, NEXT_STAGE]
-                        low, high, floor = _buckets_of_break(since, clock, rest, post, state, view, rules, scales)
+                        timing = _Timing(since, clock, rest, post)
+                        low, high, floor = _buckets_of_break(timing, state, view, rules, scales)
                         high = min(high, top)
                     row = (tail * states + state) * counts * size
                     origin = ((head * states + onward) * counts + change) * size
                     length = (live[onward] - change) * size
-                    _relax_counts(table, row, origin, length, numbers, shift, weight, low, high, floor)
+                    transfer = _Transfer(row, origin, shift, weight)
+                    _relax_counts(table, transfer, length, numbers, _Buckets(low, high, floor))
 
 
 @kernel
@@ -207,7 +253,10 @@ def fill_gap(sides: Sides, following: Ints, rate: int, best: Table, limits: Ints
     """Carry a part's bounds back over the gap before it. `following[e]` is the range of entries after exit e."""
     bits, cap, resource = scales.bucket_bits, view[CAP], view[INDEXED_BY]
     exits, exit_times, entries, entry_times = sides
-    blur, (_, counts, size) = (1 << bits) - 1, exits.shape
+    _, counts, size = exits.shape
+    blur = (1 << bits) - 1
+    # A table that counts up needs no such pairing, so one difference is enough.
+    lowest_difference = 1 - size if scales.counts_down else size - 1
     for end in range(len(exit_times)):
         clock = exit_times[end]
         for count in range(counts):
@@ -216,7 +265,7 @@ def fill_gap(sides: Sides, following: Ints, rate: int, best: Table, limits: Ints
                 best[j] = UNREACHABLE
             # Bucket i before the gap and bucket j after it make a duty whose total depends on i - j alone. As that
             # falls, the spread admits longer gaps, and `best` gathers the entries that they reach.
-            for difference in range(size - 1, -size if scales.counts_down else size - 2, -1):
+            for difference in range(size - 1, lowest_difference - 1, -1):
                 total = cap + (clock & blur) + difference * (1 << bits)
                 fewest = total - 2 * blur if scales.counts_down else 0
                 if fewest > limits[resource, MOST]:
@@ -225,33 +274,35 @@ def fill_gap(sides: Sides, following: Ints, rate: int, best: Table, limits: Ints
                     gap, origin = entry_times[entry] - clock, (entry * counts + count) * size
                     weight = (rate * gap) >> scales.value_bits
                     if scales.counts_down:
-                        _relax(best, 0, entries, origin, size, 0, weight, bucket(blur, cap, bits) + 1)
+                        _relax(best, entries, _Transfer(0, origin, 0, weight), size, bucket(blur, cap, bits) + 1)
                     else:
                         shift = (entry_times[entry] >> bits) - (clock >> bits)
-                        for lag in range(gap >> bits, 1 - (-gap >> bits)):
-                            _relax(exits, row, entries, origin, size, shift - lag, weight, size)
+                        for lag in range(gap >> bits, _buckets_up(gap, bits) + 1):
+                            _relax(exits, entries, _Transfer(row, origin, shift - lag, weight), size, size)
                     entry += 1
                 if scales.counts_down and total + blur >= limits[resource, LEAST]:
                     price = (view[HINGED] * max(0, view[HINGE_AT] - total - blur)) >> scales.value_bits
-                    _relax(exits, row, best, 0, size, -difference, price, size)
+                    _relax(exits, best, _Transfer(row, 0, -difference, price), size, size)
 
 
 @kernel
 def fill_links(sides: Sides, junction: Junction, view: Ints, scales: Scales) -> None:
     """`fill_gap` for linked parts. Their tables count up, and each gate has one exit."""
-    (exits, exit_times, entries, entry_times), bits = sides, scales.bucket_bits
+    exits, exit_times, entries, entry_times = sides
+    bits = scales.bucket_bits
     _, counts, size = exits.shape
     for entry in range(len(entry_times)):
         clock, best = entry_times[entry], ramp(UNREACHABLE, 0)
         for j in range(0, counts * size, LANES):
             best = lesser(best, load(entries, entry * counts * size + j))
-        for gate in range(
-            junction.first_gate[entry], junction.first_gate[entry + 1] * (least(best) <= UNREACHABLE // 2)
-        ):
+        if least(best) > UNREACHABLE // 2:
+            continue
+        for gate in range(junction.first_gate[entry], junction.first_gate[entry + 1]):
             end, work = junction.gates[gate, at.FIRST_EXIT], junction.gates[gate, at.GATE_WORK]
-            gap, shift = clock - exit_times[end] - work, (clock >> bits) - (exit_times[end] >> bits)
+            gap = clock - exit_times[end] - work
+            shift = (clock >> bits) - (exit_times[end] >> bits)
             weight = (junction.weights[gate] + junction.rate * gap - view[LINEAR] * work) >> scales.value_bits
             for count in range(counts):
                 row, origin = (end * counts + count) * size, (entry * counts + count) * size
-                for lag in range(gap >> bits, 1 - (-gap >> bits)):
-                    _relax(exits, row, entries, origin, size, shift - lag, weight, size)
+                for lag in range(gap >> bits, _buckets_up(gap, bits) + 1):
+                    _relax(exits, entries, _Transfer(row, origin, shift - lag, weight), size, size)

@@ -33,6 +33,10 @@ NOTHING, PLACED_REST, LONG_REST = range(3)
 """What a duty may need for its unpaid rest to count."""
 
 NEED, LEVEL, ROOM = range(3)
+"""The columns of a state."""
+
+ALL_PAID, USUAL_CAP, HIGHER_CAP = range(3)
+"""How much of its rest a duty may end up not being paid for."""
 
 
 class Axes(NamedTuple):
@@ -48,7 +52,7 @@ class Axes(NamedTuple):
 
 
 class PayGuide(NamedTuple):
-    """A label's hope rises by at least the detour of each arc or gate that it takes, in the table's units.
+    """A label's pay bound rises by at least the detour of each arc or gate that it takes, in the table's units.
 
     Filling skips those whose detour is `UNREACHABLE` already.
     """
@@ -72,6 +76,26 @@ class _Step(NamedTuple):
     measures: bool
 
 
+class _Rest(NamedTuple):
+    """An arc's rest, which ends `post` before the arc does."""
+
+    length: int
+    post: int
+
+
+class _Reading(NamedTuple):
+    """Where a label reads its bound under one `cap`, for paid time to come from `soonest` to `latest`.
+
+    A duty that goes on for less than `cut` loses unpaid rest.
+    """
+
+    row: int
+    cap: int
+    soonest: int
+    latest: int
+    cut: int
+
+
 @helper
 def paid_bucket(clock: int, paid: int, bits: int) -> int:
     return ((clock + paid) >> bits) - (clock >> bits)
@@ -82,13 +106,15 @@ def _carry(
     to: Table, source: Table, step: _Step, states: tuple[int, int], unpaid: int, span: tuple[int, int], axes: Axes
 ) -> int:
     """Bring a `span` of the head's buckets back over the step, of which so much is `unpaid`. Returns the detour."""
-    (_, count, size), bits = to.shape, axes.bucket_bits
+    _, count, size = to.shape
+    bits = axes.bucket_bits
     row, origin = (step.tail * count + states[0]) * size, (step.head * count + states[1]) * size
     shift = (step.clock >> bits) - (step.since >> bits) - (unpaid >> bits)
     blurs = int(unpaid & ((1 << bits) - 1) != 0)  # it may then lead one bucket lower as well
     low, high = span[0], min(span[1], size - 1)
     weight, detours = ramp(step.weight >> axes.value_bits, 0), ramp(UNREACHABLE, 0)
-    for j in range(max(0, low + shift - blurs) & -LANES, min(high + shift + 1, size) if low <= high else 0, LANES):
+    beyond = min(high + shift + 1, size) if low <= high else 0
+    for j in range(max(0, low + shift - blurs) & -LANES, beyond, LANES):
         values = within(load(source, origin + j - shift), ramp(j - shift, 1), low, high, UNREACHABLE)
         later = within(load(source, origin + j - shift + blurs), ramp(j - shift + blurs, 1), low, high, UNREACHABLE)
         values = add(lesser(values, later), weight)
@@ -100,12 +126,13 @@ def _carry(
 
 
 @helper
-def _cut(
-    table: Table, step: _Step, state: int, rest: int, post: int, span: tuple[int, int], pay: Pay, axes: Axes
-) -> int:
-    """The duties that end so soon that only the first of the rest is unpaid. `span` limits how much that is."""
-    (_, count, size), bits, margin = table.shape, axes.bucket_bits, pay.unpaid.before_end - post - rest
-    low, high = paid_bucket(step.clock, max(0, margin + span[0]), bits), paid_bucket(step.clock, margin + span[1], bits)
+def _cut(table: Table, step: _Step, state: int, rest: _Rest, span: tuple[int, int], pay: Pay, axes: Axes) -> int:
+    """Carry back the duties that end so soon that only the start of the rest is unpaid, by an amount in `span`."""
+    _, count, size = table.shape
+    bits = axes.bucket_bits
+    margin = pay.unpaid.before_end - rest.post - rest.length
+    low = paid_bucket(step.clock, max(0, margin + span[0]), bits)
+    high = paid_bucket(step.clock, margin + span[1], bits)
     best = UNREACHABLE
     for j in range(low, min(high + 1, size)):
         unpaid = min(span[1], ((j + 1) << bits) - 1 - (step.clock & ((1 << bits) - 1)) - margin)
@@ -121,7 +148,9 @@ def _cut(
 
 @helper
 def _along_arc(table: Table, step: _Step, rest: int, post: int, is_last: bool, pay: Pay, axes: Axes) -> int:
-    usual, placed, bits, detour = pay.unpaid, pay.placed, axes.bucket_bits, UNREACHABLE
+    """Carry each state back over an arc, and return the least detour."""
+    usual, placed, bits = pay.unpaid, pay.placed, axes.bucket_bits
+    detour = UNREACHABLE
     levels = 0 if placed.cap == UNLIMITED else rest // axes.step
     for state in range(len(axes.states)):
         need, level, room = axes.states[state, NEED], axes.states[state, LEVEL], axes.states[state, ROOM]
@@ -129,7 +158,12 @@ def _along_arc(table: Table, step: _Step, rest: int, post: int, is_last: bool, p
         fewest = usual.before_end + unpaid - rest - post if unpaid else 0  # paid ticks after the head
         is_placed = need == PLACED_REST and rest >= placed.min_rest
         onward = NOTHING if is_placed or (need == LONG_REST and rest >= axes.long_rest) else need
-        after = 0 if unpaid == room else level - levels * (unpaid > 0)
+        if unpaid == room:
+            after = 0
+        elif unpaid > 0:
+            after = level - levels
+        else:
+            after = level
         if is_placed:
             fewest = max(fewest, placed.before_end + placed.min_rest - rest - post - axes.states[after, ROOM])
         low = paid_bucket(step.clock, max(0, fewest), bits) if is_last else 0
@@ -140,7 +174,7 @@ def _along_arc(table: Table, step: _Step, rest: int, post: int, is_last: bool, p
         if is_last and unpaid and onward != PLACED_REST:
             least_part = placed.min_rest + placed.before_end - usual.before_end if is_placed else usual.min_rest
             if least_part < unpaid and usual.before_end + unpaid > rest + post:
-                detour = min(detour, _cut(table, step, state, rest, post, (least_part, unpaid), pay, axes))
+                detour = min(detour, _cut(table, step, state, _Rest(rest, post), (least_part, unpaid), pay, axes))
             most = usual.before_end + usual.min_rest - 1 - rest - post
             if not is_placed and most >= 0:
                 span = 0, paid_bucket(step.clock, most, bits)
@@ -159,7 +193,7 @@ def _is_live(table: Table, node: int) -> bool:
 
 @kernel
 def fill_paid(guide: PayGuide, graph: Graph, is_last: bool) -> None:
-    """From the exits' rows back to the entries', and then once more for the detours."""
+    """Fill the table from the exits' rows back to the entries'. A second pass measures the detours."""
     nodes, arcs, table, pay = graph.nodes, graph.arcs, guide.table, guide.pay
     for measures in (False, True):
         for head in range(len(nodes) - 2, -1, -1):
@@ -197,20 +231,20 @@ def fill_paid_gaps(before: Table, guide: PayGuide, graph: Graph, junction: Junct
 
 
 @helper
-def _least_with(
-    pool: Ints, label: int, row: int, clock: int, cap: int, span: tuple[int, int], cut: int, guide: PayGuide
-) -> int:
-    """The bound under one cap, for a `span` of paid time to come. A duty shorter than `cut` loses unpaid rest."""
-    bits, value_bits, size = guide.axes.bucket_bits, guide.axes.value_bits, guide.table.shape[2]
-    pay, lost = guide.pay, max(0, pool[label, UNPAID] - cap)
-    first, last = paid_bucket(clock, span[0], bits), min(size - 1, paid_bucket(clock, span[1], bits))
+def _least_with(pool: Ints, label: int, clock: int, reading: _Reading, guide: PayGuide) -> int:
+    """The completion bound under one cap."""
+    row, cap, soonest, latest, cut = reading
+    pay, bits, value_bits = guide.pay, guide.axes.bucket_bits, guide.axes.value_bits
+    lost = max(0, pool[label, UNPAID] - cap)
+    first = paid_bucket(clock, soonest, bits)
+    last = min(guide.table.shape[2] - 1, paid_bucket(clock, latest, bits))
     # Both prices fall along a line from bucket to bucket, and each alone is at most the true one.
     top = ((last + 1) << bits) - 1 - (clock & ((1 << bits) - 1))
     under = pay.target - (pool[label, TIME] - pool[label, UNPAID] + lost) - top
     prices = (pay.hinge * under) >> value_bits, (pay.slope * (cut - lost - top)) >> value_bits
     falls = (pay.hinge << bits) >> value_bits, (pay.slope << bits) >> value_bits
     entries = ramp(UNREACHABLE, 0)
-    for j in range(first & -LANES, last + 1 if span[0] <= span[1] else 0, LANES):
+    for j in range(first & -LANES, last + 1 if soonest <= latest else 0, LANES):
         guarantee = ramp(prices[0] + (last - j) * falls[0], -falls[0])
         price = greater(greater(guarantee, ramp(prices[1] + (last - j) * falls[1], -falls[1])), ramp(0, 0))
         entries = lesser(entries, within(add(load(guide.table, row + j), price), ramp(j, 1), first, last, UNREACHABLE))
@@ -219,39 +253,53 @@ def _least_with(
 
 
 @helper
-def hope(pool: Ints, label: int, node: int, clock: int, is_last: bool, guide: PayGuide) -> int:
+def pay_bound(pool: Ints, label: int, node: int, clock: int, is_last: bool, guide: PayGuide) -> int:
     """No duty that begins so has a lower value: with no unpaid rest, under the usual cap, or under the higher one."""
-    pay, breaks, axes, (_, states, size) = guide.pay, guide.breaks, guide.axes, guide.table.shape
-    gate, until_placed, best = breaks.gate, pool[label, UNTIL_PLACED], NO_BOUND
-    is_too_late = duty_breaks.lacks(pool, label, gate, duty_breaks.EARLY, breaks)
-    is_too_late = is_too_late and pool[label, TIME] > breaks.rules[gate, duty_breaks.FIRST_BY]
-    first = int(duty_breaks.is_met(pool, label, gate, breaks))
-    for option in range(first, 1 if is_too_late else 2 if pay.placed.min_rest == UNLIMITED else 3):
-        if option == 1 and until_placed == 1:
+    pay, breaks, axes = guide.pay, guide.breaks, guide.axes
+    _, states, size = guide.table.shape
+    gate, until_placed = breaks.gate, pool[label, UNTIL_PLACED]
+    lacks_early_break = duty_breaks.lacks(pool, label, gate, duty_breaks.EARLY, breaks)
+    first = USUAL_CAP if duty_breaks.is_met(pool, label, gate, breaks) else ALL_PAID
+    if lacks_early_break and pool[label, TIME] > breaks.rules[gate, duty_breaks.FIRST_BY]:
+        last = ALL_PAID
+    elif pay.placed.min_rest == UNLIMITED:
+        last = USUAL_CAP
+    else:
+        last = HIGHER_CAP
+    best = NO_BOUND
+    for option in range(first, last + 1):
+        if option == USUAL_CAP and until_placed == 1:  # a rest is well placed already
             continue
-        cap, need, most = 0 if option == 0 else pay.unpaid.cap if option == 1 else pay.placed.cap, NOTHING, pay.most
+        cap = 0
+        if option != ALL_PAID:
+            cap = pay.unpaid.cap if option == USUAL_CAP else pay.placed.cap
         room = max(0, cap - pool[label, UNPAID])
-        level = 0 if cap == UNLIMITED else min(-(room // -axes.step), axes.first[PLACED_REST] - 1)
-        soonest = pool[label, UNTIL_END]
-        if option == 0 and breaks.rules[gate, duty_breaks.BY_PAID]:
+        level = 0 if cap == UNLIMITED else min((room + axes.step - 1) // axes.step, axes.first[PLACED_REST] - 1)
+        need, most, soonest = NOTHING, pay.most, pool[label, UNTIL_END]
+        if option == ALL_PAID and breaks.rules[gate, duty_breaks.BY_PAID]:
             most = min(most, breaks.rules[gate, duty_breaks.OVER])
-        elif option == 1 and duty_breaks.lacks(pool, label, gate, duty_breaks.LONG, breaks):
+        elif option == USUAL_CAP and duty_breaks.lacks(pool, label, gate, duty_breaks.LONG, breaks):
             need = LONG_REST
-        elif option == 2:
+        elif option == HIGHER_CAP:
             need = NOTHING if until_placed else PLACED_REST
             soonest = max(soonest, until_placed - 1 - axes.states[level, ROOM])
         paid = pool[label, TIME] - min(cap, pool[label, UNPAID])
-        span = soonest * is_last, min(pool[label, at.LEFT], most - paid)
-        row, cut = (node * states + axes.first[need] + level) * size, pool[label, UNTIL_WHOLE] * is_last
-        best = min(best, _least_with(pool, label, row, clock, cap, span, cut, guide))
+        reading = _Reading(
+            row=(node * states + axes.first[need] + level) * size,
+            cap=cap,
+            soonest=soonest if is_last else 0,
+            latest=min(pool[label, at.LEFT], most - paid),
+            cut=pool[label, UNTIL_WHOLE] if is_last else 0,
+        )
+        best = min(best, _least_with(pool, label, clock, reading, guide))
     return best if best == NO_BOUND else int(best + pool[label, at.COST])
 
 
 @kernel
 def least_pay_bound(label: Ints, graph: Graph, junction: Junction, is_last: bool, guide: PayGuide) -> int:
-    """Of the one `label`, at any entry that has a gate."""
+    """The least pay bound of the one `label`, at any entry that has a gate."""
     best = NO_BOUND
     for entry in range(graph.entries):
         if junction.first_gate[entry] < junction.first_gate[entry + 1]:
-            best = min(best, hope(label, 0, entry, graph.nodes[entry, at.CLOCK], is_last, guide))
+            best = min(best, pay_bound(label, 0, entry, graph.nodes[entry, at.CLOCK], is_last, guide))
     return best

@@ -15,13 +15,14 @@ from dscert.pricing.labels.completion.paid import (
     fill_paid_gaps,
     least_pay_bound,
 )
-from dscert.pricing.labels.completion.views import new_table
+from dscert.pricing.labels.completion.views import new_table, row_length
 from dscert.pricing.labels.layers import Layer, Layers
-from dscert.pricing.labels.layout import COST, LEFT, NO_BOUND, REST, UNLIMITED, UNREACHABLE, Graph
+from dscert.pricing.labels.layout import COST, LEFT, NO_BOUND, REST, UNLIMITED, UNREACHABLE, Graph, Mask, Table
 from dscert.pricing.labels.rules.day import label_width
 from dscert.pricing.labels.rules.duty_breaks import BETWEEN_PARTS, MIN_BREAK, ONE_BREAK, DutyBreaks
 from dscert.pricing.labels.rules.totals import span
-from dscert.runtime.compiler.vectors import LANES
+from dscert.pricing.rounding import divide_up
+from dscert.runtime.compiler.vectors import CELL_BYTES
 from dscert.runtime.stop import Stop
 
 
@@ -37,7 +38,7 @@ class PaidTables:
             _axes(layers, day.breaks, levels) for levels in (params.coarse_pay_levels, params.fine_pay_levels)
         ]
         cells = sum(math.prod(self._shape(axes)) + len(layers.weights) for axes in self._axes)
-        self.bytes = 4 * len(choices) * cells
+        self.bytes = CELL_BYTES * len(choices) * cells
         self._coarse: list[PayGuide] = []
         self._fine: list[PayGuide] = []
         self._fine_below = self._coarse_floor = self.floor = -NO_BOUND
@@ -46,7 +47,7 @@ class PaidTables:
         return threshold <= self._fine_below
 
     def guides(self, threshold: int, stop: Stop) -> list[PayGuide] | None:
-        """The best at hand, one for each part. None if the run is due first."""
+        """The finest tables at hand, one for each part. None if the run is due first."""
         if self.are_fine(threshold):
             return self._fine
         if not self._coarse:
@@ -55,15 +56,15 @@ class PaidTables:
         return self._coarse or None
 
     def refine(self, threshold: int, stop: Stop) -> None:
-        """For the duties below `threshold`. The coarse tables must be there."""
+        """Fill the fine tables for the duties below `threshold`. The coarse tables must be there."""
         self._fine, self._fine_below = [], -NO_BOUND
-        longest_detour = min(UNREACHABLE, -((self._coarse_floor - threshold) >> self._layers.value_bits))
+        longest_detour = min(UNREACHABLE, divide_up(threshold - self._coarse_floor, 1 << self._layers.value_bits))
         self._fine = self._filled(self._axes[1], longest_detour, stop)
         self.floor = max(self.floor, min(threshold, self._floor_of(self._fine)))
         self._fine_below = threshold if self._fine else -NO_BOUND
 
     def _floor_of(self, guides: list[PayGuide]) -> int:
-        """The least hope of a duty that has just begun."""
+        """The least pay bound of a duty that has just begun."""
         if not guides:
             return -NO_BOUND
         label, first = np.zeros((1, label_width(self._layers.duty_type)), np.int64), self._choices[0][0]
@@ -71,33 +72,29 @@ class PaidTables:
         return least_pay_bound(label, first.graph, first.junction, len(guides) == 1, guides[0])
 
     def _shape(self, axes: Axes) -> tuple[int, int, int]:
-        buckets = (min(self._layers.time_cap, self._layers.pay.most) >> axes.bucket_bits) + 2
-        return len(self._layers.network.clock), len(axes.states), -(buckets // -LANES) * LANES
+        buckets = row_length(min(self._layers.time_cap, self._layers.pay.most), axes.bucket_bits)
+        return len(self._layers.network.clock), len(axes.states), buckets
 
     def _filled(self, axes: Axes, longest_detour: int | None, stop: Stop) -> list[PayGuide]:
         layers, guides = self._layers, list[PayGuide]()
         for part, choices in reversed(list(enumerate(self._choices))):
             if stop.due:
                 return []
-            graph, is_last, table = self._graph(choices), not guides, new_table(*self._shape(axes))
-            detours = np.where(graph.is_open, 0, UNREACHABLE), np.zeros(len(choices[0].junction.gates))
-            if longest_detour is not None:
-                coarse = self._coarse[part].detours, self._coarse[part].gate_detours
-                detours = (
-                    np.where(coarse[0] < longest_detour, 0, UNREACHABLE),
-                    np.where(coarse[1] < longest_detour, 0, UNREACHABLE),
-                )
+            graph = self._graph(choices)
+            is_last = not guides
+            table = new_table(*self._shape(axes))
+            if longest_detour is None:
+                open_arcs, open_gates = graph.is_open, np.ones(len(choices[0].junction.gates), np.bool_)
+            else:
+                open_arcs = self._coarse[part].detours < longest_detour
+                open_gates = self._coarse[part].gate_detours < longest_detour
             if is_last:
                 ends = graph.exits + np.flatnonzero(layers.network.may_end(layers.duty_type))
                 table[ends, : axes.first[PLACED_REST], 0] = 0
             else:
                 fill_paid_gaps(table, guides[0], graph, self._choices[part + 1][0].junction, self._spread_beside_gaps())
-            guides.insert(
-                0,
-                PayGuide(
-                    table, detours[0].astype(np.int32), detours[1].astype(np.int32), axes, layers.pay, self._breaks
-                ),
-            )
+            detours, gate_detours = _blank_detours(open_arcs), _blank_detours(open_gates)
+            guides.insert(0, PayGuide(table, detours, gate_detours, axes, layers.pay, self._breaks))
             fill_paid(guides[0], graph, is_last)
         return guides
 
@@ -108,21 +105,26 @@ class PaidTables:
 
     @staticmethod
     def _graph(choices: Sequence[Layer]) -> Graph:
-        """As if every rest were credited that might be."""
+        """The part's graph, weighted as if every rest were credited that might be."""
         graph, rate = choices[0].graph, choices[0].rules.work_rate
         shortest = min(min(layer.rules.breaks.optional, layer.rules.breaks.mandatory) for layer in choices)
         if rate <= 0 or shortest == UNLIMITED:
             return graph
         rests = graph.arcs[:, REST]
-        return graph._replace(weights=graph.weights - rate * rests * (rests >= shortest))
+        return graph._replace(weights=graph.weights - rate * np.where(rests >= shortest, rests, 0))
+
+
+def _blank_detours(is_open: Mask) -> Table:
+    return np.where(is_open, 0, UNREACHABLE).astype(np.int32)
 
 
 def _axes(layers: Layers, breaks: DutyBreaks, levels: int) -> Axes:
     """A step that divides both caps, if there is one of about the right size, rounds neither of them."""
-    pay, gate = layers.pay, breaks.rules[breaks.gate] if breaks.gate >= 0 else None
+    pay = layers.pay
+    gate = breaks.rules[breaks.gate] if breaks.gate >= 0 else None
     low, top = (min(cap, layers.time_cap) for cap in (pay.unpaid.cap, pay.placed.cap))
-    finest = max(1, -(top // -levels))
-    step = next((own for own in range(finest, 2 * finest) if math.gcd(low, top) % own == 0), finest)
+    finest = max(1, divide_up(top, levels))
+    step = next((size for size in range(finest, 2 * finest) if math.gcd(low, top) % size == 0), finest)
     long_rest = UNLIMITED if gate is None else int(max(gate[ONE_BREAK], gate[MIN_BREAK]))
     caps = {NOTHING: top, PLACED_REST: top if pay.placed.min_rest < UNLIMITED else None}
     caps[LONG_REST] = low if long_rest < UNLIMITED else None
@@ -130,7 +132,7 @@ def _axes(layers: Layers, breaks: DutyBreaks, levels: int) -> Axes:
         (need, level, UNLIMITED if pay.placed.cap == UNLIMITED else min(top, level * step))
         for need, cap in caps.items()
         if cap is not None
-        for level in range(1 if pay.placed.cap == UNLIMITED else 1 - cap // -step)
+        for level in range(1 if pay.placed.cap == UNLIMITED else 1 + divide_up(cap, step))
     ]
     first = np.searchsorted([need for need, _, _ in states], [NOTHING, PLACED_REST, LONG_REST])
     bits = (min(layers.time_cap, pay.most) // (layers.resolution.buckets + 1)).bit_length()

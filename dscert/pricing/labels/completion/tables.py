@@ -1,4 +1,4 @@
-"""The tables of backward bounds for every layer of a duty with a given number of parts."""
+"""The tables of completion bounds for every layer of a duty with a given number of parts."""
 
 import math
 from collections.abc import Sequence
@@ -25,6 +25,7 @@ from dscert.pricing.labels.layout import COST, NO_BOUND, REST, UNLIMITED, UNREAC
 from dscert.pricing.labels.rules.breaks import END_MOST
 from dscert.pricing.labels.rules.totals import LEAST, PART_TIME, PART_WORK, PIECES, TARGET, WORK, span
 from dscert.pricing.labels.workspace import Workspace
+from dscert.runtime.compiler.vectors import CELL_BYTES
 from dscert.runtime.stop import Stop
 
 
@@ -40,21 +41,23 @@ class CompletionBounds:
         self.shape = [sorted(rules, key=lambda rule: (rule.kind != "quotient", len(rule.blocks))) for rules in shape]
         self._choices = [[layers.layer(part, rule) for rule in rules] for part, rules in enumerate(self.shape)]
         self.paid = PaidTables(layers, self._choices) if layers.pay.is_used else None
-        self.bytes = sum(4 * math.prod(self._table_shape(layer)) for choices in self._choices for layer in choices)
+        self.bytes = sum(
+            CELL_BYTES * math.prod(self._table_shape(layer)) for choices in self._choices for layer in choices
+        )
         self.bytes += self.paid.bytes if self.paid else 0
-        self._weights, self._most_at_exits = layers.weights, self._most_used(self._network.exit_times)
+        self._most_at_exits = self._most_used(self._network.exit_times)
+        self._weights = layers.weights
         if (pay := layers.pay).is_used:  # the views take every rest for unpaid that might be
             rests = self._network.arcs[:, REST]
-            self._weights = layers.weights - pay.slope * np.minimum(rests, pay.placed.cap) * (
-                rests >= pay.unpaid.min_rest
-            )
+            unpaid = np.where(rests >= pay.unpaid.min_rest, np.minimum(rests, pay.placed.cap), 0)
+            self._weights = layers.weights - pay.slope * unpaid
 
     def _table_shape(self, layer: Layer) -> tuple[int, ...]:
         states = len(layer.rules.breaks.stages) * layer.scales.levels
         return len(layer.scales.views), len(self._network.clock), states, self.layers.change_counts, self.layers.buckets
 
     def fill(self, workspace: Workspace, stop: Stop) -> None:
-        """`floor` stays None until this has run to its end."""
+        """Fill the tables from the last part to the first. `floor` stays None until this has run to its end."""
         for choices in reversed(self._choices):
             if stop.due:
                 return
@@ -75,7 +78,7 @@ class CompletionBounds:
         return int(lowest.sum(axis=1, dtype=float).argmax())
 
     def pay_guides(self, threshold: int, stop: Stop) -> Sequence[PayGuide | None] | None:
-        """One for each part, or none if no duty is below `threshold`. None if the run is due first."""
+        """A guide for each part, or an empty list if no duty is below `threshold`. None if the run is due first."""
         assert self.floor is not None
         guides: Sequence[PayGuide | None] | None = [None] * len(self.parts)
         if self.paid and self.floor < threshold:
@@ -85,17 +88,20 @@ class CompletionBounds:
 
     def onward(self, part: int, rule: int, labels: Ints, exits: Ints) -> Ints:
         """A bound for each of the labels that ended the part before at these exits, if this part has that rule."""
-        layer, tables, bits = self.parts[part][rule][0], self._gaps[part - 1][rule], self.layers.bucket_bits
-        clock, hinged = self._network.exit_times[exits], layer.rules.totals.hinged
-        changes = (labels[:, PIECES] - part) * layer.scales.counts_changes
-        missing, bounds = layer.rules.totals.limits[hinged, TARGET] - labels[:, hinged], []
+        layer, _ = self.parts[part][rule]
+        tables = self._gaps[part - 1][rule]
+        bits, hinged = self.layers.bucket_bits, layer.rules.totals.hinged
+        clock = self._network.exit_times[exits]
+        changes = labels[:, PIECES] - part if layer.scales.counts_changes else 0
+        missing = layer.rules.totals.limits[hinged, TARGET] - labels[:, hinged]
+        bounds = []
         for table, view in zip(tables, layer.scales.views, strict=True):
             entry = table[exits, changes, (clock >> bits) - ((clock - labels[:, view[INDEXED_BY]]) >> bits)]
             bounds.append((entry.astype(np.int64) << self.layers.value_bits) + view[LINEAR] * missing)
         return np.asarray(labels[:, COST] + reduce(np.maximum, bounds))
 
     def _start_values(self, layer: Layer, tables: Table) -> Ints:
-        """By view, at each entry from which a duty can begin and end."""
+        """Each view's bound at each entry from which a duty can begin and end."""
         may_start = np.diff(layer.junction.first_gate) > 0
         starts = self._at_entries(layer, tables)[:, may_start, 0, 0].astype(np.int64)
         starts = starts[:, (starts <= UNREACHABLE // 2).all(axis=0)]
@@ -104,11 +110,13 @@ class CompletionBounds:
         return values
 
     def _at_entries(self, layer: Layer, tables: Table) -> Table:
-        """By view, entry, changes and bucket. A part begins at the first stage and owes nothing."""
+        """The rows by view, entry, changes and bucket. A part begins at the first stage and owes nothing."""
         return tables[:, : self._network.entries, min(layer.settled_levels, layer.scales.levels - 1)]
 
     def _fill(self, task: tuple[Layer, Table, int], gaps: Table | None) -> None:
-        (layer, table, number), layers = task, self.layers
+        """Fill one view of a layer. `gaps` holds the bounds from its exits on, unless it is of the last part."""
+        layer, table, number = task
+        layers = self.layers
         graph, view = layer.graph._replace(weights=self._weights), layer.scales.views[number]
         may_end = np.repeat(layer.rules.breaks.stages[:, END_MOST] >= 0, layer.scales.levels)
         may_end[len(layer.rules.breaks.stages) * layer.settled_levels :] = False
@@ -116,7 +124,8 @@ class CompletionBounds:
         if layer.rules.part == 0:
             is_cut |= self._most_at_exits < self._least_in_part(layer, view)
         ends = np.where(is_cut[:, None], UNREACHABLE, self._at_duty_end(layer, view) if gaps is None else gaps[number])
-        table[graph.exits :, ~may_end], table[graph.exits :, may_end] = UNREACHABLE, ends[:, None]
+        table[graph.exits :, ~may_end] = UNREACHABLE
+        table[graph.exits :, may_end] = ends[:, None]
         numbers = np.tile(np.arange(layers.buckets, dtype=np.int32), layers.change_counts)
         scratch = Scratch(np.empty(len(may_end), np.int64), numbers, np.zeros(graph.exits, np.bool_))
         fill_part(table, scratch, view, graph, layer.rules, layer.scales)
@@ -133,7 +142,9 @@ class CompletionBounds:
         return np.where(is_legal, price, UNREACHABLE).astype(np.int32)[:, None]
 
     def _over_gap(self, next_layer: tuple[Layer, Table]) -> Table:
-        (layer, tables), ends, starts = next_layer, self._network.exit_times, self._network.entry_times
+        """Carry a layer's bounds back to the exits of the part before."""
+        layer, tables = next_layer
+        ends, starts = self._network.exit_times, self._network.entry_times
         layers, scales, limits = self.layers, layer.scales, layer.rules.totals.limits
         exits = new_table(len(tables), len(ends), layers.change_counts, layers.buckets)
         least_gap, most_gap = span(layers.duty_type.part_gap, layers.tick)

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from dscert.pricing.labels.layout import NO_BOUND, UNREACHABLE, Ints, Move, Table
-from dscert.pricing.labels.rules.part import Rules
+from dscert.pricing.labels.rules.part import Preview, Rules
 from dscert.pricing.labels.rules.totals import LEAST, MOST, PART_TIME, PIECES, TARGET, TIME, WORK
 from dscert.runtime.compiler import helper
-from dscert.runtime.compiler.vectors import LANES, add, greater, item, least, lesser, load, ramp, within
+from dscert.runtime.compiler.vectors import CELL_BYTES, LANES, add, greater, item, least, lesser, load, ramp, within
 
 # A view: a table of bounds indexed by one column of a label.
 # UNCOUNTED is the least by which that column exceeds WORK when the duty ends.
@@ -41,6 +41,22 @@ class Guide(NamedTuple):
     scales: Scales
 
 
+class Lookup(NamedTuple):
+    """Where a label's bounds begin in a view, what its move does, and a bound that is `enough` to drop it."""
+
+    row: int
+    ahead: Preview
+    enough: int
+
+
+class _Usage(NamedTuple):
+    """A label has `used` so much of a view's resource, and its part will use from `fewest` to `most` more."""
+
+    used: int
+    fewest: int
+    most: int
+
+
 def row_length(longest: int, bucket_bits: int) -> int:
     """The buckets for up to `longest` ticks, in whole vectors. Both ends of such a span may cut into a bucket."""
     buckets = (longest >> bucket_bits) + 2
@@ -48,7 +64,7 @@ def row_length(longest: int, bucket_bits: int) -> int:
 
 
 def blank_table(*shape: int) -> Table:
-    """With a spare row at both ends, since a read may be shifted by almost as much. What it reads there is masked."""
+    """It has a spare row at both ends, since a read may be shifted by almost as much. Those lanes are masked."""
     spare = shape[-1]
     return np.empty(math.prod(shape) + 2 * spare, np.int32)[spare:-spare].reshape(shape)
 
@@ -65,21 +81,25 @@ def bucket(clock: int, resource: int, bits: int) -> int:
 
 
 @helper
-def row_of(pool: Ints, label: int, node: int, move: Move, stage: int, balance: int, rules: Rules, guide: Guide) -> int:
+def row_of(pool: Ints, label: int, node: int, move: Move, ahead: Preview, rules: Rules, guide: Guide) -> int:
     """Where the label's bounds begin in a view after the move, or -1 if it has changed too often."""
-    scales, (_, _, states, counts, buckets) = guide.scales, guide.tables.shape
-    changes = (pool[label, PIECES] + move.change - rules.part - 1) * scales.counts_changes
-    level = max(0, min((balance - scales.edges[node]) >> scales.level_bits, scales.levels - 1))
-    return -1 if changes >= counts else int(((node * states + stage + level) * counts + changes) * buckets)
+    scales = guide.scales
+    _, _, states, counts, buckets = guide.tables.shape
+    changes = pool[label, PIECES] + move.change - rules.part - 1 if scales.counts_changes else 0
+    level = max(0, min((ahead.balance - scales.edges[node]) >> scales.level_bits, scales.levels - 1))
+    return -1 if changes >= counts else int(((node * states + ahead.stage + level) * counts + changes) * buckets)
 
 
 @helper
-def _least_to_go(row: int, clock: int, used: int, fewest: int, most: int, view: Ints, guide: Guide) -> int:
-    """The bound for a label that has `used` the view's resource, and whose part uses `fewest` to `most` more of it."""
-    tables, bits, value_bits, cap = guide.tables, guide.scales.bucket_bits, guide.scales.value_bits, view[CAP]
+def _least_to_go(row: int, clock: int, usage: _Usage, view: Ints, guide: Guide) -> int:
+    """One view's completion bound."""
+    used, fewest, most = usage
+    tables, cap = guide.tables, view[CAP]
+    bits, value_bits = guide.scales.bucket_bits, guide.scales.value_bits
     if guide.scales.counts_down:
         blur = (1 << bits) - 1
-        first, last = max(0, bucket(clock, cap - most, bits)), bucket(clock, cap - max(0, fewest), bits)
+        first = max(0, bucket(clock, cap - most, bits))
+        last = bucket(clock, cap - max(0, fewest), bits)
         # Each further bucket leaves less work, so the price of work rises along a line. All of it is rounded down.
         most_used = used + cap - (clock & blur) - (first << bits) + blur
         price = (view[HINGED] * (view[HINGE_AT] - most_used)) >> value_bits
@@ -96,12 +116,12 @@ def _least_to_go(row: int, clock: int, used: int, fewest: int, most: int, view: 
 
 
 @helper
-def to_go(
-    pool: Ints, label: int, move: Move, row: int, stage: int, left: int, enough: int, rules: Rules, guide: Guide
-) -> int:
-    """The best of the views' bounds on what follows the move, or any of them that is `enough`."""
+def to_go(pool: Ints, label: int, move: Move, lookup: Lookup, rules: Rules, guide: Guide) -> int:
+    """The best of the views' bounds on what follows the move, or any of them that is enough."""
     views, limits = guide.scales.views, rules.totals.limits
-    best, work, hinged = -NO_BOUND, pool[label, WORK] + move.length - move.credited, rules.totals.hinged
+    left, hinged = lookup.ahead.left, rules.totals.hinged
+    work = pool[label, WORK] + move.length - move.credited
+    best = -NO_BOUND
     missing = limits[hinged, TARGET] - (work if hinged == WORK else pool[label, TIME] + move.length)
     for view in range(len(views)):
         if views[view, INDEXED_BY] == WORK:
@@ -109,11 +129,11 @@ def to_go(
         else:
             used, most = pool[label, TIME] + move.length, left
             fewest = limits[PART_TIME, LEAST] - pool[label, PART_TIME] - move.length
-            if rules.is_last and rules.part == 0 and stage > 0:
+            if rules.is_last and rules.part == 0 and lookup.ahead.stage > 0:
                 used = max(used, views[view, CAP] - left)
-        own_row = row + view * guide.tables.strides[0] // 4
-        entry = _least_to_go(own_row, move.clock, used, fewest, most, views[view], guide)
+        row = lookup.row + view * guide.tables.strides[0] // CELL_BYTES
+        entry = _least_to_go(row, move.clock, _Usage(used, fewest, most), views[view], guide)
         best = max(best, entry + views[view, LINEAR] * missing)
-        if best >= enough:
+        if best >= lookup.enough:
             break
     return best

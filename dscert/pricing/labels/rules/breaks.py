@@ -7,7 +7,7 @@ import numpy as np
 from dscert.model import BreakRule
 from dscert.pricing.labels import layout as at
 from dscert.pricing.labels.layout import UNLIMITED, UNREACHABLE, Ints, Move, Table
-from dscert.pricing.labels.rules import totals
+from dscert.pricing.labels.rules import lane, totals
 from dscert.runtime.compiler import helper
 
 # BALANCE is what is owed in breaks, and at most 0 when the part ends. WINDOW is work since the last mandatory break.
@@ -18,7 +18,11 @@ BREAK_LENGTH, NEXT_STAGE, BREAK_LEAST, BREAK_MOST, END_LEAST, END_MOST = range(6
 
 
 class Breaks(NamedTuple):
-    """The last three of these lengths are the least of a rest. One that is `sure` is best used as a mandatory break."""
+    """A break rule in ticks.
+
+    `optional` and `mandatory` are the shortest rests that can be credited in these ways. A rest of at least `sure` is
+    always best taken as a mandatory break, so no other way is tried.
+    """
 
     stages: Ints
     owed_per_work: int
@@ -35,13 +39,16 @@ def breaks_of(rule: BreakRule, tick: int, credit_never_hurts: bool) -> Breaks:
     mandatory = int(stages[:, BREAK_LENGTH].min())
     if rule.kind != "quotient":
         return Breaks(stages, 0, 0, 0, optional, mandatory, UNLIMITED)
-    per_work, per_driving = (rule.quotient.denominator * (rule.basis == basis) for basis in ("work", "driving"))
+    per_work = rule.quotient.denominator if rule.basis == "work" else 0
+    per_driving = rule.quotient.denominator if rule.basis == "driving" else 0
     sure = mandatory if len(stages) == 1 and credit_never_hurts else UNLIMITED
     return Breaks(stages, per_work, per_driving, rule.quotient.numerator, optional, mandatory, sure)
 
 
 def _stages(rule: BreakRule, tick: int) -> Ints:
-    before, between, after = (totals.span(own, tick) for own in (rule.work_before, rule.work_between, rule.work_after))
+    before, between, after = (
+        totals.span(window, tick) for window in (rule.work_before, rule.work_between, rule.work_after)
+    )
     anything, never = (0, UNLIMITED), (0, -1)
     if rule.kind == "quotient":
         length = max(1, rule.min_break // tick)
@@ -71,7 +78,8 @@ def owed(work: int, drive: int, mandatory_rest: int, breaks: Breaks) -> int:
 @helper
 def balance_after(pool: Ints, label: int, move: Move, breaks: Breaks) -> int:
     work = 0 if move.is_gate else move.length - move.credited
-    return int(pool[label, BALANCE] + owed(work, move.drive, move.rest * (move.way == at.MANDATORY), breaks))
+    mandatory_rest = move.rest if move.way == at.MANDATORY else 0
+    return int(pool[label, BALANCE] + owed(work, move.drive, mandatory_rest, breaks))
 
 
 @helper
@@ -114,17 +122,18 @@ def dominates(pool: Ints, a: int, b: int, breaks: Breaks) -> bool:
         return False
     ours, theirs = pool[a, WINDOW], pool[b, WINDOW]
     for least, most in ((BREAK_LEAST, BREAK_MOST), (END_LEAST, END_MOST)):
-        if theirs <= stages[stage, most] and (
-            (ours > theirs and ours + left > stages[stage, most]) or (ours < theirs and ours < stages[stage, least])
-        ):
+        if theirs > stages[stage, most]:
+            continue  # label b cannot end its window in this way
+        may_pass_max = ours > theirs and ours + left > stages[stage, most]
+        may_miss_min = ours < theirs and ours < stages[stage, least]
+        if may_pass_max or may_miss_min:
             return False
     return True
 
 
 @helper
 def sketch(lanes: Table, pool: Ints, label: int, breaks: Breaks) -> None:
-    """Lane 4."""
     stages, stage, left = breaks.stages, pool[label, STAGE], pool[label, at.LEFT]
     most = max(stages[stage, BREAK_MOST], stages[stage, END_MOST])
     window = max(pool[label, WINDOW], most - left) if most < UNREACHABLE else 0
-    lanes[4] = window + max(pool[label, BALANCE], _harmless_balance(left, breaks))
+    lanes[lane.BREAKS] = window + max(pool[label, BALANCE], _harmless_balance(left, breaks))

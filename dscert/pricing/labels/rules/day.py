@@ -1,12 +1,14 @@
-"""The families that speak of the whole duty, as one. A kernel that gets None for them is compiled without them."""
+"""The families of rules for the whole duty, joined into one. A kernel that gets None is compiled without them."""
 
 from typing import NamedTuple
 
 from dscert.model import BreakRule, DutyType
 from dscert.pricing.labels.layout import LEFT, Ints, Move, Table
-from dscert.pricing.labels.rules import driving, duty_breaks, part, pay
+from dscert.pricing.labels.rules import driving, duty_breaks, lane, part, pay
 from dscert.runtime.compiler import helper
 from dscert.runtime.compiler.vectors import LANES
+
+_KEY_STRIDE = 67  # keeps the keys of different driving states apart; any number would be valid
 
 
 class DayRules(NamedTuple):
@@ -27,19 +29,20 @@ def _first_of_driving(duty_type: DutyType) -> int:
     return (pay.BEYOND if duty_type.pay_rule else part.WIDTH) + len(duty_type.all_duty_breaks)
 
 
-def day_rules_of(duty_type: DutyType, rule: BreakRule, own_pay: pay.Pay, gaps: Ints, tick: int) -> DayRules | None:
+def day_rules_of(duty_type: DutyType, rule: BreakRule, pay_terms: pay.Pay, gaps: Ints, tick: int) -> DayRules | None:
     if label_width(duty_type) == part.WIDTH:
         return None
     column = _first_of_driving(duty_type)
     breaks = duty_breaks.duty_breaks_of(duty_type, tick, column - len(duty_type.all_duty_breaks))
     return DayRules(
-        own_pay, breaks, driving.driving_of(duty_type.driving_rules, rule.driving_rules, tick, column), gaps
+        pay_terms, breaks, driving.driving_of(duty_type.driving_rules, rule.driving_rules, tick, column), gaps
     )
 
 
 @helper
-def _whole_gap(move: Move, gap: int, day: DayRules) -> int:
-    return move.length + gap if move.is_gate else int(day.gaps[move.number])
+def _pause(move: Move, gap: int, day: DayRules) -> driving.Pause:
+    whole_gap = move.length + gap if move.is_gate else int(day.gaps[move.number])
+    return driving.Pause(move.rest + gap, whole_gap, move.is_gate)
 
 
 @helper
@@ -47,25 +50,25 @@ def forks(pool: Ints, label: int, move: Move, gap: int, day: DayRules | None) ->
     """A bit for each choice that the move leaves open. The label goes on once for each set of them that it declines."""
     if day is None:
         return 0
-    of_driving = driving.forks(pool, label, move.rest + gap, _whole_gap(move, gap, day), move.is_gate, day.driving)
-    return of_driving << 1 | (pay.forks(pool, label, move, day.pay) if day.pay.is_used else 0)
+    of_driving = driving.forks(pool, label, _pause(move, gap, day), day.driving)
+    of_pay = pay.forks(pool, label, move, day.pay) if day.pay.is_used else 0
+    return of_driving << 1 | of_pay
 
 
 @helper
 def step(pool: Ints, new: int, move: Move, gap: int, declined: int, day: DayRules | None) -> bool:
-    """After the part's families have made theirs."""
+    """Make the move, after the part's families have. False if that breaks a rule."""
     if day is None:
         return True
     duty_breaks.step(pool, new, move, gap, day.breaks)
     if day.pay.is_used:
         pay.step(pool, new, move, gap, declined & 1 != 0, day.pay)
-    whole_gap = _whole_gap(move, gap, day)
-    return driving.step(pool, new, move.rest + gap, whole_gap, move.is_gate, move.drive, declined >> 1, day.driving)
+    return driving.step(pool, new, _pause(move, gap, day), move.drive, declined >> 1, day.driving)
 
 
 @helper
 def close(pool: Ints, label: int, is_last: bool, day: DayRules | None) -> bool:
-    """Before the part's families clear their columns."""
+    """End the part, before the part's families clear their columns. False if the label breaks a rule."""
     if day is None:
         return True
     driving.close(pool, label, day.driving)
@@ -101,14 +104,12 @@ def margin_left(pool: Ints, a: int, b: int, margin: int, most_driving: int, day:
 
 @helper
 def sketch(lanes: Table, pool: Ints, label: int, most_driving: int, value_bits: int, day: DayRules) -> None:
-    for lane in range(LANES):
-        lanes[lane] = 0
+    for index in range(LANES):
+        lanes[index] = 0
     if day.pay.is_used:
         pay.sketch(lanes, pool, label, value_bits, day.pay)
-    lanes[5], lanes[6] = (
-        duty_breaks.strain(pool, label, day.breaks),
-        driving.strain(pool, label, most_driving, day.driving)[0],
-    )
+    lanes[lane.DUTY_BREAKS] = duty_breaks.strain(pool, label, day.breaks)
+    lanes[lane.DRIVING] = driving.strain(pool, label, most_driving, day.driving)[0]
 
 
 @helper
@@ -116,7 +117,9 @@ def finer_key(pool: Ints, label: int, key: int, day: DayRules | None) -> int:
     """Labels that hardly ever dominate each other need not meet."""
     if day is None:
         return key
-    return key + 67 * driving.strain(pool, label, drivable(pool, label, pool[label, LEFT], day), day.driving)[1]
+    return (
+        key + _KEY_STRIDE * driving.strain(pool, label, drivable(pool, label, pool[label, LEFT], day), day.driving)[1]
+    )
 
 
 @helper

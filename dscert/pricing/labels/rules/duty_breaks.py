@@ -4,13 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dscert.model import DutyType
+from dscert.model import DutyBreak, DutyType
 from dscert.pricing.labels import layout as at
 from dscert.pricing.labels.layout import UNLIMITED, Ints, Move, ticks
 from dscert.pricing.labels.rules.totals import TIME, WORK
 from dscert.runtime.compiler import helper
 
-LONG, EARLY, FLAGS, FLAG_BITS = 1, 2, 3, 2
+LONG = 1  # a break was as long as `one_break` asks
+EARLY = 2  # a break began by `first_by`
+FLAGS = LONG | EARLY
+FLAG_BITS = 2
 
 # MET is the column of a duty that has all that the rule asks for.
 OVER, BY_PAID, MIN_BREAK, ONE_BREAK, FIRST_BY, BETWEEN_PARTS, MET, WIDTH = range(8)
@@ -34,29 +37,43 @@ def duty_breaks_of(duty_type: DutyType, tick: int, column: int) -> DutyBreaks:
             ticks(rule.one_break or None, tick),
             -1 if rule.first_by is None else rule.first_by // tick,
             rule.between_parts,
-            rule.total // tick << FLAG_BITS | LONG * bool(rule.one_break) | EARLY * (rule.first_by is not None),
+            _column_when_met(rule, tick),
         )
         for rule in rules
     ]
     return DutyBreaks(column, np.array(rows, np.int64).reshape(-1, WIDTH), rules.index(gate) if gate else -1)
 
 
+def _column_when_met(rule: DutyBreak, tick: int) -> int:
+    column = (rule.total // tick) << FLAG_BITS
+    if rule.one_break:
+        column |= LONG
+    if rule.first_by is not None:
+        column |= EARLY
+    return column
+
+
 @helper
 def step(pool: Ints, new: int, move: Move, gap: int, breaks: DutyBreaks) -> None:
     """The move's time is counted already."""
-    rest, before = move.rest + gap, pool[new, TIME] - move.post - move.rest
+    rest = move.rest + gap
+    before = pool[new, TIME] - move.post - move.rest
     for number in range(len(breaks.rules)):
         rule = breaks.rules[number]
         if rest >= rule[MIN_BREAK] and (rule[BETWEEN_PARTS] or not move.is_gate):
             had = pool[new, breaks.column + number]
-            flags = had & FLAGS | LONG * (rest >= rule[ONE_BREAK]) | EARLY * (before <= rule[FIRST_BY])
+            flags = had & FLAGS
+            if rest >= rule[ONE_BREAK]:
+                flags |= LONG
+            if before <= rule[FIRST_BY]:
+                flags |= EARLY
             total = min((had >> FLAG_BITS) + rest, rule[MET] >> FLAG_BITS)
             pool[new, breaks.column + number] = total << FLAG_BITS | flags
 
 
 @helper
 def is_met(pool: Ints, label: int, number: int, breaks: DutyBreaks) -> bool:
-    """True for the number -1."""
+    """Whether the label has all that the rule of this number asks for. The number -1 asks for nothing."""
     return bool(number < 0 or pool[label, breaks.column + number] == breaks.rules[number, MET])
 
 
@@ -67,7 +84,7 @@ def lacks(pool: Ints, label: int, number: int, flag: int, breaks: DutyBreaks) ->
 
 @helper
 def close(pool: Ints, label: int, paid: int, breaks: DutyBreaks) -> bool:
-    """At the duty's end."""
+    """End the duty. False if it is long enough to need a break that it lacks."""
     for number in range(len(breaks.rules)):
         basis = paid if breaks.rules[number, BY_PAID] else pool[label, WORK]
         if basis > breaks.rules[number, OVER] and not is_met(pool, label, number, breaks):
@@ -79,7 +96,8 @@ def close(pool: Ints, label: int, paid: int, breaks: DutyBreaks) -> bool:
 def dominates(pool: Ints, a: int, b: int, paid_ahead: int, breaks: DutyBreaks) -> bool:
     """At the end, label a's paid time is at most `paid_ahead` above label b's."""
     for number in range(len(breaks.rules)):
-        rule, ours, theirs = breaks.rules[number], pool[a, breaks.column + number], pool[b, breaks.column + number]
+        rule = breaks.rules[number]
+        ours, theirs = pool[a, breaks.column + number], pool[b, breaks.column + number]
         may_apply = pool[a, TIME if rule[BY_PAID] else WORK] + pool[b, at.LEFT] > rule[OVER]
         if ours == rule[MET] or not (may_apply or number == breaks.gate):
             continue

@@ -11,7 +11,7 @@ from dscert.model import DutyType, PayRule, Window
 from dscert.pricing.costs import Costs
 from dscert.pricing.labels import layout as at
 from dscert.pricing.labels.layout import UNLIMITED, Ints, Move, Table, ticks
-from dscert.pricing.labels.rules import part
+from dscert.pricing.labels.rules import lane, part
 from dscert.pricing.labels.rules.totals import SPREAD, TIME
 from dscert.runtime.compiler import helper
 
@@ -49,17 +49,32 @@ class Pay(NamedTuple):
 
 
 def pay_of(duty_type: DutyType, costs: Costs, weight: int, rests_never_drive: bool) -> tuple[Pay, int]:
-    """With the constant of its price."""
-    tick, limit, rule = costs.tick, duty_type.paid_time, duty_type.pay_rule or PayRule("", Window(cap=0))
+    """Returns the pay rule in ticks and units, and the constant part of its price."""
+    tick, limit = costs.tick, duty_type.paid_time
+    rule = duty_type.pay_rule or PayRule("", Window(cap=0))
 
-    def zone(own: Window) -> Zone:
-        return Zone(max(1, own.min_rest // tick), own.after_start // tick, own.before_end // tick, ticks(own.cap, tick))
+    def zone(window: Window) -> Zone:
+        return Zone(
+            max(1, window.min_rest // tick),
+            window.after_start // tick,
+            window.before_end // tick,
+            ticks(window.cap, tick),
+        )
 
     unpaid = zone(rule.unpaid)
     placed = zone(rule.well_placed) if rule.well_placed else unpaid._replace(min_rest=UNLIMITED)
     rate, under, over = (weight * units for units in costs.prices_of(limit, tick))
-    sizes = ticks(limit.max, tick), limit.target // tick, rate + over, under + over
-    return Pay(duty_type.pay_rule is not None, unpaid, placed, *sizes, rests_never_drive), -over * sizes[1]
+    pay = Pay(
+        is_used=duty_type.pay_rule is not None,
+        unpaid=unpaid,
+        placed=placed,
+        most=ticks(limit.max, tick),
+        target=limit.target // tick,
+        slope=rate + over,
+        hinge=under + over,
+        rests_never_drive=rests_never_drive,
+    )
+    return pay, -over * pay.target
 
 
 @helper
@@ -119,7 +134,8 @@ def _unpaid_behind(pool: Ints, a: int, b: int, is_granted: bool, pay: Pay) -> in
     soonest = pool[b, UNTIL_END]
     pending_a, pending_b = max(0, pool[a, UNTIL_WHOLE] - soonest), max(0, pool[b, UNTIL_WHOLE] - soonest)
     behind = pool[b, UNPAID] - pool[a, UNPAID] + max(0, pending_a - pending_b)
-    ours, theirs, reach = pool[a, UNTIL_PLACED], pool[b, UNTIL_PLACED], pool[b, UNPAID] + pool[b, at.LEFT]
+    ours, theirs = pool[a, UNTIL_PLACED], pool[b, UNTIL_PLACED]
+    reach = pool[b, UNPAID] + pool[b, at.LEFT]
     if theirs and not 0 < ours <= max(theirs, soonest + 1):
         by_caps = min(reach, pay.placed.cap) - pay.unpaid.cap
     else:
@@ -129,7 +145,7 @@ def _unpaid_behind(pool: Ints, a: int, b: int, is_granted: bool, pay: Pay) -> in
 
 @helper
 def margin_left(pool: Ints, a: int, b: int, margin: int, is_granted: bool, pay: Pay) -> tuple[int, int]:
-    """Of label a's lead over label b at worst, or -1; and the most by which its paid time ends up higher."""
+    """What is left at worst of label a's lead over label b, or -1; and the most that its paid time ends up higher."""
     if pool[a, UNTIL_END] > pool[b, UNTIL_END] or pool[a, SPREAD] < min(pool[b, SPREAD], pay.placed.after_start):
         return -1, 0
     behind = _unpaid_behind(pool, a, b, is_granted, pay)
@@ -142,10 +158,10 @@ def margin_left(pool: Ints, a: int, b: int, margin: int, is_granted: bool, pay: 
 
 @helper
 def sketch(lanes: Table, pool: Ints, label: int, value_bits: int, pay: Pay) -> None:
-    """Lanes 0 to 4."""
     cost, unpaid, left = pool[label, at.COST], pool[label, UNPAID], pool[label, at.LEFT]
     paid = pool[label, TIME] - unpaid
-    lanes[0] = paid if pool[label, TIME] + left > pay.most else 0
-    lanes[1] = (cost - pay.hinge * min(paid, pay.target)) >> value_bits
-    lanes[2] = (cost + pay.slope * unpaid * (left >= pay.placed.cap)) >> value_bits
-    lanes[3], lanes[4] = pool[label, UNTIL_END], -min(pool[label, SPREAD], pay.placed.after_start)
+    lanes[lane.PAID] = paid if pool[label, TIME] + left > pay.most else 0
+    lanes[lane.COST_LESS_GUARANTEE] = (cost - pay.hinge * min(paid, pay.target)) >> value_bits
+    lanes[lane.COST_IF_ALL_PAID] = (cost + pay.slope * unpaid if left >= pay.placed.cap else cost) >> value_bits
+    lanes[lane.UNTIL_END] = pool[label, UNTIL_END]
+    lanes[lane.UNTIL_WINDOW] = -min(pool[label, SPREAD], pay.placed.after_start)

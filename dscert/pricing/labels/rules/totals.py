@@ -9,6 +9,7 @@ from dscert.model.rules import PRICED_COUNTS
 from dscert.pricing.costs import Costs
 from dscert.pricing.labels import layout as at
 from dscert.pricing.labels.layout import UNLIMITED, Ints, Move, Table, ticks
+from dscert.pricing.labels.rules import lane
 from dscert.runtime.compiler import helper
 
 (
@@ -52,7 +53,7 @@ class Totals(NamedTuple):
 
 
 def hinged_column(duty_type: DutyType) -> int:
-    """The one whose price around its target the tables know."""
+    """The tables know the price around the target, a hinge, of only one column. This is that column."""
     work, time = duty_type.work, duty_type.duty_time
     return TIME if (time.under or time.over) and not (work.under or work.over) else WORK
 
@@ -67,7 +68,8 @@ def limits_of(duty_type: DutyType, costs: Costs, weight: int, most_pieces: int) 
     limits[:, MOST], limits[:, GROWTH] = UNLIMITED, 1
     limits[[PIECES, PART_PIECES], GROWTH] = most_pieces
     for column, key in _OF_TYPE.items():
-        limit, unit = getattr(duty_type, key), 1 if key in PRICED_COUNTS else costs.tick
+        limit = getattr(duty_type, key)
+        unit = 1 if key in PRICED_COUNTS else costs.tick
         rates[column], under, over = (weight * units for units in costs.prices_of(limit, unit))
         limits[column, :GROWTH] = (*span(limit, unit), limit.target // unit, under, over)
     # Give these their steepest slope, so that what is left of their price only falls as they grow.
@@ -76,12 +78,13 @@ def limits_of(duty_type: DutyType, costs: Costs, weight: int, most_pieces: int) 
         _, most, target, under, over, _ = limits[column].tolist()
         slope = over if most > target else -under
         limits[column, UNDER], limits[column, OVER] = under + slope, 0
-        rates[column], constant = rates[column] + slope, constant - slope * target
+        rates[column] += slope
+        constant -= slope * target
     return limits, rates, constant
 
 
 def totals_of(of_type: Totals, rule: BreakRule, tick: int, gaps_to_come: int) -> Totals:
-    """`gaps_to_come` is the most that they can add to the spread."""
+    """Add a break rule's limits. `gaps_to_come` is the most that later gaps between parts add to the spread."""
     limits = of_type.limits.copy()
     for column, key in _OF_RULE.items():
         limits[column, :TARGET] = span(getattr(rule, key), tick)
@@ -103,12 +106,14 @@ def room(pool: Ints, label: int, column: int, totals: Totals) -> int:
 
 @helper
 def step(pool: Ints, new: int, move: Move, gap: int, arcs: Ints, totals: Totals) -> bool:
-    limits, length, work = totals.limits, move.length, move.length - move.credited
+    limits, length = totals.limits, move.length
+    work = length - move.credited
     if move.change:
         if not move.is_gate and pool[new, PIECE_TIME] < limits[PIECE_TIME, LEAST]:
             return False
         pool[new, PIECES] += 1
         pool[new, PART_PIECES] += 1
+        # The new piece begins after the link's travel. The move's whole length is added below.
         pool[new, PIECE_TIME] = 0 if move.is_gate else move.post - arcs[move.number, at.TRAVEL] - length
     pool[new, TIME] += length
     pool[new, WORK] += work
@@ -118,7 +123,7 @@ def step(pool: Ints, new: int, move: Move, gap: int, arcs: Ints, totals: Totals)
         pool[new, PIECE_TIME] += length
         pool[new, PART_WORK] += work
         pool[new, STRETCH_WORK] += work
-        if move.way:
+        if move.way != at.NOT_CREDITED:
             if pool[new, STRETCH_WORK] - move.post > limits[STRETCH_WORK, MOST]:
                 return False
             pool[new, STRETCH_WORK], pool[new, STRETCH_DRIVING] = move.post, 0
@@ -145,7 +150,7 @@ def close(pool: Ints, label: int, is_last: bool, totals: Totals) -> bool:
 
 @helper
 def margin_left(pool: Ints, a: int, b: int, margin: int, drivable: int, totals: Totals) -> int:
-    """Of label a's lead over label b, at worst. It is negative if a may break a limit where b does not."""
+    """What is left at worst of label a's lead over label b. Negative if a may break a limit where b does not."""
     limits, left = totals.limits, pool[b, at.LEFT]
     for index in range(len(totals.compared)):
         column = totals.compared[index]
@@ -164,16 +169,15 @@ def margin_left(pool: Ints, a: int, b: int, margin: int, drivable: int, totals: 
 
 @helper
 def sketch(lanes: Table, pool: Ints, label: int, drivable: int, value_bits: int, totals: Totals) -> None:
-    """Lanes 1, 3 and 5 to 7."""
     limits, left, hinged = totals.limits, pool[label, at.LEFT], totals.hinged
     relief = limits[hinged, UNDER] * min(pool[label, hinged], limits[hinged, TARGET])
-    lanes[1] = (pool[label, at.COST] - relief) >> value_bits
-    lanes[3] = pool[label, PIECES] if limits[PIECES, MOST] < UNLIMITED else 0
-    lanes[5] = lanes[6] = lanes[7] = 0
+    lanes[lane.COST_LESS_SHORTFALL] = (pool[label, at.COST] - relief) >> value_bits
+    lanes[lane.PIECES] = pool[label, PIECES] if limits[PIECES, MOST] < UNLIMITED else 0
+    lanes[lane.LACKING] = lanes[lane.STRETCH_USE] = lanes[lane.TOTAL_USE] = 0
     for index in range(len(totals.compared)):
         column = totals.compared[index]
         value, most = pool[label, column], limits[column, MOST]
-        lanes[5] += max(0, limits[column, LEAST] - value)
+        lanes[lane.LACKING] += max(0, limits[column, LEAST] - value)
         if most < UNLIMITED and column != PIECES:
             harmless = most - max(1, drivable if column == DRIVING else left) * limits[column, GROWTH]
-            lanes[6 if column >= PIECE_TIME else 7] += max(value, harmless)
+            lanes[lane.STRETCH_USE if column >= PIECE_TIME else lane.TOTAL_USE] += max(value, harmless)
