@@ -126,9 +126,7 @@ class LabelEngine:
         for margin in params.floor_margins:
             assert bounds.floor is not None
             threshold = min(0, bounds.floor - bounds.floor // margin)
-            result = self.sweep(bounds, SweepGoal(threshold, room=params.labels_before_narrow_beam), stop)
-            if result.outcome != at.EXACT:
-                result = self.sweep(bounds, SweepGoal(threshold, params.narrow_beam), stop)
+            result = self.sweep(bounds, SweepGoal(threshold, params.narrow_beam), stop)
             if len(result.values):
                 return result
         return self.sweep(bounds, SweepGoal(0, params.wide_beam), stop)

@@ -95,7 +95,7 @@ class Layers:
         _, latest_end = totals.span(duty_type.end, self.tick)
         self._totals = totals.Totals(
             limits=self._limits,
-            compared=self._limits[0],  # each layer puts its own in place of this
+            compared=np.zeros(0, np.int64),  # `totals_of` finds them for each layer
             latest_end=min(latest_end, network.latest),
             hinged=totals.hinged_column(duty_type),
         )

@@ -62,11 +62,8 @@ class SweepParams:
     labels_before_wide_beam: int = 20_000
     """An exact sweep goes before the wide beam, and gives up at this many labels in a layer."""
 
-    labels_before_narrow_beam: int = 2_000
-    """The same before the narrow beam, in the search for the least reduced cost."""
-
     floor_margins: tuple[int, ...] = (16, 8, 4, 2)
-    """That search first tries thresholds that lie one part in so many above the completion bound."""
+    """The search for the least reduced cost first looks one part in so many above the completion bound."""
 
     first_proof_share: float = 1 / 8
     """A proof may fill this share of the memory for labels before it turns to lower thresholds."""
@@ -88,7 +85,7 @@ class SweepParams:
 
     def __post_init__(self) -> None:
         require_at_least(self, 1, "narrow_beam", "wide_beam", "floor_margins", "duties_reported", "time_groups")
-        require_at_least(self, 0, "labels_before_wide_beam", "labels_before_narrow_beam", "threshold_halvings")
+        require_at_least(self, 0, "labels_before_wide_beam", "threshold_halvings")
         require_at_least(self, 0, "most_rivals", "fewest_arcs_to_halve")
         require_shares(self, "first_proof_share")
 

@@ -32,14 +32,14 @@ class Preview(NamedTuple):
 @helper
 def part_left(pool: Ints, label: int, clock: int, rules: Rules) -> int:
     """The longest that the label's part can go on."""
-    limits, stage = rules.totals, pool[label, breaks.STAGE]
-    left = min(totals.time_left(pool, label, clock, limits), totals.room(pool, label, totals.SPREAD, limits))
-    left = min(left, totals.room(pool, label, totals.PART_TIME, limits))
+    stage = pool[label, breaks.STAGE]
+    left = totals.time_left(pool, label, clock, rules.totals)
+    left = min(left, totals.room(pool, label, totals.SPREAD, rules.totals))
+    left = min(left, totals.room(pool, label, totals.PART_TIME, rules.totals))
     if breaks.is_all_work(stage, rules.breaks):
         left = min(left, rules.breaks.stages[stage, breaks.END_MOST] - pool[label, breaks.WINDOW])
-        left = min(
-            left, totals.room(pool, label, totals.WORK, limits), totals.room(pool, label, totals.PART_WORK, limits)
-        )
+        left = min(left, totals.room(pool, label, totals.WORK, rules.totals))
+        left = min(left, totals.room(pool, label, totals.PART_WORK, rules.totals))
     return left
 
 
