@@ -12,6 +12,10 @@ from dscert.runtime.stop import Stop
 _COMMAND = (sys.executable, "-P", "-c", "from dscert.audit.worker import serve; serve()")
 
 
+_SECONDS_TO_END = 5  # for a worker that has stopped answering, so that its real exit status is seen
+_KILLED = -9  # the status after SIGKILL
+
+
 class Processes:
     """Plain subprocesses, because a Dask worker may not start those of `multiprocessing`."""
 
@@ -28,10 +32,11 @@ class Processes:
                 reply: Reply = pickle.load(process.stdout)
         except (OSError, EOFError, pickle.UnpicklingError):
             with suppress(subprocess.TimeoutExpired):
-                process.wait(timeout=5)
+                process.wait(timeout=_SECONDS_TO_END)
             status = _end(process)
             how = f"was killed by signal {-status}" if status < 0 else f"ended with status {status}"
-            how += ", as the system does when it runs out of memory" * (status == -9)
+            if status == _KILLED:
+                how += ", as the system does when it runs out of memory"
             return Reply("crashed", f"the worker process {how}")
         if reply.is_spent:
             _end(process)

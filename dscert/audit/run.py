@@ -98,18 +98,22 @@ class Audit:
         write_atomic(path, reply.text)
         return self._certified(name, parse_certificate(reply.text, instance, str(path)).certificate, report)
 
-    def _certified(self, name: str, c: Certificate, report: CheckReport) -> Entry:
-        sentences = [wording.max_gap_sentence(c), wording.verdict(c), wording.stopped_sentence(c)]
-        sentences += [*wording.waiver_sentences(c.waivers), *c.link_warnings]
+    def _certified(self, name: str, certificate: Certificate, report: CheckReport) -> Entry:
+        sentences = [
+            wording.max_gap_sentence(certificate),
+            wording.verdict(certificate),
+            wording.stopped_sentence(certificate),
+        ]
+        sentences += [*wording.waiver_sentences(certificate.waivers), *certificate.link_warnings]
         return Entry(
             name,
-            _OUTCOMES[c.within_max_gap],
+            _OUTCOMES[certificate.within_max_gap],
             tuple(filter(None, sentences)),
-            status=c.status,
-            figures=Figures(c.rmlp_value, c.lower_bound, c.gap, c.delta),
+            status=certificate.status,
+            figures=Figures(certificate.rmlp_value, certificate.lower_bound, certificate.gap, certificate.delta),
             certificate_file=certificate_file(name),
-            html=certificate_body(replace(c, known_report=report)) if self.wants_html else None,
-            caveats=("links in doubt",) if c.link_warnings else (),
+            html=certificate_body(replace(certificate, known_report=report)) if self.wants_html else None,
+            caveats=("links in doubt",) if certificate.link_warnings else (),
         )
 
     def _failed(self, name: str, reply: Reply) -> Entry:

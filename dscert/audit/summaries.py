@@ -16,6 +16,8 @@ from dscert.report.tables import Heading, Table, delta_text
 from dscert.report.text import bound_text, money, percent, printable
 
 _MOST_MESSAGES = 10
+# Markdown lets a backslash escape any ASCII punctuation. That which means nothing within a line stays plain.
+_MARKUP = set(string.punctuation) - set(",.-%/;'\"?=")
 _CSV_COLUMNS = ("name", "outcome", "exit_status", "status", *Figures._fields, "reused", "seconds", "certificate")
 
 
@@ -33,16 +35,18 @@ def troubled(entries: Sequence[Entry]) -> list[Entry]:
 
 
 def first_messages(entry: Entry) -> list[str]:
-    hidden = len(entry.messages) - _MOST_MESSAGES
-    return [*entry.messages[:_MOST_MESSAGES], *[f"... and {hidden} more in the JSON summary"] * (hidden > 0)]
+    messages = list(entry.messages[:_MOST_MESSAGES])
+    if hidden := len(entry.messages) - len(messages):
+        messages.append(f"... and {hidden} more in the JSON summary")
+    return messages
 
 
 def summary_table(entries: Sequence[Entry]) -> Table:
     def row(entry: Entry) -> list[str]:
         amounts = ["-"] * len(Figures._fields)
-        if f := entry.figures:
-            delta = delta_text(f.delta, entry.status == "complete")
-            amounts = [money(f.rmlp_value), bound_text(f.lower_bound), percent(f.gap), delta]
+        if found := entry.figures:
+            delta = delta_text(found.delta, entry.status == "complete")
+            amounts = [money(found.rmlp_value), bound_text(found.lower_bound), percent(found.gap), delta]
         remarks = ["stopped", *entry.caveats] if entry.status == "stopped" else entry.caveats
         outcome = f"{entry.outcome} ({', '.join(remarks)})" if remarks else entry.outcome
         return [entry.name, outcome, *amounts, "reused" if entry.reused else f"{entry.seconds:.1f}"]
@@ -77,10 +81,14 @@ def as_csv(entries: Sequence[Entry]) -> str:
     for entry in entries:
         record = _record(entry) | {"reused": "yes" if entry.reused else "no"}
         cells = [*(record[column] for column in _CSV_COLUMNS), entry.messages[0], "; ".join(entry.caveats)]
-        rows.append(
-            [spreadsheet_safe(printable(c)) if isinstance(c, str) else "" if c is None else str(c) for c in cells]
-        )
+        rows.append(list(map(_csv_cell, cells)))
     return "".join(map(csv_line, rows))
+
+
+def _csv_cell(value: object) -> str:
+    if isinstance(value, str):
+        return spreadsheet_safe(printable(value))
+    return "" if value is None else str(value)
 
 
 def as_junit(entries: Sequence[Entry]) -> str:
@@ -104,13 +112,15 @@ def as_junit(entries: Sequence[Entry]) -> str:
 
 
 def _markdown_text(text: str) -> str:
-    """Markdown lets a backslash escape any ASCII punctuation. That which means nothing within a line stays plain."""
-    return "".join(f"\\{c}" if c in string.punctuation and c not in ",.-%/;'\"?=" else c for c in printable(text))
+    return "".join(f"\\{letter}" if letter in _MARKUP else letter for letter in printable(text))
 
 
 def as_markdown(entries: Sequence[Entry]) -> str:
     table = summary_table(entries)
-    rows = [[h.text for h in table.headings], ["--:" if h.is_number else "---" for h in table.headings]]
+    rows = [
+        [heading.text for heading in table.headings],
+        ["--:" if heading.is_number else "---" for heading in table.headings],
+    ]
     rows += [[_markdown_text(cell) for cell in row] for row in table.rows]
     lines = ["## dscert audit", "", headline(entries), "", *(f"| {' | '.join(row)} |" for row in rows)]
     for entry in troubled(entries):

@@ -87,10 +87,10 @@ def audit(
     with closing(workers), progress_line(not quiet) as progress, locked(output_folder, signals.stop, progress):
         if signals.exit_status:  # while it waited for another audit, whose files are not its to touch
             return signals.exit_status
-        run = Audit(
-            output_folder, options, solution, reuse, summaries.as_html in writers.values(), workers, signals.stop
-        )
-        entries = [compared(e, earlier.get(e.name), allowed_growth) for e in run.run(instances, at_once, progress)]
+        wants_html = summaries.as_html in writers.values()
+        run = Audit(output_folder, options, solution, reuse, wants_html, workers, signals.stop)
+        entries = run.run(instances, at_once, progress)
+        entries = [compared(entry, earlier.get(entry.name), allowed_growth) for entry in entries]
         texts = {path: write(entries) for path, write in writers.items()}
         printed = texts.pop(STANDARD_OUTPUT, None)
         write_outputs(texts)

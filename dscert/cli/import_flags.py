@@ -7,7 +7,7 @@ from typing import Any, get_args
 import click
 
 from dscert.cli.settings import (
-    F,
+    Command,
     costs_flag,
     folder_output,
     force_flag,
@@ -28,11 +28,11 @@ def _duration(text: str) -> int:
         raise ValueError(f"{error.message}. {error.remedy}") from None
 
 
-def _minutes(flag: str, description: str) -> Callable[[F], F]:
+def _minutes(flag: str, description: str) -> Callable[[Command], Command]:
     return click.option(flag, type=_duration, metavar="MINUTES", help=description)
 
 
-def day_start(what: str) -> Callable[[F], F]:
+def day_start(what: str) -> Callable[[Command], Command]:
     description = f"A {what} that begins earlier lies after midnight."
     return click.option("--day-start", type=_duration, metavar="H:MM", help=description)
 
@@ -51,18 +51,18 @@ def _role(text: str) -> tuple[str, str]:
     return kind, role
 
 
-def repeatable(flag: str, name: str, metavar: str, description: str, parse: Any = str) -> Callable[[F], F]:
+def repeatable(flag: str, name: str, metavar: str, description: str, parse: Any = str) -> Callable[[Command], Command]:
     return click.option(flag, name, type=parse, multiple=True, metavar=metavar, help=f"{description} Repeatable.")
 
 
-def rules_of_a_plan(default: str) -> Callable[[F], F]:
+def rules_of_a_plan(default: str) -> Callable[[Command], Command]:
     description = f"{FIT} for the tightest that the plan meets, {', '.join(PRESETS)} or a TOML file."
     return setting("--rules", default=default, metavar="fit|PRESET|FILE", help=description)
 
 
-def network_options(function: F) -> F:
+def network_options(function: Command) -> Command:
     """Here and below, the values that a command does not name make an `ImportSettings`."""
-    decorate: Callable[[F], F] = together(
+    decorate: Callable[[Command], Command] = together(
         folder_output("INSTANCE"),
         repeatable("--service", "services", "ID", "Take this service, whatever the calendar says."),
         _minutes("--sign-on", "Before a part; by default as [places] says, or as the plan shows, or else 10."),
@@ -75,8 +75,8 @@ def network_options(function: F) -> F:
     return decorate(function)
 
 
-def feed_options(function: F) -> F:
-    decorate: Callable[[F], F] = together(
+def feed_options(function: Command) -> Command:
+    decorate: Callable[[Command], Command] = together(
         click.option(
             "--date",
             "day",
@@ -99,9 +99,9 @@ def feed_options(function: F) -> F:
     return decorate(function)
 
 
-def table_options(function: F) -> F:
+def table_options(function: Command) -> Command:
     notations = click.Choice(get_args(Notation))
-    decorate: Callable[[F], F] = together(
+    decorate: Callable[[Command], Command] = together(
         repeatable(
             "--column",
             "columns",
@@ -117,8 +117,8 @@ def table_options(function: F) -> F:
     return decorate(function)
 
 
-def plan_options(function: F) -> F:
-    decorate: Callable[[F], F] = together(
+def plan_options(function: Command) -> Command:
+    decorate: Callable[[Command], Command] = together(
         costs_flag,
         repeatable(
             "--event",

@@ -31,8 +31,10 @@ def check_outputs(outputs: Iterable[Path | None], inputs: Iterable[Path | None])
 
 def _identity(path: Path) -> str:
     """Inputs are found whatever the case of their names."""
+    if path == STANDARD_OUTPUT:
+        return str(path)
     real = Path(os.path.realpath(path))
-    return str(path if path == STANDARD_OUTPUT else real.with_name(real.name.lower()) if real.name else real)
+    return str(real.with_name(real.name.lower()) if real.name else real)
 
 
 def _problems(outputs: Iterable[Path], inputs: set[str]) -> Iterator[Problem]:

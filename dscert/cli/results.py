@@ -46,7 +46,10 @@ def _suggested_columns(certificate: Certificate) -> list[Column]:
     taken = {column.id for column in certificate.solution.columns}
     suggestions = certificate.savings.suggestions
     ids = (name for number in range(1, len(taken) + len(suggestions) + 1) if (name := f"new{number}") not in taken)
-    return [Column(name, s.duty, Fraction(0), cost=s.cost) for name, s in zip(ids, suggestions, strict=False)]
+    return [
+        Column(name, suggestion.duty, Fraction(0), cost=suggestion.cost)
+        for name, suggestion in zip(ids, suggestions, strict=False)
+    ]
 
 
 def written_beside(folder: Path, solution: Solution) -> InputError:

@@ -38,8 +38,10 @@ def verify(folder: Path, file: Path, solution_folder: Path | None, method: Any, 
     from dscert.model import Solution
     from dscert.report.terminal import Terminal
 
-    instance, text = read_instance(folder, stop=signals.stop), read_json_text(file)
-    compared_folder, solution = solution_folder or folder / "solution", None
+    instance = read_instance(folder, stop=signals.stop)
+    text = read_json_text(file)
+    compared_folder = solution_folder or folder / "solution"
+    solution = None
     try:
         solution = Solution(read_columns(compared_folder, instance))
     except InputError:

@@ -14,6 +14,7 @@ from dscert.legality import with_best_type
 from dscert.model import Column, Element, Solution
 from dscert.model.instance import SIGN_OFF, SIGN_ON
 from dscert.model.text import clock_text
+from dscert.model.units import MINUTE
 from dscert.presets import EXAMPLE_PRESET
 from dscert.presets.loading import load_rules
 
@@ -35,13 +36,17 @@ def write_starter(folder: str | Path, rules: str | Path = EXAMPLE_PRESET, force:
     if rules_file.links is None:
         raise InputError(Problem(str(rules), "has no [links] table", "Add one, so that the links can be derived"))
     blocks = {block: list(_tasks(block, departures)) for block, departures in _DEPARTURES.items()}
-    tasks = [task for own in blocks.values() for task in own]
-    instance, columns = instance_of(InstanceFiles(tasks, None, rules_file, None)), []
-    for number, own in enumerate(blocks.values(), 1):
-        ids = (own[0].id + SIGN_ON, *(task.id for task in own), own[-1].id + SIGN_OFF)
+    tasks = [task for of_block in blocks.values() for task in of_block]
+    instance = instance_of(InstanceFiles(tasks, None, rules_file, None))
+    columns = []
+    for number, of_block in enumerate(blocks.values(), 1):
+        ids = (of_block[0].id + SIGN_ON, *(task.id for task in of_block), of_block[-1].id + SIGN_OFF)
         duty = with_best_type(instance, (tuple(name for name in ids if name in instance.elements),))
         columns.append(Column(f"duty{number}", duty))
-    cells = ((t.id, clock_text(t.start), clock_text(t.end), t.block, t.origin, t.destination) for t in tasks)
+    cells = (
+        (task.id, clock_text(task.start), clock_text(task.end), task.block, task.origin, task.destination)
+        for task in tasks
+    )
     elements = csv_text(_COLUMNS, (dict(zip(_COLUMNS, row, strict=True)) for row in cells), _COLUMNS)
     texts = {"elements.csv": elements, "rules.toml": rules_file.text, "links.csv": None}
     replace_files(folder, texts | solution_texts(Solution(tuple(columns)), "solution"), force)
@@ -49,7 +54,7 @@ def write_starter(folder: str | Path, rules: str | Path = EXAMPLE_PRESET, force:
 
 def _tasks(block: str, departures: Iterable[int]) -> Iterator[Element]:
     for number, minute in enumerate(departures, 1):
-        start, length = 60 * minute, 60 * _TRIP_MINUTES
-        origin, destination = _PLACES[1 - number % 2], _PLACES[number % 2]
+        start, length = minute * MINUTE, _TRIP_MINUTES * MINUTE
+        origin, destination = _PLACES if number % 2 else reversed(_PLACES)
         task = Element(f"{block}{number}", start, start + length, driving=length, block=block)
         yield replace(task, origin=origin, destination=destination)

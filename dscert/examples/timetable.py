@@ -21,14 +21,28 @@ from dscert.files.linking.supplements import with_supplements
 from dscert.files.rules.link_tables import without_link_rules
 from dscert.files.rules.reading import RulesFile
 from dscert.model import Element, Instance, Link, Rules
+from dscert.model.units import MINUTE
 from dscert.presets import EXAMPLE_PRESET
 from dscert.presets.loading import load_rules
 
-_OWN_LINKS = 3  # sign-on, sign-off, and on along the block
+_LINKS_BESIDE_CHANGES = 3  # of a task: sign-on, sign-off, and on along the block
+_MOST_LINKS_PER_TASK = 200
 _BUSY_HOURS = 16
-_PEAKS = ((6 * 60 + 15, 8 * 60 + 45), (15 * 60 + 15, 18 * 60 + 15))
-_MIN_CHANGE = 300
-_LONGEST_WAITS = (75, 110, 160, 240)
+_MIN_CHANGE = 5 * MINUTE
+_SHARE_ACROSS_TOWN = 0.6  # of the lines
+_SMALL_TOWN = 300  # tasks
+_MOST_VEHICLES, _MOST_VEHICLES_IN_A_SMALL_TOWN = 4, 2  # that run a line all day
+
+# All that follow are minutes, and each pair is a range to draw from.
+_LONGEST_WAITS = (75, 110, 160, 240)  # tried in turn, until there are links enough
+_RUNNING_ACROSS_TOWN, _RUNNING_OUT_AND_BACK = (28, 52), (44, 76)
+_LAYOVER_AT_HOME, _LAYOVER_AWAY = (9, 16), (3, 11)
+_FIRST_DEPARTURE = (4 * 60 + 45, 5 * 60 + 45)
+_LAST_DEPARTURE = (18 * 60 + 30, 20 * 60 + 30)
+_LAST_LATE_DEPARTURE = (21 * 60, 24 * 60 + 30)
+_PEAKS = ((6 * 60 + 15, 8 * 60 + 45), (15 * 60 + 15, 18 * 60 + 15))  # each from its start to its end
+_PEAK_MARGIN = 30  # by which an extra vehicle may start earlier or end later
+_EVENING, _SAVED_IN_THE_EVENING = 20 * 60, 2
 
 
 @dataclass(frozen=True)
@@ -45,14 +59,15 @@ def generate(
 ) -> Instance:
     """Exactly `tasks` tasks, and `links_per_task` links for each if a wait of four hours gives that many."""
     if not (
-        1 <= tasks <= size_limits.TASKS and _OWN_LINKS < links_per_task <= min(200, size_limits.LINKS / (2 * tasks))
+        1 <= tasks <= size_limits.TASKS
+        and _LINKS_BESIDE_CHANGES < links_per_task <= min(_MOST_LINKS_PER_TASK, size_limits.LINKS / (2 * tasks))
     ):
         remedy = (
-            f"Ask for 1 to {size_limits.TASKS:,} tasks, 4 to 200 links for each, "
+            f"Ask for 1 to {size_limits.TASKS:,} tasks, 4 to {_MOST_LINKS_PER_TASK} links for each, "
             f"and {size_limits.LINKS // 2:,} links at most"
         )
         raise InputError(Problem("", "the size is out of range", remedy))
-    relief_points = max(1, round(tasks / ((links_per_task - _OWN_LINKS) * _BUSY_HOURS)))
+    relief_points = max(1, round(tasks / ((links_per_task - _LINKS_BESIDE_CHANGES) * _BUSY_HOURS)))
     timetable = list(islice(_timetable(random.Random(seed), relief_points, tasks), tasks))
     elements, links = with_supplements(timetable, lambda _: USUAL_PLACE)
     links += _shortest_links(timetable, round(links_per_task * tasks) - len(links))
@@ -70,11 +85,13 @@ def _timetable(rng: random.Random, relief_points: int, tasks: int) -> Iterator[E
     departures = [0] * relief_points
     for number in count(1):
         home = departures.index(min(departures))
-        crosses_town = rng.random() < 0.6
+        crosses_town = rng.random() < _SHARE_ACROSS_TOWN
         other = (home + 1) % relief_points if crosses_town else home
-        running = rng.randint(28, 52) if crosses_town else rng.randint(44, 76)
-        line = _Line(f"L{number}", (f"R{home + 1}", f"R{other + 1}"), running, (rng.randint(9, 16), rng.randint(3, 11)))
-        for task in _blocks(rng, line, rng.randint(1, 2 if tasks < 300 else 4)):
+        running = rng.randint(*_RUNNING_ACROSS_TOWN) if crosses_town else rng.randint(*_RUNNING_OUT_AND_BACK)
+        layovers = rng.randint(*_LAYOVER_AT_HOME), rng.randint(*_LAYOVER_AWAY)
+        line = _Line(f"L{number}", (f"R{home + 1}", f"R{other + 1}"), running, layovers)
+        most_vehicles = _MOST_VEHICLES_IN_A_SMALL_TOWN if tasks < _SMALL_TOWN else _MOST_VEHICLES
+        for task in _blocks(rng, line, rng.randint(1, most_vehicles)):
             departures[home if task.origin == line.ends[0] else other] += 1
             yield task
 
@@ -82,24 +99,25 @@ def _timetable(rng: random.Random, relief_points: int, tasks: int) -> Iterator[E
 def _blocks(rng: random.Random, line: _Line, vehicles: int) -> Iterator[Element]:
     """Evenly spaced vehicles all day, of which the first also runs late, and extra ones between them in the peaks."""
     headway = (2 * line.running + sum(line.layovers)) // vehicles
-    first = rng.randint(4 * 60 + 45, 5 * 60 + 45)
-    spans = [(first + k * headway, rng.randint(18 * 60 + 30, 20 * 60 + 30)) for k in range(vehicles)]
-    spans[0] = (first, rng.randint(21 * 60, 24 * 60 + 30))
+    first = rng.randint(*_FIRST_DEPARTURE)
+    spans = [(first + vehicle * headway, rng.randint(*_LAST_DEPARTURE)) for vehicle in range(vehicles)]
+    spans[0] = (first, rng.randint(*_LAST_LATE_DEPARTURE))
+    extra_vehicles = (vehicles + 1) // 2
     for start, end in _PEAKS:
-        offset = rng.randint(-30, 0)
-        spans += [(start + offset + k * headway // 2, end + rng.randint(0, 30)) for k in range((vehicles + 1) // 2)]
+        offset = rng.randint(-_PEAK_MARGIN, 0)
+        for vehicle in range(extra_vehicles):
+            spans.append((start + offset + vehicle * headway // 2, end + rng.randint(0, _PEAK_MARGIN)))
     for number, (clock, last_departure) in enumerate(spans, 1):
         block, side = f"{line.name}B{number}", rng.randint(0, 1)
         for trip in count(1):
             if clock > last_departure:
                 break
-            in_peak = any(start <= clock < end for start, end in _PEAKS)
-            running = line.running + (line.running // 10 if in_peak else -2 if clock > 20 * 60 else 0)
+            running = _running_at(clock, line)
             yield Element(
                 f"{block}T{trip}",
-                clock * 60,
-                (clock + running) * 60,
-                driving=running * 60,
+                clock * MINUTE,
+                (clock + running) * MINUTE,
+                driving=running * MINUTE,
                 block=block,
                 origin=line.ends[side],
                 destination=line.ends[1 - side],
@@ -108,10 +126,17 @@ def _blocks(rng: random.Random, line: _Line, vehicles: int) -> Iterator[Element]
             clock += running + line.layovers[side]
 
 
+def _running_at(clock: int, line: _Line) -> int:
+    """A trip takes a tenth longer in the peaks."""
+    if any(start <= clock < end for start, end in _PEAKS):
+        return line.running + line.running // 10
+    return line.running - _SAVED_IN_THE_EVENING if clock > _EVENING else line.running
+
+
 def _shortest_links(tasks: list[Element], wanted: int) -> list[Link]:
     """Every link along a block, and the changes with the shortest waits."""
     for wait in _LONGEST_WAITS:
-        links = derive_links(tasks, LinkRules(wait * 60, _MIN_CHANGE))
+        links = derive_links(tasks, LinkRules(wait * MINUTE, _MIN_CHANGE))
         if len(links) >= wanted:
             break
     return sorted(links, key=lambda link: (link.kind == "change", link.rest))[:wanted]

@@ -115,15 +115,17 @@ def _in_source_layout(
     if not layout:
         raise NoRoomError("it had several tables with different headers")
     require_whole(folder, recipe)
-    trusts_rows = not {"elements.csv", "links.csv"} & set(recipe.edited(folder))
-    source, columns = SourceTable(instance, layout, duties, trusts_rows), [duty.column for duty in duties]
+    trusts_rows = {"elements.csv", "links.csv"}.isdisjoint(recipe.edited(folder))
+    source = SourceTable(instance, layout, duties, trusts_rows)
+    columns = [duty.column for duty in duties]
     if source.is_unchanged:
         return source.table()
 
     def changed(table: Table) -> list[str]:
         return changed_duties(table_bytes(table, TEXTS[0]), folder, recipe, instance, columns)
 
-    if not (differing := changed(table := source.table())):
+    table = source.table()
+    if not (differing := changed(table)):
         return table
     everyone = [column.id for column in columns]
     for spelt_out, has_plain_times in ((differing, False), (everyone, False), (everyone, True)):

@@ -7,6 +7,8 @@ from itertools import pairwise
 from dscert.exports.notes import Notes
 from dscert.files.rules.depots import plain_name
 from dscert.legality.events import DutyEvent, events_of
+from dscert.legality.limits import pieces_of
+from dscert.legality.segments import rest_of
 from dscert.model import Column, Instance, Link
 
 
@@ -50,14 +52,9 @@ def written_duty(instance: Instance, column: Column, notes: Notes) -> WrittenDut
 
 
 def _pieces(instance: Instance, column: Column) -> dict[str, int]:
-    pieces, count = {}, 0
-    for part in column.duty.parts:
-        for before, name in pairwise(("", *part)):
-            link = instance.links.get((before, name))
-            if link is None or link.kind != "stay":
-                count += 1
-            pieces[name] = count
-    return pieces
+    """The number of each element's piece."""
+    pieces = (piece for part in column.duty.parts for piece in pieces_of(instance, part))
+    return {name: number for number, piece in enumerate(pieces, 1) for name in piece}
 
 
 def _cut_at_rest(instance: Instance, column: Column, entry: Entry) -> Iterator[Entry]:
@@ -68,11 +65,11 @@ def _cut_at_rest(instance: Instance, column: Column, entry: Entry) -> Iterator[E
     elements = map(instance.elements.__getitem__, column.duty.parts[entry.part])
     source, target = next(pair for pair in pairwise(elements) if pair[0].end <= entry.start < pair[1].start)
     link = instance.links.get((source.id, target.id)) or Link(source.id, target.id, "change", 0)
-    rest_ends = target.start - link.travel_after
-    cuts = {time for time in (rest_ends - link.rest, rest_ends) if entry.start < time < entry.end}
+    rest = rest_of(instance, link)
+    cuts = {time for time in rest if entry.start < time < entry.end}
     origin = entry.origin
     for start, end in pairwise(sorted({entry.start, entry.end, *cuts})):
-        is_rest = rest_ends - link.rest <= start < rest_ends
+        is_rest = rest.start <= start < rest.end
         destination = origin if is_rest and end < entry.end else entry.destination
         yield replace(entry, start=start, end=end, origin=origin, destination=destination, is_rest=is_rest)
         origin = destination

@@ -45,7 +45,8 @@ class Packer:
         for entry in duty.entries:
             if entry.kind == "task":
                 self._add_task(rows, entry, between, bool(slots))
-                slots[entry.element], between = (rows[-1], rows[-1].pieces), []
+                slots[entry.element] = rows[-1], rows[-1].pieces
+                between = []
             elif self._has_event_rows and self._gets_a_row(entry, duty, spells_out):
                 rows.append(self._piece(PackedRow(), entry))
             else:
@@ -53,7 +54,9 @@ class Packer:
         for part in range(len(duty.column.duty.parts)):
             self._sign([entry for entry in duty.entries if entry.part == part and not entry.is_between_parts], slots)
         if "break_length" in self._names and not self._breaks:
-            rows[0].lengths["break_length"] = sum(e.end - e.start for e in duty.entries if e.kind == "break")
+            rows[0].lengths["break_length"] = sum(
+                entry.end - entry.start for entry in duty.entries if entry.kind == "break"
+            )
         return rows
 
     def _gets_a_row(self, entry: Entry, duty: WrittenDuty, spells_out: bool) -> bool:

@@ -28,7 +28,8 @@ def changed_duties(
         trials.append((replace(under_rules, rules=FIT), False))
     changed: dict[str, None] = {}
     with tempfile.TemporaryDirectory() as scratch, _no_warnings():
-        (path := Path(scratch, "table")).write_bytes(data)
+        path = Path(scratch, "table")
+        path.write_bytes(data)
         for settings, has_same_prices in trials:
             try:
                 back = import_duties(path, settings, **{**recipe.arguments, "sheets": ()})
@@ -46,7 +47,8 @@ def _outlines(instance: Instance, columns: Sequence[Column], with_cost: bool) ->
     report = check(instance, Solution(tuple(columns)))
     for duty, times in zip(report.duties, schedule_of(instance, report).duties, strict=True):
         elements = map(instance.elements.__getitem__, duty.column.duty.elements)
-        tasks = tuple((e.start, e.end, e.origin, e.destination, e.driving) for e in elements if e.kind == "task")
+        worked = (element for element in elements if element.kind == "task")
+        tasks = tuple((task.start, task.end, task.origin, task.destination, task.driving) for task in worked)
         price = (duty.evaluation.legal, duty.evaluation.cost) if with_cost else times.work
         yield tasks, times.sign_on, times.sign_off, len(duty.column.duty.parts), price
 

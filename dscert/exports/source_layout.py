@@ -3,24 +3,25 @@
 from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from functools import cached_property
+from operator import attrgetter
 
 from dscert.exports.duty_events import WrittenDuty
 from dscert.exports.packing import PackedRow, Packer
 from dscert.exports.table_files import Table
 from dscert.exports.time_styles import Style, style_of
 from dscert.imports.duty_table.layout import CLOCK, Layout, SourceDuty
-from dscert.imports.duty_table.names import CLOCKS, FIGURES, RANGES, number_of, numbered, stem_of
+from dscert.imports.duty_table.names import CLOCKS, FIGURES, LENGTHS, RANGES, number_of, numbered, stem_of
 from dscert.imports.duty_table.spellings import is_placeholder, is_word, may_be_time
 from dscert.legality import check
 from dscert.legality.schedule import DutyTimes, schedule_of
 from dscert.model import Column, Duty, Instance, Solution
 from dscert.model.text import clock_text
 
-_SPANS = {"length": ("start", "end"), "break_length": ("break_start", "break_end")}
+_SPREAD: Callable[[DutyTimes], int] = attrgetter("spread")
 _MEASURES: Sequence[Callable[[DutyTimes], int]] = (
     lambda times: times.paid,
     lambda times: times.work,
-    lambda times: times.spread,
+    _SPREAD,
     lambda times: times.spread - times.work,
     lambda times: times.driving,
 )
@@ -36,7 +37,9 @@ class SourceTable:
         self._packer = Packer(layout)
         self._styles = {name: style_of(cells.items())[0] for name, cells in layout.samples.items()}
         by_elements = {duty.elements: duty for duty in layout.duties.values()}
-        self._sources = {d.column.id: by_elements[key] for d in duties if (key := str(d.column.duty)) in by_elements}
+        self._sources = {
+            duty.column.id: by_elements[key] for duty in duties if (key := str(duty.column.duty)) in by_elements
+        }
         self._kept = self._sources if trusts_rows else {}
 
     @property
@@ -57,7 +60,7 @@ class SourceTable:
                 packed = self._packer.rows(duty, duty.column.id in spelt_out)
                 of_duty = [self._cells(row, duty, row is packed[0], clock) for row in packed]
             rows += (self._labelled(row, duty) for row in of_duty)
-        of_times = (*CLOCKS, *FIGURES, *_SPANS)
+        of_times = (*CLOCKS, *FIGURES, *LENGTHS)
         time_columns = {at for at, name in enumerate(layout.names) if stem_of(name) in of_times}
         return Table(layout.header, rows, time_columns, layout.delimiter or ",", layout.sheet or "duties")
 
@@ -99,11 +102,11 @@ class SourceTable:
 
     def _cell(self, name: str, row: PackedRow, clock: Style) -> str:
         stem, number = stem_of(name), number_of(name)
-        if stem in RANGES or stem in _SPANS:
-            start, end = (row.times.get(numbered(side, number)) for side in (RANGES | _SPANS)[stem])
+        if stem in RANGES or stem in LENGTHS:
+            start, end = (row.times.get(numbered(side, number)) for side in (RANGES | LENGTHS)[stem])
             if start is not None and end is not None:
                 return f"{clock(start)}-{clock(end)}" if stem in RANGES else self._length(name, end - start)
-        if name in row.lengths and (name in self._styles or stem in _SPANS):
+        if name in row.lengths and (name in self._styles or stem in LENGTHS):
             return self._length(name, row.lengths[name])
         return clock(row.times[name]) if name in row.times else row.texts.get(name, "")
 
@@ -115,7 +118,7 @@ class SourceTable:
         """For each column, what the source has where there is nothing to say, such as `nan`."""
         blanks = []
         for name, cells in zip(self._layout.names, zip(*self._layout.rows, strict=True), strict=True):
-            is_blank = is_word if stem_of(name) in (*CLOCKS, *RANGES, *_SPANS) else is_placeholder
+            is_blank = is_word if stem_of(name) in (*CLOCKS, *RANGES, *LENGTHS) else is_placeholder
             found = Counter(cell for cell in cells if not cell or is_blank(cell))
             blanks.append(max(found, key=found.__getitem__, default=""))
         return blanks
@@ -185,7 +188,7 @@ class SourceTable:
                 continue
             if not name and len(set(cells.values())) < 2:
                 continue
-            for measure in _MEASURES[2:3] if name == "spread" else _MEASURES:
+            for measure in [_SPREAD] if name == "spread" else _MEASURES:
                 style, matches = style_of((cell, measure(times[duty])) for duty, cell in cells.items())
                 if matches >= _NEARLY_ALL * len(cells):
                     figures[at] = measure, style, all(row[at] for rows in of_duties.values() for row in rows)

@@ -9,8 +9,8 @@ from typing import NamedTuple
 from dscert.files.storage.disk import encoded
 from dscert.files.tables.cells import ESCAPED, escaped
 from dscert.files.tables.workbooks.sheet import column_letters
-from dscert.files.values.times import DAY
 from dscert.files.values.words import plain_word
+from dscert.model.units import DAY, HOUR, MINUTE
 
 WORKBOOK = ".xlsx"
 TEXTS = (".csv", ".tsv", ".txt")
@@ -19,7 +19,8 @@ _HARMLESS = re.compile(r"[-\d:., ]*")  # such as -0:10, or a dash for a blank
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f]")
 _CLOCK = re.compile(r"(\d{1,3}):(\d\d)(?::(\d\d))?")
 _NOT_IN_A_SHEET_NAME = re.compile(r"[\[\]:*?/\\\x00-\x1f]")
-_WIDEST_COLUMN = 40
+_LONGEST_SHEET_NAME = 31
+_WIDEST_COLUMN, _MARGIN = 40, 2  # letters
 
 
 class Table(NamedTuple):
@@ -68,13 +69,13 @@ def _workbook(table: Table) -> bytes:
 
     book, rows = openpyxl.Workbook(), _safe_rows(table, _CONTROL.search)
     sheet = book.active
-    sheet.title = _NOT_IN_A_SHEET_NAME.sub("_", table.sheet)[:31]
+    sheet.title = _NOT_IN_A_SHEET_NAME.sub("_", table.sheet)[:_LONGEST_SHEET_NAME]
     for number, row in enumerate(rows, 1):
         for at, text in enumerate(row):
             cell = sheet.cell(number, at + 1)
             if at in table.time_columns and (clock := _CLOCK.fullmatch(text)):
                 hours, minutes, seconds = clock.groups()
-                cell.value = (int(hours) * 3600 + int(minutes) * 60 + int(seconds or 0)) / DAY
+                cell.value = (int(hours) * HOUR + int(minutes) * MINUTE + int(seconds or 0)) / DAY
                 cell.number_format = ("[hh]:mm" if re.match(r"0\d", hours) else "[h]:mm") + (":ss" if seconds else "")
             elif text:
                 cell.value, cell.number_format = encoded(text).decode(), "@"
@@ -82,7 +83,8 @@ def _workbook(table: Table) -> bytes:
             if number <= len(table.header):
                 cell.font = Font(bold=True)
     for at, cells in enumerate(zip(*rows, strict=True)):
-        sheet.column_dimensions[column_letters(at)].width = min(max(map(len, cells)) + 2, _WIDEST_COLUMN)
+        sheet.column_dimensions[column_letters(at)].width = min(max(map(len, cells)) + _MARGIN, _WIDEST_COLUMN)
     sheet.freeze_panes = f"A{len(table.header) + 1}"
-    book.save(data := io.BytesIO())
+    data = io.BytesIO()
+    book.save(data)
     return data.getvalue()

@@ -7,17 +7,15 @@ from datetime import datetime, timedelta
 from functools import partial
 from itertools import product
 
-from dscert.files.values.times import DAY
 from dscert.model.text import clock_text
+from dscert.model.units import DAY, HOUR, MINUTE
 
 Style = Callable[[int], str]
 """The text for so many seconds."""
 
+_COMMON_SHAPES = ("{hour}:{minute:02}", "{hour}:{minute:02}:00", "{hour}{minute:02}", "{hour}.{minute:02}")
 _SHAPES = (
-    "{hour}:{minute:02}",
-    "{hour}:{minute:02}:00",
-    "{hour}{minute:02}",
-    "{hour}.{minute:02}",
+    *_COMMON_SHAPES,
     "{hour},{minute:02}",
     "{hour}h{minute:02}",
     "{hour}H{minute:02}",
@@ -84,9 +82,13 @@ def _dated_styles(cell: str, seconds: int) -> Iterator[Style]:
             yield partial(_with_date, midnight, date + time, zone)
 
 
+_WIDTHS = (1, 2)  # of the hour
 _STYLES: list[Style] = [
-    *(partial(_of_24_hours, *choice) for choice in product(_SHAPES, (1, 2), (None, *_NEXT_DAY))),
-    *(partial(_of_12_hours, *choice) for choice in product(_SHAPES[:4], (1, 2), (*_HALVES, ("", "")), (False, True))),
-    *(partial(_of_units, unit, None, mark) for unit in (60, 1, 3600, DAY) for mark in ".,"),
-    *(partial(_of_units, unit, decimals, mark) for unit, decimals in ((3600, 2), (DAY, 6)) for mark in ".,"),
+    *(partial(_of_24_hours, *choice) for choice in product(_SHAPES, _WIDTHS, (None, *_NEXT_DAY))),
+    *(
+        partial(_of_12_hours, *choice)
+        for choice in product(_COMMON_SHAPES, _WIDTHS, (*_HALVES, ("", "")), (False, True))
+    ),
+    *(partial(_of_units, unit, None, mark) for unit in (MINUTE, 1, HOUR, DAY) for mark in ".,"),
+    *(partial(_of_units, unit, decimals, mark) for unit, decimals in ((HOUR, 2), (DAY, 6)) for mark in ".,"),
 ]

@@ -12,6 +12,7 @@ from dscert.files.problems import some_of, warn
 from dscert.files.storage.folders import replace_files
 from dscert.files.tables.cells import csv_text, is_formula
 from dscert.legality import Credit, evaluate
+from dscert.legality.segments import rest_of
 from dscert.model import Column, Element, Instance, Link
 
 _EVENT_COLUMNS = (
@@ -22,6 +23,8 @@ _EVENT_COLUMNS = (
 _FEED_IDS = ("service_id", "block_id", "trip_id", "start_location", "end_location")
 _CALENDAR_COLUMNS = ("service_id", "date", "exception_type")
 
+_SEQUENCE_STEP = 10  # leaves room for events that are added by hand
+
 Cells = dict[str, str]
 
 
@@ -30,17 +33,17 @@ def export_tods(
 ) -> int:
     """Writes run_events.txt and the calendar supplement that dates it. Returns the number of runs."""
     files = read_instance_files(Path(instance_folder))
-    instance, has_places = instance_of(files), bool(files.rules_file.links and files.rules_file.links.places)
+    instance = instance_of(files)
+    has_places = "yes" if files.rules_file.links and files.rules_file.links.places else ""
     solution = read_solution(solution_folder, instance)
     require_plan(solution, solution_folder)
     notes = read_notes(Path(instance_folder), instance.elements)
     day = min((note["service_date"] for note in notes.values() if note["service_date"]), default="").replace("-", "")
-    service = (
-        f"runs-{day}" if day else min((n["service_id"] for n in notes.values() if n["service_id"]), default="runs")
-    )
+    services = (note["service_id"] for note in notes.values() if note["service_id"])
+    service = f"runs-{day}" if day else min(services, default="runs")
     runs = [column for column in solution.columns if column.value]
     events = [
-        {"service_id": service, "event_sequence": str(10 * number), "dscert_places": "yes" * has_places, **event}
+        {"service_id": service, "event_sequence": str(_SEQUENCE_STEP * number), "dscert_places": has_places, **event}
         for run in runs
         for number, event in enumerate(_events(instance, run, notes), 1)
     ]
@@ -87,25 +90,26 @@ def _events(instance: Instance, run: Column, notes: Notes) -> Iterator[Cells]:
             if link:
                 gap = _gap_events(instance, link, breaks, (stops[before][1], stops[name][0]))
                 yield from (common | between for between in gap)
-            piece += link is None or link.kind == "change"
+            if link is None or link.kind == "change":
+                piece += 1
             yield common | event | {"piece_id": f"{run.id}-{piece}" if element.kind == "task" else ""}
 
 
 def _gap_events(instance: Instance, link: Link, breaks: Sequence[Credit], way: tuple[str, str]) -> Iterator[Cells]:
     left, due = instance.elements[link.source].end, instance.elements[link.target].start
-    rest = due - link.travel_after - link.rest, due - link.travel_after
+    rest = rest_of(instance, link)
     place = way[0] if link.travel_after else way[1]
 
     def event(kind: str, times: tuple[int, int], origin: str, destination: str) -> Cells:
         places = {"start_location": origin, "end_location": destination}
         return {"event_type": kind, "start_time": _time(times[0]), "end_time": _time(times[1])} | places
 
-    if link.travel_after and left < rest[0]:
-        yield event("Travel", (left, rest[0]), way[0], place)
+    if link.travel_after and left < rest.start:
+        yield event("Travel", (left, rest.start), way[0], place)
     if link.rest and rest in ((credit.start, credit.end) for credit in breaks):
         yield event("Break", rest, place, place)
     if link.travel_after:
-        yield event("Travel", (rest[1], due), place, way[1])
+        yield event("Travel", (rest.end, due), place, way[1])
 
 
 def _stops(instance: Instance, part: Sequence[str], notes: Notes) -> dict[str, tuple[str, str]]:
@@ -126,17 +130,23 @@ def _stops(instance: Instance, part: Sequence[str], notes: Notes) -> dict[str, t
 
 def _element_event(element: Element, note: Mapping[str, str], stops: tuple[str, str]) -> Cells:
     is_task = element.kind == "task"
-    usual_type = (
-        "Operator" if is_task else "Sign-on" if element.can_start else "Sign-off" if element.can_end else "Other"
-    )
+
     return {
         "block_id": element.block if is_task else "",
-        "event_type": note["event_type"] or usual_type,
+        "event_type": note["event_type"] or _usual_type(element),
         "start_location": stops[0],
         "start_time": _time(element.start),
         "end_location": stops[1],
         "end_time": _time(element.end),
     } | {column: note[column] for column in ("trip_id", "start_mid_trip", "end_mid_trip")}
+
+
+def _usual_type(element: Element) -> str:
+    if element.kind == "task":
+        return "Operator"
+    if element.can_start:
+        return "Sign-on"
+    return "Sign-off" if element.can_end else "Other"
 
 
 def _time(seconds: int) -> str:

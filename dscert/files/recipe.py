@@ -98,19 +98,16 @@ def damaged_recipe(folder: Path) -> InputError:
 
 
 def _relative(path: Path, folder: Path) -> str:
+    real = Path(os.path.realpath(path.parent), path.name)
     try:
-        return Path(
-            os.path.relpath(Path(os.path.realpath(path.parent), path.name), os.path.realpath(folder))
-        ).as_posix()
+        return Path(os.path.relpath(real, os.path.realpath(folder))).as_posix()
     except ValueError:  # on another drive
         return str(path)
 
 
 def _found(entry: Mapping[str, str], folder: Path) -> Path:
-    beside, absolute = (
-        Path(os.path.normpath(Path(os.path.realpath(folder), entry["path"]))),
-        Path(entry["absolute_path"]),
-    )
+    beside = Path(os.path.normpath(Path(os.path.realpath(folder), entry["path"])))
+    absolute = Path(entry["absolute_path"])
     return absolute if os.path.exists(absolute) and not os.path.exists(beside) else beside
 
 

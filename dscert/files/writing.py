@@ -19,6 +19,9 @@ from dscert.files.values.words import POSITIONS
 from dscert.model import ANYWHERE, Column, Element, Instance, Link, Solution
 from dscert.model.depots import types_by_depot
 from dscert.model.text import clock_text, decimal_text
+from dscert.model.units import MINUTE
+
+_PLACES_OF_A_MINUTE = 6  # enough to read back as the same second
 
 
 def write_instance(
@@ -88,7 +91,7 @@ def _duties_text(columns: Iterable[Column]) -> str:
 
 def _clock(seconds: int) -> str:
     """To a spreadsheet -0:10 is a formula, so a time before the day is written in minutes."""
-    return clock_text(seconds) if seconds >= 0 else decimal_text(Fraction(seconds, 60), 6)
+    return clock_text(seconds) if seconds >= 0 else decimal_text(Fraction(seconds, MINUTE), _PLACES_OF_A_MINUTE)
 
 
 def _element_row(element: Element) -> dict[str, str]:

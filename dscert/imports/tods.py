@@ -10,7 +10,6 @@ from dscert.files.instance.collector import collector_paused
 from dscert.files.problems import shown, some_of, suggestion, warn
 from dscert.files.recipe import Recipe, Source
 from dscert.files.rules.reading import parse_rules
-from dscert.files.values.times import DAY
 from dscert.imports.builder import Builder
 from dscert.imports.feeds.feed import Feed
 from dscert.imports.feeds.service_day import ServiceDay, choose_day, same_services
@@ -23,7 +22,7 @@ from dscert.imports.plans.run_tasks import RunTasks
 from dscert.imports.plans.runs import Event, runs_of
 from dscert.imports.settings import ImportSettings, StatedRole
 from dscert.model.text import clock_text
-from dscert.model.units import HOUR
+from dscert.model.units import DAY, HOUR
 
 _LONGEST_WAIT_OVER_MIDNIGHT = 8 * HOUR
 

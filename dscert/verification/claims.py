@@ -32,7 +32,8 @@ class GainClaim:
 
     def refutation(self, instance: Instance, duals: Duals, duty: Duty) -> str | None:
         """Judged exactly, whatever rounding led a search to the duty."""
-        cost, gain = legal_cost(instance, duty, self.relaxation.rules), duty.gain(instance, duals)
+        cost = legal_cost(instance, duty, self.relaxation.rules)
+        gain = duty.gain(instance, duals)
         if cost is None or gain <= self.ratio * cost + self.allowance:
             return None
         figures = f"costs {decimal_text(cost)} and gains {decimal_text(gain)}"

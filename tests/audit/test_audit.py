@@ -187,9 +187,12 @@ def test_an_audit_equals_single_runs_locally_and_through_dask(depots, tmp_path, 
     expected = {"broken": [None] * 3}
     for folder in (rules.parent for rules in depots.rglob("rules.toml")):
         instance = read_instance(folder)
-        c = dscert.certify(instance, read_solution(folder / "solution", instance))
-        assert verify(instance, certificate_json(c), method="labels").reasons == ()
-        figures = [None if figure is None else str(figure) for figure in (c.lower_bound, c.delta, c.gap)]
+        certificate = dscert.certify(instance, read_solution(folder / "solution", instance))
+        assert verify(instance, certificate_json(certificate), method="labels").reasons == ()
+        figures = [
+            None if figure is None else str(figure)
+            for figure in (certificate.lower_bound, certificate.delta, certificate.gap)
+        ]
         expected[folder.relative_to(depots).as_posix()] = figures
     copy_depot(depots / "broken", rules=("format = 1", "format = "))
 

@@ -44,8 +44,10 @@ def test_the_manual_names_every_flag_and_variable():
     manual = "".join((ROOT / "docs" / page).read_text() for page in ("commands.md", "automation.md"))
     commands = [program.commands[name] for name in ("check", "certify", "solve", "verify", "audit")]
     options = [option for command in commands for option in command.params if isinstance(option, click.Option)]
-    assert [o.name for o in options if not any(flag in manual for flag in o.opts + o.secondary_opts)] == []
-    assert [o.envvar for o in options if o.envvar and f"`{o.envvar}`" not in manual] == []
+    assert [
+        option.name for option in options if not any(flag in manual for flag in option.opts + option.secondary_opts)
+    ] == []
+    assert [option.envvar for option in options if option.envvar and f"`{option.envvar}`" not in manual] == []
 
 
 def test_the_shell_completes_commands():

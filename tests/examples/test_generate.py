@@ -21,7 +21,9 @@ def test_has_a_plan(tasks):
     """Times are whole minutes, and each task makes a legal duty by itself."""
     instance = generate(tasks, 5)
     assert all(element.start % 60 == element.end % 60 == 0 for element in instance.elements.values())
-    assert all(evaluate(instance, Duty("short", ((f"{n}-on", n, f"{n}-off"),))).legal for n in tasks_of(instance))
+    assert all(
+        evaluate(instance, Duty("short", ((f"{task}-on", task, f"{task}-off"),))).legal for task in tasks_of(instance)
+    )
 
 
 def test_peaks():

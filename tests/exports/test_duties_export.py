@@ -48,7 +48,9 @@ def swaps(instance, plan):
                 if (first[i - 1], second[j]) in instance.links and (second[j - 1], first[i]) in instance.links:
                     new = {name: with_best_type(instance, parts) for name, parts in tails.items()}
                     if all(legal_cost(instance, duty) is not None for duty in new.values()):
-                        yield Solution(tuple(Column(c.id, new.get(c.id, c.duty)) for c in plan.columns))
+                        yield Solution(
+                            tuple(Column(column.id, new.get(column.id, column.duty)) for column in plan.columns)
+                        )
 
 
 def exported(tmp_path, first, plan=None, name="out.csv", layout="source"):

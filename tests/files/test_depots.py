@@ -43,7 +43,11 @@ def folder(tmp_path, rules=TOP + DEPOTS, elements=ELEMENTS, **more):
 
 
 def types_of_tasks(instance):
-    return {e.id: " ".join(sorted(e.duty_types)) for e in instance.elements.values() if e.kind == "task"}
+    return {
+        element.id: " ".join(sorted(element.duty_types))
+        for element in instance.elements.values()
+        if element.kind == "task"
+    }
 
 
 def test_a_task_goes_by_its_column_or_by_where_its_block_begins(tmp_path):

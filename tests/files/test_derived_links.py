@@ -83,8 +83,11 @@ def test_places(tmp_path):
     tasks = TASK_LIST.replace("a1-on,5:50,6:00,A,,,supplement,no\n", "").replace("7:30,8:10", "8:10,8:40")
     instance = read_instance(write(tmp_path, {"elements.csv": tasks, "rules.toml": RULES + PLACES}))
     elements = instance.elements
-    assert {name: e.start // 60 for name, e in elements.items() if e.can_start} == {"a1-on": 350, "d1-on": 480}
-    assert {name for name, e in elements.items() if e.can_end} == {"a1-off", "a2", "b1", "d1"}
+    assert {name: element.start // 60 for name, element in elements.items() if element.can_start} == {
+        "a1-on": 350,
+        "d1-on": 480,
+    }
+    assert {name for name, element in elements.items() if element.can_end} == {"a1-off", "a2", "b1", "d1"}
     assert [pair for pair, link in instance.links.items() if link.kind == "change"] == [("b1", "d1")]
 
 

@@ -61,7 +61,11 @@ def test_cells_and_defaults(tmp_path):
 )
 def test_a_fault_is_placed(tmp_path, file, old, new, row, column, words):
     """Each fault is reported with its file, row and column, and a remedy."""
-    found = [p for p in problems(tmp_path, edited(file, old, new)) if (p.row, p.column) == (row, column)]
+    found = [
+        problem
+        for problem in problems(tmp_path, edited(file, old, new))
+        if (problem.row, problem.column) == (row, column)
+    ]
     assert [problem.file for problem in found] == [str(tmp_path / file)]
     assert words in str(found[0])
     assert found[0].remedy
@@ -71,7 +75,12 @@ def test_faults_come_together(tmp_path):
     """All three files are checked in one go, and a fault in one causes no echo in another."""
     changes = edited("elements.csv", "7:20", "soon", "0.75", "much") | edited("links.csv", "change", "swap")
     found = problems(tmp_path, changes | edited("rules.toml", "cost", "costs"))
-    assert [(p.row, p.column) for p in found] == [(None, None), (4, "start"), (6, "cost"), (4, "kind")]
+    assert [(problem.row, problem.column) for problem in found] == [
+        (None, None),
+        (4, "start"),
+        (6, "cost"),
+        (4, "kind"),
+    ]
 
 
 def test_a_flood_of_faults_is_counted(tmp_path):

@@ -69,7 +69,9 @@ def imported_table(tmp_path, table=TABLE, rules=OWN_RULES):
 )
 def test_an_edit_beside_links_csv_is_found(tmp_path, old, new, opening, words):
     """Too few links and too many are both named, and neither changes the hash."""
-    table = TABLE + "E,6,Quay,12:30,Quay,13:00\n" * ("sign_on" in old and "change" not in new)
+    table = TABLE
+    if "sign_on" in old and "change" not in new:
+        table += "E,6,Quay,12:30,Quay,13:00\n"
     folder = imported_table(tmp_path, table.replace("E,6", "C,6"))
     fresh = read_instance(folder)
     edit(folder, old, new)
@@ -158,7 +160,7 @@ def test_a_hole_in_own_rules_is_warned_of(tmp_path, top, limits, max_wait, has_h
     """Signing off and on takes 40 minutes here. Rules that allow no change within a part lose nothing."""
     split = f"[duty_types.split]\nparts = {{ min = 2, max = 2 }}\npart_gap.min = 120\n{limits}"
     instance, _ = gaps_of_every_length(tmp_path, f"{top}\n{split}\n[links]\nmax_wait = {max_wait}")
-    assert ["too short for a split" in warning for warning in instance.link_warnings] == [True] * has_hole
+    assert ["too short for a split" in warning for warning in instance.link_warnings] == ([True] if has_hole else [])
 
 
 def test_a_long_meal_between_two_vehicles_lowers_the_bound(tmp_path):

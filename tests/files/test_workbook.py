@@ -87,7 +87,10 @@ def test_every_form_of_workbook(tmp_path, caplog, suffix):
         "rules.toml": "[duty_types.a]\n[links]",
     }
     elements = read_instance(write(tmp_path, files)).elements.values()
-    assert [(e.id, e.start, e.end, e.block, e.origin, e.destination, e.cost, e.can_end) for e in elements] == [
+    assert [
+        (task.id, task.start, task.end, task.block, task.origin, task.destination, task.cost, task.can_end)
+        for task in elements
+    ] == [
         ("007", 6 * 3600, 7 * 3600 + 30, "A", "Town Hall", "Town Hall", Fraction("1.5"), True),
         ("b", 23 * 3600, 25 * 3600, "A", "Town Hall", "Town Hall", 0, False),
     ]
@@ -127,7 +130,9 @@ def test_formula_without_result_in_any_markup(tmp_path, edit):
 
 
 def ods_sheet(rows, settings=""):
-    names = " ".join(f'xmlns:{n}="urn:oasis:names:tc:opendocument:xmlns:{n}:1.0"' for n in ("office", "table", "text"))
+    names = " ".join(
+        f'xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"' for name in ("office", "table", "text")
+    )
     with zipfile.ZipFile(data := io.BytesIO(), "w") as archive:
         archive.writestr(
             "content.xml", f"<office:body {names}>{settings}<table:table>{rows}</table:table></office:body>"

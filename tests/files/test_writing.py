@@ -53,7 +53,7 @@ def test_spreadsheet_safe(text, cell):
 
 @given(
     strategies.lists(
-        strategies.text("=+-@'\\x1b;,\" \t\n\x1b1a", min_size=1).filter(lambda t: t == t.strip()), min_size=1
+        strategies.text("=+-@'\\x1b;,\" \t\n\x1b1a", min_size=1).filter(lambda text: text == text.strip()), min_size=1
     )
 )
 def test_no_cell_is_a_formula_and_all_read_back(texts):

@@ -137,7 +137,7 @@ def test_a_fit_allows_no_more_duties(tmp_path):
 
 def test_the_long_gaps_of_the_day_are_not_offered_at_night(tmp_path):
     spans = {"D": ("6:00,9:00", "14:00,17:00"), "N": ("18:00,21:00", "23:00,26:00"), "X": ("26:00,29:00",)}
-    rows = "".join(f"{duty},,,Y,{span.replace(',', ',Y,')}\n" for duty, own in spans.items() for span in own)
+    rows = "".join(f"{duty},,,Y,{span.replace(',', ',Y,')}\n" for duty, of_duty in spans.items() for span in of_duty)
     result = imported(tmp_path, rows)
     assert [column.duty.type for column in result.solution.columns] == ["split", "night_split", "unbroken"]
     assert "N#1 | X#1" not in costs(result.instance)

@@ -97,7 +97,10 @@ def test_stop_times_in_any_saved_form(tmp_path, saved):
         ({}, {"stop_times": TIMES.replace("S1,2", 'S1,"2').replace("S2,3", 'S2,"3')}, "row 3: opens a quote"),
         (
             {},
-            {"frequencies": HEADWAYS + "".join(f"{t},9:00:00,9:30:00,600,1\n" for t in ("007", "NA", "b 1", "night"))},
+            {
+                "frequencies": HEADWAYS
+                + "".join(f"{trip},9:00:00,9:30:00,600,1\n" for trip in ("007", "NA", "b 1", "night"))
+            },
             r"repeated by frequencies.txt[^.]*\. Pass --guess-blocks",
         ),
     ],

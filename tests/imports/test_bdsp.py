@@ -31,14 +31,14 @@ def is_verified(certificate):
 @pytest.mark.parametrize("seed", range(4))
 def test_the_legal_duties_are_those_of_the_rules_written_out_plainly(tmp_path, seed):
     content = write_tours(tmp_path / "tours.json", seed, tours=2, legs=7)
-    subsets = (own for size in range(1, 10) for own in combinations(range(14), size))
-    costs = {own: plain_cost(content, [content["legs"][number] for number in own]) for own in subsets}
+    subsets = (chosen for size in range(1, 10) for chosen in combinations(range(14), size))
+    costs = {chosen: plain_cost(content, [content["legs"][number] for number in chosen]) for chosen in subsets}
     instance = dscert.import_bdsp(tmp_path / "tours.json").instance
     found = [
         (tuple(int(name[1:]) for name in duty.elements if name in instance.rows), cost)
         for duty, cost in legal_duties(instance)
     ]
-    assert sorted(found) == sorted((own, cost) for own, cost in costs.items() if cost is not None)
+    assert sorted(found) == sorted((chosen, cost) for chosen, cost in costs.items() if cost is not None)
 
 
 @pytest.mark.parametrize("options", [{"engine": "labels"}, {"presolve": "bounds"}], ids=str)
@@ -54,7 +54,9 @@ def test_each_engine_finds_the_delta_of_enumeration(tmp_path, seed, options):
         }
         certificate = dscert.certify(instance, Solution(solution.columns, duals), dscert.Options(**options))
         for result in certificate.relaxations:
-            ratios = (d.gain(instance, duals) / cost for d, cost in duties.items() if len(d.parts) == result.parts)
+            ratios = (
+                each.gain(instance, duals) / cost for each, cost in duties.items() if len(each.parts) == result.parts
+            )
             assert 1 + result.delta == max([1, *ratios])
 
 

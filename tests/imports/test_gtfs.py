@@ -73,9 +73,9 @@ def test_places(tmp_path):
         '[duty_types.any]\n[places]\nMarket = { sign_on = 25 }\n"Platform 2" = { sign_on = 5, sign_off = 0 }'
     )
     elements = on_tuesday(tmp_path, {"rules": rules}).elements
-    sign_ons = {name: (e.end - e.start) // 60 for name, e in elements.items() if e.can_start}
+    sign_ons = {name: (element.end - element.start) // 60 for name, element in elements.items() if element.can_start}
     assert sign_ons == {"007#1-on": 5, "007#2-on": 25, "NA#2-on": 25, "b_1-on": 25}
-    assert [name for name, e in elements.items() if e.can_end] == ["NA#2"]
+    assert [name for name, element in elements.items() if element.can_end] == ["NA#2"]
     assert on_tuesday(tmp_path, {"rules": rules, "anywhere": True}).elements == on_tuesday(tmp_path).elements
 
 

@@ -29,9 +29,9 @@ def test_places_are_learnt(tmp_path):
     """Each place has the plan's own times, for every task there, and nothing begins where the plan does not."""
     imported = import_tods([feed(tmp_path, run_events=RUNS)])
     elements = imported.instance.elements
-    sign_ons = {name: (e.end - e.start) // 60 for name, e in elements.items() if e.can_start}
+    sign_ons = {name: (element.end - element.start) // 60 for name, element in elements.items() if element.can_start}
     assert sign_ons == {"007-on": 15, "NA#2-on": 8, "b_1-on": 8}
-    assert [name for name, e in elements.items() if e.can_end] == ["007", "NA#1", "b_1"]
+    assert [name for name, element in elements.items() if element.can_end] == ["007", "NA#1", "b_1"]
     assert "M = { sign_on = 8, sign_off = 0, change = true }" in imported.rules_toml
 
 
@@ -81,7 +81,10 @@ def test_split_run(tmp_path):
     imported = import_tods([feed(tmp_path, run_events=runs)], break_events=["frei"], worked_only=True)
     [column] = imported.solution.columns
     assert (column.duty.type, str(column.duty)) == ("split", "run1#1 | run1#3")
-    assert [(e.kind, e.driving) for e in imported.instance.elements.values()] == [("task", 0), ("task", 10800)]
+    assert [(element.kind, element.driving) for element in imported.instance.elements.values()] == [
+        ("task", 0),
+        ("task", 10800),
+    ]
 
 
 def test_two_crews(tmp_path):

@@ -15,7 +15,7 @@ from tests.support.random_instances import random_instance, seeds
 def by_the_book(segments, rule):
     """The totals that can be credited, from trying all three choices for each rest."""
     totals = set()
-    for choices in product(*(("no", "mandatory", "optional") if s.rest else ("no",) for s in segments)):
+    for choices in product(*(("no", "mandatory", "optional") if segment.rest else ("no",) for segment in segments)):
         windows, stretches, breaks, credited = [0], [[0, 0]], [], 0
         for segment, choice in zip(segments, choices, strict=True):
             work = segment.work + (segment.rest if choice == "no" else 0)
@@ -28,8 +28,8 @@ def by_the_book(segments, rule):
             if choice == "mandatory":
                 breaks.append(segment.rest)
                 windows.append(0)
-        optional = [s.rest for s, choice in zip(segments, choices, strict=True) if choice == "optional"]
-        basis = sum(windows) if rule.basis == "work" else sum(s.driving for s in segments)
+        optional = [segment.rest for segment, choice in zip(segments, choices, strict=True) if choice == "optional"]
+        basis = sum(windows) if rule.basis == "work" else sum(segment.driving for segment in segments)
         demands = [
             not optional or (rule.optional_break is not None and min(optional) >= rule.optional_break),
             rule.kind != "none" or not credited,
@@ -39,7 +39,10 @@ def by_the_book(segments, rule):
             rule.part_work.allows(sum(windows)),
             not breaks or (rule.work_before.allows(windows[0]) and rule.work_after.allows(windows[-1])),
             all(map(rule.work_between.allows, windows[1:-1])),
-            all(rule.continuous_work.allows(w) and rule.continuous_driving.allows(d) for w, d in stretches),
+            all(
+                rule.continuous_work.allows(work) and rule.continuous_driving.allows(driving)
+                for work, driving in stretches
+            ),
         ]
         if all(demands):
             totals.add(credited)
@@ -58,7 +61,9 @@ def test_creditings_equal_trying_every_choice_and_each_failure_has_a_reason(seed
         for rule in duty_type.break_rules:
             found = creditings(segments, rule)
             assert set(found) == by_the_book(segments, rule)
-            assert all(total == sum(c.end - c.start for c in credits) for total, credits in found.items())
+            assert all(
+                total == sum(credit.end - credit.start for credit in credits) for total, credits in found.items()
+            )
             if not found:
                 check_shortfall(segments, rule)
 
@@ -81,7 +86,7 @@ def check_shortfall(segments, rule):
 def test_limits_that_fail_only_together():
     """Either limit alone can be kept, so no value is "at best". The nearest crediting misses by 40, not by 140."""
     works, rule = (200, 140, 270), BreakRule("meal", "block", (1800,), work_before=Limit(max=19800))
-    segments = [Segment(60 * work, 0, 1800 * (work != 270), 0) for work in works]
+    segments = [Segment(60 * work, 0, 0 if work == 270 else 1800, 0) for work in works]
     reason, seconds = shortfall(segments, replace(rule, work_after=Limit(max=18000)))
     assert reason == "with the nearest choice of breaks, work_before is 370 min, 40 min over the max of 330 min"
     assert seconds == 40 * 60

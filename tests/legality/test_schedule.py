@@ -20,18 +20,18 @@ INSTANCE = read_instance(DEPOT)
 @given(seeds)
 def test_the_kinds_of_cost_add_up_for_any_duty(seed):
     instance, costs = enumerated_instance(seed)
-    duties = {duty: None for own in costs.values() for duty in list(own)[:10]}
+    duties = {duty: None for of_type in costs.values() for duty in list(of_type)[:10]}
     columns = tuple(Column(f"d{n}", duty, Fraction(1, n + 1)) for n, duty in enumerate(duties))
     report = check(instance, Solution(columns))
     schedule = schedule_of(instance, report)
     assert sum(schedule.costs.values()) == sum(duty.column.value * duty.evaluation.cost for duty in report.duties)
     assert min(schedule.costs.values()) >= 0
-    assert all(own.work <= own.spread for own in schedule.duties)
+    assert all(times.work <= times.spread for times in schedule.duties)
 
 
 def test_the_figures_of_the_small_depot():
     schedule = schedule_of(INSTANCE, check(INSTANCE, read_solution(DEPOT / "solution", INSTANCE)))
-    second = next(own for own in schedule.duties if own.column.id == "second")
+    second = next(times for times in schedule.duties if times.column.id == "second")
     assert (second.sign_on, second.sign_off, second.breaks) == (6 * 3600, 37800, ((8 * 3600, 30600),))
     assert (schedule.counts, schedule.hours("work"), schedule.hours("paid")) == ({"straight": 5}, 18, 18)
     assert schedule.paid_over_driving == Fraction(18 * 60, 1040)
@@ -44,7 +44,7 @@ def test_guarantee_and_overtime_stand_apart(tmp_path, target, kind, cost, paid):
     pay = ("rate = 0.5", f"rate = 0.5, target = {target}, under = 0.5, over = 0.25")
     instance = read_instance(copy_depot(tmp_path / "depot", rules=pay))
     schedule = schedule_of(instance, check(instance, Solution((Column("d", Duty("straight", (("a3", "a4"),))),))))
-    assert {name: own for name, own in schedule.costs.items() if own} == {"fixed": 60, "time": 110, kind: cost}
+    assert {name: amount for name, amount in schedule.costs.items() if amount} == {"fixed": 60, "time": 110, kind: cost}
     assert schedule.hours("paid") * 60 == paid
 
 

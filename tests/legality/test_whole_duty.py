@@ -90,17 +90,25 @@ def test_the_least_driving_between_resets_equals_trying_every_choice(seed):
     segments = [Segment(0, rng.randint(0, 9), rng.randint(0, 3), 0) for _ in range(6)]
 
     def completes(block):
-        chosen = ((own, (*some, block[-1])) for own in patterns for some in combinations(block[:-1], len(own) - 1))
+        chosen = (
+            (pattern, (*some, block[-1])) for pattern in patterns for some in combinations(block[:-1], len(pattern) - 1)
+        )
         return any(
             all(segment.rest >= due for segment, due in zip(some, order, strict=True))
-            for own, some in chosen
-            for order in ([own] if rule.in_order else permutations(own))
+            for pattern, some in chosen
+            for order in ([pattern] if rule.in_order else permutations(pattern))
         )
 
     choices = (
-        [segments[a:b] for a, b in pairwise((0, *own, 6))] for n in range(6) for own in combinations(range(1, 6), n)
+        [segments[first:beyond] for first, beyond in pairwise((0, *cuts, 6))]
+        for count in range(6)
+        for cuts in combinations(range(1, 6), count)
     )
-    longest = (max(sum(s.driving for s in b) for b in blocks) for blocks in choices if all(map(completes, blocks[:-1])))
+    longest = (
+        max(sum(segment.driving for segment in block) for block in blocks)
+        for blocks in choices
+        if all(map(completes, blocks[:-1]))
+    )
     assert driven(segments, rule).longest == min(longest)
 
 
@@ -116,11 +124,14 @@ def test_fit_keeps_the_patterns_and_takes_the_figures_from_the_plan(tmp_path):
     dscert.write_instance(tmp_path, instance)
     dscert.write_solution(tmp_path / "solution", Solution((Column("d", duty),)))
     fitted = dscert.fit(tmp_path)
-    [own] = fitted.instance.rules.duty_types.values()
-    nine, six = own.duty_breaks
-    assert fitted.report.legal and own.linked_parts and fitted.report.value == 650 + 7
-    assert (own.driving_rules[0].max_driving, own.driving_rules[0].pauses) == (60 * 350, ((2700,), (900, 1800)))
-    assert (six.total, six.first_by, nine.one_break, own.paid_time.max) == (60 * 120, 60 * 250, 60 * 20, 60 * 650)
+    [duty_type] = fitted.instance.rules.duty_types.values()
+    nine, six = duty_type.duty_breaks
+    assert fitted.report.legal and duty_type.linked_parts and fitted.report.value == 650 + 7
+    assert (duty_type.driving_rules[0].max_driving, duty_type.driving_rules[0].pauses) == (
+        60 * 350,
+        ((2700,), (900, 1800)),
+    )
+    assert (six.total, six.first_by, nine.one_break, duty_type.paid_time.max) == (60 * 120, 60 * 250, 60 * 20, 60 * 650)
 
 
 def test_derived_links_offer_every_split_that_the_rules_allow(tmp_path):

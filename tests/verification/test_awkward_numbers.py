@@ -37,7 +37,7 @@ def awkward(instance, rng):
         paid = changes["paid_time"]
         return replace(duty_type, **changes | {"paid_time": replace(paid, under=min(paid.under, paid.rate))})
 
-    rules = replace(instance.rules, duty_types={name: dearer(t) for name, t in instance.rules.duty_types.items()})
+    rules = replace(instance.rules, duty_types={name: dearer(kind) for name, kind in instance.rules.duty_types.items()})
     elements = [replace(element, cost=amount(element.cost)) for element in instance.elements.values()]
     return Instance.build(elements, [replace(k, cost=amount(k.cost)) for k in instance.links.values()], rules), size
 

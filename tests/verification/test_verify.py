@@ -50,15 +50,20 @@ def figure_paths(value, path=()):
 
 def forged(**changes):
     """A certificate whose every sum is right after the changes, so that only a deeper check can refute it."""
-    c = replace(HONEST, stopped_by="time limit", witness=None, gap_at_least=Fraction(-1))
-    c = replace(c, relaxations=tuple(replace(r, complete=False, witness=None) for r in c.relaxations))
-    c = replace(c, **changes)
-    limits = {name: 1 if name in INSTANCE.elements else 4 for name in c.duals}  # one of 5 drivers is fixed
-    value, delta = sum(dual * limits[name] for name, dual in c.duals.items()), max(r.delta for r in c.relaxations)
-    rcsp = c.fixed_cost + value / (1 + delta)
-    bound = max(rcsp, c.fixed_cost + value + c.duty_cap * c.least_reduced_cost)
-    savings = find_savings(left_to_plan(HONEST), check(INSTANCE, HONEST.solution), c.duals, 1 + delta, (), 0)
-    return replace(c, dual_value=value, delta=delta, rcsp_lower_bound=rcsp, lower_bound=bound, savings=savings)
+    claimed = replace(HONEST, stopped_by="time limit", witness=None, gap_at_least=Fraction(-1))
+    claimed = replace(
+        claimed, relaxations=tuple(replace(result, complete=False, witness=None) for result in claimed.relaxations)
+    )
+    claimed = replace(claimed, **changes)
+    limits = {name: 1 if name in INSTANCE.elements else 4 for name in claimed.duals}  # one of 5 drivers is fixed
+    value, delta = (
+        sum(dual * limits[name] for name, dual in claimed.duals.items()),
+        max(result.delta for result in claimed.relaxations),
+    )
+    rcsp = claimed.fixed_cost + value / (1 + delta)
+    bound = max(rcsp, claimed.fixed_cost + value + claimed.duty_cap * claimed.least_reduced_cost)
+    savings = find_savings(left_to_plan(HONEST), check(INSTANCE, HONEST.solution), claimed.duals, 1 + delta, (), 0)
+    return replace(claimed, dual_value=value, delta=delta, rcsp_lower_bound=rcsp, lower_bound=bound, savings=savings)
 
 
 def verdict_on(certificate, method="enumeration"):
@@ -140,7 +145,7 @@ def test_every_other_claim_is_checked(path, value, reason):
 def test_a_consistent_forgery_is_refuted_by_the_search(method):
     """Lower deltas, a higher least reduced cost or higher duals raise the bound, and a duty is named against each."""
     assert verdict_on(forged(), method) == "verified: "
-    lower = tuple(replace(r, delta=r.delta * Fraction(999, 1000)) for r in forged().relaxations)
+    lower = tuple(replace(result, delta=result.delta * Fraction(999, 1000)) for result in forged().relaxations)
     assert "refuted: it claims that the delta of" in verdict_on(forged(relaxations=lower), method)
     higher = HONEST.least_reduced_cost * Fraction(999, 1000)
     assert "refuted: it claims that no reduced cost" in verdict_on(forged(least_reduced_cost=higher), method)
@@ -151,7 +156,7 @@ def test_a_consistent_forgery_is_refuted_by_the_search(method):
 @every_method
 def test_a_claim_too_fine_for_integers_is_never_accepted(method):
     """A delta that is 1e-40 too low would round up to the true one."""
-    lower = tuple(replace(r, delta=max(0, r.delta - Fraction(1, 10**40))) for r in forged().relaxations)
+    lower = tuple(replace(result, delta=max(0, result.delta - Fraction(1, 10**40))) for result in forged().relaxations)
     assert verdict_on(forged(relaxations=lower), method).startswith(("refuted", "undecided"))
 
 
@@ -189,9 +194,9 @@ def test_a_huge_file_is_refused_before_it_is_parsed(tmp_path):
 
 def test_complete_means_that_the_witness_reaches_delta():
     """Higher deltas hold as limits, but not as the claim that they are exact."""
-    higher = tuple(replace(r, delta=r.delta + 1) for r in HONEST.relaxations)
+    higher = tuple(replace(result, delta=result.delta + 1) for result in HONEST.relaxations)
     assert "not its witness's" in verdict_on(forged(relaxations=higher, witness=HONEST.witness))
-    limits = tuple(replace(r, complete=False) for r in higher)
+    limits = tuple(replace(result, complete=False) for result in higher)
     assert verdict_on(forged(relaxations=limits, witness=HONEST.witness)) == "verified: "
 
 
@@ -259,7 +264,7 @@ def test_the_least_reduced_cost_is_told_from_one_just_above(method, seed):
     allowance = max([Fraction(0)] + [duty.gain(instance, duals) - cost for duty, cost in legal_duties(instance)])
 
     def outcome(amount):
-        claims = [GainClaim(Relaxation(t), Fraction(1), amount, "") for t in instance.rules.duty_types.values()]
+        claims = [GainClaim(Relaxation(kind), Fraction(1), amount, "") for kind in instance.rules.duty_types.values()]
         return search(Attempt(method), ClaimSet(instance, duals, claims), Options(jobs=1), Stop(), None)
 
     assert outcome(allowance) == (None, [])

@@ -8,11 +8,11 @@ from typing import get_args
 from dscert.files import size_limits
 from dscert.files.problems import warn
 from dscert.files.tables.table import Layout, Table
-from dscert.files.values.times import DAY, TimeStyle, warn_of_hhmm
+from dscert.files.values.times import TimeStyle, warn_of_hhmm
 from dscert.files.values.words import duty_type_set, identifier, keyword, position_mask, yes_or_no
 from dscert.model import ANYWHERE, Cover, Element
 from dscert.model.text import clock_text, duration_text
-from dscert.model.units import MINUTE
+from dscert.model.units import DAY, MINUTE
 
 _LATEST_HOUR = 48  # of any timetable
 POSITION_COLUMNS = ("parts_before", "parts_after", "pieces_before", "pieces_after")

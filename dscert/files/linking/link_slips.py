@@ -8,11 +8,10 @@ from operator import attrgetter
 from dscert.files.linking.link_rules import LinkRules, Travel, Way
 from dscert.files.linking.places import places_of
 from dscert.files.problems import FEW, some_of, warn
-from dscert.files.values.times import DAY
 from dscert.files.values.words import plain_word
 from dscert.model import Element, Link
 from dscert.model.text import duration_text
-from dscert.model.units import HOUR
+from dscert.model.units import DAY, HOUR
 
 Neighbours = Sequence[tuple[Element, Element]]
 

@@ -44,7 +44,8 @@ class DutyRules:
         }
 
 
-def _times(section: Section, keys: tuple[str, ...]) -> dict[str, Any]:
+def times_in(section: Section, keys: tuple[str, ...]) -> dict[str, Any]:
+    """The seconds under each of these keys that the section states."""
     return {key: seconds for key in keys if (seconds := section.get(key, _duration)) is not None}
 
 
@@ -69,19 +70,21 @@ def _duty_break(name: str, section: Section) -> DutyBreak:
     if not any(key in section for key in ("total", "one_break", "first_by")):
         section.report("", "asks for no break", "Add total, one_break or first_by")
     start, over = section.get("from", _duration), section.get("over", _duration)
+    if over is None:
+        over = (start or 0) - 1  # times are whole seconds, so this is the last at which the rule does not hold
     return DutyBreak(
         name,
-        (start or 0) - 1 if over is None else over,
+        over,
         section.get("basis", partial(keyword, known=_BASES, what="basis")) or "work",
         between_parts=section.get("between_parts", yes_or_no) is not False,
-        **_times(section, BREAK_TIMES),
+        **times_in(section, BREAK_TIMES),
     )
 
 
 def _pay_rule(name: str, section: Section, breaks: Mapping[str, DutyBreak]) -> PayRule:
     section.allow_only((*WINDOW_TIMES, "well_placed", "only_if"))
-    unpaid, placed = _times(section, WINDOW_TIMES), section.table("well_placed", "cap = 90, min_rest = 30")
+    unpaid, placed = times_in(section, WINDOW_TIMES), section.table("well_placed", "cap = 90, min_rest = 30")
     placed.allow_only(WINDOW_TIMES)
     gate = section.get("only_if", partial(keyword, known=breaks, what="duty break"))
-    well_placed = Window(**unpaid | _times(placed, WINDOW_TIMES)) if "well_placed" in section else None
+    well_placed = Window(**unpaid | times_in(placed, WINDOW_TIMES)) if "well_placed" in section else None
     return PayRule(name, Window(**unpaid), well_placed, breaks[gate] if gate else None)

@@ -2,11 +2,11 @@
 
 import re
 from dataclasses import replace
-from typing import Any
 
 from dscert.files.linking.link_rules import LinkRules
 from dscert.files.linking.places import Period, Place, Signing
 from dscert.files.problems import BadValueError, shown
+from dscert.files.rules.duty_rules import times_in
 from dscert.files.rules.toml_section import Section
 from dscert.files.values.times import TimeStyle
 from dscert.files.values.words import yes_or_no
@@ -25,9 +25,7 @@ def parse_link_rules(top: Section, usual: LinkRules | None = None) -> LinkRules 
     usual = usual or LinkRules()
     section, places = top.table("links"), top.table("places", "PLACE = { sign_on = 10, sign_off = 5 }")
     section.allow_only((*LINK_TIMES, *TRAVEL_TABLES, *LINK_SWITCHES))
-    given: dict[str, Any] = {
-        key: seconds for key in LINK_TIMES if (seconds := section.get(key, _TIMES.duration)) is not None
-    }
+    given = times_in(section, LINK_TIMES)
     given |= {key: bool(section.get(key, yes_or_no)) for key in LINK_SWITCHES if key in section}
     for key in TRAVEL_TABLES:
         given[key] = {**getattr(usual, key), **_travel_times(section.table(key, "PLACE = { PLACE = 10 }"))}

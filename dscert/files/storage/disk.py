@@ -18,17 +18,19 @@ def read_bytes(path: Path, most: int = size_limits.FILE_BYTES) -> bytes:
         with path.open("rb") as file:
             # A pipe or a device states no size, so the read is bounded too.
             size = os.fstat(file.fileno()).st_size
-            if size <= most and len(data := file.read() if size else file.read(most + 1)) <= most:
-                return data
+            if size <= most:
+                data = file.read() if size else file.read(most + 1)
+                if len(data) <= most:
+                    return data
     except OSError as error:
         raise InputError(Problem(str(path), f"cannot be read ({error.strerror})", "Check the path")) from None
-    raise InputError(Problem(str(path), f"is over the limit of {most >> 20:,} MiB", "Use a smaller file"))
+    raise InputError(Problem(str(path), f"is over the limit of {most // size_limits.MIB:,} MiB", "Use a smaller file"))
 
 
 def check_unpacked_size(file: str, sizes: Iterable[int]) -> None:
     """`zipfile` never yields more than a member's stated size, so the statements can be trusted."""
     if sum(sizes) > size_limits.UNPACKED_BYTES:
-        message = f"unpacks to more than the limit of {size_limits.UNPACKED_BYTES >> 20:,} MiB"
+        message = f"unpacks to more than the limit of {size_limits.UNPACKED_BYTES // size_limits.MIB:,} MiB"
         raise InputError(Problem(file, message, "Use a smaller file"))
 
 

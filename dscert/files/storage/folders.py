@@ -22,6 +22,8 @@ SUFFIXES = (".csv", ".xlsx", ".tsv", ".txt", ".ods", ".xls")
 PENDING = ".dscert-pending"
 _UNFINISHED = ".dscert-unfinished-"
 _REMOVED = ".removed"
+_STAGED_SUFFIXES = (".csv", ".txt", ".toml", ".json", ".xlsx", _REMOVED)
+_SECONDS_BETWEEN_TRIES = 0.02
 _PATIENCE = 60  # seconds to wait for a lock, which a user's own script may hold for good
 
 
@@ -63,12 +65,13 @@ def held(folder: Path, is_shared: bool = True) -> Iterator[None]:
     """Readers hold a folder together, and a writer alone."""
     with ExitStack() as stack:
         with suppress(OSError):  # reading or writing it will say what is wrong
-            descriptor, deadline = os.open(folder, os.O_RDONLY | os.O_NONBLOCK), time.monotonic() + _PATIENCE
+            descriptor = os.open(folder, os.O_RDONLY | os.O_NONBLOCK)
             stack.callback(os.close, descriptor)
+            deadline = time.monotonic() + _PATIENCE
             while not try_lock(descriptor, is_shared):
                 if time.monotonic() > deadline:
                     raise InputError(Problem(str(folder), "stays locked by another program", "Try again later"))
-                time.sleep(0.02)
+                time.sleep(_SECONDS_BETWEEN_TRIES)
         yield
 
 
@@ -106,7 +109,8 @@ def _stage(staging: Path, folder: Path, texts: Mapping[str, str | bytes | None])
             raise PermissionError(errno.EACCES, f"no permission for {name}")
         if text is not None:
             write_new(staging / name, text if isinstance(text, bytes) else encoded(text), like=target)
-        for form in forms_of(name) if text is None else ():
+            continue
+        for form in forms_of(name):
             if found := _existing(folder / form):
                 write_new((staging / name).with_name(found.name + _REMOVED), b"", like=staging / form)
     _sync(staging)
@@ -116,17 +120,9 @@ def _pending(folder: Path) -> list[Path]:
     """An import writes an instance and its solution together, so the folder above may hold some too."""
     whole = Path(os.path.abspath(folder))
     places = (whole.parent.resolve() / PENDING / whole.name, whole.resolve() / PENDING)
-    files = (
-        path
-        for place in places
-        if os.path.isdir(place) and place == place.resolve()
-        for path in sorted(place.iterdir())
-    )
-    return [
-        path
-        for path in files
-        if path.is_file() and path.suffix in (".csv", ".txt", ".toml", ".json", ".xlsx", _REMOVED)
-    ]
+    found = [place for place in places if os.path.isdir(place) and place == place.resolve()]
+    paths = (path for place in found for path in sorted(place.iterdir()))
+    return [path for path in paths if path.is_file() and path.suffix in _STAGED_SUFFIXES]
 
 
 def _finish(folder: Path) -> None:

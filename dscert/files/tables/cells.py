@@ -42,7 +42,8 @@ def escaped(text: str, keeps_formula: bool = False) -> str:
     """Safe, and such that `unescaped` gives the text back."""
     if not (_UNSAFE.search(text) or (_FORMULA.match(text) and not keeps_formula)):
         return text
-    return "'" * text.startswith("'") + spreadsheet_safe(text.replace("\\", "\\x5c"))
+    safe = spreadsheet_safe(text.replace("\\", "\\x5c"))
+    return f"'{safe}" if text.startswith("'") else safe  # as `unescaped` takes one apostrophe off
 
 
 def unescaped(cell: str) -> str:
@@ -50,7 +51,9 @@ def unescaped(cell: str) -> str:
 
 
 def csv_line(cells: Iterable[str]) -> str:
-    return ",".join('"' + c.replace('"', '""') + '"' if _NEEDS_QUOTES.search(c) else c for c in cells) + "\n"
+    return (
+        ",".join('"' + cell.replace('"', '""') + '"' if _NEEDS_QUOTES.search(cell) else cell for cell in cells) + "\n"
+    )
 
 
 def csv_text(
@@ -66,7 +69,9 @@ def csv_text(
         cells = [row.get(name, "") for row in all_rows]
         changed = {cell: safe for cell in set(cells) if (safe := escaped(cell, name in as_they_are)) != cell}
         if changed:
-            marks = [f"{mark} {name}".lstrip() if c in changed else mark for mark, c in zip(marks, cells, strict=True)]
+            marks = [
+                f"{mark} {name}".lstrip() if cell in changed else mark for mark, cell in zip(marks, cells, strict=True)
+            ]
         if name in always or any(cells):
             columns[name] = [changed.get(cell, cell) for cell in cells]
     if any(marks):

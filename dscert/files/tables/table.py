@@ -1,10 +1,8 @@
 """A table from a CSV file or a workbook, read a column at a time."""
 
-import csv
-import io
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import chain, compress, islice
+from itertools import compress, islice
 from operator import itemgetter
 from pathlib import Path
 from typing import Any
@@ -15,6 +13,7 @@ from dscert.files.problems import BadValueError, Problems, nearest, shown, some_
 from dscert.files.storage.disk import read_bytes
 from dscert.files.storage.folders import SUFFIXES, list_folder
 from dscert.files.tables.cells import ESCAPED, Merged, unescaped
+from dscert.files.tables.csv_reading import DELIMITERS, csv_rows, first_lines
 from dscert.files.values.decoding import decode
 from dscert.files.values.numbers import NumberStyle
 from dscert.files.values.words import plain_word
@@ -24,10 +23,9 @@ REQUIRED: Any = object()
 
 Row = list[str]
 
-_BATCH = 512
-_SLICE = 2**20
-DELIMITERS = ",;\t|"
-_LAST_LINE = "\0"  # `decode` lets no NUL through
+_BATCH = 512  # rows
+_TYPO_LIKENESS = 0.8  # of an unknown header to one that is absent, from 0 to 1
+_WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # of .xlsx and .ods, and of .xls
 
 
 @dataclass(frozen=True)
@@ -77,8 +75,8 @@ class Table:
                 numbers, batch = self._tidied(zip(numbers, batch, strict=True), header, max(places.values()) + 1)
             if not delimiter:
                 merged += [
-                    n
-                    for n, row in zip(numbers, batch, strict=True)
+                    number
+                    for number, row in zip(numbers, batch, strict=True)
                     if any(isinstance(row[at], Merged) for at in places.values())
                 ]
             if layout.keeps:
@@ -97,8 +95,9 @@ class Table:
 
     def _unescape(self) -> None:
         for index, names in enumerate(self._cells.pop(ESCAPED, ())):
-            for name in self._cells.keys() & names.split() if names else ():
-                self._cells[name][index] = unescaped(self._cells[name][index])
+            if names:
+                for name in self._cells.keys() & names.split():
+                    self._cells[name][index] = unescaped(self._cells[name][index])
 
     def _tidied(self, rows: Iterable[tuple[int, Row]], header: Row, width: int) -> tuple[list[int], list[Row]]:
         """Without blank rows and repeats of the header, and padded to `width`."""
@@ -126,7 +125,9 @@ class Table:
                 self.problems.add(Problem(self.file, "stands twice in the header", "Remove one", row, name))
             elif name in known:
                 places[name] = place
-            elif layout.warns_of_typos and (meant := nearest(name.partition("(")[0].strip("_"), absent, 0.8)):
+            elif layout.warns_of_typos and (
+                meant := nearest(name.partition("(")[0].strip("_"), absent, _TYPO_LIKENESS)
+            ):
                 warn("%s: the column %s is ignored. Did you mean %s?", self.file, shown(header[place]), meant)
         return places
 
@@ -150,7 +151,8 @@ class Table:
                     raise BadValueError("is blank", "Fill it in")
                 parsed[cell] = parse(cell) if cell else default
             except BadValueError as error:
-                parsed[cell], faults[cell] = None, (error.message, error.remedy)
+                parsed[cell] = None
+                faults[cell] = error.message, error.remedy
         if faults:
             for index, cell in enumerate(cells):
                 if cell in faults:
@@ -190,7 +192,7 @@ def read_table(path: Path, layout: Layout, problems: Problems) -> Table:
 
 def content_of(data: bytes, file: str) -> bytes | str:
     """A workbook's bytes, or any other file's text."""
-    return data if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")) else decode(data, file)
+    return data if data.startswith(_WORKBOOK_STARTS) else decode(data, file)
 
 
 def parse_table(content: bytes | str, file: str, layout: Layout, problems: Problems) -> Table:
@@ -226,43 +228,6 @@ def _holding_header(readers: Mapping[str, Callable[[], Iterator[list[str]]]], fi
         error = HeaderError(Problem(file, "is missing from the header", remedy, nearest_row, name) for name in fewest)
     error.cells = nearest_cells
     raise error
-
-
-def first_lines(text: str, delimiter: str) -> Callable[[], Iterator[list[str]]]:
-    def rows() -> Iterator[list[str]]:
-        start = io.StringIO(text[: csv.field_size_limit()])
-        return csv.reader(start, delimiter=delimiter, skipinitialspace=True)
-
-    return rows
-
-
-def csv_rows(text: str, delimiter: str, file: str) -> Iterator[list[str]]:
-    """`csv` lets an open quote swallow the rest of a file in silence. A line added at the end shows whether it did."""
-    reader = csv.reader(chain(_lines(text), [_LAST_LINE]), delimiter=delimiter, skipinitialspace=True)
-    number = line = width = 0
-    try:
-        for number, row in enumerate(reader, 1):
-            if row and row[-1].endswith(_LAST_LINE):
-                if row != [_LAST_LINE]:
-                    raise InputError(Problem(file, "opens a quote that is never closed", "Close or remove it", number))
-                return
-            if reader.line_num > line + 1 and any("\n" in c and c.count(delimiter) >= width - 1 > 0 for c in row):
-                message = f"opens a quote that swallows the {reader.line_num - line - 1} lines below it"
-                raise InputError(Problem(file, message, "Close or remove it", number))
-            line, width = reader.line_num, len(row) or width
-            yield row
-    except csv.Error:
-        message = f"has a cell of more than {csv.field_size_limit():,} characters"
-        raise InputError(Problem(file, message, "Look for a quote that is never closed", number + 1)) from None
-
-
-def _lines(text: str) -> Iterator[str]:
-    """A slice at a time, as a `StringIO` takes four bytes for each letter."""
-    start = 0
-    while start < len(text):
-        end = text.find("\n", start + _SLICE) + 1 or len(text)
-        yield from io.StringIO(text[start:end])
-        start = end
 
 
 def too_many_rows(file: str, most: int) -> InputError:

@@ -39,7 +39,8 @@ class NumberStyle:
                 decimal_marks.update(match[3] or _OTHER_MARK.get(match[2], ""))
         if len(decimal_marks) == 2:
             return cls("")
-        mark = decimal_marks.pop() if decimal_marks else "," if delimiter == ";" else "."
+        usual_mark = "," if delimiter == ";" else "."
+        mark = decimal_marks.pop() if decimal_marks else usual_mark
         return cls(mark, "".join(sorted(group_marks)))
 
     def number(self, text: str) -> Fraction:

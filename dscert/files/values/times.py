@@ -12,8 +12,7 @@ from dscert.files import size_limits
 from dscert.files.problems import BadValueError, shown, warn
 from dscert.files.values.numbers import NumberStyle
 from dscert.model.text import clock_text
-
-DAY = 24 * 3600
+from dscert.model.units import DAY, HOUR, MINUTE
 
 _CLOCK = re.compile(
     r"(?:(?P<date>\d{1,4}[-./]\d{1,2}[-./]\d{1,4})(?:,?\s+|t)|(?P<days>-?\d{1,3})(?:\s?days?,?\s\+?|\.(?=\d\d:\d\d:)))?"
@@ -22,6 +21,9 @@ _CLOCK = re.compile(
     re.IGNORECASE,
 )
 _MINUTE_UNIT = re.compile(r"\s?min(?:utes?|s|\.)?$", re.IGNORECASE)
+
+# So many minutes after midnight, with so many different last two digits, would hardly all end below 60.
+_ENOUGH_TIMES, _ENOUGH_ENDINGS = 12, 4
 
 # A spreadsheet shows a time past 24:00 with a date near the start of its calendar.
 _EPOCH_DAYS = {(1899, 12, 29): -1, (1899, 12, 30): 0, (1899, 12, 31): 1, (1904, 1, 1): 0, (1904, 1, 2): 1}
@@ -49,11 +51,7 @@ class TimeStyle:
     def clock(self, text: str) -> int:
         match = _CLOCK.fullmatch(text)
         seconds = self._spelt(match) if match and (match["minute"] or match["half"]) else self._minutes(text)
-        if abs(seconds) > size_limits.SECONDS:
-            raise BadValueError(
-                f"{shown(text)} is out of range", f"Keep times within {size_limits.SECONDS // DAY} days"
-            )
-        return seconds
+        return within_range(seconds, text)
 
     def duration(self, text: str) -> int:
         if (seconds := self.clock(text)) < 0:
@@ -65,8 +63,10 @@ class TimeStyle:
         if match["half"]:
             if hour > 12:
                 raise BadValueError(f"{shown(match[0])} has AM or PM with an hour above 12", "Leave AM or PM out")
-            hour = hour % 12 + (12 if match["half"].lower() in ("p", "nach") else 0)
-        seconds = hour * 3600 + int(match["minute"] or 0) * 60 + int(match["second"] or 0)
+            hour %= 12
+            if match["half"].lower() in ("p", "nach"):
+                hour += 12
+        seconds = hour * HOUR + int(match["minute"] or 0) * MINUTE + int(match["second"] or 0)
         days = self._day(match["date"]) if match["date"] else int(match["days"] or 0)
         return days * DAY + (-seconds if match["minus"] else seconds)
 
@@ -80,11 +80,18 @@ class TimeStyle:
     def _minutes(self, text: str) -> int:
         if not re.fullmatch(r"[-+−]?[\d.,\s]+(?:[eE][-+]?\d+)?", number := _MINUTE_UNIT.sub("", text)):
             raise BadValueError(f"{shown(text)} is not a time", "Write H:MM, H:MM:SS or a number of minutes")
-        seconds = self.numbers.number(number) * 60
+        seconds = self.numbers.number(number) * MINUTE
         if abs(seconds - round(seconds)) > Fraction(1, 1000):  # 0.333333 minutes is 20 seconds
             message = f"{shown(text)} minutes is not a whole number of seconds"
             raise BadValueError(message, "Write H:MM:SS; in a spreadsheet, format the column as [h]:mm:ss")
         return round(seconds)
+
+
+def within_range(seconds: int, text: str) -> int:
+    """The seconds that were read from the text. Raises `BadValueError` if they lie too far from the service day."""
+    if abs(seconds) > size_limits.SECONDS:
+        raise BadValueError(f"{shown(text)} is out of range", f"Keep times within {size_limits.SECONDS // DAY} days")
+    return seconds
 
 
 def seems_hhmm(cells: Iterable[str]) -> str | None:
@@ -93,13 +100,14 @@ def seems_hhmm(cells: Iterable[str]) -> str | None:
     if any(int(cell[-2:]) > 59 for cell in plain):
         return None
     padded = (cell for cell in plain if len(cell) == 4 and cell.startswith("0") and int(cell))
-    # Minutes would all end below 60 only by chance.
-    return next(padded, plain[0] if len({cell[-2:] for cell in plain}) > 3 and len(plain) >= 12 else None)
+    endings = {cell[-2:] for cell in plain}
+    is_no_chance = len(plain) >= _ENOUGH_TIMES and len(endings) >= _ENOUGH_ENDINGS
+    return next(padded, plain[0] if is_no_chance else None)
 
 
 def warn_of_hhmm(file: str, cells: Iterable[str]) -> None:
     if cell := seems_hhmm(cells):
-        minutes, meant = clock_text(60 * int(cell)), f"{int(cell) // 100}:{cell[-2:]:0>2}"
+        minutes, meant = clock_text(MINUTE * int(cell)), f"{int(cell) // 100}:{cell[-2:]:0>2}"
         warn(
             "%s: plain numbers are minutes after midnight, so %s is read as %s. For %s, write the colon",
             file,
@@ -114,8 +122,15 @@ def _year_month_day(text: str, day_first: bool) -> tuple[int, int, int]:
     first, second, third = map(int, fields)
     if len(fields[0]) == 4:
         return first, second, third
-    year = third if len(fields[2]) == 4 else third + (1800 if third == 99 else 1900 if third <= 4 else 2000)
+    year = third if len(fields[2]) == 4 else _in_its_century(third)
     return (year, second, first) if day_first else (year, first, second)
+
+
+def _in_its_century(year: int) -> int:
+    """The calendars of spreadsheets begin between 1899 and 1904. Any other short year is a recent one."""
+    if year == 99:
+        return 1899
+    return 1900 + year if year <= 4 else 2000 + year
 
 
 def _days_from_commonest(dates: Counter[str], day_first: bool) -> dict[str, int]:
@@ -129,4 +144,4 @@ def _days_from_commonest(dates: Counter[str], day_first: bool) -> dict[str, int]
 
 def seconds_text(seconds: int) -> str:
     """A duration as the readers take it: whole minutes, or else `H:MM:SS`."""
-    return clock_text(seconds) if seconds % 60 else str(seconds // 60)
+    return clock_text(seconds) if seconds % MINUTE else str(seconds // MINUTE)

@@ -31,7 +31,9 @@ def plain_word(text: str) -> str:
 
 def keyword(text: str, known: Collection[Word], what: str) -> Word:
     """The known word that `text` spells, in any letter case unless that makes it ambiguous."""
-    matches = [word for word in known if word == text] or [w for w in known if plain_word(w) == plain_word(text)]
+    matches = [word for word in known if word == text]
+    if not matches:
+        matches = [word for word in known if plain_word(word) == plain_word(text)]
     if len(matches) != 1:
         raise BadValueError(f"unknown {what} {shown(text)}", suggestion(text, known))
     return matches[0]

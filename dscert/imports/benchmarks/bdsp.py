@@ -7,7 +7,7 @@ from fractions import Fraction
 from functools import cache
 from itertools import pairwise
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from dscert.errors import InputError, Problem
 from dscert.files import size_limits
@@ -21,9 +21,12 @@ from dscert.files.values.decoding import decode
 from dscert.imports.imported import Imported
 from dscert.model import Column, Duty, DutyType, Element, Instance, Limit, Link, Rules, Solution
 from dscert.model.instance import SIGN_OFF, SIGN_ON
+from dscert.model.units import MINUTE
 from dscert.presets.loading import load_rules
 
 CHANGE_COST, SPLIT_COST = 30, 180
+_LARGEST_FILE = 16 * size_limits.MIB
+_MOST_MINUTES = size_limits.SECONDS // MINUTE // 2  # so that a leg's end and its sign-off together stay in range
 _LAYOUT = "The file is a JSON object with legs (tour, start, end, startPos, endPos), distances and extra"
 _OPENING = (
     "# The rules of the TU Wien bus driver scheduling benchmark (JAIR 2025, doi 10.1613/jair.1.19027).\n"
@@ -53,7 +56,7 @@ def import_bdsp(file: str | Path, solution: str | Path | None = None) -> Importe
 
 def _driver() -> DutyType:
     """The Austrian agreement as the benchmark's validator reads it. A split that stays with its tour is no change."""
-    [driver] = load_rules("at-regional", "").rules.duty_types.values()
+    [driver] = load_rules("at-regional").rules.duty_types.values()
     forced = tuple(replace(rule, forced=True) for rule in driver.driving_rules)
     return replace(driver, driving_rules=forced, pieces=Limit(), parts=replace(driver.parts, over=Fraction(SPLIT_COST)))
 
@@ -64,19 +67,25 @@ def _links(timetable: _Timetable, driver: DutyType) -> Iterator[Link]:
     assert driver.spread.max and driver.part_gap.min
     for number, source in enumerate(legs):
         for target in legs[number + 1 :]:
-            gap, way = target.start - source.end, (source.destination, target.origin)
-            is_change, distance = source.block != target.block, timetable.distances[way]
-            ride = distance if way[0] != way[1] else 0
-            if gap >= (distance if is_change else ride) and target.end - source.start <= driver.spread.max:
-                kind: Any = "split" if gap - ride >= driver.part_gap.min else "change" if is_change else "stay"
-                yield Link(
-                    source.id, target.id, kind, gap - ride, cost(ride // 60 + CHANGE_COST * is_change), None, ride
-                )
+            gap = target.start - source.end
+            is_change = source.block != target.block
+            distance = timetable.distances[source.destination, target.origin]
+            ride = distance if source.destination != target.origin else 0
+            least_gap = distance if is_change else ride  # the distance from a place to itself is the time to change
+            if gap < least_gap or target.end - source.start > driver.spread.max:
+                continue
+            kind: Literal["stay", "change", "split"] = "change" if is_change else "stay"
+            if gap - ride >= driver.part_gap.min:
+                kind = "split"
+            price = ride // MINUTE
+            if is_change:
+                price += CHANGE_COST
+            yield Link(source.id, target.id, kind, gap - ride, cost(price), travel_after=ride)
 
 
 def _read_timetable(path: Path) -> _Timetable:
     try:
-        content = json.loads(decode(read_bytes(path, size_limits.JSON_BYTES // 8), str(path)))
+        content = json.loads(decode(read_bytes(path, _LARGEST_FILE), str(path)))
     except (ValueError, RecursionError) as error:
         row, column = getattr(error, "lineno", None), str(getattr(error, "colno", "")) or None
         raise InputError(Problem(str(path), "is not valid JSON", _LAYOUT, row, column)) from None
@@ -98,7 +107,7 @@ def _read_timetable(path: Path) -> _Timetable:
         return int(value)
 
     def seconds(*keys: str | int) -> int:
-        return 60 * whole(*keys, most=size_limits.SECONDS // 120)
+        return MINUTE * whole(*keys, most=_MOST_MINUTES)
 
     if not isinstance(listed := at("legs"), list) or not 0 < len(listed) <= size_limits.COUNT:
         raise refusal(("legs",), f"is no list of 1 to {size_limits.COUNT:,} legs")
@@ -111,11 +120,16 @@ def _read_timetable(path: Path) -> _Timetable:
         legs.append(Element("", start, end, driving=end - start, block=tour, origin=origin, destination=destination))
     legs = [replace(leg, id=f"L{number}") for number, leg in enumerate(sorted(legs, key=lambda leg: leg.start))]
     origins, destinations = sorted({leg.origin for leg in legs}), sorted({leg.destination for leg in legs})
-    return _Timetable(
-        legs,
-        {(p, q): 60 * whole("distances", p, q) for p in destinations for q in origins},
-        {p: Place(seconds("extra", p, "startWork"), seconds("extra", p, "endWork")) for p in origins + destinations},
-    )
+    distances = {
+        (arrival, departure): MINUTE * whole("distances", arrival, departure)
+        for arrival in destinations
+        for departure in origins
+    }
+    places = {
+        name: Place(seconds("extra", name, "startWork"), seconds("extra", name, "endWork"))
+        for name in origins + destinations
+    }
+    return _Timetable(legs, distances, places)
 
 
 def _columns(path: Path, legs: list[Element], instance: Instance) -> Iterator[Column]:

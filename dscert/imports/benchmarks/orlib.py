@@ -11,9 +11,11 @@ from dscert.files.problems import Problems, shown
 from dscert.files.storage.disk import read_bytes
 from dscert.files.values.decoding import decode
 from dscert.model import BaseConstraint, DutyType, Element, Instance, Limit, Link, Rules
+from dscert.model.units import MINUTE
 
 _LAYOUT = "The file holds the task count and a time limit, a start and a finish for each task, then triples i j cost"
-_MINUTES = size_limits.SECONDS // 60
+_MINUTES = size_limits.SECONDS // MINUTE
+_HEAD, _OF_A_TASK, _OF_AN_ARC = 2, 2, 3  # how many numbers each takes
 
 
 def import_orlib(file: str | Path, duties: int) -> Instance:
@@ -22,23 +24,26 @@ def import_orlib(file: str | Path, duties: int) -> Instance:
     if not 1 <= duties <= size_limits.DUTIES:
         raise InputError(Problem("", f"{duties} duties is out of range", f"Ask for 1 to {size_limits.DUTIES:,}"))
     numbers, lines = _whole_numbers(path)
-    arcs_start = 2 + 2 * numbers[0] if numbers else 2
-    if not 2 < arcs_start <= len(numbers) or (len(numbers) - arcs_start) % 3:
+    task_count = numbers[0] if numbers else 0
+    arcs_start = _HEAD + _OF_A_TASK * task_count
+    arc_count, left_over = divmod(len(numbers) - arcs_start, _OF_AN_ARC)
+    if not task_count or arc_count < 0 or left_over:
         raise InputError(Problem(str(path), "has too few or too many numbers", _LAYOUT, lines[-1] if lines else None))
-    if numbers[0] > size_limits.ELEMENTS or len(numbers) - arcs_start > 3 * size_limits.LINKS or numbers[1] > _MINUTES:
+    time_limit = numbers[1]
+    if task_count > size_limits.ELEMENTS or arc_count > size_limits.LINKS or time_limit > _MINUTES:
         remedy = f"Use at most {size_limits.ELEMENTS:,} tasks, {size_limits.LINKS:,} arcs and {_MINUTES:,} minutes"
         raise InputError(Problem(str(path), "is over the limits", remedy))
 
     tasks = {}
-    for number, at in enumerate(range(2, arcs_start, 2), 1):
-        start, end = numbers[at] * 60, numbers[at + 1] * 60
+    for number, at in enumerate(range(_HEAD, arcs_start, _OF_A_TASK), 1):
+        start, end = numbers[at] * MINUTE, numbers[at + 1] * MINUTE
         if not start <= end <= size_limits.SECONDS:
             remedy = f"A task finishes between its start and minute {_MINUTES:,}"
             problems.add(Problem(str(path), f"the times of task {number} are out of range", remedy, lines[at]))
         tasks[number] = Element(str(number), start, end, driving=end - start)
     links: dict[tuple[int, int], Link] = {}
-    for at in range(arcs_start, len(numbers), 3):
-        i, j, cost = numbers[at : at + 3]
+    for at in range(arcs_start, len(numbers), _OF_AN_ARC):
+        i, j, cost = numbers[at : at + _OF_AN_ARC]
         if i not in tasks or j not in tasks or tasks[j].start < tasks[i].end or (i, j) in links:
             remedy = "An arc stands once, and leads from a task to one that starts no earlier than it finishes"
             problems.add(Problem(str(path), f"the arc from {i} to {j} is not valid", remedy, lines[at]))
@@ -46,7 +51,7 @@ def import_orlib(file: str | Path, duties: int) -> Instance:
             links[i, j] = Link(str(i), str(j), "stay", tasks[j].start - tasks[i].end, Fraction(cost))
     problems.raise_any()
 
-    crew = DutyType("crew", spread=Limit(max=numbers[1] * 60))
+    crew = DutyType("crew", spread=Limit(max=time_limit * MINUTE))
     crews = BaseConstraint("duties", {crew.name: Fraction(1)}, Fraction(duties), Fraction(duties))
     rules = Rules(f"{path.stem}-{duties}", {crew.name: crew}, {crews.name: crews})
     try:

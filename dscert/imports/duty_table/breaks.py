@@ -3,13 +3,14 @@
 from bisect import bisect
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import pairwise
 
 from dscert.files.problems import some_of, warn
 from dscert.fitting.shapes import SHORTEST_MEAL, SHORTEST_SPLIT
 from dscert.imports.plans.kinds import is_layover
 from dscert.imports.plans.runs import Event
+from dscert.legality.segments import Span
 from dscert.model.text import clock_text
+from dscert.model.units import MINUTE
 
 
 class Breaks:
@@ -24,11 +25,9 @@ class Breaks:
     def cut_in(self, events: list[Event]) -> list[Event]:
         """A break within a task cuts it in two. So does the travel that follows the break in the same row."""
         for pause in [event for event in events if event.role == "break" and event.start < event.end]:
-            after = (
-                e for e in events if (e.record.row, e.start, e.role) == (pause.record.row, pause.end, "supplement")
-            )
-            resumed = next(after, pause)
-            for task in [e for e in events if e.role == "task" and e.start < resumed.end and pause.start < e.end]:
+            resumed = _travel_after(pause, events) or pause
+            tasks = [event for event in events if event.role == "task"]
+            for task in [task for task in tasks if task.start < resumed.end and pause.start < task.end]:
                 halves = []
                 if task.start <= pause.start and resumed.end <= task.end:
                     halves = self._halves(task, pause, resumed)
@@ -46,45 +45,46 @@ class Breaks:
 
     def placed(self, events: list[Event], unplaced: Sequence[Event]) -> list[Event]:
         """A length is that of the breaks or gaps that the duty shows, or else a break in its longest task."""
-        if stated := [e.end - e.start for e in events if e.role == "break" and not is_layover(e.kind)]:
-            differing = (pause for pause in unplaced if pause.end - pause.start not in (*stated, sum(stated)))
+        if stated := [event.length for event in events if event.role == "break" and not is_layover(event.kind)]:
+            differing = (pause for pause in unplaced if pause.length not in (*stated, sum(stated)))
             self._differing += (f"{pause.start_column} in row {pause.record.row}" for pause in differing)
             return events
         for pause in unplaced:
-            length, gaps = pause.end - pause.start, _gaps(events)
+            length, gaps = pause.length, _gaps(events)
             lengths = [end - start for start, end in gaps]
             is_split = length >= SHORTEST_SPLIT and length in lengths and pause.pay != "paid"
             if is_split or (len(gaps) > 1 and length == sum(lengths)):
                 continue
-            if room := [gap for gap in gaps if gap[1] - gap[0] >= length]:
-                start, _ = min(room, key=lambda gap: (gap[0] != pause.end, gap[1] - gap[0]))
+            if room := [gap for gap in gaps if gap.end - gap.start >= length]:
+                # The gap after the break's own row, or else the shortest.
+                start, _ = min(room, key=lambda gap: (gap.start != pause.end, gap.end - gap.start))
                 events = [*events, replace(pause, start=start, end=start + length)]
             else:
                 events = self._in_longest_task(events, pause)
         return events
 
     def _in_longest_task(self, events: list[Event], pause: Event) -> list[Event]:
-        length = pause.end - pause.start
-        task = max((e for e in events if e.role == "task"), key=lambda e: e.end - e.start, default=None)
-        if task is None or task.end - task.start <= length:
+        length = pause.length
+        task = max((event for event in events if event.role == "task"), key=lambda task: task.length, default=None)
+        if task is None or task.length <= length:
             message = f"a break of {clock_text(length)} fits in no gap and no task of the duty"
             pause.record.report(
                 pause.start_column, message, "Mend it, or pass --column break_length= if it is no break"
             )
             return events
-        start = task.start + (task.end - task.start - length) // 120 * 60  # to a whole minute
+        minutes_before = (task.length - length) // 2 // MINUTE
+        start = task.start + minutes_before * MINUTE
         self._guessed.setdefault(pause.start_column, []).append(pause.run)
         return self.cut_in([*events, replace(pause, start=start, end=start + length)])
 
     def within_duty(self, events: list[Event]) -> Iterator[Event]:
         """Before or after all work, a paid break or a layover is paid time, and any other break a mistake."""
         work = [event for event in events if event.role != "break"]
-        start, end = min((e.start for e in work), default=0), max((e.end for e in work), default=0)
+        start, end = min((event.start for event in work), default=0), max((event.end for event in work), default=0)
         for event in events:
-            is_outside = (
-                event.role == "break" and event.start < event.end and (event.end <= start or event.start >= end)
-            )
-            if not (work and is_outside) or event.is_attended:
+            is_break = event.role == "break" and event.start < event.end
+            is_outside = event.end <= start or event.start >= end
+            if not (work and is_break and is_outside) or event.is_attended:
                 yield event
             elif event.pay == "paid" or event.counts_as_work or is_layover(event.kind):
                 yield replace(event, role="supplement")
@@ -96,13 +96,15 @@ class Breaks:
 
     def paid_as_stated(self, duties: Sequence[list[Event]]) -> list[Event]:
         """All the events. Fitted rules tell pay by length alone, so a paid wait that is long enough counts as work."""
-        unpaid = (e.end - e.start for duty in duties for e in duty if e.pay == "unpaid" and e.start < e.end)
+        unpaid = (
+            event.length for duty in duties for event in duty if event.pay == "unpaid" and event.start < event.end
+        )
         shortest = min([SHORTEST_MEAL, *unpaid])
         events = []
         for duty in duties:
             for event in duty:
                 is_paid = event.pay == "paid" or (event.is_attended and not event.pay and not event.counts_as_work)
-                if is_paid and (event.end - event.start >= shortest or not is_layover(event.kind)):
+                if is_paid and (event.length >= shortest or not is_layover(event.kind)):
                     event = replace(event, pay="paid", counts_as_work=True)
                 events.append(event)
             for start, end in _paid_gaps(duty, shortest):
@@ -132,7 +134,7 @@ def _paid_gaps(duty: Sequence[Event], shortest: int) -> Iterator[tuple[int, int]
     meals = [
         event
         for event in duty
-        if event.role == "break" and not is_layover(event.kind) and event.end - event.start >= SHORTEST_MEAL
+        if event.role == "break" and not is_layover(event.kind) and event.length >= SHORTEST_MEAL
     ]
     with_meal = {bisect(splits, meal.start) for meal in meals if meal.pay != "paid"}
     edges = {time for event in duty if event.role == "break" for time in (event.start, event.end)}
@@ -146,11 +148,19 @@ def _without(event: Event, note: str) -> dict[str, str]:
     return {name: text for name, text in event.notes.items() if name != note}
 
 
-def _gaps(events: Sequence[Event]) -> list[tuple[int, int]]:
-    gaps, ordered = [], sorted(events, key=lambda event: event.order)
-    busy_until = ordered[0].end
-    for _, event in pairwise(ordered):
+def _travel_after(pause: Event, events: Sequence[Event]) -> Event | None:
+    """The way back to the vehicle, where the break's own row states it."""
+    for event in events:
+        if event.role == "supplement" and event.record.row == pause.record.row and event.start == pause.end:
+            return event
+    return None
+
+
+def _gaps(events: Sequence[Event]) -> list[Span]:
+    first, *later = sorted(events, key=lambda event: event.order)
+    gaps, busy_until = [], first.end
+    for event in later:
         if event.start > busy_until:
-            gaps.append((busy_until, event.start))
+            gaps.append(Span(busy_until, event.start))
         busy_until = max(busy_until, event.end)
     return gaps

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from dscert.files import size_limits
 from dscert.files.problems import BadValueError, shown, some_of, warn
 from dscert.files.values.numbers import NumberStyle
-from dscert.files.values.times import DAY, TimeStyle
+from dscert.files.values.times import TimeStyle, within_range
 from dscert.imports.duty_table.notations import (
     MEANINGS,
     Guess,
@@ -15,9 +15,10 @@ from dscert.imports.duty_table.notations import (
     seconds_of,
     value_of,
 )
-from dscert.imports.duty_table.spellings import Spelling, is_error, is_word, spelling_of
+from dscert.imports.duty_table.spellings import Spelling, is_error, is_most, is_word, spelling_of
 from dscert.imports.settings import Notation
 from dscert.model.text import clock_text
+from dscert.model.units import DAY, HOUR
 
 HALF_DAY = DAY // 2
 
@@ -34,7 +35,8 @@ class Clocks:
         self._numbers = [spelling.text for spelling in spellings if spelling.is_number]
         self._guess = Guess(notation) if notation else None
         if self._numbers and not notation:
-            self._guess = guess_for_clocks(self._numbers, 2 * len(self._numbers) < len(spellings))
+            is_among_colons = is_most(len(spellings) - len(self._numbers), len(spellings))
+            self._guess = guess_for_clocks(self._numbers, is_among_colons)
         self._first_day = self._commonest_day()
         self._style = TimeStyle.of((spelling.text for spelling in spellings), NumberStyle())
         zones = Counter(spelling.zone for spelling in spellings if spelling.zone is not None)
@@ -57,10 +59,13 @@ class Clocks:
         if self.notation in ("minutes", "seconds") or self.has_dates:
             return False
         spellings = self._spellings.values()
-        if any(s.days or s.letter in _LETTERS or not (s.is_number or s.hour is not None) for s in spellings):
+        if any(
+            spelling.days or spelling.letter in _LETTERS or not (spelling.is_number or spelling.hour is not None)
+            for spelling in spellings
+        ):
             return False
         times = (time for time in map(self.tried, self._spellings) if time is not None)
-        return all(3600 <= time < HALF_DAY + 3600 for time in times)
+        return all(HOUR <= time < HALF_DAY + HOUR for time in times)  # from 1:00 to 12:59
 
     def read(self, cell: str) -> int:
         """Raises `BadValueError`."""
@@ -74,11 +79,7 @@ class Clocks:
         seconds += spelling.days * DAY
         if spelling.zone is not None:
             seconds += self._zone - spelling.zone
-        if abs(seconds) > size_limits.SECONDS:
-            raise BadValueError(
-                f"{shown(cell)} is out of range", f"Keep times within {size_limits.SECONDS // DAY} days"
-            )
-        return seconds
+        return within_range(seconds, cell)
 
     def tried(self, cell: str) -> int | None:
         try:
@@ -95,8 +96,13 @@ class Clocks:
     def warn_of_guesses(self, titles: str) -> None:
         if self._guess:
             _warn_of_rival(self._guess, self._numbers, titles, "--times")
-        lettered = [cell for cell, s in self._spellings.items() if s.letter in _LETTERS and not self._is_footnoted(s)]
-        if self._has_late_hours and self._has_letters and 2 * len(lettered) < len(self._spellings):
+        lettered = [
+            cell
+            for cell, spelling in self._spellings.items()
+            if spelling.letter in _LETTERS and not self._is_footnoted(spelling)
+        ]
+        are_most_bare = is_most(len(self._spellings) - len(lettered), len(self._spellings))
+        if self._has_late_hours and self._has_letters and are_most_bare:
             message = (
                 "in %s, the letters of %s are read as AM and PM among 24-hour times. Remove them if they are notes"
             )
@@ -167,8 +173,9 @@ def length_of(cell: str, notation: Notation) -> int:
 
 
 def _warn_of_rival(guess: Guess, numbers: list[str], where: str, flag: str) -> None:
-    for number in numbers if guess.rival else ():
-        assert guess.rival
+    if not guess.rival:
+        return
+    for number in numbers:
         try:
             taken, other = (seconds_of(number, notation) for notation in (guess.notation, guess.rival))
         except BadValueError:

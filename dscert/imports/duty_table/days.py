@@ -7,20 +7,20 @@ from datetime import date
 from itertools import accumulate, pairwise
 
 from dscert.files.problems import some_of, warn
-from dscert.files.values.times import DAY
 from dscert.imports.duty_table.clocks import HALF_DAY, Clocks
 from dscert.imports.duty_table.names import PIECES, number_of, numbered
 from dscert.imports.duty_table.rows import Row, by_run
 from dscert.imports.duty_table.spellings import spelling_of
 from dscert.imports.plans.kinds import is_break
+from dscert.model.units import DAY, HOUR
 
-LONGEST_ROW = 18 * 3600  # an earlier time is the next day's if that keeps the row this short
+LONGEST_ROW = 18 * HOUR  # an earlier time is the next day's if that keeps the row this short
 
-_EARLIEST_MORNING = 4 * 3600  # on a 12-hour clock, a duty that begins before this begins in the afternoon
-_LONGEST_STEP = 10 * 3600  # from one time to the next on a 12-hour clock
-_LONGEST_WAIT_OVERNIGHT = 3 * 3600
-_NIGHT_ENDS = 6 * 3600
-_DAILY_REST = 8 * 3600
+_EARLIEST_MORNING = 4 * HOUR  # on a 12-hour clock, a duty that begins before this begins in the afternoon
+_LONGEST_STEP = 10 * HOUR  # from one time to the next on a 12-hour clock
+_LONGEST_WAIT_OVERNIGHT = 3 * HOUR
+_NIGHT_ENDS = 6 * HOUR
+_DAILY_REST = 8 * HOUR
 
 _OF_PIECES = [numbered(name, number) for number in PIECES for name in ("sign_on", "start", "end", "sign_off")]
 _OF_BREAKS = [numbered(name, number) for number in PIECES for name in ("break_start", "break_report", "break_end")]
@@ -49,7 +49,7 @@ def read_twelve_hour_clock(rows: Sequence[Row], clocks: Clocks, clock: int | Non
             _warn_of_small_hours(duties)
             return
         falls_in_a_row = any(
-            0 < row.times[one] - row.times[two] >= HALF_DAY - _LONGEST_STEP
+            row.times[one] - row.times[two] >= HALF_DAY - _LONGEST_STEP
             for row in rows
             for one, two in pairwise(_in_order(row))
         )
@@ -90,7 +90,8 @@ def _advance(duty: Sequence[Row]) -> None:
         if is_break(row.texts.get("kind", "")):
             latest = previous_start  # it may lie within the row above
         for name in ordered:
-            latest = row.times[name] = first_from(latest, row.times[name])
+            latest = first_from(latest, row.times[name])
+            row.times[name] = latest
         previous_start = row.times[ordered[0]]
         for name in row.times.keys() - ordered:
             if name.startswith("sign_on"):
@@ -117,15 +118,19 @@ def split_by_dates(rows: Sequence[Row]) -> None:
         return
     for shift in shifts:
         first, days = shift[0], shift[0].start // DAY
-        cell = spelling_of(
-            next(first.texts[name] for name in _OF_PIECES if name.startswith("start") and name in first.texts)
-        )
-        day = (
-            cell.text.replace(",", ".").partition(".")[0] if cell.is_number else cell.text.replace("t", " ").split()[0]
-        )
+        day = _date_of(first)
         for row in shift:
-            row.texts["service"] = day.rstrip(",")
+            row.texts["service"] = day
             _move(row, -days)
+
+
+def _date_of(row: Row) -> str:
+    """The date of its first start, as the cell spells it."""
+    column = next(name for name in _OF_PIECES if name.startswith("start") and name in row.texts)
+    spelling = spelling_of(row.texts[column])
+    if spelling.is_number:
+        return spelling.text.replace(",", ".").partition(".")[0]
+    return spelling.text.replace("t", " ").split()[0].rstrip(",")
 
 
 def unwrap_midnight(rows: Sequence[Row], day_start: int | None, account: list[str]) -> None:
@@ -134,7 +139,8 @@ def unwrap_midnight(rows: Sequence[Row], day_start: int | None, account: list[st
         first = next(row.times[name] for name in _OF_PIECES if name in row.times)
         for name, time in row.times.items():
             if time >= 0 and 0 <= time + DAY - first <= LONGEST_ROW:
-                row.times[name], moved[row.texts["duty"]] = time + DAY, None
+                row.times[name] = time + DAY
+                moved[row.texts["duty"]] = None
     _join_over_midnight(rows)
     for run, duty in by_run(rows).items():
         late = _past_midnight(duty)
@@ -177,7 +183,8 @@ def _join_over_midnight(rows: Sequence[Row]) -> None:
             goes_on = 0 <= row.start + DAY - before.end <= _LONGEST_WAIT_OVERNIGHT
             is_early = row.start < _NIGHT_ENDS or row.run.service == next_day
             if row.run.service and before.run.service not in ("", row.run.service) and goes_on and is_early:
-                next_day, joined[name] = row.run.service, None
+                next_day = row.run.service
+                joined[name] = None
                 row.respell("service", before.run.service)
                 _move(row, 1)
     if joined:

@@ -13,14 +13,16 @@ from dscert.imports.duty_table.rows import Row, by_run
 from dscert.imports.plans.kinds import Roles, is_known
 from dscert.imports.plans.runs import Event, Run
 from dscert.model.text import clock_text, duration_text
+from dscert.model.units import HOUR, MINUTE
 
-_LONGEST_TASK = 12 * 3600
-_SHORTEST_TASK = 60
-_SHORTEST_DUTY = 20 * 60
-_LONGEST_SUPPLEMENT = 2 * 3600
-_SHORTEST_PAUSE = 15 * 60  # that usual rules credit
-_QUICK_TURN = 10 * 60
-_FREQUENT = 3
+_LONGEST_TASK = 12 * HOUR
+_SHORTEST_TASK = MINUTE
+_SHORTEST_DUTY = 20 * MINUTE
+_LONGEST_SUPPLEMENT = 2 * HOUR
+_SHORTEST_PAUSE = 15 * MINUTE  # that usual rules credit
+_QUICK_TURN = 10 * MINUTE
+_FREQUENT = 3  # times in a table
+_MOST_LISTED = 10  # days or kinds in one warning
 _MOST_ROWS_FOR_ALL_KINDS = 20  # in so small a table, every kind is frequent
 _READ_THE_TIMES = "Check the times, or say how they are written with --times or --clock"
 
@@ -28,13 +30,11 @@ _READ_THE_TIMES = "Check the times, or say how they are written with --times or 
 def warn_of_lengths(runs: Sequence[Run]) -> None:
     events = [event for run in runs for event in run.work]
     tasks = [event for event in events if event.role == "task"]
-    if long := [task for task in tasks if task.end - task.start > _LONGEST_TASK]:
+    if long := [task for task in tasks if task.length > _LONGEST_TASK]:
         warn("tasks last over 12 hours: %s. %s", _listed(long), _READ_THE_TIMES)
-    if short := [task for task in tasks if 0 < task.end - task.start < _SHORTEST_TASK]:
+    if short := [task for task in tasks if 0 < task.length < _SHORTEST_TASK]:
         warn("tasks last under a minute: %s. %s", _listed(short), _READ_THE_TIMES)
-    if slow := [
-        event for event in events if event.role == "supplement" and event.end - event.start >= _LONGEST_SUPPLEMENT
-    ]:
+    if slow := [event for event in events if event.role == "supplement" and event.length >= _LONGEST_SUPPLEMENT]:
         remedy = (
             "Check the times, or correct the reading with --column sign_on=, --column sign_off= or --event KIND=ROLE"
         )
@@ -48,9 +48,11 @@ def warn_of_lengths(runs: Sequence[Run]) -> None:
 
 
 def _listed(events: Iterable[Event]) -> str:
-    return some_of(
-        [f"{clock_text(e.start)}-{clock_text(e.end)} (row {e.record.row}, column {e.start_column})" for e in events], 3
-    )
+    texts = [
+        f"{clock_text(event.start)}-{clock_text(event.end)} (row {event.record.row}, column {event.start_column})"
+        for event in events
+    ]
+    return some_of(texts, FEW)
 
 
 def warn_of_similar_ids(rows: Sequence[Row]) -> None:
@@ -99,7 +101,7 @@ def warn_of_other_days(rows: Sequence[Row], taken: Iterable[str]) -> None:
             "--service, or pass --column service= if they are one day",
             f" in the column {rows[0].table.title('service')!r}" if "service" in rows[0].table.naming.names else "",
             some_of([service or "the blank one" for service in taken]),
-            some_of(others, 10),
+            some_of(others, _MOST_LISTED),
         )
 
 
@@ -120,7 +122,9 @@ def warn_of_unknown_kinds(runs: Sequence[Run], roles: Roles, title: str) -> None
             doubtful.append(f"{kind} ({len(events)}, taken for {taken})")
     if doubtful:
         remedy = "Say what each is with --event KIND=task, =supplement or =break"
-        warn("the column %r has kinds of event that are unknown: %s. %s", title, some_of(doubtful, 10), remedy)
+        warn(
+            "the column %r has kinds of event that are unknown: %s. %s", title, some_of(doubtful, _MOST_LISTED), remedy
+        )
 
 
 def warn_of_jumps(runs: Sequence[Run], rules: LinkRules) -> None:
@@ -141,12 +145,8 @@ def warn_of_jumps(runs: Sequence[Run], rules: LinkRules) -> None:
         gap, after = min(found, key=lambda jump: jump[0])
         is_terminus = len(found) >= _FREQUENT and gap <= _QUICK_TURN
         if not is_terminus and not (rules.travel_in_blocks and rules.listed(*way) is not None):
-            doubtful.append(
-                (
-                    gap,
-                    f"from {way[0]} to {way[1]} in {duration_text(gap)} (block {after.block}, row {after.record.row})",
-                )
-            )
+            where = f"block {after.block}, row {after.record.row}"
+            doubtful.append((gap, f"from {way[0]} to {way[1]} in {duration_text(gap)} ({where})"))
     if doubtful:
         doubtful.sort(key=lambda jump: jump[0] < _SHORTEST_PAUSE)
         warn(

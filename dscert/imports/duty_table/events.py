@@ -11,6 +11,7 @@ from dscert.fitting.shapes import SHORTEST_MEAL
 from dscert.imports.duty_table.breaks import Breaks
 from dscert.imports.duty_table.names import PIECES, RowRole, number_of, numbered, stem_of
 from dscert.imports.duty_table.rows import Row, by_run
+from dscert.imports.duty_table.signing import signings_of
 from dscert.imports.feeds.feed import Record
 from dscert.imports.ledger import Ledger
 from dscert.imports.plans.kinds import Pay, Roles, is_break, is_refreshment, pay_of
@@ -25,7 +26,9 @@ _BREAK = "break"  # the kind of a break that stands in columns
 def events_of(rows: Sequence[Row], roles: Roles, pays_by_rest: bool, ledger: Ledger) -> list[Event]:
     """Each is opened in the `ledger`. With `pays_by_rest`, the rules are fitted, and ask nothing else of a rest."""
     keys = count()
-    maker, breaks, duties = _Maker(rows, roles, keys, pays_by_rest), Breaks(keys), []
+    maker = _EventMaker(rows, roles, keys, pays_by_rest)
+    breaks = Breaks(keys)
+    duties = []
     for duty in by_run(rows).values():
         events = breaks.cut_in([event for row in duty for event in maker.stated(row)])
         events = breaks.placed(events, list(maker.unplaced_breaks(duty)))
@@ -41,7 +44,7 @@ def events_of(rows: Sequence[Row], roles: Roles, pays_by_rest: bool, ledger: Led
     return breaks.paid_as_stated(duties) if pays_by_rest else [event for duty in duties for event in duty]
 
 
-class _Maker:
+class _EventMaker:
     def __init__(self, rows: Sequence[Row], roles: Roles, keys: Iterator[int], pays_by_rest: bool) -> None:
         self._roles, self._keys, self._pays_by_rest = roles, keys, pays_by_rest
         self._presumed_unpaid: list[str] = []
@@ -85,7 +88,7 @@ class _Maker:
 
     def _piece(self, row: Row, number: int) -> Event:
         start, end, origin, destination, vehicle = (
-            numbered(n, number) for n in ("start", "end", "from", "to", "block")
+            numbered(name, number) for name in ("start", "end", "from", "to", "block")
         )
         kind, block = row.texts.get("kind", ""), row.texts.get(vehicle, "")
         if not kind and is_break(block) and not any(map(str.isdigit, block)):  # MEAL in the vehicle's column
@@ -94,13 +97,16 @@ class _Maker:
         stops = row.texts.get(origin, ""), row.texts.get(destination, "")
         spelt = {"source_from": origin, "source_to": destination}
         is_work = row.texts.get("role") == "work"
+        pay: Pay = ""
+        if role == "break" and not is_work:
+            pay = _pay_in_column(row) or self._roles.pay(kind or NO_KIND)
         return replace(
             self._event(row, (start, end), kind or NO_KIND, role, stops),
             block=block,
             is_driving=is_driving,
             is_settled="role" in row.texts,
             counts_as_work=is_work,
-            pay=_pay_in_column(row) or self._roles.pay(kind or NO_KIND) if role == "break" and not is_work else "",
+            pay=pay,
             notes={note: row.spellings[name] for note, name in spelt.items() if name in row.spellings},
         )
 
@@ -161,33 +167,8 @@ class _Maker:
                 yield replace(event, start=start, end=row.end, start_column=row.table.title(name), pay=pay)
 
     def sign_ons_and_offs(self, rows: Sequence[Row], work: Sequence[Event]) -> Iterator[Event]:
-        """A sign-on lasts until the next work begins, and a sign-off from the last end. Rows may repeat them."""
-        stated = {}
-        for row in rows:
-            for name, length in row.lengths.items():
-                if stem_of(name) in ("sign_on", "sign_off") and length and work:
-                    row.times[name] = _time_of_signing(row, name, length, rows)
-            for name, time in row.times.items():
-                if name.startswith("sign"):
-                    stated[name.startswith("sign_on"), time] = row, name
-        for (is_on, time), (row, name) in stated.items():
-            if is_on:
-                near = min((e for e in work if e.start >= time), key=lambda event: event.start, default=None)
-            else:
-                near = max((e for e in work if e.end <= time), key=lambda event: event.end, default=None)
-            if near is None or any(event.start < time < event.end for event in work):
-                message = f"{clock_text(time)} is not {'before' if is_on else 'after'} the work that it belongs to"
-                row.report(name, message, "Mend it, or leave it blank")
-                continue
-            place = row.texts.get(numbered(f"{stem_of(name)}_place", number_of(name)))
-            if is_on and time < near.start:
-                event = self._event(row, (name, name), "sign-on", "supplement", (place or near.stops[0], near.stops[0]))
-                yield replace(event, end=near.start)
-            elif not is_on and time > near.end:
-                event = self._event(
-                    row, (name, name), "sign-off", "supplement", (near.stops[1], place or near.stops[1])
-                )
-                yield replace(event, start=near.end)
+        for row, column, kind, start, end, stops in signings_of(rows, work):
+            yield replace(self._event(row, (column, column), kind, "supplement", stops), start=start, end=end)
 
     def warn_of_guesses(self) -> None:
         if self._presumed_unpaid:
@@ -203,17 +184,6 @@ class _Maker:
                 some_of(dict.fromkeys(self._without_vehicle)),
                 NO_KIND,
             )
-
-
-def _time_of_signing(row: Row, name: str, length: int, duty: Sequence[Row]) -> int:
-    """A length that every row repeats is the duty's."""
-    rows = duty if all(other.lengths.get(name) == length for other in duty) else [row]
-    is_of_a_piece = numbered(stem_of(name), 2) in row.table.naming.names
-    if name.startswith("sign_on"):
-        start = row.times.get(numbered("start", number_of(name))) if is_of_a_piece else None
-        return (min(other.start for other in rows) if start is None else start) - length
-    end = row.times.get(numbered("end", number_of(name))) if is_of_a_piece else None
-    return (max(other.end for other in rows) if end is None else end) + length
 
 
 def _pay_in_column(row: Row) -> Pay:

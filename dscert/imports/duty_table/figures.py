@@ -97,12 +97,13 @@ def _stated_figures(duty: _Duty, name: str, notation: Notation) -> list[int]:
 def _our_figures(duty: _Duty, name: str) -> list[int]:
     """Operators count in different ways. The first is ours, and the others follow from the table's own rows."""
     times, breaks = duty.times, duty.run.breaks
-    busy = sum(event.end - event.start for event in duty.run.work)
+    busy = sum(event.length for event in duty.run.work)
     paid = [times.paid, times.work]
-    work = [times.work, times.paid, times.spread - sum(e.end - e.start for e in breaks if not e.is_attended), busy]
+    time_off = sum(event.length for event in breaks if not event.is_attended)
+    work = [times.work, times.paid, times.spread - time_off, busy]
     rows = sum(row.end - row.start for row in duty.rows)
     if sum(name in row.texts for row in duty.rows) > 1:  # a figure on each row leaves out the waits between them
-        paid.append(busy + sum(e.end - e.start for e in breaks if e.pay == "paid" or e.is_attended))
+        paid.append(busy + sum(event.length for event in breaks if event.pay == "paid" or event.is_attended))
     figures = {"paid": paid, "work": work, "spread": [times.spread]}
     return figures.get(name) or [*paid, *work, times.spread, rows]
 

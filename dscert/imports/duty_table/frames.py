@@ -13,6 +13,7 @@ from dscert.files.tables.workbooks.sheet import time_text
 from dscert.imports.duty_table.grids import Grid
 from dscert.imports.duty_table.headers import recognised
 from dscert.model.text import clock_text
+from dscert.model.units import DAY, HOUR, MINUTE
 
 FRAME = "DataFrame"
 
@@ -57,7 +58,8 @@ def _text(value: Any) -> str:
     if isinstance(value, datetime):
         return _moment(pd.Timestamp(value))
     if isinstance(value, time):
-        return clock_text(value.hour * 3600 + value.minute * 60 + round(value.second + value.microsecond / 1e6))
+        seconds = timedelta(seconds=value.second, microseconds=value.microsecond).total_seconds()
+        return clock_text(value.hour * HOUR + value.minute * MINUTE + round(seconds))
     if isinstance(value, date):
         return value.isoformat()
     if isinstance(value, float | np.floating):  # one blank turns a column of ids into floats
@@ -68,6 +70,6 @@ def _text(value: Any) -> str:
 def _moment(moment: Any) -> str:
     """`to_datetime` puts a time with no date on 1900-01-01, and a spreadsheet puts 24:00 there."""
     since = moment.tz_localize(None) - pd.Timestamp(1900, 1, 1)
-    if abs(since.days) * 24 * 3600 < size_limits.SECONDS:
+    if abs(since.days) * DAY < size_limits.SECONDS:
         return time_text(None, since / timedelta(days=1))
     return str((moment + timedelta(seconds=0.5)).isoformat(" ", "seconds"))

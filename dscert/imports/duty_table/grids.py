@@ -9,7 +9,8 @@ from dscert.errors import InputError, Problem
 from dscert.files import size_limits
 from dscert.files.problems import MANY, shown, some_of, suggestion, warn
 from dscert.files.tables.cells import Formatted, Merged
-from dscert.files.tables.table import DELIMITERS, content_of, csv_rows, first_lines, too_many_rows
+from dscert.files.tables.csv_reading import DELIMITERS, csv_rows, first_lines
+from dscert.files.tables.table import content_of, too_many_rows
 from dscert.files.tables.workbooks import sheets
 from dscert.files.tables.workbooks.sheet import Sheet
 from dscert.files.values.words import plain_word
@@ -18,6 +19,7 @@ from dscert.imports.settings import ALL_SHEETS
 UNCALCULATED = "#UNCALCULATED!"
 """Stands for a formula with no saved result, which does no harm in a total or in a column that is not read."""
 
+_MOST_RIVALS_SHOWN = 20
 _HEAD = 200  # rows in which a sheet must show its header
 
 Cells = list[str]
@@ -57,7 +59,7 @@ def read_grids(data: bytes, file: str, wanted: Sequence[str], rate: Rating, acco
                 "depots together with --sheet '*'",
                 file,
                 shown(chosen[0].name),
-                some_of(rivals, 20),
+                some_of(rivals, _MOST_RIVALS_SHOWN),
             )
         return [_of_sheet(sheet, file, len(found) > 1) for sheet in chosen]
 
@@ -132,7 +134,8 @@ def _cells(rows: Iterable[Sequence[str]], file: str) -> list[Cells]:
             message = f"has more than the limit of {size_limits.COLUMNS:,} columns"
             raise InputError(Problem(file, message, "Delete those that are not needed"))
         found.append(cells)
-        filled += bool(cells)
+        if cells:
+            filled += 1
         if filled > size_limits.ELEMENTS or len(found) > size_limits.ELEMENTS + size_limits.SHEET_ROWS:
             raise too_many_rows(file, size_limits.ELEMENTS)
     return found

@@ -62,7 +62,10 @@ class Layout:
                 str(record["delimiter"]),
                 str(record["sheet"]),
                 {kind: str(word) for kind, word in record["words"].items()},
-                {name: {cell: int(n) for cell, n in cells.items()} for name, cells in record["samples"].items()},
+                {
+                    name: {cell: int(seconds) for cell, seconds in cells.items()}
+                    for name, cells in record["samples"].items()
+                },
                 _cells(record["rows"]),
                 {
                     name: SourceDuty(kind, elements, [int(row) for row in rows.split()])
@@ -148,10 +151,13 @@ def _samples(rows: Sequence[Row]) -> dict[str, dict[str, int]]:
     found = defaultdict[str, dict[str, int]](dict)
     for row in rows:
         for name in row.texts.keys() & {*row.times, *row.lengths}:
-            is_length = name in row.lengths
-            found[name if is_length else CLOCK][row.texts[name]] = (row.lengths if is_length else row.times)[name]
+            if name in row.lengths:
+                found[name][row.texts[name]] = row.lengths[name]
+            else:
+                found[CLOCK][row.texts[name]] = row.times[name]
     samples = {}
     for name, cells in sorted(found.items()):
         ordered = sorted(cells.items(), key=lambda sample: sample[::-1])
-        samples[name] = dict([*ordered[:: len(ordered) // _SAMPLES + 1], ordered[-1]])
+        step = len(ordered) // _SAMPLES + 1
+        samples[name] = dict([*ordered[::step], ordered[-1]])
     return samples

@@ -50,7 +50,17 @@ OF_A_BREAK = {
 FIGURES = ("paid", "work", "spread", "total")
 CLOCKS = ("sign_on", "start", "end", "sign_off", "break_start", "break_report", "break_end")
 RANGES = {"times": ("start", "end"), "break_times": ("break_start", "break_end")}
+LENGTHS = {"length": ("start", "end"), "break_length": ("break_start", "break_end")}
 PLACES = ("from", "to", "break_from", "break_to", "sign_on_place", "sign_off_place")
+PLACE_FOR_TIME = {
+    "start": "from",
+    "end": "to",
+    "break_start": "break_from",
+    "break_end": "break_to",
+    "sign_on": "sign_on_place",
+    "sign_off": "sign_off_place",
+}
+TIME_FOR_PLACE = {place: time for time, place in PLACE_FOR_TIME.items()}
 
 
 @cache

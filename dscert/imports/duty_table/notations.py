@@ -7,8 +7,9 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from dscert.files.problems import BadValueError, shown
-from dscert.files.values.times import DAY, seems_hhmm
+from dscert.files.values.times import seems_hhmm
 from dscert.imports.settings import Notation
+from dscert.model.units import DAY, HOUR, MINUTE
 
 MEANINGS: dict[Notation, str] = {
     "hhmm": "hours and minutes",
@@ -19,7 +20,7 @@ MEANINGS: dict[Notation, str] = {
     "days": "fractions of a day",
 }
 
-_UNITS = {"hours": 3600, "minutes": 60, "seconds": 1, "days": DAY}
+_UNITS = {"hours": HOUR, "minutes": MINUTE, "seconds": 1, "days": DAY}
 _LATEST_HOUR = 36  # of a service day
 _LONGEST_HOURS = 16  # of anything within a duty
 _SHORTEST_MINUTES = 10  # that the longest in a column of lengths is likely to have
@@ -54,17 +55,18 @@ def seconds_of(number: str, notation: Notation) -> int:
     value = value_of(number)
     if notation in _UNITS:
         return _rounded(value * _UNITS[notation], number, notation)
-    hours, minutes = divmod(abs(value) * (100 if notation == "h.mm" else 1), 100)
+    as_hhmm = abs(value) * 100 if notation == "h.mm" else abs(value)
+    hours, minutes = divmod(as_hhmm, 100)
     if minutes >= 60 or minutes.denominator > 1:
         raise BadValueError(f"{shown(number)} is not hours and minutes, as the other numbers are", "Write H:MM")
-    seconds = int(hours * 60 + minutes) * 60
+    seconds = int(hours * HOUR + minutes * MINUTE)
     return -seconds if value < 0 else seconds
 
 
 def _rounded(seconds: Fraction, number: str, notation: Notation) -> int:
     """6.33 hours are 6:20, to the digits given."""
     precision = Fraction(_UNITS[notation], 10 ** len(_decimals(number)))
-    minute = 60 * round(seconds / 60)
+    minute = MINUTE * round(seconds / MINUTE)
     return minute if notation in ("hours", "days") and abs(minute - seconds) < precision else round(seconds)
 
 
@@ -77,7 +79,7 @@ def guess_for_clocks(numbers: Collection[str], is_among_colons: bool) -> Guess:
     if largest <= 0:
         return Guess("minutes")
     if largest > _LATEST_HOUR:
-        return Guess("minutes") if has_fractions else _for_whole_numbers([str(int(v)) for v in values], numbers)
+        return Guess("minutes") if has_fractions else _for_whole_numbers([str(int(value)) for value in values], numbers)
     if not has_fractions and all(map(is_whole, numbers)):
         if seems_hhmm(numbers):
             return Guess("hhmm")

@@ -19,21 +19,16 @@ from dscert.imports.duty_table import days, doubts
 from dscert.imports.duty_table.columns import Columns
 from dscert.imports.duty_table.events import events_of
 from dscert.imports.duty_table.figures import compare_with_table
-from dscert.imports.duty_table.finding import DutyTable, find_tables, rating
+from dscert.imports.duty_table.finding import DutyTable, find_tables
 from dscert.imports.duty_table.grids import Grid, read_grids
+from dscert.imports.duty_table.header_rows import rating
 from dscert.imports.duty_table.layout import layout_of
-from dscert.imports.duty_table.row_times import Notations, complete, read_times, with_work
-from dscert.imports.duty_table.rows import (
-    Row,
-    by_run,
-    fill_down,
-    rows_of,
-    spell_alike,
-    take_from_day_columns,
-    take_from_titles,
-)
+from dscert.imports.duty_table.row_days import take_from_day_columns, take_from_titles
+from dscert.imports.duty_table.row_times import Notations, complete, read_times
+from dscert.imports.duty_table.rows import Row, by_run, fill_down, rows_of, spell_alike
 from dscert.imports.duty_table.unread import warn_of_unread
 from dscert.imports.duty_table.vehicles import with_blocks_apart
+from dscert.imports.duty_table.working_rows import with_work
 from dscert.imports.feeds.feed import Feed
 from dscert.imports.feeds.service_day import ServiceDay, choose_day
 from dscert.imports.imported import Imported
@@ -66,7 +61,8 @@ def import_duties(
 
     `times` and `lengths` say what plain numbers stand for, and `clock` the hours of one with no AM or PM.
     """
-    settings, sheets = settings or ImportSettings(), [sheets] if isinstance(sheets, str) else list(sheets)
+    sheets = [sheets] if isinstance(sheets, str) else list(sheets)
+    settings = settings or ImportSettings()
     settings = settings if settings.names_rules else replace(settings, rules=FIT)
     _require_choices(times=(times, get_args(Notation)), lengths=(lengths, get_args(Notation)), clock=(clock, (12, 24)))
     arguments = {
@@ -79,7 +75,8 @@ def import_duties(
         "lengths": lengths,
         "clock": clock,
     }
-    headers, kinds, account = Columns(columns or {}), Roles(roles, break_events), list[str]()
+    headers, kinds = Columns(columns or {}), Roles(roles, break_events)
+    account: list[str] = []
     row_ledger, ledger = Ledger("row"), Ledger("event", by_kind=True)
 
     grids, sources = _grids(table, sheets, headers, account)

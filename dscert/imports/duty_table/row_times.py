@@ -6,20 +6,17 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from dscert.files.problems import BadValueError, shown, some_of, warn
-from dscert.files.values.times import DAY
 from dscert.imports.duty_table.clocks import Clocks, Lengths, length_of
-from dscert.imports.duty_table.headers import names_a
-from dscert.imports.duty_table.names import CLOCKS, RANGES, number_of, numbered, stem_of
-from dscert.imports.duty_table.rows import Row, by_run
-from dscert.imports.duty_table.spellings import halves_of, is_placeholder, is_word
-from dscert.imports.ledger import Ledger
+from dscert.imports.duty_table.names import CLOCKS, LENGTHS, RANGES, number_of, numbered, stem_of
+from dscert.imports.duty_table.rows import Row
+from dscert.imports.duty_table.spellings import halves_of, is_most, is_placeholder, is_word
 from dscert.imports.plans.kinds import pay_of
 from dscert.imports.settings import Notation
+from dscert.model.units import DAY, HOUR
 
-_LENGTHS = {"length": ("start", "end"), "break_length": ("break_start", "break_end")}
 _SIGNING = {"sign_on": "start", "sign_off": "end"}
-_LONGEST_SIGNING = 3600
-_FAR_FROM_MIDNIGHT = 3 * 3600
+_LONGEST_SIGNING = HOUR
+_FAR_FROM_MIDNIGHT = 3 * HOUR
 
 
 @dataclass(frozen=True)
@@ -39,9 +36,9 @@ def read_times(rows: Sequence[Row], notations: Notations, account: list[str]) ->
     columns = defaultdict[str, list[Row]](list)
     for row in rows:
         for name in row.texts:
-            if stem_of(name) in (*CLOCKS, *_LENGTHS):
+            if stem_of(name) in (*CLOCKS, *LENGTHS):
                 columns[name].append(row)
-    of_lengths = [name for name in columns if stem_of(name) in _LENGTHS or _signs_by_length(name, columns[name])]
+    of_lengths = [name for name in columns if stem_of(name) in LENGTHS or _signs_by_length(name, columns[name])]
     of_clocks = [name for name in columns if name not in of_lengths]
 
     clocks = Clocks((row.texts[name] for name in of_clocks for row in columns[name]), notations.times)
@@ -82,7 +79,7 @@ def _blank_out_words(rows: Sequence[Row]) -> None:
     words, first_seen = Counter[str](), dict[str, str]()
     for row in rows:
         for name, cell in list(row.texts.items()):
-            if stem_of(name) in (*CLOCKS, *RANGES, *_LENGTHS) and is_word(cell):
+            if stem_of(name) in (*CLOCKS, *RANGES, *LENGTHS) and is_word(cell):
                 row.spellings[name] = row.texts.pop(name)
                 if not is_placeholder(cell):
                     words[cell] += 1
@@ -120,78 +117,11 @@ def _signs_by_length(name: str, rows: Sequence[Row]) -> bool:
     edge = numbered(_SIGNING[stem_of(name)], number_of(name))
     cells = [cell for row in rows if (cell := row.texts.get(edge) or row.texts.get("start"))]
     clocks = Clocks(cells)
-    if clocks.notation in ("days", "hours", "h.mm") and not all(
-        row.texts[name].isdigit() or ":" in row.texts[name] for row in rows
-    ):
+    are_whole_or_spelt = all(row.texts[name].isdigit() or ":" in row.texts[name] for row in rows)
+    if clocks.notation in ("days", "hours", "h.mm") and not are_whole_or_spelt:
         return False
     times = [time % DAY for time in map(clocks.tried, cells) if time is not None]
-    return 2 * sum(_FAR_FROM_MIDNIGHT < time < DAY - _FAR_FROM_MIDNIGHT for time in times) > len(times)
-
-
-def with_work(rows: Sequence[Row], ledger: Ledger) -> list[Row]:
-    """A row that only signs on or off gives its time to the row of its duty beside it."""
-    for row in rows:
-        _take_as_signing(row)
-    working = [row for row in rows if any(name.startswith(("start", "end")) for name in row.times)]
-    totals = _unlabelled_totals(working)
-    if totals:
-        message = (
-            "the rows %s name no place, kind or vehicle, and are left out as totals. If they are work, fill those in"
-        )
-        warn(message, some_of([str(row.line.number) for row in totals]))
-    kept = [row for row in working if row not in totals]
-    runs, lost = by_run(row for row in kept if "duty" in row.texts), []
-    for row in rows:
-        ledger.settle(row.line.key, "left out, as they have no start and no end")
-    for fate, settled in (("taken", kept), ("left out, as they are totals", totals)):
-        for row in settled:
-            ledger.settle(row.line.key, fate)
-    for row in set(rows).difference(working):
-        if not row.times or "duty" not in row.texts:
-            continue
-        if any(name.startswith("break") for name in row.times):
-            row.report("start", "is blank, but the row has a break", "Put the break on a row with work")
-        elif row.run in runs:
-            _sign_beside(row, runs[row.run])
-            ledger.settle(row.line.key, "taken")
-        else:
-            lost.append(row.run.duty)
-    if lost:
-        warn("the duties %s sign on or off, but are left out, as they have no start and no end", some_of(sorted(lost)))
-    return kept
-
-
-def _take_as_signing(row: Row) -> None:
-    """A sign-on may have a time and no end."""
-    if len(row.times) == 1 and not row.lengths:
-        for name in _SIGNING:
-            if names_a(row.texts.get("kind", ""), name):
-                row.times = {name: row.times.popitem()[1]}
-
-
-def _sign_beside(row: Row, duty: Sequence[Row]) -> None:
-    above = [other for other in duty if other.line.number < row.line.number]
-    below = [other for other in duty if other.line.number > row.line.number]
-    for name, time in row.times.items():
-        beside = (below or duty)[0] if name.startswith("sign_on") else (above or duty)[-1]
-        beside.times.setdefault(name, time)
-
-
-def _unlabelled_totals(rows: Sequence[Row]) -> dict[Row, None]:
-    """Bare rows among those that say what they are: one that ends its table, or spans the other rows of its duty."""
-    bare = [row for row in rows if not any(stem_of(name) in ("from", "to", "kind", "block") for name in row.texts)]
-    if 2 * len(bare) > len(rows):
-        return {}
-    runs, totals = by_run(row for row in rows if "duty" in row.texts), dict[Row, None]()
-    for row in bare:
-        names = row.table.naming.names
-        has_id = "duty" not in names or row.line.cells[names.index("duty")]
-        is_foot = len(bare) == 1 and row.line is row.table.lines[-1] and not has_id and {"from", "kind"} & set(names)
-        others = [other for other in runs[row.run] if other is not row] if "duty" in row.texts else []
-        starts, ends = ({other.times.get(name) for other in others} for name in ("start", "end"))
-        if is_foot or (row.times.get("start", -1) in starts and row.times.get("end", -1) in ends):
-            totals[row] = None
-    return totals
+    return is_most(sum(_FAR_FROM_MIDNIGHT < time < DAY - _FAR_FROM_MIDNIGHT for time in times), len(times))
 
 
 def complete(row: Row) -> None:
@@ -199,7 +129,7 @@ def complete(row: Row) -> None:
     if "duty" not in row.texts:
         row.report("duty", "is blank", "Fill it in")
     for number in sorted({number_of(name) for name in row.times}):
-        for stem, halves in _LENGTHS.items():
+        for stem, halves in LENGTHS.items():
             length, start, end = (numbered(name, number) for name in (stem, *halves))
             if start in row.times and length in row.lengths:
                 row.times.setdefault(end, row.times[start] + row.lengths[length])

@@ -9,12 +9,11 @@ from typing import NamedTuple
 
 from dscert.errors import Problem
 from dscert.files.problems import Problems, shown, some_of
-from dscert.files.values.words import is_yes_or_no, plain_word, yes_or_no
-from dscert.imports.duty_table.columns import is_day
+from dscert.files.values.words import plain_word
 from dscert.imports.duty_table.finding import DutyTable, Line
 from dscert.imports.duty_table.grids import UNCALCULATED
 from dscert.imports.duty_table.names import CLOCKS, FIGURES, PLACES, stem_of
-from dscert.imports.duty_table.spellings import is_date, is_error, is_placeholder
+from dscert.imports.duty_table.spellings import is_date, is_day, is_error, is_placeholder
 from dscert.imports.vocabulary import is_only
 
 _DITTO_MARKS = re.compile(r"""-?\s?(?:"|''|,,|[〃„“”″»])\s?-?""")
@@ -85,10 +84,10 @@ def rows_of(tables: Sequence[DutyTable], problems: Problems, account: list[str])
 
 def _texts(table: DutyTable, line: Line) -> dict[str, str]:
     cells = zip(table.naming.names, line.cells, strict=True)
-    return {name: str(cell) for name, cell in cells if name and cell and (name == "duty" or not _is_blank(cell))}
+    return {name: str(cell) for name, cell in cells if name and cell and (name == "duty" or not is_blank(cell))}
 
 
-def _is_blank(cell: str) -> bool:
+def is_blank(cell: str) -> bool:
     return cell in _BLANK_IN_ANY_COLUMN or (is_placeholder(cell) and not any(map(str.isalpha, cell)))
 
 
@@ -114,9 +113,12 @@ def _join_halves_of_the_day(table: DutyTable) -> None:
         if stem_of(before) in CLOCKS and not name
         if {line.cells[at].lower() for line in table.lines} - {""} in ({"am"}, {"pm"}, {"am", "pm"})
     ]
-    for at in columns if len(columns) > 1 else ():
+    if len(columns) <= 1:
+        return
+    for at in columns:
         for line in table.lines:
-            line.cells[at - 1], line.cells[at] = f"{line.cells[at - 1]} {line.cells[at]}".strip(), ""
+            line.cells[at - 1] = f"{line.cells[at - 1]} {line.cells[at]}".strip()
+            line.cells[at] = ""
 
 
 def _repeat_dittos(table: DutyTable) -> int:
@@ -151,7 +153,8 @@ def fill_down(rows: Sequence[Row], account: list[str]) -> None:
         if "duty" in row.line.headings and "duty" not in row.table.naming.names:
             row.texts["duty"] = row.line.headings["duty"]
         if "duty" not in row.texts:
-            filled += bool(above and row.times)
+            if above and row.times:
+                filled += 1
         elif row.texts["duty"] != above.get("duty"):
             above = {}
         above |= {name: row.texts[name] for name in ("duty", "service", "depot") if name in row.texts}
@@ -166,57 +169,12 @@ def _fill_groups(rows: Sequence[Row], name: str) -> None:
     """Where each value is written once, it heads the duties below it."""
     if not rows or name not in rows[0].texts:
         return
-    stated = Counter(
-        text for text, _ in {(row.texts[name], row.texts.get("duty")) for row in rows if name in row.texts}
-    )
+    with_duties = {(row.texts[name], row.texts.get("duty")) for row in rows if name in row.texts}
+    stated = Counter(text for text, _ in with_duties)
     if max(stated.values()) == 1:
         above = ""
         for row in rows:
             above = row.texts.setdefault(name, above)
-
-
-def take_from_titles(rows: Sequence[Row], not_to_read: Iterable[str], account: list[str]) -> None:
-    """With no column for them, the days or depots are those that the titles tell apart, or else the sheets."""
-    sheets = dict.fromkeys(row.table.grid.sheet for row in rows)
-    of_sheets = "service" if all(map(is_day, sheets)) else "depot"
-    for name, what in (("service", "day"), ("depot", "depot")):
-        lacking = [row for row in rows if name not in row.table.naming.names]
-        headings = dict.fromkeys(row.line.headings.get(name, "") for row in lacking)
-        if name in not_to_read or not lacking:
-            continue
-        if len(sheets) > 1 and name == of_sheets:
-            account.append(f"Each sheet's name is taken for the {what} of its duties (--column {name}= joins them).")
-            for row in lacking:
-                row.texts[name] = row.table.grid.sheet
-        elif len(headings) > 1 and all(headings):
-            account.append(f"The titles {some_of(headings)} give the {what} of the duties below them.")
-            for row in lacking:
-                row.texts[name] = row.line.headings[name]
-
-
-def take_from_day_columns(rows: Sequence[Row], wanted: Sequence[str]) -> None:
-    """With a column of ticks for each day, the rows of one day are set apart: that `wanted`, or the busiest."""
-    naming = rows[0].table.naming
-    columns = {
-        title: at
-        for at, (title, name) in enumerate(zip(naming.titles, naming.names, strict=True))
-        if not name
-        and is_day(title)
-        and all(len(row.line.cells[at]) <= 1 or is_yes_or_no(row.line.cells[at]) for row in rows)
-    }
-    if len(columns) < 2 or "service" in naming.names:
-        return
-    days_of, days = {}, set[str]()
-    for row in rows:  # one with no tick goes with the row above
-        days = days_of[row] = {day for day, at in columns.items() if _is_tick(row.line.cells[at])} or days
-    loads = {day: len({row.texts.get("duty") for row in rows if day in days_of[row]}) for day in columns}
-    chosen = next((day for day in wanted if day in columns), None) or max(loads, key=loads.__getitem__)
-    for row in rows:
-        row.texts["service"] = chosen if chosen in days_of[row] else "other days"
-
-
-def _is_tick(cell: str) -> bool:
-    return yes_or_no(cell) if is_yes_or_no(cell) else bool(cell) and not _is_blank(cell)
 
 
 def spell_alike(rows: Sequence[Row]) -> Iterator[str]:
@@ -230,4 +188,5 @@ def spell_alike(rows: Sequence[Row]) -> Iterator[str]:
             if row.texts[name] in merged:
                 row.respell(name, merged[row.texts[name]])
         if merged:
-            yield f"{what} that differ only in spelling are one: {some_of([f'{a} is {b}' for a, b in merged.items()])}."
+            pairs = [f"{text} is {same}" for text, same in merged.items()]
+            yield f"{what} that differ only in spelling are one: {some_of(pairs)}."

@@ -5,7 +5,9 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from dscert.imports.vocabulary import is_only
+from dscert.model.units import HOUR, MINUTE
 
+_LONGEST_TIME, _LONGEST_RANGE = 100, 60  # letters that are looked at, so that no cell makes a pattern slow
 _PLACEHOLDER = re.compile(r"nan|nat|none|null|<na>|#?n/a|[-–—_.:/?\s]+", re.IGNORECASE)
 _SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]|#{3,}|Err:\d+")
 _FOOTNOTE = re.compile(r"[*†‡#§^°¹²³⁰⁴-⁹ᵃ-ᶻ]+|(?<=\w)\s*[(\[](?:[a-z]{1,2}|\d)[)\]]$")
@@ -82,7 +84,11 @@ def may_be_time(cell: str) -> bool:
 @lru_cache(2**14)
 def halves_of(cell: str) -> tuple[str, str] | None:
     """The two times of `6:00-10:00`."""
-    if not (match := _RANGE.fullmatch(cell[:60])) or spelling_of(cell).zone is not None or spelling_of(cell).days:
+    if (
+        not (match := _RANGE.fullmatch(cell[:_LONGEST_RANGE]))
+        or spelling_of(cell).zone is not None
+        or spelling_of(cell).days
+    ):
         return None
     return (match[1], match[2]) if may_be_time(match[1]) and may_be_time(match[2]) else None
 
@@ -92,14 +98,16 @@ def spelling_of(cell: str) -> Spelling:
     for meaning, spelt in (("noon", "12:00 pm"), ("midnight", "0:00")):
         if is_only("cells", cell, meaning):
             return Spelling(spelt)
-    text, footnotes = _FOOTNOTE.subn("", " ".join(cell[:100].lower().split()))
-    text, days, zone = text.strip(), 0, None
+    text, footnotes = _FOOTNOTE.subn("", " ".join(cell[:_LONGEST_TIME].lower().split()))
+    text = text.strip()
+    days, zone = 0, None
     if match := _BRACKETED.fullmatch(text):
         text, footnotes = match[1], footnotes + 1
     if (time := _MAY_HAVE_ZONE.match(text)) and (match := _ZONE.fullmatch(text, time.end())) and match[0]:
         text, zone = time[0], _offset(match)
     elif not re.fullmatch(_DATE, text) and (match := _OTHER_DAY.search(text)):
-        text, days = text[: match.start()], 1 if match["days"] == "+" else int(match["days"])
+        text = text[: match.start()]
+        days = 1 if match["days"] == "+" else int(match["days"])
     text, letter = _with_colon(text)
     return Spelling(text, letter, days, zone, footnotes > 0)
 
@@ -107,7 +115,7 @@ def spelling_of(cell: str) -> Spelling:
 def _offset(zone: re.Match[str]) -> int | None:
     if not zone["sign"]:
         return 0 if zone[0].strip() in ("z", "utc", "gmt") else None
-    seconds = int(zone["hours"]) * 3600 + int(zone["minutes"] or 0) * 60
+    seconds = int(zone["hours"]) * HOUR + int(zone["minutes"] or 0) * MINUTE
     return -seconds if zone["sign"] == "-" else seconds
 
 
@@ -124,3 +132,17 @@ def _with_colon(text: str) -> tuple[str, str]:
     if "half" in parts:
         time += f" {parts['half']}m"
     return time, parts.get("letter", "")
+
+
+def is_day(cell: str) -> bool:
+    return is_date(cell) or is_only("cells", cell, "day", "around_day")
+
+
+def has_time(cell: str) -> bool:
+    """Whether it may hold a time, or a range of two."""
+    return may_be_time(cell) or halves_of(cell) is not None
+
+
+def is_most(count: int, total: int) -> bool:
+    """Whether so many cells are more than half of them all."""
+    return 2 * count > total

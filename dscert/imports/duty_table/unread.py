@@ -6,7 +6,6 @@ from itertools import groupby
 
 from dscert.files.problems import shown, some_of, warn
 from dscert.files.tables.cells import ESCAPED
-from dscert.files.values.times import DAY
 from dscert.fitting.shapes import SHORTEST_MEAL
 from dscert.imports.duty_table.clocks import Clocks
 from dscert.imports.duty_table.columns import Columns
@@ -14,13 +13,15 @@ from dscert.imports.duty_table.headers import parts_in, recognised
 from dscert.imports.duty_table.headings import SECTION
 from dscert.imports.duty_table.names import PLACES, stem_of
 from dscert.imports.duty_table.rows import Row, RunKey, by_run
-from dscert.imports.duty_table.spellings import halves_of, is_clock, is_placeholder
+from dscert.imports.duty_table.spellings import halves_of, is_clock, is_most, is_placeholder
 from dscert.imports.plans.kinds import is_break
 from dscert.imports.vocabulary import is_only
+from dscert.model.units import DAY, HOUR
 
-_NEAR = 2 * 3600  # to a duty, for a time that belongs to it
-_LONG_ROW = 6 * 3600
+_NEAR = 2 * HOUR  # to a duty, for a time that belongs to it
+_LONG_ROW = 6 * HOUR
 _NEARLY_ALL = 0.9
+_MOST_WORDS = 3  # of a kind of event, unlike a remark
 _MOST_GROUPS = 40  # days or depots
 
 
@@ -66,36 +67,39 @@ def _doubt(title: str, cells: dict[Row, str], rows: Sequence[Row], declined: set
 
 
 def _names_a_break(cell: str) -> bool:
-    return is_break(cell) and len(cell.split()) <= 3
+    return is_break(cell) and len(cell.split()) <= _MOST_WORDS
 
 
 def _states_breaks(rows: Sequence[Row]) -> bool:
-    return any(name.startswith("break") for row in rows for name in (*row.times, *row.lengths)) or any(
-        is_break(row.texts.get("kind", "")) for row in rows
-    )
+    in_columns = any(name.startswith("break") for row in rows for name in (*row.times, *row.lengths))
+    return in_columns or any(is_break(row.texts.get("kind", "")) for row in rows)
 
 
 def _could_be_meals(cells: dict[Row, str]) -> bool:
     """H:MM of a meal's length, beside rows that are too long to be worked without one."""
     clocks = Clocks(cells.values())
     lengths = [clocks.tried(cell) for row, cell in cells.items() if row.end - row.start > _LONG_ROW and is_clock(cell)]
-    return 2 * sum(SHORTEST_MEAL <= length <= _NEAR for length in lengths if length) > len(cells)
+    return is_most(sum(SHORTEST_MEAL <= length <= _NEAR for length in lengths if length), len(cells))
 
 
 def _holds_other_times(cells: dict[Row, str], rows: Sequence[Row]) -> bool:
     """Clock times near their duty that are not read from another column. Lengths are near only by chance."""
     texts = {row: (halves_of(cell) or (cell,))[0] for row, cell in cells.items()}
-    if 2 * sum(map(is_clock, texts.values())) <= len(texts):
+    if not is_most(sum(map(is_clock, texts.values())), len(texts)):
         return False
-    clocks, near, new = Clocks(texts.values()), 0, 0
-    spans = {run: (min(r.start for r in duty), max(r.end for r in duty)) for run, duty in by_run(rows).items()}
+    clocks = Clocks(texts.values())
+    near, has_new = 0, False
+    spans = {run: (min(row.start for row in duty), max(row.end for row in duty)) for run, duty in by_run(rows).items()}
     for row, text in texts.items():
         if (time := clocks.tried(text)) is not None:
             start, end = spans[row.run]
-            near += (time - start + _NEAR) % DAY <= end - start + 2 * _NEAR
+            opens, closes = start - _NEAR, end + _NEAR
+            if (time - opens) % DAY <= closes - opens:
+                near += 1
             known = (*row.times.values(), start, end, end - start, row.end - row.start)
-            new += all((time - other) % DAY for other in known)
-    return near >= _NEARLY_ALL * len(texts) and new > 0
+            if all(time % DAY != other % DAY for other in known):
+                has_new = True
+    return near >= _NEARLY_ALL * len(texts) and has_new
 
 
 def _merged_duties(groups: dict[Row, str]) -> list[str]:

@@ -28,7 +28,6 @@ def with_blocks_apart(events: Sequence[Event], account: list[str]) -> list[Event
 
 
 def _is_one_vehicle(tasks: list[Event]) -> bool:
-    handovers = [
-        pair for pair in pairwise(sorted(tasks, key=lambda task: task.order)) if pair[0].depot != pair[1].depot
-    ]
+    in_order = sorted(tasks, key=lambda task: task.order)
+    handovers = [(before, after) for before, after in pairwise(in_order) if before.depot != after.depot]
     return all(before.end <= after.start and before.stops[1] == after.stops[0] for before, after in handovers)

@@ -125,11 +125,11 @@ class Feed:
         """The rows of the feed that a supplement deletes."""
         deleted = self.deleted(table)
         base = self._read(self._files[table][-1], table) if deleted and table in self._files else []
-        return [record for record in base if record[_TABLES[table][0][0]] in deleted]
+        return [record for record in base if record[_id_column(table)] in deleted]
 
     def deleted(self, table: str) -> set[str]:
         """Rows that refer to one of these keys are ignored."""
-        return {record[_TABLES[table][0][0]] for record in self._supplements(table) if record[_DELETE] == "1"}
+        return {record[_id_column(table)] for record in self._supplements(table) if record[_DELETE] == "1"}
 
     def stop_times(self, is_wanted: Callable[[str], bool]) -> list[Record]:
         """The table can be a gigabyte, of which one day needs little. `is_wanted` is asked of each trip id."""
@@ -154,15 +154,14 @@ class Feed:
             if record[_DELETE] == "1":
                 merged.pop(key_of(record), None)
             else:
-                cells = merged.get(key_of(record), record).cells | {c: v for c, v in record.cells.items() if v}
+                filled = {column: cell for column, cell in record.cells.items() if cell}
+                cells = merged.get(key_of(record), record).cells | filled
                 merged[key_of(record)] = Record(cells, record.file, record.row, self.problems)
         return list(merged.values())
 
     def _read(self, file: _File, table: str, keeps: Callable[[str], bool] | None = None) -> list[Record]:
-        content, (key, others) = (
-            _content(file, size_limits.UNPACKED_BYTES if keeps else size_limits.FILE_BYTES),
-            _TABLES[table],
-        )
+        key, others = _TABLES[table]
+        content = _content(file, size_limits.UNPACKED_BYTES if keeps else size_limits.FILE_BYTES)
         if not content or content.isspace():
             return []
         layout = Layout(table, key, (*others, _DELETE), size_limits.LINKS, warns_of_typos=False, keeps=keeps)
@@ -178,11 +177,18 @@ class Feed:
         return [Record(dict(zip(columns, cells, strict=True)), parsed.file, row, self.problems) for row, cells in rows]
 
 
+def _id_column(table: str) -> str:
+    key, _ = _TABLES[table]
+    return key[0]
+
+
 def _content(file: _File, most: int) -> bytes | str:
     with file.open() as stream:
         blocks = list(islice(iter(partial(stream.read, _BLOCK), b""), most // _BLOCK + 1))
     if sum(map(len, blocks)) > most:
-        raise InputError(Problem(str(file), f"is over the limit of {most >> 20:,} MiB", "Use a smaller feed"))
+        raise InputError(
+            Problem(str(file), f"is over the limit of {most // size_limits.MIB:,} MiB", "Use a smaller feed")
+        )
     data = b"".join(blocks)
     blocks.clear()
     return content_of(data, str(file))

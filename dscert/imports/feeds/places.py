@@ -8,6 +8,7 @@ from dscert.files.linking.link_rules import LinkRules
 from dscert.files.linking.places import Place
 from dscert.files.problems import shown, some_of, suggestion, warn
 from dscert.imports.feeds.feed import Feed
+from dscert.model.units import MINUTE
 
 SAME_PLACE_METRES = 300
 SETTING_OUT_MINUTES = 5
@@ -19,7 +20,8 @@ class Places:
     """A stop's place is its station, or else the stop itself."""
 
     def __init__(self, feed: Feed, speed: float) -> None:
-        self._label, self._metres_a_minute = feed.label, speed * 1000 / 60
+        self._label = feed.label
+        self._metres_a_minute = speed * 1000 / 60  # from km/h
         self._stops = {record["stop_id"]: record for record in feed.records("stops")}
         self._points: dict[str, tuple[float, float, float]] = {}
         for stop, record in self._stops.items():
@@ -63,16 +65,16 @@ class Places:
     def estimate(self, origin: str, destination: str) -> int | None:
         """A driver's seconds from one vehicle to another; None if a place has no coordinates."""
         seconds = self.empty_running(origin, destination)
-        return seconds and seconds + 60 * SETTING_OUT_MINUTES
+        return seconds + SETTING_OUT_MINUTES * MINUTE if seconds else seconds
 
     def empty_running(self, origin: str, destination: str) -> int | None:
         """As the crow flies, rounded up to a minute."""
         if (metres := self._metres(origin, destination)) is None:
             return None
-        return 0 if metres <= SAME_PLACE_METRES else 60 * math.ceil(metres / self._metres_a_minute)
+        return 0 if metres <= SAME_PLACE_METRES else MINUTE * math.ceil(metres / self._metres_a_minute)
 
     def fastest(self, origin: str, destination: str) -> int:
-        return 60 * int((self._metres(origin, destination) or 0) / FASTEST_METRES_A_MINUTE)
+        return MINUTE * int((self._metres(origin, destination) or 0) / FASTEST_METRES_A_MINUTE)
 
     def _metres(self, origin: str, destination: str) -> float | None:
         if origin not in self._points or destination not in self._points:

@@ -11,11 +11,14 @@ from typing import NamedTuple
 from dscert.errors import InputError, Problem
 from dscert.files import size_limits
 from dscert.files.problems import BadValueError, shown, some_of, warn
-from dscert.files.values.times import DAY, TimeStyle
+from dscert.files.values.times import TimeStyle
 from dscert.imports.feeds.feed import Feed, Record
 from dscert.imports.feeds.service_day import ServiceDay
 from dscert.imports.ledger import Ledger
 from dscert.model.text import clock_text
+from dscert.model.units import DAY, MINUTE
+
+_MOST_DIGITS = 18  # that 64 bits are sure to hold
 
 _BACKWARD = "times that run backward were moved up, in the trips"
 _WRAPPED = "times that wrap at midnight go on past 24:00, in the trips"
@@ -64,7 +67,7 @@ def feed_time(text: str) -> int:
 
 
 def whole_number(text: str) -> int:
-    if not (text.isascii() and text.isdigit() and len(text) < 19):
+    if not (text.isascii() and text.isdigit() and len(text) <= _MOST_DIGITS):
         raise BadValueError(f"{shown(text)} is not a whole number", "Use 0 or more, with no decimals")
     return int(text)
 
@@ -100,15 +103,17 @@ class Timetable:
             warn("frequencies.txt names trips that trips.txt lacks, so they are left out: %s", some_of(unknown))
 
     def _add_window(self, record: Record) -> None:
-        trip, start, end = record["trip_id"], record.parse("start_time", feed_time), record.parse("end_time", feed_time)
+        trip = record["trip_id"]
+        start, end = record.parse("start_time", feed_time), record.parse("end_time", feed_time)
         if (headway := record.parse("headway_secs", whole_number)) == 0:
             record.report("headway_secs", "is 0", "Give the seconds between two departures")
         if start is not None and end is not None and headway:
             if end < start:
                 self._flaws[_WRAPPED_WINDOW].add(trip)
+                end += DAY
             elif end == start:
                 self._flaws[_EMPTY_WINDOW].add(trip)
-            self._headways[trip].append(range(start, end + DAY * (end < start), headway))
+            self._headways[trip].append(range(start, end, headway))
         if record["exact_times"] != "1":
             self._flaws[_INEXACT].add(trip)
 
@@ -141,7 +146,9 @@ class Timetable:
         for name in sorted(ids):
             record, calls = self.records[name], _calls(stop_times[name], self._flaws)
             trip = Trip(name, name, record["service_id"], record["route_id"], record["block_id"], calls)
-            departures = list(self._repeated(trip)) if calls and name in self._headways else [trip] * bool(calls)
+            departures = []
+            if calls:
+                departures = list(self._repeated(trip)) if name in self._headways else [trip]
             self.ledger.settle(name, self._fate(trip, bool(stop_times[name]), bool(departures)))
             trips += departures
         if day_start is not None:
@@ -166,7 +173,8 @@ class Timetable:
 
         @cache
         def is_wanted(trip: str) -> bool:
-            strangers.extend([trip or "(blank)"] * (trip not in self.ledger))
+            if trip not in self.ledger:
+                strangers.append(trip or "(blank)")
             return trip in ids
 
         stop_times, deleted_stops = defaultdict[str, list[Record]](list), self._feed.deleted("stops")
@@ -199,9 +207,33 @@ def too_many_tasks(feed: Feed) -> Problem:
 def _calls(records: list[Record], flaws: dict[str, set[str]]) -> tuple[Call, ...]:
     """From the first stop that has a time to the last; none if there are not two."""
     records.sort(key=lambda record: record.parse("stop_sequence", whole_number, False) or 0)
-    visits = [(r["stop_sequence"].lstrip("0"), r["stop_id"], r["arrival_time"]) for r in records if r["stop_sequence"]]
-    if len({visit[0] for visit in visits}) < len(set(visits)):
+    if _repeats_a_sequence(records):
         flaws[_REPEATED].add(records[0]["trip_id"])
+    timed = _timed_calls(records, flaws)
+    if len(timed) > 1 and not (0 in timed and len(records) - 1 in timed):
+        flaws[_CUT_SHORT].add(records[0]["trip_id"])
+    calls = []
+    for (first, before), (last, after) in pairwise(timed.items()):
+        calls.append(before)
+        for position in range(first + 1, last):  # those with no time are spaced evenly, in whole minutes
+            seconds = (after.arrival - before.departure) * (position - first) // (last - first)
+            time = before.departure + seconds // MINUTE * MINUTE
+            calls.append(Call(records[position]["stop_id"], time, time))
+    return (*calls, timed[max(timed)]) if calls else ()
+
+
+def _repeats_a_sequence(records: list[Record]) -> bool:
+    """Whether two rows with the same stop_sequence differ in their stop or their time."""
+    visits = {
+        (record["stop_sequence"].lstrip("0"), record["stop_id"], record["arrival_time"])
+        for record in records
+        if record["stop_sequence"]
+    }
+    return len({sequence for sequence, _, _ in visits}) < len(visits)
+
+
+def _timed_calls(records: list[Record], flaws: dict[str, set[str]]) -> dict[int, Call]:
+    """By their position, and with times that never fall."""
     timed: dict[int, Call] = {}
     clock, days = -size_limits.SECONDS, 0
     for position, record in enumerate(records):
@@ -213,18 +245,11 @@ def _calls(records: list[Record], flaws: dict[str, set[str]]) -> tuple[Call, ...
                 flaws[_WRAPPED].add(record["trip_id"])
             if time + days < clock:
                 flaws[_BACKWARD].add(record["trip_id"])
-            times.append(clock := max(clock, time + days))
+            clock = max(clock, time + days)
+            times.append(clock)
         if times:
             timed[position] = Call(record["stop_id"], times[0], times[-1])
-    if len(timed) > 1 and not (0 in timed and len(records) - 1 in timed):
-        flaws[_CUT_SHORT].add(records[0]["trip_id"])
-    calls = []
-    for (first, before), (last, after) in pairwise(timed.items()):
-        calls.append(before)
-        for position in range(first + 1, last):
-            minutes = (after.arrival - before.departure) * (position - first) // (last - first) // 60
-            calls.append(Call(records[position]["stop_id"], *[before.departure + 60 * minutes] * 2))
-    return (*calls, timed[max(timed)]) if calls else ()
+    return timed
 
 
 def with_guessed_blocks(trips: Iterable[Trip], place_of: Callable[[str], str], max_wait: int) -> list[Trip]:

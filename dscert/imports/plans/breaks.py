@@ -22,4 +22,4 @@ def longest_break(events: list[Event]) -> Event | None:
             joined[-1] = replace(joined[-1], end=max(event.end, joined[-1].end))
         else:
             joined.append(event)
-    return max(joined, key=lambda event: event.end - event.start, default=None)
+    return max(joined, key=lambda event: event.length, default=None)

@@ -40,6 +40,5 @@ def _element(maker: TaskMaker, run: Run, event: Event, before: Element | None) -
     if before and (before.block, before.end) == (event.block, event.start):
         return layover_after(before, event.end)
     times = event.start, event.end
-    return as_supplement(
-        maker.task(f"{run.id}#{event.sequence}", times, event.stops, event.block, event_type=event.kind)
-    )
+    task = maker.task(f"{run.id}#{event.sequence}", times, event.stops, event.block, event_type=event.kind)
+    return as_supplement(task)

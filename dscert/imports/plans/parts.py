@@ -38,7 +38,7 @@ def parts_of(
     spread = steps[-1].element.end - steps[0].element.start
     cuts = list(gaps) if is_named else _allowed_cuts(gaps, spread, duty_types)
     parts = [steps[first:beyond] for first, beyond in pairwise([0, *cuts, len(steps)])]
-    return [part if tasks_of(part) else _for_its_own_sake(part) for part in parts]
+    return [part if tasks_of(part) else _as_tasks(part) for part in parts]
 
 
 def _time_off(run: Run, source: Element, target: Element, keeps_breaks: bool) -> int:
@@ -67,7 +67,7 @@ def _allowed_cuts(gaps: Mapping[int, int], spread: int, duty_types: Collection[D
     return sorted(longest_first[: most_parts - 1])
 
 
-def _for_its_own_sake(part: Part) -> Part:
+def _as_tasks(part: Part) -> Part:
     """A part with no vehicle work, such as standby, must still be worked."""
     is_all_personal = all(is_personal(event.kind) for _, event in part)
     return [

@@ -27,7 +27,7 @@ class PlannedPath(NamedTuple):
 
 
 class Linker:
-    """`stays` are the links along the vehicles' own ways."""
+    """Makes a path of each part. `stays` are the links from each task to its vehicle's next."""
 
     def __init__(self, stays: Mapping[tuple[str, str], Link], rules: LinkRules, estimate: Travel, ledger: Ledger):
         self._stays, self._rules, self._estimate, self._ledger = stays, rules, estimate, ledger

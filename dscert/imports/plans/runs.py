@@ -50,6 +50,10 @@ class Event:
         return self.role == "break" and bool(self.block) and is_layover(self.kind)
 
     @property
+    def length(self) -> int:
+        return self.end - self.start
+
+    @property
     def order(self) -> tuple[int, int, int]:
         return self.start, self.end, self.sequence
 
@@ -97,7 +101,7 @@ def _run(events: list[Event], ledger: Ledger, cut_short: list[str]) -> Run:
     others = [event for event in events if not event.is_firm and event.role != "break"]
     start, end = events[0].start, max(event.end for event in events)
     # The short ones go first, so that one which holds them leaves them their time.
-    for event in sorted(others, key=lambda event: (event.role != "task", event.end - event.start)):
+    for event in sorted(others, key=lambda event: (event.role != "task", event.length)):
         stretches = list(_free_stretches(event, work + breaks))
         spans_the_run = event.start == start < end == event.end
         if spans_the_run and event.role == "supplement" and len(work) > 1:
@@ -133,6 +137,6 @@ def shortest_unpaid_break(runs: Iterable[Run]) -> int | None:
         unpaid = [event for event in run.breaks if event.pay == "unpaid" and event.start < event.end]
         if run.work[0].part:  # those with none lie between two parts
             unpaid = [event for event in unpaid if event.part]
-        shortest = min([shortest, *(event.end - event.start for event in unpaid)])
+        shortest = min([shortest, *(event.length for event in unpaid)])
         has_several |= len({event.part for event in unpaid}) < len(unpaid)
     return shortest if has_several or shortest < SHORTEST_MEAL else None

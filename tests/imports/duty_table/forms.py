@@ -52,26 +52,28 @@ def _twelve(minutes):
 
 
 CLOCKS = {
-    "past 24": lambda t: f"{t // 60}:{t % 60:02}",
-    "wrapped": lambda t: "{:02}:{:02}:00".format(*_wrapped(t)),
-    "dots": lambda t: "{}.{:02}".format(*_wrapped(t)),
-    "h": lambda t: "{}h{:02}".format(*_wrapped(t)),
-    "hhmm": lambda t: "{:02}{:02}".format(*_wrapped(t)),
+    "past 24": lambda time: f"{time // 60}:{time % 60:02}",
+    "wrapped": lambda time: "{:02}:{:02}:00".format(*_wrapped(time)),
+    "dots": lambda time: "{}.{:02}".format(*_wrapped(time)),
+    "h": lambda time: "{}h{:02}".format(*_wrapped(time)),
+    "hhmm": lambda time: "{:02}{:02}".format(*_wrapped(time)),
     "minutes": str,
-    "hours": lambda t: f"{t / 60:.2f}",
-    "days": lambda t: f"{t / 1440:.6f}",
-    "am and pm": lambda t: "{}:{:02} {}".format(*_twelve(t)[:2], "PM" if _twelve(t)[2] else "AM"),
-    "letters": lambda t: "{}{:02}{}".format(*_twelve(t)[:2], "X" if t >= 1440 else "P" if _twelve(t)[2] else "A"),
-    "plus one": lambda t: "{}:{:02}{}".format(*_wrapped(t), "+1" if t >= 1440 else ""),
-    "footnotes": lambda t: f"{t // 60}:{t % 60:02}{'' if t % 7 else '*'}",
-    "zone": lambda t: (datetime(2026, 3, 2) + timedelta(minutes=t)).isoformat() + "+01:00",
-    "twelve hours": lambda t: "{}:{:02}".format(*_twelve(t)[:2]),
+    "hours": lambda time: f"{time / 60:.2f}",
+    "days": lambda time: f"{time / 1440:.6f}",
+    "am and pm": lambda time: "{}:{:02} {}".format(*_twelve(time)[:2], "PM" if _twelve(time)[2] else "AM"),
+    "letters": lambda time: "{}{:02}{}".format(
+        *_twelve(time)[:2], "X" if time >= 1440 else "P" if _twelve(time)[2] else "A"
+    ),
+    "plus one": lambda time: "{}:{:02}{}".format(*_wrapped(time), "+1" if time >= 1440 else ""),
+    "footnotes": lambda time: f"{time // 60}:{time % 60:02}{'' if time % 7 else '*'}",
+    "zone": lambda time: (datetime(2026, 3, 2) + timedelta(minutes=time)).isoformat() + "+01:00",
+    "twelve hours": lambda time: "{}:{:02}".format(*_twelve(time)[:2]),
 }
 CELLS = {
-    "time cells": lambda t: (timedelta(minutes=t), "[h]:mm"),
-    "formatted numbers": lambda t: (t // 60 * 100 + t % 60, "00\\:00"),
-    "dotted numbers": lambda t: (round(t // 60 + t % 60 / 100, 2), "0.00"),
-    "fractions": lambda t: t / 1440,
+    "time cells": lambda time: (timedelta(minutes=time), "[h]:mm"),
+    "formatted numbers": lambda time: (time // 60 * 100 + time % 60, "00\\:00"),
+    "dotted numbers": lambda time: (round(time // 60 + time % 60 / 100, 2), "0.00"),
+    "fractions": lambda time: time / 1440,
 }
 
 

@@ -32,7 +32,7 @@ def frame():
     ],
 )
 def test_times_of_any_type(convert):
-    table = frame().assign(Start=lambda t: convert(t.Start), End=lambda t: convert(t.End))
+    table = frame().assign(Start=lambda rows: convert(rows.Start), End=lambda rows: convert(rows.End))
     assert tasks(import_duties(table)) == PLAN
 
 

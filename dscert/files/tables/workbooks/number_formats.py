@@ -40,7 +40,8 @@ def shown_by(value: float, number_format: str) -> str:
     text = _filled(whole_tokens, whole)
     if places:
         text += "." + decimals.rstrip("0").ljust(decimal_tokens.count("0"), "0")
-    return (text.removesuffix(".") + "".join(_literal(t) for t in decimal_tokens if t not in _DIGIT_PLACES)).strip()
+    suffix = "".join(_literal(token) for token in decimal_tokens if token not in _DIGIT_PLACES)
+    return (text.removesuffix(".") + suffix).strip()
 
 
 def _filled(tokens: list[str], digits: str) -> str:

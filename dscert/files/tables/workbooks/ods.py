@@ -10,12 +10,13 @@ from xml.etree.ElementTree import Element, iterparse
 from dscert.files import size_limits
 from dscert.files.tables.workbooks.number_formats import number_text
 from dscert.files.tables.workbooks.sheet import Range, Sheet, time_text, too_many_cells
-from dscert.files.values.times import DAY
+from dscert.model.units import DAY, HOUR, MINUTE
 
 _OFFICE, _STYLE, _TABLE, _TEXT = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("office", "style", "table", "text")
 )
 _CELLS = (f"{_TABLE}table-cell", f"{_TABLE}covered-table-cell")
+_MOST_BLANKS = 100  # in a row, however many a file asks for
 _DURATION = re.compile(r"(-?)P(?:0+Y)?(?:0+M)?(?:(\d+)D)?(?:T(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?)?")
 _USUAL_EPOCH = datetime(1899, 12, 30)
 
@@ -107,7 +108,7 @@ def _text(cell: Element, epoch: datetime) -> str:
         return time_text(moment if abs(days) * DAY > size_limits.SECONDS else None, days)
     if kind == "time" and (match := _DURATION.fullmatch(cell.attrib[f"{_OFFICE}time-value"])):
         seconds = sum(
-            float(part or 0) * unit for part, unit in zip(match.groups()[1:], (DAY, 3600, 60, 1), strict=True)
+            float(part or 0) * unit for part, unit in zip(match.groups()[1:], (DAY, HOUR, MINUTE, 1), strict=True)
         )
         return time_text(None, (-seconds if match[1] else seconds) / DAY)
     if kind == "string":  # LibreOffice gives an error an empty value, and shows its name
@@ -117,5 +118,6 @@ def _text(cell: Element, epoch: datetime) -> str:
 
 def _letters(node: Element) -> str:
     blanks = {f"{_TEXT}s": " ", f"{_TEXT}tab": "\t", f"{_TEXT}line-break": "\n"}
-    own = blanks.get(node.tag, "") * min(int(node.get(f"{_TEXT}c", 1)), 100) + (node.text or "")
-    return own + "".join(_letters(child) + (child.tail or "") for child in node)
+    repeats = min(int(node.get(f"{_TEXT}c", 1)), _MOST_BLANKS)
+    text = blanks.get(node.tag, "") * repeats + (node.text or "")
+    return text + "".join(_letters(child) + (child.tail or "") for child in node)

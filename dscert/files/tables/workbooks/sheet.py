@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from dscert.errors import InputError, Problem
 from dscert.files import size_limits
-from dscert.files.values.times import DAY
 from dscert.model.text import clock_text
+from dscert.model.units import DAY
 
 
 class Range(NamedTuple):
