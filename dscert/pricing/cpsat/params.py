@@ -56,14 +56,11 @@ class SubgradientParams:
     momentum: float = 0.5
     """This share of the last direction is added to the new subgradient."""
 
-    overshoot_divisor: float = 10
-    """A step aims beyond the threshold, by the best bound's distance from it divided by this."""
-
     paths_kept: int = 5
     """The last so many shortest paths are judged, and show which rule to index next."""
 
     def __post_init__(self) -> None:
-        require_at_least(self, 1, "first_steps", "later_steps", "patience", "overshoot_divisor", "paths_kept")
+        require_at_least(self, 1, "first_steps", "later_steps", "patience", "paths_kept")
         require_at_least(self, 0, "momentum")
 
 

@@ -93,9 +93,8 @@ def best_lagrangian_bound(
         direction = params.momentum * direction + slopes / sizes
         if bound >= threshold or not slopes.any() or not direction.any() or budget.due:
             break
-        # Polyak's step, aimed a little beyond the threshold that would end the search.
-        rise = threshold - bound + (threshold - best.bound) / params.overshoot_divisor
-        step = pace * rise / (direction @ direction) * direction / sizes
+        # Polyak's step, aimed at the threshold that would end the search.
+        step = pace * (threshold - bound) / (direction @ direction) * direction / sizes
         multipliers = list(map(_moved, meters, multipliers, step.tolist(), steepest))
     assert best is not None
     return best._replace(paths=paths[-params.paths_kept :])
