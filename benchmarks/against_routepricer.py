@@ -70,13 +70,18 @@ def by_labels(instance: Instance, duals: Duals) -> Timed:
 
 def arcs_of(instance: Instance, duals: Duals) -> Iterator[Arc]:
     """From the source, 0, to the sink, which is the last node. Every arc into a node comes before those out of it."""
-    number, prices = {name: n for n, name in enumerate(instance.elements, 1)}, {k: float(v) for k, v in duals.items()}
+    number = {name: place for place, name in enumerate(instance.elements, 1)}
+    prices = {name: float(dual) for name, dual in duals.items()}
 
     def into(tail: int, head: Element, seconds: int, pieces: int, cost: Fraction) -> Arc:
         weight = float(cost) + float(head.cost) + float(PER_SECOND) * seconds + PER_PIECE * pieces
         return Arc(tail, number[head.id], weight - prices.get(head.id, 0), (seconds, head.driving, pieces))
 
-    yield from (into(0, e, e.end - e.start, 1, Fraction(0)) for e in instance.elements.values() if e.can_start)
+    yield from (
+        into(0, element, element.end - element.start, 1, Fraction(0))
+        for element in instance.elements.values()
+        if element.can_start
+    )
     for name, source in instance.elements.items():
         for link in instance.links_from[name]:
             target = instance.elements[link.target]
@@ -88,7 +93,8 @@ def arcs_of(instance: Instance, duals: Duals) -> Iterator[Arc]:
 def by_routepricer(instance: Instance, duals: Duals) -> Timed:
     """Its acyclic mode is wrong on negative weights, so they are shifted by potentials. The path is valued afresh."""
     began, solver, sink = time.perf_counter(), PWSolver(), len(instance.elements) + 1
-    arcs, potential = list(arcs_of(instance, duals)), [0.0] * (sink + 1)
+    arcs = list(arcs_of(instance, duals))
+    potential = [0.0] * (sink + 1)
     for tail, head, weight, _ in arcs:
         potential[head] = min(potential[head], potential[tail] + weight)
     solver.createProblem()
@@ -120,7 +126,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("instances", nargs="+", type=Path)
     folders = sorted(
-        (f.resolve() for f in parser.parse_args().instances), key=lambda f: (f / "links.csv").stat().st_size
+        (path.resolve() for path in parser.parse_args().instances), key=lambda path: (path / "links.csv").stat().st_size
     )
     header("instance", "least reduced cost", "labels", "routepricer", "times", "with building: labels", "routepricer")
     for folder in folders:
@@ -133,8 +139,8 @@ def main() -> None:
             theirs = best_of_five(partial(by_routepricer, instance, duals))
         if abs(theirs.least - ours.least) > 1e-3:
             sys.exit(f"on {folder} routepricer finds {theirs.least} and the labels {ours.least}")
-        searches = (f"{1000 * own.searching:,.1f} ms" for own in (ours, theirs))
-        totals = (f"{1000 * (own.searching + own.building):,.0f} ms" for own in (ours, theirs))
+        searches = (f"{1000 * timing.searching:,.1f} ms" for timing in (ours, theirs))
+        totals = (f"{1000 * (timing.searching + timing.building):,.0f} ms" for timing in (ours, theirs))
         row(folder.name, f"{ours.least:.4f}", *searches, f"{theirs.searching / ours.searching:,.1f}", *totals)
 
 

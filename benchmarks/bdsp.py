@@ -16,6 +16,8 @@ from measuring import Measured, measure
 from tables import bound_text, header, row
 
 MEMORY = "--memory-limit", 4096
+LP_TOLERANCE = 1e-6
+FLOAT_ERROR = 1e-9  # must not round a published bound down by a cent
 
 
 def certified(source: Path, folder: Path) -> Measured:
@@ -37,7 +39,8 @@ def main() -> None:
     arguments = parser.parse_args()
     source = arguments.folder.resolve()
     published = list(csv.DictReader((source / "reference.csv").read_text().splitlines()))
-    published = [own for own in published if own["name"] in (arguments.names or [own["name"]])]
+    if arguments.names:
+        published = [reference for reference in published if reference["name"] in arguments.names]
     with tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor(2) as threads:
 
         def improved(name: str) -> Measured:
@@ -45,25 +48,30 @@ def main() -> None:
             return measure("improve", Path(scratch, name), "-o", Path(scratch, name, "better"), *flags)
 
         certified(source, Path(scratch, "compiling", published[0]["name"]))
-        runs = [certified(source, Path(scratch, own["name"])) for own in published]
-        betters = threads.map(improved, [own["name"] for own in published])
+        runs = [certified(source, Path(scratch, reference["name"])) for reference in published]
+        betters = threads.map(improved, [reference["name"] for reference in published])
         header(
             "instance", "legs", "published bound", "ours", "best known cost", "ours after `improve`", "gap", "`certify`"
         )
-        for own, run, better in zip(published, runs, betters, strict=True):
-            optimum, c = own["lp_optimum"], run.certificate
-            if optimum and abs(c["rcsp_lower_bound"] / float(optimum) - 1) > 1e-6:
-                sys.exit(f"{own['name']} misses its LP optimum")
-            bound, cost = max(c["lower_bound"], better.certificate["lower_bound"]), better.certificate["rmlp_value"]
-            theirs = bound_text(float(own["published_bound"]) + 1e-9) if own["published_bound"] else "none"
+        for reference, run, better in zip(published, runs, betters, strict=True):
+            optimum = reference["lp_optimum"]
+            if optimum and abs(run.certificate["rcsp_lower_bound"] / float(optimum) - 1) > LP_TOLERANCE:
+                sys.exit(f"{reference['name']} misses its LP optimum")
+            bound = max(run.certificate["lower_bound"], better.certificate["lower_bound"])
+            cost = better.certificate["rmlp_value"]
+            theirs = (
+                bound_text(float(reference["published_bound"]) + FLOAT_ERROR)
+                if reference["published_bound"]
+                else "none"
+            )
             figures = (
                 theirs,
                 bound_text(bound),
-                f"{int(own['best_known']):,}",
+                f"{int(reference['best_known']):,}",
                 f"{cost:,.0f}",
                 f"{cost / bound - 1:.2%}",
             )
-            row(own["name"].removeprefix("realistic_"), f"{int(own['legs']):,}", *figures, run)
+            row(reference["name"].removeprefix("realistic_"), f"{int(reference['legs']):,}", *figures, run)
 
 
 if __name__ == "__main__":

@@ -31,6 +31,7 @@ IMPORTS = {
 EARLY = {"short at a quarter": 1 / 4, "at half": 1 / 2}
 LONG_RUN = 7  # seconds. A quarter of a shorter one is all start-up
 LONGEST_BESIDE = 4.2  # times our own run
+TIGHTENING_SHARE = 0.8  # of a time limit
 LARGEST_FOR_A_PLAN = 1000
 SHORT_RUNS = 5
 FEW_CHANGES = 10
@@ -72,7 +73,7 @@ def write_generated(folder: Path) -> None:
 
     tasks, links = map(int, folder.name.split("x"))
     instance, rng = generate(tasks, links_per_task=links), random.Random(0)
-    minutes = {name: (e.end - e.start) // 60 for name, e in instance.elements.items() if name in instance.rows}
+    minutes = {name: (task.end - task.start) // 60 for name, task in instance.elements.items() if name in instance.rows}
     duals = {name: Fraction(length * rng.randint(680, 920), 1000) for name, length in minutes.items()}
     columns = tuple(Column(name, Duty("tripper", ((name,),)), cost=dual) for name, dual in duals.items())
     write_instance(folder, instance)
@@ -118,21 +119,31 @@ def solved(folder: Path, scratch: Path, *flags: object, **variables: str) -> Mea
 
 
 def solve(folders: list[Path], scratch: Path, beside: Path | None) -> None:
-    header("instance", "rounds", "lower bound", "time and memory", *EARLY, *["beside"] * bool(beside))
+    comparison = ["beside"] if beside else []
+    header("instance", "rounds", "lower bound", "time and memory", *EARLY, *comparison)
     for folder in folders:
         run = solved(folder, scratch, "--engine", "labels")
-        c, others = run.certificate, []
-        if c["delta"] != 0:
+        certificate = run.certificate
+        others = []
+        if certificate["delta"] != 0:
             sys.exit(f"{folder} has not converged")
-        is_long, short = run.seconds > LONG_RUN, []
+        is_long = run.seconds > LONG_RUN
+        short = []
         for share in EARLY.values() if is_long else ():
             early = solved(folder, scratch, "--engine", "labels", "--time-limit", share * run.seconds).certificate
-            short.append(f"{1 - early['lower_bound'] / c['lower_bound']:.1%}")
+            short.append(f"{1 - early['lower_bound'] / certificate['lower_bound']:.1%}")
         if beside and is_long:
-            limit = LONGEST_BESIDE * run.seconds / 0.8  # tightening gets that share of a limit
+            limit = LONGEST_BESIDE * run.seconds / TIGHTENING_SHARE
             other = solved(folder, scratch, "--engine", "labels", "--time-limit", limit, PYTHONPATH=str(beside))
             others.append(f"{other}, {other.seconds / run.seconds:.2f} times, {other.certificate['lower_bound']:.2f}")
-        row(folder.name, len(c["rounds"]), bound_text(c["lower_bound"]), run, *(short or [""] * len(EARLY)), *others)
+        row(
+            folder.name,
+            len(certificate["rounds"]),
+            bound_text(certificate["lower_bound"]),
+            run,
+            *(short or [""] * len(EARLY)),
+            *others,
+        )
 
 
 def integer(folders: list[Path], scratch: Path) -> None:
@@ -148,21 +159,28 @@ def optimal(folders: list[Path], scratch: Path) -> None:
     header("instance", "LP bound", "best plan", "gap", "leaves", "time and memory", "`verify`")
     for folder in folders:
         run = solved(folder, scratch, "--prove", "optimal")
-        c, stored = run.certificate, scratch / "optimal.json"
+        certificate = run.certificate
+        stored = scratch / "optimal.json"
         stored.write_text(run.output)
-        figures = bound_text(c["rcsp_lower_bound"]), f"{c['rmlp_value']:,.2f}", percent(c["gap"]), len(c["leaves"])
+        figures = (
+            bound_text(certificate["rcsp_lower_bound"]),
+            f"{certificate['rmlp_value']:,.2f}",
+            percent(certificate["gap"]),
+            len(certificate["leaves"]),
+        )
         row(folder.name, *figures, run, measure("verify", folder, stored))
 
 
 def plans(folders: list[Path]) -> None:
     header("plan", "duties", "cost", "gap", "proven twice", "time and memory")
     for folder in folders:
-        c = (run := certify(folder)).certificate
+        run = certify(folder)
+        certificate = run.certificate
         row(
             folder.name,
-            len(c["solution"]["duties"]),
-            f"{c['rmlp_value']:,.2f}",
-            percent(c["gap"]),
+            len(certificate["solution"]["duties"]),
+            f"{certificate['rmlp_value']:,.2f}",
+            percent(certificate["gap"]),
             proven_twice(run),
             run,
         )
@@ -174,10 +192,13 @@ def improve(folders: list[Path], scratch: Path) -> None:
         for flags in ((), ("--change", FEW_CHANGES)):
             output = "-o", scratch / "improved", "--force", "--json", "-"
             run = measure("improve", folder, *output, *flags)
-            c, given = run.certificate, run.certificate["improvement"]
-            cost, exchanges = given["given_cost"], given["exchanges"]
-            duties = len(c["solution"]["duties"]) + sum(len(e["out"]) - len(e["in"]) for e in exchanges)
-            figures = f"{cost - c['rmlp_value']:,.2f}", len(exchanges), percent(c["gap"])
+            certificate = run.certificate
+            cost = certificate["improvement"]["given_cost"]
+            exchanges = certificate["improvement"]["exchanges"]
+            duties = len(certificate["solution"]["duties"]) + sum(
+                len(exchange["out"]) - len(exchange["in"]) for exchange in exchanges
+            )
+            figures = f"{cost - certificate['rmlp_value']:,.2f}", len(exchanges), percent(certificate["gap"])
             row(folder.name, duties, f"{cost:,.2f}", flags[-1] if flags else "", *figures, run)
 
 

@@ -60,7 +60,10 @@ def print_branching(folders: list[Path], options: Options) -> None:
     runs = [(folder, options) for folder in folders]
     for folder, base in (*runs, (smallest, replace(options, presolve="none", relaxation="cuts"))):
         certificates = (run(folder, replace(base, branching=strategy)) for strategy in strategies)
-        times = (f"{c.seconds:.1f} s" + (" (stopped)" if c.stopped_by else "") for c in certificates)
+        times = (
+            f"{certificate.seconds:.1f} s" + (" (stopped)" if certificate.stopped_by else "")
+            for certificate in certificates
+        )
         row(folder.name, f"`{base.relaxation}`", f"`{base.presolve}`", *times)
 
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import cache
 from itertools import count
+from typing import NamedTuple
 
 from dscert.apart.joining import best_case_of
 from dscert.certificate.claims import Certificate, Exchange, Improvement, Step, as_one, with_exchanges
@@ -18,19 +19,28 @@ Offer = tuple[Exchange, ...]
 """Exchanges that one depot can adopt together."""
 
 
-def spent(given: Solution, results: Sequence[Certificate], most: int | None) -> tuple[list[Certificate], Improvement]:
+class _Choice(NamedTuple):
+    saving: Fraction
+    offers: list[Offer]
+
+
+def spend_changes(
+    given: Solution, results: Sequence[Certificate], most: int | None
+) -> tuple[list[Certificate], Improvement]:
     """Each depot's certificate with the plan that it keeps, and the improvement of them all.
 
     Safeguards that hold at each depot hold for the total.
     """
-    found = [c.improvement for c in results if c.improvement]
-    menus = [list(_offers(c, improvement)) for c, improvement in zip(results, found, strict=True)]
+    found = [result.improvement for result in results if result.improvement]
+    menus = [list(_offers(result, improvement)) for result, improvement in zip(results, found, strict=True)]
     chosen = [improvement.exchanges for improvement in found]
     if most is not None and _changed(_all_of(chosen)) > most:
         chosen = _best_choice(menus, most)
     exchanges = sorted(_all_of(chosen), key=lambda exchange: (-exchange.saving, len(exchange.removed)))
     steps = list[Step]()
-    for size in (size for size in STEPS if size < _changed(exchanges)):
+    for size in STEPS:
+        if size >= _changed(exchanges):
+            break
         step = as_one(_named(given, _all_of(_best_choice(menus, size))))
         if step.saving > (steps[-1].exchange.saving if steps else 0):
             steps.append(Step(size, step))
@@ -43,9 +53,10 @@ def spent(given: Solution, results: Sequence[Certificate], most: int | None) -> 
     return list(map(_keeping, results, found, chosen)), whole
 
 
-def _offers(c: Certificate, found: Improvement) -> Iterator[Offer]:
-    """Its whole saving, each step, and what its exchanges give alone or by the order of their saving for a duty."""
-    instance, given = c.instance, found.given_plan(c.solution)
+def _offers(result: Certificate, found: Improvement) -> Iterator[Offer]:
+    """A depot offers its whole saving, each step, each exchange alone, and growing sets of its best exchanges."""
+    instance = result.instance
+    given = found.given_plan(result.solution)
 
     @cache
     def workload(duty: Duty) -> Workload:
@@ -68,34 +79,39 @@ def _offers(c: Certificate, found: Improvement) -> Iterator[Offer]:
     kept: Offer = ()
     for exchange in sorted(found.exchanges, key=lambda exchange: -exchange.saving / len(exchange.removed)):
         if holds((*kept, exchange)):
-            yield (kept := (*kept, exchange))
+            kept = (*kept, exchange)
+            yield kept
     yield from ((step.exchange,) for step in found.steps)
 
 
 def _best_choice(menus: Sequence[Sequence[Offer]], most: int) -> list[Offer]:
     """An offer or nothing from each menu, so that they save most and change at most so many duties."""
-    best: dict[int, tuple[Fraction, list[Offer]]] = {0: (Fraction(0), [])}  # by the duties changed
+    best = {0: _Choice(Fraction(0), [])}  # a knapsack's table, by the number of duties changed
     for menu in menus:
-        before, best = best, {}
+        before = best
+        best = {}
         for offer in ((), *menu):
-            size, saving = _changed(offer), _saving(offer)
-            for changed, (saved, choice) in before.items():
-                if (total := changed + size) <= most and (total not in best or saved + saving > best[total][0]):
-                    best[total] = saved + saving, [*choice, offer]
-    return best[max(best, key=lambda changed: (best[changed][0], -changed))][1]
+            size = _changed(offer)
+            saving = _saving(offer)
+            for changed, choice in before.items():
+                total = changed + size
+                if total <= most and (total not in best or choice.saving + saving > best[total].saving):
+                    best[total] = _Choice(choice.saving + saving, [*choice.offers, offer])
+    changed = max(best, key=lambda changed: (best[changed].saving, -changed))
+    return best[changed].offers
 
 
-def _keeping(c: Certificate, found: Improvement, offer: Offer) -> Certificate:
-    """The bound is that of any plan, so it stays."""
+def _keeping(result: Certificate, found: Improvement, offer: Offer) -> Certificate:
+    """The depot's certificate with only this offer adopted. The bound is that of any plan, so it stays."""
     if offer == found.exchanges:
-        return c
+        return result
     cost = found.given_cost - _saving(offer)
     return replace(
-        c,
-        solution=with_exchanges(found.given_plan(c.solution), offer),
+        result,
+        solution=with_exchanges(found.given_plan(result.solution), offer),
         improvement=replace(found, exchanges=offer, steps=()),
         rmlp_value=cost,
-        gap_at_least=cost / best_case_of(c) - 1 if c.lower_bound else Fraction(0),
+        gap_at_least=cost / best_case_of(result) - 1 if result.lower_bound else Fraction(0),
     )
 
 
@@ -106,7 +122,7 @@ def _named(given: Solution, exchanges: Iterable[Exchange]) -> Offer:
 
     def named(exchange: Exchange) -> Exchange:
         freed = {column.id for column in exchange.removed}
-        added = tuple(c if c.id in freed else Column(next(fresh), c.duty) for c in exchange.added)
+        added = tuple(new if new.id in freed else Column(next(fresh), new.duty) for new in exchange.added)
         return replace(exchange, removed=tuple(columns[column.id] for column in exchange.removed), added=added)
 
     return tuple(map(named, exchanges))

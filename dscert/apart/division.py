@@ -33,7 +33,8 @@ def divided(instance: Instance, given: Solution | None) -> Division:
     for column in given.columns if given else ():
         groups.tie(homes.of_column(column), f"duty {column.id} holds work of more than one")
     notes = tuple(groups.notes())
-    if len(members := groups.members()) == 1:
+    members = groups.members()
+    if len(members) == 1:
         return Division([instance], notes)
     return Division(_shares(instance, homes, members), notes)
 
@@ -70,6 +71,8 @@ class _Homes:
 
 
 class _Groups:
+    """The depots that must be solved together, with the first reason for each."""
+
     def __init__(self, depots: Iterable[str]) -> None:
         self._group_of = {depot: frozenset([depot]) for depot in sorted(depots, key=natural_order)}
         self._first_reasons: dict[str, str] = {}
@@ -101,7 +104,8 @@ def _shares(whole: Instance, homes: _Homes, groups: list[list[str]]) -> list[Ins
         elements[share_of[name]][name] = element
     links = [dict[tuple[str, str], Link]() for _ in groups]
     for pair, link in whole.links.items():
-        if (number := share_of[link.source]) == share_of[link.target]:
+        number = share_of[link.source]
+        if number == share_of[link.target]:
             links[number][pair] = link
     shares = []
     for group, its_elements, its_links in zip(groups, elements, links, strict=True):

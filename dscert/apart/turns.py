@@ -6,6 +6,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 from dscert.apart.joining import total_gap_at_least
+from dscert.bound.context import Assignment
 from dscert.certificate.claims import Certificate
 from dscert.errors import NoLegalPlanError, NoSolutionFoundError
 from dscert.model import Instance
@@ -13,16 +14,18 @@ from dscert.model.depots import depot_name
 from dscert.options import Options
 from dscert.runtime.stop import Progress, Stop
 
-Job = Callable[[Instance, Options, Stop, Progress | None], Certificate]
+Job = Callable[[Assignment], Certificate]
 
 
 class Turns:
     def __init__(self, job: Job, options: Options, stop: Stop, progress: Progress | None) -> None:
-        self._job, self._stop, self._progress = job, stop, progress
+        self._job = job
+        self._stop = stop
+        self._progress = progress
         self._options = replace(options, time_limit=None)
 
     def in_full(self, shares: Sequence[Instance]) -> list[Certificate]:
-        return self._each(shares, None)
+        return self._run_each(shares, None)
 
     def until_decided(self, shares: Sequence[Instance]) -> list[Certificate]:
         """Each may end as soon as its own gap is decided, which mostly decides the total too.
@@ -30,42 +33,45 @@ class Turns:
         Where it does not, one depot may yet make up for another. They then run to their ends, the widest gap first.
         """
         limit = self._options.max_gap
-        results = self._each(shares, limit)
+        results = self._run_each(shares, limit)
         if limit is None:
             return results
-        unfinished = [number for number, c in enumerate(results) if _open_amount(c) > 0 and not c.stopped_by]
+        unfinished = [number for number, result in enumerate(results) if _could_prove_more(result)]
         unfinished.sort(key=lambda number: -_open_amount(results[number]))
         while unfinished and not self._is_decided(results, limit):
             waiting = [shares[number] for number in unfinished]
-            first = results[number := unfinished.pop(0)]
+            number = unfinished.pop(0)
+            first = results[number]
             if self._stop.due:
                 results[number] = replace(first, stopped_by=self._stop.reason)
             else:
-                results[number] = self._again(first, waiting)
+                results[number] = self._run_again(first, waiting)
         return results
 
-    def _each(self, shares: Sequence[Instance], max_gap: Fraction | None) -> list[Certificate]:
+    def _run_each(self, shares: Sequence[Instance], max_gap: Fraction | None) -> list[Certificate]:
         """The small ones go first, so that the time which they leave goes to those that need it."""
         order = sorted(range(len(shares)), key=lambda number: _size(shares[number]))
         results = {}
         for turn, number in enumerate(order):
-            results[number] = self._first_of([shares[later] for later in order[turn:]], max_gap)
+            results[number] = self._run_first([shares[later] for later in order[turn:]], max_gap)
         return [results[number] for number in range(len(shares))]
 
-    def _again(self, first: Certificate, waiting: Sequence[Instance]) -> Certificate:
+    def _run_again(self, first: Certificate, waiting: Sequence[Instance]) -> Certificate:
         """A second run that is cut short may have less to show than the first."""
         try:
-            second = self._first_of(waiting, None)
+            second = self._run_first(waiting, None)
         except NoSolutionFoundError:
             return replace(first, stopped_by=self._stop.reason or "time limit")
-        is_worse = _open_amount(second) > _open_amount(first) or (
-            first.solution.is_plan and not second.solution.is_plan
-        )
-        return replace(first, stopped_by=second.stopped_by) if second.stopped_by and is_worse else second
+        has_wider_gap = _open_amount(second) > _open_amount(first)
+        has_lost_plan = first.solution.is_plan and not second.solution.is_plan
+        if second.stopped_by and (has_wider_gap or has_lost_plan):
+            return replace(first, stopped_by=second.stopped_by)
+        return second
 
-    def _first_of(self, waiting: Sequence[Instance], max_gap: Fraction | None) -> Certificate:
-        """It gets its part of the time that is left, by size."""
-        share, name = waiting[0], depot_name(waiting[0].rules)
+    def _run_first(self, waiting: Sequence[Instance], max_gap: Fraction | None) -> Certificate:
+        """Run the first share that is waiting. It gets its part of the time that is left, by size."""
+        share = waiting[0]
+        name = depot_name(share.rules)
         stop = self._stop.share(_size(share) / sum(map(_size, waiting)))
 
         def progress(phase: str, done: int, total: int | None) -> None:
@@ -73,14 +79,14 @@ class Turns:
                 self._progress(f"{name}, with {len(waiting) - 1} to follow: {phase}", done, total)
 
         try:
-            certificate = self._job(share, replace(self._options, max_gap=max_gap), stop, progress)
+            certificate = self._job(Assignment(share, None, replace(self._options, max_gap=max_gap), stop, progress))
         except (NoLegalPlanError, NoSolutionFoundError) as error:
             raise type(error)(f"At {name}: {error}") from None
         gc.collect()  # the engines' tables hang in cycles, and would pile up from depot to depot
         return certificate
 
     def _is_decided(self, results: Sequence[Certificate], limit: Fraction) -> bool:
-        if sum(c.rmlp_value for c in results) <= (1 + limit) * sum(c.lower_bound for c in results):
+        if sum(result.rmlp_value for result in results) <= (1 + limit) * sum(result.lower_bound for result in results):
             return True
         # Under `auto` the least gap leaves out what branching may yet prove.
         return self._options.prove != "auto" and total_gap_at_least(results) > limit
@@ -90,5 +96,10 @@ def _size(share: Instance) -> int:
     return len(share.links) + len(share.elements) + len(share.rules.duty_types)
 
 
-def _open_amount(c: Certificate) -> Fraction:
-    return c.rmlp_value - c.lower_bound
+def _could_prove_more(result: Certificate) -> bool:
+    return _open_amount(result) > 0 and not result.stopped_by
+
+
+def _open_amount(result: Certificate) -> Fraction:
+    """The gap in units of cost."""
+    return result.rmlp_value - result.lower_bound

@@ -1,4 +1,4 @@
-"""Progress that says how far a run has come."""
+"""Progress reports that begin with the gap so far."""
 
 from fractions import Fraction
 
@@ -7,20 +7,27 @@ from dscert.runtime.stop import Progress
 
 
 class GapProgress:
-    """`cost` is that of the solution in hand, and `bound` the best that is proven."""
+    """A `Progress` whose reports may bring a new bound or the cost of a new solution. It remembers the latest."""
 
-    def __init__(self, progress: Progress | None) -> None:
+    def __init__(self, progress: Progress | None, cost: Fraction | None = None) -> None:
         self._progress = progress
-        self.cost: Fraction | None = None
-        self.bound = Fraction(0)
+        self._cost = cost
+        self._bound = Fraction(0)
 
-    def __call__(self, phase: str, done: int, total: int | None) -> None:
-        if self._progress is None:
-            return
-        if self.bound > 0 and self.cost is not None:
-            phase = (
-                f"gap so far {decimal_text(max(Fraction(0), 100 * (self.cost / self.bound - 1)), 2, 'up')}%; {phase}"
-            )
-        elif self.bound > 0:
-            phase = f"bound so far {decimal_text(self.bound, 2, 'down')}; {phase}"
-        self._progress(phase, done, total)
+    def __call__(
+        self, phase: str, done: int, total: int | None, *, bound: Fraction | None = None, cost: Fraction | None = None
+    ) -> None:
+        if bound is not None:
+            self._bound = bound
+        if cost is not None:
+            self._cost = cost
+        if self._progress is not None:
+            self._progress(self._prefix() + phase, done, total)
+
+    def _prefix(self) -> str:
+        if self._bound <= 0:
+            return ""
+        if self._cost is None:
+            return f"bound so far {decimal_text(self._bound, 2, 'down')}; "
+        gap = max(Fraction(0), self._cost / self._bound - 1)
+        return f"gap so far {decimal_text(100 * gap, 2, 'up')}%; "

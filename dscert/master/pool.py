@@ -1,8 +1,8 @@
-"""The duties found so far, as columns of floats."""
+"""The column pool: the rows of a master problem and the duties found so far, in floats."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,103 +12,180 @@ from dscert.model import Duals, Duty, Instance
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
+Flags = NDArray[np.bool_]
+
+DUAL_DIGITS = 10
+"""The largest of the master's duals keeps this many digits when they become fractions."""
+
+NEGLIGIBLE_VALUE = 1e-9
+"""A solver's value that is this near to a whole number, such as 0, counts as that number."""
 
 
 class Matrix(NamedTuple):
-    """Column j holds `weights[starts[j]:starts[j + 1]]` in `rows[...]`."""
+    """A sparse matrix by columns. The entries of column j are those from `starts[j]` up to `starts[j + 1]`."""
 
     costs: Floats
     starts: NDArray[np.uint32]
     rows: NDArray[np.uint32]
     weights: Floats
 
+    @classmethod
+    def from_dense(cls, costs: Floats, weights: Floats) -> Self:
+        height, width = weights.shape
+        starts = np.arange(width + 1, dtype=np.uint32) * height
+        return cls(costs, starts, np.tile(np.arange(height, dtype=np.uint32), width), weights.T.ravel())
+
     @property
-    def owners(self) -> Indices:
-        return np.repeat(np.arange(len(self.costs)), np.diff(self.starts))
+    def lengths(self) -> NDArray[np.uint32]:
+        """The number of entries in each column."""
+        return np.diff(self.starts)
+
+    @property
+    def column_of_entry(self) -> Indices:
+        return np.repeat(np.arange(len(self.costs)), self.lengths)
 
     def gains(self, duals: Floats) -> Floats:
-        sums: Floats = np.add.reduceat(np.append(duals[self.rows] * self.weights, 0), self.starts[:-1].astype(np.intp))
-        return sums * (np.diff(self.starts) > 0)
+        # reduceat needs an entry at every start, and gives an empty column the entry that follows it.
+        entries = np.append(duals[self.rows] * self.weights, 0)
+        sums = np.add.reduceat(entries, self.starts[:-1].astype(np.intp))
+        return np.where(self.lengths > 0, sums, 0.0)
 
     def take(self, columns: Indices) -> "Matrix":
-        """`columns` must rise."""
-        chosen = np.zeros(len(self.costs), np.bool_)
-        chosen[columns] = True
-        entries = chosen[self.owners]
-        starts = np.append(0, np.cumsum(np.diff(self.starts)[columns])).astype(np.uint32)
+        """The matrix of these columns, which must be in rising order."""
+        is_taken = np.zeros(len(self.costs), np.bool_)
+        is_taken[columns] = True
+        entries = is_taken[self.column_of_entry]
+        starts = np.append(0, np.cumsum(self.lengths[columns])).astype(np.uint32)
         return Matrix(self.costs[columns], starts, self.rows[entries], self.weights[entries])
 
 
 class ColumnPool:
-    """Each base constraint is divided by its usual weight, so that all rows are of one size."""
+    """The columns of `matrix` and `values` are the duties of `costs`, in that order.
+
+    Each row must lie between `lower` and `upper`. A base constraint is divided by its usual weight, so that all rows
+    are of one size. Duals in floats belong to these scaled rows, and duals in fractions to the instance's.
+    """
 
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
         self.row_number = {name: number for number, name in enumerate(instance.rows)}
+        self.row_count = len(instance.rows)
         bases = instance.rules.base_constraints
         self.is_cover = np.array([name not in bases for name in instance.rows], np.bool_)
-        self.divisors = np.ones(len(instance.rows))
+        self.divisors = np.ones(self.row_count)
         for name, base in bases.items():
             self.divisors[self.row_number[name]] = base.usual_weight
         rows = instance.rows.values()
         self.lower = np.array([-np.inf if row.min is None else row.min for row in rows], np.float64) / self.divisors
         self.upper = np.array([np.inf if row.max is None else row.max for row in rows], np.float64) / self.divisors
         self.costs: dict[Duty, Fraction] = {}
-        self.purged: set[Duty] = set()
         self.matrix = Matrix(np.zeros(0), np.zeros(1, np.uint32), np.zeros(0, np.uint32), np.zeros(0))
-        self.values: Floats = np.zeros(0)  # of the latest solution
+        self._values: Floats = np.zeros(0)
+        self._purged: set[Duty] = set()
+
+    @classmethod
+    def of(cls, instance: Instance, costs: Mapping[Duty, Fraction]) -> Self:
+        """A pool of those duties that use only elements of the instance."""
+        pool = cls(instance)
+        elements = instance.elements
+        pool.add((duty, cost) for duty, cost in costs.items() if all(name in elements for name in duty.elements))
+        return pool
+
+    def restricted_to(self, instance: Instance) -> "ColumnPool":
+        """A pool of the duties that are left in a part of the instance. They keep their values."""
+        pool = ColumnPool.of(instance, self.costs)
+        value_of = dict(zip(self.costs, self.values, strict=True))
+        pool.record_solution(np.array([value_of[duty] for duty in pool.costs], np.float64))
+        return pool
+
+    @property
+    def values(self) -> Floats:
+        """The duties' values in the latest solution."""
+        return self._values
+
+    def record_solution(self, values: Floats) -> None:
+        assert len(values) == len(self.costs)
+        self._values = values
+
+    @property
+    def has_tasks(self) -> bool:
+        return bool(self.is_cover.any())
+
+    @property
+    def needs_no_duty(self) -> bool:
+        return bool((self.lower <= 0).all() and (self.upper >= 0).all())
+
+    def tasks_of(self, duty: Duty) -> list[str]:
+        """The duty's elements that have a row."""
+        return [name for name in duty.elements if name in self.row_number]
+
+    def duties_at(self, whole_values: Floats) -> list[Duty]:
+        """Each duty as many times as its value says."""
+        return [duty for duty, times in zip(self.costs, whole_values, strict=True) for _ in range(int(times))]
 
     def is_news(self, duty: Duty, cost: Fraction) -> bool:
-        """A beam may have credited a duty's rests in a dearer way than the best."""
-        return (known := self.costs.get(duty)) is None or cost < known
+        """Whether it is new or cheaper than before. A beam may have credited its rests in a dearer way."""
+        known = self.costs.get(duty)
+        return known is None or cost < known
 
     def add(self, duties: Iterable[tuple[Duty, Fraction]]) -> None:
         new: dict[Duty, Fraction] = {}
         for duty, cost in duties:
             if self.is_news(duty, cost):
                 new[duty] = min(cost, new[duty]) if duty in new else cost
-        if cheaper := {duty: new.pop(duty) for duty in list(new) if duty in self.costs}:
+        cheaper = {duty: new.pop(duty) for duty in list(new) if duty in self.costs}
+        if cheaper:
             self.costs |= cheaper
             self.matrix = self.matrix._replace(costs=np.array(list(self.costs.values()), np.float64))
+        self._append(new)
+
+    def _append(self, new: Mapping[Duty, Fraction]) -> None:
         columns = [duty.coefficients(self.instance) for duty in new]
         rows = np.array([self.row_number[row] for column in columns for row in column], np.uint32)
         weights = np.array([weight for column in columns for weight in column.values()], np.float64)
         old = self.matrix
+        ends = len(old.rows) + np.cumsum([len(column) for column in columns])
         self.matrix = Matrix(
-            np.append(old.costs, np.array(list(new.values()), np.float64)),
-            np.append(old.starts, len(old.rows) + np.cumsum(list(map(len, columns)))).astype(np.uint32),
-            np.append(old.rows, rows),
-            np.append(old.weights, weights / self.divisors[rows]),
+            costs=np.append(old.costs, np.array(list(new.values()), np.float64)),
+            starts=np.append(old.starts, ends).astype(np.uint32),
+            rows=np.append(old.rows, rows),
+            weights=np.append(old.weights, weights / self.divisors[rows]),
         )
-        self.values = np.append(self.values, np.zeros(len(new)))
+        self._values = np.append(self._values, np.zeros(len(new)))
         self.costs |= new
 
-    def purge(self, duals: Floats, most: int) -> None:
-        """Beyond `most` duties, drop the dearest unused quarter. None goes twice, so purging cannot cycle."""
-        if len(self.costs) <= most:
-            return
-        duties, reduced = list(self.costs), self.reduced_costs(duals)
-        stays = (self.values > 0) | np.array([duty in self.purged for duty in duties])
-        stays[np.argsort(reduced, kind="stable")[: most * 3 // 4]] = True
+    def purge(self, duals: Floats, kept: int) -> None:
+        """Drop the unused duties but for the `kept` cheapest. No duty is dropped twice, so purging cannot cycle."""
+        duties = list(self.costs)
+        stays = (self._values > 0) | np.array([duty in self._purged for duty in duties])
+        stays[self.cheapest_columns(duals, kept)] = True
         for column in np.flatnonzero(~stays):
-            self.purged.add(duties[column])
+            self._purged.add(duties[column])
             del self.costs[duties[column]]
-        self.matrix, self.values = self.matrix.take(np.flatnonzero(stays)), self.values[stays]
+        self.matrix = self.matrix.take(np.flatnonzero(stays))
+        self._values = self._values[stays]
 
     def reduced_costs(self, duals: Floats) -> Floats:
         return self.matrix.costs - self.matrix.gains(duals)
 
+    def cheapest_columns(self, duals: Floats, count: int) -> Indices:
+        """The columns of the least reduced costs, the least first."""
+        return np.argsort(self.reduced_costs(duals), kind="stable")[:count]
+
     def signed(self, duals: Floats) -> Floats:
-        return np.clip(duals, np.where(np.isinf(self.upper), 0, -np.inf), np.where(np.isinf(self.lower), 0, np.inf))
+        """A dual whose sign its row does not allow becomes 0."""
+        lowest = np.where(np.isinf(self.upper), 0, -np.inf)
+        highest = np.where(np.isinf(self.lower), 0, np.inf)
+        return np.clip(duals, lowest, highest)
 
     def as_floats(self, duals: Duals) -> Floats:
         return np.array([duals.get(name, 0) for name in self.row_number], np.float64) * self.divisors
 
-    def as_fractions(self, duals: Floats, digits: int) -> dict[str, Fraction]:
-        """The largest dual keeps `digits` digits."""
-        true = self.signed(duals) / self.divisors
-        scale = 10 ** grid_decimals(float(np.abs(true).max(initial=0)), digits)
+    def as_fractions(self, duals: Floats, digits: int = DUAL_DIGITS) -> dict[str, Fraction]:
+        """The duals are rounded so that the largest keeps `digits` digits."""
+        unscaled = self.signed(duals) / self.divisors
+        denominator = 10 ** grid_decimals(float(np.abs(unscaled).max(initial=0)), digits)
         return {
-            name: Fraction(round(dual * scale), scale)
-            for name, dual in zip(self.row_number, true.tolist(), strict=True)
+            name: Fraction(round(dual * denominator), denominator)
+            for name, dual in zip(self.row_number, unscaled.tolist(), strict=True)
         }

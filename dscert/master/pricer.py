@@ -11,29 +11,31 @@ from dscert.runtime.stop import Stop
 
 class LabelPricer:
     def __init__(self, costs: Costs, labels: LabelEngine, workers: int) -> None:
-        self.costs, self.labels, self.workers = costs, labels, workers
+        self.costs = costs
+        self._labels = labels
+        self._workers = workers
         self._search = ColumnSearch(labels, costs.instance, workers)
 
     def of(self, instance: Instance) -> "LabelPricer":
-        return LabelPricer(Costs(instance), self.labels, self.workers)
+        return LabelPricer(Costs(instance), self._labels, self._workers)
 
-    def price(self, pool: ColumnPool, duals: Duals, round_: PricingRequest, stop: Stop) -> PricingResult:
+    def price(self, pool: ColumnPool, duals: Duals, request: PricingRequest, stop: Stop) -> PricingResult:
         """Add the duties found to the pool."""
         prices = Prices(self.costs, duals)
-        request = Request(
+        search_request = Request(
             prices,
-            round_.trial(prices),
-            depth=round_.depth,
-            beam=round_.beam,
-            keeps_to_shortlist=round_.is_short,
-            draws_shortlist=round_.scouts,
-            is_for_bound=round_.ratio > 1,
+            request.trial(prices),
+            depth=request.depth,
+            beam=request.beam,
+            keeps_to_shortlist=request.is_short,
+            draws_shortlist=request.scouts,
+            is_for_bound=request.ratio > 1,
         )
-        harvest = self._search.run(request, pool.row_number, stop)
+        harvest = self._search.run(search_request, pool.row_number, stop)
         improving = [column for column in harvest.columns if column.improves]
         best = [column.found for column in improving if column.is_among_best]
         added = sum(pool.is_news(*column.found) for column in improving)
         pool.add(column.found for column in harvest.columns)
         return PricingResult(
-            prices, request.trial, best, added, harvest.floors, harvest.is_exact, harvest.kept_to_shortlist
+            prices, search_request.trial, best, added, harvest.floors, harvest.is_exact, harvest.kept_to_shortlist
         )

@@ -1,4 +1,4 @@
-"""What a round of pricing is asked, and what it answers."""
+"""What the master asks of a round of pricing, and what it gets back."""
 
 from dataclasses import dataclass
 from fractions import Fraction
@@ -12,13 +12,15 @@ from dscert.pricing.prices import GAIN_ALONE, Prices, Trial
 from dscert.runtime.stop import Stop
 
 EXACT = 0
+"""In place of a beam's width, it asks for a search that drops no label."""
 
 
 class PricingRequest(NamedTuple):
-    """Look for duties whose reduced cost is below `depth`.
+    """Look for duties whose `ratio * cost - gain` is below `depth`.
 
-    One that `scouts` draws up a shortlist, and one that `is_short` keeps to the last, if there is any.
-    Under another `ratio`, `depth` limits `ratio * cost - gain`. At 0 it asks for any gain, above 1 for a bound.
+    At the ratio 1 that is the reduced cost. The ratio 0 asks for any duty with a gain, and one above 1 for a bound.
+    A round that `scouts` draws up a shortlist of promising arcs. One that `is_short` searches only the latest
+    shortlist, if there is one, and then proves nothing.
     """
 
     beam: int = EXACT
@@ -33,19 +35,21 @@ class PricingRequest(NamedTuple):
 
 @dataclass(frozen=True)
 class PricingResult:
-    """`floors` holds for each duty type priced whole a proven limit on `trial.ratio * cost - gain`, at most 0."""
-
     prices: Prices
     trial: Trial
-    found: list[Found]  # the best few of those that improve the master
-    added: int  # such duties that are new to the pool, or cheaper than it had them
+    found: list[Found]
+    """The best few of the duties that improve the master."""
+    added: int
+    """How many improving duties are new to the pool, or cheaper than it had them."""
     floors: dict[str, Fraction]
+    """For each duty type that was searched whole, a proven lower limit on `trial.ratio * cost - gain`, at most 0."""
     is_exact: bool
+    """Whether the round is sure to have found the best duty of every type."""
     is_short: bool = False
 
     @property
     def least_value(self) -> float:
-        """The least reduced cost of those found."""
+        """The least reduced cost of the duties found."""
         return float(min((cost - self.prices.gain(duty) for duty, cost in self.found), default=0))
 
 
@@ -53,12 +57,8 @@ class Pricer(Protocol):
     @property
     def costs(self) -> Costs: ...
 
-    def price(self, pool: ColumnPool, duals: Duals, round_: PricingRequest, stop: Stop) -> PricingResult:
+    def price(self, pool: ColumnPool, duals: Duals, request: PricingRequest, stop: Stop, /) -> PricingResult:
         """Add the duties found to the pool."""
 
-
-class RestrictablePricer(Pricer, Protocol):
-    """For the search for a plan, which fixes some duties and prices the rest."""
-
-    def of(self, instance: Instance) -> "RestrictablePricer":
-        """The same for what is left of the instance."""
+    def of(self, instance: Instance, /) -> "Pricer":
+        """The same pricer for what fixing or branching leaves of its instance."""

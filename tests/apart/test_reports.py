@@ -9,7 +9,9 @@ from dscert.report.terminal import Terminal
 from tests.support.command import run
 
 HEADER = "Depot,Duty,Block,From,Start,To,End\n"
-ROWS = "{0},{0}1,{0}a,{0},6:00,{0},10:00\n{0},{0}1,{0}b,{0},10:40,{0},15:40\n{0},{0}2,{0}c,{0},7:00,{0},11:00\n"
+ROWS = (
+    "{0},{0}1,{0}a,{0},6:00,{0},10:00\n{0},{0}1,{0}b,{0},10:40,{0},15:40\n{0},{0}2,{0}certificate,{0},7:00,{0},11:00\n"
+)
 
 
 def table(tmp_path, depots):
@@ -22,14 +24,14 @@ def test_many_depots_fit_on_one_screen(tmp_path, monkeypatch, capsys, count):
     """The page lists them all, with a row for each in the count by type."""
     monkeypatch.setenv("COLUMNS", "80")
     imported = dscert.import_duties(table(tmp_path, [f"<b>{letter}" for letter in "ABCDEFGHIJKL"[:count]]))
-    c = dscert.improve(imported.instance, imported.solution, dscert.Options(engine="labels"))
-    Terminal().certificate(c, Paths(tmp_path, tmp_path, tmp_path))
+    certificate = dscert.improve(imported.instance, imported.solution, dscert.Options(engine="labels"))
+    Terminal().certificate(certificate, Paths(tmp_path, tmp_path, tmp_path))
     lines = capsys.readouterr().out.splitlines()
     assert len(lines) <= 30 and sum(line.startswith("<b>") for line in lines) == 10
     total = f"{780 * count}.00"
     assert ["total", str(2 * count), total, total, "0%", "0.00", "0.00"] in [line.split() for line in lines]
-    assert sum("fitted to a plan" in note for note in c.notes) == 1
-    page = dscert.certificate_page(c)
+    assert sum("fitted to a plan" in note for note in certificate.notes) == 1
+    page = dscert.certificate_page(certificate)
     assert len(re.findall("<h3>&lt;b&gt;[A-L]</h3>", page)) == count
     assert "<b>" not in page and len(re.findall("<td>&lt;b&gt;[A-L]</td>", page)) == 2 * count
 

@@ -15,6 +15,7 @@ from dscert.certificate.claims import Exchange, with_exchanges
 from dscert.certificate.reading import parse_certificate
 from dscert.errors import IllegalSolutionError, NoLegalPlanError
 from dscert.legality import check
+from dscert.master.jobs.certify import certify_tightened
 from dscert.model import TRIPPER, Column, Duty, DutyType, Element, Instance, Limit, Rules, Solution
 from tests.certificate.test_writing import SCHEMA
 from tests.support.masters import GAPPED, as_plan, best_plan, dearer_plan, optimum, with_a_gap
@@ -36,16 +37,16 @@ seeds = strategies.integers(0, 400)
 few = settings(max_examples=max(6, settings().max_examples // 10))
 
 
-def verified(c):
-    text = certificate_json(c)
-    verification = verify(c.instance, text)
+def verified(certificate):
+    text = certificate_json(certificate)
+    verification = verify(certificate.instance, text)
     assert (verification.verdict, verification.reasons) == ("verified", ())
-    assert certificate_json(parse_certificate(text, c.instance).certificate) == text
-    return c
+    assert certificate_json(parse_certificate(text, certificate.instance).certificate) == text
+    return certificate
 
 
-def names(c):
-    return [depot.name for depot in c.depots]
+def names(certificate):
+    return [depot.name for depot in certificate.depots]
 
 
 @pytest.mark.slow
@@ -68,13 +69,13 @@ def test_given_duals_keep_the_formula_of_the_whole(seed):
     """Delta is the largest over all duties, and the sum of the depots' bounds lies between its bound and the LP."""
     instance, costs = random_depots(seed)
     plan = replace(dearer_plan(instance, costs, seed), duals=random_duals(seed, instance))
-    c = verified(dscert.certify(instance, plan, LABELS))
-    gains = [(duty.gain(instance, c.duals), cost) for duty, cost in costs.items()]
+    certificate = verified(dscert.certify(instance, plan, LABELS))
+    gains = [(duty.gain(instance, certificate.duals), cost) for duty, cost in costs.items()]
     if any(gain > 0 == cost for gain, cost in gains):
-        assert c.delta is None
+        assert certificate.delta is None
     else:
-        assert 1 + c.delta == pytest.approx(max([1, *(gain / cost for gain, cost in gains if cost)]))
-    assert c.rcsp_lower_bound <= c.lower_bound <= optimum(instance, costs) + 1e-6
+        assert 1 + certificate.delta == pytest.approx(max([1, *(gain / cost for gain, cost in gains if cost)]))
+    assert certificate.rcsp_lower_bound <= certificate.lower_bound <= optimum(instance, costs) + 1e-6
 
 
 @pytest.mark.slow
@@ -83,11 +84,15 @@ def test_given_duals_keep_the_formula_of_the_whole(seed):
 def test_fixed_duties_count_at_their_depots(seed):
     instance, costs = random_depots(seed)
     rng = Random(seed)
-    columns = tuple(replace(c, fixed=rng.random() < 0.5) for c in dearer_plan(instance, costs, seed).columns)
+    columns = tuple(replace(column, fixed=rng.random() < 0.5) for column in dearer_plan(instance, costs, seed).columns)
     whole = dscert.improve(without_labels(instance), Solution(columns), OPTIMAL)
-    c = verified(dscert.improve(instance, Solution(columns), OPTIMAL))
-    assert c.depots and not whole.depots
-    assert (c.fixed_cost, c.lower_bound, c.rmlp_value) == (whole.fixed_cost, whole.lower_bound, whole.rmlp_value)
+    certificate = verified(dscert.improve(instance, Solution(columns), OPTIMAL))
+    assert certificate.depots and not whole.depots
+    assert (certificate.fixed_cost, certificate.lower_bound, certificate.rmlp_value) == (
+        whole.fixed_cost,
+        whole.lower_bound,
+        whole.rmlp_value,
+    )
 
 
 def without_labels(instance):
@@ -101,11 +106,11 @@ def without_labels(instance):
 def test_a_base_constraint_ties_the_depots_that_it_weighs(seed):
     instance, costs = random_depots(seed)
     plan = dearer_plan(instance, costs, seed)
-    instance = with_cap(instance, NAMES[:2], sum(not c.duty.type.startswith(NAMES[2]) for c in plan.columns))
-    c = verified(dscert.certify(instance, plan, OPTIMAL))
-    assert names(c) == (["East + North", "West"] if seed % 2 else [])
-    assert sum("East + North are solved as one" in note and "constraint cap" in note for note in c.notes) == 1
-    assert c.lower_bound == sum(costs[duty] for duty in best_plan(instance, costs))
+    instance = with_cap(instance, NAMES[:2], sum(not column.duty.type.startswith(NAMES[2]) for column in plan.columns))
+    certificate = verified(dscert.certify(instance, plan, OPTIMAL))
+    assert names(certificate) == (["East + North", "West"] if seed % 2 else [])
+    assert sum("East + North are solved as one" in note and "constraint cap" in note for note in certificate.notes) == 1
+    assert certificate.lower_bound == sum(costs[duty] for duty in best_plan(instance, costs))
 
 
 @few
@@ -114,15 +119,19 @@ def test_a_label_that_lies_divides_nothing(seed):
     """Each type names a depot of its own, though they work the same tasks."""
     instance, costs = with_a_plan(seed)
     types = {name: replace(duty_type, depot=name) for name, duty_type in instance.rules.duty_types.items()}
-    c = verified(dscert.solve(instance.under(replace(instance.rules, duty_types=types)), OPTIMAL))
-    assert c.lower_bound == sum(costs[duty] for duty in best_plan(instance, costs))
+    certificate = verified(dscert.solve(instance.under(replace(instance.rules, duty_types=types)), OPTIMAL))
+    assert certificate.lower_bound == sum(costs[duty] for duty in best_plan(instance, costs))
 
 
 def test_each_depot_has_leaves_of_its_own():
     instance, costs = joined(*(with_a_gap(seed)[:2] for seed in GAPPED[:3]))
-    c = verified(dscert.certify(instance, as_plan(best_plan(instance, costs)), OPTIMAL))
-    assert c.gap == 0 and c.lower_bound > c.rcsp_lower_bound and any(depot.leaves for depot in c.depots)
-    document = json.loads(certificate_json(c))
+    certificate = verified(dscert.certify(instance, as_plan(best_plan(instance, costs)), OPTIMAL))
+    assert (
+        certificate.gap == 0
+        and certificate.lower_bound > certificate.rcsp_lower_bound
+        and any(depot.leaves for depot in certificate.depots)
+    )
+    document = json.loads(certificate_json(certificate))
     jsonschema.validate(document, SCHEMA)
     assert set(document["depots"][0]) == set(SCHEMA["$defs"]["depot"]["properties"])
 
@@ -132,9 +141,11 @@ def test_a_waived_duty_or_a_tripper_ties_the_depots_of_its_work(waived):
     instance, _ = joined(pairs(1, 10), pairs(1, 10), pairs(1, 10))
     both = (("East/t0", "North/t1"),)
     column = Column("x", Duty("East/day", both), waived=True) if waived else Column("x", Duty(TRIPPER, both), cost=500)
-    others = (c for c in singles(instance).columns if c.duty.parts[0][0] not in both[0])
-    c = verified(dscert.certify(instance, Solution((column, *others)), LABELS))
-    assert names(c) == ["East + North", "West"] and any("duty x holds work" in note for note in c.notes)
+    others = (column for column in singles(instance).columns if column.duty.parts[0][0] not in both[0])
+    certificate = verified(dscert.certify(instance, Solution((column, *others)), LABELS))
+    assert names(certificate) == ["East + North", "West"] and any(
+        "duty x holds work" in note for note in certificate.notes
+    )
 
 
 def test_a_depot_may_have_no_elements_or_no_duties():
@@ -142,9 +153,13 @@ def test_a_depot_may_have_no_elements_or_no_duties():
     idle = Instance.build([Element("spare", 0, 60, cover="optional")], [], empty.rules)
     instance, _ = joined((empty, {}), pairs(1, 10), (idle, {}))
     plan = as_plan(Duty("North/day", ((name,),)) for name in ("North/t0", "North/t1"))
-    for c in dscert.certify(instance, plan), dscert.improve(instance, plan), dscert.solve(instance, integer=True):
-        assert [depot.lower_bound for depot in verified(c).depots] == [0, 190, 0]
-        assert c.status == "complete"
+    for certificate in (
+        dscert.certify(instance, plan),
+        dscert.improve(instance, plan),
+        dscert.solve(instance, integer=True),
+    ):
+        assert [depot.lower_bound for depot in verified(certificate).depots] == [0, 190, 0]
+        assert certificate.status == "complete"
 
 
 def test_errors_name_the_depot_and_come_before_any_search():
@@ -161,8 +176,8 @@ def test_max_gap_is_decided_on_the_total(percent, is_within, prove):
     """The depots' gaps are 33% and 1%, and the total's is 7%."""
     instance, _ = joined(pairs(1, 50), pairs(3, 2))
     options = replace(LABELS, max_gap=Fraction(percent, 100), prove=prove)
-    c = verified(dscert.certify(instance, singles(instance), options))
-    assert (c.within_max_gap, c.status) == (is_within, "complete")
+    certificate = verified(dscert.certify(instance, singles(instance), options))
+    assert (certificate.within_max_gap, certificate.status) == (is_within, "complete")
 
 
 @pytest.mark.slow
@@ -182,21 +197,22 @@ def test_a_signal_at_any_point_leaves_a_true_certificate(questions):
     instance, costs = random_depots(1)
     plan = dearer_plan(instance, costs, 1)
     for job, options in product((dscert.certify, dscert.improve), (LABELS, replace(OPTIMAL, max_gap=Fraction(0)))):
-        c = verified(job(instance, plan, options, stop=Countdown(questions)))
-        assert len(c.depots) == 3 and c.lower_bound <= optimum(instance, costs, integer=True) + 1e-6
-        assert questions or c.stopped_by == "SIGINT"
+        certificate = verified(job(instance, plan, options, stop=Countdown(questions)))
+        assert len(certificate.depots) == 3 and certificate.lower_bound <= optimum(instance, costs, integer=True) + 1e-6
+        assert questions or certificate.stopped_by == "SIGINT"
 
 
 def test_time_is_shared_by_size_and_passed_on(monkeypatch):
     """The sizes are 4, 7 and 13, and the runs take next to no time."""
     instance, _ = joined(pairs(4, 10), pairs(1, 10), pairs(2, 10))
-    job, limits, phases = dscert.api._certify_tightened, [], []
+    limits = []
+    phases = []
 
-    def watched(solution, share, options, stop, progress):
-        limits.append(Stop(options.time_limit, stop).seconds_left)
-        return job(solution, share, options, stop, progress)
+    def watched(assignment, tuning):
+        limits.append(Stop(assignment.options.time_limit, assignment.stop).seconds_left)
+        return certify_tightened(assignment, tuning)
 
-    monkeypatch.setattr(dscert.api, "_certify_tightened", watched)
+    monkeypatch.setattr("dscert.master.jobs.certify.certify_tightened", watched)
     options = replace(LABELS, time_limit=240_000)
     dscert.certify(instance, singles(instance), options, progress=lambda phase, *_: phases.append(phase))
     assert limits == pytest.approx([40_000, 84_000, 240_000], rel=0.01)
@@ -207,10 +223,10 @@ def test_time_is_shared_by_size_and_passed_on(monkeypatch):
 def test_changes_are_spent_where_they_save_most(change, savings):
     instance, _ = joined(pairs(5, 10), pairs(2, 30))
     plan = singles(instance)
-    c = verified(dscert.improve(instance, plan, LABELS, change=change))
-    assert [depot.given_cost - depot.rmlp_value for depot in c.depots] == savings
-    assert c.solution.columns == with_exchanges(plan, c.improvement.exchanges).columns
-    steps = {step.most_changed: step.exchange.saving for step in c.improvement.steps}
+    certificate = verified(dscert.improve(instance, plan, LABELS, change=change))
+    assert [depot.given_cost - depot.rmlp_value for depot in certificate.depots] == savings
+    assert certificate.solution.columns == with_exchanges(plan, certificate.improvement.exchanges).columns
+    steps = {step.most_changed: step.exchange.saving for step in certificate.improvement.steps}
     assert steps == {6: {5: 60}, None: {5: 60, 10: 90}}.get(change, {})
 
 
@@ -220,7 +236,9 @@ def test_the_choice_of_offers_is_the_best(figures):
     choices = product(*([(0, 0), *menu] for menu in figures))
     best = max(sum(saving for _, saving in choice) for choice in choices if sum(size for size, _ in choice) <= 7)
     chosen = [exchange for offer in _best_choice(menus, 7) for exchange in offer]
-    assert sum(e.saving for e in chosen) == best and sum(len(e.removed) for e in chosen) <= 7
+    assert (
+        sum(exchange.saving for exchange in chosen) == best and sum(len(exchange.removed) for exchange in chosen) <= 7
+    )
 
 
 def test_new_duties_have_ids_that_no_depot_has():

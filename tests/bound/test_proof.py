@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 
 from dscert import InternalFaultError, Options, Stop, certify, read_instance, read_solution
-from dscert.bound.proof import crude_ratio
+from dscert.bound.relaxation_results import crude_ratio
 from dscert.pricing.costs import Costs
 from dscert.pricing.labels import LabelEngine, engine
 from dscert.pricing.labels.completion.tables import CompletionBounds

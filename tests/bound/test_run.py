@@ -80,10 +80,12 @@ def test_no_duals_give_a_bound_above_the_optimum(seed):
 @given(seeds)
 def test_costs_too_fine_for_integers_only_raise_delta(seed):
     coarse, by_relaxation = enumerated_instance(seed)
-    assume(allows_no_duties(coarse) and all(t.cost for t in coarse.rules.duty_types.values()))
+    assume(allows_no_duties(coarse) and all(duty_type.cost for duty_type in coarse.rules.duty_types.values()))
     instance, duals = with_fine_costs(coarse), random_duals(seed, coarse)
     more = {name: t.cost - coarse.rules.duty_types[name].cost for name, t in instance.rules.duty_types.items()}
-    delta = enumerated_delta(instance, duals, {d: cost + more[d.type] for d, cost in cheapest(by_relaxation).items()})
+    delta = enumerated_delta(
+        instance, duals, {duty: cost + more[duty.type] for duty, cost in cheapest(by_relaxation).items()}
+    )
     assert delta <= certify(instance, trippers(instance, duals), LABELS).delta <= delta + (1 + delta) * 1e-4
 
 
@@ -92,7 +94,9 @@ def test_job_count_and_row_order_change_nothing():
     shuffled = Instance.build(reversed(instance.elements.values()), reversed(instance.links.values()), instance.rules)
     one = certify(instance, solution, Options(jobs=1))
     many = certify(shuffled, replace(solution, columns=solution.columns[::-1]), Options(jobs=5))
-    assert [(r.delta, r.witness) for r in one.relaxations] == [(r.delta, r.witness) for r in many.relaxations]
+    assert [(result.delta, result.witness) for result in one.relaxations] == [
+        (result.delta, result.witness) for result in many.relaxations
+    ]
     assert (one.lower_bound, one.savings) == (many.lower_bound, many.savings)
     assert 0.01 < one.delta < 0.1
 

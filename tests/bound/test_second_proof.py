@@ -68,10 +68,15 @@ def test_a_planted_fault_exits_70_and_is_refuted(fault, tmp_path):
 @pytest.mark.slow
 def test_a_hidden_task_is_caught_exactly_where_it_changes_a_delta(demo, sound):
     instance, solution = demo
-    on_witnesses = {name for r in sound.relaxations if r.witness for part in r.witness.duty.parts for name in part}
+    on_witnesses = {
+        name for result in sound.relaxations if result.witness for part in result.witness.duty.parts for name in part
+    }
     tasks = [name for name, element in instance.elements.items() if element.kind == "task"]
     changed = []
-    for name in (*[t for t in tasks if t in on_witnesses][::12], *[t for t in tasks if solution.duals[t] <= 0][:1]):
+    for name in (
+        *[task for task in tasks if task in on_witnesses][::12],
+        *[task for task in tasks if solution.duals[task] <= 0][:1],
+    ):
         with hidden_task(name):
             alone = certify(*demo, Options(engine="labels"))
             changed.append(deltas(alone) != deltas(sound))
@@ -123,7 +128,10 @@ def test_beyond_the_work_limit_a_delta_rests_on_the_labels(demo, sound, monkeypa
     monkeypatch.setattr("dscert.pricing.cpsat.engine.CpSatParams", lambda: CpSatParams(work_limit=SHORT_OF_WORK))
     one, three = (certify(*demo, Options(jobs=jobs)) for jobs in (1, 3))
     assert (one.status, deltas(one), provers(one)) == ("complete", deltas(sound), {BOTH, LABELS})
-    untimed = [[replace(r, effort=replace(r.effort, seconds=0, labels=0)) for r in c.relaxations] for c in (one, three)]
+    untimed = [
+        [replace(result, effort=replace(result.effort, seconds=0, labels=0)) for result in certificate.relaxations]
+        for certificate in (one, three)
+    ]
     assert untimed[0] == untimed[1]
     assert "by the label search alone" in proof_sentence(one) and "limit of work" in one.notes[-1]
     rarer = min((BOTH, LABELS), key=[result.proved_by for result in one.relaxations].count)

@@ -2,6 +2,7 @@ import csv
 import json
 from dataclasses import replace
 from fractions import Fraction
+from itertools import combinations
 
 import pytest
 from hypothesis import assume, given, settings
@@ -37,7 +38,7 @@ def assert_reaches(certificate, best, tolerance=1e-5):
 def chain(names, bases=(), **keys):
     """Tasks of an hour, each of which may follow any earlier one."""
     elements = [Element(name, 3600 * hour, 3600 * hour + 3600) for hour, name in enumerate(names)]
-    links = [Link(a.id, b.id, "change", 0) for a in elements for b in elements if a.end <= b.start]
+    links = [Link(earlier.id, later.id, "change", 0) for earlier, later in combinations(elements, 2)]
     rules = Rules("chain", {"any": DutyType("any", Fraction(10), **keys)}, {base.name: base for base in bases})
     return Instance.build(elements, links, rules)
 
@@ -149,7 +150,8 @@ def test_tightening_ends_once_the_max_gap_is_decided(demo, max_gap, verdict):
     certificate = certify(instance, plan, replace(LABELS, max_gap=max_gap))
     assert (certificate.status, certificate.within_max_gap) == ("complete", verdict)
     full = certify(instance, plan, LABELS)
-    assert len(certificate.rounds) <= len(full.rounds) - verdict
+    rounds_saved = len(full.rounds) - len(certificate.rounds)
+    assert rounds_saved > 0 if verdict else rounds_saved >= 0
     assert "ended early" in certificate.notes[1] and certificate.gap_at_least <= full.gap <= certificate.gap
 
 

@@ -24,11 +24,14 @@ from dscert import (
     solve,
     verify,
 )
+from dscert.bound.formulas import dual_value
 from dscert.imports.benchmarks.orlib import import_orlib
 from dscert.legality import legal_duties
-from dscert.master import jobs
-from dscert.master.tree import search
+from dscert.master.planning.search import PlanSearch
+from dscert.master.tree import questions
 from dscert.master.tree.nodes import NodeSolver
+from dscert.master.tree.parameters import TreeParams
+from dscert.master.tuning import Tuning
 from dscert.model import BaseConstraint, Duty, DutyType, Element, Instance, Rules
 from dscert.model.branching import AtMost, Branch, Decision, Follows, InPart, OfType, Uses
 from dscert.model.grids import cost_grid
@@ -96,7 +99,7 @@ def test_the_tree_alone_finds_the_optimum_and_proves_it(seed):
     """With no dive before it. Every method verifies its leaves."""
     instance, costs, plan = with_a_gap(seed)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(jobs, "find_plan", lambda *_: None)
+        patch.setattr(PlanSearch, "run", lambda *_: None)
         certificate = solve(instance, OPTIMAL)
     assert (certificate.status, certificate.gap) == ("complete", 0)
     assert certificate.solution.is_plan and certificate.lower_bound == check(instance, plan).value
@@ -109,19 +112,26 @@ def test_branching_on_whole_duties_is_enough(seed):
     """It is the last resort, which small instances seldom need."""
     instance, _, plan = with_a_gap(seed)
     with pytest.MonkeyPatch.context() as patch:
-        for kind in ("_in_all", "_by_type", "_by_link", "_by_element"):
-            patch.setattr(f"dscert.master.tree.questions.{kind}", lambda *_: ())
+        patch.setattr(questions, "SEARCHABLE_KINDS", ())
         certificate = certify(instance, plan, OPTIMAL)
     assert (certificate.gap, verdict(certificate), verdict(certificate, "labels")) == (0, "verified: ", "verified: ")
 
 
 @gapped_seeds
-@pytest.mark.parametrize("moment", [0, 1])
-def test_a_stop_at_any_moment_leaves_a_bound_that_holds(seed, moment):
+@pytest.mark.parametrize(("offset", "most_leaves"), [(0, 6), (1, 26)])
+def test_a_stop_at_any_moment_leaves_a_bound_that_holds(seed, offset, most_leaves):
     instance, _, plan = with_a_gap(seed)
-    stop, left, leaf = Stop(), count(Random(seed + moment).randrange(6 + 20 * moment), -1), NodeSolver.leaf
+    stop = Stop()
+    leaves_left = count(Random(seed + offset).randrange(most_leaves), -1)
+    make_leaf = NodeSolver._leaf
+
+    def counted_leaf(*arguments):
+        if next(leaves_left) == 0:
+            stop.request("SIGINT")
+        return make_leaf(*arguments)
+
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(NodeSolver, "leaf", lambda *given: (next(left) or stop.request("SIGINT"), leaf(*given))[1])
+        patch.setattr(NodeSolver, "_leaf", counted_leaf)
         certificate = certify(instance, plan, OPTIMAL, stop=stop)
     assert certificate.lower_bound <= certificate.rmlp_value and certificate.gap_at_least <= 0
     assert certificate.gap == 0 or certificate.stopped_by == "SIGINT"
@@ -149,8 +159,12 @@ def test_a_plan_meets_a_base_constraint_exactly(weight, least, most):
 
 
 def test_the_tree_shows_that_no_whole_plan_exists(monkeypatch):
-    monkeypatch.setattr(jobs, "find_plan", lambda *_: None)
-    instance = next(i for i, c in map(solvable, count()) if optimum(i, c) is not None and optimum(i, c, True) is None)
+    monkeypatch.setattr(PlanSearch, "run", lambda *_: None)
+    instance = next(
+        instance
+        for instance, costs in map(solvable, count())
+        if optimum(instance, costs) is not None and optimum(instance, costs, integer=True) is None
+    )
     with pytest.raises(NoLegalPlanError, match="whole ones cannot"):
         solve(instance, OPTIMAL)
 
@@ -196,14 +210,10 @@ def test_a_leaf_that_claims_too_much_is_refuted(trees, method):
             if leaf.bound is not None:
                 assert "the bound is stated" in verdict_with(bound=leaf.bound + certificate.cost_grid)
                 branch = Branch(certificate.instance, leaf.path)
-                legal = {d: cost for d, cost in legal_duties(branch.instance) if d not in branch.banned}
+                legal = {duty: cost for duty, cost in legal_duties(branch.instance) if duty not in branch.banned}
                 if optimum(branch.instance, legal) is not None and leaf.delta is not None and not branch.taken:
                     assert "no duty has a positive gain" in verdict_with(bound=None, delta=None)
-                    value = sum(
-                        y * (branch.instance.rows[r].min if y > 0 else branch.instance.rows[r].max)
-                        for r, y in leaf.duals.items()
-                        if y
-                    )
+                    value = dual_value(branch.instance, leaf.duals)
                     raised = {row: 100 * dual for row, dual in leaf.duals.items()}
                     bound = on_grid(certificate, 100 * value / (1 + leaf.delta))
                     if bound > optimum(branch.instance, legal) + certificate.cost_grid:
@@ -259,15 +269,15 @@ def test_max_gap_ends_the_search_once_a_plan_shows_it_out_of_reach():
 
 
 @pytest.mark.slow
-def test_auto_counts_its_work_and_optimal_names_its_limit(monkeypatch):
+def test_auto_counts_its_work_and_optimal_names_its_limit():
     instance = read_instance(DEMO)
     plan = read_solution(DEMO / "plan", instance)
-    monkeypatch.setattr("dscert.master.jobs.branching.ROUNDS_TIMES_LINKS", 0)
-    one, other = (certify(instance, plan, replace(LABELS, jobs=jobs)) for jobs in (1, 2))
+    few_rounds = Tuning(tree=TreeParams(rounds_times_links=0))
+    one, other = (certify(instance, plan, replace(LABELS, jobs=jobs), tuning=few_rounds) for jobs in (1, 2))
     assert one.status == "complete" and "work limit" in one.notes[-2]
     assert one.leaves == other.leaves and one.lower_bound > one.rcsp_lower_bound + 1
-    monkeypatch.setattr(search, "JSON_VALUES", 2)
-    assert certify(instance, plan, OPTIMAL).stopped_by == "size limit"
+    few_leaves = Tuning(tree=TreeParams(most_json_values=1))
+    assert certify(instance, plan, OPTIMAL, tuning=few_leaves).stopped_by == "size limit"
 
 
 def references(file):

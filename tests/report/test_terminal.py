@@ -94,7 +94,8 @@ def test_a_duty_with_no_advantage_is_no_suggestion(capsys):
 
 def test_progress_tells_the_gap_so_far():
     phases = []
-    narrator = GapProgress(lambda phase, *_: phases.append(phase))
-    for narrator.bound, narrator.cost in ((Fraction(0), None), (Fraction(300), None), (Fraction(300), Fraction(301))):
-        narrator("searching", 1, 2)
+    progress = GapProgress(lambda phase, *_: phases.append(phase))
+    progress("searching", 1, 2)
+    progress("searching", 1, 2, bound=Fraction(300))
+    progress("searching", 1, 2, cost=Fraction(301))
     assert phases == ["searching", "bound so far 300; searching", "gap so far 0.34%; searching"]

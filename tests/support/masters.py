@@ -67,9 +67,9 @@ def _solved(instance, costs, integer):
     infinity = solver.infinity()
     rows = {
         name: solver.Constraint(
-            -infinity if r.min is None else float(r.min), infinity if r.max is None else float(r.max)
+            -infinity if row.min is None else float(row.min), infinity if row.max is None else float(row.max)
         )
-        for name, r in instance.rows.items()
+        for name, row in instance.rows.items()
     }
     variables = {}
     for duty, cost in costs.items():
@@ -88,7 +88,10 @@ def _solved(instance, costs, integer):
 def coverable(instance, costs):
     """The instance with no row for what no duty covers, so that more seeds have a solution."""
     covered = {name for duty in costs for name in duty.elements}
-    elements = {name: e if name in covered else replace(e, cover="optional") for name, e in instance.elements.items()}
+    elements = {
+        name: element if name in covered else replace(element, cover="optional")
+        for name, element in instance.elements.items()
+    }
     return Instance(elements, instance.links, instance.rules)
 
 
@@ -132,13 +135,15 @@ def allows_no_duties(instance):
 def with_fine_costs(instance):
     """Costs with too many decimals for 64-bit integers."""
     more = Fraction(123456789, 10**17)
-    types = {name: replace(t, cost=t.cost + more) for name, t in instance.rules.duty_types.items()}
+    types = {name: replace(kind, cost=kind.cost + more) for name, kind in instance.rules.duty_types.items()}
     return replace(instance, rules=replace(instance.rules, duty_types=types))
 
 
 def exact_optimum(instance, costs):
     """The master LP in fractions, by the simplex method on its dual; None if it has no solution."""
-    sides = [(name, sign, limit) for name, r in instance.rows.items() for sign, limit in ((1, r.min), (-1, r.max))]
+    sides = [
+        (name, sign, limit) for name, row in instance.rows.items() for sign, limit in ((1, row.min), (-1, row.max))
+    ]
     sides = [side for side in sides if side[2] is not None]
     columns = {}
     for duty, cost in costs.items():
@@ -154,6 +159,7 @@ def exact_optimum(instance, costs):
             return None
         i = min(limits)[2]
         pivot = [(1 if k == j else value) / table[i][j] for k, value in enumerate(table[i])]
-        table = [[(0 if k == j else v) - row[j] * pivot[k] for k, v in enumerate(row)] for row in table]
-        table[i], inside[i], outside[j] = pivot, outside[j], inside[i]
+        table = [[(0 if k == j else value) - row[j] * pivot[k] for k, value in enumerate(row)] for row in table]
+        table[i] = pivot
+        inside[i], outside[j] = outside[j], inside[i]
     return table[-1][-1]

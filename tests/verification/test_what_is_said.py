@@ -9,10 +9,10 @@ from unittest.mock import patch
 import pytest
 
 from dscert import InternalFaultError, Options, certificate_json, certify, check, improve, solve, verify
+from dscert.bound import assembly
 from dscert.certificate.claims import FITTED_NOTE, Exchange, Improvement
 from dscert.files import read_instance, read_solution, write_instance, write_solution
-from dscert.master import jobs
-from dscert.master.generation.loop import Generation
+from dscert.master.generation.loop import ColumnGeneration
 from dscert.model import BaseConstraint, Column, Duty, DutyType, Element, Instance, Limit, Link, Rules, Solution
 from dscert.pricing.cpsat import CpSatEngine
 from dscert.pricing.engine import Finding
@@ -74,8 +74,8 @@ def test_an_exchange_may_not_waive_what_it_brings_in():
 def test_a_run_that_was_stopped_while_tightening_cannot_pass_for_complete(max_gap, monkeypatch):
     """Its duals are proven to the end all the same, so no relaxation gives it away."""
     instance = read_instance(DEMO)
-    given, rounds = read_solution(DEMO / "plan", instance), Generation.rounds
-    monkeypatch.setattr(Generation, "rounds", lambda generation: islice(rounds(generation), 4))
+    given, rounds = read_solution(DEMO / "plan", instance), ColumnGeneration.rounds
+    monkeypatch.setattr(ColumnGeneration, "rounds", lambda generation: islice(rounds(generation), 4))
     stopped = certify(instance, given, Options(engine="labels", prove="lp", max_gap=max_gap))
     assert stopped.status == "stopped" and all(result.complete for result in stopped.relaxations)
     assert verify(instance, certificate_json(stopped), method="labels").verdict == "verified"
@@ -109,8 +109,8 @@ def test_a_bound_above_the_plan_is_a_fault():
 )
 @pytest.mark.parametrize("prove", ["lp", "auto"])
 def test_every_job_holds_its_bound_against_its_plan(job, prove, monkeypatch):
-    proven = jobs._certificate
-    monkeypatch.setattr(jobs, "_certificate", lambda *given: replace(proven(*given), lower_bound=Fraction(381)))
+    conclude = assembly.conclude
+    monkeypatch.setattr(assembly, "conclude", lambda *given: conclude(*given)._replace(lower_bound=Fraction(381)))
     with pytest.raises(InternalFaultError, match="a legal plan costs 380"):
         job(Options(engine="labels", prove=prove))
 
@@ -119,7 +119,7 @@ def test_a_cheaper_plan_refutes_whatever_the_search_finds():
     """Whether it is the certificate's own or lies beside it. The blind engine finds nothing."""
     with blind_engine():
         of_dear = certify(INSTANCE, plan("a", "b", "c", duals=(160, 160, 160)), Options(presolve="bounds"))
-        with patch("dscert.bound.context.JobContext.checked", lambda _, certificate: certificate):
+        with patch.object(assembly, "_check_against_plans"):
             of_best = certify(INSTANCE, plan("ab", "c", duals=(160, 160, 160)), Options(presolve="bounds"))
         assert verify(INSTANCE, certificate_json(of_dear), method="cpsat").verdict == "verified"
         beside = verify(INSTANCE, certificate_json(of_dear), method="cpsat", solution=BEST)

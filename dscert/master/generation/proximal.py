@@ -1,84 +1,55 @@
-"""Cheap duals near a centre, by a quadratic penalty: stabilised ones for the early rounds, or feasible ones.
+"""Stabilisation for the early rounds: the best duals near the last ones, under a quadratic penalty.
 
-The former maximise `dual value - |duals - centre|^2 / (2 step)` subject to the pool's duties. They are
-`centre + step * (what each row lacks)` for the values that coordinate descent finds, warm from the round before.
+Coordinate descent finds them roughly, in a fraction of the time that an LP takes.
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
-from dscert.master.pool import ColumnPool, Floats, Indices
-from dscert.runtime.compiler import kernel
+from dscert.master.generation.descent import CoordinateDescent
+from dscert.master.generation.scale import Scale
+from dscert.master.pool import Floats
+from dscert.master.problem import Master
 from dscert.runtime.stop import Stop
 
-BATCHES, SWEEPS = 32, 15
-BATCHES_PER_LOOK, NEAR_PER_ROW = 8, 3
-LOWERING_SWEEPS, MARGIN = 100, 0.0005  # the margin also clears many like duties that no round has found yet
 
+class ProximalSteps:
+    """The steps grow from round to round. Careful ones start small, and stay so for a while."""
 
-def lowered_duals(pool: ColumnPool, duals: Floats) -> Floats:
-    """The nearest duals that leave each overpriced duty of the pool a little under its cost."""
-    matrix, lowered = pool.matrix.take(np.flatnonzero(pool.reduced_costs(duals) < 0)), duals.copy()
-    matrix, count = matrix._replace(costs=matrix.costs * (1 - MARGIN)), len(matrix.costs)
-    stiffness = np.bincount(matrix.owners, matrix.weights**2, count).astype(np.float64)
-    order = np.random.default_rng(0).permutation(np.flatnonzero(stiffness))
-    lower, upper = (np.where(np.isinf(limits), limits, 0) for limits in (pool.lower, pool.upper))  # the signs alone
-    rows = lower, upper, np.zeros(len(duals)), np.flatnonzero(lower < upper)
-    _descend(*matrix, stiffness, np.zeros(count), order, *rows, lowered, 1.0, LOWERING_SWEEPS)
-    return pool.signed(lowered)
+    def __init__(self, master: Master, scale: Scale, is_careful: bool) -> None:
+        self._pool = master.pool
+        self._params = params = master.tuning.generation
+        self._seed = master.tuning.seed
+        self._step = scale.typical_dual * (params.careful_step if is_careful else params.rough_step)
+        self._largest_step = params.largest_step * scale.typical_dual
+        self._rounds_until_growth = params.careful_rounds if is_careful else 0
 
+    def take(self, centre: Floats, stop: Stop) -> Floats:
+        """Return the next duals. The pool gets the values that go with them, and is purged if it is too large."""
+        if self._rounds_until_growth:
+            self._rounds_until_growth -= 1
+        else:
+            self._step = min(self._params.step_growth * self._step, self._largest_step)
+        pool = self._pool
+        descent = CoordinateDescent(pool.matrix, (pool.lower, pool.upper), centre, self._step, pool.values)
+        self._descend(descent, stop)
+        pool.record_solution(descent.values)
+        duals = pool.signed(descent.duals)
+        most_duties = self._params.duties_per_row * pool.row_count
+        if len(pool.costs) > most_duties:
+            pool.purge(duals, kept=int(self._params.kept_by_purge * most_duties))
+        return duals
 
-def proximal_duals(pool: ColumnPool, centre: Floats, step: float, stop: Stop) -> Floats:
-    matrix, values = pool.matrix, pool.values
-    activity = np.bincount(matrix.rows, matrix.weights * values[matrix.owners], len(centre))
-    levels = np.clip(activity, pool.lower, pool.upper).astype(np.float64)
-    duals = centre + step * (levels - activity)
-    stiffness = np.bincount(matrix.owners, step * matrix.weights**2, len(values)).astype(np.float64)
-    ranges = np.flatnonzero(pool.lower < pool.upper)
-    movable, random = np.flatnonzero(stiffness), np.random.default_rng(0)
-    for batch in range(BATCHES):
-        if stop.due:
-            break
-        # One sweep shows which duties are in use, and the rest of the batch needs only those. Few others come near.
-        if batch % BATCHES_PER_LOOK == 0:
-            reduced = pool.reduced_costs(duals)[movable]
-            near = movable[np.argsort(reduced, kind="stable")[: NEAR_PER_ROW * len(duals)]] if batch else movable
-        for columns, sweeps in ((near, 1), (None, SWEEPS // 3), (None, SWEEPS // 3), (None, SWEEPS // 3)):
-            order = random.permutation(np.flatnonzero(values) if columns is None else columns)
-            _descend(*matrix, stiffness, values, order, pool.lower, pool.upper, levels, ranges, duals, step, sweeps)
-    return pool.signed(duals)
-
-
-@kernel
-def _descend(
-    costs: Floats,
-    starts: NDArray[np.uint32],
-    rows: NDArray[np.uint32],
-    weights: Floats,
-    stiffness: Floats,
-    values: Floats,
-    order: Indices,
-    lower: Floats,
-    upper: Floats,
-    levels: Floats,
-    ranges: Indices,
-    duals: Floats,
-    step: float,
-    sweeps: int,
-) -> None:
-    for _ in range(sweeps):
-        for position in range(len(order)):
-            column = order[position]
-            reduced = costs[column]
-            for entry in range(starts[column], starts[column + 1]):
-                reduced -= weights[entry] * duals[rows[entry]]
-            move = max(-values[column], -reduced / stiffness[column])
-            if move != 0:
-                values[column] += move
-                for entry in range(starts[column], starts[column + 1]):
-                    duals[rows[entry]] -= step * move * weights[entry]
-        for position in range(len(ranges)):
-            row = ranges[position]
-            level = min(upper[row], max(lower[row], levels[row] - duals[row] / step))
-            duals[row] += step * (level - levels[row])
-            levels[row] = level
+    def _descend(self, descent: CoordinateDescent, stop: Stop) -> None:
+        params = self._params
+        rng = np.random.default_rng(self._seed)
+        candidates = movable = descent.movable_columns
+        for batch in range(params.descent_batches):
+            if stop.due:
+                return
+            if batch > 0 and batch % params.batches_per_ranking == 0:
+                ranking = np.argsort(self._pool.reduced_costs(descent.duals)[movable], kind="stable")
+                candidates = movable[ranking[: params.ranked_per_row * self._pool.row_count]]
+            descent.sweep(rng.permutation(candidates), times=1)
+            for _ in range(params.shuffles_per_batch):
+                in_use = np.flatnonzero(descent.values)
+                descent.sweep(rng.permutation(in_use), times=params.sweeps_per_shuffle)

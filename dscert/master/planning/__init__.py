@@ -1,1 +1,5 @@
-"""The search for a plan. Nothing here reaches the bound."""
+"""The search for a plan. Nothing here reaches the bound.
+
+`search.py` dives from the LP's optimum (`dive.py`), and goes on by large-neighbourhood search (`neighbourhoods.py`).
+Both draw on the duties in `archive.py`. `solutions.py` gives a fractional solution where no plan is wanted or found.
+"""

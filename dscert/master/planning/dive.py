@@ -1,4 +1,4 @@
-"""A dive: fix the surest duties, generate more for what is left, and repeat."""
+"""A dive: fix the duties of the largest values, generate more for what is left, and repeat."""
 
 from contextlib import suppress
 from typing import NamedTuple
@@ -6,108 +6,121 @@ from typing import NamedTuple
 import numpy as np
 
 from dscert.errors import NoLegalPlanError
-from dscert.master.planning.archive import ColumnArchive, needs_no_duty, pool_of
-from dscert.master.pool import ColumnPool
-from dscert.model import Duals, Duty, Instance
+from dscert.master.planning.archive import ColumnArchive
+from dscert.master.planning.parameters import DivePace
+from dscert.master.pool import ColumnPool, Floats
+from dscert.model import Duals, Duty
 from dscert.model.fixing import without_fixed
 from dscert.runtime.stop import Progress, Stop
 
-SURE = 0.95  # a duty of this value is fixed even beyond a step's share
+LEAST_VALUE_IN_USE = 1e-6
+LIMIT_TOLERANCE = 1e-9
 
 
-class Pace(NamedTuple):
-    """Each step fixes a `share` of the duties still needed. The last `careful` ones go one at a time."""
+class _Depth(NamedTuple):
+    """How far a dive had come after one of its steps."""
 
-    share: float
-    least_value: float
-    careful: int
-    rounds: int
-    careful_rounds: int
-
-
-THOROUGH, HASTY = Pace(0.12, 0.4, 25, 4, 10), Pace(0.4, 0.01, 0, 2, 2)
+    rows_left: int
+    duties_fixed: int
 
 
 class Dive:
-    """`fixed` is as far as it came, and `plan` is None if that was a dead end."""
+    """After `run`, `fixed` holds the duties that it fixed. `plan` is None if they led to a dead end."""
 
-    def __init__(
-        self,
-        stock: ColumnArchive,
-        pool: ColumnPool,
-        duals: Duals,
-        stop: Stop,
-        progress: Progress,
-        pace: Pace = THOROUGH,
-    ) -> None:
-        instance, rows = pool.instance, len(pool.lower)
+    def __init__(self, archive: ColumnArchive, pace: DivePace, progress: Progress) -> None:
+        self._archive = archive
+        self._pace = pace
+        self._progress = progress
         self.fixed: list[Duty] = []
-        self._stock, self._trail = stock, [(rows, 0)]  # the rows left after each step, and the duties fixed by then
-        while step := _surest(pool, pace, stop):
+        self.plan: list[Duty] | None = None
+        self._depths: list[_Depth] = []
+        self._solved_again_from: int | None = None  # the fewest fixed duties that a MIP has gone on from
+
+    def run(self, pool: ColumnPool, duals: Duals, stop: Stop) -> None:
+        """Dive from the pool's latest solution. The pool itself stays as it is."""
+        pace = self._pace
+        instance = pool.instance
+        all_rows = pool.row_count
+        self._depths.append(_Depth(all_rows, 0))
+        while step := self._next_step(pool, stop):
             self.fixed += step
-            pool = _pool_given(instance, self.fixed, pool)
-            self._trail.append((len(pool.lower), len(self.fixed)))
-            progress("building a plan, tasks placed", rows - len(pool.lower), rows)
-            if not pool.is_cover.any():
+            pool = pool.restricted_to(without_fixed(instance, self.fixed))
+            self._depths.append(_Depth(pool.row_count, len(self.fixed)))
+            self._progress("building a plan, tasks placed", all_rows - pool.row_count, all_rows)
+            if not pool.has_tasks:
                 break
-            rounds = pace.careful_rounds if pool.values.sum() <= pace.careful else pace.rounds
-            duals = stock.generate(pool, duals, rounds, stop)
-        self.plan = self.fixed if not pool.is_cover.any() and needs_no_duty(pool) else None
-        self._solved_from = len(self.fixed) + 1
+            rounds = pace.last_rounds if pool.values.sum() <= pace.last_duties else pace.rounds
+            duals = self._archive.generate(pool, duals, rounds, stop)
+        if not pool.has_tasks and pool.needs_no_duty:
+            self.plan = self.fixed
 
-    def solve_end(self, rows: float, stop: Stop) -> None:
-        """Let a MIP choose again from the first step that left no more than `rows`, unless one has already."""
-        count = next((count for left, count in self._trail if left <= rows), len(self.fixed))
-        if count < self._solved_from:
-            self._solved_from, self.plan = count, self._stock.completed(self.fixed[:count], self.plan, stop)
+    def solve_end_again(self, rows: float, stop: Stop) -> None:
+        """Let a MIP choose again from the first step that left no more than `rows`, unless one has done so already."""
+        kept = next((depth.duties_fixed for depth in self._depths if depth.rows_left <= rows), len(self.fixed))
+        if self._solved_again_from is None or kept < self._solved_again_from:
+            self._solved_again_from = kept
+            self.plan = self._archive.complete(self.fixed[:kept], self.plan, stop)
 
-
-class _Room:
-    """A hasty dive cannot count on later duties to make up for a base constraint, so it never goes past a limit."""
-
-    def __init__(self, pool: ColumnPool) -> None:
-        self._pool, self._used = pool, np.zeros(len(pool.lower))
-
-    def takes(self, column: int) -> bool:
-        pool, entries = self._pool, slice(*self._pool.matrix.starts[column : column + 2])
-        rows, weights = pool.matrix.rows[entries], pool.matrix.weights[entries]
-        used = self._used[rows] + weights
-        if np.where(weights > 0, used > pool.upper[rows] + 1e-9, used < pool.lower[rows] - 1e-9).any():
-            return False
-        self._used[rows] = used
-        return True
+    def _next_step(self, pool: ColumnPool, stop: Stop) -> list[Duty]:
+        wanted = max(1, round(self._pace.fixed_share * (pool.values.sum() - self._pace.last_duties)))
+        return _best_disjoint_duties(pool, pool.values, wanted, self._pace, stop)
 
 
-def _surest(pool: ColumnPool, pace: Pace, stop: Stop) -> list[Duty]:
-    """Duties of the largest values that share no task."""
-    values, duties = pool.values, list(pool.costs)
-    wanted, room = max(1, round(pace.share * (values.sum() - pace.careful))), _Room(pool)
-    chosen: list[Duty] = []
-    taken: set[str] = set()
-    for column in np.argsort(-values, kind="stable"):
-        if stop.due or values[column] < (SURE if len(chosen) >= wanted else pace.least_value if chosen else 1e-6):
-            break
-        tasks = {name for name in duties[column].elements if name in pool.row_number}
-        if tasks and not tasks & taken and (pace.careful or room.takes(column)):
-            chosen.append(duties[column])
-            taken |= tasks
-    return chosen
-
-
-def packed(stock: ColumnArchive, fixed: list[Duty], stop: Stop) -> list[Duty]:
+def packed_greedily(archive: ColumnArchive, fixed: list[Duty], pace: DivePace, stop: Stop) -> list[Duty]:
     """Add the fullest duties that are left, whatever they cost, until no task is left or no duty fits."""
-    while (pool := stock.pool_given(fixed)).is_cover.any() and not stop.due:
+    while (pool := archive.pool_without(fixed)).has_tasks and not stop.due:
         with suppress(NoLegalPlanError):  # some tasks are stranded, but others may not be
-            stock.cover(pool, stop)
-        pool.values = np.diff(pool.matrix.starts) / (1 + np.diff(pool.matrix.starts).max(initial=0))
-        if not (step := _surest(pool, HASTY._replace(share=len(pool.lower)), stop)):
+            archive.cover(pool, stop)
+        lengths = pool.matrix.lengths
+        fullness = lengths / (1 + lengths.max(initial=0))
+        step = _best_disjoint_duties(pool, fullness, pool.row_count, pace, stop)
+        if not step:
             break
         fixed = fixed + step
     return fixed
 
 
-def _pool_given(instance: Instance, fixed: list[Duty], earlier: ColumnPool) -> ColumnPool:
-    pool = pool_of(without_fixed(instance, fixed), earlier.costs)
-    values = dict(zip(earlier.costs, earlier.values, strict=True))
-    pool.values = np.array([values[duty] for duty in pool.costs], np.float64)
-    return pool
+def _best_disjoint_duties(pool: ColumnPool, scores: Floats, wanted: int, pace: DivePace, stop: Stop) -> list[Duty]:
+    """About `wanted` duties that share no task, from the highest score down. Scores lie between 0 and 1."""
+    duties = list(pool.costs)
+    activities = _RowActivities(pool)
+    chosen: list[Duty] = []
+    covered: set[str] = set()
+    for column in np.argsort(-scores, kind="stable"):
+        if stop.due or scores[column] < _least_score(len(chosen), wanted, pace):
+            break
+        tasks = pool.tasks_of(duties[column])
+        if not tasks or not covered.isdisjoint(tasks):
+            continue
+        if pace.keeps_within_limits and not activities.add_if_within_limits(column):
+            continue
+        chosen.append(duties[column])
+        covered.update(tasks)
+    return chosen
+
+
+def _least_score(chosen: int, wanted: int, pace: DivePace) -> float:
+    if chosen >= wanted:
+        return pace.sure_value
+    return pace.least_value if chosen else LEAST_VALUE_IN_USE
+
+
+class _RowActivities:
+    """What the duties of one step add up to in each row."""
+
+    def __init__(self, pool: ColumnPool) -> None:
+        self._pool = pool
+        self._activities = np.zeros(pool.row_count)
+
+    def add_if_within_limits(self, column: int) -> bool:
+        pool = self._pool
+        entries = slice(pool.matrix.starts[column], pool.matrix.starts[column + 1])
+        rows = pool.matrix.rows[entries]
+        weights = pool.matrix.weights[entries]
+        activities = self._activities[rows] + weights
+        is_over = activities > pool.upper[rows] + LIMIT_TOLERANCE
+        is_under = activities < pool.lower[rows] - LIMIT_TOLERANCE
+        if np.where(weights > 0, is_over, is_under).any():
+            return False
+        self._activities[rows] = activities
+        return True

@@ -1,118 +1,148 @@
-"""From a fractional optimum to a plan: dives, MIPs for their ends, and then a few duties at a time planned afresh."""
+"""The whole search for a plan: dives, MIPs over their ends, and then large-neighbourhood search."""
 
 import math
 from collections.abc import Iterator
 from fractions import Fraction
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
-from dscert.bound.formulas import rounded_up
 from dscert.bound.progress import GapProgress
 from dscert.errors import NoLegalPlanError
-from dscert.master.generation.tightening import Tightening
-from dscert.master.highs import solve_mip
-from dscert.master.planning.archive import MIP_SECONDS, ColumnArchive, chosen, plan_cost, pool_of
-from dscert.master.planning.dive import HASTY, Dive, packed
-from dscert.master.planning.neighbourhoods import FREED_ROWS, NeighbourhoodSearch
+from dscert.master.generation.no_plan import NO_WHOLE_PLAN
+from dscert.master.highs import MipLimits, integer_program
+from dscert.master.listing import all_duties
+from dscert.master.planning.archive import ColumnArchive, plan_cost
+from dscert.master.planning.dive import Dive, packed_greedily
+from dscert.master.planning.neighbourhoods import NeighbourhoodSearch
 from dscert.master.pool import ColumnPool
-from dscert.master.rounds import RestrictablePricer
-from dscert.master.tree.listed import all_duties
-from dscert.model import Duals, Duty, Instance
+from dscert.master.problem import Master
+from dscert.model import Duals, Duty
 from dscert.model.branching import AtMost, Branch, Decision
-from dscert.model.grids import cost_grid
-from dscert.runtime.stop import Stop
+from dscert.runtime.stop import Progress, Stop
 
-FEW_DUTIES = 50  # up to here one more duty matters, so a second dive rounds their number up
-SHORT_MIP_ROWS, LONG_MIP_ROWS = (60, 150), 400  # the ends that a MIP solves again: of each dive, and of a lone one
-PATIENCE, PATIENCE_OF_IMPROVE = 30, 60  # replannings in a row that save nothing
-TRIES_TO_MEND = 8
-REPLANNING = "looking for a cheaper plan, tries in vain"
-NO_WHOLE_PLAN = "No legal plan exists: fractions of legal duties can meet every row, but whole ones cannot."
+WHOLE_COUNT_TOLERANCE = 0.01
+ANY_SOLUTION = 1  # as a MIP's relative gap, it accepts the first solution
 
 
-class Start(NamedTuple):
-    """What the search for a plan begins with. No plan costs less than `least_cost`, besides `fixed_cost`."""
+class PlanningStart(NamedTuple):
+    """What column generation hands to the search for a plan. No plan costs less than `fixed_cost + least_cost`."""
 
-    pool: ColumnPool
-    pricer: RestrictablePricer
+    master: Master
     duals: Duals
     least_cost: Fraction
     fixed_cost: Fraction
     progress: GapProgress
 
-    @classmethod
-    def after(cls, tightening: Tightening) -> Self:
-        least_cost = rounded_up(tightening.best.bound, cost_grid(tightening.pool.instance))
-        duals = tightening.most_hopeful.duals
-        return cls(tightening.pool, tightening.pricer, duals, least_cost, tightening.fixed_cost, tightening.progress)
+    def report_try(self, idle_tries: int, patience: int, cost: Fraction | None) -> None:
+        """Tell of one more neighbourhood, and of the cost of the plan in hand if there is one."""
+        whole_cost = None if cost is None else self.fixed_cost + cost
+        self.progress("looking for a cheaper plan, tries in vain", idle_tries, patience, cost=whole_cost)
 
 
-def find_plan(
-    start: Start,
-    stop: Stop,
-    given: list[Duty] | None = None,
-    stock: ColumnArchive | None = None,
-    patience: int = PATIENCE,
-) -> list[Duty] | None:
-    """A legal plan, or None if none was found. It is no dearer than the `given` one. Nothing here reaches the bound."""
-    root, pricer, duals, least_cost, fixed_cost, progress = start
-    stock, dives = stock or ColumnArchive(root, pricer, given), []
-    if given is not None and stock.cost(given) <= least_cost:
-        return given
-    replanner = NeighbourhoodSearch(stock, root, duals)
-    for pool, its_duals in _starts(stock, root, duals, stop):
-        dives.append(Dive(stock, pool, its_duals, stop.share(0.8), progress))
-        for rows in SHORT_MIP_ROWS:
-            dives[-1].solve_end(rows, stop)
-    best = min(dives, key=lambda dive: math.inf if dive.plan is None else stock.cost(dive.plan))
-    if len(dives) == 1:
-        best.solve_end(LONG_MIP_ROWS, stop)
-    plan = best.plan
-    if len(root.lower) > FREED_ROWS:
-        idle = 0
-        while idle < patience and not stop.due and (plan is None or stock.cost(plan) > least_cost):
-            if plan is not None or idle > PATIENCE:  # until then a dead end may yet be mended
-                plan = stock.cheapest(given, plan)
-            better = replanner.replanned(best.fixed if plan is None else plan, plan is not None, None, stop)
-            idle, plan = idle + 1 if better is None or (plan and set(better) == set(plan)) else 0, better
-            progress.cost = fixed_cost + stock.cost(plan) if plan else progress.cost
-            progress(REPLANNING, idle, patience)
-    if (plan := stock.cheapest(given, plan)) is None:
-        best.solve_end(math.inf, stop)
-        plan = best.plan
-    return plan if plan is not None else _from_all_duties(root.instance, stop)
+class PlanSearch:
+    """It draws on the archive, and adds to it. The archive must hold the duties of the plan `to_beat`."""
+
+    def __init__(self, start: PlanningStart, archive: ColumnArchive, to_beat: list[Duty] | None = None) -> None:
+        self._start = start
+        self._archive = archive
+        self._to_beat = to_beat
+        self._params = start.master.tuning.planning
+        self._is_small = start.master.pool.row_count <= self._params.neighbourhood_rows
+
+    def run(self, patience: int, stop: Stop) -> list[Duty] | None:
+        """Return a plan that is no dearer than the one to beat, or None if none is found.
+
+        Raises `NoLegalPlanError` if it shows that there is none.
+        """
+        if self._is_optimal(self._to_beat):
+            return self._to_beat
+        dive = self._best_dive(stop)
+        plan = dive.plan if self._is_small else self._search_neighbourhoods(dive, patience, stop)
+        plan = self._archive.cheapest(self._to_beat, plan)
+        if plan is None:
+            dive.solve_end_again(math.inf, stop)
+            plan = dive.plan
+        if plan is None:
+            plan = self._plan_from_all_duties(stop)
+        return plan
+
+    def _is_optimal(self, plan: list[Duty] | None) -> bool:
+        return plan is not None and self._archive.cost(plan) <= self._start.least_cost
+
+    def _best_dive(self, stop: Stop) -> Dive:
+        params = self._params
+        dives = []
+        for pool, duals in self._dive_starts(stop):
+            dive = Dive(self._archive, params.pace, self._start.progress)
+            dive.run(pool, duals, stop.share(params.dive_time_share))
+            for rows in params.dive_end_rows:
+                dive.solve_end_again(rows, stop)
+            dives.append(dive)
+        if len(dives) == 1:
+            dives[0].solve_end_again(params.lone_dive_end_rows, stop)
+        return min(dives, key=lambda dive: math.inf if dive.plan is None else self._archive.cost(dive.plan))
+
+    def _dive_starts(self, stop: Stop) -> Iterator[tuple[ColumnPool, Duals]]:
+        """The master as it is, and then with its number of duties rounded up.
+
+        Otherwise a dive carries the fraction of a duty to its very end, where it is dear to round.
+        """
+        root = self._start.master.pool
+        yield root, self._start.duals
+        count = float(root.values.sum())
+        is_whole = abs(count - round(count)) < WHOLE_COUNT_TOLERANCE
+        if is_whole or count > self._params.most_duties_for_second_dive or self._is_small or stop.due:
+            return
+        rounded_up = Branch(root.instance, [Decision(AtMost(None, math.floor(count)), False)])
+        pool = ColumnPool.of(rounded_up.instance, self._archive.costs)
+        try:
+            duals = self._archive.generate(pool, self._start.duals, None, stop.share(self._params.second_lp_time_share))
+        except NoLegalPlanError:  # That holds with the extra row, and says nothing of the instance.
+            return
+        yield pool, duals
+
+    def _search_neighbourhoods(self, dive: Dive, patience: int, stop: Stop) -> list[Duty] | None:
+        archive = self._archive
+        neighbourhoods = NeighbourhoodSearch(archive, self._start.duals)
+        plan = dive.plan
+        idle_tries = 0
+        while idle_tries < patience and not stop.due and not self._is_optimal(plan):
+            if plan is not None or idle_tries > self._params.mending_tries:
+                plan = archive.cheapest(self._to_beat, plan)
+            before = plan
+            plan = neighbourhoods.mend(dive.fixed, stop) if before is None else neighbourhoods.improve(before, stop)
+            has_changed = set(plan or ()) != set(before or ())
+            idle_tries = 0 if has_changed else idle_tries + 1
+            self._start.report_try(idle_tries, patience, archive.cost(plan) if plan else None)
+        return plan
+
+    def _plan_from_all_duties(self, stop: Stop) -> list[Duty] | None:
+        """On a small instance, a MIP over every legal duty finds a plan or shows that there is none."""
+        master = self._start.master
+        params = self._params
+        costs = all_duties(master.pool.instance, master.tuning.most_listed_duties, stop)
+        if costs is None:
+            return None
+        pool = ColumnPool.of(master.pool.instance, costs)
+        limits = MipLimits(params.mip_nodes, params.mip_gap, params.last_resort_seconds)
+        solution = master.highs.solve_mip(integer_program(pool), limits, stop)
+        if solution.is_infeasible:
+            raise NoLegalPlanError(NO_WHOLE_PLAN)
+        return None if solution.values is None else pool.duties_at(solution.values)
 
 
-def first_plan(tightening: Tightening, duals: Duals, stop: Stop) -> list[Duty] | None:
-    """A poor plan, soon, so that a run which is stopped has one to write. It leaves the master as it was."""
-    stock = ColumnArchive(tightening.pool, tightening.pricer, mip_gap=1)
-    duties = packed(stock, Dive(stock, tightening.pool, duals, stop, tightening.progress, HASTY).fixed, stop)
-    if plan_cost(stock.instance, duties) is not None:
+def rough_plan(master: Master, duals: Duals, progress: Progress, stop: Stop) -> list[Duty] | None:
+    """A poor plan, found quickly, so that a run which is stopped has one to write. The master stays as it is."""
+    params = master.tuning.planning
+    archive = ColumnArchive(master, master.pool.costs, mip_gap=ANY_SOLUTION)
+    dive = Dive(archive, params.rough_pace, progress)
+    dive.run(master.pool, duals, stop)
+    duties = packed_greedily(archive, dive.fixed, params.rough_pace, stop)
+    if plan_cost(archive.instance, duties) is not None:
         return duties
-    replanner = NeighbourhoodSearch(stock, tightening.pool, duals)
-    tries = (replanner.replanned(duties, False, None, stop) for _ in range(TRIES_TO_MEND) if not stop.due)
-    return next((plan for plan in tries if plan is not None), None)
-
-
-def _starts(stock: ColumnArchive, root: ColumnPool, duals: Duals, stop: Stop) -> Iterator[tuple[ColumnPool, Duals]]:
-    """The master as it is, and then with a whole number of duties. A dive carries a fraction of one to its very end."""
-    yield root, duals
-    instance, count = root.instance, float(root.values.sum())
-    if count > FEW_DUTIES or abs(count - round(count)) < 0.01 or len(root.lower) <= FREED_ROWS or stop.due:
-        return
-    one_more = Branch(instance, [Decision(AtMost(None, math.floor(count)), False)])
-    pool = pool_of(one_more.instance, stock.costs)
-    try:
-        duals = stock.generate(pool, duals, None, stop.share(0.4))
-    except NoLegalPlanError:  # with that row, which says nothing of the instance
-        return
-    yield pool, duals
-
-
-def _from_all_duties(instance: Instance, stop: Stop) -> list[Duty] | None:
-    """On a small instance, a MIP over every legal duty finds a plan or shows that there is none."""
-    if (costs := all_duties(instance, stop)) is None:
-        return None
-    values, is_infeasible = solve_mip(pool := pool_of(instance, costs), None, 6 * MIP_SECONDS, stop)
-    if is_infeasible:
-        raise NoLegalPlanError(NO_WHOLE_PLAN)
-    return None if values is None else chosen(pool, values)
+    neighbourhoods = NeighbourhoodSearch(archive, duals)
+    for _ in range(params.rough_mending_tries):
+        if stop.due:
+            break
+        if (plan := neighbourhoods.mend(duties, stop)) is not None:
+            return plan
+    return None

@@ -7,62 +7,75 @@ from itertools import count
 
 import numpy as np
 
-from dscert.master.highs import solve_lp
-from dscert.master.pool import ColumnPool, Floats
-from dscert.model import TRIPPER, Column, Duty, Instance
+from dscert.master.highs import DualLimits
+from dscert.master.pool import NEGLIGIBLE_VALUE, ColumnPool, Floats, Indices
+from dscert.master.problem import Master
+from dscert.model import TRIPPER, Column, Duty, Instance, Solution
 from dscert.runtime.stop import Stop
 
 VALUE_DECIMALS = 12
-TRIPPER_FACTOR = 10
+TRIPPER_FACTOR = 10  # a tripper costs this many times the dearest duty
+CHEAP_DUTIES_PER_ROW = 2  # with those in use, so many mostly hold an optimal vertex
 
-Shares = list[tuple[Duty, Fraction]]
+DutyValues = list[tuple[Duty, Fraction]]
 
 
-def fractional_solutions(pool: ColumnPool, duals: Floats, is_optimal: bool, stop: Stop) -> Iterator[Shares]:
-    """Ever cruder solutions. Trippers cover what the duties do not, and the later ones may break a base constraint.
+def fractional_solutions(master: Master, duals: Floats, is_optimal: bool, stop: Stop) -> Iterator[DutyValues]:
+    """Ever cruder solutions. In the later ones trippers cover some tasks, and a base constraint may be broken.
 
-    If the pool's own values are optimal, the duties that they use hold a vertex.
+    If the pool's own values are optimal, the duties that they use hold an optimal vertex.
     """
-    reduced = pool.reduced_costs(duals)
-    rows = len(pool.lower)
-    never, tripper = np.full(rows, np.inf), np.where(pool.is_cover, float(tripper_cost(pool)), np.inf)
-    used = pool.values > 1e-9
-    lean = used.copy()
-    lean[np.argsort(reduced, kind="stable")[: 2 * rows]] = True
+    pool = master.pool
+    in_use = np.flatnonzero(pool.values > NEGLIGIBLE_VALUE)
+    cheap = pool.cheapest_columns(duals, CHEAP_DUTIES_PER_ROW * pool.row_count)
+    with_trippers = DualLimits(
+        lowest=np.full(pool.row_count, -np.inf), highest=np.where(pool.is_cover, float(_tripper_cost(pool)), np.inf)
+    )
+    if is_optimal:
+        yield from _vertex(master, in_use, None, stop)
+    yield from _vertex(master, np.union1d(in_use, cheap), None, stop)
+    yield from _vertex(master, np.arange(len(pool.costs)), with_trippers, stop)
     duties = list(pool.costs)
-    attempts = [(np.flatnonzero(chosen), never) for chosen in ((used, lean) if is_optimal else (lean,))]
-    for columns, highest in (*attempts, (np.arange(len(duties)), tripper)):
-        if solved := solve_lp(pool, pool.matrix.take(columns), highest, -never, "vertex", stop):
-            shares = [(duties[column], _decimal(value)) for column, value in zip(columns, solved.values, strict=True)]
-            shares += [(_tripper(name), _decimal(solved.lacking[row])) for name, row in pool.row_number.items()]
-            yield [(duty, value) for duty, value in shares if value > 0]
-    by_value = np.lexsort((reduced, -pool.values))
+    by_value = np.lexsort((pool.reduced_costs(duals), -pool.values))
     yield _packed(pool, (duties[column] for column in by_value))
     yield _packed(pool, ())
 
 
-def tripper_cost(pool: ColumnPool) -> Fraction:
-    return Fraction(TRIPPER_FACTOR * (1 + int(max(pool.costs.values(), default=0))))
+def as_solution(pool: ColumnPool, values: DutyValues) -> Solution:
+    cost = _tripper_cost(pool)
+    columns = named_columns(pool.instance, values, taken=(), letter="D")
+    return Solution(tuple(replace(column, cost=cost) if column.duty.type == TRIPPER else column for column in columns))
 
 
-def as_columns(pool: ColumnPool, shares: Shares) -> tuple[Column, ...]:
-    cost = tripper_cost(pool)
-    return tuple(replace(c, cost=cost) if c.duty.type == TRIPPER else c for c in named(pool.instance, shares, (), "D"))
+def named_columns(instance: Instance, values: DutyValues, taken: Container[str], letter: str) -> tuple[Column, ...]:
+    """The duties are named by the letter and a number, in the order of their starts. Trippers come last."""
 
+    def order(duty_and_value: tuple[Duty, Fraction]) -> tuple[bool, int, Duty, Fraction]:
+        duty, value = duty_and_value
+        return duty.type == TRIPPER, instance.elements[duty.parts[0][0]].start, duty, value
 
-def named(instance: Instance, shares: Shares, taken: Container[str], letter: str) -> tuple[Column, ...]:
-    """They get the letter and a number, by their start."""
     names = (name for number in count(1) if (name := f"{letter}{number}") not in taken)
-    elements = instance.elements
-    ordered = sorted(shares, key=lambda share: (share[0].type == TRIPPER, elements[share[0].parts[0][0]].start, share))
-    return tuple(Column(next(names), duty, value) for duty, value in ordered)
+    return tuple(Column(next(names), duty, value) for duty, value in sorted(values, key=order))
 
 
-def _packed(pool: ColumnPool, duties: Iterable[Duty]) -> Shares:
+def _vertex(master: Master, columns: Indices, limits: DualLimits | None, stop: Stop) -> Iterator[DutyValues]:
+    """An optimal vertex of the LP of these columns, if one is found. Trippers make up for what a row lacks."""
+    pool = master.pool
+    solution = master.highs.solve_lp(pool, pool.matrix.take(columns), "vertex", stop, limits)
+    if solution is None:
+        return
+    duties = list(pool.costs)
+    values = [(duties[column], _decimal(value)) for column, value in zip(columns, solution.values, strict=True)]
+    values += [(_tripper(name), _decimal(solution.lacking[row])) for name, row in pool.row_number.items()]
+    yield [(duty, value) for duty, value in values if value > 0]
+
+
+def _packed(pool: ColumnPool, duties: Iterable[Duty]) -> DutyValues:
+    """Each duty that shares no task with an earlier one, and a tripper for each task that is left."""
     uncovered = {name for name, row in pool.row_number.items() if pool.is_cover[row]}
     packed = []
     for duty in duties:
-        tasks = {name for name in duty.elements if name in pool.row_number}
+        tasks = set(pool.tasks_of(duty))
         if tasks and tasks <= uncovered:
             packed.append(duty)
             uncovered -= tasks
@@ -73,6 +86,11 @@ def _tripper(element: str) -> Duty:
     return Duty(TRIPPER, ((element,),))
 
 
+def _tripper_cost(pool: ColumnPool) -> Fraction:
+    dearest = max(pool.costs.values(), default=0)
+    return Fraction(TRIPPER_FACTOR * (1 + int(dearest)))
+
+
 def _decimal(value: float) -> Fraction:
     whole = round(value)
-    return Fraction(whole) if abs(value - whole) < 1e-9 else round(Fraction(value), VALUE_DECIMALS)
+    return Fraction(whole) if abs(value - whole) < NEGLIGIBLE_VALUE else round(Fraction(value), VALUE_DECIMALS)

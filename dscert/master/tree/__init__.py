@@ -1,5 +1,4 @@
-"""Branch and price: a bound past the master LP's. docs/method.md explains it."""
+"""Branch and price: a bound past that of the master LP.
 
-from dscert.master.tree.search import Tree
-
-__all__ = ["Tree"]
+`search.py` picks the branch to split, `questions.py` what to split it on, and `nodes.py` solves the two sides.
+"""

@@ -1,123 +1,137 @@
 """Solve the master problem of one branch, starting from its parent's duties and duals."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from functools import cached_property
 
 import numpy as np
 
-from dscert.bound.formulas import best_bound, dual_value, duty_cap, ratio_bound, rounded_up
-from dscert.bound.proof import Known, largest
+from dscert.bound.formulas import best_bound, dual_value, duty_cap, farley_bound, largest_ratio, rounded_up
+from dscert.bound.proof import KnownLimits
 from dscert.certificate.claims import Leaf
 from dscert.master.generation.feasibility import RowsUnmetError
-from dscert.master.generation.loop import DUAL_DIGITS, Generation
-from dscert.master.generation.tightening import proven_by
-from dscert.master.highs import solve_lp
-from dscert.master.pool import ColumnPool, Floats
-from dscert.master.pricer import LabelPricer
-from dscert.master.rounds import Pricer
-from dscert.master.tree.listed import ListPricer
-from dscert.model import Duals, Duty, Instance
+from dscert.master.generation.loop import ColumnGeneration
+from dscert.master.generation.tightening import Candidate, limits_proven_by
+from dscert.master.listing import ListPricer, all_duties
+from dscert.master.pool import NEGLIGIBLE_VALUE, ColumnPool, Floats
+from dscert.master.problem import Master
+from dscert.model import Duals, Duty
 from dscert.model.branching import Branch, Decision
-from dscert.pricing.costs import Costs
+from dscert.model.grids import cost_grid
 from dscert.pricing.prices import Prices
 from dscert.runtime.stop import Stop
 
-INHERITED_PER_ROW = 6
-ROUNDS_TO_SET_OUT = 2
+Path = tuple[Decision, ...]
 
 
 @dataclass
 class Node:
-    """`leaf` is what it proves by itself. `values` are an optimal vertex, or None if it was not solved that far."""
+    """`leaf` is what the branch proves by itself. Its children start from `duals` and `duties`."""
 
     leaf: Leaf
     duals: Duals = field(default_factory=dict)
     duties: Mapping[Duty, Fraction] = field(default_factory=dict)
-    values: Mapping[Duty, float] | None = None
+    values: Mapping[Duty, float] | None = None  # an optimal vertex, if it was solved that far
     children: tuple["Node", ...] = ()
 
+    def split_into(self, children: tuple["Node", ...]) -> None:
+        """What only the children needed is let go."""
+        self.children = children
+        self.duals = {}
+        self.duties = {}
 
-@dataclass
+
 class NodeSolver:
-    """Bounds include `fixed_cost`, and are rounded up to `grid`. `listed` gives all duties, where branches ban some."""
+    """Its bounds include `fixed_cost`, and are rounded up to `grid`. `rounds` counts the pricing that it has done."""
 
-    root: Instance
-    pricer: LabelPricer
-    fixed_cost: Fraction
-    grid: Fraction
-    listed: Callable[[], Mapping[Duty, Fraction] | None]
-    rounds: int = 0
+    def __init__(self, root: Master, fixed_cost: Fraction, stop: Stop) -> None:
+        self._root = root
+        self._instance = root.pool.instance
+        self._params = root.tuning.tree
+        self._fixed_cost = fixed_cost
+        self._stop = stop
+        self.grid = cost_grid(self._instance)
+        self.rounds = 0
 
-    def child(self, parent: Node, decision: Decision, enough: Fraction | None, most_rounds: float, stop: Stop) -> Node:
-        """It is solved until its bound is `enough`."""
+    @cached_property
+    def listed_duties(self) -> Mapping[Duty, Fraction] | None:
+        """All legal duties of the root, or None if they are too many."""
+        return all_duties(self._instance, self._root.tuning.most_listed_duties, self._stop)
+
+    def root_leaf(self, best: Candidate) -> Leaf:
+        return self._leaf((), Branch(self._instance, ()), Prices(self._root.pricer.costs, best.duals), best.known)
+
+    def child(self, parent: Node, decision: Decision, goal: Fraction | None, most_rounds: float) -> Node:
+        """Solve one side of a split. It ends early when its bound reaches the goal, or `rounds` reaches the limit."""
         path = (*parent.leaf.path, decision)
-        branch, self.rounds = Branch(self.root, path), self.rounds + ROUNDS_TO_SET_OUT
-        pool = ColumnPool(branch.instance)
-        pool.add(pair for pair in parent.duties.items() if branch.admits(pair[0]))
-        generation = Generation(pool, self._pricer_for(branch), pool.signed(pool.as_floats(parent.duals)), stop)
-        best = self.leaf(path, branch, {}, Known({}), self.pricer.costs)
+        branch = Branch(self._instance, path)
+        self.rounds += self._params.rounds_to_set_out
+        master = self._master_of(branch, parent.duties)
+        pool = master.pool
+        generation = ColumnGeneration(master, pool.signed(pool.as_floats(parent.duals)), self._stop, is_warm=True)
+        best = self._leaf(path, branch, Prices(self._root.pricer.costs, {}), KnownLimits({}))
         try:
-            for duals, priced in generation.warm_rounds():
+            for _, result in generation.boxed_rounds():
                 self.rounds += 1
-                leaf = self.leaf(path, branch, duals, proven_by(priced), priced.prices.costs, priced.prices)
+                leaf = self._leaf(path, branch, result.prices, limits_proven_by(result))
                 assert leaf.bound is not None and best.bound is not None
-                best = leaf if leaf.bound >= best.bound else best
-                if (enough is not None and leaf.bound >= enough) or self.rounds >= most_rounds:
+                if leaf.bound >= best.bound:
+                    best = leaf
+                if (goal is not None and leaf.bound >= goal) or self.rounds >= most_rounds:
                     return Node(best)
         except RowsUnmetError as error:
-            return Node(Leaf(path, error.ray, None, proved_by=best.proved_by))
-        return self.solved(best, pool, generation.duals, stop) if generation.feasible_value is not None else Node(best)
+            return Node(Leaf(path, error.ray, bound=None, proved_by=best.proved_by))
+        if generation.feasible_value is None:
+            return Node(best)
+        return self.solved_node(best, pool, generation.duals)
 
-    def solved(self, leaf: Leaf, pool: ColumnPool, duals: Floats, stop: Stop) -> Node:
-        duties, never = list(pool.costs), np.full(len(pool.lower), np.inf)
-        is_kept = pool.values > 1e-9
-        support = np.flatnonzero(is_kept)
-        is_kept[np.argsort(pool.reduced_costs(duals), kind="stable")[: INHERITED_PER_ROW * len(pool.lower)]] = True
-        kept = np.flatnonzero(is_kept)
-        node = Node(leaf, pool.as_fractions(duals, DUAL_DIGITS), {duties[n]: pool.costs[duties[n]] for n in kept})
-        for columns in (support, kept):
-            if vertex := solve_lp(pool, pool.matrix.take(columns), never, -never, "vertex", stop):
-                node.values = {
-                    duties[n]: value for n, value in zip(columns, vertex.values, strict=True) if value > 1e-9
-                }
+    def solved_node(self, leaf: Leaf, pool: ColumnPool, duals: Floats) -> Node:
+        """The node of a pool that holds an optimal solution, with a vertex to branch on."""
+        duties = list(pool.costs)
+        in_use = np.flatnonzero(pool.values > NEGLIGIBLE_VALUE)
+        inherited = np.union1d(in_use, pool.cheapest_columns(duals, self._params.inherited_per_row * pool.row_count))
+        values = None
+        for columns in (in_use, inherited):
+            if vertex := self._root.highs.solve_lp(pool, pool.matrix.take(columns), "vertex", self._stop):
+                by_column = zip(columns, vertex.values, strict=True)
+                values = {duties[column]: value for column, value in by_column if value > NEGLIGIBLE_VALUE}
                 break
-        return node
+        costs = {duties[column]: pool.costs[duties[column]] for column in inherited}
+        return Node(leaf, pool.as_fractions(duals), costs, values)
 
-    def leaf(
-        self,
-        path: tuple[Decision, ...],
-        branch: Branch,
-        duals: Duals,
-        known: Known,
-        costs: Costs,
-        prices: Prices | None = None,
-    ) -> Leaf:
-        """Of delta and the least reduced cost it claims the better, and only in a form that one trial can prove."""
-        instance, prices = branch.instance, prices or Prices(costs, duals)
-        value, ratio, floor = dual_value(instance, duals), largest(known.ratios.values()), known.least_reduced_cost
-        if ratio is not None and duals:
+    def _master_of(self, branch: Branch, inherited: Mapping[Duty, Fraction]) -> Master:
+        pool = ColumnPool(branch.instance)
+        pool.add((duty, cost) for duty, cost in inherited.items() if branch.admits(duty))
+        if not branch.banned:
+            return self._root.with_pool(pool)
+        admitted = {duty: cost for duty, cost in self._listed().items() if branch.admits(duty)}
+        pricer = ListPricer(self._root.pricer.costs, admitted, self._params.listed_duties_per_round)
+        return replace(self._root, pricer=pricer).with_pool(pool)
+
+    def _leaf(self, path: Path, branch: Branch, prices: Prices, known: KnownLimits) -> Leaf:
+        """It claims the better of Farley's and the Lagrangian bound, and only in a form that one trial can prove."""
+        instance = branch.instance
+        ratio = largest_ratio(known.ratios.values())
+        if ratio is not None and prices.duals:
             ratio = prices.testable(ratio, min(map(prices.costs.least_cost, instance.rules.duty_types.values())))
+        floor = known.least_reduced_cost
         if floor is not None and not prices.less(-floor).tests_reduced_costs():
             floor = None
+        value = dual_value(instance, prices.duals)
         bound = best_bound(value, ratio, duty_cap(instance), floor)
-        by_ratio = bound == ratio_bound(value, ratio)
-        taken = sum((self._listed()[duty] for duty in branch.taken), Fraction(0))
+        is_farleys = bound == farley_bound(value, ratio)
+        taken_cost = sum((self._listed()[duty] for duty in branch.taken), Fraction(0))
         return Leaf(
-            path,
-            duals if bound else {},
-            self.fixed_cost + rounded_up(taken + bound, self.grid),
-            ratio - 1 if by_ratio and ratio and bound else None,
-            None if by_ratio else floor,
-            "enumeration" if branch.banned else "labels",
+            path=path,
+            duals=prices.duals if bound else {},
+            bound=self._fixed_cost + rounded_up(taken_cost + bound, self.grid),
+            delta=ratio - 1 if is_farleys and ratio and bound else None,
+            least_reduced_cost=None if is_farleys else floor,
+            proved_by="enumeration" if branch.banned else "labels",
         )
 
     def _listed(self) -> Mapping[Duty, Fraction]:
-        duties = self.listed()
-        assert duties is not None
-        return duties
-
-    def _pricer_for(self, branch: Branch) -> Pricer:
-        if not branch.banned:
-            return self.pricer.of(branch.instance)
-        return ListPricer(Costs(branch.instance), {d: cost for d, cost in self._listed().items() if branch.admits(d)})
+        """A branch takes or bans a duty only if the list exists."""
+        assert self.listed_duties is not None
+        return self.listed_duties

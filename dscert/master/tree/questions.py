@@ -2,58 +2,77 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 
 from dscert.model import Duty, Instance
 from dscert.model.branching import AtMost, Follows, InPart, OfType, Question, Uses
 
-WHOLE = 1e-5
-"""A value this near to a whole number counts as one."""
+WHOLE_TOLERANCE = 1e-5
+EVENNESS_DECIMALS = 6  # a solver's noise beyond these must not decide between questions
+LAST_POSITION = 2  # the third part and all later ones share one position
 
-
-def open_questions(instance: Instance, values: Mapping[Duty, float], may_name_duties: bool) -> list[Question]:
-    """Those of the first kind that the solution answers with a fraction, the most evenly split first.
-
-    Fixed costs make the number of duties matter most.
-    """
-    kinds = (_in_all, _by_type, _by_link, _by_element, *[_by_duty] * may_name_duties)
-    for kind in kinds:
-        sums: defaultdict[Question, float] = defaultdict(float)
-        for question, value in kind(instance, values):
-            sums[question] += value
-        evenness = {question: min(value % 1, -value % 1) for question, value in sums.items()}
-        if split := [question for question in sums if evenness[question] > WHOLE]:
-            return sorted(split, key=lambda question: -round(evenness[question], 6))
-    return []
-
-
+Values = Mapping[Duty, float]
 _Answers = Iterator[tuple[Question, float]]
+QuestionKind = Callable[[Instance, Values], _Answers]
+"""It yields questions with amounts. The amounts of one question add up to the solution's answer."""
 
 
-def _in_all(_: Instance, values: Mapping[Duty, float]) -> _Answers:
+def is_whole(values: Values) -> bool:
+    return all(_distance_from_whole(value) <= WHOLE_TOLERANCE for value in values.values())
+
+
+def best_question(instance: Instance, values: Values, kinds: Iterable[QuestionKind]) -> Question | None:
+    """Of the first kind that the solution answers with a fraction, the question that splits it most evenly."""
+    for kind in kinds:
+        answers = defaultdict[Question, float](float)
+        for question, amount in kind(instance, values):
+            answers[question] += amount
+        evenness = {
+            question: round(distance, EVENNESS_DECIMALS)
+            for question, answer in answers.items()
+            if (distance := _distance_from_whole(answer)) > WHOLE_TOLERANCE
+        }
+        if evenness:
+            return max(evenness, key=evenness.__getitem__)
+    return None
+
+
+def _distance_from_whole(value: float) -> float:
+    return abs(value - round(value))
+
+
+def _in_all(_: Instance, values: Values) -> _Answers:
     total = sum(values.values())
     yield AtMost(None, math.floor(total)), total
 
 
-def _by_type(instance: Instance, values: Mapping[Duty, float]) -> _Answers:
+def _by_type(instance: Instance, values: Values) -> _Answers:
     for name in instance.rules.duty_types:
         total = sum(value for duty, value in values.items() if duty.type == name)
         yield AtMost(name, math.floor(total)), total
 
 
-def _by_link(instance: Instance, values: Mapping[Duty, float]) -> _Answers:
+def _by_link(instance: Instance, values: Values) -> _Answers:
     for duty, value in values.items():
         for pair in duty.pairs(instance):
             if any(instance.elements[name].cover == "once" for name in pair):
                 yield Follows(*pair), value
 
 
-def _by_element(instance: Instance, values: Mapping[Duty, float]) -> _Answers:
+def _by_element(instance: Instance, values: Values) -> _Answers:
     for duty, value in values.items():
-        for count, part in enumerate(duty.parts):
-            for name in (name for name in part if instance.elements[name].cover == "once"):
-                yield from ((OfType(name, duty.type), value), (InPart(name, min(count, 2)), value))
+        for parts_before, part in enumerate(duty.parts):
+            for name in part:
+                if instance.elements[name].cover == "once":
+                    yield OfType(name, duty.type), value
+                    yield InPart(name, min(parts_before, LAST_POSITION)), value
 
 
-def _by_duty(_: Instance, values: Mapping[Duty, float]) -> _Answers:
-    return ((Uses(duty), value) for duty, value in values.items())
+def by_duty(_: Instance, values: Values) -> _Answers:
+    """The last resort. Only pricing from the list of all duties can keep to its answers."""
+    for duty, value in values.items():
+        yield Uses(duty), value
+
+
+SEARCHABLE_KINDS = (_in_all, _by_type, _by_link, _by_element)
+"""The label search can keep to their answers. Fixed costs make the number of duties matter most, so it comes first."""

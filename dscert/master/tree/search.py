@@ -1,127 +1,172 @@
-"""Split the weakest branch, again and again. What is proven so far can be read at any moment."""
+"""Best-first search: split the branch of the weakest bound, again and again. What is proven can be read at any time."""
 
 import heapq
 import math
-from collections.abc import Iterable
 from fractions import Fraction
-from functools import cache
 from itertools import count
+from typing import NamedTuple
 
+from dscert.bound.context import JobContext
+from dscert.bound.findings import TreeOutcome
 from dscert.certificate.claims import Leaf
-from dscert.files.size_limits import JSON_VALUES
 from dscert.master.generation.tightening import Tightening
 from dscert.master.planning.archive import ColumnArchive, plan_cost
-from dscert.master.tree.listed import all_duties
+from dscert.master.tree import questions
 from dscert.master.tree.nodes import Node, NodeSolver
-from dscert.master.tree.questions import WHOLE, open_questions
 from dscert.model import Duty
-from dscert.model.branching import Branch, Decision
-from dscert.model.grids import cost_grid
+from dscert.model.branching import Branch, Decision, Question
 from dscert.runtime.stop import Stop
 
-HAIR = Fraction(1, 10**7)
-"""A bound this near to the goal is as near as duals from a solver get."""
+BOUND_TOLERANCE = Fraction(1, 10**7)
+"""A branch is left once its bound is within this share of the goal, which is as near as a solver's duals get."""
 
-VALUES_PER_DECISION = 8
-OVERDRAFT = 1.5  # of the rounds allowed, to finish a split that is begun
+VALUES_PER_DECISION = 8  # in a certificate's JSON
+
+
+class _OpenBranch(NamedTuple):
+    """They are ordered by their bounds, and of equal ones the newest comes first."""
+
+    bound: Fraction
+    age: int
+    node: Node
 
 
 class Tree:
-    """Costs include the fixed duties. `plan` is the best one known, without them."""
+    """`plan` is the best one that it knows, without the fixed duties. Its `cost` and all bounds include them."""
 
-    def __init__(self, tightening: Tightening, plan: list[Duty] | None, stop: Stop) -> None:
-        self._tightening, self._stop, self._instance = tightening, stop, tightening.pool.instance
+    def __init__(self, context: JobContext, tightening: Tightening, plan: list[Duty] | None, stop: Stop) -> None:
+        self._context = context
+        self._master = tightening.master
+        self._params = tightening.master.tuning.tree
+        self._root_duals = tightening.best.duals
+        self._stop = stop
+        self._solver = NodeSolver(self._master, context.fixed_cost, stop)
+        self._root = Node(self._solver.root_leaf(tightening.best))
+        self._open: list[_OpenBranch] = []
+        self._ages = count(0, -1)
+        self._json_values = 0
+        self._stopped_by: str | None = None
         self.plan: list[Duty] | None = None
         self.cost: Fraction | None = None
-        self.grid = cost_grid(self._instance)
-        self.stopped_by: str | None = None
-        listed = cache(lambda: all_duties(self._instance, stop))
-        self._solver = NodeSolver(self._instance, tightening.pricer, tightening.fixed_cost, self.grid, listed)
-        best = tightening.best
-        self._root = Node(
-            self._solver.leaf((), Branch(self._instance, ()), best.duals, best.known, tightening.pricer.costs)
-        )
-        self.offer(plan)
+        self._offer(plan)
 
-    def offer(self, plan: list[Duty] | None) -> None:
-        if plan is not None and (cost := plan_cost(self._instance, plan)) is not None:
-            cost += self._tightening.fixed_cost
-            if self.cost is None or cost < self.cost:
-                self.plan, self.cost = plan, cost
+    def grow(self, certified_cost: Fraction | None, most_rounds: float) -> None:
+        """Split until the gap of a solution of this cost is 0, or `--max-gap` is decided for it.
 
-    def grow(self, subject: Fraction | None, max_gap: Fraction | None, most_rounds: float) -> None:
-        """Until the gap of a solution that costs `subject` is 0 or decided. With none, that of the best plan."""
-        tightening, solver, order = self._tightening, self._solver, count()
-        stock = ColumnArchive(tightening.pool, tightening.pricer)
-        self._root = solver.solved(
-            self._root.leaf, tightening.pool, tightening.pool.as_floats(tightening.best.duals), self._stop
-        )
-        waiting, size = [(self._root.leaf.bound or Fraction(0), next(order), self._root)], 0
+        With None, that solution is whichever plan is the best so far.
+        """
+        pool = self._master.pool
+        archive = ColumnArchive.of(self._master)
+        self._root = self._solver.solved_node(self._root.leaf, pool, pool.as_floats(self._root_duals))
+        self._push(self._root, Fraction(0))
+        next_mip = self._params.splits_before_mip
         for splits in count(1):
-            needed = self.cost if subject is None else subject
-            needed = needed and needed / (1 + (max_gap or 0))
-            goal = min((cost for cost in (needed, self.cost) if cost is not None), default=None)
-            is_out_of_reach = max_gap is not None and goal != needed
-            if not waiting or is_out_of_reach or (goal is not None and waiting[0][0] >= goal * (1 - HAIR)):
+            cost = self.cost if certified_cost is None else certified_cost
+            if self._is_decided(cost):
                 return
-            if self._stop.due or solver.rounds >= most_rounds or size > JSON_VALUES // 2:
-                self.stopped_by = self._stop.reason or ("work limit" if solver.rounds >= most_rounds else "size limit")
+            self._stopped_by = self._limit_met(most_rounds)
+            if self._stopped_by:
                 return
-            bound, _, node = waiting[0]
-            tightening.progress.bound, tightening.progress.cost = bound, self.cost if subject is None else subject
-            tightening.progress("proving past the LP, branch", splits, None)
-            if not (decisions := self._decisions(node)):
-                if self.cost is None or bound < self.cost * (1 - HAIR):
-                    self.stopped_by = self._stop.reason or "branching limit"
+            weakest = self._open[0]
+            self._context.progress("proving past the LP, branch", splits, None, bound=weakest.bound, cost=cost)
+            goal = self._goal(cost)
+            self._offer_if_whole(weakest.node)
+            question = self._question_for(weakest.node)
+            if question is None:
+                if not _reaches(weakest.bound, self.cost):
+                    self._stopped_by = self._stop.reason or "branching limit"
                 return
-            heapq.heappop(waiting)
-            node.children = tuple(solver.child(node, d, goal, OVERDRAFT * most_rounds, self._stop) for d in decisions)
-            node.duties, node.duals = {}, {}
-            for child in node.children:
-                size += len(child.leaf.duals) + VALUES_PER_DECISION * (len(child.leaf.path) + 1)
-                stock.costs |= child.duties
-                self._offer_if_whole(child)
-                if child.leaf.bound is not None:
-                    heapq.heappush(waiting, (max(bound, child.leaf.bound), -next(order), child))
-            if most_rounds == math.inf and splits >= 8 and splits.bit_count() == 1:
-                self.offer(stock.completed([], None, self._stop))
+            for child in self._split_weakest(question, goal, self._params.overdraft * most_rounds):
+                archive.add(child.duties)
+            if most_rounds == math.inf and splits == next_mip:
+                next_mip *= 2
+                self._offer(archive.complete([], None, self._stop))
 
-    def leaves(self) -> list[Leaf]:
-        """As few as prove the bound. A branch that is not solved yet falls back on its parent's proof."""
-        nodes, proven = [self._root], dict[int, float | Fraction]()
-        for node in nodes:
-            nodes += node.children
-        for node in reversed(nodes):
-            below = min((proven[id(child)] for child in node.children), default=0)
-            proven[id(node)] = max(_own_bound(node), below)
-        leaves, waiting = [], [self._root]
-        while waiting:
-            node = waiting.pop()
-            if _own_bound(node) >= proven[id(self._root)]:
-                leaves.append(node.leaf)
-            else:
-                waiting += reversed(node.children)
-        return leaves
+    def outcome(self) -> TreeOutcome:
+        return TreeOutcome(tuple(_fewest_leaves(self._root)), self._solver.grid, self.cost, self._stopped_by)
 
-    def _decisions(self, node: Node) -> list[Decision]:
-        self._offer_if_whole(node)
+    def _needed_bound(self, cost: Fraction | None) -> Fraction | None:
+        return None if cost is None else cost / (1 + (self._context.options.max_gap or 0))
+
+    def _goal(self, cost: Fraction | None) -> Fraction | None:
+        """The bound at which a branch can be left. None can rise above the best plan."""
+        return min((bound for bound in (self._needed_bound(cost), self.cost) if bound is not None), default=None)
+
+    def _is_decided(self, cost: Fraction | None) -> bool:
+        goal = self._goal(cost)
+        is_out_of_reach = self._context.options.max_gap is not None and goal != self._needed_bound(cost)
+        return not self._open or is_out_of_reach or _reaches(self._open[0].bound, goal)
+
+    def _limit_met(self, most_rounds: float) -> str | None:
+        if reason := self._stop.reason:
+            return reason
+        if self._solver.rounds >= most_rounds:
+            return "work limit"
+        if self._json_values > self._params.most_json_values:
+            return "size limit"
+        return None
+
+    def _question_for(self, node: Node) -> Question | None:
         if node.values is None:
-            return []
-        instance = Branch(self._instance, node.leaf.path).instance
-        questions = open_questions(instance, node.values, False)
-        if not questions and not _is_whole(node.values.values()) and self._solver.listed() is not None:
-            questions = open_questions(instance, node.values, True)
-        return [Decision(question, answer) for question in questions[:1] for answer in (True, False)]
+            return None
+        instance = Branch(self._master.pool.instance, node.leaf.path).instance
+        question = questions.best_question(instance, node.values, questions.SEARCHABLE_KINDS)
+        if question is None and not questions.is_whole(node.values) and self._solver.listed_duties is not None:
+            question = questions.best_question(instance, node.values, [questions.by_duty])
+        return question
+
+    def _split_weakest(self, question: Question, goal: Fraction | None, most_rounds: float) -> tuple[Node, ...]:
+        bound, _, node = heapq.heappop(self._open)
+        decisions = Decision(question, True), Decision(question, False)
+        node.split_into(tuple(self._solver.child(node, decision, goal, most_rounds) for decision in decisions))
+        for child in node.children:
+            self._json_values += len(child.leaf.duals) + VALUES_PER_DECISION * (len(child.leaf.path) + 1)
+            self._offer_if_whole(child)
+            self._push(child, bound)
+        return node.children
+
+    def _push(self, node: Node, parent_bound: Fraction) -> None:
+        """A branch with no bound has no plan, so it is closed."""
+        if node.leaf.bound is not None:
+            heapq.heappush(self._open, _OpenBranch(max(parent_bound, node.leaf.bound), next(self._ages), node))
 
     def _offer_if_whole(self, node: Node) -> None:
-        if node.values is not None and _is_whole(node.values.values()):
-            own = [duty for duty, value in node.values.items() for _ in range(round(value))]
-            self.offer(Branch(self._instance, node.leaf.path).taken + own)
+        if node.values is not None and questions.is_whole(node.values):
+            duties = [duty for duty, value in node.values.items() for _ in range(round(value))]
+            self._offer(Branch(self._master.pool.instance, node.leaf.path).taken + duties)
+
+    def _offer(self, plan: list[Duty] | None) -> None:
+        """Keep the plan if it is legal, and the cheapest so far."""
+        cost = None if plan is None else plan_cost(self._master.pool.instance, plan)
+        if cost is not None and (self.cost is None or self._context.fixed_cost + cost < self.cost):
+            self.plan = plan
+            self.cost = self._context.fixed_cost + cost
 
 
-def _is_whole(values: Iterable[float]) -> bool:
-    return all(abs(value - round(value)) <= WHOLE for value in values)
+def _reaches(bound: Fraction, goal: Fraction | None) -> bool:
+    return goal is not None and bound >= goal * (1 - BOUND_TOLERANCE)
 
 
-def _own_bound(node: Node) -> float | Fraction:
+def _fewest_leaves(root: Node) -> list[Leaf]:
+    """As few leaves as prove the tree's bound. A node stands for all below it if its own proof is good enough."""
+    nodes = [root]
+    for node in nodes:
+        nodes += node.children
+    proven: dict[int, float | Fraction] = {}
+    for node in reversed(nodes):
+        by_children = min((proven[id(child)] for child in node.children), default=0)
+        proven[id(node)] = max(_leaf_bound(node), by_children)
+
+    leaves = []
+    waiting = [root]
+    while waiting:
+        node = waiting.pop()
+        if _leaf_bound(node) >= proven[id(root)]:
+            leaves.append(node.leaf)
+        else:
+            waiting += reversed(node.children)
+    return leaves
+
+
+def _leaf_bound(node: Node) -> float | Fraction:
     return math.inf if node.leaf.bound is None else node.leaf.bound

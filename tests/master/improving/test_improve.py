@@ -22,9 +22,13 @@ from dscert import (
     read_solution,
     verify,
 )
-from dscert.master.improving import search
-from dscert.master.improving.exchanges import exchanged
-from dscert.master.planning import neighbourhoods
+from dscert.certificate.claims import with_exchanges
+from dscert.master.highs import Highs
+from dscert.master.improving.exchanges import ExchangeFinder
+from dscert.master.improving.parameters import ImprovingParams
+from dscert.master.planning.parameters import PlanningParams
+from dscert.master.tree.parameters import TreeParams
+from dscert.master.tuning import Tuning
 from dscert.model import BaseConstraint, Column, Duty, DutyType, Element, Instance, Rules, Solution
 from dscert.model.fixing import without_fixed
 from tests.support.command import DEMO, copy_depot, run
@@ -37,10 +41,12 @@ OPTIMAL = replace(LABELS, prove="optimal")
 
 def assert_sound(instance, plan, certificate):
     """Legal and no dearer, with what is unchanged as it was, and each exchange good by itself."""
-    before, exchanges = check(instance, plan).value, certificate.improvement.exchanges
+    before = check(instance, plan).value
+    exchanges = certificate.improvement.exchanges
+    savings = [exchange.saving for exchange in exchanges]
     assert check(instance, certificate.solution).legal and certificate.solution.is_plan
-    assert certificate.rmlp_value == before - sum(exchange.saving for exchange in exchanges)
-    assert [e.saving for e in exchanges] == sorted((e.saving for e in exchanges), reverse=True)
+    assert certificate.rmlp_value == before - sum(savings)
+    assert savings == sorted(savings, reverse=True)
     removed = {column for exchange in exchanges for column in exchange.removed}
     assert not any(column.fixed for column in removed)
     assert set(plan.columns) - removed == set(plan.columns) & set(certificate.solution.columns)
@@ -66,7 +72,8 @@ def best_given(instance, costs, kept):
 def test_a_poor_plan_becomes_the_best_one_with_its_fixed_duties(seed):
     instance, costs = solvable(seed)
     assume(plan := dearer_plan(instance, costs, seed))
-    plan = Solution(tuple(replace(c, fixed=Random(seed + n).random() < 0.2) for n, c in enumerate(plan.columns)))
+    draws = [Random(seed + number).random() for number in range(len(plan.columns))]
+    plan = Solution(tuple(replace(column, fixed=draw < 0.2) for column, draw in zip(plan.columns, draws, strict=True)))
     certificate = improve(instance, plan, OPTIMAL)
     assert_sound(instance, plan, certificate)
     assert certificate.gap == 0
@@ -84,9 +91,10 @@ def test_no_more_duties_change_than_are_allowed(seed):
     certificate = improve(instance, plan, LABELS, change=most)
     assert assert_sound(instance, plan, certificate) <= most
     best = min(best_given(instance, costs, list(kept)) for kept in combinations(duties, len(duties) - most))
-    assert (
-        certificate.lower_bound <= optimum(instance, costs, True) + 1e-6 <= best + 2e-6 <= certificate.rmlp_value + 3e-6
-    )
+    unlimited = optimum(instance, costs, integer=True)
+    assert certificate.lower_bound <= unlimited + 1e-6
+    assert unlimited <= best + 1e-6
+    assert best <= certificate.rmlp_value + 1e-6
 
 
 @pytest.fixture(scope="module")
@@ -97,12 +105,15 @@ def singles():
     return instance, as_plan(Duty("short", ((f"{name}-on", name, f"{name}-off"),)) for name in tasks)
 
 
-@pytest.mark.parametrize("most", [2, 9])
-def test_small_exchanges_are_put_together(singles, most, monkeypatch):
-    monkeypatch.setattr(neighbourhoods, "FREED_ROWS", 4)
-    monkeypatch.setattr(search, "DUTIES_FOR_ONE_MIP", 0)
-    monkeypatch.setattr(search, "PATIENCE_OF_IMPROVE", 15)
-    certificate = improve(*singles, LABELS, change=most)
+@pytest.mark.parametrize(("most", "patience"), [(2, 15), (9, 10)])
+def test_small_exchanges_are_put_together(singles, most, patience):
+    """A neighbourhood holds only about four tasks, and no MIP sees all that were generated."""
+    tuning = Tuning(
+        planning=PlanningParams(neighbourhood_rows=4),
+        improving=ImprovingParams(step_patience=2, patience=patience, duties_for_one_mip=0),
+        tree=TreeParams(rounds_times_links=0),
+    )
+    certificate = improve(*singles, LABELS, change=most, tuning=tuning)
     assert most - 1 <= assert_sound(*singles, certificate) <= most
 
 
@@ -120,17 +131,21 @@ def test_an_exchange_takes_a_loss_only_where_a_base_constraint_needs_it(cap, exp
     types = {name: DutyType(name, Fraction(cost)) for name, cost in costs.items()}
     rules = Rules("", types, {"cap": BaseConstraint("cap", {"cheap": Fraction(1)}, None, Fraction(cap))})
     instance = Instance.build([Element(name, 0, 60) for name in "abc"], [], rules)
-    before, after = (
-        [Duty(t, ((n,),)) for t, n in zip(ts, "abc", strict=True)]
-        for ts in (("dear", "cheap", "plain"), ("cheap", "plain", "same"))
-    )
-    solution, exchanges = exchanged(instance, as_plan(before), after)
+
+    def duties_of(*type_names):
+        return [Duty(type_name, ((task,),)) for type_name, task in zip(type_names, "abc", strict=True)]
+
+    before = duties_of("dear", "cheap", "plain")
+    finder = ExchangeFinder(instance, as_plan(before), Highs(threads=1), ImprovingParams())
+    exchanges = finder.exchanges_to(duties_of("cheap", "plain", "same"))
+    solution = with_exchanges(as_plan(before), exchanges)
     assert [(exchange.saving, len(exchange.removed)) for exchange in exchanges] == expected
     assert Column("d2", before[2]) in solution.columns
 
 
 def test_false_exchanges_are_refuted(singles):
-    certificate = improve(*singles, replace(LABELS, prove="lp"))
+    no_steps = Tuning(improving=ImprovingParams(step_patience=0, duties_for_one_mip=0))
+    certificate = improve(*singles, replace(LABELS, prove="lp"), tuning=no_steps)
     improvement = certificate.improvement
     first, *others = improvement.exchanges
     forgeries = (

@@ -123,7 +123,9 @@ def test_a_true_saving_is_found_in_small_exchanges_that_keep_their_numbers(relie
     assert grievances == [] and certificate.improvement.safeguarded
     assert [(exchange.saving, len(exchange.removed)) for exchange in exchanges] == [(35, 2)] * 3
     assert " ".join(column.id for column in certificate.solution.columns) == "E1 E2 F3 F4 F5 L1 L2 M3 M4 M5"
-    assert all(c.duty.parts[0][0] == f"{c.id}#1" for c in certificate.solution.columns if c.id[0] == "F")
+    assert all(
+        column.duty.parts[0][0] == f"{column.id}#1" for column in certificate.solution.columns if column.id[0] == "F"
+    )
     [step] = certificate.improvement.steps
     assert (step.most_changed, step.exchange.saving, len(step.exchange.removed)) == (5, 70, 4)
 

@@ -7,11 +7,16 @@ import pytest
 from hypothesis import assume, given
 
 from dscert import Options, certificate_json, certify, generate, solve, verify
-from dscert.master import jobs
 from dscert.master.generation import tightening
-from dscert.master.generation.loop import Generation
+from dscert.master.generation.parameters import TighteningParams
+from dscert.master.generation.repair import repair_rounds
+from dscert.master.generation.scale import Scale
+from dscert.master.highs import Highs
+from dscert.master.planning.search import PlanSearch
 from dscert.master.pool import ColumnPool
 from dscert.master.pricer import LabelPricer
+from dscert.master.problem import Master
+from dscert.master.tuning import TimeShares, Tuning
 from dscert.pricing.costs import Costs
 from dscert.pricing.labels import LabelEngine
 from dscert.runtime import stop
@@ -24,19 +29,20 @@ LABELS = Options(engine="labels", prove="lp")
 @given(seeds)
 def test_lowered_duals_overprice_no_duty_and_stay_where_none_was_overpriced(seed):
     instance, by_relaxation = enumerated_instance(seed)
-    costs, pool = cheapest(by_relaxation), ColumnPool(instance)
+    costs = cheapest(by_relaxation)
+    pool = ColumnPool(instance)
     assume(all(costs.values()))  # a margin is a share of the cost
-    given_ = pool.as_fractions(pool.as_floats(random_duals(seed, instance)), 10)
+    first_duals = pool.as_fractions(pool.as_floats(random_duals(seed, instance)))
     pricer = LabelPricer(Costs(instance), LabelEngine(Options(memory_limit=64, jobs=1)), 1)
-    generation = Generation(pool, pricer, pool.as_floats(given_), stop.Stop())
-    *_, (duals, priced) = generation.lowering_rounds(given_, stop.Stop())
+    master = Master(pool, pricer, Highs(threads=1), Tuning())
+    *_, (duals, priced) = repair_rounds(master, Scale(pool, pool.as_floats(first_duals)), first_duals, stop.Stop())
     assert priced.is_exact and not any(priced.floors.values())
     assert all(duty.gain(instance, duals) <= cost for duty, cost in costs.items())
-    if all(duty.gain(instance, given_) < cost for duty, cost in costs.items()):
-        assert duals == given_
+    if all(duty.gain(instance, first_duals) < cost for duty, cost in costs.items()):
+        assert duals == first_duals
 
 
-def solved_in(monkeypatch, instance, limit, integer=False):
+def solved_in(monkeypatch, instance, limit, **arguments):
     """On a clock by which each round takes a second, and nothing else takes any time."""
     now = [0]
     clock = SimpleNamespace(monotonic=lambda: now[0], perf_counter=lambda: now[0])
@@ -50,7 +56,7 @@ def solved_in(monkeypatch, instance, limit, integer=False):
         return priced
 
     monkeypatch.setattr(LabelPricer, "price", slow_price)
-    return solve(instance, replace(LABELS, time_limit=limit), integer=integer)
+    return solve(instance, replace(LABELS, time_limit=limit), **arguments)
 
 
 @pytest.fixture(scope="module")
@@ -61,10 +67,10 @@ def depot():
 
 def test_a_run_that_is_short_of_time_lowers_its_duals_and_proves_more_than_they_did(monkeypatch, depot):
     instance, full = depot
-    with patch.object(Generation, "lowering_rounds", autospec=True, side_effect=Generation.lowering_rounds) as lowering:
+    with patch.object(tightening, "repair_rounds", side_effect=repair_rounds) as repair:
         lowered = solved_in(monkeypatch, instance, 11)
-    (_, duals, _), _ = lowering.call_args
-    assert (lowered.stopped_by, lowering.call_count) == ("time limit", 1)
+    _, _, duals, _ = repair.call_args.args
+    assert (lowered.stopped_by, repair.call_count) == ("time limit", 1)
     assert certify(instance, trippers(instance, duals), LABELS).lower_bound < lowered.lower_bound <= full.lower_bound
     assert lowered.lower_bound > Fraction(98, 100) * full.lower_bound
     assert verify(instance, certificate_json(lowered)).verdict == "verified"
@@ -72,10 +78,9 @@ def test_a_run_that_is_short_of_time_lowers_its_duals_and_proves_more_than_they_
 
 def test_a_first_plan_that_takes_the_time_of_tightening_still_leaves_a_useful_bound(monkeypatch, depot):
     instance, full = depot
-    monkeypatch.setattr(jobs, "TIGHTENING_SHARE_BEFORE_DIVE", 0.06)
-    monkeypatch.setattr(tightening, "OVERTIME", 0)
-    monkeypatch.setattr(jobs, "find_plan", lambda *_: None)
-    found = solved_in(monkeypatch, instance, 100, integer=True)
+    tuning = Tuning(time_shares=TimeShares(tightening_before_planning=0.06), tightening=TighteningParams(overtime=0))
+    monkeypatch.setattr(PlanSearch, "run", lambda *_: None)
+    found = solved_in(monkeypatch, instance, 100, integer=True, tuning=tuning)
     assert found.solution.is_plan and found.delta == 0
     assert Fraction(9, 10) * full.lower_bound < found.rcsp_lower_bound < full.lower_bound
 

@@ -1,0 +1,53 @@
+"""The difference between two plans, cut into the smallest parts that share no task."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+from dscert.legality import legal_cost
+from dscert.model import BaseConstraint, Column, Duty, Instance
+
+
+class Swap(NamedTuple):
+    """Duties that go out, and those that take their tasks. Two swaps can clash only in a base constraint."""
+
+    removed: tuple[Column, ...]
+    added: tuple[Duty, ...]
+
+    def saving(self, instance: Instance) -> Fraction:
+        return _cost(instance, (column.duty for column in self.removed)) - _cost(instance, self.added)
+
+    def shift_in(self, base: BaseConstraint) -> Fraction | int:
+        """By how much it raises the base constraint's activity."""
+        return sum(map(base.weight_of, self.added)) - sum(base.weight_of(column.duty) for column in self.removed)
+
+
+def swaps_between(instance: Instance, given: Sequence[Column], plan: Sequence[Duty]) -> list[Swap]:
+    added = Counter(plan)
+    removed = []
+    for column in given:
+        if added[column.duty]:
+            added[column.duty] -= 1
+        else:
+            removed.append(column)
+    singles = [(column.duty, Swap((column,), ())) for column in removed]
+    singles += [(duty, Swap((), (duty,))) for duty in added.elements()]
+
+    # Each single duty absorbs the swaps so far with which it shares a task.
+    swaps: list[tuple[set[str], Swap]] = []
+    for duty, swap in singles:
+        tasks = {name for name in duty.elements if name in instance.rows}
+        untouched = []
+        for other_tasks, other in swaps:
+            if tasks.isdisjoint(other_tasks):
+                untouched.append((other_tasks, other))
+            else:
+                tasks |= other_tasks
+                swap = Swap(other.removed + swap.removed, other.added + swap.added)
+        swaps = [*untouched, (tasks, swap)]
+    return [swap for _, swap in swaps]
+
+
+def _cost(instance: Instance, duties: Iterable[Duty]) -> Fraction:
+    return sum((legal_cost(instance, duty) or Fraction(0) for duty in duties), Fraction(0))

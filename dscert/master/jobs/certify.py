@@ -1,0 +1,37 @@
+"""`certify` with tightening: find better duals than the given ones, and branch if the solution is a plan."""
+
+from dscert.bound.assembly import build_certificate
+from dscert.bound.context import Assignment
+from dscert.bound.findings import Findings
+from dscert.certificate.claims import Certificate
+from dscert.master.generation.tightening import Goal
+from dscert.master.jobs.assumptions import assumed_ways
+from dscert.master.jobs.steps import JobSteps
+from dscert.master.planning.budget import free_duties
+from dscert.master.tuning import Tuning
+
+
+def certify_tightened(assignment: Assignment, tuning: Tuning) -> Certificate:
+    solution = assignment.given
+    assert solution is not None
+    steps = JobSteps(assignment, tuning)
+    context = steps.context
+    reach = steps.branching_reach(solution.is_plan)
+    goal = None
+    if context.options.max_gap is not None:
+        goal = Goal(context.given_cost / (1 + context.options.max_gap) - context.fixed_cost, reach)
+
+    steps.tighten_from(solution, tuning.time_shares.tightening, goal)
+    tree = steps.branch(free_duties(solution) if solution.is_plan else None, context.given_cost, reach)
+    proof = steps.prove_best_duals()
+
+    findings = Findings(
+        solution=solution,
+        report=context.report,
+        proof=proof,
+        suggestions=steps.suggestions(solution, proof),
+        tightening=steps.tightening.outcome(),
+        tree=tree.outcome() if tree else None,
+        assumed_ways=assumed_ways(context.instance, solution, steps.master.pool),
+    )
+    return build_certificate(context, findings)

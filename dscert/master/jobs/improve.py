@@ -1,0 +1,69 @@
+"""`improve`: a cheaper plan than the given one, the exchanges that lead to it, and its certificate."""
+
+from fractions import Fraction
+
+from dscert.bound.assembly import build_certificate
+from dscert.bound.context import Assignment
+from dscert.bound.findings import Findings
+from dscert.certificate.claims import Certificate, Improvement, with_exchanges
+from dscert.errors import InternalFaultError
+from dscert.legality import check
+from dscert.master.improving.exchanges import ExchangeFinder
+from dscert.master.improving.search import search_plans
+from dscert.master.improving.terms import Terms
+from dscert.master.jobs.assumptions import assumed_ways
+from dscert.master.jobs.steps import JobSteps
+from dscert.master.planning.archive import plan_cost
+from dscert.master.tree.search import Tree
+from dscert.master.tuning import Tuning
+from dscert.model import Duty
+
+
+def improve_plan(assignment: Assignment, tuning: Tuning, most_changed: int | None) -> Certificate:
+    given = assignment.given
+    assert given is not None
+    steps = JobSteps(assignment, tuning)
+    context = steps.context
+    steps.tighten_from(given, tuning.time_shares.tightening_before_planning)
+
+    terms = Terms(context.instance, context.rest, given)
+    if most_changed is not None and most_changed >= len(terms.given):
+        most_changed = None
+    stop = steps.planning_stop()
+    plans = search_plans(steps.planning_start(), terms, most_changed, stop)
+    is_cut_short = stop.due
+    plan, tree = _branch(steps, terms, plans.best, may_change_all=most_changed is None)
+
+    finder = ExchangeFinder(terms.instance, given, steps.master.highs, tuning.improving)
+    exchanges = finder.exchanges_to(plan)
+    solution = with_exchanges(given, exchanges)
+    report = check(context.instance, solution)
+    if not report.legal:
+        raise InternalFaultError(f"the improved plan is not legal: {next(report.findings())}")
+    on_the_way = finder.steps_before(exchanges, plans.by_changes)
+
+    proof = steps.prove_best_duals()
+    findings = Findings(
+        solution=solution,
+        report=report,
+        proof=proof,
+        suggestions=steps.suggestions(solution, proof),
+        tightening=steps.tightening.outcome(),
+        tree=tree.outcome() if tree else None,
+        assumed_ways=assumed_ways(context.instance, given, steps.master.pool),
+        is_solution_new=True,
+        is_planning_cut_short=is_cut_short,
+        improvement=Improvement(context.given_cost, exchanges, on_the_way, terms.is_safeguarded),
+    )
+    return build_certificate(context, findings)
+
+
+def _branch(steps: JobSteps, terms: Terms, plan: list[Duty], may_change_all: bool) -> tuple[list[Duty], Tree | None]:
+    """The tree knows only the rules. A better plan that it finds is taken if it happens to keep the terms too."""
+    certified_cost = None
+    if not (may_change_all and terms.are_the_rules):
+        certified_cost = steps.context.fixed_cost + (plan_cost(steps.context.rest, plan) or Fraction(0))
+    tree = steps.branch(plan, certified_cost, steps.branching_reach(is_plan=True))
+    if tree and tree.plan is not None and may_change_all and terms.are_kept_by(tree.plan):
+        return tree.plan, tree
+    return plan, tree
