@@ -76,7 +76,7 @@ class Packer:
         if entry.word and entry.word != entry.kind:
             return entry.word
         is_paid_rest = entry.is_rest and entry.is_paid and not entry.block
-        meaning = "paid break" if is_paid_rest and "is_paid" not in self._names else entry.kind
+        meaning = "paid break" if is_paid_rest and self._names.isdisjoint(_pay_cells(entry)) else entry.kind
         return self._words.get(meaning, meaning)
 
     def _piece(self, row: PackedRow, entry: Entry) -> PackedRow:
@@ -85,7 +85,7 @@ class Packer:
         row.texts |= {numbered(name, row.pieces): text for name, text in texts.items()}
         row.times |= {numbered("start", row.pieces): entry.start, numbered("end", row.pieces): entry.end}
         row.texts.setdefault("kind", self._word(entry))
-        row.texts.setdefault("is_paid", "yes" if entry.is_paid else "no")
+        row.texts = _pay_cells(entry) | row.texts
         if entry.kind == "task":
             row.texts.setdefault("piece", str(entry.piece))
         if entry.element:
@@ -122,7 +122,7 @@ class Packer:
         times = {"break_start": pause.start, "break_report": pause.end, "break_end": resumed}
         row.times |= {numbered(name, row.breaks): time for name, time in times.items()}
         row.texts |= dict.fromkeys((numbered(name, row.breaks) for name in ("break_from", "break_to")), pause.origin)
-        row.texts["is_paid"] = "yes" if pause.is_paid else "no"
+        row.texts |= _pay_cells(pause)
 
     def _sign(self, part: Sequence[Entry], slots: dict[str, tuple[PackedRow, int]]) -> None:
         """In the columns of the part's first and last piece, or else of the whole row."""
@@ -138,3 +138,7 @@ class Packer:
         name = numbered("sign_off", number)
         row.times[name], row.lengths[name] = part[-1].end, part[-1].end - tasks[-1].end
         row.texts[numbered("sign_off_place", number)] = part[-1].destination
+
+
+def _pay_cells(entry: Entry) -> dict[str, str]:
+    return {"is_paid": "yes", "is_unpaid": "no"} if entry.is_paid else {"is_paid": "no", "is_unpaid": "yes"}

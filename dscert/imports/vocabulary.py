@@ -33,8 +33,28 @@ def unaccented(text: str) -> str:
 @lru_cache(4096)
 def meanings(section: Section, text: str) -> frozenset[str]:
     """Of the words within the text. `MealBreak` is two words."""
-    spaced = unaccented(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text))
+    spaced = _spaced(text)
     return frozenset(meaning for meaning in words_of(section) if _pattern(section, meaning).search(spaced))
+
+
+def without(section: Section, text: str, *any_of: str) -> str:
+    """The text, unaccented, with blanks for the words of these meanings."""
+    rest = unaccented(text)
+    for meaning in any_of:
+        rest = _pattern(section, meaning).sub(" ", rest)
+    return rest
+
+
+@lru_cache(4096)
+def without_negated(text: str, *any_of: str) -> str:
+    """A kind of event, less the words of these meanings that follow a negation, as in `Drive (no meal break)`."""
+    negation = _pattern("events", "negation").pattern
+    negated = "|".join(_pattern("events", meaning).pattern for meaning in any_of)
+    return re.sub(rf"{negation}(?:[ _-]+(?:{negated}))+", " ", _spaced(text))
+
+
+def _spaced(text: str) -> str:
+    return unaccented(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text))
 
 
 @lru_cache(4096)

@@ -36,6 +36,14 @@ duty,report,depart,location,startbreak,startbreaklocation,breakreport,finishbrea
 """
 
 
+POINTS = """\
+Duty,Activity,Start,End,From,To,Bus
+K,Book on,5:50,,Yard,,
+K,Drive,6:00,10:00,Yard,Yard,1
+K,Book off,,10:10,,Yard,
+"""
+
+
 def swaps(instance, plan):
     """Each legal plan in which two duties exchange their tails."""
     for one in plan.columns:
@@ -65,7 +73,9 @@ def swapped(tmp_path, text):
     return exported(tmp_path, first, next(swaps(first.instance, first.solution))).read_text()
 
 
-@pytest.mark.parametrize("text", [EVENTS, BILL, (ROOT / "instances" / "duty-table.csv").read_text()], ids=range(3))
+@pytest.mark.parametrize(
+    "text", [EVENTS, BILL, POINTS, (ROOT / "instances" / "duty-table.csv").read_text()], ids=range(4)
+)
 def test_an_unchanged_plan_comes_back_cell_for_cell(tmp_path, text):
     assert exported(tmp_path, imported(tmp_path, text)).read_text() == text
 
@@ -163,6 +173,16 @@ def comes_back(tmp_path, first, plan, name, layout, trials, **arguments):
     for rules in trials:
         back = import_duties(path, ImportSettings(rules=rules), **arguments)
         assert (tasks(back), costs(back)) == (tasks(meant), costs(meant))
+
+
+@pytest.mark.parametrize("meal", [("7:45", "8:30"), ("7:00", "7:45")])
+def test_a_meal_that_a_pay_rule_pays_stays_a_meal(tmp_path, meal):
+    """The first is paid in part, and so is written as two rows. The second is paid in full."""
+    text = "Duty,Bus,From,Start,To,End\nK,1,Y,6:00,Q,{}\nK,1,Q,{},Y,12:30\n".format(*meal)
+    first = imported(tmp_path, text, ImportSettings(rules="fit", costs="at-regional"))
+    path = exported(tmp_path, first, layout="events")
+    back = import_duties(path, ImportSettings(rules=tmp_path / "depot" / "rules.toml"))
+    assert dscert.check(back.instance, back.solution).legal and costs(back) == costs(first)
 
 
 @pytest.mark.parametrize("rules", ["fit", "eu-561", "us-contract"])

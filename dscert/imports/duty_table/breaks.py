@@ -16,8 +16,9 @@ from dscert.model.units import MINUTE
 class Breaks:
     """Each method takes the events of one duty. `keys` are for the events that it makes."""
 
-    def __init__(self, keys: Iterator[int]) -> None:
-        self._keys = keys
+    def __init__(self, keys: Iterator[int], places_matter: bool) -> None:
+        self._keys, self._places_matter = keys, places_matter
+        self._placeless: list[str] = []
         self._overlapping: list[str] = []
         self._differing: list[str] = []
         self._guessed: dict[str, list[str]] = {}  # duties, by the column that gives the length
@@ -33,12 +34,17 @@ class Breaks:
                     halves = self._halves(task, pause, resumed)
                 if halves:
                     events = [event for event in events if event is not task] + halves
+                    if self._places_matter and _lacks_place(pause, task) and not pause.is_guessed:
+                        self._placeless.append(pause.run)
+                        events = [replace(event, is_guessed=True) if event is pause else event for event in events]
                 else:
                     self._overlapping.append(f"{pause.start_column} in row {pause.record.row}")
         return events
 
     def _halves(self, task: Event, pause: Event, resumed: Event) -> list[Event]:
         left, rejoined = pause.stops[0] or pause.stops[1], resumed.stops[1] or resumed.stops[0]
+        if _lacks_place(pause, task):
+            left, rejoined = task.stops[0], rejoined or task.stops[0]
         before = replace(task, end=pause.start, stops=(task.stops[0], left), notes=_without(task, "source_to"))
         after = replace(task, start=resumed.end, stops=(rejoined, task.stops[1]), notes=_without(task, "source_from"))
         return [half for half in (before, replace(after, key=next(self._keys))) if half.start < half.end]
@@ -75,7 +81,7 @@ class Breaks:
         minutes_before = (task.length - length) // 2 // MINUTE
         start = task.start + minutes_before * MINUTE
         self._guessed.setdefault(pause.start_column, []).append(pause.run)
-        return self.cut_in([*events, replace(pause, start=start, end=start + length)])
+        return self.cut_in([*events, replace(pause, start=start, end=start + length, is_guessed=True)])
 
     def within_duty(self, events: list[Event]) -> Iterator[Event]:
         """Before or after all work, a paid break or a layover is paid time, and any other break a mistake."""
@@ -118,6 +124,12 @@ class Breaks:
         if self._differing:
             message = "lengths that differ from the duty's timed breaks are passed over: %s. Give each break its times"
             warn(message, some_of(self._differing))
+        if self._placeless:
+            warn(
+                "the table does not say where the duties %s take their break, so it is put where its row begins. "
+                "Give its place, as with --column break_from=HEADER, or pass --anywhere if drivers can change anywhere",
+                some_of(dict.fromkeys(self._placeless)),
+            )
         for title, duties in self._guessed.items():
             warn(
                 "the column %r does not say when the duties %s take their break. It is put in the middle of the "
@@ -142,6 +154,10 @@ def _paid_gaps(duty: Sequence[Event], shortest: int) -> Iterator[tuple[int, int]
         longest = SHORTEST_SPLIT if bisect(splits, start) in with_meal else SHORTEST_MEAL
         if shortest <= end - start < longest and edges.isdisjoint((start, end)):
             yield start, end
+
+
+def _lacks_place(pause: Event, task: Event) -> bool:
+    return all(task.stops) and not any(pause.stops)
 
 
 def _without(event: Event, note: str) -> dict[str, str]:

@@ -24,15 +24,23 @@ _MOST_HEADERS_SHOWN = 60
 
 @dataclass
 class Naming:
-    """`names` has one for each column, blank if it is not read. `guesses` are warnings about them."""
+    """`names` has one for each column, blank if it is not read. `guesses` are warnings about them.
+
+    In a timeline a row has one time and one place, and lasts until the next row of its duty.
+    """
 
     titles: Sequence[str]
     names: list[str]
     guesses: list[str] = field(default_factory=list)
+    is_timeline: bool = False
+
+    @property
+    def has_places(self) -> bool:
+        return "from" in self.names and ("to" in self.names or self.is_timeline)
 
     def missing(self, has_duty_headings: bool = False) -> list[str]:
         """The names without which no duty can be built."""
-        names = set(self.names)
+        names = {*self.names, "end"} if self.is_timeline else set(self.names)
         needed = [] if "duty" in names or has_duty_headings else ["duty"]
         for number in PIECES:
             for stems in (
@@ -76,7 +84,7 @@ class Columns:
     def name(self, titles: Sequence[str], rows: Sequence[Sequence[str]]) -> Naming:
         """`rows` are those below the header."""
         namer = Namer(titles, rows, self.given)
-        return Naming(titles, namer.names, namer.guesses)
+        return Naming(titles, namer.names, namer.guesses, namer.is_timeline())
 
     def require(self, file: str, naming: Naming, has_duty_headings: bool) -> None:
         titles = [shown(title) for title in naming.titles if title]

@@ -4,8 +4,8 @@ from collections.abc import Callable, Sequence
 
 from dscert.files.values.words import is_yes_or_no
 from dscert.imports.duty_table.clocks import Clocks
-from dscert.imports.duty_table.headers import TIME, Header, recognised
-from dscert.imports.duty_table.names import OF_A_ROW, PIECES, PLACE_FOR_TIME, TIME_FOR_PLACE
+from dscert.imports.duty_table.headers import HALVES, TIME, Header, half_of_day, recognised
+from dscert.imports.duty_table.names import OF_A_BREAK, OF_A_ROW, PIECES, PLACE_FOR_TIME, TIME_FOR_PLACE
 from dscert.imports.duty_table.spellings import (
     halves_of,
     is_clock,
@@ -21,6 +21,7 @@ from dscert.model.units import HOUR
 _LONGEST_USUAL_BREAK = 5 * HOUR
 _SAMPLE = 2000  # rows that tell what a column holds
 _COUNTS = ("0", "1", "2", "3", "4")  # of a duty's breaks
+_NAME_FOR_PAY = {"paid": "is_paid", "unpaid": "is_unpaid", "": ""}  # of a column of yes and no, by its header
 
 
 class Contents:
@@ -56,12 +57,16 @@ class Contents:
         title = self._titles[at]
         if not (header := recognised(title)):
             return None
+        if half_of_day(title) and self.mostly(at, is_date):  # the German `Beginn am` is no morning's
+            return None
         stem, dot, repeat = title.rpartition(".")
         if dot and repeat.isdecimal() and header.number is not None:  # as pandas writes a second Start
             if stem in self._titles:
                 header = header._replace(number=header.number + 1)
             elif all(other.endswith(dot + repeat) for other in self._titles if other):  # in a table of its own
                 header = header._replace(number=None)
+        if header.number is None and (half := half_of_day(title)) and self._has_both_halves(header):
+            header = header._replace(number=HALVES.index(half) + 1)
         if header.number is not None and (header.name in OF_A_ROW or header.number not in PIECES):
             return None
         name = self._name_for_cells(at, header, user_names)
@@ -69,6 +74,14 @@ class Contents:
             return None
         # A header that its cells had to correct is the less likely of two.
         return header if name == header.name else header._replace(name=name, rank=header.rank + 1)
+
+    def _has_both_halves(self, header: Header) -> bool:
+        """Whether the pieces, or the breaks, have columns for the afternoon and others for before it."""
+        early, late = set[str](), set[str]()
+        for title in self._titles:
+            if other := recognised(title):
+                (late if half_of_day(title) == "afternoon" else early).add(other.name)
+        return any((name in OF_A_BREAK) == (header.name in OF_A_BREAK) for name in early & late)
 
     def _name_for_cells(self, at: int, header: Header, user_names: Sequence[str]) -> str:
         """From may head times, and Start places. The result is blank if the cells fit no name."""
@@ -81,7 +94,7 @@ class Contents:
         if lacks_its_times and (name in user_names or self._has_rival(header)):
             return PLACE_FOR_TIME[name]
         if name in ("paid", "break_length") and cells and all(map(_tells_pay, cells)):
-            return "is_paid" if name == "paid" or pay_of(self._titles[at]) == "paid" else ""
+            return "is_paid" if name == "paid" else _NAME_FOR_PAY[pay_of(self._titles[at])]
         if name == "break_length":
             return self._name_for_break(at)
         if name in ("depot", "service") and self.mostly(at, lambda cell: is_clock(cell) and not is_date(cell)):

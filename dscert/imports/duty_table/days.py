@@ -1,4 +1,4 @@
-"""Each time on its service day: afternoons on a 12-hour clock, times after midnight, and dates."""
+"""Each time on its service day: times after midnight, and dates."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -7,98 +7,18 @@ from datetime import date
 from itertools import accumulate, pairwise
 
 from dscert.files.problems import some_of, warn
-from dscert.imports.duty_table.clocks import HALF_DAY, Clocks
-from dscert.imports.duty_table.names import PIECES, number_of, numbered
+from dscert.imports.duty_table.names import PIECES, numbered
 from dscert.imports.duty_table.rows import Row, by_run
 from dscert.imports.duty_table.spellings import spelling_of
-from dscert.imports.plans.kinds import is_break
 from dscert.model.units import DAY, HOUR
 
 LONGEST_ROW = 18 * HOUR  # an earlier time is the next day's if that keeps the row this short
 
-_EARLIEST_MORNING = 4 * HOUR  # on a 12-hour clock, a duty that begins before this begins in the afternoon
-_LONGEST_STEP = 10 * HOUR  # from one time to the next on a 12-hour clock
 _LONGEST_WAIT_OVERNIGHT = 3 * HOUR
 _NIGHT_ENDS = 6 * HOUR
 _DAILY_REST = 8 * HOUR
 
-_OF_PIECES = [numbered(name, number) for number in PIECES for name in ("sign_on", "start", "end", "sign_off")]
-_OF_BREAKS = [numbered(name, number) for number in PIECES for name in ("break_start", "break_report", "break_end")]
-
-
-def _with_duty(rows: Sequence[Row]) -> list[list[Row]]:
-    return list(by_run(row for row in rows if "duty" in row.texts).values())
-
-
-def read_twelve_hour_clock(rows: Sequence[Row], clocks: Clocks, clock: int | None) -> None:
-    """`clock` is 12 or 24 if the user says so. Within a duty, each time is the first such after the one before it."""
-    if clock == 24 or not clocks.may_be_twelve_hour:
-        if clock == 12:
-            warn("--clock 12 is passed over, as some times tell their half of the day")
-        return
-    duties = _with_duty(rows)
-    falls = [
-        (duty[0].texts["duty"], before, after)
-        for duty in duties
-        for before, after in pairwise(row.times[name] for row in duty for name in _in_order(row))
-        if after < before and after + HALF_DAY - before <= _LONGEST_STEP
-    ]
-    names = some_of(dict.fromkeys(name for name, _, _ in falls))
-    if clock is None:
-        if not falls:
-            _warn_of_small_hours(duties)
-            return
-        falls_in_a_row = any(
-            row.times[one] - row.times[two] >= HALF_DAY - _LONGEST_STEP
-            for row in rows
-            for one, two in pairwise(_in_order(row))
-        )
-        if not falls_in_a_row and all(after >= _EARLIEST_MORNING for _, _, after in falls):
-            warn(
-                "no time is past 12:59, and the duties %s go back in time. For a 12-hour clock, pass --clock 12", names
-            )
-            return
-        warn(
-            "no time is past 12:59, and the duties %s go back in time, so the clock is taken for one of 12 hours. A "
-            "duty that begins from 4:00 to 11:59 counts as a morning's. Add AM and PM, or pass --clock 12 or 24",
-            names,
-        )
-    for duty in duties:
-        _advance(duty)
-
-
-def _warn_of_small_hours(duties: Sequence[Sequence[Row]]) -> None:
-    if early := [duty[0].run.duty for duty in duties if duty[0].times[_in_order(duty[0])[0]] < _EARLIEST_MORNING]:
-        warn("no time is past 12:59, and the duties %s begin before 4:00. Pass --clock 12 or 24", some_of(early))
-
-
-def _in_order(row: Row) -> list[str]:
-    """The row's starts and ends, with the breaks that lie within its only piece."""
-    names = [name for name in _OF_PIECES if name in row.times and not name.startswith("sign")]
-    if any(number_of(name) > 1 for name in names):
-        return names
-    return [*names[:1], *(name for name in _OF_BREAKS if name in row.times), *names[1:]]
-
-
-def _advance(duty: Sequence[Row]) -> None:
-    def first_from(earliest: int, time: int) -> int:
-        return earliest + (time - earliest) % HALF_DAY
-
-    latest = previous_start = _EARLIEST_MORNING
-    for row in duty:
-        ordered = _in_order(row)
-        if is_break(row.texts.get("kind", "")):
-            latest = previous_start  # it may lie within the row above
-        for name in ordered:
-            latest = first_from(latest, row.times[name])
-            row.times[name] = latest
-        previous_start = row.times[ordered[0]]
-        for name in row.times.keys() - ordered:
-            if name.startswith("sign_on"):
-                start = row.times.get(numbered("start", number_of(name)), previous_start)
-                row.times[name] = first_from(start - HALF_DAY + 1, row.times[name])
-            else:
-                row.times[name] = first_from(latest if name == "sign_off" else previous_start, row.times[name])
+OF_PIECES = [numbered(name, number) for number in PIECES for name in ("sign_on", "start", "end", "sign_off")]
 
 
 def split_by_dates(rows: Sequence[Row]) -> None:
@@ -126,7 +46,7 @@ def split_by_dates(rows: Sequence[Row]) -> None:
 
 def _date_of(row: Row) -> str:
     """The date of its first start, as the cell spells it."""
-    column = next(name for name in _OF_PIECES if name.startswith("start") and name in row.texts)
+    column = next(name for name in OF_PIECES if name.startswith("start") and name in row.texts)
     spelling = spelling_of(row.texts[column])
     if spelling.is_number:
         return spelling.text.replace(",", ".").partition(".")[0]
@@ -136,7 +56,7 @@ def _date_of(row: Row) -> str:
 def unwrap_midnight(rows: Sequence[Row], day_start: int | None, account: list[str]) -> None:
     moved: dict[str, None] = {}
     for row in rows:
-        first = next(row.times[name] for name in _OF_PIECES if name in row.times)
+        first = next(row.times[name] for name in OF_PIECES if name in row.times)
         for name, time in row.times.items():
             if time >= 0 and 0 <= time + DAY - first <= LONGEST_ROW:
                 row.times[name] = time + DAY

@@ -7,6 +7,7 @@ from itertools import groupby, pairwise
 
 from dscert.files.linking.link_rules import LinkRules
 from dscert.files.problems import FEW, some_of, warn
+from dscert.fitting.shapes import SHORTEST_SPLIT
 from dscert.imports.duty_table.days import LONGEST_ROW
 from dscert.imports.duty_table.events import NO_KIND
 from dscert.imports.duty_table.rows import Row, by_run
@@ -79,7 +80,8 @@ def warn_of_torn_duties(rows: Sequence[Row], taken: Iterable[str]) -> None:
         torn: dict[str, None] = {}
         for _, group in groupby(rows, key=lambda row: row.run._replace(**{name: ""})):
             for before, row in pairwise(group):
-                runs_on = before.end <= row.start and before.texts.get("to") == row.texts.get("from")
+                is_near = "to" in before.texts or row.start - before.end < SHORTEST_SPLIT
+                runs_on = before.end <= row.start and is_near and before.texts.get("to") == row.texts.get("from")
                 if before.run != row.run and runs_on and {before.run.service, row.run.service} & services:
                     torn[row.run.duty] = None
         if torn and name in rows[0].table.naming.names:

@@ -12,6 +12,7 @@ from dscert.imports.duty_table.breaks import Breaks
 from dscert.imports.duty_table.names import PIECES, RowRole, number_of, numbered, stem_of
 from dscert.imports.duty_table.rows import Row, by_run
 from dscert.imports.duty_table.signing import signings_of
+from dscert.imports.duty_table.vehicles import BreaksWithVehicles
 from dscert.imports.feeds.feed import Record
 from dscert.imports.ledger import Ledger
 from dscert.imports.plans.kinds import Pay, Roles, is_break, is_refreshment, pay_of
@@ -23,14 +24,19 @@ NO_KIND = "piece"
 _BREAK = "break"  # the kind of a break that stands in columns
 
 
-def events_of(rows: Sequence[Row], roles: Roles, pays_by_rest: bool, ledger: Ledger) -> list[Event]:
-    """Each is opened in the `ledger`. With `pays_by_rest`, the rules are fitted, and ask nothing else of a rest."""
+def events_of(rows: Sequence[Row], roles: Roles, pays_by_rest: bool, anywhere: bool, ledger: Ledger) -> list[Event]:
+    """Each is opened in the `ledger`.
+
+    With `pays_by_rest`, the rules are fitted, and ask nothing else of a rest. With `anywhere`, places do not matter.
+    """
     keys = count()
     maker = _EventMaker(rows, roles, keys, pays_by_rest)
-    breaks = Breaks(keys)
+    breaks = Breaks(keys, places_matter=not anywhere)
+    with_vehicles = BreaksWithVehicles(roles)
     duties = []
     for duty in by_run(rows).values():
-        events = breaks.cut_in([event for row in duty for event in maker.stated(row)])
+        events = with_vehicles.settled([event for row in duty for event in maker.stated(row)])
+        events = breaks.cut_in(events)
         events = breaks.placed(events, list(maker.unplaced_breaks(duty)))
         events += maker.sign_ons_and_offs(duty, [event for event in events if event.role != "break"])
         events = sorted(breaks.within_duty(events), key=lambda event: (event.start, event.end, event.key))
@@ -38,6 +44,7 @@ def events_of(rows: Sequence[Row], roles: Roles, pays_by_rest: bool, ledger: Led
         duties.append([replace(event, sequence=at, duty_type=duty_type) for at, event in enumerate(events, 1)])
         for event in events:
             ledger.open(event.key, event.kind)
+    with_vehicles.warn_of_guesses()
     breaks.warn_of_guesses()
     roles.warn_of_unseen()
     maker.warn_of_guesses()
@@ -162,9 +169,10 @@ class _EventMaker:
                 column = next(column for column in row.times if column.startswith("start"))
                 place = row.texts.get(numbered("break_from", number_of(name)), "")
                 event = self._event(row, (column, column), _BREAK, "break", (place, place))
-                pay = self._pay_of_column(row, name, row.lengths[name])
-                start = row.end - row.lengths[name]
-                yield replace(event, start=start, end=row.end, start_column=row.table.title(name), pay=pay)
+                event = replace(event, end=row.end, start_column=row.table.title(name))
+                for length in row.terms[name]:
+                    pay = self._pay_of_column(row, name, length)
+                    yield replace(event, key=next(self._keys), start=row.end - length, pay=pay)
 
     def sign_ons_and_offs(self, rows: Sequence[Row], work: Sequence[Event]) -> Iterator[Event]:
         for row, column, kind, start, end, stops in signings_of(rows, work):
@@ -187,7 +195,9 @@ class _EventMaker:
 
 
 def _pay_in_column(row: Row) -> Pay:
-    cell = row.texts.get("is_paid", "")
-    if is_yes_or_no(cell):
-        return "paid" if yes_or_no(cell) else "unpaid"
-    return pay_of(cell)
+    for name, yes_means_paid in (("is_paid", True), ("is_unpaid", False)):
+        if cell := row.texts.get(name):
+            if not is_yes_or_no(cell):
+                return pay_of(cell)
+            return "paid" if yes_or_no(cell) == yes_means_paid else "unpaid"
+    return ""

@@ -12,9 +12,11 @@ from dscert.files.problems import some_of, warn
 from dscert.files.tables.cells import ESCAPED, Merged, unescaped
 from dscert.files.tables.workbooks.sheet import column_letters
 from dscert.files.values.words import plain_word
+from dscert.imports.duty_table.column_groups import Section, sections_by_heading, without_superseded
 from dscert.imports.duty_table.columns import Columns, Naming
 from dscert.imports.duty_table.grids import Cells, Grid
 from dscert.imports.duty_table.header_rows import (
+    HeaderRows,
     find_headers,
     left_edges,
     nearest_header,
@@ -62,19 +64,39 @@ class DutyTable:
 
 def find_tables(grid: Grid, columns: Columns, ledger: Ledger) -> list[DutyTable]:
     """Every row that is not blank or a header is opened in the `ledger`, and settled if it is no duty."""
-    if not (first := next(find_headers(grid.rows, columns), None)):
-        titles = nearest_header(grid.rows, columns)
-        if titles:
-            columns.require(grid.file, columns.name(titles, grid.rows[grid.rows.index(titles) + 1 :]), False)
-        raise InputError(
-            Problem(grid.file, "has no header", "Begin the table with a header that names duty, start, end")
-        )
-    tables = []
-    for left, right in pairwise([*left_edges(first, columns), None]):
-        part = replace(grid, rows=[row[left:right] for row in grid.rows])
-        tables += _Finder(part, columns, ledger, left or 0).tables()
+    if grid.hidden_columns:
+        grid = without_superseded(grid, _first_header(grid, columns), columns)
+    tables = [table for section in _sections(grid, columns) for table in _Finder(section, columns, ledger).tables()]
     _warn_of_shared_ids(tables)
+    _warn_of_struck_rows(grid, tables)
     return tables
+
+
+def _first_header(grid: Grid, columns: Columns) -> HeaderRows:
+    if first := next(find_headers(grid.rows, columns), None):
+        return first
+    if titles := nearest_header(grid.rows, columns):
+        columns.require(grid.file, columns.name(titles, grid.rows[grid.rows.index(titles) + 1 :]), False)
+    raise InputError(Problem(grid.file, "has no header", "Begin the table with a header that names duty, start, end"))
+
+
+def _sections(grid: Grid, columns: Columns) -> list[Section]:
+    """One for each of the tables that stand side by side."""
+    header = _first_header(grid, columns)
+    edges = left_edges(header, columns)
+    if len(edges) == 1 and (sections := sections_by_heading(grid, header)):
+        return sections
+    return [
+        Section(replace(grid, rows=[row[left:right] for row in grid.rows]), left or 0, {})
+        for left, right in pairwise([*edges, None])
+    ]
+
+
+def _warn_of_struck_rows(grid: Grid, tables: Sequence[DutyTable]) -> None:
+    numbers = {line.number for table in tables for line in table.lines if line.number - 1 in grid.struck_rows}
+    if numbers:
+        message = "%s: the rows %s have cells that are struck through, but are read. Delete what is not worked"
+        warn(message, grid.file, some_of([str(number) for number in sorted(numbers)]))
 
 
 def _warn_of_shared_ids(tables: Sequence[DutyTable]) -> None:
@@ -98,8 +120,9 @@ def _warn_of_shared_ids(tables: Sequence[DutyTable]) -> None:
 class _Finder:
     """Goes down a sheet, or down one of the tables that stand side by side on it."""
 
-    def __init__(self, grid: Grid, columns: Columns, ledger: Ledger, left: int) -> None:
-        self._grid, self._columns, self._ledger, self._left = grid, columns, ledger, left
+    def __init__(self, section: Section, columns: Columns, ledger: Ledger) -> None:
+        self._grid, self._left, self._of_section = section
+        self._columns, self._ledger = columns, ledger
         self._headings: dict[str, str] = {}
         self._tables: dict[tuple[str, ...], DutyTable] = {}
         self._hidden: list[str] = []
@@ -134,7 +157,7 @@ class _Finder:
             if not fate:
                 self._hidden.append(str(at + 1))
         elif table and not fate:
-            table.lines.append(Line(key, at + 1, cells, self._headings))
+            table.lines.append(Line(key, at + 1, cells, {**self._headings, **self._of_section}))
             if len(texts := distinct_texts(cells)) == 1:  # an id that heads its rows, or a title of one word
                 self._headings = self._headings | {SECTION: texts[0]}
         else:

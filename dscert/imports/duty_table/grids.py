@@ -29,13 +29,15 @@ Rating = Callable[[list[Cells]], tuple[bool, int]]
 
 @dataclass(frozen=True)
 class Grid:
-    """Cells are trimmed text. `hidden_rows` are counted from 0. A workbook has no delimiter."""
+    """Cells are trimmed text. Rows and columns are counted from 0. A workbook has no delimiter."""
 
     file: str
     rows: list[Cells]
     sheet: str = ""
     delimiter: str = ""
     hidden_rows: Collection[int] = ()
+    hidden_columns: Collection[int] = ()
+    struck_rows: Collection[int] = ()
 
 
 def read_grids(data: bytes, file: str, wanted: Sequence[str], rate: Rating, account: list[str]) -> list[Grid]:
@@ -121,7 +123,14 @@ def _of_sheet(sheet: Sheet, file: str, is_one_of_several: bool) -> Grid:
             rows[row] += [""] * (column + 1 - len(rows[row]))
             rows[row][column] = UNCALCULATED
     label = f"{file}, sheet {shown(sheet.name)}" if is_one_of_several else file
-    return Grid(label, rows, sheet.name, hidden_rows=sheet.hidden_rows)
+    return Grid(
+        label,
+        rows,
+        sheet.name,
+        hidden_rows=sheet.hidden_rows,
+        hidden_columns=sheet.hidden_columns,
+        struck_rows=sheet.struck_rows,
+    )
 
 
 def _cells(rows: Iterable[Sequence[str]], file: str) -> list[Cells]:

@@ -4,10 +4,13 @@ import re
 from functools import cache, lru_cache
 from typing import NamedTuple
 
-from dscert.imports.vocabulary import unaccented, words_of
+from dscert.imports.duty_table.names import OF_A_ROW
+from dscert.imports.vocabulary import meanings, unaccented, without, words_of
 
-PLACE, TIME, DESCRIPTION = "place", "time", "description"
+PLACE, TIME, DESCRIPTION, VARIANT = "place", "time", "description", "variant"
 """Names that the neighbouring columns, or the cells, have yet to settle."""
+
+HALVES = ("morning", "afternoon")
 
 _ORDINALS = {"first": 1, "second": 2, "third": 3, "fourth": 4}
 _SIDES = {"on": "start", "off": "end"}
@@ -60,6 +63,20 @@ class Header(NamedTuple):
 
 @lru_cache(4096)
 def recognised(title: str) -> Header | None:
+    """`PM Start` is a start, though less surely than a plain one. `PM Hours` are not those of the whole row."""
+    if header := _recognised_whole(title):
+        return header
+    header = _recognised_whole(without("cells", title, *HALVES))
+    return header._replace(rank=header.rank + _COMPOSED) if header and header.name not in OF_A_ROW else None
+
+
+def half_of_day(text: str) -> str:
+    """The one of the `HALVES` that the text names, or a blank."""
+    named = meanings("cells", text).intersection(HALVES)
+    return next(iter(named)) if len(named) == 1 else ""
+
+
+def _recognised_whole(title: str) -> Header | None:
     words, numbers = _words(title)
     if len(numbers) > 1:
         return None

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, Self
 
 from dscert.files.tables.cells import ESCAPED, Merged, csv_line
 from dscert.imports.duty_table.events import NO_KIND
+from dscert.imports.duty_table.headers import names_a
 from dscert.imports.duty_table.names import NAMES
 from dscert.imports.duty_table.rows import Row, RunKey, by_run
 from dscert.imports.plans.kinds import is_layover, is_personal, pay_of
@@ -95,7 +96,7 @@ def layout_of(
 ) -> Layout | None:
     """None where the rows stand under different headers. The last three go together, one for each run."""
     table = rows[0].table
-    if len({(tuple(row.table.naming.names), tuple(row.table.naming.titles)) for row in rows}) > 1:
+    if len({(tuple(row.table.naming.names), tuple(row.table.naming.titles)) for row in _with_signing_rows(rows)}) > 1:
         return None
     kept = [at for at, title in enumerate(table.naming.titles) if title != ESCAPED]
     added = [name for name in _ADDED if name not in table.naming.names and _is_needed(name, rows)]
@@ -104,20 +105,32 @@ def layout_of(
         [*(_ADDED[name] if row is table.header[0] else "" for name in added), *(_title(row, at) for at in kept)]
         for row in table.header
     ]
-    cells = [[*("" for _ in added), *(str(row.line.cells[at]) for at in kept)] for row in rows]
-    for row, of_row in zip(rows, cells, strict=True):
-        for name in _ADDED.keys() & names:
-            of_row[names.index(name)] = row.texts.get(name, "")
+    positions, cells = dict[Row, int](), list[list[str]]()
+    for row in rows:
+        for source in _with_signing_rows([row]):
+            of_row = [*("" for _ in added), *(str(source.line.cells[at]) for at in kept)]
+            for name in _ADDED.keys() & names:
+                of_row[names.index(name)] = row.texts.get(name, "")
+            positions[source] = len(cells)
+            cells.append(of_row)
 
-    positions, rows_of = {row: at for at, row in enumerate(rows)}, by_run(rows)
+    rows_of = by_run(rows)
     duties, element_rows = dict[str, SourceDuty](), dict[str, int]()
     for run, of_run, column in zip(runs, steps, columns, strict=True):
         of_duty = rows_of[RunKey(run.service, run.depot, run.id)]
-        duties[column.id] = SourceDuty(column.duty.type, str(column.duty), [positions[row] for row in of_duty])
+        listed = [positions[row] for row in _with_signing_rows(of_duty)]
+        duties[column.id] = SourceDuty(column.duty.type, str(column.duty), listed)
         by_number = {row.line.number: positions[row] for row in of_duty}
         element_rows |= {element.id: by_number[event.record.row] for element, event in of_run}
-    grid, words = table.grid, _words(runs, {row.texts.get("kind", "") for row in rows})
+    grid, words = table.grid, _words_of_signing_rows(rows) | _words(runs, {row.texts.get("kind", "") for row in rows})
     return Layout(header, names, grid.delimiter, grid.sheet, words, _samples(rows), cells, duties, element_rows)
+
+
+def _with_signing_rows(rows: Sequence[Row]) -> list[Row]:
+    """Each stands where its table had it."""
+    found = [*rows, *(signing for row in rows for signing in row.signing_rows)]
+    tables = list(dict.fromkeys(id(row.table) for row in found))
+    return sorted(found, key=lambda row: (tables.index(id(row.table)), row.line.number))
 
 
 def _is_needed(name: str, rows: Sequence[Row]) -> bool:
@@ -144,6 +157,12 @@ def _words(runs: Sequence[Run], kinds: set[str]) -> dict[str, str]:
                 counts["sign-on" if event is run.work[0] else "sign-off"][event.kind] += 1
     commonest = {meaning: found.most_common(1)[0][0] for meaning, found in counts.items()}
     return {meaning: word for meaning, word in commonest.items() if word in kinds - {NO_KIND}}
+
+
+def _words_of_signing_rows(rows: Sequence[Row]) -> dict[str, str]:
+    kinds = [signing.texts.get("kind", "") for row in rows for signing in row.signing_rows]
+    meanings = {"sign_on": "sign-on", "sign_off": "sign-off"}
+    return {meaning: kind for kind in kinds for name, meaning in meanings.items() if names_a(kind, name)}
 
 
 def _samples(rows: Sequence[Row]) -> dict[str, dict[str, int]]:

@@ -7,7 +7,7 @@ from itertools import groupby, pairwise
 from dscert.files.problems import shown
 from dscert.files.values.words import plain_word
 from dscert.imports.duty_table.contents import Contents
-from dscert.imports.duty_table.headers import DESCRIPTION, PLACE, TIME, recognised
+from dscert.imports.duty_table.headers import DESCRIPTION, PLACE, TIME, VARIANT, names_a, recognised
 from dscert.imports.duty_table.names import (
     NAMES,
     OF_A_BREAK,
@@ -20,9 +20,11 @@ from dscert.imports.duty_table.names import (
     stem_of,
 )
 from dscert.imports.duty_table.spellings import (
+    is_clock,
     is_date,
     is_day,
     is_placeholder,
+    is_season,
     may_be_time,
 )
 from dscert.imports.plans.kinds import is_known
@@ -52,6 +54,15 @@ class Namer:
         self._name_bare_places()
         self._fill_in_for_missing()
         self._name_by_cells()
+
+    def is_timeline(self) -> bool:
+        """Whether the table's only times are starts, and rows that sign off show where the duties end."""
+        if not {"start", "kind"} <= set(self.names) or {"end", "times", "length"} & set(self.names):
+            return False
+        others = (at for at, name in enumerate(self.names) if name != "start")
+        kinds = self._contents.cells(self.names.index("kind"))
+        signs_off = any(names_a(kind, "sign_off") for kind in kinds)
+        return signs_off and not any(self._contents.mostly(at, is_clock) for at in others)
 
     def _take_given(self) -> None:
         for name, title in self._given.items():
@@ -132,8 +143,20 @@ class Namer:
                 and (splits(at) or not self._contents.mostly(at, is_date))
             ):
                 candidates.append(at)
+        # A week or a season is a day only where one duty has several.
+        candidates += filter(splits, self._of_variants())
         if candidates:
             self._take(max(candidates, key=splits), "service")
+
+    def _of_variants(self) -> list[int]:
+        """The free columns of weeks or of seasons, by their headers or by their cells."""
+        unknown = (at for at, title in enumerate(self._titles) if title and at not in self._headers)
+        of_seasons = (at for at in unknown if not self.names[at] and self._holds_seasons(at))
+        return [*self._called(VARIANT), *of_seasons]
+
+    def _holds_seasons(self, at: int) -> bool:
+        cells = set(self._contents.cells(at))
+        return len(cells) > 1 and all(is_day(cell) or is_season(cell) for cell in cells)
 
     def _holds_routes(self, at: int, duties: list[str]) -> bool:
         """In Britain a service is a route, and changes from trip to trip."""

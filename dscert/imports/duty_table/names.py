@@ -19,6 +19,7 @@ OF_A_ROW = {
     "service": "the service day",
     "depot": "the duty's depot",
     "is_paid": "whether a break is paid",
+    "is_unpaid": "whether a break is unpaid",
     "paid": "paid time, to compare with",
     "work": "work, to compare with",
     "spread": "spread, to compare with",

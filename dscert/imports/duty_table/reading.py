@@ -26,6 +26,7 @@ from dscert.imports.duty_table.layout import layout_of
 from dscert.imports.duty_table.row_days import take_from_day_columns, take_from_titles
 from dscert.imports.duty_table.row_times import Notations, complete, read_times
 from dscert.imports.duty_table.rows import Row, by_run, fill_down, rows_of, spell_alike
+from dscert.imports.duty_table.twelve_hours import read_twelve_hour_clock
 from dscert.imports.duty_table.unread import warn_of_unread
 from dscert.imports.duty_table.vehicles import with_blocks_apart
 from dscert.imports.duty_table.working_rows import with_work
@@ -38,6 +39,7 @@ from dscert.imports.plans.kinds import Roles
 from dscert.imports.plans.run_tasks import RunTasks
 from dscert.imports.plans.runs import Event, Run, runs_of
 from dscert.imports.settings import FIT, ImportSettings, Notation, StatedRole
+from dscert.presets.loading import load_rules
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -87,9 +89,9 @@ def import_duties(
     _settle_days(all_rows, headers, settings, account)
     day, rows = _one_day(all_rows, feed, settings, row_ledger)
 
-    placeless = next((table for table in tables if not {"from", "to"} <= set(table.naming.names)), None)
+    placeless = next((table for table in tables if not table.naming.has_places), None)
     builder = Builder(feed, day, replace(settings, anywhere=True) if placeless else settings)
-    events = events_of(rows, kinds, _pays_by_rest(builder), ledger)
+    events = events_of(rows, kinds, _pays_by_rest(builder, rows), builder.settings.anywhere, ledger)
     feed.problems.raise_any()
     if placeless:
         warn("%s lacks a column for from or to, so drivers may change between any two tasks", placeless.grid.file)
@@ -158,7 +160,7 @@ def _read_rows(
     take_from_titles([row for row in rows if row.times], headers.given, account)
     rows = with_work(rows, ledger)
     account += spell_alike(rows)
-    days.read_twelve_hour_clock(rows, clocks, clock)
+    read_twelve_hour_clock(rows, clocks, clock, account)
     for row in rows:
         complete(row)
     problems.raise_any()
@@ -193,10 +195,15 @@ def _by_table(rows: Sequence[Row]) -> list[list[Row]]:
     return [list(group) for _, group in groupby(rows, key=lambda row: id(row.table))]
 
 
-def _pays_by_rest(builder: Builder) -> bool:
-    rules = builder.rules_file.rules
+def _pays_by_rest(builder: Builder, rows: Sequence[Row]) -> bool:
+    """A pay rule may pay some of a rest. An exported table says which rows are work, so its paid rests stay rests."""
+    settings, rules = builder.settings, builder.rules_file.rules
+    if any("role" in row.texts for row in rows):
+        prices = rules if settings.costs is None else load_rules(settings.costs).rules
+        if any(kind.pay_rule for kind in prices.duty_types.values()):
+            return False
     needs_pauses = any(kind.all_driving_rules or kind.duty_breaks for kind in rules.duty_types.values())
-    return builder.settings.fits_rules or (rules.fitted and not needs_pauses)
+    return settings.fits_rules or (rules.fitted and not needs_pauses)
 
 
 def _without_places(event: Event) -> Event:

@@ -4,12 +4,13 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import TypeVar
 
 from dscert.files.problems import BadValueError, shown, some_of, warn
 from dscert.imports.duty_table.clocks import Clocks, Lengths, length_of
 from dscert.imports.duty_table.names import CLOCKS, LENGTHS, RANGES, number_of, numbered, stem_of
 from dscert.imports.duty_table.rows import Row
-from dscert.imports.duty_table.spellings import halves_of, is_most, is_placeholder, is_word
+from dscert.imports.duty_table.spellings import halves_of, is_most, is_placeholder, is_word, terms_of, with_shared_half
 from dscert.imports.plans.kinds import pay_of
 from dscert.imports.settings import Notation
 from dscert.model.units import DAY, HOUR
@@ -17,6 +18,9 @@ from dscert.model.units import DAY, HOUR
 _SIGNING = {"sign_on": "start", "sign_off": "end"}
 _LONGEST_SIGNING = HOUR
 _FAR_FROM_MIDNIGHT = 3 * HOUR
+_RATIO = re.compile(r"\d\s?/\s?\d(?!\d).*")  # as in 1/6, for a rule by which layovers stand for the break
+
+_Value = TypeVar("_Value")
 
 
 @dataclass(frozen=True)
@@ -55,17 +59,29 @@ def read_times(rows: Sequence[Row], notations: Notations, account: list[str]) ->
         if stem_of(name) == "length" and numbered("end", number_of(name)) in columns:
             continue  # only a figure to compare with
         notation = notations.lengths or ("minutes" if is_signing else None)
-        lengths = Lengths((row.texts[name] for row in columns[name]), title, notation, clocks.notation)
-        for row, seconds in _read(columns[name], name, lengths.read).items():
-            row.lengths[name] = seconds
+        lengths = _read_lengths(columns[name], name, notation, clocks.notation)
         if lengths.notation:
             account.append(lengths.account())
         lengths.warn_of_guesses()
     return clocks
 
 
-def _read(rows: Sequence[Row], name: str, parse: Callable[[str], int]) -> dict[Row, int]:
-    known: dict[str, int] = {}
+def _read_lengths(rows: Sequence[Row], name: str, notation: Notation | None, of_clocks: Notation | None) -> Lengths:
+    """Only a break's cell may hold several."""
+
+    def terms(cell: str) -> list[str]:
+        return terms_of(cell) if stem_of(name) == "break_length" else [cell]
+
+    cells = (term for row in rows for term in terms(row.texts[name]))
+    lengths = Lengths(cells, rows[0].table.title(name), notation, of_clocks)
+    for row, seconds in _read(rows, name, lambda cell: list(map(lengths.read, terms(cell)))).items():
+        row.lengths[name] = sum(seconds)
+        row.terms[name] = list(filter(None, seconds))
+    return lengths
+
+
+def _read(rows: Sequence[Row], name: str, parse: Callable[[str], _Value]) -> dict[Row, _Value]:
+    known: dict[str, _Value] = {}
     for row in rows:
         try:
             if row.texts[name] not in known:
@@ -79,7 +95,8 @@ def _blank_out_words(rows: Sequence[Row]) -> None:
     words, first_seen = Counter[str](), dict[str, str]()
     for row in rows:
         for name, cell in list(row.texts.items()):
-            if stem_of(name) in (*CLOCKS, *RANGES, *LENGTHS) and is_word(cell):
+            is_ratio = stem_of(name) == "break_length" and _RATIO.fullmatch(cell)
+            if is_ratio or (stem_of(name) in (*CLOCKS, *RANGES, *LENGTHS) and is_word(cell)):
                 row.spellings[name] = row.texts.pop(name)
                 if not is_placeholder(cell):
                     words[cell] += 1
@@ -93,7 +110,7 @@ def _split_ranges(row: Row) -> None:
     for name in [name for name in row.texts if stem_of(name) in RANGES]:
         if halves := halves_of(cell := row.texts.pop(name)):
             names = (numbered(stem, number_of(name)) for stem in RANGES[stem_of(name)])
-            row.texts.update(zip(names, halves, strict=True))
+            row.texts.update(zip(names, with_shared_half(*halves), strict=True))
         else:
             row.report(name, f"{shown(cell)} is not a start and an end", "Write H:MM-H:MM")
 
@@ -101,7 +118,11 @@ def _split_ranges(row: Row) -> None:
 def _set_pay_aside(row: Row) -> None:
     """As in `30 unpaid`."""
     for name, cell in list(row.texts.items()):
-        if stem_of(name) == "break_length" and pay_of(cell) and (length := re.search(r"\d[\d:.,h]*", cell)):
+        if (
+            stem_of(name) == "break_length"
+            and pay_of(cell)
+            and (length := re.search(r"\d(?:[\d:.,h]|\s?[x×*+/]\s?\d)*", cell))
+        ):
             row.respell(name, length[0])
 
 

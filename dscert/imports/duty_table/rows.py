@@ -38,6 +38,8 @@ class Row:
     times: dict[str, int] = field(default_factory=dict)
     lengths: dict[str, int] = field(default_factory=dict)
     spellings: dict[str, str] = field(default_factory=dict)  # the cell, where its text was changed
+    terms: dict[str, list[int]] = field(default_factory=dict)  # what each length is the sum of, as in 30+15
+    signing_rows: list["Row"] = field(default_factory=list)  # those with no work that gave this one their times
 
     @property
     def run(self) -> RunKey:

@@ -31,6 +31,11 @@ _HOURS_AND_MINUTES = (
 _NUMBER = re.compile(r"[-−]?(?:\d{1,9}(?:[.,]\d{0,20})?|[.,]\d{1,20})")
 _CLOCK_WITHIN = re.compile(rf"(?:{_DATE}[t,\s]+|-?\d+(?: days?,? \+?|\.))?[-−]?\d+(?::\d\d|\s?[ap]\.?m).{{0,12}}")
 _RANGE = re.compile(r"(.*?\d[^-–—]*?)\s*(?:[-–—]+|\s(?:to|bis|tot|à|a)\s)\s*(\d.*)")
+_ON_TWELVE_HOURS = re.compile(
+    r"(?P<hour>0?[1-9]|1[0-2])(?:[:.]?(?P<minute>[0-5]\d))?\s?(?:(?P<half>[ap])\.?(?:m\.?)?)?"
+)
+_OTHER_HALF = {"a": "p", "p": "a"}
+_REPEATED = re.compile(r"(?P<count>[1-9])\s?[xX×*]\s?(?P<length>\d.*)")
 
 
 class Spelling(NamedTuple):
@@ -93,6 +98,31 @@ def halves_of(cell: str) -> tuple[str, str] | None:
     return (match[1], match[2]) if may_be_time(match[1]) and may_be_time(match[2]) else None
 
 
+def with_shared_half(start: str, end: str) -> tuple[str, str]:
+    """In `2:00-6:00pm`, the time with no AM or PM takes that which makes the range shortest."""
+    first, last = (_ON_TWELVE_HOURS.fullmatch(cell.lower()) for cell in (start, end))
+    if not first or not last or bool(first["half"]) == bool(last["half"]):
+        return start, end
+    half = first["half"] or last["half"]
+    if _on_the_dial(last) < _on_the_dial(first):  # it passes noon or midnight
+        half = _OTHER_HALF[half]
+    start, end = (f"{time['hour']}:{time['minute'] or '00'} {time['half'] or half}m" for time in (first, last))
+    return start, end
+
+
+def _on_the_dial(time: re.Match[str]) -> tuple[int, int]:
+    return int(time["hour"]) % 12, int(time["minute"] or 0)
+
+
+def terms_of(cell: str) -> list[str]:
+    """The lengths of the several breaks in `2x15`, `30+15` or `30/15`."""
+    terms = []
+    for term in re.split(r"\s*[+/]\s*(?=\d)", cell[:_LONGEST_RANGE]):
+        repeated = _REPEATED.fullmatch(term)
+        terms += [repeated["length"]] * int(repeated["count"]) if repeated else [term]
+    return terms
+
+
 @lru_cache(2**14)
 def spelling_of(cell: str) -> Spelling:
     for meaning, spelt in (("noon", "12:00 pm"), ("midnight", "0:00")):
@@ -136,6 +166,11 @@ def _with_colon(text: str) -> tuple[str, str]:
 
 def is_day(cell: str) -> bool:
     return is_date(cell) or is_only("cells", cell, "day", "around_day")
+
+
+def is_season(cell: str) -> bool:
+    """Such as `School days`, which may as well be a remark."""
+    return is_only("cells", cell, "season", "day", "around_day")
 
 
 def has_time(cell: str) -> bool:

@@ -2,20 +2,21 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from itertools import groupby
+from itertools import groupby, pairwise
 
-from dscert.files.problems import shown, some_of, warn
+from dscert.files.problems import BadValueError, shown, some_of, warn
 from dscert.files.tables.cells import ESCAPED
-from dscert.fitting.shapes import SHORTEST_MEAL
-from dscert.imports.duty_table.clocks import Clocks
+from dscert.fitting.shapes import SHORTEST_MEAL, SHORTEST_SPLIT
+from dscert.imports.duty_table.clocks import Clocks, length_of
 from dscert.imports.duty_table.columns import Columns
 from dscert.imports.duty_table.headers import parts_in, recognised
 from dscert.imports.duty_table.headings import SECTION
 from dscert.imports.duty_table.names import PLACES, stem_of
 from dscert.imports.duty_table.rows import Row, RunKey, by_run
-from dscert.imports.duty_table.spellings import halves_of, is_clock, is_most, is_placeholder
+from dscert.imports.duty_table.spellings import halves_of, is_clock, is_most, is_placeholder, is_word
+from dscert.imports.duty_table.twelve_hours import names_a_half
 from dscert.imports.plans.kinds import is_break
-from dscert.imports.vocabulary import is_only
+from dscert.imports.vocabulary import is_only, meanings
 from dscert.model.units import DAY, HOUR
 
 _NEAR = 2 * HOUR  # to a duty, for a time that belongs to it
@@ -23,18 +24,22 @@ _LONG_ROW = 6 * HOUR
 _NEARLY_ALL = 0.9
 _MOST_WORDS = 3  # of a kind of event, unlike a remark
 _MOST_GROUPS = 40  # days or depots
+_MOST_VARIANTS = 4  # of one duty
 
 
 def warn_of_unread(rows: Sequence[Row], columns: Columns) -> None:
     """`rows` are of one table. A column that the user left unread on purpose gets no warning."""
     naming, declined = rows[0].table.naming, {name for name, title in columns.given.items() if not title.strip()}
+    doubts: dict[tuple[str, str], None] = {}  # two columns may share a header
     for at, (title, name) in enumerate(zip(naming.titles, naming.names, strict=True)):
         header = recognised(title)
         if name or not title or title == ESCAPED or (header and header.name in declined):
             continue
         cells = {row: cell for row in rows if (cell := row.line.cells[at]) and not is_placeholder(cell)}
         if cells and (doubt := _doubt(title, cells, rows, declined)):
-            warn("the column %s is not read, but %s", shown(title), doubt)
+            doubts[title, doubt] = None
+    for title, doubt in doubts:
+        warn("the column %s is not read, but %s", shown(title), doubt)
     sections = {row: row.line.headings.get(SECTION, "") for row in rows}
     if merged := _merged_duties(sections):
         warn(
@@ -56,9 +61,15 @@ def _doubt(title: str, cells: dict[Row, str], rows: Sequence[Row], declined: set
         return (
             "its header speaks of breaks, and no duty has one. Give --column break_length=HEADER or break_start=HEADER"
         )
+    unstated = [name for name in ("sign_on", "sign_off") if name not in (*names, *declined)]
+    if unstated and _holds_allowances(title, cells):
+        flags = " and ".join(f"--column {name}=HEADER" for name in unstated)
+        return f"it seems to hold paid time. If that lies before or after the work, sum it up for {flags}"
     if not _states_breaks(rows) and _could_be_meals(cells):
         return f"it holds lengths like those of meals. If it does, pass --column break_length={shown(title)}"
-    if not declined & {"service", "depot"} and len(cells) == len(rows) and (merged := _merged_duties(cells)):
+    if declined & {"service", "depot"} or len(cells) < len(rows):
+        return ""
+    if merged := _merged_duties(cells) or _duties_in_variants(title, cells):
         return (
             f"it tells apart rows of the duties {some_of(merged)}, which are taken for one each. For days or depots, "
             f"pass --column service={shown(title)} or --column depot={shown(title)}"
@@ -73,6 +84,31 @@ def _names_a_break(cell: str) -> bool:
 def _states_breaks(rows: Sequence[Row]) -> bool:
     in_columns = any(name.startswith("break") for row in rows for name in (*row.times, *row.lengths))
     return in_columns or any(is_break(row.texts.get("kind", "")) for row in rows)
+
+
+def _holds_allowances(title: str, cells: dict[Row, str]) -> bool:
+    """Short lengths under a header such as Travel."""
+    if "allowance" not in meanings("cells", title):
+        return False
+    try:
+        lengths = [length_of(cell, "minutes") for cell in cells.values() if not is_word(cell)]
+    except BadValueError:
+        return False
+    return 0 < max(lengths, default=0) <= _NEAR
+
+
+def _duties_in_variants(title: str, cells: dict[Row, str]) -> list[str]:
+    """All the duties, if each has rows for each of a few labels, and never works on from one label to the next."""
+    labels, duties = set(cells.values()), by_run(cells)
+    names_pieces = "piece" in parts_in(title) or any(not is_word(label) or names_a_half(label) for label in labels)
+    if recognised(title) or names_pieces or len(duties) == 1 or not 1 < len(labels) <= _MOST_VARIANTS:
+        return []
+    for duty in duties.values():
+        changes = [(before, row) for before, row in pairwise(duty) if cells[before] != cells[row]]
+        works_on = any(0 <= row.start - before.end < SHORTEST_SPLIT for before, row in changes)
+        if works_on or {cells[row] for row in duty} != labels:
+            return []
+    return [run.duty for run in duties]
 
 
 def _could_be_meals(cells: dict[Row, str]) -> bool:

@@ -5,7 +5,7 @@ from typing import Literal
 
 from dscert.files.problems import some_of, warn
 from dscert.imports.settings import Role, StatedRole
-from dscert.imports.vocabulary import is_only, meanings
+from dscert.imports.vocabulary import is_only, meanings, without_negated
 
 Pay = Literal["paid", "unpaid", ""]
 
@@ -40,14 +40,19 @@ def is_refreshment(kind: str) -> bool:
 
 
 def is_break(kind: str) -> bool:
-    """The way to a meal is work, and so is a school's lunch trip."""
+    """The way to a meal is work, and so is a school's lunch trip, and a drive with no break."""
+    kind = without_negated(kind, *sorted(_BREAKS))
     if _means(kind, "on_the_way"):
         return False
     return _means(kind, "break") or (_means(kind, *_BREAKS) and not _is_work_at_mealtime(kind))
 
 
+def speaks_of_work(kind: str) -> bool:
+    return _means(kind, *_WORK)
+
+
 def _is_work_at_mealtime(kind: str) -> bool:
-    return _means(kind, *_WORK) and not _means(kind, "layover", "split")
+    return speaks_of_work(kind) and not _means(kind, "layover", "split")
 
 
 def _is_riding(kind: str) -> bool:

@@ -73,7 +73,10 @@ class Linker:
 def _extend(path: PlannedPath, run: Run, link: Link, target: Element) -> None:
     events = breaks_between(run, path.elements[-1], target)
     free = [replace(event, counts_as_work=False) if event.pay == "paid" else event for event in events]
-    path.links.append(_as_stated(link, events, target.start))
+    stated = _as_stated(link, events, target.start)
+    if any(event.is_guessed for event in events):  # nothing shows that a driver can be relieved there
+        stated = replace(stated, assumed=True)
+    path.links.append(stated)
     path.free_links.append(_as_stated(link, free, target.start))
     path.elements.append(target)
 

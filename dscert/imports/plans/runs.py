@@ -42,6 +42,7 @@ class Event:
     is_settled: bool = False  # its role is stated, and not guessed from its kind
     pay: Pay = ""  # of a break, as the source states it
     counts_as_work: bool = False  # a break that no rule may credit
+    is_guessed: bool = False  # a break within a task, at a time or a place that the source does not give
     notes: Mapping[str, str] = field(default_factory=dict)  # for its element
 
     @property

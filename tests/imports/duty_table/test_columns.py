@@ -1,7 +1,7 @@
 import pytest
 
 from dscert.imports.duty_table.columns import Columns
-from dscert.imports.duty_table.headers import DESCRIPTION, recognised
+from dscert.imports.duty_table.headers import DESCRIPTION, TIME, VARIANT, recognised
 from dscert.imports.duty_table.names import NAMES
 from dscert.imports.vocabulary import words_of
 
@@ -102,7 +102,7 @@ def test_the_users_names_stand():
 def test_no_header_means_two_things():
     """Otherwise a word added for one language would change what another language's tables give."""
     for name, headers in words_of("columns").items():
-        assert name in (*NAMES, DESCRIPTION)
+        assert name in (*NAMES, DESCRIPTION, TIME, VARIANT)
         assert [header for header in headers if recognised(header).name != name] == []
     parts = {(word, part) for part, words in words_of("parts").items() for word in words}
     assert len(parts) == len(dict(parts))

@@ -29,6 +29,11 @@ DOUBTFUL = {
     "the duties L begin before 4:00. Pass --clock": f"{PLAIN}\nK,Y,6:00,Y,11:00\nL,Y,1:00,Y,9:00",
     "differ from the duty's timed breaks": f"{PLAIN},Tea start,Tea end,Meal\nK,Y,6:00,Y,14:00,8:00,8:10,45",
     "the duties S sign on or off, but are left out": f"{PLAIN},Report\nK,Y,6:00,Y,14:00,5:50\nS,,,,,7:00",
+    "'Travel' is not read, but it seems to hold paid time": f"{PLAIN},Travel\nK,Y,6:00,Y,14:00,0:20",
+    "'Plan' is not read, but it tells apart rows of the duties K, L": (
+        f"Plan,{PLAIN}\nred,K,Y,6:00,Y,9:00\nblue,K,Y,13:00,Y,16:00\nred,L,Y,6:00,Y,9:00\nblue,L,Y,13:00,Y,16:00"
+    ),
+    "the rows 2 are an afternoon's, but are taken to begin before noon": f"{PLAIN},Half\nK,Y,11:30,Y,7:00,PM",
     "the rows 2 have more cells than the header": "Duty,Start,End,From,To\nK,6:00,14:00,Main St, North,Y",
 }
 

@@ -179,3 +179,88 @@ def test_a_paid_wait_takes_no_link_from_other_duties(tmp_path):
         imported(tmp_path, around(f",{kind},Quay,10:00,Quay,10:45") + others) for kind in ("Paid break", "Meal")
     )
     assert paid.instance.links.keys() == meal.instance.links.keys() >= {("L#2", "K#3")}
+
+
+def test_a_meal_relief_is_driving(tmp_path, caplog):
+    """It moves with a vehicle of its own, so the duty has no break at all. The user's word overrules that."""
+    text = around("7,Meal relief,Quay,10:00,Hill,10:45").replace("Drive,Quay", "Drive,Hill")
+    assert is_legal(imported(tmp_path, text, EU, roles={"meal relief": "break"})) and "these breaks" not in caplog.text
+    result = imported(tmp_path, text, EU)
+    assert (driving(result), is_legal(result)) == (480, False)
+    assert "taken for driving: Meal relief (row 3, vehicle 7)" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("row", "is_doubted"),
+    [
+        ("7,Meal,Quay,10:00,Quay", True),
+        ("1,Meal,Quay,10:00,Hill", True),
+        ("1,Drive + break,Quay,10:00,Quay", True),
+        ("1,Meal,Quay,10:00,Quay", False),
+        ("MEAL,Meal,Quay,10:00,Quay", False),
+    ],
+)
+def test_a_break_that_names_a_vehicle(tmp_path, caplog, row, is_doubted):
+    assert driving(imported(tmp_path, around(f"{row},10:45"))) == 435
+    assert ("may be driving" in caplog.text) == is_doubted
+
+
+@pytest.mark.parametrize(
+    ("kind", "cost"),
+    [("Drive (no break)", 480), ("Trip without a meal break", 480), ("Fahrt ohne Pause", 480), ("Break no 1", 435)],
+)
+def test_a_break_that_is_denied_is_none(tmp_path, kind, cost):
+    assert costs(imported(tmp_path, around(f"1,{kind},Quay,10:00,Quay,10:45"))) == {"K": cost}
+
+
+@pytest.mark.parametrize(
+    ("title", "paid", "unpaid"), [("Unpaid", "Break,no", "Break,yes"), ("Note", "Pause bez.,", "Pause unbez.,")]
+)
+def test_pay_that_is_stated_the_other_way_round_or_in_short(tmp_path, title, paid, unpaid):
+    rows = f"K,6:00,14:00,trip,\nK,10:00,10:45,{paid}\nL,6:00,14:00,trip,\nL,10:00,10:20,{unpaid}\n"
+    assert costs(imported(tmp_path, f"Duty,Start,End,Kind,{title}\n{rows}")) == {"K": 480, "L": 460}
+
+
+def test_several_breaks_in_one_cell(tmp_path, caplog):
+    """Each stays a break of its own, and a ratio is no length."""
+    result = imported(tmp_path, "Duty,Start,End,Pause\nK,6:00,14:00,2x15\nL,6:00,14:00,30 + 15\nM,6:00,14:00,1/6\n")
+    assert costs(result) == {"K": 450, "L": 435, "M": 480}
+    assert len(tasks(result)["K"].split()) == 3 and "read as blanks: 1/6" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("titles", "cells", "is_assumed"),
+    [("Meal,Meal place", "30,Q", True), ("Meal", "10:00-10:30", True), ("Meal,Meal place", "10:00-10:30,Q", False)],
+)
+def test_a_relief_at_a_guessed_time_or_place_is_assumed(tmp_path, titles, cells, is_assumed):
+    result = imported(tmp_path, f"Duty,From,Start,To,End,{titles}\nK,Y,6:00,Y,14:00,{cells}\n")
+    assert [link.assumed for link in result.instance.links.values()] == [is_assumed]
+
+
+def test_a_break_with_no_place_gets_one_warning(tmp_path, caplog):
+    text = "Duty,Report,From,Start,To,End,Meal\nK,5:50,Y,6:00,Y,14:00,10:00-10:30\n"
+    imported(tmp_path, text, ImportSettings(anywhere=True))
+    assert caplog.messages == []
+    result = imported(tmp_path, text)
+    assert {(task.origin, task.destination) for task in result.instance.elements.values()} == {("Y", "Y")}
+    [message] = caplog.messages
+    assert "--column break_from=HEADER" in message and "--anywhere" in message
+
+
+def test_a_row_above_the_pieces_signs_on_and_off(tmp_path, caplog):
+    """It also holds the duty's own figures."""
+    rows = "K,,Y,17:50,Y,2:10,7:35\n,1,Y,18:00,Q,22:00,\n,2,Q,22:45,Y,2:00,\n"
+    result = imported(tmp_path, f"Duty,Bus,From,Start,To,End,Paid\n{rows}")
+    assert (tasks(result), costs(result)) == ({"K": "18:00-22:00 22:45-26:00"}, {"K": 455})
+    assert "The column 'Paid' agrees with the reading, for 1 duty." in result.account and caplog.text == ""
+
+
+def test_an_event_lasts_until_the_next_row(tmp_path, caplog):
+    """That needs a sign-off at the end of each duty."""
+    text = "Duty,Time,Activity,Place,Bus\nK,5:50,Sign on,Y,\nK,6:00,Drive,Y,1\nK,10:00,Meal,Q,\nK,10:45,Drive,Q,2\n"
+    text += "K,14:00,Sign off,Y,\n"
+    result = imported(tmp_path, text)
+    assert (tasks(result), costs(result)) == ({"K": "6:00-10:00 10:45-14:00"}, {"K": 445})
+    assert result.instance.elements["K#2"].destination == "Q" and caplog.text == ""
+    with pytest.raises(InputError, match="row 7"):
+        imported(tmp_path, text + "L,6:00,Drive,Y,3\n")

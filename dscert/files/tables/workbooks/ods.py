@@ -2,7 +2,7 @@
 
 import re
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from datetime import datetime, timedelta
 from functools import partial
 from xml.etree.ElementTree import Element, iterparse
@@ -25,15 +25,20 @@ _Repeats = list[tuple[int, list[str]]]
 
 def ods_sheets(archive: zipfile.ZipFile, file: str) -> list[Sheet]:
     found, hidden_styles = list[Sheet](), set[str | None]()
+    struck_styles = set[str | None]()
     table, cells = _Table(_USUAL_EPOCH), 0
     with archive.open("content.xml") as content:
         for _, node in iterparse(content):
             if node.tag == f"{_STYLE}style" and any(part.get(f"{_TABLE}display") == "false" for part in node):
                 hidden_styles.add(node.get(f"{_STYLE}name"))
+            elif node.tag == f"{_STYLE}style" and any(map(_strikes_through, node)):
+                struck_styles.add(node.get(f"{_STYLE}name", ""))
+            elif node.tag == f"{_TABLE}table-column":
+                table.add_column(node)
             elif node.tag == f"{_TABLE}null-date":
                 table.epoch = _moment(node.get(f"{_TABLE}date-value", _USUAL_EPOCH.isoformat()))
             elif node.tag == f"{_TABLE}table-row":
-                cells += len(table.add_row(node))
+                cells += len(table.add_row(node, struck_styles))
                 if cells > size_limits.CELLS:
                     raise too_many_cells(file)
                 node.clear()
@@ -42,6 +47,10 @@ def ods_sheets(archive: zipfile.ZipFile, file: str) -> list[Sheet]:
                 found.append(table.sheet(node.get(f"{_TABLE}name", ""), is_hidden))
                 table = _Table(table.epoch)
     return found
+
+
+def _strikes_through(properties: Element) -> bool:
+    return properties.get(f"{_STYLE}text-line-through-style", "none") != "none"
 
 
 class _Table:
@@ -53,9 +62,20 @@ class _Table:
         self._merged: list[Range] = []
         self._hidden_rows: set[int] = set()
         self._uncalculated: list[tuple[int, int]] = []
+        self._width = 0
+        self._hidden_columns: set[int] = set()
+        self._struck_rows: set[int] = set()
 
-    def add_row(self, node: Element) -> list[str]:
+    def add_column(self, node: Element) -> None:
+        first = self._width
+        self._width += _count(node, "columns-repeated")
+        if node.get(f"{_TABLE}visibility", "visible") != "visible":
+            self._hidden_columns.update(range(first, min(self._width, size_limits.COLUMNS)))
+
+    def add_row(self, node: Element, struck_styles: Collection[str | None]) -> list[str]:
         row, repeats = self._cells(node), _count(node, "rows-repeated")
+        if any(len(cell) and cell.get(f"{_TABLE}style-name") in struck_styles for cell in node):
+            self._struck_rows.add(self._height)
         if row and node.get(f"{_TABLE}visibility", "visible") != "visible":
             self._hidden_rows.update(range(self._height, min(self._height + repeats, size_limits.SHEET_ROWS)))
         self._rows.append((repeats, row))
@@ -66,7 +86,8 @@ class _Table:
         rows, last_merged = self._rows, max((area.bottom for area in self._merged), default=0)
         while rows and not rows[-1][1] and self._height - rows[-1][0] > last_merged:
             self._height -= rows.pop()[0]
-        return Sheet(name, is_hidden, partial(_repeated, rows), self._merged, self._hidden_rows, self._uncalculated)
+        sheet = Sheet(name, is_hidden, partial(_repeated, rows), self._merged, self._hidden_rows, self._uncalculated)
+        return sheet._replace(hidden_columns=self._hidden_columns, struck_rows=self._struck_rows)
 
     def _cells(self, node: Element) -> list[str]:
         row, column = list[str](), 0

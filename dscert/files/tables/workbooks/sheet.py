@@ -29,6 +29,8 @@ class Sheet(NamedTuple):
     merged: list[Range]
     hidden_rows: Collection[int]
     uncalculated: Sequence[tuple[int, int]] = ()
+    hidden_columns: Collection[int] = ()
+    struck_rows: Collection[int] = ()  # with a cell that is struck through
 
 
 def time_text(moment: datetime | None, days: float) -> str:

@@ -20,9 +20,15 @@ def xls_sheets(data: bytes) -> list[Sheet]:
             partial(_rows, book, sheet),
             [Range(top, left, below - 1, beyond - 1) for top, below, left, beyond in sheet.merged_cells],
             {row for row, info in sheet.rowinfo_map.items() if info.hidden},
+            hidden_columns={column for column, info in sheet.colinfo_map.items() if info.hidden},
+            struck_rows={at for at, row in enumerate(sheet.get_rows()) if any(_is_struck(book, cell) for cell in row)},
         )
         for sheet in book.sheets()
     ]
+
+
+def _is_struck(book: Any, cell: Any) -> bool:
+    return cell.value != "" and bool(book.font_list[book.xf_list[cell.xf_index].font_index].struck_out)
 
 
 def _rows(book: Any, sheet: Any) -> Iterator[list[str]]:
