@@ -14,6 +14,7 @@ Ways = dict[tuple[str, str], int]
 
 LEARNT_COMMENTS: Comments = {
     ("links", "from_plan"): "no task's sign-on or sign-off is shortened, and a new plan keeps to known ways",
+    ("links", "assumed_default_travel"): "for the bound alone, where no travel time is known",
     ("links", "travel"): (
         'The shortest travel that the plan shows. Add each time that you know, as "FROM"."TO" = MINUTES.'
     ),
@@ -30,15 +31,16 @@ def with_learnt_travel(rules: LinkRules, practice: Practice, estimate: Travel | 
     lacking = {way for way in _shortest(practice) if rules.travel_time(*way, estimate) is None}
     learnt = _with_times(rules, practice, lacking, estimate)
     is_after = rules.travel_after_break or (learnt != rules and _travels_after_break(practice))
-    return replace(learnt, travel_after_break=is_after)
+    learnt = replace(learnt, travel_after_break=is_after)
+    if rules.from_plan and not rules.has_default:
+        return _with_every_way(learnt, practice, estimate)
+    return learnt
 
 
 def fitted_links(rules: LinkRules, practice: Practice, estimate: Travel | None) -> tuple[LinkRules, Comments]:
     """The tightest settings that derive each of the plan's changes. What `rules` say of other ways stands."""
     comments = dict(LEARNT_COMMENTS)
-    if any(_is_unknown(way, rules, estimate) for way in permutations(practice.places, 2)):
-        rules = replace(rules, assumed_default_travel=0)  # a way that is left out would raise the bound
-        comments["links", "assumed_default_travel"] = "for the bound alone, where no travel time is known"
+    rules = _with_every_way(rules, practice, estimate)
     if not practice.changes:
         comments["links",] = "No driver of the plan changes vehicles within a part, so the waits are not fitted."
         return rules, comments
@@ -61,6 +63,13 @@ def with_attended_layover(rules: LinkRules, comments: Comments, attended: Sample
         return rules, comments
     comment = f"whoever is relieved stays until the vehicle leaves; {attended.origin('max')}"
     return replace(rules, attended_layover=attended.max), {**comments, ("links", "attended_layover"): comment}
+
+
+def _with_every_way(rules: LinkRules, practice: Practice, estimate: Travel | None) -> LinkRules:
+    """A way that is left out would raise the bound."""
+    if any(_is_unknown(way, rules, estimate) for way in permutations(practice.places, 2)):
+        return replace(rules, assumed_default_travel=0)
+    return rules
 
 
 def _with_times(

@@ -6,7 +6,6 @@ from dataclasses import replace
 from dscert.files.linking.link_rules import LinkRules
 from dscert.files.linking.places import OPEN
 from dscert.files.rules.editing import commented_out, with_table
-from dscert.files.rules.link_sections import LINK_SWITCHES
 from dscert.files.rules.reading import RulesFile, parse_rules
 from dscert.files.rules.toml_text import boolean
 from dscert.files.rules.writing import Comments, TableWriter
@@ -58,14 +57,21 @@ def with_learnt_tables(given: RulesFile, depot: str, learnt: LinkRules, comments
     tables = writer.travel(lacking)
     if stated.places is None and learnt.places is not None:
         tables.append(writer.places(learnt.places))
-    switched = replace(stated, travel_after_break=learnt.travel_after_break, from_plan=learnt.from_plan)
-    changed = [key for key in LINK_SWITCHES if getattr(switched, key) != getattr(stated, key)]
-    if changed:
-        switches = {key: boolean(getattr(switched, key)) for key in changed}
-        tables.insert(0, TableWriter(depot=depot).table(("links",), switches))
+    if settings := _learnt_settings(stated, learnt):
+        tables.insert(0, TableWriter(depot=depot).table(("links",), settings))
     if not tables:
         return given
     return parse_rules(_with_tables(given.text, tables), "the rules, with what the plan shows added")
+
+
+def _learnt_settings(stated: LinkRules, learnt: LinkRules) -> dict[str, str]:
+    settings = {}
+    for key in ("travel_after_break", "from_plan"):
+        if getattr(learnt, key) != getattr(stated, key):
+            settings[key] = boolean(getattr(learnt, key))
+    if learnt.assumed_default_travel == 0 and not stated.has_default:
+        settings["assumed_default_travel"] = "0"
+    return settings
 
 
 def _replaced(text: str, name: str, tables: Iterable[str]) -> str:
