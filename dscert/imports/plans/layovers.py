@@ -11,7 +11,7 @@ from dscert.model import Element
 
 
 def with_layovers(maker: TaskMaker, run: Run, steps: list[Step]) -> list[Step]:
-    """Each becomes a supplement. Between two tasks of its block, a layover is just their link."""
+    """Each becomes an element. Between two tasks of its block, a layover is just their link."""
     added = []
     for event in run.breaks:
         if not event.is_attended or event.start == event.end:
@@ -23,7 +23,7 @@ def with_layovers(maker: TaskMaker, run: Run, steps: list[Step]) -> list[Step]:
         after = next((task for task in tasks if task.start >= event.end), None)
         if before and after and before.block == after.block == event.block and _stays_on(steps, event, after):
             continue
-        added.append(Step(_element(maker, run, event, before), replace(event, role="supplement")))
+        added.append(_step(maker, run, event, before, after))
     if not added:
         return steps
     return sorted([*steps, *added], key=lambda step: (step.element.start, step.element.end))
@@ -36,9 +36,12 @@ def _stays_on(steps: list[Step], event: Event, after: Element) -> bool:
     return following.element is after and is_same_part
 
 
-def _element(maker: TaskMaker, run: Run, event: Event, before: Element | None) -> Element:
+def _step(maker: TaskMaker, run: Run, event: Event, before: Element | None, after: Element | None) -> Step:
     if before and (before.block, before.end) == (event.block, event.start):
-        return layover_after(before, event.end)
+        return Step(layover_after(before, event.end), replace(event, role="supplement"))
     times = event.start, event.end
     task = maker.task(f"{run.id}#{event.sequence}", times, event.stops, event.block, event_type=event.kind)
-    return as_supplement(task)
+    if after and after.block == event.block:
+        # The incoming driver has taken over. As a supplement, this would pass for a sign-on that every duty needs.
+        return Step(replace(task, driving=0), replace(event, role="task", is_driving=False))
+    return Step(as_supplement(task), replace(event, role="supplement"))
