@@ -185,3 +185,14 @@ def test_every_command_says_it(tmp_path):
     [stored] = (tmp_path / "audit" / "certificates").rglob("*.json")
     assert all(LACKING in text for text in (done.stderr, page.read_text(), stored.read_text()))
     assert "links in doubt" in done.stdout
+
+
+def test_a_layover_that_only_the_plan_works_is_not_stale(tmp_path):
+    (tmp_path / "plan.csv").write_text(
+        "duty,block,kind,from,start,to,end\n1,B1,trip,Gar,6:00,Stn,9:00\n1,B1,layover,Stn,9:00,Stn,9:10\n"
+        "1,B2,trip,Stn,9:45,Gar,12:00\n2,B1,trip,Stn,9:10,Gar,12:00\n3,B2,trip,Gar,6:00,Stn,9:45\n"
+    )
+    import_duties(tmp_path / "plan.csv", ImportSettings(rules="gb-domestic")).write(tmp_path / "depot")
+    instance = read_instance(tmp_path / "depot")
+    assert any(element.is_layover for element in instance.elements.values())
+    assert instance.link_warnings == ()

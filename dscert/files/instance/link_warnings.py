@@ -24,11 +24,11 @@ def _against_link_rules(folder: Path, files: InstanceFiles, instance: Instance) 
     for rules, stated, elements in depots:
         link_rules = replace(stated, anywhere=usual_signing(elements))
         tasks = [instance.elements[element.id] for element in elements if element.kind == "task"]
+        layovers = layovers_in(instance.elements, tasks)
         if source:
             stored = StoredLinks(instance, tasks, link_rules, source)
             yield from stored.differences().warnings()
-            link_rules = stored.rules
-        layovers = layovers_in(instance.elements, tasks)
+            link_rules, layovers = stored.rules, stored.layovers
         yield from wait_hole_warnings(tasks, instance.links, rules, link_rules, layovers=layovers)
 
 

@@ -27,8 +27,8 @@ class StoredLinks:
     def __init__(self, instance: Instance, tasks: Sequence[Element], rules: LinkRules, source: LinkSource) -> None:
         self._instance, self._tasks = instance, {task.id: task for task in tasks}
         self._plan, is_from_feed, self._estimated_up_to = source
-        self._layovers = layovers_in(instance.elements, tasks)
-        self._sources = [self._layovers.get(task.id, task) for task in tasks]
+        self.layovers = self._compulsory_layovers(rules)
+        self._sources = [self.layovers.get(task.id, task) for task in tasks]
         self.rules = self._with_estimates(rules) if is_from_feed else rules
         used = places_of(tasks)
         # A feed's stop may be listed by its name, and then no one can tell which of the places it is.
@@ -44,6 +44,18 @@ class StoredLinks:
         if self.rules.places is not None:
             self._compare_signing(found)
         return found
+
+    def _compulsory_layovers(self, rules: LinkRules) -> dict[str, Element]:
+        """One that only the plan works is a choice beside the links of its task."""
+        tasks = self._tasks.values()
+        links = (link for task in tasks for link in self._instance.links_from[task.id])
+        stays = (link for link in links if link.kind == "stay" and link.target in self._tasks)
+        attended = layovers_of(tasks, stays, rules)
+        return {
+            name: layover
+            for name, layover in layovers_in(self._instance.elements, tasks).items()
+            if name in attended or (name, layover.id) not in self._plan.pairs
+        }
 
     def _derived_changes(self, source: Element) -> Iterator[tuple[Link, Element]]:
         for link in self._instance.links_from[source.id]:
@@ -104,18 +116,18 @@ class StoredLinks:
 
     def _compare_layovers(self, found: Differences) -> None:
         longest = self.rules.attended_layover or 0
-        for name, layover in self._layovers.items():
+        for name, layover in self.layovers.items():
             if layover.end - layover.start > longest and (name, layover.id) not in self._plan.pairs:
                 found.needless_layovers.append(name)
         between_tasks = (pair for pair in self._plan.within_parts if self._tasks.keys() >= set(pair))
         stays = (link for link in map(self._instance.links.get, between_tasks) if link and link.kind == "stay")
         attended = layovers_of(self._tasks.values(), stays, self.rules)
-        found.lacking_layovers += sorted(attended.keys() - self._layovers.keys())
+        found.lacking_layovers += sorted(attended.keys() - self.layovers.keys())
 
     def _compare_signing(self, found: Differences) -> None:
         plan = self._plan
         for task in self._tasks.values():
-            last = self._layovers.get(task.id, task)
+            last = self.layovers.get(task.id, task)
             sign_on = allowance(self.rules.place(task.origin).sign_on, task.start)
             sign_off = allowance(self.rules.place(task.destination).sign_off, last.end)
             sides = (
