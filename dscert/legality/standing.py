@@ -4,18 +4,26 @@ from collections import defaultdict
 from collections.abc import Iterable
 from itertools import pairwise
 
-from dscert.model import Element, Instance
+from dscert.legality.workload import LONG_GAP, attended_layovers
+from dscert.model import Duty, Element, Instance
 
 
 def standing_time(instance: Instance) -> int:
-    """The seconds between successive tasks of all blocks, with or without a driver."""
+    """The seconds between successive tasks of all blocks. Through a long gap, a vehicle counts as parked."""
     total = 0
     for tasks in _vehicles(instance):
         latest = tasks[0].start
         for task in tasks:
-            total += max(0, task.start - latest)
+            if 0 < task.start - latest < LONG_GAP:
+                total += task.start - latest
             latest = max(latest, task.end)
     return total
+
+
+def unattended_time(instance: Instance, duties: Iterable[Duty]) -> int:
+    """As much of the standing time as none of these duties spends with the vehicle."""
+    lengths = (end - start for duty in duties for start, end in attended_layovers(instance, duty))
+    return max(0, standing_time(instance) - sum(length for length in lengths if length < LONG_GAP))
 
 
 def _vehicles(instance: Instance) -> Iterable[list[Element]]:

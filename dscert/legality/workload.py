@@ -9,6 +9,7 @@ from dscert.legality.segments import Span, rest_of, split_before, starts_within,
 from dscert.model import Duty, Instance
 from dscert.model.units import DAY, HOUR, MINUTE
 
+MEAL_GAP = 30 * MINUTE
 LONG_GAP = 90 * MINUTE
 _NIGHTFALL, _DAYBREAK = 21 * HOUR, 5 * HOUR
 
@@ -33,7 +34,7 @@ def workload_of(instance: Instance, duty: Duty, evaluation: Evaluation) -> Workl
     unpaid = evaluation.not_paid(instance.rules.duty_types[duty.type])
     splits = [split_before(instance, duty, index) for index in range(1, len(duty.parts))]
     breaks = [*splits, *_rests_on_links(instance, duty)]
-    layovers = list(_layovers(instance, duty))
+    layovers = list(attended_layovers(instance, duty))
     with_vehicle = total_length(layovers)
     return Workload(
         paid=evaluation.measure("duty_time") - total_length(unpaid),
@@ -60,7 +61,7 @@ def _rests_on_links(instance: Instance, duty: Duty) -> Iterable[Span]:
     return (rest_of(instance, link) for link in links if link and link.rest)
 
 
-def _layovers(instance: Instance, duty: Duty) -> Iterable[Span]:
+def attended_layovers(instance: Instance, duty: Duty) -> Iterable[Span]:
     for part in duty.parts:
         task = None  # the latest, while its driver is still with the vehicle
         for before, name in pairwise(("", *part)):

@@ -7,7 +7,7 @@ from dscert.certificate.claims import Certificate, Improvement
 from dscert.legality import CheckReport, check
 from dscert.legality.safeguards import has_fitted_costs
 from dscert.legality.schedule import schedule_of
-from dscert.legality.standing import standing_time
+from dscert.legality.standing import standing_time, unattended_time
 from dscert.legality.workload import LONG_GAP, workload_of
 from dscert.model import Column, Instance, Rules
 from dscert.model.solution import without_stated_costs
@@ -57,11 +57,12 @@ def before_and_after(c: Certificate, improvement: Improvement) -> Table:
     given = check(instance, without_stated_costs(improvement.given_plan(c.solution)))
     headings = [Heading("plan"), *(Heading(text, True) for text in ("duties", "paid h", "spread h", "splits"))]
     headings.append(Heading("longest gap", True, True))
-    standing = standing_time(instance)
-    if standing:
+    has_layovers = standing_time(instance) > 0
+    if has_layovers:
         headings.append(Heading("bus alone", True, True))
     headings.append(Heading("cost", True))
-    rows = [["before", *_figures(instance, given, standing)], ["after", *_figures(instance, c.report, standing)]]
+    plans = {"before": given, "after": c.report}
+    rows = [[name, *_figures(instance, report, has_layovers)] for name, report in plans.items()]
     before = counts_by_plain_name(instance.rules, schedule_of(instance, given).counts)
     after = counts_by_plain_name(instance.rules, c.schedule.counts)
     types = ", ".join(f"{name} {before.get(name, 0)} to {after.get(name, 0)}" for name in sorted({*before, *after}))
@@ -69,7 +70,7 @@ def before_and_after(c: Certificate, improvement: Improvement) -> Table:
     return Table("Before and after", headings, rows, f"By type: {types}. {caption}")
 
 
-def _figures(instance: Instance, report: CheckReport, standing: int) -> list[str]:
+def _figures(instance: Instance, report: CheckReport, has_layovers: bool) -> list[str]:
     duties = [workload_of(instance, d.column.duty, d.evaluation) for d in report.duties if d.column.value]
     figures = [
         str(len(duties)),
@@ -78,8 +79,9 @@ def _figures(instance: Instance, report: CheckReport, standing: int) -> list[str
         str(sum(duty.longest_gap >= LONG_GAP for duty in duties)),
         clock_text(max((duty.longest_gap for duty in duties), default=0)),
     ]
-    if standing:
-        figures.append(clock_text(max(0, standing - sum(duty.with_vehicle for duty in duties))))
+    if has_layovers:
+        worked = (duty.column.duty for duty in report.duties if duty.column.value)
+        figures.append(clock_text(unattended_time(instance, worked)))
     return [*figures, money(report.value or Fraction(0))]
 
 

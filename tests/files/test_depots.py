@@ -11,6 +11,7 @@ from dscert.files.rules.reading import parse_rules
 from dscert.legality.standing import standing_time
 from tests.files.samples import write
 from tests.imports.feeds import RUNS, feed
+from tests.support.command import run
 
 TOP = """\
 [duty_types.day]
@@ -190,3 +191,20 @@ def test_a_feed_is_divided_by_starts_at(tmp_path, source):
     assert types_of_tasks(imported.instance) == expected
     imported.write(tmp_path / "imported")
     assert instance_hash(read_instance(tmp_path / "imported")) == instance_hash(imported.instance)
+
+
+def test_a_run_belongs_to_the_depot_of_its_type(tmp_path):
+    table = "Duty,Depot,Bus,From,Start,To,End\n1,North,11,NG,6:00,NG,10:00\n2,South,12,SG,6:00,SG,11:00\n"
+    (tmp_path / "plan.csv").write_text(table)
+    first, exported, again = tmp_path / "first", tmp_path / "tods", tmp_path / "again"
+    assert run("import", "duties", tmp_path / "plan.csv", "-o", first).returncode == 0
+    assert run("export", "tods", first, "-o", exported).returncode == 0
+    assert run("import", "tods", exported, "--rules", first / "rules.toml", "-o", again).returncode == 0
+    assert {duty_type.depot for duty_type in read_instance(again).rules.duty_types.values()} == {"North", "South"}
+    assert run("check", again).returncode == 0
+
+
+def test_a_vehicle_is_parked_through_a_long_gap(tmp_path):
+    assert (
+        standing_time(read_instance(folder(tmp_path, elements=ELEMENTS.replace("7:30,8:30,3", "9:30,9:50,1")))) == 600
+    )

@@ -48,7 +48,7 @@ def shares_by_depot(rules_file: RulesFile, runs: Sequence[PlannedRun], unworked:
     of_blocks = defaultdict[str, list[tuple[str, Element]]](list)  # each worked task with its depot
     homeless = []
     for planned in runs:
-        depot = spellings[plain_word(planned.run.depot)] or _depot_by_start(planned, rules_file)
+        depot = spellings[plain_word(planned.run.depot)] or _implied_depot(planned, rules_file)
         if not depot:
             homeless.append(planned.id)
         shares[depot].runs.append(planned)
@@ -72,8 +72,11 @@ def shares_by_depot(rules_file: RulesFile, runs: Sequence[PlannedRun], unworked:
     return dict(shares)
 
 
-def _depot_by_start(planned: PlannedRun, rules_file: RulesFile) -> str:
-    """The depot that lists the place of its first element, or else of its first task. Blank if none does."""
+def _implied_depot(planned: PlannedRun, rules_file: RulesFile) -> str:
+    """That of its type, or the one that lists the place of its first element or task. Blank if there is none."""
+    duty_type = rules_file.rules.duty_types.get(planned.stated_type)
+    if duty_type and duty_type.depot:
+        return duty_type.depot
     for element in (planned.steps[0].element, *tasks_of(planned.steps)[:1]):
         if depot := depot_starting_at(element.origin, rules_file.depots):
             return depot
