@@ -5,11 +5,10 @@ from typing import NamedTuple
 
 from dscert.fitting.practice import Parts
 from dscert.legality.segments import day_of, segments_of
-from dscert.legality.workload import LONG_GAP, reaches_into_night
+from dscert.legality.workload import LONG_GAP, MEAL_GAP, reaches_into_night
 from dscert.model import Duty, Instance
-from dscert.model.units import MINUTE
 
-SHORTEST_MEAL = 30 * MINUTE
+SHORTEST_MEAL = MEAL_GAP
 SHORTEST_SPLIT = LONG_GAP
 
 

@@ -17,10 +17,20 @@ class Passage(NamedTuple):
     work: int
 
 
+class Change(NamedTuple):
+    """From one vehicle to the next, with the seconds between them that are work and those that are rest."""
+
+    source: str
+    target: str
+    work: int
+    rest: int
+
+
 class ShownWays:
     def __init__(self, instance: Instance, duties: Iterable[Duty]) -> None:
         self._instance = instance
         self.changes: dict[Way, Passage] = {}  # within a part
+        self.made: dict[Way, list[Change]] = {}  # each of those changes
         self.splits: dict[Way, int] = {}  # from one part to the next
         self.homeward: set[Way] = set()  # from where a duty ends to where it began
         for duty in duties:
@@ -40,6 +50,7 @@ class ShownWays:
                 work = gap - sum(link.rest for link in steps)
                 shortest = self.changes.get(way, Passage(gap, work))
                 self.changes[way] = Passage(min(gap, shortest.gap), min(work, shortest.work))
+                self.made.setdefault(way, []).append(Change(before.id, after.id, work, gap - work))
 
     def _learn_ends(self, paths: Iterable[Sequence[str]]) -> None:
         worked = [elements for path in paths if (elements := with_vehicles(self._instance, path))]

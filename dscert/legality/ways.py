@@ -6,6 +6,7 @@ from itertools import pairwise
 
 from dscert.legality.depot_areas import DepotAreas, with_vehicles
 from dscert.legality.shown_ways import Passage, ShownWays, Way
+from dscert.legality.workload import MEAL_GAP
 from dscert.model import Duty, Element, Instance, Link
 
 
@@ -33,9 +34,18 @@ class KnownWays:
         gap = target.start - source.end
         return link.kind != "stay" and shown is not None and gap >= shown.gap and gap - link.rest >= shown.work
 
+    def is_workable(self, link: Link) -> bool:
+        """Whether a new plan may use it."""
+        return self.has_link(link) and self._allows_planned_work(link) and not self._parts_inseparables(link)
+
     def has_duty(self, duty: Duty) -> bool:
-        links = self._instance.links
-        return all(self.has_link(links[pair]) for pair in duty.pairs(self._instance)) and self.joins_parts(duty)
+        pairs = duty.pairs(self._instance)
+        if not all(self.is_workable(self._instance.links[pair]) for pair in pairs):
+            return False
+        for part in duty.parts:
+            if part[-1] in self._inseparable or part[0] in self._second_halves:
+                return False
+        return self.joins_parts(duty)
 
     def joins_parts(self, duty: Duty) -> bool:
         """Whether its driver gets from each part to the next, and from the last back to where the first began."""
@@ -57,6 +67,36 @@ class KnownWays:
         for pair in duty.pairs(self._instance):
             if (link := self._instance.links[pair]).kind != "stay" and not self.has_link(link):
                 yield elements[link.source].destination, elements[link.target].origin
+
+    def _allows_planned_work(self, link: Link) -> bool:
+        """A learnt time is the shortest of its way. The plan may give more to this task, or to every meal."""
+        if not self._instance.from_plan or link.kind != "change" or (link.source, link.target) in self._pairs:
+            return True
+        source, target = self._instance.elements[link.source], self._instance.elements[link.target]
+        made = self._shown.made.get((source.destination, target.origin), [])
+        planned = [change.work for change in made if change.source == source.id or change.target == target.id]
+        around_meals = [change.work for change in made if change.rest >= MEAL_GAP]
+        if link.rest >= MEAL_GAP and around_meals:
+            planned.append(min(around_meals))
+        work = target.start - source.end - link.rest
+        return work >= max(planned, default=0)
+
+    def _parts_inseparables(self, link: Link) -> bool:
+        if link.source in self._inseparable:
+            return self._inseparable[link.source] != link.target
+        return link.target in self._second_halves
+
+    @cached_property
+    def _inseparable(self) -> dict[str, str]:
+        """The task after each break whose time was guessed, by the one before. Nothing shows a relief there."""
+        elements, links = self._instance.elements, self._instance.links
+        of_tasks = (pair for pair in self._pairs if all(elements[name].kind == "task" for name in pair))
+        own_links = (links[pair] for pair in of_tasks if pair in links)
+        return {link.source: link.target for link in own_links if link.assumed and link.kind == "stay"}
+
+    @cached_property
+    def _second_halves(self) -> set[str]:
+        return set(self._inseparable.values())
 
     def _may_split(self, last: Element, first: Element) -> bool:
         way = last.destination, first.origin

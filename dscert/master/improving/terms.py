@@ -58,7 +58,7 @@ class Terms:
         self._bans = [guard for guard in safeguards if not guard.most and guard.subject != "vehicles"]
         rows = [self._row(guard) for guard in safeguards if guard not in self._bans]
 
-        links = {pair: link for pair, link in rest.links.items() if self._ways.has_link(link)}
+        links = {pair: link for pair, link in rest.links.items() if self._ways.is_workable(link)}
         self.are_the_rules = not whole.from_plan and not safeguards and len(links) == len(rest.links)
         self.instance = rest
         if not self.are_the_rules:
