@@ -12,7 +12,7 @@ from dscert.model import DutyType, Element, Instance, Limit, Link, PayRule, Rule
 from dscert.options import Options
 from dscert.pricing.costs import Costs
 from dscert.pricing.cpsat import CpSatEngine
-from dscert.pricing.cpsat.params import CpSatParams, SizeParams
+from dscert.pricing.cpsat.parameters import CpSatParams, SizeParams
 from dscert.pricing.labels import LabelEngine
 from dscert.pricing.prices import Prices
 from dscert.pricing.relaxation import Relaxation, relaxations_of

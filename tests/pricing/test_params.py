@@ -1,7 +1,7 @@
 import pytest
 
-from dscert.pricing.cpsat.params import CpSatParams, PresolveParams, SizeParams, SubgradientParams
-from dscert.pricing.labels.params import RoundParams, SweepParams, TableParams
+from dscert.pricing.cpsat.parameters import CpSatParams, PresolveParams, SizeParams, SubgradientParams
+from dscert.pricing.labels.parameters import RoundParams, SweepParams, TableParams
 
 
 @pytest.mark.parametrize(

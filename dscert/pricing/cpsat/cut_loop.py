@@ -12,7 +12,7 @@ from dscert.pricing.cpsat.graph import BEGIN, ELEMENT, WAIT, Graph, Ints
 from dscert.pricing.cpsat.ladder import Rung
 from dscert.pricing.cpsat.network import SegmentNetwork
 from dscert.pricing.cpsat.objective import objective_of
-from dscert.pricing.cpsat.params import CpSatParams
+from dscert.pricing.cpsat.parameters import CpSatParams
 from dscert.pricing.cpsat.pool import CutPool
 from dscert.pricing.cpsat.rests import Frame
 from dscert.pricing.cpsat.separation import OwnedCut, violated_cuts

@@ -11,7 +11,7 @@ from dscert.pricing.cpsat.cut_loop import Setting
 from dscert.pricing.cpsat.expansion import size_of
 from dscert.pricing.cpsat.ladder import loosened, rung_of
 from dscert.pricing.cpsat.network import SegmentNetwork
-from dscert.pricing.cpsat.params import CpSatParams
+from dscert.pricing.cpsat.parameters import CpSatParams
 from dscert.pricing.cpsat.pool import CutPool
 from dscert.pricing.cpsat.search import GraphSearch
 from dscert.pricing.engine import Search

@@ -25,7 +25,7 @@ from dscert.pricing.cpsat.graph import (
 )
 from dscert.pricing.cpsat.ladder import Rung
 from dscert.pricing.cpsat.network import Joins, SegmentNetwork
-from dscert.pricing.cpsat.params import SizeParams
+from dscert.pricing.cpsat.parameters import SizeParams
 from dscert.pricing.rounding import divide_up
 
 Columns = dict[str, Ints | int]

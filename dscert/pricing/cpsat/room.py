@@ -2,7 +2,7 @@
 
 from typing import NamedTuple, Self
 
-from dscert.pricing.cpsat.params import SizeParams
+from dscert.pricing.cpsat.parameters import SizeParams
 
 BYTES_PER_ARC = 450
 BYTES_PER_EDGE = 90

@@ -20,7 +20,7 @@ from dscert.pricing.labels.completion.tables import CompletionBounds
 from dscert.pricing.labels.layers import Layers, Resolution, Scope, Weighting
 from dscert.pricing.labels.layout import NO_BEAM, Ints
 from dscert.pricing.labels.network import NO_ELEMENT, LabelNetwork, Needs
-from dscert.pricing.labels.params import LabelParams
+from dscert.pricing.labels.parameters import LabelParams
 from dscert.pricing.labels.sweep import Sweep, SweepGoal, sweep
 from dscert.pricing.labels.workspace import Workspace
 from dscert.pricing.prices import Prices, Trial

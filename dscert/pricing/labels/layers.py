@@ -12,7 +12,7 @@ from dscert.pricing.labels.completion.backward import align_levels
 from dscert.pricing.labels.completion.views import Scales, row_length
 from dscert.pricing.labels.layout import Graph, Ints, Junction
 from dscert.pricing.labels.network import LabelNetwork
-from dscert.pricing.labels.params import LabelParams
+from dscert.pricing.labels.parameters import LabelParams
 from dscert.pricing.labels.rules import totals
 from dscert.pricing.labels.rules.breaks import Breaks, breaks_of
 from dscert.pricing.labels.rules.day import DayRules, day_rules_of

@@ -17,7 +17,7 @@ from dscert.pricing.cpsat.expansion import build_graph
 from dscert.pricing.cpsat.ladder import rung_of
 from dscert.pricing.cpsat.network import SegmentNetwork
 from dscert.pricing.cpsat.objective import objective_of
-from dscert.pricing.cpsat.params import SizeParams
+from dscert.pricing.cpsat.parameters import SizeParams
 from dscert.pricing.cpsat.rests import counted_on, frame_of
 from dscert.pricing.cpsat.stretches import stretches_of
 from dscert.pricing.prices import Prices

@@ -10,7 +10,7 @@ from dscert.pricing.cpsat.expansion import build_graph, size_of
 from dscert.pricing.cpsat.graph import WAIT
 from dscert.pricing.cpsat.network import SegmentNetwork
 from dscert.pricing.cpsat.objective import objective_of
-from dscert.pricing.cpsat.params import SizeParams
+from dscert.pricing.cpsat.parameters import SizeParams
 from dscert.pricing.cpsat.pool import CutPool
 from dscert.pricing.cpsat.separation import violated_cuts
 from dscert.pricing.cpsat.stretches import stretches_of

@@ -13,7 +13,7 @@ from dscert.model.fixing import without_fixed
 from dscert.options import Options
 from dscert.pricing.costs import Costs
 from dscert.pricing.cpsat import CpSatEngine, solver
-from dscert.pricing.cpsat.params import CpSatParams, SizeParams
+from dscert.pricing.cpsat.parameters import CpSatParams, SizeParams
 from dscert.pricing.prices import Prices
 from dscert.pricing.relaxation import relaxations_of
 from dscert.runtime.effort import Effort

@@ -11,7 +11,7 @@ from dscert.pricing.cpsat.cuts import Site
 from dscert.pricing.cpsat.expansion import build_graph
 from dscert.pricing.cpsat.network import SegmentNetwork
 from dscert.pricing.cpsat.objective import objective_of
-from dscert.pricing.cpsat.params import CpSatParams, SizeParams
+from dscert.pricing.cpsat.parameters import CpSatParams, SizeParams
 from dscert.pricing.cpsat.presolve.subproblem import Subproblem
 from dscert.pricing.cpsat.separation import violated_cuts
 from dscert.pricing.cpsat.steps import StepBudget

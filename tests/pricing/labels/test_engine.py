@@ -13,7 +13,7 @@ from dscert.pricing.dinkelbach import Standing, find_largest_ratio
 from dscert.pricing.labels import LabelEngine
 from dscert.pricing.labels import layout as at
 from dscert.pricing.labels.layers import Resolution
-from dscert.pricing.labels.params import LabelParams, SweepParams, TableParams
+from dscert.pricing.labels.parameters import LabelParams, SweepParams, TableParams
 from dscert.pricing.labels.sweep import SweepGoal
 from dscert.pricing.prices import Prices
 from dscert.pricing.relaxation import relaxations_of

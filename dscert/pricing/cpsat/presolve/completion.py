@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dscert.pricing.cpsat.graph import Ints
-from dscert.pricing.cpsat.params import SizeParams
+from dscert.pricing.cpsat.parameters import SizeParams
 from dscert.pricing.cpsat.presolve.lattice import Lattice, penalty_of
 from dscert.pricing.cpsat.presolve.meters import CLOSES, IDLE, OPENS, Meter
 from dscert.pricing.cpsat.steps import STEPS_PER_TABLE_EDGE, TABLE_CELLS_PER_STEP, TABLE_UPDATES_PER_STEP, StepBudget

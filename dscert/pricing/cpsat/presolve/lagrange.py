@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dscert.pricing.cpsat.graph import Ints
-from dscert.pricing.cpsat.params import SubgradientParams
+from dscert.pricing.cpsat.parameters import SubgradientParams
 from dscert.pricing.cpsat.presolve.lattice import UNREACHED, Lattice
 from dscert.pricing.cpsat.presolve.meters import NO_LIMIT, Meter
 from dscert.pricing.cpsat.steps import PRICED_ARCS_PER_STEP, STEPS_PER_SUBGRADIENT, StepBudget

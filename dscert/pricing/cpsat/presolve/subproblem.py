@@ -9,7 +9,7 @@ import numpy as np
 
 from dscert.pricing.cpsat.graph import Graph, Ints
 from dscert.pricing.cpsat.objective import Objective
-from dscert.pricing.cpsat.params import CpSatParams
+from dscert.pricing.cpsat.parameters import CpSatParams
 from dscert.pricing.cpsat.presolve.completion import Metered, completion_table
 from dscert.pricing.cpsat.presolve.indexing import indexed
 from dscert.pricing.cpsat.presolve.lagrange import PricedRows, best_lagrangian_bound, priced, slope

@@ -9,7 +9,7 @@ from dscert.pricing.labels import layout as at
 from dscert.pricing.labels.completion.tables import CompletionBounds
 from dscert.pricing.labels.layers import Scope
 from dscert.pricing.labels.layout import NO_BOUND, Ints, Mask
-from dscert.pricing.labels.params import RoundParams
+from dscert.pricing.labels.parameters import RoundParams
 from dscert.pricing.labels.sweep import Sweep
 from dscert.runtime.compiler import kernel
 
