@@ -7,7 +7,7 @@ from dscert.bound.conclusion import Conclusion
 from dscert.bound.context import JobContext
 from dscert.bound.findings import Findings, TreeOutcome
 from dscert.bound.proof import Proof
-from dscert.certificate.claims import FITTED_NOTE
+from dscert.certificate.claims import limits_of_the_model
 from dscert.model.text import decimal_text
 
 LARGE_RATIO = Fraction(11, 10)
@@ -15,8 +15,7 @@ LARGE_RATIO = Fraction(11, 10)
 
 def notes_on(context: JobContext, findings: Findings, conclusion: Conclusion) -> Iterator[str]:
     yield from context.instance.link_warnings
-    if context.instance.rules.fitted:
-        yield FITTED_NOTE
+    yield from limits_of_the_model(context.instance)
     if findings.tightening is None:
         yield from _on_given_duals(context, findings.proof)
     yield from _on_proof(context, findings.proof)

@@ -1,7 +1,7 @@
 """What a run found. Every figure is exact, and None where it is infinite or unknown."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from fractions import Fraction
 from functools import cached_property
@@ -19,6 +19,18 @@ FITTED_NOTE = (
     "The rules are fitted to a plan, so being legal says nothing of any law or agreement. The bound means that "
     "no plan that keeps the limits which this plan keeps can cost less."
 )
+_LAYOVER_NOTE = (
+    "At a relief, the bound has the outgoing driver stay until the vehicle leaves. "
+    "A plan in which the incoming driver waits instead may cost less."
+)
+
+
+def limits_of_the_model(instance: Instance) -> Iterator[str]:
+    """What a reader of any bound on this instance should know."""
+    if instance.rules.fitted:
+        yield FITTED_NOTE
+    if any(element.is_layover for element in instance.elements.values()):
+        yield _LAYOVER_NOTE
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from dscert.certificate.claims import FITTED_NOTE
+from dscert.certificate.claims import limits_of_the_model
 from dscert.certificate.content import solution_hash
 from dscert.model.text import counted
 from dscert.report import wording
@@ -69,8 +69,7 @@ def caveats(v: Verification) -> Iterator[str]:
     c = v.certificate
     yield from wording.waiver_sentences(c.waivers)
     yield from dict.fromkeys((*c.instance.link_warnings, *c.link_warnings))
-    if c.instance.rules.fitted:
-        yield FITTED_NOTE
+    yield from limits_of_the_model(c.instance)
     if c.stopped_by:
         yield "The run that made it was stopped early, so a full run may prove a higher bound."
 

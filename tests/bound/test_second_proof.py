@@ -12,7 +12,7 @@ from dscert.bound.second_proof import SecondProof
 from dscert.certificate.writing import certificate_json
 from dscert.model.text import counted
 from dscert.pricing.cpsat import CpSatEngine
-from dscert.pricing.cpsat.params import CpSatParams
+from dscert.pricing.cpsat.parameters import CpSatParams
 from dscert.pricing.engine import Finding
 from dscert.pricing.labels import LabelEngine
 from dscert.report.verification import method_sentences

@@ -12,7 +12,7 @@ from dscert.master.rounds import EXACT, PricingRequest
 from dscert.options import Options
 from dscert.pricing.costs import Costs
 from dscert.pricing.labels import LabelEngine
-from dscert.pricing.labels.params import LabelParams, RoundParams
+from dscert.pricing.labels.parameters import LabelParams, RoundParams
 from dscert.runtime.stop import Stop
 from tests.support.masters import cheapest
 from tests.support.random_instances import enumerated_instance, random_duals, seeds
