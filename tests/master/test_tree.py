@@ -176,10 +176,10 @@ def trees():
 
 
 def with_leaves(certificate, leaves):
-    """The bound is made to follow, so that only the leaves can be at fault."""
+    """The bound is made to follow, and the run to look stopped, so that only the leaves can be at fault."""
     bound = min((leaf.bound for leaf in leaves if leaf.bound is not None), default=0)
     bound = max(bound, on_grid(certificate, certificate.rcsp_lower_bound))
-    return replace(certificate, leaves=tuple(leaves), lower_bound=bound, gap_at_least=Fraction(-1))
+    return replace(certificate, leaves=tuple(leaves), lower_bound=bound, gap_at_least=Fraction(-1), stopped_by="SIGINT")
 
 
 def test_a_tree_with_a_leaf_removed_or_a_question_changed_is_refuted(trees):
