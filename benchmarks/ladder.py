@@ -16,7 +16,7 @@ from tables import bound_text, header, row
 from dscert.api import certify
 from dscert.certificate.claims import Certificate
 from dscert.files import read_instance, read_solution
-from dscert.options import Branching, Level, Options
+from dscert.options import CpSatOrder, Level, Options
 
 
 def run(folder: Path, options: Options) -> Certificate:
@@ -54,7 +54,7 @@ def print_ladder(folders: list[Path], options: Options) -> None:
 
 def print_branching(folders: list[Path], options: Options) -> None:
     """After presolve little is left to branch on, so the smallest instance also runs without, at a lower level."""
-    strategies = get_args(Branching)
+    strategies = get_args(CpSatOrder)
     header("instance", "level", "presolve", *(f"`{strategy}`" for strategy in strategies))
     smallest = min(folders, key=lambda folder: len(read_instance(folder).links))
     runs = [(folder, options) for folder in folders]

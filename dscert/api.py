@@ -7,7 +7,7 @@ The jobs of `master/` are imported only when they run, so that certifying given 
 from functools import partial
 
 from dscert.apart.jobs import ByDepot
-from dscert.bound.context import Assignment
+from dscert.bound.context import JobInput
 from dscert.bound.given_duals import certify_given_duals
 from dscert.certificate.claims import Certificate
 from dscert.errors import InputError, Problem
@@ -31,7 +31,7 @@ def certify(
     Raises `IllegalSolutionError`, and when tightening `NoLegalPlanError`.
     """
     options = options or Options()
-    by_depot = ByDepot(Assignment(instance, solution, options, stop, progress))
+    by_depot = ByDepot(JobInput(instance, solution, options, stop, progress))
     if solution.duals is not None and not options.tighten and options.prove != "optimal":
         return by_depot.certify(certify_given_duals, may_end_early=False)
 
@@ -58,7 +58,7 @@ def solve(
 
     options = options or Options()
     job = partial(solve_from_nothing, tuning=tuning or Tuning(), wants_plan=integer or options.prove == "optimal")
-    return ByDepot(Assignment(instance, None, options, stop, progress)).solve(job)
+    return ByDepot(JobInput(instance, None, options, stop, progress)).solve(job)
 
 
 def improve(
@@ -83,4 +83,4 @@ def improve(
         message = f"duty {flawed.id} is a tripper or has a value other than 0 or 1, so this is no plan to improve"
         raise InputError(Problem("", message, "Make one with `dscert solve --integer`"))
     job = partial(improve_plan, tuning=tuning or Tuning(), most_changed=change)
-    return ByDepot(Assignment(instance, plan, options or Options(), stop, progress)).improve(job, change)
+    return ByDepot(JobInput(instance, plan, options or Options(), stop, progress)).improve(job, change)

@@ -9,33 +9,35 @@ EngineName = Literal["cpsat", "labels"]
 Presolve = Literal["full", "bounds", "none"]
 Level = Literal["exact", "breaks", "cuts", "plain"]
 Prove = Literal["lp", "auto", "optimal"]
-Branching = Literal["auto", "cost", "start", "type"]
+CpSatOrder = Literal["auto", "cost", "start", "type"]
 
-STEPS = (5, 10, 20, 50)
+DEFAULT_SUGGESTIONS = 5
+CHANGE_LIMITS = (5, 10, 20, 50)
 """The numbers of changed duties at which `improve` offers a plan on the way to its best."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
-    engine: EngineName = "cpsat"
-    presolve: Presolve = "full"
-    relaxation: Level = "exact"
-    branching: Branching = "auto"
+    engine: EngineName = "cpsat"  # the engine that has the last word
+    presolve: Presolve = "full"  # what comes before CP-SAT. "full" includes the whole label search
+    relaxation: Level = "exact"  # which rules the searches keep
+    branching: CpSatOrder = "auto"  # within CP-SAT; branch and price is `prove`
     tighten: bool = False
     time_limit: float | None = None  # seconds
     max_gap: Fraction | None = None  # a ratio: 0.02 is 2%
     jobs: int | None = None  # None: every core
     memory_limit: int = 2048  # MiB, for all searches together
-    suggest: int = 5
+    suggest: int = DEFAULT_SUGGESTIONS
     prove: Prove = "auto"
 
     @property
-    def may_use_labels(self) -> bool:
+    def labels_search_first(self) -> bool:
+        """Whether the label search finds delta. Otherwise CP-SAT works alone. Tightening uses labels regardless."""
         return self.relaxation == "exact" and (self.engine == "labels" or self.presolve == "full")
 
     @property
     def proves_twice(self) -> bool:
-        return self.may_use_labels and self.engine == "cpsat"
+        return self.labels_search_first and self.engine == "cpsat"
 
     @property
     def workers(self) -> int:

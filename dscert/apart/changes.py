@@ -13,7 +13,7 @@ from dscert.legality import evaluate
 from dscert.legality.safeguards import broken_safeguards
 from dscert.legality.workload import Workload, workload_of
 from dscert.model import Column, Duty, Solution
-from dscert.options import STEPS
+from dscert.options import CHANGE_LIMITS
 
 Offer = tuple[Exchange, ...]
 """Exchanges that one depot can adopt together."""
@@ -38,7 +38,7 @@ def spend_changes(
         chosen = _best_choice(menus, most)
     exchanges = sorted(_all_of(chosen), key=lambda exchange: (-exchange.saving, len(exchange.removed)))
     steps = list[Step]()
-    for size in STEPS:
+    for size in CHANGE_LIMITS:
         if size >= _changed(exchanges):
             break
         step = as_one(_named(given, _all_of(_best_choice(menus, size))))

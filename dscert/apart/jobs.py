@@ -9,7 +9,7 @@ from dscert.apart.division import divided, solution_at
 from dscert.apart.joining import Whole, joined
 from dscert.apart.turns import Job, Turns
 from dscert.bound.assembly import with_duals
-from dscert.bound.context import Assignment, legal_report
+from dscert.bound.context import JobInput, legal_report
 from dscert.certificate.claims import Certificate, Improvement, with_exchanges
 from dscert.errors import InternalFaultError
 from dscert.legality import CheckReport, check
@@ -22,12 +22,12 @@ MOST_FOR_WRITING = 1 / 4  # of a time limit
 
 
 class ByDepot:
-    def __init__(self, assignment: Assignment) -> None:
+    def __init__(self, job_input: JobInput) -> None:
         self._began = time.perf_counter()
-        self._assignment = assignment
-        self._instance = assignment.instance
-        self._stop = Stop(assignment.options.time_limit, assignment.stop)
-        self._shares, self._notes = divided(assignment.instance, assignment.given)
+        self._assignment = job_input
+        self._instance = job_input.instance
+        self._stop = Stop(job_input.options.time_limit, job_input.stop)
+        self._shares, self._notes = divided(job_input.instance, job_input.given)
         self._is_whole = len(self._shares) == 1
         if not self._is_whole and (seconds_left := self._stop.seconds_left):
             writing = min(WRITING_OVER_DIVIDING * (time.perf_counter() - self._began), MOST_FOR_WRITING * seconds_left)
@@ -68,8 +68,8 @@ class ByDepot:
         if given is not None:  # The check of the whole has warned of wrongly stated costs already.
             given = Solution(without_stated_costs(given).columns, given.duals)
 
-        def job_at_share(assignment: Assignment) -> Certificate:
-            return job(assignment._replace(given=None if given is None else solution_at(assignment.instance, given)))
+        def job_at_share(job_input: JobInput) -> Certificate:
+            return job(job_input._replace(given=None if given is None else solution_at(job_input.instance, given)))
 
         turns = Turns(job_at_share, self._assignment.options, self._stop, self._assignment.progress)
         return turns.until_decided(self._shares) if may_end_early else turns.in_full(self._shares)

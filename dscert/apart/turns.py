@@ -6,7 +6,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 from dscert.apart.joining import total_gap_at_least
-from dscert.bound.context import Assignment
+from dscert.bound.context import JobInput
 from dscert.certificate.claims import Certificate
 from dscert.errors import NoLegalPlanError, NoSolutionFoundError
 from dscert.model import Instance
@@ -14,7 +14,7 @@ from dscert.model.depots import depot_name
 from dscert.options import Options
 from dscert.runtime.stop import Progress, Stop
 
-Job = Callable[[Assignment], Certificate]
+Job = Callable[[JobInput], Certificate]
 
 
 class Turns:
@@ -79,7 +79,7 @@ class Turns:
                 self._progress(f"{name}, with {len(waiting) - 1} to follow: {phase}", done, total)
 
         try:
-            certificate = self._job(Assignment(share, None, replace(self._options, max_gap=max_gap), stop, progress))
+            certificate = self._job(JobInput(share, None, replace(self._options, max_gap=max_gap), stop, progress))
         except (NoLegalPlanError, NoSolutionFoundError) as error:
             raise type(error)(f"At {name}: {error}") from None
         gc.collect()  # the engines' tables hang in cycles, and would pile up from depot to depot

@@ -46,7 +46,9 @@ def build_certificate(context: JobContext, findings: Findings) -> Certificate:
         witness=max(proof.witnesses, key=lambda duty: duty.rank, default=None),
         relaxations=proof.relaxations,
         rounds=findings.tightening.rounds if findings.tightening else (),
-        savings=find_savings(context.rest, findings.report, duals, proof.ratio, candidates, context.options.suggest),
+        savings=find_savings(
+            context.remaining, findings.report, duals, proof.ratio, candidates, context.options.suggest
+        ),
         improvement=findings.improvement,
         assumed_ways=findings.assumed_ways if has_gap else (),  # they are there to explain a gap
         notes=tuple(notes_on(context, findings, conclusion)),

@@ -55,11 +55,20 @@ def _with_tree(context: JobContext, findings: Findings, root: Conclusion, tree: 
     stopped_by = root.stopped_by or (tree.stopped_by if must_finish else None)
 
     is_decided_early = findings.tightening is not None and findings.tightening.is_decided_early
-    if must_finish or (stopped_by and not is_decided_early):  # A full run might raise the bound up to the best plan.
-        gap_at_least = gap_over(findings.cost, max(bound, tree.best_cost)) if tree.best_cost else Fraction(0)
-    elif bound:
-        gap_at_least = min(root.gap_at_least, gap_over(findings.cost, bound))
+    was_interrupted = bool(stopped_by) and not is_decided_early
+    if must_finish or was_interrupted:
+        gap_at_least = _gap_if_best_plan_is_optimal(findings, tree, bound)
     else:
-        gap_at_least = root.gap_at_least
+        gap_at_least = _gap_with_no_more_branching(findings, root, bound)
     leaves = tree.leaves if bound > rounded_root else ()
     return Conclusion(bound, gap_at_least, stopped_by, tree.cost_grid, leaves)
+
+
+def _gap_if_best_plan_is_optimal(findings: Findings, tree: TreeOutcome, bound: Fraction) -> Fraction:
+    """More branching could raise the bound up to the best plan known, and no further."""
+    return gap_over(findings.cost, max(bound, tree.best_cost)) if tree.best_cost else Fraction(0)
+
+
+def _gap_with_no_more_branching(findings: Findings, root: Conclusion, bound: Fraction) -> Fraction:
+    """The root's limit, unless the tree has already passed it."""
+    return min(root.gap_at_least, gap_over(findings.cost, bound)) if bound else root.gap_at_least

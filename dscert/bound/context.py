@@ -7,7 +7,7 @@ from typing import NamedTuple
 from dscert.bound.progress import GapProgress
 from dscert.errors import IllegalSolutionError, InputError, Problem
 from dscert.legality import CheckReport, check
-from dscert.model import Instance, Solution
+from dscert.model import TRIPPER, Instance, Solution
 from dscert.model.fixing import without_fixed
 from dscert.options import Options
 from dscert.pricing.costs import Costs
@@ -18,7 +18,7 @@ LINKS_OF_A_SLOW_CERTIFICATE = 1_000_000
 WRITING_OVER_SETTING_OUT = 8  # hashing and writing take this many times as long as setting out on a job
 
 
-class Assignment(NamedTuple):
+class JobInput(NamedTuple):
     """What a job is given. The instance is a whole one, or the share of some depots."""
 
     instance: Instance
@@ -29,13 +29,13 @@ class Assignment(NamedTuple):
 
 
 class JobContext:
-    """It checks the given solution, and sets its fixed duties aside. All searches work on the `rest` of the instance.
+    """It checks the given solution, and sets its fixed duties aside. All searches work on the `remaining` instance.
 
     Raises `IllegalSolutionError` if that solution is not legal.
     """
 
-    def __init__(self, assignment: Assignment) -> None:
-        instance, given, options, stop, progress = assignment
+    def __init__(self, job_input: JobInput) -> None:
+        instance, given, options, stop, progress = job_input
         if options.engine == "labels" and options.relaxation != "exact":
             message = f"--engine labels is exact, so it has no --relaxation {options.relaxation}"
             raise InputError(Problem("", message, "Leave out one of the two"))
@@ -47,8 +47,8 @@ class JobContext:
         self.progress = GapProgress(progress, cost=None if given is None else self.report.value)
         fixed = [duty for duty in self.report.duties if duty.column.fixed]
         self.fixed_cost = Fraction(sum(duty.evaluation.cost or 0 for duty in fixed))
-        self.rest = without_fixed(instance, [duty.column.duty for duty in fixed])
-        self.costs = Costs(self.rest)
+        self.remaining = without_fixed(instance, [duty.column.duty for duty in fixed])
+        self.costs = Costs(self.remaining)
         self.labels = LabelEngine(options)
         seconds_left = self.stop.seconds_left
         if seconds_left is not None and len(instance.links) > LINKS_OF_A_SLOW_CERTIFICATE:
@@ -70,6 +70,10 @@ class JobContext:
 
 
 def legal_report(instance: Instance, given: Solution) -> CheckReport:
+    for column in given.columns:
+        if column.fixed and (column.value != 1 or column.duty.type == TRIPPER):  # its whole cost enters the bound
+            message = f"the duty {column.id} is fixed or waived, but is a tripper or has a value other than 1"
+            raise InputError(Problem("", message, "Give it the value 1, or do not fix it"))
     report = check(instance, given)
     if not report.legal:
         raise IllegalSolutionError("\n".join(report.findings()))

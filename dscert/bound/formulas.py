@@ -8,6 +8,7 @@ from collections import Counter
 from collections.abc import Iterable
 from fractions import Fraction
 
+from dscert.errors import InternalFaultError
 from dscert.model import Duals, Instance, Row
 
 GIVEN_DUAL_DIGITS = 11
@@ -42,8 +43,12 @@ def selected_limit(row: Row, dual: Fraction) -> Fraction | None:
 def dual_value(instance: Instance, duals: Duals) -> Fraction:
     sums = Counter[int]()  # by denominator, since adding fractions one by one is slow
     for name, dual in duals.items():
-        if dual and (limit := selected_limit(instance.rows[name], dual)):
-            sums[dual.denominator * limit.denominator] += dual.numerator * limit.numerator
+        if not dual:
+            continue
+        limit = selected_limit(instance.rows[name], dual)
+        if limit is None:  # It would lower the gains at no loss of value, and so raise the bound.
+            raise InternalFaultError(f"the dual of {name} has the wrong sign")
+        sums[dual.denominator * limit.denominator] += dual.numerator * limit.numerator
     return sum((Fraction(total, denominator) for denominator, total in sums.items()), Fraction(0))
 
 

@@ -1,22 +1,22 @@
 """The job that needs no master problem: certify a solution by the duals that come with it."""
 
 from dscert.bound.assembly import build_certificate
-from dscert.bound.context import Assignment, JobContext
+from dscert.bound.context import JobContext, JobInput
 from dscert.bound.findings import Findings
 from dscert.bound.formulas import on_grid
 from dscert.bound.proof import prove
 from dscert.bound.searches import cheap_duties
 from dscert.certificate.claims import Certificate
-from dscert.options import Options
+from dscert.options import DEFAULT_SUGGESTIONS
 
 
-def certify_given_duals(assignment: Assignment) -> Certificate:
-    solution = assignment.given
+def certify_given_duals(job_input: JobInput) -> Certificate:
+    solution = job_input.given
     assert solution is not None and solution.duals is not None
-    context = JobContext(assignment)
-    proof = prove(context, on_grid(context.rest, solution.duals))
+    context = JobContext(job_input)
+    proof = prove(context, on_grid(context.remaining, solution.duals))
     # The proof's witnesses are enough for the default number of suggestions.
-    wants_more = context.options.suggest > Options.suggest and context.options.may_use_labels
+    wants_more = context.options.suggest > DEFAULT_SUGGESTIONS and context.options.labels_search_first
     suggestions = cheap_duties(context, proof.prices) if wants_more else []
     findings = Findings(solution=solution, report=context.report, proof=proof, suggestions=suggestions)
     return build_certificate(context, findings)

@@ -10,7 +10,7 @@ from dscert.errors import InternalFaultError
 from dscert.legality import legal_cost
 from dscert.model import DutyType
 from dscert.pricing.costs import heaviest_sequence
-from dscert.pricing.dinkelbach import Standing
+from dscert.pricing.dinkelbach import RatioBracket
 from dscert.pricing.prices import Prices
 
 ROUNDING_SLACK = Fraction(1, 10**6)
@@ -35,18 +35,20 @@ def crude_ratio(prices: Prices, duty_type: DutyType) -> Fraction | None:
     return gain / cost if cost else None
 
 
-def relaxation_result(prices: Prices, standing: Standing, crude: Fraction | None, is_exact: bool) -> RelaxationResult:
-    """`crude` is the duty type's crude ratio. `is_exact` says that the relaxation holds only legal duties."""
-    # A task that was left behind may still write to the standing, so each field is read once, and `complete` first.
-    is_complete = standing.complete
-    ratio = standing.upper
-    found = standing.witness
-    credits = dict(standing.credits)
-    relaxation = standing.relaxation
+def relaxation_result(
+    prices: Prices, bracket: RatioBracket, crude: Fraction | None, keeps_all_rules: bool
+) -> RelaxationResult:
+    """`crude` is the duty type's crude ratio. `keeps_all_rules` says that the relaxation holds only legal duties."""
+    # A task that was left behind may still write to the bracket, so each field is read once, and `complete` first.
+    is_complete = bracket.complete
+    ratio = bracket.upper
+    found = bracket.witness
+    limit_by_engine = dict(bracket.limit_by_engine)
+    relaxation = bracket.relaxation
 
-    type_limit = least_ratio(crude, *credits.values())
+    type_limit = least_ratio(crude, *limit_by_engine.values())
     witness = None if found is None else PricedDuty(found.duty, found.cost, prices.gain(found.duty))
-    if witness and is_exact:
+    if witness and keeps_all_rules:
         if type_limit is not None and witness.gain > type_limit * witness.cost:
             raise InternalFaultError(f"the duty {witness.duty} beats the limit proven for its type")
         # The search may have rounded the cost and the gain.
@@ -56,7 +58,7 @@ def relaxation_result(prices: Prices, standing: Standing, crude: Fraction | None
     if not is_complete:
         ratio = least_ratio(ratio, type_limit)
         if ratio is not None:  # A limit that no trial has proven may be too tight for the verifier's.
-            ratio = prices.testable(ratio, prices.costs.least_cost(relaxation.duty_type))
+            ratio = prices.verifiable_ratio(ratio, prices.costs.least_cost(relaxation.duty_type))
     return RelaxationResult(
         duty_type=relaxation.duty_type.name,
         break_rules=relaxation.rule_names,
@@ -64,9 +66,14 @@ def relaxation_result(prices: Prices, standing: Standing, crude: Fraction | None
         delta=delta_of(ratio),
         complete=is_complete and _is_reached(ratio, witness),
         witness=witness,
-        effort=deepcopy(standing.effort),
-        proved_by=tuple(sorted(engine for engine, limit in credits.items() if least_ratio(limit, ratio) == limit)),
+        effort=deepcopy(bracket.effort),
+        proved_by=tuple(sorted(engine for engine, limit in limit_by_engine.items() if _proves(limit, ratio))),
     )
+
+
+def _proves(limit: Fraction | None, ratio: Fraction | None) -> bool:
+    """Whether an engine's own limit is at least as tight as the ratio that is claimed."""
+    return least_ratio(limit, ratio) == limit
 
 
 def _is_reached(ratio: Fraction | None, witness: PricedDuty | None) -> bool:

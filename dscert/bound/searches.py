@@ -7,7 +7,7 @@ from functools import partial
 
 from dscert.bound.context import JobContext
 from dscert.model import Duty
-from dscert.pricing.dinkelbach import Standing, find_largest_ratio
+from dscert.pricing.dinkelbach import RatioBracket, find_largest_ratio
 from dscert.pricing.engine import Engine
 from dscert.pricing.prices import Prices
 from dscert.pricing.relaxation import Relaxation
@@ -16,22 +16,22 @@ from dscert.runtime.workers import run_tasks
 
 
 def dinkelbach_tasks(
-    prices: Prices, engine: Engine, standings: Iterable[Standing], *, once: bool = False
+    prices: Prices, engine: Engine, brackets: Iterable[RatioBracket], *, once: bool = False
 ) -> list[Callable[[Stop], None]]:
-    """A task for each standing, which runs the Dinkelbach iteration on it, or just one step `once`."""
+    """A task for each bracket, which runs the Dinkelbach iteration on it, or just one step `once`."""
 
-    def iterate(standing: Standing, stop: Stop) -> None:
+    def iterate(bracket: RatioBracket, stop: Stop) -> None:
         began = time.perf_counter()
-        search = engine.open(prices, standing.relaxation, standing.effort)
-        find_largest_ratio(prices, search, standing, stop, once)
-        standing.effort.seconds = time.perf_counter() - began
+        search = engine.open(prices, bracket.relaxation, bracket.effort)
+        find_largest_ratio(prices, search, bracket, stop, once)
+        bracket.effort.seconds = time.perf_counter() - began
 
-    return [partial(iterate, standing) for standing in longest_first(standings)]
+    return [partial(iterate, bracket) for bracket in longest_first(brackets)]
 
 
-def longest_first(standings: Iterable[Standing]) -> list[Standing]:
+def longest_first(brackets: Iterable[RatioBracket]) -> list[RatioBracket]:
     """Duties of many parts take longest to search."""
-    return sorted(standings, key=lambda standing: -standing.relaxation.duty_type.part_counts.stop)
+    return sorted(brackets, key=lambda bracket: -bracket.relaxation.duty_type.part_counts.stop)
 
 
 def survey(
@@ -41,20 +41,20 @@ def survey(
     known_ratios: Mapping[str, Fraction | None] | None = None,
     *,
     is_thorough: bool = True,
-) -> dict[str, Standing]:
+) -> dict[str, RatioBracket]:
     """Each duty type's largest ratio, or only a first limit on it if the survey is not thorough.
 
     A type's break rules are searched together, in a fraction of the time that they take one by one.
     """
-    standings = {
-        name: Standing(Relaxation(duty_type), upper=known_ratios.get(name) if known_ratios else None)
+    brackets = {
+        name: RatioBracket(Relaxation(duty_type), upper=known_ratios.get(name) if known_ratios else None)
         for name, duty_type in prices.instance.rules.duty_types.items()
     }
     # One step for all comes first, so that no type waits for its first limit while another is refined.
-    run_tasks(dinkelbach_tasks(prices, context.labels, standings.values(), once=True), context.options.workers, stop)
+    run_tasks(dinkelbach_tasks(prices, context.labels, brackets.values(), once=True), context.options.workers, stop)
     if is_thorough:
-        run_tasks(dinkelbach_tasks(prices, context.labels, standings.values()), context.options.workers, stop)
-    return standings
+        run_tasks(dinkelbach_tasks(prices, context.labels, brackets.values()), context.options.workers, stop)
+    return brackets
 
 
 def least_reduced_cost(context: JobContext, prices: Prices, settled: Container[str]) -> Fraction | None:

@@ -8,7 +8,7 @@ from functools import partial
 from dscert.errors import InternalFaultError
 from dscert.options import Options
 from dscert.pricing.cpsat import CpSatEngine
-from dscert.pricing.dinkelbach import Standing, find_largest_ratio
+from dscert.pricing.dinkelbach import RatioBracket, find_largest_ratio
 from dscert.pricing.prices import Prices
 from dscert.pricing.relaxation import Relaxation
 from dscert.runtime.effort import Effort
@@ -26,14 +26,14 @@ class SecondProof:
         self._progress = progress
         self._engine = CpSatEngine(options, limits_work=True)
 
-    def prove_ratios(self, standings: Sequence[Standing]) -> None:
+    def prove_ratios(self, brackets: Sequence[RatioBracket]) -> None:
         """Each takes one trial. Where the label search ran out of memory, CP-SAT goes on from its best duty."""
-        tasks = [partial(self._prove_ratio, standing) for standing in standings if standing.lower is not None]
+        tasks = [partial(self._prove_ratio, bracket) for bracket in brackets if bracket.lower is not None]
         self._run(tasks, "proving it again")
 
-    def proves_floor(self, floor: Fraction, standings: Sequence[Standing]) -> bool:
+    def proves_floor(self, floor: Fraction, brackets: Sequence[RatioBracket]) -> bool:
         """Whether it proves that no duty has a reduced cost below the floor."""
-        eased = self._prices.less(-floor)
+        eased = self._prices.with_gains_lowered(-floor)
         proven = []
 
         def prove(relaxation: Relaxation, stop: Stop) -> None:
@@ -46,23 +46,25 @@ class SecondProof:
                 proven.append(relaxation)
 
         # Where CP-SAT has proven the ratio 1, no reduced cost is negative.
-        tasks = [partial(prove, standing.relaxation) for standing in standings if standing.credits.get("cpsat") != 1]
+        tasks = [
+            partial(prove, bracket.relaxation) for bracket in brackets if bracket.limit_by_engine.get("cpsat") != 1
+        ]
         self._run(tasks, "proving the second bound again")
         return len(proven) == len(tasks)
 
-    def _prove_ratio(self, first: Standing, stop: Stop) -> None:
+    def _prove_ratio(self, first: RatioBracket, stop: Stop) -> None:
         began = time.perf_counter()
-        second = Standing(first.relaxation, lower=first.lower, witness=first.witness)
+        second = RatioBracket(first.relaxation, lower=first.lower, witness=first.witness)
         search = self._engine.open(self._prices, first.relaxation, first.effort)
         find_largest_ratio(self._prices, search, second, stop, once=first.complete)
         first.effort.seconds += time.perf_counter() - began
         if second.witness and first.upper is not None and (second.lower is None or second.lower > first.upper):
             duty = second.witness.duty
             raise InternalFaultError(f"CP-SAT finds the {duty.type} duty {duty}, which the label search missed")
-        second.credit("cpsat")
+        second.record_prover("cpsat")
         if not first.complete:
             first.take_over(self._prices, second)
-        first.credits |= second.credits
+        first.limit_by_engine |= second.limit_by_engine
 
     def _run(self, tasks: Sequence[Callable[[Stop], None]], phase: str) -> None:
         run_tasks(tasks, self._workers, self._stop, lambda done: self._progress(phase, done, len(tasks)))

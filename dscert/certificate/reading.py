@@ -23,7 +23,7 @@ from dscert.certificate.tree import parse_leaf
 from dscert.certificate.writing import FORMAT
 from dscert.legality.check import Waiver
 from dscert.model import Column, Instance, Solution
-from dscert.options import Branching, EngineName, Level, Options, Presolve, Prove
+from dscert.options import CpSatOrder, EngineName, Level, Options, Presolve, Prove
 from dscert.runtime.effort import Effort
 
 
@@ -181,7 +181,7 @@ def _options(fields: Fields) -> Options:
         engine=fields.choice("engine", get_args(EngineName)),
         presolve=fields.choice("presolve", get_args(Presolve)),
         relaxation=fields.choice("relaxation", get_args(Level)),
-        branching=fields.choice("branching", get_args(Branching)),
+        branching=fields.choice("branching", get_args(CpSatOrder)),
         tighten=fields.get("tighten", bool),
         time_limit=None if time_limit is None else float(time_limit),
         max_gap=fields.optional_figure("max_gap"),

@@ -42,7 +42,7 @@ def improve(
     options = Options(**settings)
     signals = Signals(options.time_limit)
     from dscert import api
-    from dscert.cli.results import GAP_STATUS, deliver_certificate, deliver_check, written_beside
+    from dscert.cli.results import GAP_STATUS, deliver_certificate, deliver_check, save_elsewhere
     from dscert.exports.improved_plan import further_paths, improved_files
     from dscert.files import read_instance, read_solution, refuse_to_overwrite
     from dscert.files.recipe import read_recipe
@@ -72,7 +72,7 @@ def improve(
         layout: Literal["source", "events"] = "events" if signals.exit_status else "source"
         replace_files(output_folder, improved_files(folder, certificate, output_folder, layout), force)
     except OccupiedError:
-        raise written_beside(output_folder, certificate.solution) from None
+        raise save_elsewhere(output_folder, certificate.solution) from None
     finally:
         deliver_certificate(certificate, (folder, output_folder), json_file, html_file, verbose)
     return signals.exit_status or GAP_STATUS[certificate.within_max_gap]

@@ -52,7 +52,7 @@ def _suggested_columns(certificate: Certificate) -> list[Column]:
     ]
 
 
-def written_beside(folder: Path, solution: Solution) -> InputError:
+def save_elsewhere(folder: Path, solution: Solution) -> InputError:
     """Another run has filled the folder meanwhile. The work of neither is lost."""
     spare = Path(f"{folder.resolve()}-{secrets.token_hex(3)}")
     write_solution(spare, solution)

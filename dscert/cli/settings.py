@@ -8,7 +8,7 @@ from typing import Any, TypeVar, get_args
 
 import click
 
-from dscert.options import Branching, EngineName, Level, Options, Presolve, Prove
+from dscert.options import CpSatOrder, EngineName, Level, Options, Presolve, Prove
 from dscert.presets import PRESETS
 
 Command = TypeVar("Command", bound=Callable[..., Any])
@@ -77,11 +77,13 @@ def search_settings(function: Command) -> Command:
     decorate: Callable[[Command], Command] = together(
         setting("--max-gap", type=percentage, metavar="PERCENT", help="Exit with 1 if the gap is above this."),
         resource_settings,
-        _choice("prove", Prove, "How far to branch past the LP bound: not at all, a little, or to the end."),
+        _choice(
+            "prove", Prove, "How far to branch past the LP bound: not at all, a little after tightening, or to the end."
+        ),
         _choice("engine", EngineName, "What proves each relaxation's delta."),
         _choice("presolve", Presolve, "full: labels find delta, CP-SAT proves it again. bounds, none: CP-SAT alone."),
         _choice("relaxation", Level, "Lower levels drop rules, for a weaker bound."),
-        _choice("branching", Branching, "What CP-SAT branches on."),
+        _choice("branching", CpSatOrder, "What CP-SAT branches on."),
         setting(
             "--suggest",
             type=click.IntRange(0),

@@ -36,7 +36,7 @@ def solve(
     options = Options(**settings)
     signals = Signals(options.time_limit)
     from dscert import api
-    from dscert.cli.results import GAP_STATUS, deliver_certificate, written_beside
+    from dscert.cli.results import GAP_STATUS, deliver_certificate, save_elsewhere
     from dscert.files import read_instance, refuse_to_overwrite, write_solution
     from dscert.files.storage.folders import OccupiedError
 
@@ -56,7 +56,7 @@ def solve(
     except OccupiedError:
         outcome = "keeps the solution that it had"
         if not is_unfinished:
-            raise written_beside(output_folder, solution) from None
+            raise save_elsewhere(output_folder, solution) from None
     finally:
         deliver_certificate(certificate, (folder, output_folder), json_file, html_file, verbose)
     if is_unfinished:

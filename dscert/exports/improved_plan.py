@@ -8,13 +8,13 @@ from dscert.exports.duties import TABLE_STEM, LayoutName, duty_table
 from dscert.exports.table_files import TEXTS, WORKBOOK
 from dscert.files.problems import warn
 from dscert.files.writing import solution_texts
-from dscert.options import STEPS
+from dscert.options import CHANGE_LIMITS
 
 
 def further_paths(output: Path) -> list[Path]:
     """All that may be written or removed beside the solution's own files."""
     tables = [output / f"{TABLE_STEM}{suffix}" for suffix in (TEXTS[0], WORKBOOK)]
-    return [*tables, *(output / f"change-{size}" / "duties.csv" for size in STEPS)]
+    return [*tables, *(output / f"change-{size}" / "duties.csv" for size in CHANGE_LIMITS)]
 
 
 def improved_files(
@@ -25,7 +25,7 @@ def improved_files(
     files: dict[str, str | bytes | None] = dict(solution_texts(certificate.solution))
     given = certificate.improvement.given_plan(certificate.solution)
     plans = {step.most_changed: with_exchanges(given, [step.exchange]) for step in certificate.improvement.steps}
-    for size in STEPS:
+    for size in CHANGE_LIMITS:
         if size in plans:
             files |= solution_texts(plans[size], f"change-{size}")
         elif (output / f"change-{size}" / "duties.csv").exists():

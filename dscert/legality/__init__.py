@@ -9,7 +9,7 @@ from dscert.legality.check import CheckReport, DutyReport, RowViolation, check
 from dscert.legality.crediting import Credit
 from dscert.legality.duty_types import with_best_type, with_best_types
 from dscert.legality.enumeration import candidate_duties, legal_duties
-from dscert.legality.evaluator import Evaluation, PartCrediting, evaluate, legal_cost
+from dscert.legality.evaluator import Evaluation, PartCrediting, evaluate, known_cost, legal_cost
 from dscert.legality.limits import Violation
 
 __all__ = [
@@ -23,6 +23,7 @@ __all__ = [
     "candidate_duties",
     "check",
     "evaluate",
+    "known_cost",
     "legal_cost",
     "legal_duties",
     "with_best_type",

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 
+from dscert.errors import InternalFaultError
 from dscert.legality.crediting import Credit, creditings
 from dscert.legality.driving import driven, too_much_driving
 from dscert.legality.duty_breaks import lacking
@@ -82,6 +83,14 @@ def evaluate(instance: Instance, duty: Duty, rules: Sequence[BreakRule] | None =
 def legal_cost(instance: Instance, duty: Duty, rules: Sequence[BreakRule] | None = None) -> Fraction | None:
     """The cost that `evaluate` gives, without the work of explaining why a duty is illegal."""
     return _judge(instance, duty, rules, explain=False).cost
+
+
+def known_cost(instance: Instance, duty: Duty) -> Fraction:
+    """The cost of a duty that has already been found legal."""
+    cost = legal_cost(instance, duty)
+    if cost is None:
+        raise InternalFaultError(f"the duty {duty} was held to be legal, and is not")
+    return cost
 
 
 def waived_evaluation(instance: Instance, duty: Duty) -> Evaluation:

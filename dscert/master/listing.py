@@ -9,7 +9,7 @@ from dscert.master.pool import ColumnPool
 from dscert.master.rounds import PricingRequest, PricingResult
 from dscert.model import Duals, Duty, Instance
 from dscert.pricing.costs import Costs
-from dscert.pricing.engine import Found
+from dscert.pricing.engine import CostedDuty
 from dscert.pricing.prices import Prices
 from dscert.runtime.stop import Stop
 
@@ -54,5 +54,5 @@ class ListPricer:
             floors[duty.type] = min(floors[duty.type], values[duty])
         new = [duty for duty in negative if duty not in pool.costs][: self.duties_per_round]
         pool.add((duty, self.duties[duty]) for duty in new)
-        found = [Found(duty, self.duties[duty]) for duty in negative[: self.duties_per_round]]
-        return PricingResult(prices, trial, found, len(new), floors, is_exact=True)
+        found = [CostedDuty(duty, self.duties[duty]) for duty in negative[: self.duties_per_round]]
+        return PricingResult(prices, trial, found, len(new), floors, is_exhaustive=True)

@@ -27,8 +27,8 @@ class LabelPricer:
             request.trial(prices),
             depth=request.depth,
             beam=request.beam,
-            keeps_to_shortlist=request.is_short,
-            draws_shortlist=request.scouts,
+            keeps_to_shortlist=request.keeps_to_shortlist,
+            draws_shortlist=request.draws_shortlist,
             is_for_bound=request.ratio > 1,
         )
         harvest = self._search.run(search_request, pool.row_number, stop)
@@ -37,5 +37,5 @@ class LabelPricer:
         added = sum(pool.is_news(*column.found) for column in improving)
         pool.add(column.found for column in harvest.columns)
         return PricingResult(
-            prices, search_request.trial, best, added, harvest.floors, harvest.is_exact, harvest.kept_to_shortlist
+            prices, search_request.trial, best, added, harvest.floors, harvest.is_exhaustive, harvest.kept_to_shortlist
         )

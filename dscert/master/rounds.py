@@ -7,11 +7,11 @@ from typing import NamedTuple, Protocol
 from dscert.master.pool import ColumnPool
 from dscert.model import Duals, Instance
 from dscert.pricing.costs import Costs
-from dscert.pricing.engine import Found
+from dscert.pricing.engine import CostedDuty
 from dscert.pricing.prices import GAIN_ALONE, Prices, Trial
 from dscert.runtime.stop import Stop
 
-EXACT = 0
+NO_BEAM = 0
 """In place of a beam's width, it asks for a search that drops no label."""
 
 
@@ -19,14 +19,14 @@ class PricingRequest(NamedTuple):
     """Look for duties whose `ratio * cost - gain` is below `depth`.
 
     At the ratio 1 that is the reduced cost. The ratio 0 asks for any duty with a gain, and one above 1 for a bound.
-    A round that `scouts` draws up a shortlist of promising arcs. One that `is_short` searches only the latest
-    shortlist, if there is one, and then proves nothing.
+    A round that `keeps_to_shortlist` searches only the latest shortlist of promising arcs, if there is one, and then
+    proves nothing.
     """
 
-    beam: int = EXACT
+    beam: int = NO_BEAM
     depth: float = 0
-    is_short: bool = False
-    scouts: bool = False
+    keeps_to_shortlist: bool = False
+    draws_shortlist: bool = False
     ratio: Fraction = Fraction(1)
 
     def trial(self, prices: Prices) -> Trial:
@@ -37,15 +37,15 @@ class PricingRequest(NamedTuple):
 class PricingResult:
     prices: Prices
     trial: Trial
-    found: list[Found]
+    found: list[CostedDuty]
     """The best few of the duties that improve the master."""
     added: int
     """How many improving duties are new to the pool, or cheaper than it had them."""
     floors: dict[str, Fraction]
     """For each duty type that was searched whole, a proven lower limit on `trial.ratio * cost - gain`, at most 0."""
-    is_exact: bool
+    is_exhaustive: bool
     """Whether the round is sure to have found the best duty of every type."""
-    is_short: bool = False
+    keeps_to_shortlist: bool = False
 
     @property
     def least_value(self) -> float:

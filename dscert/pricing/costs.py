@@ -42,7 +42,7 @@ class Costs:
         self.scale = math.lcm(*{amount.denominator for amount in amounts})
         self.rounded = dearest * self.scale > MAX_COST
         if self.rounded:
-            # With a power of ten the duals' units divide or are divided by these, so the ratio 1 stays testable.
+            # With a power of ten the duals' units divide or are divided by these, so the ratio 1 stays verifiable.
             self.scale = power_of_ten_up_to(MAX_COST // math.ceil(dearest))
             instance = _lowered(instance, self.tick, lambda cost: Fraction(self.units(cost), self.scale))
         self.instance = instance

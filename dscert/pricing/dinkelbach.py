@@ -9,7 +9,7 @@ from fractions import Fraction
 
 from dscert.errors import InternalFaultError
 from dscert.options import EngineName
-from dscert.pricing.engine import Finding, Found, Search
+from dscert.pricing.engine import CostedDuty, Search, TrialResult
 from dscert.pricing.prices import Prices, Trial
 from dscert.pricing.relaxation import Relaxation
 from dscert.runtime.effort import Effort
@@ -17,7 +17,7 @@ from dscert.runtime.stop import Stop
 
 
 @dataclass
-class Standing:
+class RatioBracket:
     """What is known of a relaxation's largest `gain / cost`, from 1 up. It is true whenever it is read.
 
     `upper` is proven, and None while it may be infinite. `witness` reaches `lower`, which is None if infinite.
@@ -26,13 +26,15 @@ class Standing:
     relaxation: Relaxation
     upper: Fraction | None = None
     lower: Fraction | None = Fraction(1)
-    witness: Found | None = None
+    witness: CostedDuty | None = None
     complete: bool = False
     is_too_close: bool = False  # rounding alone made a duty negative, so the search cannot go on
     effort: Effort = field(default_factory=Effort)
-    credits: dict[EngineName, Fraction | None] = field(default_factory=dict)  # the limit that each proved by itself
+    limit_by_engine: dict[EngineName, Fraction | None] = field(
+        default_factory=dict
+    )  # the limit that each proved by itself
 
-    def offer(self, prices: Prices, found: Found) -> None:
+    def offer(self, prices: Prices, found: CostedDuty) -> None:
         gain = prices.gain(found.duty)
         if self.lower is not None and gain > self.lower * found.cost:
             self.witness = found
@@ -45,12 +47,12 @@ class Standing:
             raise InternalFaultError(f"a search missed the duty {self.witness and self.witness.duty}")
         self.upper = ratio if self.upper is None else min(self.upper, ratio)
 
-    def credit(self, engine: EngineName) -> None:
+    def record_prover(self, engine: EngineName) -> None:
         """Record that all that is known so far is this engine's work."""
         if self.upper is not None or self.complete:
-            self.credits[engine] = self.upper
+            self.limit_by_engine[engine] = self.upper
 
-    def take_over(self, prices: Prices, other: "Standing") -> None:
+    def take_over(self, prices: Prices, other: "RatioBracket") -> None:
         """Add what another search of the same relaxation has shown."""
         if other.witness:
             self.offer(prices, other.witness)
@@ -59,7 +61,7 @@ class Standing:
         if other.complete:
             self.upper, self.complete = other.upper, True
 
-    def absorb(self, prices: Prices, trial: Trial, finding: Finding) -> None:
+    def absorb(self, prices: Prices, trial: Trial, finding: TrialResult) -> None:
         for found in finding.found:
             self.offer(prices, found)
         if finding.floor is not None:
@@ -74,9 +76,9 @@ class Standing:
             return False
         reached = self.lower
         cost = self.witness.cost if self.witness else prices.costs.least_cost(self.relaxation.duty_type)
-        trial = prices.trial(prices.testable(reached, cost))
-        is_known = trial.is_exact and self.upper is not None and self.upper <= trial.ratio
-        finding = Finding([], 0) if is_known else search(trial, stop)
+        trial = prices.trial(prices.verifiable_ratio(reached, cost))
+        is_known = trial.has_whole_weights and self.upper is not None and self.upper <= trial.ratio
+        finding = TrialResult([], 0) if is_known else search(trial, stop)
         self.absorb(prices, trial, finding)
         if finding.floor is not None and finding.floor >= 0:
             self.upper, self.complete = trial.ratio, True  # the very trial that a verifier will repeat
@@ -92,9 +94,9 @@ def ratio_limit(trial: Trial, floor: Fraction, least_cost: Fraction) -> Fraction
     return trial.ratio - floor / least_cost if least_cost else None
 
 
-def find_largest_ratio(prices: Prices, search: Search, standing: Standing, stop: Stop, once: bool = False) -> None:
-    """Raise `standing.lower` until nothing beats it or the search is cut short. With `once`, make only one step."""
+def find_largest_ratio(prices: Prices, search: Search, bracket: RatioBracket, stop: Stop, once: bool = False) -> None:
+    """Raise `bracket.lower` until nothing beats it or the search is cut short. With `once`, make only one step."""
     while not stop.due:
-        has_risen = standing.iterate(prices, search, stop)
+        has_risen = bracket.iterate(prices, search, stop)
         if once or not has_risen:
             return

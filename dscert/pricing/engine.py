@@ -10,28 +10,28 @@ from dscert.runtime.effort import Effort
 from dscert.runtime.stop import Stop
 
 
-class Found(NamedTuple):
+class CostedDuty(NamedTuple):
     """A duty that the evaluator has judged, or below the `exact` level a path of the relaxation at its cost there."""
 
     duty: Duty
     cost: Fraction
 
 
-class Finding(NamedTuple):
+class TrialResult(NamedTuple):
     """What one search at one trial ratio shows.
 
     `floor` is proven: no duty of the relaxation has a lower value under the trial. None proves nothing.
     A search either finds a duty of negative value (any will do), or proves a floor >= 0, or was cut short.
     """
 
-    found: list[Found]
+    found: list[CostedDuty]
     floor: int | None
 
 
 class Search(Protocol):
     """The search of one relaxation. One thread calls it, mostly with rising ratios."""
 
-    def __call__(self, trial: Trial, stop: Stop) -> Finding: ...
+    def __call__(self, trial: Trial, stop: Stop) -> TrialResult: ...
 
 
 class Engine(Protocol):

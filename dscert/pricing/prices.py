@@ -30,14 +30,14 @@ class Trial(NamedTuple):
     ratio: Fraction
 
     @property
-    def is_exact(self) -> bool:
+    def has_whole_weights(self) -> bool:
         return self.gain_weight.denominator == 1
 
     def weighted(self, gain: int) -> int:
         return divide_up(gain * self.gain_weight.numerator, self.gain_weight.denominator)
 
     def all_weighted(self, gains: NDArray[np.int64]) -> NDArray[np.int64]:
-        if self.is_exact:
+        if self.has_whole_weights:
             return int(self.gain_weight) * gains
         distinct, places = np.unique(gains, return_inverse=True)
         return np.array([self.weighted(gain) for gain in distinct.tolist()], np.int64)[places]
@@ -75,7 +75,7 @@ class Prices:
         self.costs = costs.for_gains_up_to(Fraction(self.most_gain_units, self.scale))
         self.instance = self.costs.instance
 
-    def less(self, allowance: Fraction) -> Self:
+    def with_gains_lowered(self, allowance: Fraction) -> Self:
         """Prices under which every duty gains less, by at most `allowance`."""
         eased = copy(self)
         factor = math.lcm(self.scale, self.costs.scale) // self.scale
@@ -94,7 +94,7 @@ class Prices:
 
     def value(self, trial: Trial, duty: Duty, cost: Fraction) -> int:
         gains = self._gains(duty)
-        weighted = trial.weighted(sum(gains)) if trial.is_exact else sum(map(trial.weighted, gains))
+        weighted = trial.weighted(sum(gains)) if trial.has_whole_weights else sum(map(trial.weighted, gains))
         return trial.cost_weight * self.costs.units(cost) - weighted
 
     def largest_value(self, trial: Trial) -> int:
@@ -120,10 +120,14 @@ class Prices:
         cost_weight = min(most_cost_weight, math.floor(most_gain_weight * weights))
         return Trial(cost_weight, cost_weight / weights, ratio)
 
-    def testable(self, ratio: Fraction, cost: Fraction) -> Fraction:
-        """A ratio at whose trial no duty is negative that has at least this cost and does not beat `ratio`."""
+    def verifiable_ratio(self, ratio: Fraction, cost: Fraction) -> Fraction:
+        """`ratio`, raised so far that rounding alone makes no duty of `cost` or more negative in its trial.
+
+        Each element's weighted gain, and the type's, is rounded up by under one unit. The margin is twice that, as the
+        trial at the raised ratio has weights of its own.
+        """
         trial = self.trial(ratio)
-        if trial.is_exact:
+        if trial.has_whole_weights:
             return trial.ratio
         rounding = Fraction(self.costs.most_elements + 1, trial.cost_weight * max(1, self.costs.units(cost)))
         digits = power_of_ten_up_to(math.ceil(1 / rounding))
@@ -132,7 +136,7 @@ class Prices:
     def tests_reduced_costs(self) -> bool:
         """Whether the trial at the ratio 1 is exact."""
         trial = self.trial(Fraction(1))
-        return trial.is_exact and trial.ratio == 1
+        return trial.has_whole_weights and trial.ratio == 1
 
     def in_money(self, trial: Trial, value: int) -> Fraction:
         """A value as `ratio * cost - gain`."""

@@ -63,7 +63,7 @@ def search(
         claims = _by_break_rules(instance, claims) if method == "cpsat" else claims
         plain = Prices(Costs(instance), duals)
         allowances = {claim.allowance for claim in claims}
-        prices = {allowance: plain.less(allowance) if allowance else plain for allowance in allowances}
+        prices = {allowance: plain.with_gains_lowered(allowance) if allowance else plain for allowance in allowances}
         tasks = [partial(findings.search, engine, prices[claim.allowance], claim) for claim in claims]
     run_tasks(
         tasks,

@@ -208,9 +208,9 @@ def test_time_is_shared_by_size_and_passed_on(monkeypatch):
     limits = []
     phases = []
 
-    def watched(assignment, tuning):
-        limits.append(Stop(assignment.options.time_limit, assignment.stop).seconds_left)
-        return certify_tightened(assignment, tuning)
+    def watched(job_input, tuning):
+        limits.append(Stop(job_input.options.time_limit, job_input.stop).seconds_left)
+        return certify_tightened(job_input, tuning)
 
     monkeypatch.setattr("dscert.master.jobs.certify.certify_tightened", watched)
     options = replace(LABELS, time_limit=240_000)

@@ -8,11 +8,15 @@ import pytest
 from hypothesis import given
 
 from dscert import InternalFaultError, Options, Stop, certify, read_instance, read_solution
+from dscert.bound import proof
+from dscert.bound.formulas import dual_value
 from dscert.bound.relaxation_results import crude_ratio
 from dscert.pricing.costs import Costs
+from dscert.pricing.dinkelbach import RatioBracket
 from dscert.pricing.labels import LabelEngine, engine
 from dscert.pricing.labels.completion.tables import CompletionBounds
 from dscert.pricing.prices import Prices
+from dscert.pricing.relaxation import relaxations_of
 from tests.support.command import DEMO
 from tests.support.masters import cheapest
 from tests.support.random_instances import enumerated_instance, random_duals, seeds
@@ -115,3 +119,23 @@ def test_the_memory_limit_covers_the_tables(demo, monkeypatch):
     sizes.clear()
     certificate = certify(*demo[:2], Options(engine="labels", memory_limit=1, jobs=1))
     assert 0 < max(sizes) <= 2**19 and certificate.lower_bound <= demo[2].lower_bound
+
+
+def test_a_dual_of_the_wrong_sign_has_no_value(demo):
+    instance, _, _ = demo
+    row = next(name for name, row in instance.rows.items() if row.min is None)
+    with pytest.raises(InternalFaultError, match="wrong sign"):
+        dual_value(instance, {row: Fraction(1)})
+
+
+def test_searches_that_miss_a_duty_of_the_survey_are_a_fault(demo, monkeypatch):
+    instance, solution, _ = demo
+
+    def blind(context, prices, settled):
+        return [
+            RatioBracket(relaxation, Fraction(1), complete=True) for relaxation in relaxations_of(instance, "exact")
+        ]
+
+    monkeypatch.setattr(proof, "_search_relaxations", blind)
+    with pytest.raises(InternalFaultError, match="survey"):
+        certify(instance, solution, Options(engine="labels", time_limit=600))

@@ -134,3 +134,11 @@ def test_more_suggestions_are_searched_for_when_asked():
     suggestions = certify(*load(DEMO), Options(suggest=30)).savings.suggestions
     reduced = [duty.reduced_cost for duty in suggestions]
     assert len(reduced) == 30 and reduced == sorted(reduced) and reduced[-1] < 0
+
+
+@pytest.mark.parametrize("mark", ["fixed", "waived"])
+def test_a_fixed_duty_that_is_not_worked_in_full_is_refused(mark):
+    instance, solution = load(DEMO)
+    unused = Column("spare", solution.columns[0].duty, Fraction(0), **{mark: True})
+    with pytest.raises(InputError, match="spare is fixed or waived"):
+        certify(instance, replace(solution, columns=(*solution.columns, unused)), LABELS)

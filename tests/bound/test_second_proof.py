@@ -13,7 +13,7 @@ from dscert.certificate.writing import certificate_json
 from dscert.model.text import counted
 from dscert.pricing.cpsat import CpSatEngine
 from dscert.pricing.cpsat.parameters import CpSatParams
-from dscert.pricing.engine import Finding
+from dscert.pricing.engine import TrialResult
 from dscert.pricing.labels import LabelEngine
 from dscert.report.verification import method_sentences
 from dscert.report.wording import proof_sentence
@@ -157,7 +157,7 @@ def test_verify_runs_both_engines_and_names_what_only_one_reached(demo, sound, m
         assert all(f"label search alone: {claim}" in said for claim in verification.left_to_labels)
         assert verify(demo[0], text, method="cpsat").verdict == "verified"
 
-    monkeypatch.setattr(LabelEngine, "open", lambda *_: lambda *_: Finding([], None))
+    monkeypatch.setattr(LabelEngine, "open", lambda *_: lambda *_: TrialResult([], None))
     verification = verify(demo[0], text)
     assert (verification.verdict, len(verification.left_to_cpsat)) == ("verified", 35)
     assert "By the CP-SAT engine alone: the delta of" in " ".join(method_sentences(verification))
@@ -165,7 +165,7 @@ def test_verify_runs_both_engines_and_names_what_only_one_reached(demo, sound, m
 
 def test_verify_refutes_what_a_faulty_cp_sat_engine_has_proven(demo, monkeypatch):
     """The fault stays in place while `verify` runs."""
-    monkeypatch.setattr(CpSatEngine, "open", lambda *_: lambda *_: Finding([], 0))
+    monkeypatch.setattr(CpSatEngine, "open", lambda *_: lambda *_: TrialResult([], 0))
     text = certificate_json(certify(*demo, Options(presolve="bounds")))
     assert verify(demo[0], text, method="cpsat").verdict == "verified"
     assert verify(demo[0], text).verdict == "refuted"

@@ -8,7 +8,7 @@ from dscert import Duty, solve
 from dscert.examples.timetable import generate
 from dscert.master.pool import ColumnPool
 from dscert.master.pricer import LabelPricer
-from dscert.master.rounds import EXACT, PricingRequest
+from dscert.master.rounds import NO_BEAM, PricingRequest
 from dscert.options import Options
 from dscert.pricing.costs import Costs
 from dscert.pricing.labels import LabelEngine
@@ -32,7 +32,7 @@ def test_an_exact_round_finds_each_type_its_best_duty_and_proves_it(seed):
     instance, by_relaxation = enumerated_instance(seed)
     duals, costs = random_duals(seed, instance), cheapest(by_relaxation)
     priced = exact_round(instance, duals, beam=1)
-    assert priced.is_exact
+    assert priced.is_exhaustive
     for name, floor in priced.floors.items():
         reduced = {duty: cost - duty.gain(instance, duals) for duty, cost in costs.items() if duty.type == name}
         assert floor == min([0, *reduced.values()])
@@ -44,7 +44,7 @@ def test_what_the_beam_misses_is_found_under_the_lower_threshold():
     instance = generate(60)
     duals = {name: Fraction(e.end - e.start, 60) for name, e in instance.elements.items() if name in instance.rows}
     floors = exact_round(instance, duals, beam=1).floors
-    assert floors == exact_round(instance, duals, beam=EXACT).floors
+    assert floors == exact_round(instance, duals, beam=NO_BEAM).floors
     assert min(floors.values()) < 0
 
 
@@ -55,16 +55,16 @@ def test_short_rounds_prove_nothing_and_rounds_for_the_bound_prove_what_is_true(
     costs, pool = cheapest(by_relaxation), ColumnPool(instance)
     pricer = pricer_of(instance, fewest_links_to_shortlist=0, duties_judged=1, rare_rule_share=1)
     rounds = (
-        PricingRequest(1, 3, scouts=True),
-        PricingRequest(0, 3, is_short=True),
+        PricingRequest(1, 3, draws_shortlist=True),
+        PricingRequest(0, 3, keeps_to_shortlist=True),
         PricingRequest(0, 9, ratio=Fraction(9, 8)),
         PricingRequest(0, -1),
     )
     for number, round_ in enumerate(rounds):
         duals = random_duals(seed + number, instance)
         priced = pricer.price(pool, duals, round_, Stop())
-        assert not (priced.is_short and (priced.floors or priced.is_exact))
-        for duty, cost in costs.items() if not priced.is_short else ():
+        assert not (priced.keeps_to_shortlist and (priced.floors or priced.is_exhaustive))
+        for duty, cost in costs.items() if not priced.keeps_to_shortlist else ():
             assert priced.floors[duty.type] <= priced.trial.ratio * cost - duty.gain(instance, duals)
     assert all(cost >= costs[duty] for duty, cost in pool.costs.items())
 

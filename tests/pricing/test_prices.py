@@ -20,9 +20,9 @@ def test_a_trial_never_makes_a_duty_look_worse_and_its_own_ratio_is_testable(see
         cost, gain = legal_cost(prices.instance, duty), prices.gain(duty)
         assert prices.in_money(trial, prices.value(trial, duty, cost)) <= ratio * cost - gain
         if gain > cost > 1:
-            testable = prices.testable(gain / cost, cost)
-            assert prices.value(prices.trial(testable), duty, cost) >= 0
-            assert testable <= gain / cost * (1 + Fraction(1, 10**9))
+            verifiable_ratio = prices.verifiable_ratio(gain / cost, cost)
+            assert prices.value(prices.trial(verifiable_ratio), duty, cost) >= 0
+            assert verifiable_ratio <= gain / cost * (1 + Fraction(1, 10**9))
 
 
 @given(seeds)

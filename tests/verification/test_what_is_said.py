@@ -15,7 +15,7 @@ from dscert.files import read_instance, read_solution, write_instance, write_sol
 from dscert.master.generation.loop import ColumnGeneration
 from dscert.model import BaseConstraint, Column, Duty, DutyType, Element, Instance, Limit, Link, Rules, Solution
 from dscert.pricing.cpsat import CpSatEngine
-from dscert.pricing.engine import Finding
+from dscert.pricing.engine import TrialResult
 from dscert.report.verification import caveats, method_sentences, unchecked_sentence
 from tests.support.command import DEMO, run
 
@@ -34,7 +34,7 @@ BEST, DEAR = plan("ab", "c"), plan("a", "b", "c")  # 380 and 480
 
 
 def blind_engine():
-    return patch.object(CpSatEngine, "open", lambda *_: lambda *_: Finding([], 0))
+    return patch.object(CpSatEngine, "open", lambda *_: lambda *_: TrialResult([], 0))
 
 
 def test_it_says_which_plan_it_verified(tmp_path):

@@ -4,7 +4,7 @@ import math
 
 from dscert.master.generation.parameters import GenerationParams
 from dscert.master.generation.scale import Scale
-from dscert.master.rounds import EXACT, PricingRequest, PricingResult
+from dscert.master.rounds import NO_BEAM, PricingRequest, PricingResult
 
 
 class BeamChoice:
@@ -26,7 +26,7 @@ class BeamChoice:
     def observe(self, result: PricingResult) -> None:
         params = self._params
         self._least_reduced_cost = result.least_value
-        if not result.is_short:
+        if not result.keeps_to_shortlist:
             self._short_rounds_left = params.short_rounds
             self._added_by_whole_round = result.added
         elif self._is_shortlist_spent(result):
@@ -40,17 +40,19 @@ class BeamChoice:
         request = PricingRequest(
             beam=self._beam(number),
             depth=self._depth(),
-            is_short=self._short_rounds_left > 0,
-            scouts=self._uses_shortlists and not is_last,
+            keeps_to_shortlist=self._short_rounds_left > 0,
+            draws_shortlist=self._uses_shortlists and not is_last,
         )
         is_bound_useful = params.least_infeasibility_for_bound < self.infeasibility < params.wild_infeasibility
-        if wants_bounds and is_bound_useful and number > 0 and not request.is_short:
+        if wants_bounds and is_bound_useful and number > 0 and not request.keeps_to_shortlist:
             return self._for_bound(request)
         return request
 
     def exact_request(self, may_be_short: bool) -> PricingRequest:
         """The request for a round in the box. It finds a duty of negative reduced cost if there is one."""
-        return PricingRequest(EXACT, max(0, self._depth()), is_short=may_be_short, scouts=self._uses_shortlists)
+        return PricingRequest(
+            NO_BEAM, max(0, self._depth()), keeps_to_shortlist=may_be_short, draws_shortlist=self._uses_shortlists
+        )
 
     def _is_shortlist_spent(self, result: PricingResult) -> bool:
         yields_little = result.added <= self._params.least_short_yield * self._added_by_whole_round
@@ -65,7 +67,7 @@ class BeamChoice:
             return params.rough_beam
         if infeasibility > params.close_infeasibility and number % params.exact_round_interval != 0:
             return params.close_beam
-        return EXACT
+        return NO_BEAM
 
     def _depth(self) -> float:
         """Early on only the best duties are worth the search. Later it takes in those just above 0."""
@@ -83,4 +85,4 @@ class BeamChoice:
         grid = self._params.ratio_grid
         delta = math.ceil(self.infeasibility / grid) * grid
         depth = request.depth + float(delta) * self._scale.duty_cost
-        return request._replace(beam=EXACT, depth=depth, ratio=1 + delta)
+        return request._replace(beam=NO_BEAM, depth=depth, ratio=1 + delta)

@@ -16,7 +16,7 @@ from dscert.master.generation.no_plan import conflict_message, uncoverable_messa
 from dscert.master.highs import DualLimits
 from dscert.master.pool import ColumnPool, Floats
 from dscert.master.problem import Master
-from dscert.master.rounds import EXACT, PricingRequest
+from dscert.master.rounds import NO_BEAM, PricingRequest
 from dscert.model import Duals
 from dscert.runtime.stop import Stop
 
@@ -82,11 +82,11 @@ def _add_duties_against(master: Master, duals: Floats, stop: Stop) -> bool:
 
 
 def _price_ray(master: Master, ray: Duals, stop: Stop) -> _RayOutcome:
-    for beam in (master.tuning.generation.feasibility_beam, EXACT):
+    for beam in (master.tuning.generation.feasibility_beam, NO_BEAM):
         result = master.price(ray, PricingRequest(beam, ratio=Fraction(0)), stop)
-        if result.added or result.is_exact:
+        if result.added or result.is_exhaustive:
             break
-    return _RayOutcome(result.added > 0, result.is_exact and not any(result.floors.values()))
+    return _RayOutcome(result.added > 0, result.is_exhaustive and not any(result.floors.values()))
 
 
 def _rounded_rays(pool: ColumnPool, duals: Floats) -> Iterator[Duals]:

@@ -9,7 +9,7 @@ from dscert.master.generation.proximal import ProximalSteps
 from dscert.master.generation.scale import Scale
 from dscert.master.pool import Floats
 from dscert.master.problem import Master
-from dscert.master.rounds import EXACT, PricingRequest, PricingResult
+from dscert.master.rounds import NO_BEAM, PricingRequest, PricingResult
 from dscert.model import Duals
 from dscert.runtime.stop import Stop
 
@@ -31,7 +31,7 @@ class ColumnGeneration:
         self.scale = Scale(master.pool, duals)
         self._beams = BeamChoice(self._params, self.scale, is_warm)
         self.feasible_value: float | None = None  # the cost of a solution of the LP, so no bound can pass it
-        self.is_exact = True  # whether the latest round missed no duty
+        self.is_exhaustive = True  # whether the latest round missed no duty
         self.is_optimal = False
 
     def rounds(self) -> Rounds:
@@ -68,7 +68,7 @@ class ColumnGeneration:
 
             if not step.binds:
                 if not result.added:
-                    self.is_optimal = result.is_exact
+                    self.is_optimal = result.is_exhaustive
                     return
                 box.narrow(result.least_value)
             elif not is_feasible and (idle_rounds >= params.suspect_idle_rounds or width > params.suspect_radius):
@@ -90,7 +90,9 @@ class ColumnGeneration:
 
     def _have_steps_converged(self, request: PricingRequest, result: PricingResult) -> bool:
         """Whether the duals are as good as coordinate descent makes them. Only a thorough round can tell."""
-        is_thorough = not result.is_short and request.ratio == 1 and (request.beam == EXACT or result.is_exact)
+        is_thorough = (
+            not result.keeps_to_shortlist and request.ratio == 1 and (request.beam == NO_BEAM or result.is_exhaustive)
+        )
         is_nearly_feasible = self._beams.infeasibility < self._params.converged_infeasibility
         has_added_few = result.added <= self._params.converged_additions * self._master.pool.row_count
         return is_thorough and (is_nearly_feasible or has_added_few)
@@ -99,5 +101,5 @@ class ColumnGeneration:
         duals = self._master.pool.as_fractions(self.duals)
         result = self._master.price(duals, request, self._stop)
         self._beams.observe(result)
-        self.is_exact = result.is_exact
+        self.is_exhaustive = result.is_exhaustive
         return duals, result

@@ -8,7 +8,7 @@ from dscert.master.generation.descent import CoordinateDescent
 from dscert.master.generation.scale import Scale
 from dscert.master.pool import ColumnPool, Floats
 from dscert.master.problem import Master
-from dscert.master.rounds import EXACT, PricingRequest, PricingResult
+from dscert.master.rounds import NO_BEAM, PricingRequest, PricingResult
 from dscert.model import Duals
 from dscert.runtime.stop import Stop
 
@@ -28,7 +28,7 @@ def repair_rounds(master: Master, scale: Scale, duals: Duals, stop: Stop) -> Ite
         if stop.due:
             return
         duals = master.pool.as_fractions(_lowered(master, master.pool.as_floats(duals)))
-        result = master.price(duals, PricingRequest(EXACT, params.repair_look_ahead * scale.duty_cost), stop)
+        result = master.price(duals, PricingRequest(NO_BEAM, params.repair_look_ahead * scale.duty_cost), stop)
         yield duals, result
         if not result.found:
             return

@@ -35,7 +35,7 @@ def duals_by_length(master: Master, stop: Stop) -> Floats:
     # When a minute gains more than any duty costs, the best duties are the fullest.
     costs = master.pricer.costs
     dearest = costs.most_units // costs.scale + 1
-    request = PricingRequest(beam=1, scouts=master.tuning.generation.short_rounds > 0)
+    request = PricingRequest(beam=1, draws_shortlist=master.tuning.generation.short_rounds > 0)
     master.price({name: dearest * length for name, length in minutes.items()}, request, stop)
 
     lengths = pool.as_floats(minutes)

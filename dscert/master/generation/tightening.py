@@ -20,7 +20,7 @@ from dscert.master.problem import Master
 from dscert.master.rounds import PricingResult
 from dscert.model import Duals
 from dscert.pricing.dinkelbach import ratio_limit
-from dscert.pricing.engine import Found
+from dscert.pricing.engine import CostedDuty
 from dscert.pricing.prices import Prices
 from dscert.runtime.stop import Stop
 
@@ -94,7 +94,7 @@ class Tightening:
             if self.is_decided_early:
                 return
         if not generation.is_optimal:
-            self.stopped_by = stop.reason or ("numerical limit" if generation.is_exact else "memory limit")
+            self.stopped_by = stop.reason or ("numerical limit" if generation.is_exhaustive else "memory limit")
 
     def outcome(self) -> TighteningOutcome:
         return TighteningOutcome(tuple(self.rounds), self.stopped_by, self.is_decided_early, self._feasible_value)
@@ -110,10 +110,10 @@ class Tightening:
         pool = self.master.pool
         duals = on_grid(pool.instance, given)
         prices = Prices(self.master.pricer.costs, duals)
-        standings = survey(self._context, prices, stop)
-        found = [standing.witness for standing in standings.values() if standing.witness]
+        brackets = survey(self._context, prices, stop)
+        found = [bracket.witness for bracket in brackets.values() if bracket.witness]
         pool.add(found)
-        self._record(duals, prices, KnownLimits({name: standing.upper for name, standing in standings.items()}), found)
+        self._record(duals, prices, KnownLimits({name: bracket.upper for name, bracket in brackets.items()}), found)
         is_useful = 0 < dual_value(pool.instance, duals) <= self.best.potential * self._params.worst_useful_ratio
         return pool.as_floats(duals) if is_useful else None
 
@@ -131,7 +131,7 @@ class Tightening:
         repair_seconds = 0.0
         for latest, result in rounds:
             yield latest, result
-            if len(self.rounds) > self._params.untimed_rounds and not result.is_short:
+            if len(self.rounds) > self._params.untimed_rounds and not result.keeps_to_shortlist:
                 repair_seconds = self._params.repair_duration * self.rounds[-1].seconds
             seconds_left = overtime.seconds_left
             if result.found and seconds_left is not None and seconds_left < repair_seconds:
@@ -145,7 +145,7 @@ class Tightening:
             yield from repair_rounds(self.master, generation.scale, latest, longer)
         yield from rounds
 
-    def _record(self, duals: Duals, prices: Prices, known: KnownLimits, found: list[Found]) -> None:
+    def _record(self, duals: Duals, prices: Prices, known: KnownLimits, found: list[CostedDuty]) -> None:
         instance = self.master.pool.instance
         value = dual_value(instance, duals)
         cap = duty_cap(instance)

@@ -14,7 +14,7 @@ from dscert.pricing.costs import Costs
 from dscert.runtime.stop import Stop
 
 
-class WorkablePricer:
+class TermsPricer:
     """It lets the pricer of the rules search, and adds only those of its duties that the terms admit.
 
     That search sees the safeguards only as estimated prices, so its floors prove nothing.
@@ -36,8 +36,8 @@ class WorkablePricer:
     def costs(self) -> Costs:
         return self._of_rules.costs
 
-    def of(self, instance: Instance) -> "WorkablePricer":
-        return WorkablePricer(self._terms, instance, self._of_rules, self._params, self._rng)
+    def of(self, instance: Instance) -> "TermsPricer":
+        return TermsPricer(self._terms, instance, self._of_rules, self._params, self._rng)
 
     def price(self, pool: ColumnPool, duals: Duals, request: PricingRequest, stop: Stop) -> PricingResult:
         terms = self._terms

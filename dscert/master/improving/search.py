@@ -5,15 +5,15 @@ from typing import NamedTuple
 
 from dscert.master.improving.few_changes import FewChangesSearch
 from dscert.master.improving.found_plans import FoundPlans
-from dscert.master.improving.pricer import WorkablePricer
+from dscert.master.improving.pricer import TermsPricer
 from dscert.master.improving.terms import Terms
 from dscert.master.improving.tidying import Tidying
-from dscert.master.planning.archive import ColumnArchive, plan_cost
+from dscert.master.planning.archive import ColumnArchive, known_plan_cost
 from dscert.master.planning.search import PlanningStart, PlanSearch
 from dscert.master.pool import ColumnPool
 from dscert.master.problem import Master
 from dscert.model import Duty
-from dscert.options import STEPS
+from dscert.options import CHANGE_LIMITS
 from dscert.runtime.stop import Stop
 
 
@@ -28,7 +28,7 @@ def search_plans(under_rules: PlanningStart, terms: Terms, most_changed: int | N
     """`most_changed` is fewer than the given duties, or None if they may all change."""
     params = under_rules.master.tuning.improving
     given = terms.given
-    is_optimal = (plan_cost(under_rules.master.pool.instance, given) or 0) <= under_rules.least_cost
+    is_optimal = known_plan_cost(under_rules.master.pool.instance, given) <= under_rules.least_cost
     if most_changed == 0 or is_optimal:
         return ImprovedPlans(given, {})
     start = under_rules
@@ -39,7 +39,7 @@ def search_plans(under_rules: PlanningStart, terms: Terms, most_changed: int | N
     few_changes = FewChangesSearch(start, archive, found)
 
     limit = len(given) if most_changed is None else most_changed
-    sizes = [size for size in STEPS if size < limit]
+    sizes = [size for size in CHANGE_LIMITS if size < limit]
     steps_stop = stop.share(params.steps_time_share)
     for done, size in enumerate(sizes):
         few_changes.run(size, params.step_patience, steps_stop.share(1 / (len(sizes) - done)))
@@ -58,7 +58,7 @@ def search_plans(under_rules: PlanningStart, terms: Terms, most_changed: int | N
         tidying = Tidying(archive, found)
         best = tidying.without_needless_changes(best, stop)
         if most_changed is None:
-            best = tidying.around(found.best_within(STEPS[0]), best, stop)
+            best = tidying.around(found.best_within(CHANGE_LIMITS[0]), best, stop)
     return ImprovedPlans(best, by_changes)
 
 
@@ -68,7 +68,7 @@ def _under_terms(under_rules: PlanningStart, terms: Terms, stop: Stop) -> Planni
     tuning = of_rules.tuning
     admitted = {duty: cost for duty, cost in of_rules.pool.costs.items() if not stop.due and terms.admits(duty)}
     pool = ColumnPool.of(terms.instance, admitted | {duty: terms.cost(duty) for duty in terms.given})
-    pricer = WorkablePricer(terms, terms.instance, of_rules.pricer, tuning.improving, random.Random(tuning.seed))
+    pricer = TermsPricer(terms, terms.instance, of_rules.pricer, tuning.improving, random.Random(tuning.seed))
     master = Master(pool, pricer, of_rules.highs, tuning)
     duals = ColumnArchive.of(master).generate(pool, under_rules.duals, tuning.improving.rounds_under_terms, stop)
     return under_rules._replace(master=master, duals=duals)

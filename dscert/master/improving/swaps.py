@@ -1,11 +1,11 @@
 """The difference between two plans, cut into the smallest parts that share no task."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from dscert.legality import legal_cost
+from dscert.master.planning.archive import known_plan_cost
 from dscert.model import BaseConstraint, Column, Duty, Instance
 
 
@@ -16,7 +16,9 @@ class Swap(NamedTuple):
     added: tuple[Duty, ...]
 
     def saving(self, instance: Instance) -> Fraction:
-        return _cost(instance, (column.duty for column in self.removed)) - _cost(instance, self.added)
+        return known_plan_cost(instance, (column.duty for column in self.removed)) - known_plan_cost(
+            instance, self.added
+        )
 
     def shift_in(self, base: BaseConstraint) -> Fraction | int:
         """By how much it raises the base constraint's activity."""
@@ -47,7 +49,3 @@ def swaps_between(instance: Instance, given: Sequence[Column], plan: Sequence[Du
                 swap = Swap(other.removed + swap.removed, other.added + swap.added)
         swaps = [*untouched, (tasks, swap)]
     return [swap for _, swap in swaps]
-
-
-def _cost(instance: Instance, duties: Iterable[Duty]) -> Fraction:
-    return sum((legal_cost(instance, duty) or Fraction(0) for duty in duties), Fraction(0))

@@ -15,6 +15,7 @@ from dscert.model import BaseConstraint, Duty, Instance, Solution
 from dscert.model.units import HOUR
 
 _USUAL_SIZES = {"spread": 8 * HOUR, "paid time": 2 * HOUR, "vehicles": HOUR}
+"""The seconds that one duty adds to a safeguard on spread, overtime or time with vehicles. They only scale its row."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,7 +44,7 @@ class Terms:
     `instance` is what is left to plan under these terms, and `given` holds the duties that may change.
     """
 
-    def __init__(self, whole: Instance, rest: Instance, given: Solution) -> None:
+    def __init__(self, whole: Instance, remaining: Instance, given: Solution) -> None:
         self._whole = whole
         self._judgements: dict[Duty, _Judgement] = {}
         self._latest: tuple[Duty, Workload] | None = None
@@ -58,12 +59,12 @@ class Terms:
         self._bans = [guard for guard in safeguards if not guard.most and guard.subject != "vehicles"]
         rows = [self._row(guard) for guard in safeguards if guard not in self._bans]
 
-        links = {pair: link for pair, link in rest.links.items() if self._ways.is_workable(link)}
-        self.are_the_rules = not whole.from_plan and not safeguards and len(links) == len(rest.links)
-        self.instance = rest
+        links = {pair: link for pair, link in remaining.links.items() if self._ways.is_workable(link)}
+        self.are_the_rules = not whole.from_plan and not safeguards and len(links) == len(remaining.links)
+        self.instance = remaining
         if not self.are_the_rules:
-            bases = {**rest.rules.base_constraints, **{row.name: row for row in rows}}
-            self.instance = Instance(rest.elements, links, replace(rest.rules, base_constraints=bases))
+            bases = {**remaining.rules.base_constraints, **{row.name: row for row in rows}}
+            self.instance = Instance(remaining.elements, links, replace(remaining.rules, base_constraints=bases))
 
     def admits(self, duty: Duty) -> bool:
         """Whether a duty that is legal under the rules may be in a new plan."""

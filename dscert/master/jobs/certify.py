@@ -1,20 +1,20 @@
 """`certify` with tightening: find better duals than the given ones, and branch if the solution is a plan."""
 
 from dscert.bound.assembly import build_certificate
-from dscert.bound.context import Assignment
+from dscert.bound.context import JobInput
 from dscert.bound.findings import Findings
 from dscert.certificate.claims import Certificate
 from dscert.master.generation.tightening import Goal
 from dscert.master.jobs.assumptions import assumed_ways
-from dscert.master.jobs.steps import JobSteps
+from dscert.master.jobs.steps import JobPhases
 from dscert.master.planning.budget import free_duties
 from dscert.master.tuning import Tuning
 
 
-def certify_tightened(assignment: Assignment, tuning: Tuning) -> Certificate:
-    solution = assignment.given
+def certify_tightened(job_input: JobInput, tuning: Tuning) -> Certificate:
+    solution = job_input.given
     assert solution is not None
-    steps = JobSteps(assignment, tuning)
+    steps = JobPhases(job_input, tuning)
     context = steps.context
     reach = steps.branching_reach(solution.is_plan)
     goal = None

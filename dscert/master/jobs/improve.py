@@ -1,9 +1,7 @@
 """`improve`: a cheaper plan than the given one, the exchanges that lead to it, and its certificate."""
 
-from fractions import Fraction
-
 from dscert.bound.assembly import build_certificate
-from dscert.bound.context import Assignment
+from dscert.bound.context import JobInput
 from dscert.bound.findings import Findings
 from dscert.certificate.claims import Certificate, Improvement, with_exchanges
 from dscert.errors import InternalFaultError
@@ -12,21 +10,21 @@ from dscert.master.improving.exchanges import ExchangeFinder
 from dscert.master.improving.search import search_plans
 from dscert.master.improving.terms import Terms
 from dscert.master.jobs.assumptions import assumed_ways
-from dscert.master.jobs.steps import JobSteps
-from dscert.master.planning.archive import plan_cost
+from dscert.master.jobs.steps import JobPhases
+from dscert.master.planning.archive import known_plan_cost
 from dscert.master.tree.search import Tree
 from dscert.master.tuning import Tuning
 from dscert.model import Duty
 
 
-def improve_plan(assignment: Assignment, tuning: Tuning, most_changed: int | None) -> Certificate:
-    given = assignment.given
+def improve_plan(job_input: JobInput, tuning: Tuning, most_changed: int | None) -> Certificate:
+    given = job_input.given
     assert given is not None
-    steps = JobSteps(assignment, tuning)
+    steps = JobPhases(job_input, tuning)
     context = steps.context
     steps.tighten_from(given, tuning.time_shares.tightening_before_planning)
 
-    terms = Terms(context.instance, context.rest, given)
+    terms = Terms(context.instance, context.remaining, given)
     if most_changed is not None and most_changed >= len(terms.given):
         most_changed = None
     stop = steps.planning_stop()
@@ -58,11 +56,11 @@ def improve_plan(assignment: Assignment, tuning: Tuning, most_changed: int | Non
     return build_certificate(context, findings)
 
 
-def _branch(steps: JobSteps, terms: Terms, plan: list[Duty], may_change_all: bool) -> tuple[list[Duty], Tree | None]:
+def _branch(steps: JobPhases, terms: Terms, plan: list[Duty], may_change_all: bool) -> tuple[list[Duty], Tree | None]:
     """The tree knows only the rules. A better plan that it finds is taken if it happens to keep the terms too."""
     certified_cost = None
     if not (may_change_all and terms.are_the_rules):
-        certified_cost = steps.context.fixed_cost + (plan_cost(steps.context.rest, plan) or Fraction(0))
+        certified_cost = steps.context.fixed_cost + known_plan_cost(steps.context.remaining, plan)
     tree = steps.branch(plan, certified_cost, steps.branching_reach(is_plan=True))
     if tree and tree.plan is not None and may_change_all and terms.are_kept_by(tree.plan):
         return tree.plan, tree

@@ -4,13 +4,13 @@ from fractions import Fraction
 from itertools import chain
 
 from dscert.bound.assembly import build_certificate
-from dscert.bound.context import Assignment
+from dscert.bound.context import JobInput
 from dscert.bound.findings import Findings
 from dscert.certificate.claims import Certificate
 from dscert.errors import NoLegalPlanError, NoSolutionFoundError
 from dscert.legality import CheckReport, check
 from dscert.master.generation.no_plan import NO_WHOLE_PLAN
-from dscert.master.jobs.steps import JobSteps
+from dscert.master.jobs.steps import JobPhases
 from dscert.master.planning.archive import ColumnArchive
 from dscert.master.planning.search import PlanSearch, rough_plan
 from dscert.master.planning.solutions import as_solution, fractional_solutions
@@ -18,8 +18,8 @@ from dscert.master.tuning import Tuning
 from dscert.model import Duals, Duty, Solution
 
 
-def solve_from_nothing(assignment: Assignment, tuning: Tuning, wants_plan: bool) -> Certificate:
-    steps = JobSteps(assignment, tuning)
+def solve_from_nothing(job_input: JobInput, tuning: Tuning, wants_plan: bool) -> Certificate:
+    steps = JobPhases(job_input, tuning)
     plan = None
     tree = None
     is_cut_short = False
@@ -47,7 +47,7 @@ def solve_from_nothing(assignment: Assignment, tuning: Tuning, wants_plan: bool)
     return build_certificate(steps.context, findings)
 
 
-def _tighten_and_plan(steps: JobSteps) -> tuple[list[Duty] | None, bool]:
+def _tighten_and_plan(steps: JobPhases) -> tuple[list[Duty] | None, bool]:
     """Returns the plan if one was found, and whether the search for it was cut short."""
     master = steps.master
     params = master.tuning.planning
@@ -65,7 +65,7 @@ def _tighten_and_plan(steps: JobSteps) -> tuple[list[Duty] | None, bool]:
     return fallback if plan is None else plan, stop.due
 
 
-def _best_legal_solution(steps: JobSteps, plan: list[Duty] | None, wants_plan: bool) -> tuple[Solution, CheckReport]:
+def _best_legal_solution(steps: JobPhases, plan: list[Duty] | None, wants_plan: bool) -> tuple[Solution, CheckReport]:
     """The plan, or else the first of the fractional solutions that the evaluator accepts."""
     master = steps.master
     tightening = steps.tightening

@@ -6,11 +6,11 @@ from itertools import islice
 
 import numpy as np
 
-from dscert.bound.context import Assignment, JobContext
+from dscert.bound.context import JobContext, JobInput
 from dscert.bound.formulas import rounded_up
 from dscert.bound.proof import Proof, prove
 from dscert.errors import NoLegalPlanError
-from dscert.legality import legal_cost
+from dscert.legality import known_cost
 from dscert.master.generation.tightening import Goal, Tightening
 from dscert.master.highs import Highs
 from dscert.master.planning.search import PlanningStart
@@ -26,14 +26,14 @@ from dscert.runtime.stop import Stop
 TIE_DECIMALS = 4  # reduced costs that agree in this many decimals count as equal
 
 
-class JobSteps:
+class JobPhases:
     """One job's steps, in the order in which it takes them. All work on the same master."""
 
-    def __init__(self, assignment: Assignment, tuning: Tuning) -> None:
-        self.context = context = JobContext(assignment)
+    def __init__(self, job_input: JobInput, tuning: Tuning) -> None:
+        self.context = context = JobContext(job_input)
         workers = context.options.workers
         pricer = LabelPricer(context.costs, context.labels, workers)
-        self.master = Master(ColumnPool(context.rest), pricer, Highs.for_jobs(workers), tuning)
+        self.master = Master(ColumnPool(context.remaining), pricer, Highs.for_jobs(workers), tuning)
         self.tightening = Tightening(self.master, context)
 
     def tighten_from(self, given: Solution, time_share: float, goal: Goal | None = None) -> None:
@@ -42,13 +42,13 @@ class JobSteps:
         try:
             self.tightening.run(given.duals, time_share, goal)
         except NoLegalPlanError as error:
-            if self.context.rest is self.context.instance:
+            if self.context.remaining is self.context.instance:
                 raise
             raise NoLegalPlanError(f"{error} This holds given the fixed duties.") from None
 
     def planning_start(self) -> PlanningStart:
         context = self.context
-        least_cost = rounded_up(self.tightening.best.bound, cost_grid(context.rest))
+        least_cost = rounded_up(self.tightening.best.bound, cost_grid(context.remaining))
         duals = self.tightening.most_promising.duals
         return PlanningStart(self.master, duals, least_cost, context.fixed_cost, context.progress)
 
@@ -109,10 +109,8 @@ class JobSteps:
         context = self.context
         costs = context.costs.for_gains_up_to(context.dearest_given_duty or Fraction(0))
         duties = {column.duty for column in given.columns if column.duty.type != TRIPPER and not column.waived}
-        usable = sorted(duty for duty in duties if all(name in context.rest.elements for name in duty.elements))
-        self.master.pool.add(
-            (duty, costs.uncapped(duty, legal_cost(costs.instance, duty) or Fraction(0))) for duty in usable
-        )
+        usable = sorted(duty for duty in duties if all(name in context.remaining.elements for name in duty.elements))
+        self.master.pool.add((duty, costs.uncapped(duty, known_cost(costs.instance, duty))) for duty in usable)
 
     def _is_gap_within_reach(self, cost: Fraction, reach: float) -> bool:
         gap = cost - self.context.fixed_cost - self.tightening.best.bound
@@ -120,5 +118,7 @@ class JobSteps:
 
     def _rounds_for_auto(self) -> float:
         params = self.master.tuning.tree
-        in_a_few_seconds = params.rounds_times_links / (len(self.context.rest.links) + params.links_of_an_empty_round)
+        in_a_few_seconds = params.rounds_times_links / (
+            len(self.context.remaining.links) + params.links_of_an_empty_round
+        )
         return max(len(self.tightening.rounds), in_a_few_seconds)

@@ -10,7 +10,7 @@ from typing import Self
 
 import numpy as np
 
-from dscert.legality import check, legal_cost
+from dscert.legality import check, known_cost
 from dscert.master.generation.feasibility import cover_every_task
 from dscert.master.generation.loop import ColumnGeneration
 from dscert.master.highs import MipLimits, integer_program
@@ -35,7 +35,7 @@ class ColumnArchive:
     @classmethod
     def of(cls, root: Master, plan: Iterable[Duty] = ()) -> Self:
         """An archive of the duties in the root's pool and in a legal plan."""
-        of_plan = {duty: legal_cost(root.pool.instance, duty) or Fraction(0) for duty in plan}
+        of_plan = {duty: known_cost(root.pool.instance, duty) for duty in plan}
         return cls(root, root.pool.costs | of_plan, root.tuning.planning.mip_gap)
 
     @property
@@ -108,3 +108,8 @@ def plan_cost(instance: Instance, plan: Iterable[Duty]) -> Fraction | None:
     """The exact cost, whereas an archive's may be rounded. Returns None if the duties are no legal plan."""
     report = check(instance, Solution(tuple(Column("", duty) for duty in plan)))
     return report.value if report.legal else None
+
+
+def known_plan_cost(instance: Instance, plan: Iterable[Duty]) -> Fraction:
+    """The cost of a plan that has already been found legal."""
+    return sum((known_cost(instance, duty) for duty in plan), Fraction(0))

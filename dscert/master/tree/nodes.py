@@ -114,9 +114,11 @@ class NodeSolver:
         instance = branch.instance
         ratio = largest_ratio(known.ratios.values())
         if ratio is not None and prices.duals:
-            ratio = prices.testable(ratio, min(map(prices.costs.least_cost, instance.rules.duty_types.values())))
+            ratio = prices.verifiable_ratio(
+                ratio, min(map(prices.costs.least_cost, instance.rules.duty_types.values()))
+            )
         floor = known.least_reduced_cost
-        if floor is not None and not prices.less(-floor).tests_reduced_costs():
+        if floor is not None and not prices.with_gains_lowered(-floor).tests_reduced_costs():
             floor = None
         value = dual_value(instance, prices.duals)
         bound = best_bound(value, ratio, duty_cap(instance), floor)

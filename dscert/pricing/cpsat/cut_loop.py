@@ -18,7 +18,7 @@ from dscert.pricing.cpsat.rests import Frame
 from dscert.pricing.cpsat.separation import OwnedCut, violated_cuts
 from dscert.pricing.cpsat.steps import STEPS_PER_CUT, STEPS_PER_CUT_ARC, StepBudget
 from dscert.pricing.cpsat.stretches import stretches_of
-from dscert.pricing.engine import Finding, Found
+from dscert.pricing.engine import CostedDuty, TrialResult
 from dscert.pricing.prices import Trial
 from dscert.runtime.effort import Effort
 
@@ -42,11 +42,11 @@ class CutLoop:
         self._branching, self._frame = setting.options.branching, frame
         self.spurious_path: SpuriousPath | None = None
 
-    def search(self, graph: Graph, trial: Trial, budget: StepBudget) -> Finding:
+    def search(self, graph: Graph, trial: Trial, budget: StepBudget) -> TrialResult:
         """Find negative duties of the graph, or prove the floor 0. No floor is higher."""
         graph = graph.trimmed()
         if not len(graph):
-            return Finding([], 0)
+            return TrialResult([], 0)
         from dscert.pricing.cpsat.solver import PathModel  # ortools is slow to load
 
         site = Site(self.rung, graph, stretches_of(self.rung, graph))
@@ -60,20 +60,20 @@ class CutLoop:
                 for inequality in cut.inequalities(site, owner):
                     model.require(inequality)
             if budget.due:
-                return Finding([], floor)
+                return TrialResult([], floor)
             self._effort.solver_calls += 1
             answer = model.solve(budget)
             if answer.floor is not None:
                 floor = answer.floor if floor is None else max(floor, answer.floor)
             found, cuts = self._judge(site, answer.paths, trial)
             if found or self.spurious_path or not answer.paths:
-                return Finding(found, floor)
+                return TrialResult(found, floor)
 
-    def negative_duties(self, graph: Graph, paths: Iterable[Ints], trial: Trial) -> Iterator[Found]:
+    def negative_duties(self, graph: Graph, paths: Iterable[Ints], trial: Trial) -> Iterator[CostedDuty]:
         for path in paths:
             duty = duty_of(self.rung, self._network, graph, path)
             if (cost := self.rung.cost(duty)) is not None and self.rung.prices.value(trial, duty, cost) < 0:
-                yield Found(duty, cost)
+                yield CostedDuty(duty, cost)
 
     def suspect(self, graph: Graph, path: Ints) -> None:
         """Note a path that keeps every row and stretch and is negative, although its duty is not."""
@@ -82,9 +82,9 @@ class CutLoop:
             spurious_path = SpuriousPath(self.rung, duty, graph.only(path), self._frame)
             self.spurious_path = spurious_path if spurious_path.split else None
 
-    def _judge(self, site: Site, paths: list[Ints], trial: Trial) -> tuple[list[Found], list[OwnedCut]]:
+    def _judge(self, site: Site, paths: list[Ints], trial: Trial) -> tuple[list[CostedDuty], list[OwnedCut]]:
         """Return the negative duties among the paths, and cuts that remove the other paths."""
-        found: dict[Found, None] = {}
+        found: dict[CostedDuty, None] = {}
         cuts: dict[OwnedCut, None] = {}
         for path in paths:
             violated = list(violated_cuts(site, self._network.elements, path))

@@ -12,7 +12,7 @@ from dscert.pricing.cpsat.ladder import Rung
 from dscert.pricing.cpsat.rests import frame_of
 from dscert.pricing.cpsat.room import BYTES_PER_ARC, BYTES_PER_MODEL_ARC, Room
 from dscert.pricing.cpsat.steps import STEPS_PER_BUILT_ARC, STEPS_PER_CASE, StepBudget
-from dscert.pricing.engine import Finding
+from dscert.pricing.engine import TrialResult
 from dscert.pricing.memory import Budget
 from dscert.pricing.pauses import pauses_of
 from dscert.pricing.prices import Trial
@@ -35,16 +35,16 @@ class GraphSearch:
         self._sizes = setting.params.sizes
         self._steps_left = steps
 
-    def __call__(self, trial: Trial, stop: Stop) -> Finding:
+    def __call__(self, trial: Trial, stop: Stop) -> TrialResult:
         room = Room.within(self._memory.total, self._most_arcs(), self._sizes)
         budget = StepBudget(self._steps_left, stop)
         budget.spend(STEPS_PER_BUILT_ARC * self._arcs)
         if budget.steps_left <= 0:
-            return Finding([], None)
+            return TrialResult([], None)
         size = room.bytes if self._is_presolved(room.arcs) else room.arcs * BYTES_PER_MODEL_ARC
         with self._memory.taking(size, stop) as is_granted:
             if not is_granted:
-                return Finding([], None)
+                return TrialResult([], None)
             finding = self._through_cases(trial, room, budget)
         self._steps_left = budget.steps_left
         return finding
@@ -60,12 +60,12 @@ class GraphSearch:
         fitting = self._memory.total // 2 // bytes_per_arc
         return max(self._arcs, min(growth * self._arcs, fitting))
 
-    def _through_cases(self, trial: Trial, room: Room, budget: StepBudget) -> Finding:
+    def _through_cases(self, trial: Trial, room: Room, budget: StepBudget) -> TrialResult:
         """Search depth first. The floor is the lowest of all cases, whether they were searched, skipped or left."""
         whole = build_graph(self._setting.network, self._rung, self._sizes)
         waiting = [_OpenCase(self._rung, whole, -math.inf)]
         del whole  # the graph of a case is freed once it is split
-        finding = Finding([], None)
+        finding = TrialResult([], None)
         floors: list[float] = []
         is_root = True
         while waiting and (is_root or not (finding.found or budget.due)):
@@ -87,11 +87,11 @@ class GraphSearch:
             else:
                 floors.append(floor)
         lowest = min([*floors, *(case.floor for case in waiting)], default=0)
-        return Finding(finding.found, None if lowest == -math.inf else int(lowest))
+        return TrialResult(finding.found, None if lowest == -math.inf else int(lowest))
 
     def _search(
         self, loop: CutLoop, graph: Graph, trial: Trial, room: Room, budget: StepBudget
-    ) -> tuple[Finding, Mask]:
+    ) -> tuple[TrialResult, Mask]:
         """Search one case. Also returns the arcs that were not ruled out."""
         if not self._is_presolved(len(graph)):
             return loop.search(graph, trial, budget), np.ones(len(graph), np.bool_)

@@ -11,7 +11,7 @@ import numpy as np
 from ortools.sat.python import cp_model_helper
 
 from dscert.errors import InternalFaultError
-from dscert.options import Branching
+from dscert.options import CpSatOrder
 from dscert.pricing.cpsat.cuts import Inequality, Interval
 from dscert.pricing.cpsat.graph import SINK, SOURCE, Graph, Ints
 from dscert.pricing.cpsat.objective import Objective
@@ -37,7 +37,7 @@ class Answer(NamedTuple):
 class PathModel:
     """Which path of a graph has the least negative value? Every arc must lie between source and sink."""
 
-    def __init__(self, graph: Graph, objective: Objective, branching: Branching, paths_per_solve: int) -> None:
+    def __init__(self, graph: Graph, objective: Objective, branching: CpSatOrder, paths_per_solve: int) -> None:
         self._graph = graph
         self._proto = sat.CpModelProto()
         self._parameters = _parameters(branching, paths_per_solve)
@@ -114,7 +114,7 @@ class PathModel:
         self._add_row([*variables, variable], [*weights, -1], ((None, sign * row.target),))
         return variable
 
-    def _branch(self, branching: Branching, values: Ints) -> None:
+    def _branch(self, branching: CpSatOrder, values: Ints) -> None:
         """Thesis 4.6: take arcs into the path by cost, by start time, or those that bound a part or piece first."""
         graph = self._graph
         keys = {"cost": values, "start": graph.start, "type": ~(graph.opens_piece | graph.closes_piece)}
@@ -179,7 +179,7 @@ def _size(objective: Objective) -> int:
     return sum(abs(int(value)) for value in objective.values.tolist()) + sum(penalties)
 
 
-def _parameters(branching: Branching, paths_per_solve: int) -> Any:
+def _parameters(branching: CpSatOrder, paths_per_solve: int) -> Any:
     parameters = sat.SatParameters()
     parameters.num_workers = 1
     parameters.catch_sigint_signal = False

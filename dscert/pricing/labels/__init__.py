@@ -6,7 +6,7 @@ set the labels, and `rules/` holds what each rule does to a label.
 """
 
 from dscert.pricing.labels.engine import LabelEngine
-from dscert.pricing.labels.rounds.request import Column, Harvest, Request
+from dscert.pricing.labels.rounds.request import Harvest, OfferedDuty, Request
 from dscert.pricing.labels.rounds.search import ColumnSearch
 
-__all__ = ["Column", "ColumnSearch", "Harvest", "LabelEngine", "Request"]
+__all__ = ["ColumnSearch", "Harvest", "LabelEngine", "OfferedDuty", "Request"]

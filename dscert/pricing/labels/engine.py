@@ -13,7 +13,7 @@ from dscert.legality import legal_cost
 from dscert.model import Duty, DutyType
 from dscert.options import Options
 from dscert.pricing.costs import Costs
-from dscert.pricing.engine import Finding, Found, Search
+from dscert.pricing.engine import CostedDuty, Search, TrialResult
 from dscert.pricing.labels import layout as at
 from dscert.pricing.labels.arrays import InstanceArrays
 from dscert.pricing.labels.completion.tables import CompletionBounds
@@ -131,17 +131,17 @@ class LabelEngine:
                 return result
         return self.sweep(bounds, SweepGoal(0, params.wide_beam), stop)
 
-    def _search(self, prices: Prices, relaxation: Relaxation, effort: Effort, trial: Trial, stop: Stop) -> Finding:
-        found: list[Found] = []
+    def _search(self, prices: Prices, relaxation: Relaxation, effort: Effort, trial: Trial, stop: Stop) -> TrialResult:
+        found: list[CostedDuty] = []
         floors = []
         for bounds in self.bounds(prices, relaxation, trial, stop):
             if bounds.floor is None:
-                return Finding(found, None)
+                return TrialResult(found, None)
             floor, result = self._find_or_prove(bounds, trial, effort, stop)
             if result and len(result.values):
                 found += self._best_ratios(prices, relaxation, trial, result)
             floors.append(floor)
-        return Finding(found, min(floors, default=0))
+        return TrialResult(found, min(floors, default=0))
 
     def _find_or_prove(
         self, bounds: CompletionBounds, trial: Trial, effort: Effort, stop: Stop
@@ -192,7 +192,7 @@ class LabelEngine:
                 break
         return min(floor, threshold), None
 
-    def _best_ratios(self, prices: Prices, relaxation: Relaxation, trial: Trial, result: Sweep) -> Iterator[Found]:
+    def _best_ratios(self, prices: Prices, relaxation: Relaxation, trial: Trial, result: Sweep) -> Iterator[CostedDuty]:
         network, element_gains = self.priced_network(prices, relaxation.duty_type)
         arc_gains = np.append(network.along_arcs(element_gains), 0)  # the last stands for NO_ARC
         gains = sum(arc_gains[arcs].sum(axis=1) for arcs in result.arcs) + prices.type_gain[relaxation.duty_type.name]
@@ -211,9 +211,9 @@ def _traced_duty(network: LabelNetwork, relaxation: Relaxation, result: Sweep, i
     return Duty(relaxation.duty_type.name, tuple(parts))
 
 
-def judged(prices: Prices, relaxation: Relaxation, trial: Trial, duty: Duty, value: int) -> Found:
+def judged(prices: Prices, relaxation: Relaxation, trial: Trial, duty: Duty, value: int) -> CostedDuty:
     """Have the evaluator cost the duty. It may find a cheaper crediting than a beam did, but never a dearer one."""
     cost = legal_cost(prices.instance, duty, relaxation.rules)
     if cost is None or prices.value(trial, duty, cost) > value:
         raise InternalFaultError(f"the label search and the evaluator disagree on the {duty.type} duty {duty}")
-    return Found(duty, cost)
+    return CostedDuty(duty, cost)

@@ -71,7 +71,7 @@ class Sweep:
         return _trace(self.trails) if self.trails else ([], [])
 
 
-class _Task(NamedTuple):
+class _LayerWork(NamedTuple):
     """A layer for one thread, or the half of one that begins at some of its entries."""
 
     part: int
@@ -133,7 +133,7 @@ def _sweep_layer(
     workspace: Workspace,
     interrupted: Ints,
     pay_guide: PayGuide | None,
-    task: _Task,
+    task: _LayerWork,
 ) -> _Swept:
     network, params = bounds.layers.network, bounds.layers.params.sweeps
     layer, tables = bounds.parts[task.part][task.rule]
@@ -165,7 +165,7 @@ def _sweep_layer(
         return _Swept(task.rule, outcome, steps, labels[first_at_exit[0] :].copy(), exits, arc_bounds)
 
 
-def _tasks(bounds: CompletionBounds, goal: SweepGoal, part: int, ends: Ints, exits: Ints) -> Iterator[_Task]:
+def _tasks(bounds: CompletionBounds, goal: SweepGoal, part: int, ends: Ints, exits: Ints) -> Iterator[_LayerWork]:
     """Yield a task for each rule of the part. The first, the slowest, is halved, or it would leave cores idle."""
     times, arcs = bounds.layers.network.exit_times, len(bounds.layers.weights)
     for rule, (layer, _) in enumerate(bounds.parts[part]):
@@ -174,12 +174,12 @@ def _tasks(bounds: CompletionBounds, goal: SweepGoal, part: int, ends: Ints, exi
         first = np.searchsorted(exits[kept], np.arange(len(times) + 1))
         prefixes = Prefixes(ends[kept], kept, first, times[exits[kept]])
         if rule or goal.beam or goal.room or arcs < bounds.layers.params.sweeps.fewest_arcs_to_halve:
-            yield _Task(part, rule, junction, prefixes)
+            yield _LayerWork(part, rule, junction, prefixes)
             continue
         offered = np.cumsum(first[junction.gates[:, at.BEYOND_EXIT]] - first[junction.gates[:, at.FIRST_EXIT]])
         middle = np.searchsorted(offered, offered.max(initial=0) // 2)
         for side in (np.minimum, np.maximum):
-            yield _Task(part, rule, junction._replace(first_gate=side(junction.first_gate, middle)), prefixes)
+            yield _LayerWork(part, rule, junction._replace(first_gate=side(junction.first_gate, middle)), prefixes)
 
 
 def _empty_duty(bounds: CompletionBounds) -> Ints:

@@ -36,7 +36,7 @@ def test_lowered_duals_overprice_no_duty_and_stay_where_none_was_overpriced(seed
     pricer = LabelPricer(Costs(instance), LabelEngine(Options(memory_limit=64, jobs=1)), 1)
     master = Master(pool, pricer, Highs(threads=1), Tuning())
     *_, (duals, priced) = repair_rounds(master, Scale(pool, pool.as_floats(first_duals)), first_duals, stop.Stop())
-    assert priced.is_exact and not any(priced.floors.values())
+    assert priced.is_exhaustive and not any(priced.floors.values())
     assert all(duty.gain(instance, duals) <= cost for duty, cost in costs.items())
     if all(duty.gain(instance, first_duals) < cost for duty, cost in costs.items()):
         assert duals == first_duals

@@ -86,10 +86,9 @@ def test_the_bound_holds_for_another_plan_of_the_same_work(tmp_path, given, chea
 
 def test_no_relief_is_made_at_a_break_whose_time_was_guessed(tmp_path):
     (tmp_path / "plan.csv").write_text("Duty,Bus,Start,End,Meal\n1,11,5:00,15:00,30\n2,12,7:00,13:00,30\n")
-    (tmp_path / "costs.toml").write_text(
-        "format = 1\n[duty_types.day]\nduty_time = { rate = 1, target = 480, over = 1 }\n"
-    )
-    plan = import_duties(tmp_path / "plan.csv", ImportSettings(costs=str(tmp_path / "costs.toml")))
+    rules = tmp_path / "rules.toml"
+    rules.write_text("format = 1\n[duty_types.day]\nduty_time = { rate = 1, target = 480, over = 1 }\n")
+    plan = import_duties(tmp_path / "plan.csv", ImportSettings(rules=str(rules)))
     assert certify(plan.instance, plan.solution, LABELS).lower_bound < check(plan.instance, plan.solution).value
     assert saved(plan) == 0
 

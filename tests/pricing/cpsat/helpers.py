@@ -10,7 +10,7 @@ from dscert.legality import candidate_duties
 from dscert.pricing.costs import Costs
 from dscert.pricing.cpsat.graph import SINK, SOURCE
 from dscert.pricing.cpsat.ladder import loosened, rung_of
-from dscert.pricing.dinkelbach import Standing, find_largest_ratio
+from dscert.pricing.dinkelbach import RatioBracket, find_largest_ratio
 from dscert.pricing.prices import Prices
 from dscert.pricing.relaxation import relaxations_of
 from dscert.runtime.stop import Stop
@@ -46,9 +46,9 @@ def enumerated(prices, level):
 
 
 def solved(engine, prices, relaxation, stop=None):
-    standing = Standing(relaxation)
-    find_largest_ratio(prices, engine.open(prices, relaxation, standing.effort), standing, stop or Stop())
-    return standing
+    bracket = RatioBracket(relaxation)
+    find_largest_ratio(prices, engine.open(prices, relaxation, bracket.effort), bracket, stop or Stop())
+    return bracket
 
 
 def all_paths(graph):

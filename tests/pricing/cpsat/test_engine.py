@@ -27,10 +27,10 @@ def check_against_enumeration(seed, agreement=None, params=None, **options):
     prices, duals = random_prices(seed, agreement)
     engine = CpSatEngine(Options(**options), params=params)
     for relaxation, _, costs in enumerated(prices, options.get("relaxation", "exact")):
-        standing, delta = solved(engine, prices, relaxation), enumerated_delta(prices.instance, duals, costs)
-        assert standing.complete
-        assert standing.lower == (None if delta is None else 1 + delta)
-        assert standing.upper == (None if delta is None else prices.trial(1 + delta).ratio)
+        bracket, delta = solved(engine, prices, relaxation), enumerated_delta(prices.instance, duals, costs)
+        assert bracket.complete
+        assert bracket.lower == (None if delta is None else 1 + delta)
+        assert bracket.upper == (None if delta is None else prices.trial(1 + delta).ratio)
         assert all(cost >= prices.costs.least_cost(relaxation.duty_type) for cost in costs.values())
 
 
@@ -42,12 +42,12 @@ def little_room(edges, **others):
 
 def ratios(prices, **options):
     engine = CpSatEngine(Options(**options))
-    standings = [
+    brackets = [
         solved(engine, prices, relaxation)
         for relaxation in relaxations_of(prices.instance, options.get("relaxation", "exact"))
     ]
-    assert all(standing.complete for standing in standings)
-    return {standing.relaxation: inf if standing.lower is None else standing.lower for standing in standings}
+    assert all(bracket.complete for bracket in brackets)
+    return {bracket.relaxation: inf if bracket.lower is None else bracket.lower for bracket in brackets}
 
 
 def read_prices(folder, solution="solution"):
@@ -135,10 +135,10 @@ def test_a_solve_with_no_answer_proves_nothing():
 
     prices, _, relaxation, _ = next(beatable())
     with patch.object(solver, "_parameters", without_time):
-        standing = solved(CpSatEngine(Options(presolve="none")), prices, relaxation)
-    assert standing.effort.solver_calls == 1
-    assert not standing.complete
-    assert standing.upper is None
+        bracket = solved(CpSatEngine(Options(presolve="none")), prices, relaxation)
+    assert bracket.effort.solver_calls == 1
+    assert not bracket.complete
+    assert bracket.upper is None
 
 
 @every_shared_case

@@ -9,7 +9,7 @@ from dscert.examples.timetable import generate
 from dscert.model import Limit
 from dscert.options import Options
 from dscert.pricing.costs import Costs
-from dscert.pricing.dinkelbach import Standing, find_largest_ratio
+from dscert.pricing.dinkelbach import RatioBracket, find_largest_ratio
 from dscert.pricing.labels import LabelEngine
 from dscert.pricing.labels import layout as at
 from dscert.pricing.labels.layers import Resolution
@@ -52,12 +52,12 @@ def test_every_delta_equals_enumeration(seed):
     duals = random_duals(seed, instance)
     prices, engine = Prices(Costs(instance), duals), LabelEngine(OPTIONS)
     for relaxation in relaxations_of(instance) + relaxations_of(instance, "plain"):
-        standing = Standing(relaxation)
-        find_largest_ratio(prices, engine.open(prices, relaxation, standing.effort), standing, Stop())
+        bracket = RatioBracket(relaxation)
+        find_largest_ratio(prices, engine.open(prices, relaxation, bracket.effort), bracket, Stop())
         delta = enumerated_delta(instance, duals, members(costs, relaxation))
-        assert standing.complete
-        assert standing.lower == (None if delta is None else 1 + delta)
-        assert standing.upper == (None if delta is None else prices.trial(1 + delta).ratio)
+        assert bracket.complete
+        assert bracket.lower == (None if delta is None else 1 + delta)
+        assert bracket.upper == (None if delta is None else prices.trial(1 + delta).ratio)
 
 
 def assert_best_duty_is_kept(instance, costs, seed, params=None):

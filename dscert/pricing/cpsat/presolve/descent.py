@@ -14,7 +14,7 @@ from dscert.pricing.cpsat.presolve.subproblem import Subproblem
 from dscert.pricing.cpsat.room import Room
 from dscert.pricing.cpsat.steps import STEPS_PER_MEASURED_EDGE, StepBudget
 from dscert.pricing.cpsat.stretches import stretches_of
-from dscert.pricing.engine import Finding, Found
+from dscert.pricing.engine import CostedDuty, TrialResult
 from dscert.pricing.prices import Trial
 
 
@@ -31,18 +31,18 @@ class Descent:
         objective = objective_of(loop.rung, graph, trial)
         self._whole = Subproblem.whole(graph, objective, stretches_of(loop.rung, graph), loop.params)
         self._objective = objective if loop.rung.reads_rests else None  # only then can a path be spurious
-        self._found: list[Found] = []
+        self._found: list[CostedDuty] = []
         self._growth: dict[int, float] = {}  # by the number of a meter
         self._least_gap = 1
         self.is_left = np.zeros(len(graph), np.bool_)
 
-    def run(self) -> Finding:
+    def run(self) -> TrialResult:
         subproblem, floor = self._whole.pruned(0, self._params.subgradient.first_steps, self._budget)
         if subproblem is not None:
             self._whole = subproblem
             self._least_gap = -floor // self._params.presolve.finest_probe + 1
             floor = self._descend(subproblem, floor, 0, ())
-        return Finding(list(dict.fromkeys(self._found)), math.floor(floor / self._whole.scale))
+        return TrialResult(list(dict.fromkeys(self._found)), math.floor(floor / self._whole.scale))
 
     @property
     def _is_over(self) -> bool:

@@ -3,7 +3,7 @@
 from fractions import Fraction
 from typing import NamedTuple
 
-from dscert.pricing.engine import Found
+from dscert.pricing.engine import CostedDuty
 from dscert.pricing.prices import Prices, Trial
 
 
@@ -24,10 +24,10 @@ class Request(NamedTuple):
         return int(self.depth * self.trial.gain_weight * self.prices.scale)
 
 
-class Column(NamedTuple):
+class OfferedDuty(NamedTuple):
     """A duty for the master. It `improves` the master if its reduced cost is negative."""
 
-    found: Found
+    found: CostedDuty
     improves: bool
     is_among_best: bool  # of its duty type and number of parts; the evaluator has then judged it
 
@@ -35,7 +35,7 @@ class Column(NamedTuple):
 class Harvest(NamedTuple):
     """`floors` holds a proven lower limit on `ratio * cost - gain`, at most 0, for each duty type searched whole."""
 
-    columns: list[Column]
+    columns: list[OfferedDuty]
     floors: dict[str, Fraction]
-    is_exact: bool  # whether the floors of all duty types come from exact sweeps
+    is_exhaustive: bool  # whether the floors of all duty types come from exact sweeps
     kept_to_shortlist: bool

@@ -59,5 +59,5 @@ def _harvest(request: Request, results: dict[tuple[str, int], ShapeResult]) -> H
         if not request.keeps_to_shortlist and all(shape in results for shape in shapes):
             floors[name] = request.prices.in_money(request.trial, min(results[shape].floor for shape in shapes))
     columns = [column for result in results.values() for column in result.columns]
-    is_exact = len(floors) == len(duty_types) and all(result.is_exact for result in results.values())
-    return Harvest(columns, floors, is_exact, request.keeps_to_shortlist)
+    is_exhaustive = len(floors) == len(duty_types) and all(result.is_exhaustive for result in results.values())
+    return Harvest(columns, floors, is_exhaustive, request.keeps_to_shortlist)

@@ -7,13 +7,13 @@ from functools import partial
 from typing import NamedTuple
 
 from dscert.model import DutyType
-from dscert.pricing.engine import Found
+from dscert.pricing.engine import CostedDuty
 from dscert.pricing.labels import layout as at
 from dscert.pricing.labels.completion.tables import CompletionBounds
 from dscert.pricing.labels.engine import LabelEngine, judged
 from dscert.pricing.labels.layers import Resolution, Scope
 from dscert.pricing.labels.layout import NO_BEAM
-from dscert.pricing.labels.rounds.request import Column, Request
+from dscert.pricing.labels.rounds.request import OfferedDuty, Request
 from dscert.pricing.labels.rounds.selection import Chosen, Selection
 from dscert.pricing.labels.rounds.shortlist import shortlist
 from dscert.pricing.labels.sweep import Sweep, SweepGoal
@@ -24,9 +24,9 @@ from dscert.runtime.stop import Stop
 class ShapeResult(NamedTuple):
     """The columns come best first. No duty that was searched has a value below `floor`."""
 
-    columns: list[Column]
+    columns: list[OfferedDuty]
     floor: int
-    is_exact: bool
+    is_exhaustive: bool
 
 
 class ShapeSearch:
@@ -62,11 +62,11 @@ class ShapeSearch:
                 if not is_fine:
                     self._tightest_view = bounds.tightest_view(self._params.promising_starts_share)
         last, floor = sweeps[-1], bounds.floor
-        is_exact = last.outcome == at.EXACT
-        if is_exact:
+        is_exhaustive = last.outcome == at.EXACT
+        if is_exhaustive:
             floor = max(floor, int(last.values.min(initial=last.threshold)))
         chosen = self._selection.of(sweeps, scope.network, rows, gains)
-        return ShapeResult(list(self._columns(chosen, duty_type, request, stop)), min(0, floor), is_exact)
+        return ShapeResult(list(self._columns(chosen, duty_type, request, stop)), min(0, floor), is_exhaustive)
 
     def _resolution(self, request: Request, is_fine: bool) -> Resolution:
         tables = self._engine.params.tables
@@ -120,7 +120,9 @@ class ShapeSearch:
         elif load < self._params.light_load:
             self._reach = min(1, 2 * self._reach)
 
-    def _columns(self, chosen: Iterator[Chosen], duty_type: DutyType, request: Request, stop: Stop) -> Iterator[Column]:
+    def _columns(
+        self, chosen: Iterator[Chosen], duty_type: DutyType, request: Request, stop: Stop
+    ) -> Iterator[OfferedDuty]:
         """Most costs come from the labels. No bound rests on them, and a solution is judged before it is written."""
         prices, trial = request.prices, request.trial
         for rank, (duty, value, gain_of_elements) in enumerate(chosen):
@@ -128,9 +130,9 @@ class ShapeSearch:
             if not is_among_best and stop.due:
                 return
             gain = gain_of_elements + prices.type_gain[duty_type.name]
-            if not is_among_best and trial.cost_weight and trial.is_exact:
+            if not is_among_best and trial.cost_weight and trial.has_whole_weights:
                 cost = Fraction((value + trial.weighted(gain)) // trial.cost_weight, prices.costs.scale)
             else:
                 cost = judged(prices, Relaxation(duty_type), trial, duty, value).cost
             improves = cost * prices.scale < gain if request.is_for_bound else value < 0
-            yield Column(Found(duty, prices.costs.uncapped(duty, cost)), improves, is_among_best)
+            yield OfferedDuty(CostedDuty(duty, prices.costs.uncapped(duty, cost)), improves, is_among_best)
