@@ -18,7 +18,7 @@ from tables import header, row
 
 from dscert import Certificate, Instance, Options, generate, read_instance, solve
 from dscert.master.planning.parameters import DivePace
-from dscert.master.rounds import EXACT
+from dscert.master.rounds import NO_BEAM
 from dscert.master.tuning import Tuning
 
 OPTIONS = Options(engine="labels", prove="lp", jobs=1)
@@ -32,8 +32,8 @@ SWITCHES: Mapping[str, Mapping[str, Mapping[str, Any]]] = {
         "careful-steps": {"careful_step": Tuning().generation.rough_step, "careful_rounds": 0},
         "purge": {"duties_per_row": HUGE},
         "descent-ranking": {"batches_per_ranking": HUGE},
-        "beams": {"wild_beam": EXACT, "rough_beam": EXACT, "close_beam": EXACT},
-        "close-beam": {"close_beam": EXACT},
+        "beams": {"wild_beam": NO_BEAM, "rough_beam": NO_BEAM, "close_beam": NO_BEAM},
+        "close-beam": {"close_beam": NO_BEAM},
         "rough-depth": {"rough_depth_divisor": HUGE},
         "look-ahead": {"look_ahead": 0},
         "rounds-for-bound": {"least_infeasibility_for_bound": HUGE},
