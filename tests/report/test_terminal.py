@@ -16,19 +16,20 @@ from tests.support.command import DEMO, DEPOT, run
 from tests.support.shared import SHARED, needs_shared
 
 CERTIFICATE = parse_certificate((DEPOT / "certificate.json").read_text(), read_instance(DEPOT)).certificate
-ESSENTIALS = ("No legal plan", "delta", "RCSP lower bound", "gap", "most that can be saved", "Proven:", "Next,")
+ESSENTIALS = ("No legal plan", "gap", "Proven:", "Next,", "Hours:", "Cost by kind:")
+FIGURES = ("delta", "RCSP lower bound", "most that can be saved")
 
 
 def rows_on_a_screen(text, width=80):
     return sum(max(1, -(len(line.rstrip()) // -width)) for line in text.splitlines())
 
 
-def one_screen(*arguments):
+def one_screen(*arguments, figures=FIGURES):
     result = run(*arguments, COLUMNS="80")
     assert result.returncode == 0, result.stderr
     assert rows_on_a_screen(result.stdout) <= 30
     text = " ".join(result.stdout.split())
-    assert [words for words in (*ESSENTIALS, "Hours:", "Cost by kind:") if words not in text] == []
+    assert [words for words in (*ESSENTIALS, *figures) if words not in text] == []
     return result.stdout
 
 
@@ -51,7 +52,8 @@ def test_the_advice_leads_from_the_example_to_a_verified_certificate(tmp_path, m
 @pytest.mark.slow
 def test_exchanges_fit_the_screen_too(tmp_path):
     run("import", "duties", DEMO.parent / "duty-table.csv", "-o", tmp_path / "depot")
-    assert "duties out" in one_screen("improve", tmp_path / "depot", "-o", tmp_path / "better")
+    figures = ("at least", "at most", "before", "after", "duties out")
+    one_screen("improve", tmp_path / "depot", "-o", tmp_path / "better", figures=figures)
 
 
 @needs_shared
@@ -69,7 +71,7 @@ def test_many_notes_give_way_to_the_figures(capsys, monkeypatch, width):
     wordy = replace(CERTIFICATE, notes=tuple(f"Remark {n} " + "goes on " * 20 for n in range(12)))
     screen = shown(capsys, wordy)
     assert rows_on_a_screen(screen, width) <= 30
-    assert all(words in screen for words in ("Remark 0", *ESSENTIALS[1:]))
+    assert all(words in screen for words in ("Remark 0", *ESSENTIALS[1:], *FIGURES))
     assert "Remark 11" not in screen and "Remark 11" in shown(capsys, wordy, verbose=True)
 
 

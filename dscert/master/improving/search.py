@@ -45,12 +45,15 @@ def search_plans(under_rules: PlanningStart, terms: Terms, most_changed: int | N
         few_changes.run(size, params.step_patience, steps_stop.share(1 / (len(sizes) - done)))
 
     best_stop = stop.share(params.best_time_share)
-    if most_changed is not None:
-        few_changes.run(most_changed, params.patience, best_stop)
+    patience = params.patience if terms.are_the_rules else params.patience_under_terms
+    if most_changed is None:
+        found.add(PlanSearch(start, archive, to_beat=found.best_within(limit)).run(patience, best_stop))
     else:
-        patience = params.patience if terms.are_the_rules else params.patience_under_terms
-        search = PlanSearch(start, archive, to_beat=found.best_within(limit))
-        found.add(search.run(patience, best_stop))
+        few_changes.run(most_changed, params.patience, best_stop)
+        if found.best_within(limit) == given:  # The best plan of all may still hold an exchange that is small enough.
+            found.add(PlanSearch(start, archive, to_beat=given).run(patience, best_stop))
+            found.add(Tidying(archive, found).without_needless_changes(found.best_within(len(given)), stop))
+            found.combine(most_changed, stop)
 
     by_changes = {size: found.combine(size, stop) for size in sizes}
     best = found.best_within(limit)

@@ -10,7 +10,7 @@ from dscert.master.improving.exchanges import ExchangeFinder
 from dscert.master.improving.search import search_plans
 from dscert.master.improving.terms import Terms
 from dscert.master.jobs.assumptions import assumed_ways
-from dscert.master.jobs.steps import JobPhases
+from dscert.master.jobs.phases import JobPhases
 from dscert.master.planning.archive import known_plan_cost
 from dscert.master.tree.search import Tree
 from dscert.master.tuning import Tuning
@@ -20,19 +20,19 @@ from dscert.model import Duty
 def improve_plan(job_input: JobInput, tuning: Tuning, most_changed: int | None) -> Certificate:
     given = job_input.given
     assert given is not None
-    steps = JobPhases(job_input, tuning)
-    context = steps.context
-    steps.tighten_from(given, tuning.time_shares.tightening_before_planning)
+    phases = JobPhases(job_input, tuning)
+    context = phases.context
+    phases.tighten_from(given, tuning.time_shares.tightening_before_planning)
 
     terms = Terms(context.instance, context.remaining, given)
     if most_changed is not None and most_changed >= len(terms.given):
         most_changed = None
-    stop = steps.planning_stop()
-    plans = search_plans(steps.planning_start(), terms, most_changed, stop)
+    stop = phases.planning_stop()
+    plans = search_plans(phases.planning_start(), terms, most_changed, stop)
     is_cut_short = stop.due
-    plan, tree = _branch(steps, terms, plans.best, may_change_all=most_changed is None)
+    plan, tree = _branch(phases, terms, plans.best, may_change_all=most_changed is None)
 
-    finder = ExchangeFinder(terms.instance, given, steps.master.highs, tuning.improving)
+    finder = ExchangeFinder(terms.instance, given, phases.master.highs, tuning.improving)
     exchanges = finder.exchanges_to(plan)
     solution = with_exchanges(given, exchanges)
     report = check(context.instance, solution)
@@ -40,15 +40,15 @@ def improve_plan(job_input: JobInput, tuning: Tuning, most_changed: int | None) 
         raise InternalFaultError(f"the improved plan is not legal: {next(report.findings())}")
     on_the_way = finder.steps_before(exchanges, plans.by_changes)
 
-    proof = steps.prove_best_duals()
+    proof = phases.prove_best_duals()
     findings = Findings(
         solution=solution,
         report=report,
         proof=proof,
-        suggestions=steps.suggestions(solution, proof),
-        tightening=steps.tightening.outcome(),
+        suggestions=phases.suggestions(solution, proof),
+        tightening=phases.tightening.outcome(),
         tree=tree.outcome() if tree else None,
-        assumed_ways=assumed_ways(context.instance, given, steps.master.pool),
+        assumed_ways=assumed_ways(context.instance, given, phases.master.pool),
         is_solution_new=True,
         is_planning_cut_short=is_cut_short,
         improvement=Improvement(context.given_cost, exchanges, on_the_way, terms.is_safeguarded),
@@ -56,12 +56,12 @@ def improve_plan(job_input: JobInput, tuning: Tuning, most_changed: int | None) 
     return build_certificate(context, findings)
 
 
-def _branch(steps: JobPhases, terms: Terms, plan: list[Duty], may_change_all: bool) -> tuple[list[Duty], Tree | None]:
+def _branch(phases: JobPhases, terms: Terms, plan: list[Duty], may_change_all: bool) -> tuple[list[Duty], Tree | None]:
     """The tree knows only the rules. A better plan that it finds is taken if it happens to keep the terms too."""
     certified_cost = None
     if not (may_change_all and terms.are_the_rules):
-        certified_cost = steps.context.fixed_cost + known_plan_cost(steps.context.remaining, plan)
-    tree = steps.branch(plan, certified_cost, steps.branching_reach(is_plan=True))
+        certified_cost = phases.context.fixed_cost + known_plan_cost(phases.context.remaining, plan)
+    tree = phases.branch(plan, certified_cost, phases.branching_reach(is_plan=True))
     if tree and tree.plan is not None and may_change_all and terms.are_kept_by(tree.plan):
         return tree.plan, tree
     return plan, tree

@@ -27,7 +27,7 @@ TIE_DECIMALS = 4  # reduced costs that agree in this many decimals count as equa
 
 
 class JobPhases:
-    """One job's steps, in the order in which it takes them. All work on the same master."""
+    """One job's phases, in the order in which it takes them. All work on the same master."""
 
     def __init__(self, job_input: JobInput, tuning: Tuning) -> None:
         self.context = context = JobContext(job_input)
