@@ -37,6 +37,7 @@ def moved(depot, amount):
 
 
 @pytest.mark.parametrize("key", ["lower_bound", "rcsp_lower_bound", "rmlp_value", "dual_value", "fixed_cost", "delta"])
+@pytest.mark.slow
 def test_a_forged_figure_of_the_total_or_of_a_depot(key):
     certificate, (first, *others) = honest(), honest().depots
     assert key in refutation(replace(certificate, **{key: getattr(certificate, key) + 1}))

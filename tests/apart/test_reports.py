@@ -20,6 +20,7 @@ def table(tmp_path, depots):
 
 
 @pytest.mark.parametrize("count", [10, 12])
+@pytest.mark.slow
 def test_many_depots_fit_on_one_screen(tmp_path, monkeypatch, capsys, count):
     """The page lists them all, with a row for each in the count by type."""
     monkeypatch.setenv("COLUMNS", "80")

@@ -64,6 +64,7 @@ def test_the_bounds_are_those_of_enumeration(seed):
 
 
 @few
+@pytest.mark.slow
 @given(seeds)
 def test_given_duals_keep_the_formula_of_the_whole(seed):
     """Delta is the largest over all duties, and the sum of the depots' bounds lies between its bound and the LP."""

@@ -143,6 +143,7 @@ def test_a_crash_stops_no_other_instance(depots, output):
 
 
 @pytest.mark.parametrize(("number", "status"), [(signal.SIGKILL, -9), (signal.SIGINT, 130)])
+@pytest.mark.slow
 def test_a_killed_audit_resumes(depots, output, number, status):
     """It leaves no worker behind, and the next audit reuses what it finished."""
     shutil.copytree(DEMO, depots / "west")

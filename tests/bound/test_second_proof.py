@@ -50,6 +50,7 @@ def sound(demo):
 
 
 @pytest.mark.parametrize("fault", FAULTS)
+@pytest.mark.slow
 def test_a_planted_fault_exits_70_and_is_refuted(fault, tmp_path):
     """The demo is too big to enumerate. The fault stays in place while `verify` runs."""
 
@@ -123,6 +124,7 @@ def test_only_an_engine_that_searched_is_credited(options, expected):
     assert provers(certify(*read(DEPOT), options)) == {expected}
 
 
+@pytest.mark.slow
 def test_beyond_the_work_limit_a_delta_rests_on_the_labels(demo, sound, monkeypatch):
     """The same ones on any number of threads, and the report names them. `--presolve bounds` has no such limit."""
     monkeypatch.setattr("dscert.pricing.cpsat.engine.CpSatParams", lambda: CpSatParams(work_limit=SHORT_OF_WORK))

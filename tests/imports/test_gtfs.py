@@ -158,6 +158,7 @@ def test_any_bytes(tmp_path, data):
 
 @needs_shared
 @pytest.mark.parametrize("name", ["mvgo", "kart", "gltc", "lanta", "cherriots", "hart"])
+@pytest.mark.slow
 def test_real_feeds(name):
     """Each feed gives as many tasks as its reference timetable has, and as many links within 2%."""
     instance = import_gtfs(SHARED / "gtfs" / f"{name}.zip", ImportSettings(max_wait=3600)).instance

@@ -24,6 +24,7 @@ def depot(**keys):
 
 
 @pytest.mark.parametrize("table", sorted(SHARED.glob("cases/*/legal-duties.csv")), ids=lambda path: path.parent.name)
+@pytest.mark.slow
 def test_the_legal_duties_and_costs_equal_the_reference(table):
     with table.open() as file:
         expected = {(row["type"], row["elements"]): float(row["cost"]) for row in csv.DictReader(file)}

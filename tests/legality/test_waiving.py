@@ -52,6 +52,7 @@ def certified(tmp_path):
     return folder, instance, dscert.waive(solution, illegal), illegal
 
 
+@pytest.mark.slow
 def test_by_flag_or_by_column(certified, tmp_path):
     folder, _, solution, illegal = certified
     assert run("certify", folder).returncode == 3

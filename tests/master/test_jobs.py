@@ -78,6 +78,7 @@ def test_tightening_any_duals_reaches_the_optimum_however_cheap_the_trippers(see
 
 
 @every_shared_case
+@pytest.mark.slow
 def test_the_reference_optimum_is_reached_from_a_solution_and_from_nothing(case):
     best, instance = json.loads((case / "expected.json").read_text())["mlp_optimum"], read_instance(case)
     assert_reaches(certify(instance, read_solution(case / "solution", instance), TIGHTEN), best)

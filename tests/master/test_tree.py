@@ -95,6 +95,7 @@ def test_every_duty_costs_a_multiple_of_the_grid(seed):
 
 
 @gapped_seeds
+@pytest.mark.slow
 def test_the_tree_alone_finds_the_optimum_and_proves_it(seed):
     """With no dive before it. Every method verifies its leaves."""
     instance, costs, plan = with_a_gap(seed)
@@ -108,6 +109,7 @@ def test_the_tree_alone_finds_the_optimum_and_proves_it(seed):
 
 
 @gapped_seeds
+@pytest.mark.slow
 def test_branching_on_whole_duties_is_enough(seed):
     """It is the last resort, which small instances seldom need."""
     instance, _, plan = with_a_gap(seed)
@@ -119,6 +121,7 @@ def test_branching_on_whole_duties_is_enough(seed):
 
 @gapped_seeds
 @pytest.mark.parametrize(("offset", "most_leaves"), [(0, 6), (1, 26)])
+@pytest.mark.slow
 def test_a_stop_at_any_moment_leaves_a_bound_that_holds(seed, offset, most_leaves):
     instance, _, plan = with_a_gap(seed)
     stop = Stop()
@@ -139,6 +142,7 @@ def test_a_stop_at_any_moment_leaves_a_bound_that_holds(seed, offset, most_leave
 
 
 @gapped_seeds
+@pytest.mark.slow
 def test_costs_too_fine_for_a_grid_leave_only_a_hair(seed):
     instance, _, plan = with_a_gap(seed)
     certificate = certify(with_fine_costs(instance), plan, OPTIMAL)
@@ -232,6 +236,7 @@ def example(tmp_path_factory):
     return instance, read_solution(folder / "solution", instance)
 
 
+@pytest.mark.slow
 def test_the_plan_of_init_is_proven_optimal_with_no_flags(example):
     certificate, plain = certify(*example), certify(*example, Options(prove="lp"))
     assert (certificate.gap, verdict(certificate)) == (0, "verified: ")

@@ -29,6 +29,7 @@ def test_a_value_out_of_range_is_refused_by_name(kind, name, value):
         kind(**{name: value})
 
 
+@pytest.mark.slow
 @given(seeds)
 def test_proximal_steps_and_purges_lead_to_the_same_optimum(seed):
     """By default they are kept for masters that are too large to enumerate."""

@@ -16,7 +16,7 @@ from tests.support.command import DEMO, DEPOT, run
 from tests.support.shared import SHARED, needs_shared
 
 CERTIFICATE = parse_certificate((DEPOT / "certificate.json").read_text(), read_instance(DEPOT)).certificate
-ESSENTIALS = ("No legal plan", "gap", "Proven:", "Next,", "Hours:", "Cost by kind:")
+ESSENTIALS = ("No legal plan", "gap", "Proven:", "Next,")
 FIGURES = ("delta", "RCSP lower bound", "most that can be saved")
 
 
@@ -29,7 +29,7 @@ def one_screen(*arguments, figures=FIGURES):
     assert result.returncode == 0, result.stderr
     assert rows_on_a_screen(result.stdout) <= 30
     text = " ".join(result.stdout.split())
-    assert [words for words in (*ESSENTIALS, *figures) if words not in text] == []
+    assert [words for words in (*ESSENTIALS, *figures, "Hours:", "Cost by kind:") if words not in text] == []
     return result.stdout
 
 

@@ -104,6 +104,7 @@ def test_lanes_compute_what_numpy_does():
 @pytest.mark.parametrize(
     "damage", [lambda data: data[: len(data) // 2], lambda data: data[:90] + bytes(60) + data[150:]]
 )
+@pytest.mark.slow
 def test_a_damaged_cache_is_rebuilt(tmp_path, suffix, damage):
     """The run after the damage compiles again, and the next one uses the new cache."""
     (tmp_path / "one.py").write_text(

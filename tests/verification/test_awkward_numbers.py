@@ -54,6 +54,7 @@ def awkward_duals(instance, rng, size):
 
 
 @settings(max_examples=8 * settings().max_examples)
+@pytest.mark.slow
 @given(seeds)
 def test_any_certificate_verifies_and_its_bound_is_at_most_the_optimum(seed):
     rng = random.Random(seed)

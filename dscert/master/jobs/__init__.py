@@ -1,4 +1,4 @@
 """The jobs that need the master problem: `certify.py`, `solve.py` and `improve.py`.
 
-Each runs column generation, may search for a plan, may branch, and proves its best duals. `steps.py` holds those phases.
+Each runs column generation, may search for a plan, may branch, and proves its best duals. `steps.py` holds all that.
 """

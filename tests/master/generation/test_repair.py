@@ -26,6 +26,7 @@ from tests.support.random_instances import enumerated_instance, random_duals, se
 LABELS = Options(engine="labels", prove="lp")
 
 
+@pytest.mark.slow
 @given(seeds)
 def test_lowered_duals_overprice_no_duty_and_stay_where_none_was_overpriced(seed):
     instance, by_relaxation = enumerated_instance(seed)
@@ -65,6 +66,7 @@ def depot():
     return instance, solve(instance, LABELS)
 
 
+@pytest.mark.slow
 def test_a_run_that_is_short_of_time_lowers_its_duals_and_proves_more_than_they_did(monkeypatch, depot):
     instance, full = depot
     with patch.object(tightening, "repair_rounds", side_effect=repair_rounds) as repair:

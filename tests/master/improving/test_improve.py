@@ -106,6 +106,7 @@ def singles():
 
 
 @pytest.mark.parametrize(("most", "patience"), [(2, 15), (9, 10)])
+@pytest.mark.slow
 def test_small_exchanges_are_put_together(singles, most, patience):
     """A neighbourhood holds only about four tasks, and no MIP sees all that were generated."""
     tuning = Tuning(

@@ -138,6 +138,7 @@ def test_least_reduced_cost_equals_enumeration(seed):
 
 
 @pytest.mark.parametrize("most_labels", [2, 8, 16])
+@pytest.mark.slow
 @given(seeds)
 def test_a_search_short_of_memory_still_proves_only_what_is_true(most_labels, seed):
     """No duty lies below its floor."""
