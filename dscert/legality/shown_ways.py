@@ -29,8 +29,7 @@ class Change(NamedTuple):
 class ShownWays:
     def __init__(self, instance: Instance, duties: Iterable[Duty]) -> None:
         self._instance = instance
-        self.changes: dict[Way, Passage] = {}  # within a part
-        self.made: dict[Way, list[Change]] = {}  # each of those changes
+        self.made: dict[Way, list[Change]] = {}  # each change within a part
         self.splits: dict[Way, int] = {}  # from one part to the next
         self.homeward: set[Way] = set()  # from where a duty ends to where it began
         for duty in duties:
@@ -38,6 +37,7 @@ class ShownWays:
             for path in paths:
                 self._learn_changes(path)
             self._learn_ends(paths)
+        self.changes = {way: _shortest(changes) for way, changes in self.made.items()}
 
     def _learn_changes(self, path: Sequence[str]) -> None:
         links = self._instance.links
@@ -48,8 +48,6 @@ class ShownWays:
                 way = before.destination, after.origin
                 gap = after.start - before.end
                 work = gap - sum(link.rest for link in steps)
-                shortest = self.changes.get(way, Passage(gap, work))
-                self.changes[way] = Passage(min(gap, shortest.gap), min(work, shortest.work))
                 self.made.setdefault(way, []).append(Change(before.id, after.id, work, gap - work))
 
     def _learn_ends(self, paths: Iterable[Sequence[str]]) -> None:
@@ -60,3 +58,8 @@ class ShownWays:
             self.splits[way] = min(gap, self.splits.get(way, gap))
         if worked:
             self.homeward.add((worked[-1][-1].destination, worked[0][0].origin))
+
+
+def _shortest(changes: Sequence[Change]) -> Passage:
+    """The least gap and the least work, which may be those of two different changes."""
+    return Passage(min(change.work + change.rest for change in changes), min(change.work for change in changes))
