@@ -8,7 +8,7 @@ from dscert.master.improving.found_plans import FoundPlans
 from dscert.master.improving.pricer import TermsPricer
 from dscert.master.improving.terms import Terms
 from dscert.master.improving.tidying import Tidying
-from dscert.master.planning.archive import ColumnArchive, known_plan_cost
+from dscert.master.planning.archive import ColumnArchive, total_cost
 from dscert.master.planning.search import PlanningStart, PlanSearch
 from dscert.master.pool import ColumnPool
 from dscert.master.problem import Master
@@ -28,7 +28,7 @@ def search_plans(under_rules: PlanningStart, terms: Terms, most_changed: int | N
     """`most_changed` is fewer than the given duties, or None if they may all change."""
     params = under_rules.master.tuning.improving
     given = terms.given
-    is_optimal = known_plan_cost(under_rules.master.pool.instance, given) <= under_rules.least_cost
+    is_optimal = total_cost(under_rules.master.pool.instance, given) <= under_rules.least_cost
     if most_changed == 0 or is_optimal:
         return ImprovedPlans(given, {})
     start = under_rules

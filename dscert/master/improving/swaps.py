@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from dscert.master.planning.archive import known_plan_cost
+from dscert.master.planning.archive import total_cost
 from dscert.model import BaseConstraint, Column, Duty, Instance
 
 
@@ -16,9 +16,8 @@ class Swap(NamedTuple):
     added: tuple[Duty, ...]
 
     def saving(self, instance: Instance) -> Fraction:
-        return known_plan_cost(instance, (column.duty for column in self.removed)) - known_plan_cost(
-            instance, self.added
-        )
+        before = total_cost(instance, (column.duty for column in self.removed))
+        return before - total_cost(instance, self.added)
 
     def shift_in(self, base: BaseConstraint) -> Fraction | int:
         """By how much it raises the base constraint's activity."""

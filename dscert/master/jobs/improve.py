@@ -11,7 +11,7 @@ from dscert.master.improving.search import search_plans
 from dscert.master.improving.terms import Terms
 from dscert.master.jobs.assumptions import assumed_ways
 from dscert.master.jobs.phases import JobPhases
-from dscert.master.planning.archive import known_plan_cost
+from dscert.master.planning.archive import total_cost
 from dscert.master.tree.search import Tree
 from dscert.master.tuning import Tuning
 from dscert.model import Duty
@@ -60,7 +60,7 @@ def _branch(phases: JobPhases, terms: Terms, plan: list[Duty], may_change_all: b
     """The tree knows only the rules. A better plan that it finds is taken if it happens to keep the terms too."""
     certified_cost = None
     if not (may_change_all and terms.are_the_rules):
-        certified_cost = phases.context.fixed_cost + known_plan_cost(phases.context.remaining, plan)
+        certified_cost = phases.context.fixed_cost + total_cost(phases.context.remaining, plan)
     tree = phases.branch(plan, certified_cost, phases.branching_reach(is_plan=True))
     if tree and tree.plan is not None and may_change_all and terms.are_kept_by(tree.plan):
         return tree.plan, tree

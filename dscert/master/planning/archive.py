@@ -110,6 +110,6 @@ def plan_cost(instance: Instance, plan: Iterable[Duty]) -> Fraction | None:
     return report.value if report.legal else None
 
 
-def known_plan_cost(instance: Instance, plan: Iterable[Duty]) -> Fraction:
-    """The cost of a plan that has already been found legal."""
-    return sum((known_cost(instance, duty) for duty in plan), Fraction(0))
+def total_cost(instance: Instance, duties: Iterable[Duty]) -> Fraction:
+    """The cost of duties that have already been found legal. They need not make a plan."""
+    return sum((known_cost(instance, duty) for duty in duties), Fraction(0))
