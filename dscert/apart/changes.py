@@ -69,7 +69,7 @@ def _offers(result: Certificate, found: Improvement) -> Iterator[Offer]:
         """Exchanges share no task, so only base constraints and safeguards can break."""
         plan = with_exchanges(given, offer)
         for base in instance.rules.base_constraints.values():
-            used = sum(base.weight_of(column.duty) for column in plan.columns if column.value)
+            used = sum(base.weight_of(column.duty, instance) for column in plan.columns if column.value)
             if (base.min is not None and used < base.min) or (base.max is not None and used > base.max):
                 return False
         return not (found.safeguarded and broken_safeguards(workloads(given), workloads(plan)))

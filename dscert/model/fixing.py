@@ -20,7 +20,7 @@ def without_fixed(instance: Instance, fixed: Sequence[Duty]) -> Instance:
     links = {pair: link for pair, link in instance.links.items() if link.source in elements and link.target in elements}
     bases = {}
     for name, base in instance.rules.base_constraints.items():
-        used = sum(map(base.weight_of, fixed))
+        used = sum(base.weight_of(duty, instance) for duty in fixed)
         least, most = (None if limit is None else limit - used for limit in (base.min, base.max))
         bases[name] = replace(base, min=least, max=most)
     return Instance(elements, links, replace(instance.rules, base_constraints=bases))

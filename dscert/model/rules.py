@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 if TYPE_CHECKING:
+    from dscert.model.instance import Instance
     from dscert.model.solution import Duty
 
 
@@ -216,7 +217,7 @@ class BaseConstraint:
     min: Fraction | None = None
     max: Fraction | None = None
 
-    def weight_of(self, duty: "Duty") -> Fraction | int:
+    def weight_of(self, duty: "Duty", instance: "Instance") -> Fraction | int:
         return self.weights.get(duty.type, 0)
 
     @property

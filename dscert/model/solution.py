@@ -45,7 +45,7 @@ class Duty:
             if name in instance.rows:
                 column[name] = column.get(name, 0) + 1
         for name, base in instance.rules.base_constraints.items():
-            if weight := base.weight_of(self):
+            if weight := base.weight_of(self, instance):
                 column[name] = weight
         return column
 

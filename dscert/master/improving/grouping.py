@@ -46,9 +46,9 @@ class SwapGrouping:
         self._stop = Stop(params.dividing_seconds)
         self._rows: list[_Row] = []
         for base in instance.rules.base_constraints.values():
-            activity = sum(base.weight_of(column.duty) for column in given)
+            activity = sum(base.weight_of(column.duty, instance) for column in given)
             row = _Row(
-                shifts=[swap.shift_in(base) for swap in self._swaps],
+                shifts=[swap.shift_in(base, instance) for swap in self._swaps],
                 least=-math.inf if base.min is None else base.min - activity,
                 most=math.inf if base.max is None else base.max - activity,
                 is_safeguard=isinstance(base, SafeguardRow),

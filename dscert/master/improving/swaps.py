@@ -19,9 +19,10 @@ class Swap(NamedTuple):
         before = total_cost(instance, (column.duty for column in self.removed))
         return before - total_cost(instance, self.added)
 
-    def shift_in(self, base: BaseConstraint) -> Fraction | int:
+    def shift_in(self, base: BaseConstraint, instance: Instance) -> Fraction | int:
         """By how much it raises the base constraint's activity."""
-        return sum(map(base.weight_of, self.added)) - sum(base.weight_of(column.duty) for column in self.removed)
+        added = sum(base.weight_of(duty, instance) for duty in self.added)
+        return added - sum(base.weight_of(column.duty, instance) for column in self.removed)
 
 
 def swaps_between(instance: Instance, given: Sequence[Column], plan: Sequence[Duty]) -> list[Swap]:

@@ -25,7 +25,7 @@ class SafeguardRow(BaseConstraint):
     safeguard: Safeguard
     workload: Callable[[Duty], Workload]
 
-    def weight_of(self, duty: Duty) -> int:
+    def weight_of(self, duty: Duty, instance: Instance) -> int:
         return self.safeguard.measure(self.workload(duty))
 
     @property
