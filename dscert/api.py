@@ -31,13 +31,14 @@ def certify(
     Raises `IllegalSolutionError`, and when tightening `NoLegalPlanError`.
     """
     options = options or Options()
-    by_depot = ByDepot(JobInput(instance, solution, options, stop, progress))
+    tuning = tuning or Tuning()
+    by_depot = ByDepot(JobInput(instance, solution, options, stop, progress, tuning.pricing))
     if solution.duals is not None and not options.tighten and options.prove != "optimal":
         return by_depot.certify(certify_given_duals, may_end_early=False)
 
     from dscert.master.jobs.certify import certify_tightened
 
-    return by_depot.certify(partial(certify_tightened, tuning=tuning or Tuning()), may_end_early=True)
+    return by_depot.certify(partial(certify_tightened, tuning=tuning), may_end_early=True)
 
 
 def solve(
@@ -57,8 +58,9 @@ def solve(
     from dscert.master.jobs.solve import solve_from_nothing
 
     options = options or Options()
-    job = partial(solve_from_nothing, tuning=tuning or Tuning(), wants_plan=integer or options.prove == "optimal")
-    return ByDepot(JobInput(instance, None, options, stop, progress)).solve(job)
+    tuning = tuning or Tuning()
+    job = partial(solve_from_nothing, tuning=tuning, wants_plan=integer or options.prove == "optimal")
+    return ByDepot(JobInput(instance, None, options, stop, progress, tuning.pricing)).solve(job)
 
 
 def improve(
@@ -82,5 +84,6 @@ def improve(
     if flawed := next((column for column in plan.columns if not Solution((column,)).is_plan), None):
         message = f"duty {flawed.id} is a tripper or has a value other than 0 or 1, so this is no plan to improve"
         raise InputError(Problem("", message, "Make one with `dscert solve --integer`"))
-    job = partial(improve_plan, tuning=tuning or Tuning(), most_changed=change)
-    return ByDepot(JobInput(instance, plan, options or Options(), stop, progress)).improve(job, change)
+    tuning = tuning or Tuning()
+    job = partial(improve_plan, tuning=tuning, most_changed=change)
+    return ByDepot(JobInput(instance, plan, options or Options(), stop, progress, tuning.pricing)).improve(job, change)

@@ -20,7 +20,7 @@ CHANGE_LIMITS = (5, 10, 20, 50)
 class Options:
     engine: EngineName = "cpsat"  # the engine that has the last word
     presolve: Presolve = "full"  # what comes before CP-SAT. "full" includes the whole label search
-    relaxation: Level = "exact"  # which rules the searches keep
+    relaxation: Level = "exact"  # named after its flag; read it as `level`
     branching: CpSatOrder = "auto"  # within CP-SAT; branch and price is `prove`
     tighten: bool = False
     time_limit: float | None = None  # seconds
@@ -31,9 +31,18 @@ class Options:
     prove: Prove = "auto"
 
     @property
+    def level(self) -> Level:
+        """Which rules the searches keep. In the code, a *relaxation* is only ever a duty type with its break rules."""
+        return self.relaxation
+
+    @property
+    def keeps_all_rules(self) -> bool:
+        return self.level == "exact"
+
+    @property
     def labels_search_first(self) -> bool:
         """Whether the label search finds delta. Otherwise CP-SAT works alone. Tightening uses labels regardless."""
-        return self.relaxation == "exact" and (self.engine == "labels" or self.presolve == "full")
+        return self.keeps_all_rules and (self.engine == "labels" or self.presolve == "full")
 
     @property
     def proves_twice(self) -> bool:

@@ -69,7 +69,8 @@ class ByDepot:
             given = Solution(without_stated_costs(given).columns, given.duals)
 
         def job_at_share(job_input: JobInput) -> Certificate:
-            return job(job_input._replace(given=None if given is None else solution_at(job_input.instance, given)))
+            at_share = None if given is None else solution_at(job_input.instance, given)
+            return job(job_input._replace(given=at_share, pricing=self._assignment.pricing))
 
         turns = Turns(job_at_share, self._assignment.options, self._stop, self._assignment.progress)
         return turns.until_decided(self._shares) if may_end_early else turns.in_full(self._shares)

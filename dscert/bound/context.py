@@ -12,6 +12,7 @@ from dscert.model.fixing import without_fixed
 from dscert.options import Options
 from dscert.pricing.costs import Costs
 from dscert.pricing.labels import LabelEngine
+from dscert.pricing.parameters import PricingParams
 from dscert.runtime.stop import Progress, Stop
 
 LINKS_OF_A_SLOW_CERTIFICATE = 1_000_000
@@ -26,6 +27,7 @@ class JobInput(NamedTuple):
     options: Options
     stop: Stop | None
     progress: Progress | None
+    pricing: PricingParams = PricingParams()
 
 
 class JobContext:
@@ -35,9 +37,9 @@ class JobContext:
     """
 
     def __init__(self, job_input: JobInput) -> None:
-        instance, given, options, stop, progress = job_input
-        if options.engine == "labels" and options.relaxation != "exact":
-            message = f"--engine labels is exact, so it has no --relaxation {options.relaxation}"
+        instance, given, options, stop, progress, pricing = job_input
+        if options.engine == "labels" and not options.keeps_all_rules:
+            message = f"--engine labels is exact, so it has no --relaxation {options.level}"
             raise InputError(Problem("", message, "Leave out one of the two"))
         self._began = time.perf_counter()
         self.stop = Stop(options.time_limit, stop)
@@ -49,7 +51,8 @@ class JobContext:
         self.fixed_cost = Fraction(sum(duty.evaluation.cost or 0 for duty in fixed))
         self.remaining = without_fixed(instance, [duty.column.duty for duty in fixed])
         self.costs = Costs(self.remaining)
-        self.labels = LabelEngine(options)
+        self.pricing = pricing
+        self.labels = LabelEngine(options, pricing.labels)
         seconds_left = self.stop.seconds_left
         if seconds_left is not None and len(instance.links) > LINKS_OF_A_SLOW_CERTIFICATE:
             self.stop = Stop(seconds_left - WRITING_OVER_SETTING_OUT * self.seconds, self.stop)

@@ -36,7 +36,7 @@ def _on_given_duals(context: JobContext, proof: Proof) -> Iterator[str]:
             "The value of the duals is negative, so they prove nothing. If the master was solved as a maximum, "
             "their signs are the wrong way round: --negate-duals turns them."
         )
-    elif is_delta_large and context.options.relaxation == "exact":
+    elif is_delta_large and context.options.keeps_all_rules:
         yield "Delta is large, so these duals prove little, as simplex duals often do. --tighten finds better ones."
 
 

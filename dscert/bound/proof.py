@@ -87,12 +87,12 @@ def prove(context: JobContext, duals: Duals, known: KnownLimits | None = None) -
     _credit_first_engine(brackets, "labels" if options.labels_search_first else "cpsat", surveys, known)
     if options.proves_twice:
         context.labels.release_memory()
-        second = SecondProof(prices, options, context.stop, context.progress)
+        second = SecondProof(prices, context)
         second.prove_ratios(longest_first(brackets))
         if floor is not None and second.proves_floor(floor, brackets):
             floor_provers = ("cpsat", "labels")
 
-    results = _results(prices, brackets, keeps_all_rules=options.relaxation == "exact")
+    results = _results(prices, brackets, keeps_all_rules=options.keeps_all_rules)
     _check_against_surveys(results, surveys)
     is_complete = all(result.complete for result in results) and not is_floor_cut_short
     return Proof(
@@ -123,12 +123,14 @@ def _search_relaxations(context: JobContext, prices: Prices, settled: set[str]) 
     """The duty types that are `settled` are known to have the ratio 1."""
     options = context.options
     brackets = []
-    for relaxation in relaxations_of(prices.instance, options.relaxation):
+    for relaxation in relaxations_of(prices.instance, options.level):
         if relaxation.duty_type.name in settled:
             brackets.append(RatioBracket(relaxation, upper=Fraction(1), complete=True))
         else:
             brackets.append(RatioBracket(relaxation))
-    engine: Engine = context.labels if options.labels_search_first else CpSatEngine(options)
+    engine: Engine = (
+        context.labels if options.labels_search_first else CpSatEngine(options, params=context.pricing.cpsat)
+    )
     tasks = dinkelbach_tasks(prices, engine, brackets)
     run_tasks(tasks, options.workers, context.stop, lambda done: context.progress(SEARCHING, done, len(tasks)))
     return brackets

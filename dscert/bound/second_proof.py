@@ -5,26 +5,26 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import partial
 
+from dscert.bound.context import JobContext
 from dscert.errors import InternalFaultError
-from dscert.options import Options
 from dscert.pricing.cpsat import CpSatEngine
 from dscert.pricing.dinkelbach import RatioBracket, find_largest_ratio
 from dscert.pricing.prices import Prices
 from dscert.pricing.relaxation import Relaxation
 from dscert.runtime.effort import Effort
-from dscert.runtime.stop import Progress, Stop
+from dscert.runtime.stop import Stop
 from dscert.runtime.workers import run_tasks
 
 
 class SecondProof:
     """A duty that contradicts the first proof raises `InternalFaultError`."""
 
-    def __init__(self, prices: Prices, options: Options, stop: Stop, progress: Progress) -> None:
+    def __init__(self, prices: Prices, context: JobContext) -> None:
         self._prices = prices
-        self._workers = options.workers
-        self._stop = stop
-        self._progress = progress
-        self._engine = CpSatEngine(options, limits_work=True)
+        self._workers = context.options.workers
+        self._stop = context.stop
+        self._progress = context.progress
+        self._engine = CpSatEngine(context.options, limits_work=True, params=context.pricing.cpsat)
 
     def prove_ratios(self, brackets: Sequence[RatioBracket]) -> None:
         """Each takes one trial. Where the label search ran out of memory, CP-SAT goes on from its best duty."""

@@ -1,4 +1,4 @@
-"""Every number that steers the master's heuristics. `benchmarks/ablation.py` measures what the heuristics gain.
+"""Every number that steers a job's heuristics. `benchmarks/ablation.py` measures what the heuristics gain.
 
 Tuning decides how soon a bound is reached and which plan is found, but never whether a bound is valid. So it is no
 option, and a certificate does not record it.
@@ -11,6 +11,7 @@ from dscert.master.improving.parameters import ImprovingParams
 from dscert.master.parameters import Count, Parameters, Share
 from dscert.master.planning.parameters import PlanningParams
 from dscert.master.tree.parameters import TreeParams
+from dscert.pricing.parameters import PricingParams
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,6 +41,7 @@ class Tuning(Parameters):
     planning: PlanningParams = field(default_factory=PlanningParams)
     improving: ImprovingParams = field(default_factory=ImprovingParams)
     tree: TreeParams = field(default_factory=TreeParams)
+    pricing: PricingParams = field(default_factory=PricingParams)
     time_shares: TimeShares = field(default_factory=TimeShares)
     most_listed_duties: Count = 20_000
     """The duties of an instance are listed only if it has fewer candidates than this.

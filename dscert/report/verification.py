@@ -77,7 +77,7 @@ def caveats(v: Verification) -> Iterator[str]:
 def unchecked_sentence(v: Verification) -> str:
     c = v.certificate
     unchecked = ["the record of the run (proved_by, notes, rounds, options, versions, gap_at_least, assumed_ways)"]
-    if c.stopped_by or c.options.relaxation != "exact":
+    if c.stopped_by or not c.options.keeps_all_rules:
         unchecked.append("that the deltas are more than upper limits, which is all that the bound needs")
     is_closed = c.gap == 0 or is_a_hair(c.gap)
     if c.tightened and not c.stopped_by and not is_closed:

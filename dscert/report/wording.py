@@ -174,7 +174,7 @@ def method_sentences(c: Certificate) -> list[str]:
     """What the search did, over all relaxations."""
     options, efforts = c.options, [result.effort for result in c.relaxations]
     presolve = f", presolve {options.presolve}" if options.engine == "cpsat" else ""
-    sentences = [f"Engine {options.engine}{presolve}, relaxation level {options.relaxation}; {c.seconds:.1f} s."]
+    sentences = [f"Engine {options.engine}{presolve}, relaxation level {options.level}; {c.seconds:.1f} s."]
     removed = []
     for noun, sizes in (
         ("nodes", [(e.nodes_before, e.nodes_after) for e in efforts]),
@@ -192,7 +192,7 @@ def method_sentences(c: Certificate) -> list[str]:
 def witness_sentence(c: Certificate) -> str | None:
     if c.witness is None:
         return None
-    noun = "duty" if c.options.relaxation == "exact" else "path (it need not be legal)"
+    noun = "duty" if c.options.keeps_all_rules else "path (it need not be legal)"
     role = "that sets delta" if c.stopped_by is None else "that came nearest to delta"
     figures = f"costs {money(c.witness.cost)} and gains {money(c.witness.gain)}"
     return f"The {c.witness.duty.type} {noun} {role} {figures}: {c.witness.duty}"

@@ -78,7 +78,7 @@ def _malformed_solution(stored: StoredCertificate) -> Iterator[str]:
 
 def _false_deltas(certificate: Certificate) -> Iterator[str]:
     if Counter(map(key_of, certificate.relaxations)) != Counter(list(expected_relaxations(certificate))):
-        yield f"its relaxations are not those of the instance at the level {certificate.options.relaxation}, each once"
+        yield f"its relaxations are not those of the instance at the level {certificate.options.level}, each once"
     deltas = [result.delta for result in certificate.relaxations if result.delta is not None]
     if any(delta < 0 for delta in deltas):
         yield "a relaxation's delta is negative"

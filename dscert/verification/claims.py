@@ -49,7 +49,7 @@ def left_to_plan(certificate: Certificate) -> Instance:
 def expected_relaxations(certificate: Certificate) -> dict[RelaxationKey, Relaxation]:
     """Between them they hold every legal duty."""
     expected: dict[RelaxationKey, Relaxation] = {}
-    for relaxation in relaxations_of(certificate.instance, certificate.options.relaxation):
+    for relaxation in relaxations_of(certificate.instance, certificate.options.level):
         parts = None if relaxation.rules is None else len(relaxation.rules)
         expected[relaxation.duty_type.name, relaxation.rule_names, parts] = relaxation
     return expected

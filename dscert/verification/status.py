@@ -24,7 +24,7 @@ def false_status(certificate: Certificate, status: str) -> Iterator[str]:
 
 def _has_come_to_an_end(certificate: Certificate) -> bool:
     """A run ends when the gap is the least that it could reach, or when `max_gap` is decided."""
-    if certificate.options.relaxation != "exact" or (
+    if not certificate.options.keeps_all_rules or (
         certificate.options.prove == "optimal" and not certificate.solution.is_plan
     ):
         return True  # gap_at_least is then of another problem than the bound

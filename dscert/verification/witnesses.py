@@ -40,7 +40,7 @@ def false_witnesses(certificate: Certificate) -> Iterator[str]:
 class _Judge:
     def __init__(self, certificate: Certificate) -> None:
         self._remaining, self._duals = left_to_plan(certificate), certificate.duals
-        self._is_exact = certificate.options.relaxation == "exact"
+        self._is_exact = certificate.options.keeps_all_rules
 
     def relaxation_faults(self, result: RelaxationResult, relaxation: Relaxation) -> list[str]:
         """Below the level `exact` a witness is a path of a relaxed problem, so its stated cost is taken as it is."""

@@ -10,11 +10,13 @@ import pytest
 from dscert import InternalFaultError, Options, Stop, certify, read_instance, read_solution
 from dscert.bound.second_proof import SecondProof
 from dscert.certificate.writing import certificate_json
+from dscert.master.tuning import Tuning
 from dscert.model.text import counted
 from dscert.pricing.cpsat import CpSatEngine
 from dscert.pricing.cpsat.parameters import CpSatParams
 from dscert.pricing.engine import TrialResult
 from dscert.pricing.labels import LabelEngine
+from dscert.pricing.parameters import PricingParams
 from dscert.report.verification import method_sentences
 from dscert.report.wording import proof_sentence
 from dscert.verification import verify
@@ -125,10 +127,10 @@ def test_only_an_engine_that_searched_is_credited(options, expected):
 
 
 @pytest.mark.slow
-def test_beyond_the_work_limit_a_delta_rests_on_the_labels(demo, sound, monkeypatch):
+def test_beyond_the_work_limit_a_delta_rests_on_the_labels(demo, sound):
     """The same ones on any number of threads, and the report names them. `--presolve bounds` has no such limit."""
-    monkeypatch.setattr("dscert.pricing.cpsat.engine.CpSatParams", lambda: CpSatParams(work_limit=SHORT_OF_WORK))
-    one, three = (certify(*demo, Options(jobs=jobs)) for jobs in (1, 3))
+    tuning = Tuning(pricing=PricingParams(cpsat=CpSatParams(work_limit=SHORT_OF_WORK)))
+    one, three = (certify(*demo, Options(jobs=jobs), tuning=tuning) for jobs in (1, 3))
     assert (one.status, deltas(one), provers(one)) == ("complete", deltas(sound), {BOTH, LABELS})
     untimed = [
         [replace(result, effort=replace(result.effort, seconds=0, labels=0)) for result in certificate.relaxations]
@@ -138,7 +140,7 @@ def test_beyond_the_work_limit_a_delta_rests_on_the_labels(demo, sound, monkeypa
     assert "by the label search alone" in proof_sentence(one) and "limit of work" in one.notes[-1]
     rarer = min((BOTH, LABELS), key=[result.proved_by for result in one.relaxations].count)
     assert next(result.name for result in one.relaxations if result.proved_by == rarer) in proof_sentence(one)
-    alone = certify(*demo, Options(presolve="bounds"))
+    alone = certify(*demo, Options(presolve="bounds"), tuning=tuning)
     assert (deltas(alone), provers(alone)) == (deltas(sound), {CPSAT})
 
 

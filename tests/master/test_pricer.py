@@ -1,5 +1,4 @@
 from fractions import Fraction
-from unittest.mock import patch
 
 import pytest
 from hypothesis import given
@@ -9,10 +8,12 @@ from dscert.examples.timetable import generate
 from dscert.master.pool import ColumnPool
 from dscert.master.pricer import LabelPricer
 from dscert.master.rounds import NO_BEAM, PricingRequest
+from dscert.master.tuning import Tuning
 from dscert.options import Options
 from dscert.pricing.costs import Costs
 from dscert.pricing.labels import LabelEngine
 from dscert.pricing.labels.parameters import LabelParams, RoundParams
+from dscert.pricing.parameters import PricingParams
 from dscert.runtime.stop import Stop
 from tests.support.masters import cheapest
 from tests.support.random_instances import enumerated_instance, random_duals, seeds
@@ -96,9 +97,8 @@ def test_shortlists_change_no_optimum():
     options = Options(engine="labels")
     quick = solve(instance, options)
     no_shortlists = LabelParams(rounds=RoundParams(fewest_links_to_shortlist=10**9))
-    # `solve` takes no tuning, so it gets this as the default.
-    with patch("dscert.pricing.labels.engine.LabelParams", return_value=no_shortlists):
-        assert float(solve(instance, options).lower_bound) == pytest.approx(float(quick.lower_bound), rel=1e-7)
+    plain = solve(instance, options, tuning=Tuning(pricing=PricingParams(labels=no_shortlists)))
+    assert float(plain.lower_bound) == pytest.approx(float(quick.lower_bound), rel=1e-7)
     assert quick.delta == 0 and any(round_.delta is None for round_ in quick.rounds[1:])
 
 

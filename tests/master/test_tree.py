@@ -27,7 +27,7 @@ from dscert import (
 from dscert.bound.formulas import dual_value
 from dscert.imports.benchmarks.orlib import import_orlib
 from dscert.legality import legal_duties
-from dscert.master.planning.search import PlanSearch
+from dscert.master.planning.parameters import PlanningParams
 from dscert.master.tree import questions
 from dscert.master.tree.nodes import NodeSolver
 from dscert.master.tree.parameters import TreeParams
@@ -52,6 +52,7 @@ from tests.support.shared import SHARED, needs_shared
 
 LABELS = Options(engine="labels", jobs=1)
 OPTIMAL = replace(LABELS, prove="optimal")
+NO_DIVE = Tuning(planning=PlanningParams(dives=0))
 
 
 def verdict(certificate, method="auto"):
@@ -99,9 +100,7 @@ def test_every_duty_costs_a_multiple_of_the_grid(seed):
 def test_the_tree_alone_finds_the_optimum_and_proves_it(seed):
     """With no dive before it. Every method verifies its leaves."""
     instance, costs, plan = with_a_gap(seed)
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(PlanSearch, "run", lambda *_: None)
-        certificate = solve(instance, OPTIMAL)
+    certificate = solve(instance, OPTIMAL, tuning=NO_DIVE)
     assert (certificate.status, certificate.gap) == ("complete", 0)
     assert certificate.solution.is_plan and certificate.lower_bound == check(instance, plan).value
     assert certificate.rcsp_lower_bound <= optimum(instance, costs) + 1e-7
@@ -162,15 +161,14 @@ def test_a_plan_meets_a_base_constraint_exactly(weight, least, most):
     assert (certificate.lower_bound, verdict(certificate)) == (400, "verified: ")
 
 
-def test_the_tree_shows_that_no_whole_plan_exists(monkeypatch):
-    monkeypatch.setattr(PlanSearch, "run", lambda *_: None)
+def test_the_tree_shows_that_no_whole_plan_exists():
     instance = next(
         instance
         for instance, costs in map(solvable, count())
         if optimum(instance, costs) is not None and optimum(instance, costs, integer=True) is None
     )
     with pytest.raises(NoLegalPlanError, match="whole ones cannot"):
-        solve(instance, OPTIMAL)
+        solve(instance, OPTIMAL, tuning=NO_DIVE)
 
 
 @pytest.fixture(scope="module")

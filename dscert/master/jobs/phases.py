@@ -62,7 +62,7 @@ class JobPhases:
         options = self.context.options
         if options.prove == "optimal":
             return math.inf
-        if options.prove == "lp" or not is_plan or options.relaxation != "exact":
+        if options.prove == "lp" or not is_plan or not options.keeps_all_rules:
             return 0
         dearest = self.context.dearest_given_duty
         return math.inf if dearest is None else float(dearest)

@@ -40,6 +40,8 @@ class PlanningParams(Parameters):
     """If that dive strands some tasks, this many neighbourhoods are tried to mend it."""
 
     # Dives.
+    dives: Count = 2
+    """The search starts from the best of up to this many dives. With 0 there is no search."""
     pace: DivePace = field(default_factory=DivePace)
     dive_time_share: Share = 0.8
     """A dive may take this share of the time that is left."""

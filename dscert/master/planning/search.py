@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from fractions import Fraction
+from itertools import islice
 from typing import NamedTuple
 
 from dscert.bound.progress import GapProgress
@@ -53,7 +54,7 @@ class PlanSearch:
 
         Raises `NoLegalPlanError` if it shows that there is none.
         """
-        if self._is_optimal(self._to_beat):
+        if not self._params.dives or self._is_optimal(self._to_beat):
             return self._to_beat
         dive = self._best_dive(stop)
         plan = dive.plan if self._is_small else self._search_neighbourhoods(dive, patience, stop)
@@ -71,7 +72,7 @@ class PlanSearch:
     def _best_dive(self, stop: Stop) -> Dive:
         params = self._params
         dives = []
-        for pool, duals in self._dive_starts(stop):
+        for pool, duals in islice(self._dive_starts(stop), params.dives):
             dive = Dive(self._archive, params.pace, self._start.progress)
             dive.run(pool, duals, stop.share(params.dive_time_share))
             for rows in params.dive_end_rows:

@@ -42,7 +42,7 @@ class CpSatEngine:
 
     def open(self, prices: Prices, relaxation: Relaxation, effort: Effort) -> Search:
         options, shared = self._options, self._shared_for(prices.costs)
-        rung = rung_of(prices, shared.loose, relaxation, options.relaxation)
+        rung = rung_of(prices, shared.loose, relaxation, options.level)
         size = size_of(shared.network, rung, self._params.sizes)
         effort.nodes_before, effort.arcs_before = size
         effort.nodes_after, effort.arcs_after = size
@@ -57,6 +57,6 @@ class CpSatEngine:
     def _shared_for(self, costs: Costs) -> _Shared:
         with self._lock:
             if self._shared is None or self._shared.costs is not costs:
-                loose = loosened(costs.instance, self._options.relaxation)
+                loose = loosened(costs.instance, self._options.level)
                 self._shared = _Shared(costs, loose, SegmentNetwork(loose, costs), CutPool())
             return self._shared

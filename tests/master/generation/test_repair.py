@@ -12,7 +12,7 @@ from dscert.master.generation.parameters import TighteningParams
 from dscert.master.generation.repair import repair_rounds
 from dscert.master.generation.scale import Scale
 from dscert.master.highs import Highs
-from dscert.master.planning.search import PlanSearch
+from dscert.master.planning.parameters import PlanningParams
 from dscert.master.pool import ColumnPool
 from dscert.master.pricer import LabelPricer
 from dscert.master.problem import Master
@@ -80,8 +80,11 @@ def test_a_run_that_is_short_of_time_lowers_its_duals_and_proves_more_than_they_
 
 def test_a_first_plan_that_takes_the_time_of_tightening_still_leaves_a_useful_bound(monkeypatch, depot):
     instance, full = depot
-    tuning = Tuning(time_shares=TimeShares(tightening_before_planning=0.06), tightening=TighteningParams(overtime=0))
-    monkeypatch.setattr(PlanSearch, "run", lambda *_: None)
+    tuning = Tuning(
+        time_shares=TimeShares(tightening_before_planning=0.06),
+        tightening=TighteningParams(overtime=0),
+        planning=PlanningParams(dives=0),
+    )
     found = solved_in(monkeypatch, instance, 100, integer=True, tuning=tuning)
     assert found.solution.is_plan and found.delta == 0
     assert Fraction(9, 10) * full.lower_bound < found.rcsp_lower_bound < full.lower_bound
