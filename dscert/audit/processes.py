@@ -10,8 +10,6 @@ from dscert.audit.worker import Reply
 from dscert.runtime.stop import Stop
 
 _COMMAND = (sys.executable, "-P", "-c", "from dscert.audit.worker import serve; serve()")
-
-
 _SECONDS_TO_END = 5  # for a worker that has stopped answering, so that its real exit status is seen
 _KILLED = -9  # the status after SIGKILL
 
@@ -54,8 +52,11 @@ class Processes:
             while (process := self._idle.get_nowait()).poll() is not None:
                 _end(process)
             return process
-        # In a session of its own, so that Ctrl-C reaches the audit alone.
-        return subprocess.Popen(_COMMAND, stdin=subprocess.PIPE, stdout=subprocess.PIPE, start_new_session=True)
+        # In a session of its own, or on Windows a group, so that Ctrl-C reaches the audit alone.
+        group = getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0)
+        return subprocess.Popen(
+            _COMMAND, stdin=subprocess.PIPE, stdout=subprocess.PIPE, start_new_session=True, creationflags=group
+        )
 
 
 def _end(process: subprocess.Popen[bytes]) -> int:

@@ -8,29 +8,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from types import FrameType
 
+from dscert.cli.signals import heeded_signals, note_signal
 from dscert.runtime.stop import Progress, Stop
 
-SIGNAL_STATUS = {"SIGINT": 130, "SIGTERM": 143, "SIGHUP": 143}
 _STARTED = time.monotonic()
 _PATIENCE = 3.0  # seconds after which a second signal means "now": tools such as `timeout` send two at once
-
-
-def exit_on_sigterm() -> None:
-    """An exception, unlike the default, lets a half-written file be removed."""
-    for number in _heeded("SIGTERM", "SIGHUP"):
-        signal.signal(number, lambda *_: sys.exit(SIGNAL_STATUS["SIGTERM"]))
-
-
-def _heeded(*names: str) -> list[signal.Signals]:
-    """Under nohup a hang-up stays ignored."""
-    known = [signal.Signals[name] for name in names if hasattr(signal, name)]
-    return [number for number in known if number.name != "SIGHUP" or signal.getsignal(number) != signal.SIG_IGN]
-
-
-def signal_status() -> int | None:
-    """The exit status for the signal that asked a command to stop, if one did."""
-    listener = getattr(signal.getsignal(signal.SIGTERM), "__self__", None)
-    return listener.exit_status if isinstance(listener, Signals) else None
 
 
 class Signals:
@@ -40,16 +22,16 @@ class Signals:
         self.stop = Stop(None if time_limit is None else time_limit - (time.monotonic() - _STARTED))
         self.exit_status: int | None = None
         self._first_at = 0.0
-        for number in _heeded(*SIGNAL_STATUS):
+        for number in heeded_signals():
             signal.signal(number, self._receive)
 
     def _receive(self, number: int, _frame: FrameType | None) -> None:
-        name = signal.Signals(number).name
+        status = note_signal(number)
         if self.exit_status is None:
-            self.exit_status, self._first_at = SIGNAL_STATUS[name], time.monotonic()
-            self.stop.request(name)
+            self.exit_status, self._first_at = status, time.monotonic()
+            self.stop.request(signal.Signals(number).name)
         elif time.monotonic() - self._first_at > _PATIENCE:
-            os._exit(SIGNAL_STATUS[name])
+            os._exit(status)
 
 
 @contextmanager

@@ -3,7 +3,7 @@ import json
 import pytest
 from click.testing import CliRunner
 
-from dscert.cli import program
+from dscert.cli.commands import program
 from dscert.errors import InputError
 from dscert.files import read_instance
 from tests.files.samples import write

@@ -9,7 +9,7 @@ import sys
 import click
 import pytest
 
-from dscert.cli import program
+from dscert.cli.commands import program
 from tests.support.command import DEPOT, DSCERT, copy_depot, environment, run
 from tests.support.shared import ROOT
 
@@ -29,6 +29,12 @@ def test_flags_come_before_variables_and_variables_before_defaults():
     result = run("certify", DEPOT, "--json", "-", "--suggest", "2", "--no-tighten", **variables)
     options = json.loads(result.stdout)["options"]
     assert (options["suggest"], options["presolve"], options["tighten"]) == (2, "none", False)
+
+
+def test_a_switch_is_off_where_its_variable_is_0(monkeypatch):
+    """An older click read it as on."""
+    monkeypatch.setenv("DSCERT_TIGHTEN", "0")
+    assert program.commands["certify"].make_context("certify", [str(DEPOT)]).params["tighten"] is False
 
 
 @pytest.mark.parametrize("flag", ["--max-gap=nan", "--max-gap=-1", "--time-limit=inf", "--jobs=0", "--engine=x"])

@@ -4,7 +4,6 @@ import errno
 import os
 import secrets
 import stat
-import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -65,7 +64,7 @@ def write_new(path: Path, data: bytes, like: Path) -> None:
         with suppress(OSError):  # there is none, or this file system keeps no modes
             old = like.stat()
             path.chmod(stat.S_IMODE(old.st_mode))
-            if hasattr(os, "chown"):
+            if hasattr(os, "chown") and hasattr(os, "geteuid"):
                 os.chown(path, old.st_uid if os.geteuid() == 0 else -1, old.st_gid)
         file.write(data)
         file.flush()
@@ -83,11 +82,10 @@ def as_write_error(path: str | Path) -> Iterator[None]:
 
 def try_lock(descriptor: int, is_shared: bool = False) -> bool:
     """False while another holds it. Where the system has no such locks, nothing is held."""
-    if sys.platform != "win32":
+    try:
         import fcntl
 
-        try:
-            fcntl.flock(descriptor, (fcntl.LOCK_SH if is_shared else fcntl.LOCK_EX) | fcntl.LOCK_NB)
-        except OSError as error:
-            return not isinstance(error, BlockingIOError)
+        fcntl.flock(descriptor, (fcntl.LOCK_SH if is_shared else fcntl.LOCK_EX) | fcntl.LOCK_NB)
+    except (ImportError, OSError) as error:
+        return not isinstance(error, BlockingIOError)
     return True

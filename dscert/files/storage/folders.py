@@ -23,6 +23,7 @@ PENDING = ".dscert-pending"
 _UNFINISHED = ".dscert-unfinished-"
 _REMOVED = ".removed"
 _STAGED_SUFFIXES = (".csv", ".txt", ".toml", ".json", ".xlsx", _REMOVED)
+_WITHOUT_WAITING = getattr(os, "O_NONBLOCK", 0)  # for a pipe in place of the folder; Windows has neither
 _SECONDS_BETWEEN_TRIES = 0.02
 _PATIENCE = 60  # seconds to wait for a lock, which a user's own script may hold for good
 
@@ -64,8 +65,8 @@ def refuse_to_overwrite(paths: Iterable[Path]) -> None:
 def held(folder: Path, is_shared: bool = True) -> Iterator[None]:
     """Readers hold a folder together, and a writer alone."""
     with ExitStack() as stack:
-        with suppress(OSError):  # reading or writing it will say what is wrong
-            descriptor = os.open(folder, os.O_RDONLY | os.O_NONBLOCK)
+        with suppress(OSError):  # Windows opens no folder; elsewhere, reading or writing it will say what is wrong
+            descriptor = os.open(folder, os.O_RDONLY | _WITHOUT_WAITING)
             stack.callback(os.close, descriptor)
             deadline = time.monotonic() + _PATIENCE
             while not try_lock(descriptor, is_shared):
