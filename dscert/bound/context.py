@@ -7,7 +7,7 @@ from typing import NamedTuple
 from dscert.bound.progress import GapProgress
 from dscert.errors import IllegalSolutionError, InputError, Problem
 from dscert.legality import CheckReport, check
-from dscert.model import TRIPPER, Instance, Solution
+from dscert.model import TRIPPER, Column, Instance, Solution
 from dscert.model.fixing import without_fixed
 from dscert.options import Options
 from dscert.pricing.costs import Costs
@@ -28,6 +28,7 @@ class JobInput(NamedTuple):
     stop: Stop | None
     progress: Progress | None
     pricing: PricingParams = PricingParams()
+    fixed: tuple[Column, ...] = ()  # where no solution is given: legal or waived duties that every plan must hold
 
 
 class JobContext:
@@ -37,7 +38,7 @@ class JobContext:
     """
 
     def __init__(self, job_input: JobInput) -> None:
-        instance, given, options, stop, progress, pricing = job_input
+        instance, given, options, stop, progress, pricing, held = job_input
         if options.engine == "labels" and not options.keeps_all_rules:
             message = f"--engine labels is exact, so it has no --relaxation {options.level}"
             raise InputError(Problem("", message, "Leave out one of the two"))
@@ -45,7 +46,7 @@ class JobContext:
         self.stop = Stop(options.time_limit, stop)
         self.instance = instance
         self.options = options
-        self.report = CheckReport((), ()) if given is None else legal_report(instance, given)
+        self.report = _report_of_duties(instance, held) if given is None else legal_report(instance, given)
         self.progress = GapProgress(progress, cost=None if given is None else self.report.value)
         fixed = [duty for duty in self.report.duties if duty.column.fixed]
         self.fixed_cost = Fraction(sum(duty.evaluation.cost or 0 for duty in fixed))
@@ -78,6 +79,14 @@ def legal_report(instance: Instance, given: Solution) -> CheckReport:
             message = f"the duty {column.id} is fixed or waived, but is a tripper or has a value other than 1"
             raise InputError(Problem("", message, "Give it the value 1, or do not fix it"))
     report = check(instance, given)
+    if not report.legal:
+        raise IllegalSolutionError("\n".join(report.findings()))
+    return report
+
+
+def _report_of_duties(instance: Instance, columns: tuple[Column, ...]) -> CheckReport:
+    """They are no whole solution, so the rows are not held against them."""
+    report = CheckReport(check(instance, Solution(columns)).duties if columns else (), ())
     if not report.legal:
         raise IllegalSolutionError("\n".join(report.findings()))
     return report
