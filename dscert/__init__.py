@@ -9,8 +9,11 @@ if TYPE_CHECKING:
     from dscert.api import certify as certify
     from dscert.api import improve as improve
     from dscert.api import solve as solve
+    from dscert.audit.history import read_history as read_history
     from dscert.certificate.claims import Certificate as Certificate
     from dscert.certificate.writing import certificate_json as certificate_json
+    from dscert.comparison.sides import compare as compare
+    from dscert.dataframes import frames as frames
     from dscert.errors import DscertError as DscertError
     from dscert.errors import IllegalSolutionError as IllegalSolutionError
     from dscert.errors import InputError as InputError
@@ -44,12 +47,16 @@ if TYPE_CHECKING:
     from dscert.report.html import certificate_page as certificate_page
     from dscert.runtime.stop import Stop as Stop
     from dscert.verification import Verification as Verification
+    from dscert.verification import read_certificate as read_certificate
     from dscert.verification import verify as verify
 
 _HOMES = {
     "api": ("certify", "improve", "solve"),
     "certificate.claims": ("Certificate",),
-    "verification": ("Verification", "verify"),
+    "verification": ("Verification", "read_certificate", "verify"),
+    "audit.history": ("read_history",),
+    "comparison.sides": ("compare",),
+    "dataframes": ("frames",),
     "certificate.writing": ("certificate_json",),
     "errors": (
         "DscertError",

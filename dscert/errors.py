@@ -69,7 +69,8 @@ class InternalFaultError(DscertError):
     """Two parts of dscert disagree, so no certificate is written."""
 
 
-OUT_OF_MEMORY = "dscert ran out of memory. Give it more, or lower --memory-limit and --jobs, or use a smaller instance"
+OUT_OF_MEMORY = "dscert ran out of memory. Give it more, or use a smaller instance"
+OUT_OF_MEMORY_IN_A_SEARCH = f"{OUT_OF_MEMORY}, or lower --memory-limit and --jobs"
 _SIGNS_OF_NO_MEMORY = ("failed to map segment", "can't start new thread", "bad_alloc", "Cannot allocate memory")
 
 

@@ -48,8 +48,8 @@ class Cluster:
             self.close()
             raise InputError(_other_version(worker, found, build()) for worker, found in others.items())
 
-    def run(self, job: bytes, stop: Stop) -> Reply:
-        future = self._client.submit(certify_on_worker, zlib.compress(job, 1), build(), pure=False)
+    def run(self, order: bytes, stop: Stop) -> Reply:
+        future = self._client.submit(certify_on_worker, zlib.compress(order, 1), build(), pure=False)
         while not stop.due:
             try:
                 reply: Reply = future.result(timeout=1)
@@ -73,8 +73,8 @@ def _other_version(worker: str, found: str, wanted: str) -> Problem:
     return Problem("--scheduler", f"the worker {worker} has {found} of dscert, not {wanted}", "Install the same on all")
 
 
-def certify_on_worker(packed_job: bytes, wanted: str) -> Reply:
+def certify_on_worker(packed_order: bytes, wanted: str) -> Reply:
     """A worker may have joined since the audit looked at their versions."""
     if wanted != build():
         return Reply("bad input", str(_other_version("that took this instance", build(), wanted)))
-    return _PROCESSES.run(zlib.decompress(packed_job), Stop())
+    return _PROCESSES.run(zlib.decompress(packed_order), Stop())

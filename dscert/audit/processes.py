@@ -1,4 +1,4 @@
-"""Worker processes on this machine. Each serves one job after another, and one that dies takes only its job along."""
+"""Worker processes on this machine. Each serves order after order, and one that dies loses only the latest."""
 
 import pickle
 import queue
@@ -20,12 +20,12 @@ class Processes:
     def __init__(self) -> None:
         self._idle = queue.SimpleQueue[subprocess.Popen[bytes]]()
 
-    def run(self, job: bytes, stop: Stop) -> Reply:
+    def run(self, order: bytes, stop: Stop) -> Reply:
         process = self._take()
         assert process.stdin and process.stdout
         try:
             with stop.interrupting(process.kill):
-                pickle.dump(job, process.stdin)
+                pickle.dump(order, process.stdin)
                 process.stdin.flush()
                 reply: Reply = pickle.load(process.stdout)
         except (OSError, EOFError, pickle.UnpicklingError):

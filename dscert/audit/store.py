@@ -6,7 +6,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 
-from dscert.audit.worker import Job
+from dscert.audit.recertifying import Job
 from dscert.certificate.claims import Certificate
 from dscert.certificate.content import solution_hash
 from dscert.certificate.fields import read_json_text
@@ -23,6 +23,10 @@ _SECONDS_BETWEEN_TRIES = 0.2
 
 def certificate_file(name: str) -> str:
     return f"certificates/{name}.json"
+
+
+def start_file(name: str) -> str:
+    return f"starts/{name}.json"
 
 
 def reusable(path: Path, job: Job) -> Certificate | None:

@@ -1,4 +1,4 @@
-"""The process that certifies for an audit: pickled jobs come in on standard input, and replies go out."""
+"""The process that certifies for an audit: pickled orders come in on standard input, and replies go out."""
 
 import logging
 import os
@@ -8,9 +8,10 @@ import sys
 import threading
 from typing import BinaryIO, Literal, NamedTuple
 
+from dscert.audit.recertifying import recertify
 from dscert.certificate.writing import certificate_json
 from dscert.errors import (
-    OUT_OF_MEMORY,
+    OUT_OF_MEMORY_IN_A_SEARCH,
     DscertError,
     IllegalSolutionError,
     InputError,
@@ -18,16 +19,6 @@ from dscert.errors import (
     OutOfTimeError,
     is_out_of_memory,
 )
-from dscert.model import Instance, Solution
-from dscert.options import Options
-
-
-class Job(NamedTuple):
-    """All that a worker needs, so that it reads no file."""
-
-    instance: Instance
-    solution: Solution
-    options: Options
 
 
 class Reply(NamedTuple):
@@ -46,7 +37,7 @@ def failure(error: Exception) -> Reply:
     if isinstance(error, OutOfTimeError):
         return Reply("undecided", str(error))
     if is_out_of_memory(error):
-        return Reply("undecided", OUT_OF_MEMORY, True)
+        return Reply("undecided", OUT_OF_MEMORY_IN_A_SEARCH, True)
     return Reply("crashed", str(error) if isinstance(error, DscertError) else f"{type(error).__name__}: {error}", True)
 
 
@@ -54,27 +45,25 @@ def serve() -> None:
     logging.getLogger("dscert").disabled = True  # the audit has checked the same inputs, and has warned
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # whatever a solver prints must not get among the replies
-    jobs = queue.SimpleQueue[bytes]()
-    threading.Thread(target=_receive, args=(sys.stdin.buffer, jobs), daemon=True).start()
+    orders = queue.SimpleQueue[bytes]()
+    threading.Thread(target=_receive, args=(sys.stdin.buffer, orders), daemon=True).start()
     while True:
-        pickle.dump(_answer(jobs.get()), replies)
+        pickle.dump(_answer(orders.get()), replies)
         replies.flush()
 
 
-def _receive(stream: BinaryIO, jobs: queue.SimpleQueue[bytes]) -> None:
+def _receive(stream: BinaryIO, orders: queue.SimpleQueue[bytes]) -> None:
     """The stream ends when the audit does, however it dies, and then no work is worth finishing."""
     try:
         while True:
-            jobs.put(pickle.load(stream))
+            orders.put(pickle.load(stream))
     finally:
         os._exit(0)
 
 
-def _answer(job: bytes) -> Reply:
+def _answer(order: bytes) -> Reply:
     try:
-        from dscert.api import certify  # here, so that the audit's own process loads no solver
-
-        certificate = certify(*pickle.loads(job))
+        certificate = recertify(pickle.loads(order))
         return Reply("certificate", certificate_json(certificate), certificate.stopped_by is not None)
     except Exception as error:
         return failure(error)

@@ -34,7 +34,7 @@ def _on_given_duals(context: JobContext, proof: Proof) -> Iterator[str]:
     if proof.dual_value < 0:
         yield (
             "The value of the duals is negative, so they prove nothing. If the master was solved as a maximum, "
-            "their signs are the wrong way round: --negate-duals turns them."
+            "their signs are the wrong way round: `dscert certify --negate-duals` turns them."
         )
     elif is_delta_large and context.options.keeps_all_rules:
         yield "Delta is large, so these duals prove little, as simplex duals often do. --tighten finds better ones."

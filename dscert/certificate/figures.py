@@ -21,9 +21,10 @@ ROUNDED_DOWN = frozenset(
         "fixed_cost",
         "gap_at_least",
         "saving",
+        "least",
     }
 )
-ROUNDED_UP = frozenset({"delta", "gap", "duty_cap"})
+ROUNDED_UP = frozenset({"delta", "gap", "duty_cap", "most"})
 _NEAR = Fraction(1, 10**12)
 
 

@@ -13,6 +13,7 @@ from dscert.cli import (
     audit,
     certify,
     check,
+    compare,
     export,
     fit,
     generate,
@@ -23,8 +24,16 @@ from dscert.cli import (
     streams,
     verify,
 )
+from dscert.cli.foreign_flags import ForeignFlags
 from dscert.cli.signals import SIGNAL_STATUS, exit_on_signals, signal_status
-from dscert.errors import OUT_OF_MEMORY, DscertError, InputError, OutOfTimeError, is_out_of_memory
+from dscert.errors import (
+    OUT_OF_MEMORY,
+    OUT_OF_MEMORY_IN_A_SEARCH,
+    DscertError,
+    InputError,
+    OutOfTimeError,
+    is_out_of_memory,
+)
 from dscert.version import __version__
 
 
@@ -45,16 +54,17 @@ def program() -> None:
 
 
 _COMMANDS = (check.check, certify.certify, improve.improve, solve.solve, verify.verify, audit.audit, fit.fit)
-for command in (*_COMMANDS, importing.import_, export.export, init.init, generate.generate):
+for command in (*_COMMANDS, compare.compare, importing.import_, export.export, init.init, generate.generate):
     program.add_command(command)
 
 
 def run_and_exit() -> NoReturn:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # nothing here uses it, and its threads are slow to start
     gc.set_threshold(100_000)  # a run keeps most of what it makes, so frequent collections only cost time
-    streams.take_over()
+    flags = ForeignFlags(program, sys.argv[1:])
+    streams.take_over(flags.explained)
     exit_on_signals(sys.exit)  # an exception lets a half-written file be removed
-    status = _run()
+    status = _run(flags)
     streams.flush()
     if threading.active_count() > 1:
         os._exit(status)  # a search that was given up may still be in native code, which an orderly exit can crash
@@ -62,7 +72,7 @@ def run_and_exit() -> NoReturn:
     sys.exit(status)
 
 
-def _run() -> int:
+def _run(flags: ForeignFlags) -> int:
     try:
         status: int | None = program.main(prog_name="dscert", standalone_mode=False)
         sys.stdout.flush()
@@ -79,7 +89,7 @@ def _run() -> int:
             return stopped  # a compiled module that is interrupted as it loads reports an error of its own
         if is_out_of_memory(error):
             traceback.clear_frames(error.__traceback__)
-            streams.tell("error", OUT_OF_MEMORY)
+            streams.tell("error", OUT_OF_MEMORY_IN_A_SEARCH if "--memory-limit" in flags.available else OUT_OF_MEMORY)
             return OutOfTimeError.exit_status
         if os.environ.get("DSCERT_TRACEBACK"):
             traceback.print_exc()

@@ -72,15 +72,22 @@ def resource_settings(function: Command) -> Command:
     return decorate(function)
 
 
-def search_settings(function: Command) -> Command:
-    """Their values make an `Options`."""
+def proof_settings(function: Command) -> Command:
     decorate: Callable[[Command], Command] = together(
-        setting("--max-gap", type=percentage, metavar="PERCENT", help="Exit with 1 if the gap is above this."),
         resource_settings,
         _choice(
             "prove", Prove, "How far to branch past the LP bound: not at all, a little after tightening, or to the end."
         ),
         _choice("engine", EngineName, "What proves each relaxation's delta."),
+    )
+    return decorate(function)
+
+
+def search_settings(function: Command) -> Command:
+    """Their values make an `Options`."""
+    decorate: Callable[[Command], Command] = together(
+        setting("--max-gap", type=percentage, metavar="PERCENT", help="Exit with 1 if the gap is above this."),
+        proof_settings,
         _choice("presolve", Presolve, "full: labels find delta, CP-SAT proves it again. bounds, none: CP-SAT alone."),
         _choice("relaxation", Level, "Lower levels drop rules, for a weaker bound."),
         _choice("branching", CpSatOrder, "What CP-SAT branches on."),

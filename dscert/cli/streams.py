@@ -3,11 +3,14 @@
 import io
 import logging
 import sys
+from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, TextIO
 
 from dscert.errors import InputError, Problem
 from dscert.report.text import printable
+
+_explain_flags: Callable[[str], str] = str
 
 
 class _Forgiving(io.FileIO):
@@ -38,7 +41,9 @@ class _Warnings(logging.Handler):
             tell("warning", message)
 
 
-def take_over() -> None:
+def take_over(explain_flags: Callable[[str], str]) -> None:
+    global _explain_flags
+    _explain_flags = explain_flags
     sys.stdout, sys.stderr = _forgiving(sys.stdout), _forgiving(sys.stderr)
     logging.getLogger("dscert").addHandler(_Warnings())
     logging.getLogger("dscert").propagate = False
@@ -51,13 +56,18 @@ def _forgiving(stream: TextIO | None) -> TextIO:
     return io.TextIOWrapper(io.BufferedWriter(raw), stream.encoding, "backslashreplace", line_buffering=True)
 
 
+def with_flags_explained(text: str) -> str:
+    """If it names a flag that the running command lacks, it also says which command has it."""
+    return _explain_flags(text)
+
+
 def say(text: str) -> None:
-    print(printable(text))
+    print(printable(with_flags_explained(text)))
 
 
 def tell(kind: str, message: str) -> None:
     for line in message.split("\n"):
-        print(f"{kind}: {printable(line)}", file=sys.stderr)
+        print(f"{kind}: {printable(with_flags_explained(line))}", file=sys.stderr)
 
 
 def flush() -> None:

@@ -44,7 +44,8 @@ def import_again(folder: str | Path, force: bool = False) -> Imported:
         if not _has_same_tasks(folder, rules, imported):
             _refuse_to_lose(folder, edited)
         texts = {name: text for name, text in texts.items() if not name.startswith(SOLUTION)}
-        warn("%s was changed since the import, and is kept. --force puts the source's plan there", folder / SOLUTION)
+        remedy = "`dscert import again --force` puts the source's plan there"
+        warn("%s was changed since the import, and is kept. %s", folder / SOLUTION, remedy)
     elif not imported.solution and (folder / SOLUTION).is_dir() and not _has_same_tasks(folder, rules, imported):
         warn("%s is a solution for the tasks as they were before. Solve again", folder / SOLUTION)
     # The flags stay those of the first import, so that each repeat begins from the same recipe.
@@ -75,7 +76,7 @@ def _recipe(folder: Path) -> Recipe:
 def _refuse_to_lose(folder: Path, edited: list[str]) -> None:
     if edited:
         message = "was changed since the import, and would be lost"
-        remedy = "Keep a copy and pass --force, or make the change in the source"
+        remedy = "Keep a copy and run `dscert import again --force`, or make the change in the source"
         raise InputError(Problem(str(folder / name), message, remedy) for name in edited)
 
 

@@ -7,9 +7,12 @@ it. Last, `plans` holds the bound against the plans in hand.
 
 from collections.abc import Iterable
 from dataclasses import replace
+from pathlib import Path
 
 from dscert.certificate.claims import Certificate
+from dscert.certificate.fields import read_json_text
 from dscert.certificate.reading import parse_certificate
+from dscert.errors import InputError, Problem
 from dscert.model import Instance, Solution
 from dscert.options import Options
 from dscert.runtime.stop import Progress, Stop
@@ -22,7 +25,7 @@ from dscert.verification.proving import Prover, Verification
 from dscert.verification.schedule import false_schedule
 from dscert.verification.witnesses import false_witnesses
 
-__all__ = ["Method", "MethodChoice", "Verification", "verify"]
+__all__ = ["Method", "MethodChoice", "Verification", "read_certificate", "verify"]
 
 _DEFAULTS = Options()
 
@@ -60,6 +63,14 @@ def verify(
     if solution is None:
         return verification
     return replace(verification, is_of_solution=is_same_solution(solution, certificate.solution))
+
+
+def read_certificate(file: str | Path, instance: Instance) -> Certificate:
+    """It must be of this instance, and its figures must add up. No search is repeated: that is for `verify`."""
+    stored = parse_certificate(read_json_text(Path(file)), instance, str(file))
+    if reasons := false_figures(stored):
+        raise InputError(Problem(str(file), reasons[0], "Certify the instance again"))
+    return stored.certificate
 
 
 def _refuted(certificate: Certificate, reasons: Iterable[str]) -> Verification:

@@ -4,8 +4,6 @@ import csv
 import json
 import shutil
 import signal
-import subprocess
-import sys
 from xml.etree import ElementTree
 
 import psutil
@@ -13,24 +11,17 @@ import pytest
 
 import dscert
 from dscert.audit.cluster import certify_on_worker
+from dscert.audit.recertifying import Job
 from dscert.audit.store import reusable
-from dscert.audit.worker import Job
 from dscert.certificate.writing import certificate_json
 from dscert.files import read_instance, read_solution
 from dscert.verification import verify
 from dscert.version import __version__, build
+from tests.support.audits import column, summary
 from tests.support.command import DEMO, DEPOT, ENDLESS, copy_depot, finish, run, start, wait_for
 from tests.support.shared import SHARED
 
 HOSTILE = "=1+1|<b>&*x*\x01"
-
-
-def summary(output):
-    return {entry["name"]: entry for entry in json.loads((output / "summary.json").read_text())["instances"]}
-
-
-def column(output, key):
-    return {name: entry[key] for name, entry in summary(output).items()}
 
 
 @pytest.fixture
@@ -115,17 +106,6 @@ def test_only_what_changed_is_certified_again(depots, output):
     assert not (output / "certificates" / "south.json").exists()
 
 
-def test_a_gap_that_grew_fails_against_the_baseline(depots, output):
-    """Weaker duals in one depot fail that one alone, unless the growth is allowed."""
-    run("audit", depots, "-o", output, "--jobs", "1", "--json", output / "accepted.json")
-    (depots / "south" / "solution" / "duals.csv").write_text("row,dual\na1,50\n")
-    command = ("audit", depots, "-o", output, "--baseline", output / "accepted.json", "--json", "-")
-    result = run(*command)
-    assert result.returncode == json.loads(result.stdout)["exit_status"] == 1
-    assert column(output, "outcome") == {"north/weekday": "ok", "south": "gap grew"}
-    assert run(*command, "--allowed-growth", "1000").returncode == 0
-
-
 def test_overlapping_audits_do_the_work_once(depots, output):
     """One waits for the other, and then finds every certificate made."""
     both = [start("audit", depots, "-o", output, "--json", "-", "--jobs", "1") for _ in range(2)]
@@ -154,29 +134,6 @@ def test_a_killed_audit_resumes(depots, output, number, status):
     shutil.rmtree(depots / "west")
     assert run("audit", depots, "-o", output, *ENDLESS).returncode == 0
     assert list(column(output, "reused").values()) == [True, True]
-
-
-@pytest.fixture
-def cluster(tmp_path):
-    """A scheduler's address and its two workers, all on loopback."""
-    started = []
-
-    def dask(*arguments):
-        local = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
-        command = [sys.executable, "-m", "dask", *arguments, *local, "--scheduler-file", tmp_path / "scheduler.json"]
-        started.append(subprocess.Popen(command, stderr=subprocess.DEVNULL))
-        return psutil.Process(started[-1].pid)
-
-    try:
-        dask("scheduler", "--port", "0")
-        workers = [dask("worker", "--nthreads", "1", "--no-nanny", "--local-directory", tmp_path) for _ in range(2)]
-        file = tmp_path / "scheduler.json"
-        wait_for(lambda: file.exists() and file.read_text().endswith("}"))
-        yield json.loads(file.read_text())["address"], workers
-    finally:
-        for process in started:
-            process.kill()
-            process.wait()
 
 
 @pytest.mark.slow

@@ -18,7 +18,7 @@ def rounds_chart(rounds: Sequence[Round]) -> Html:
     bounds = list(accumulate((r.bound for r in rounds), max))
     # The first rounds can be far off. They run out of the frame, so that the rest can be told apart.
     reach = max(4 * median(v - b for v, b in zip(values, bounds, strict=True)), values[-1] / 20)
-    ticks = _ticks(float(max(bounds[0], bounds[-1] - reach)), float(min(max(values), values[-1] + reach)))
+    ticks = round_ticks(float(max(bounds[0], bounds[-1] - reach)), float(min(max(values), values[-1] + reach)))
 
     def x(index: int) -> float:
         return round(_LEFT + (_RIGHT - _LEFT) * (index + 0.5) / len(rounds), 1)
@@ -46,7 +46,7 @@ def rounds_chart(rounds: Sequence[Round]) -> Html:
     return joined(legend({"value": "value of the master problem", "bound": "best bound so far"}), chart)
 
 
-def _ticks(one_end: float, other_end: float) -> list[float]:
+def round_ticks(one_end: float, other_end: float) -> list[float]:
     """Round numbers that enclose both ends."""
     low, high = sorted((one_end, other_end))
     rough = max(high - low, abs(high) / 1000, 1e-6) / 5
