@@ -3,7 +3,17 @@
 from dscert.certificate.claims import Leaf
 from dscert.certificate.fields import Fields
 from dscert.certificate.figures import Json, duty_json, figures
-from dscert.model.branching import AtMost, Decision, Follows, InPart, OfType, Question, Uses
+from dscert.model.branching import AtMost, Decision, Follows, InPart, OfType, OnLink, Question, Uses, Working
+
+_NAMES = {
+    AtMost: "at_most",
+    OnLink: "on_link",
+    Working: "working",
+    Follows: "follows",
+    OfType: "of_type",
+    InPart: "in_part",
+    Uses: "uses",
+}
 
 
 def leaf_json(leaf: Leaf) -> Json:
@@ -16,10 +26,8 @@ def leaf_json(leaf: Leaf) -> Json:
 
 
 def _question_json(question: Question) -> Json:
-    if isinstance(question, Uses):
-        return {"question": "uses", **duty_json(question.duty)}
-    names = {AtMost: "at_most", Follows: "follows", OfType: "of_type", InPart: "in_part"}
-    return {"question": names[type(question)], **vars(question)}
+    keys = duty_json(question.duty) if isinstance(question, Uses) else vars(question)
+    return {"question": _NAMES[type(question)], **keys}
 
 
 def parse_leaf(fields: Fields) -> Leaf:
@@ -34,9 +42,13 @@ def parse_leaf(fields: Fields) -> Leaf:
 
 
 def _question(step: Fields) -> Question:
-    match step.choice("question", ("at_most", "follows", "of_type", "in_part", "uses")):
+    match step.choice("question", tuple(_NAMES.values())):
         case "at_most":
             return AtMost(step.optional("duty_type", str), step.get("count", int))
+        case "on_link":
+            return OnLink(step.get("source", str), step.get("target", str), step.get("count", int))
+        case "working":
+            return Working(step.texts("elements"), step.optional("duty_type", str), step.get("count", int))
         case "follows":
             return Follows(step.get("source", str), step.get("target", str))
         case "of_type":

@@ -28,6 +28,7 @@ def deliver_certificate(
     html_file: Path | None,
     verbose: bool,
     suggestions_file: Path | None = None,
+    is_for_a_plan: bool = False,
 ) -> None:
     """`folders` hold the instance and the solution. The certificate is written last, so that a fault leaves none."""
     texts = {html_file: certificate_page(certificate)} if html_file else {}
@@ -35,7 +36,7 @@ def deliver_certificate(
     terminal = Terminal()
     with terminal.held_back() as shown:
         if STANDARD_OUTPUT not in texts:
-            terminal.certificate(certificate, Paths(*folders, json_file), verbose)
+            terminal.certificate(certificate, Paths(*folders, json_file, is_for_a_plan), verbose)
     if suggestions_file:
         write_duties(suggestions_file, _suggested_columns(certificate))
     write_outputs({STANDARD_OUTPUT: shown.get()} | texts)

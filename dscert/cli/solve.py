@@ -48,7 +48,8 @@ def solve(
         certificate = api.solve(instance, options, integer=integer, stop=signals.stop, progress=progress)
     solution = certificate.solution
     uses_trippers = any(column.value and column.duty.type == TRIPPER for column in solution.columns)
-    is_lacking = uses_trippers or ((integer or options.prove == "optimal") and not solution.is_plan)
+    wants_plan = integer or options.prove == "optimal"
+    is_lacking = uses_trippers or (wants_plan and not solution.is_plan)
     is_unfinished = is_lacking or (signals.exit_status is not None and not solution.is_plan)
     try:
         write_solution(output_folder, solution, force=force and not is_unfinished)
@@ -58,7 +59,9 @@ def solve(
         if not is_unfinished:
             raise save_elsewhere(output_folder, solution) from None
     finally:
-        deliver_certificate(certificate, (folder, output_folder), json_file, html_file, verbose)
+        deliver_certificate(
+            certificate, (folder, output_folder), json_file, html_file, verbose, is_for_a_plan=wants_plan
+        )
     if is_unfinished:
         tell("warning", f"no legal plan was found, and none was disproved; {output_folder} {outcome}")
     return signals.exit_status or (

@@ -1,23 +1,34 @@
 """The master's LPs and MIPs. This is the one module that imports highspy."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any, Literal, NamedTuple, Self
+from typing import Any, Literal, Self
 
 import highspy
 import numpy as np
 
 from dscert.errors import InternalFaultError
-from dscert.master.pool import ColumnPool, Floats, Indices, Matrix
+from dscert.master.pool import ColumnPool, Floats, Matrix
+from dscert.master.programs import (
+    DualLimits,
+    ExtraRow,
+    LpSolution,
+    MipLimits,
+    MipSolution,
+    Program,
+    elastic_program,
+    integer_program,
+    slack_columns,
+)
 from dscert.runtime.stop import Stop
 from dscert.runtime.workers import run_tasks
 
 MOST_THREADS = 8
 """HiGHS's manual expects no gain from more, and each solve starts its threads anew."""
 
-MOST_MISSED = 10
-"""An LP may miss a row by this much more than an empty solution does. With no limit it could be unbounded."""
+ENTRIES_OF_A_QUICK_LP = 100_000
+"""The simplex method is not interrupted on a smaller program. Asking whether to stop costs more than its steps do."""
 
 LP_TOLERANCE = 1e-8
 MIP_TOLERANCE = 1e-9  # a plan must meet a base constraint exactly, and its weights have up to six decimals
@@ -29,48 +40,8 @@ _LP_SETTINGS: Mapping[LpMethod, _Settings] = {
     "vertex": {"solver": "ipm", "run_crossover": "on"},
 }
 _LP_FALLBACK: _Settings = {"solver": "simplex"}
-
-
-class DualLimits(NamedTuple):
-    """Limits on each row's dual. In the primal they are the prices at which the row may be missed."""
-
-    lowest: Floats
-    highest: Floats
-
-
-class LpSolution(NamedTuple):
-    values: Floats
-    lacking: Floats  # what each row is short of its lower limit; negative where it is over its upper one
-    duals: Floats
-    objective: float
-
-
-class MipLimits(NamedTuple):
-    nodes: int
-    gap: float
-    seconds: float = math.inf
-
-
-class MipSolution(NamedTuple):
-    values: Floats | None  # None if no solution was found
-    is_infeasible: bool = False
-
-
-class Quota(NamedTuple):
-    """An extra row: the values of these columns add up to at least `least`."""
-
-    columns: Indices
-    least: int
-
-
-class Program(NamedTuple):
-    """Minimise the cost, with each row between `lower` and `upper`, and each value between 0 and `most`."""
-
-    matrix: Matrix
-    lower: Floats
-    upper: Floats
-    most: Floats
-    is_integer: bool
+_WARM_SETTINGS: _Settings = {"solver": "simplex", "presolve": "off", "primal_feasibility_tolerance": LP_TOLERANCE}
+_PRIMAL_SIMPLEX = 4
 
 
 @dataclass(frozen=True)
@@ -90,25 +61,22 @@ class Highs:
         """Solve the LP of the pool's rows and these columns. Returns None if no optimum is found."""
         if limits is None:
             limits = DualLimits(np.full(pool.row_count, -np.inf), np.full(pool.row_count, np.inf))
-        slacks = _slack_columns(limits)
-        count = len(matrix.costs)
-        missed_by_none = np.abs(np.clip(0, pool.lower, pool.upper))
-        most = np.append(np.full(count, np.inf), MOST_MISSED + missed_by_none[slacks.rows])
-        program = Program(_side_by_side(matrix, slacks), pool.lower, pool.upper, most, is_integer=False)
+        program = elastic_program(pool, matrix, limits)
         for settings in (_LP_SETTINGS[method], _LP_FALLBACK):
-            model = self._model(program, {"primal_feasibility_tolerance": LP_TOLERANCE, **settings})
+            model = _model(program, {"primal_feasibility_tolerance": LP_TOLERANCE, **settings}, self.threads)
             if model is None or stop.due:
                 return None
             if _run(model, stop) and _is_optimal(model):
-                solution = model.getSolution()
-                values = np.maximum(solution.col_value, 0)
-                lacking = np.bincount(slacks.rows, slacks.weights * values[count:], pool.row_count).astype(np.float64)
-                duals = pool.signed(np.array(solution.row_dual))
-                return LpSolution(values[:count], lacking, duals, model.getObjectiveValue())
+                return _lp_solution(model, pool, limits)
         return None
 
     def solve_mip(
-        self, program: Program, limits: MipLimits, stop: Stop, start: Floats | None = None, quota: Quota | None = None
+        self,
+        program: Program,
+        limits: MipLimits,
+        stop: Stop,
+        start: Floats | None = None,
+        quota: ExtraRow | None = None,
     ) -> MipSolution:
         settings = {
             "mip_max_nodes": limits.nodes,
@@ -116,12 +84,11 @@ class Highs:
             "time_limit": limits.seconds,
             "mip_feasibility_tolerance": MIP_TOLERANCE,
         }
-        model = self._model(program, settings)
+        model = _model(program, settings, self.threads)
         if model is None:
             return MipSolution(None)
         if quota is not None:
-            size = len(quota.columns)
-            _require(model.addRow(quota.least, np.inf, size, quota.columns.astype(np.int32), np.ones(size)), "a row")
+            _add_row(model, quota)
         if start is not None:
             _require(model.setSolution(len(start), np.arange(len(start), dtype=np.int32), start), "a start")
         if not _run(model, stop):
@@ -130,39 +97,76 @@ class Highs:
             return MipSolution(np.round(model.getSolution().col_value))
         return MipSolution(None, model.getModelStatus() == highspy.HighsModelStatus.kInfeasible)
 
-    def _model(self, program: Program, settings: _Settings) -> Any:
-        """Returns None if HiGHS refuses the program, as it does one with a huge weight."""
-        model = highspy.Highs()
-        for name, value in {"output_flag": False, "threads": self.threads, **settings}.items():
-            _require(model.setOptionValue(name, value), f"the option {name} = {value}")
-        status = model.passModel(_as_highs_lp(program))
-        return None if status == highspy.HighsStatus.kError else model
+    def rises(self, pool: ColumnPool, rows: Iterable[ExtraRow], most: float, stop: Stop) -> list[float] | None:
+        """By how much each row alone raises the pool's LP, up to `most`. Each starts from the LP's optimal basis."""
+        program = integer_program(pool)._replace(is_integer=False)
+        model = _model(program, _WARM_SETTINGS, self.threads)
+        if model is None or not _run(model, stop) or not _is_optimal(model):
+            return None
+        optimum, basis = model.getObjectiveValue(), model.getBasis()
+        most = min(most, optimum)
+        _require(model.setOptionValue("objective_bound", optimum + most), "a cut-off")
+        rises = []
+        for row in rows:
+            _add_row(model, row)
+            if not _run(model, stop) or stop.due:
+                return None
+            rises.append(min(most, model.getObjectiveValue() - optimum) if _is_optimal(model) else most)
+            _require(model.deleteRows(1, np.array([pool.row_count], np.int32)), "to delete a row")
+            _require(model.setBasis(basis), "a basis")
+        return rises
 
 
-def integer_program(pool: ColumnPool) -> Program:
-    """The pool's master problem in whole duties."""
-    return Program(pool.matrix, pool.lower, pool.upper, np.full(len(pool.costs), np.inf), is_integer=True)
+class WarmLp:
+    """A pool's LP that HiGHS keeps, so that the simplex method goes on from the last basis.
+
+    Between two solves the pool may only gain columns or lower their costs, and the same limits must be finite.
+    """
+
+    def __init__(self, highs: Highs, pool: ColumnPool) -> None:
+        self._highs = highs
+        self._pool = pool
+        self._model: Any = None
+
+    def solve(self, limits: DualLimits, stop: Stop) -> LpSolution | None:
+        pool = self._pool
+        if self._model is None:
+            self._model = _model(elastic_program(pool, pool.matrix, limits), _WARM_SETTINGS, self._highs.threads)
+        else:
+            self._update(slack_columns(limits))
+        if self._model is not None and not stop.due and _run(self._model, stop) and _is_optimal(self._model):
+            return _lp_solution(self._model, pool, limits)
+        self._model = None
+        return self._highs.solve_lp(pool, pool.matrix, "vertex", stop, limits)
+
+    def _update(self, slacks: Matrix) -> None:
+        """New columns and costs leave the basis feasible, which suits the primal method."""
+        model, matrix = self._model, self._pool.matrix
+        new = matrix.take(np.arange(model.getNumCol() - len(slacks.costs), len(matrix.costs)))
+        count = len(new.costs)
+        entries = len(new.rows), new.starts[:-1].astype(np.int32), new.rows.astype(np.int32), new.weights
+        _require(model.addCols(count, new.costs, np.zeros(count), np.full(count, np.inf), *entries), "more columns")
+        costs = np.append(slacks.costs, matrix.costs)
+        _require(model.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs), "new costs")
+        _require(model.setOptionValue("simplex_strategy", _PRIMAL_SIMPLEX), "the primal method")
 
 
-def _slack_columns(limits: DualLimits) -> Matrix:
-    """One column for each finite limit. It makes up for what its row lacks, or has too much."""
-    short = np.flatnonzero(np.isfinite(limits.highest))
-    over = np.flatnonzero(np.isfinite(limits.lowest))
-    return Matrix(
-        costs=np.append(limits.highest[short], -limits.lowest[over]),
-        starts=np.arange(len(short) + len(over) + 1, dtype=np.uint32),
-        rows=np.append(short, over).astype(np.uint32),
-        weights=np.append(np.ones(len(short)), -np.ones(len(over))),
-    )
+def _model(program: Program, settings: _Settings, threads: int) -> Any:
+    """Returns None if HiGHS refuses the program, as it does one with a huge weight."""
+    model = highspy.Highs()
+    for name, value in {"output_flag": False, "threads": threads, **settings}.items():
+        _require(model.setOptionValue(name, value), f"the option {name} = {value}")
+    status = model.passModel(_as_highs_lp(program))
+    return None if status == highspy.HighsStatus.kError else model
 
 
-def _side_by_side(left: Matrix, right: Matrix) -> Matrix:
-    return Matrix(
-        costs=np.append(left.costs, right.costs),
-        starts=np.append(left.starts, len(left.rows) + right.starts[1:]),
-        rows=np.append(left.rows, right.rows),
-        weights=np.append(left.weights, right.weights),
-    )
+def _lp_solution(model: Any, pool: ColumnPool, limits: DualLimits) -> LpSolution:
+    """The solution of an elastic program."""
+    slacks = slack_columns(limits)
+    solution = model.getSolution()
+    of_slacks, values = np.split(np.maximum(solution.col_value, 0), [len(slacks.costs)])
+    lacking = np.bincount(slacks.rows, slacks.weights * of_slacks, pool.row_count).astype(np.float64)
+    return LpSolution(values, lacking, pool.signed(np.array(solution.row_dual)), model.getObjectiveValue())
 
 
 def _as_highs_lp(program: Program) -> Any:
@@ -184,6 +188,11 @@ def _as_highs_lp(program: Program) -> Any:
     return lp
 
 
+def _add_row(model: Any, row: ExtraRow) -> None:
+    size = len(row.columns)
+    _require(model.addRow(row.least, row.most, size, row.columns.astype(np.int32), np.ones(size)), "a row")
+
+
 def _require(status: Any, what: str) -> None:
     if status == highspy.HighsStatus.kError:
         raise InternalFaultError(f"HiGHS refuses {what}")
@@ -202,9 +211,17 @@ def _run(model: Any, stop: Stop) -> bool:
     statuses = []
 
     def solve(task_stop: Stop) -> None:
-        model.HandleUserInterrupt = True
-        with task_stop.interrupting(model.cancelSolve):
-            statuses.append(model.run())
+        def interrupt_if_due(event: Any) -> None:
+            if task_stop.due:
+                event.interrupt()
+
+        callbacks = [model.cbIpmInterrupt, model.cbMipInterrupt]
+        if model.getNumNz() > ENTRIES_OF_A_QUICK_LP:
+            callbacks.append(model.cbSimplexInterrupt)
+        for callback in callbacks:
+            callback.subscribe(interrupt_if_due)
+        statuses.append(model.run())
+        model.clearCallbacks()
 
     run_tasks([solve], 1, stop)
     return bool(statuses) and statuses[0] != highspy.HighsStatus.kError

@@ -1,6 +1,7 @@
 """What the master asks of a round of pricing, and what it gets back."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import NamedTuple, Protocol
 
@@ -46,6 +47,22 @@ class PricingResult:
     is_exhaustive: bool
     """Whether the round is sure to have found the best duty of every type."""
     keeps_to_shortlist: bool = False
+    cases: tuple["PricingResult", ...] = ()
+    """If the round took several searches, the result of each. `prices` and `found` are then the best duty's."""
+
+    @staticmethod
+    def of_cases(cases: Sequence["PricingResult"]) -> "PricingResult":
+        """Only what holds in every case is proven."""
+        if len(cases) == 1:
+            return cases[0]
+        proven = [name for name in cases[0].floors if all(name in case.floors for case in cases)]
+        return replace(
+            min(cases, key=lambda case: case.least_value),
+            added=sum(case.added for case in cases),
+            floors={name: min(case.floors[name] for case in cases) for name in proven},
+            is_exhaustive=all(case.is_exhaustive for case in cases),
+            cases=tuple(cases),
+        )
 
     @property
     def least_value(self) -> float:

@@ -46,7 +46,7 @@ class Tuning(Parameters):
     most_listed_duties: Count = 20_000
     """The duties of an instance are listed only if it has fewer candidates than this.
 
-    The list is the last resort of the search for a plan, and lets the tree branch on whole duties.
+    The list is the last resort of the search for a plan.
     """
     seed: Count = 0
     """It seeds every random choice, so that a run can be repeated."""

@@ -4,7 +4,7 @@ Each answer only takes duties away or adds a row, so pricing stays exact. Whatev
 on the side of its true answer. "Yes" therefore restricts only an element that is covered exactly once.
 """
 
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -14,6 +14,8 @@ from dscert.model.instance import Instance, position_bit
 from dscert.model.rules import BaseConstraint
 from dscert.model.solution import Duty
 
+LAST_POSITION = 2  # the third part and all later ones share one position
+
 
 @dataclass(frozen=True)
 class AtMost:
@@ -21,6 +23,33 @@ class AtMost:
 
     duty_type: str | None
     count: int
+
+    def counts(self, duty: Duty, _: Instance) -> bool:
+        return self.duty_type in (None, duty.type)
+
+
+@dataclass(frozen=True)
+class OnLink:
+    """Do at most `count` duties use the link?"""
+
+    source: str
+    target: str
+    count: int
+
+    def counts(self, duty: Duty, instance: Instance) -> bool:
+        return (self.source, self.target) in duty.pairs(instance)
+
+
+@dataclass(frozen=True)
+class Working:
+    """Do at most `count` duties work all of the elements? With a `duty_type`, only those of that type count."""
+
+    elements: tuple[str, ...]
+    duty_type: str | None
+    count: int
+
+    def counts(self, duty: Duty, _: Instance) -> bool:
+        return self.duty_type in (None, duty.type) and set(self.elements).issubset(duty.elements)
 
 
 @dataclass(frozen=True)
@@ -30,6 +59,9 @@ class Follows:
     source: str
     target: str
 
+    def counts(self, duty: Duty, instance: Instance) -> bool:
+        return (self.source, self.target) in duty.pairs(instance)
+
 
 @dataclass(frozen=True)
 class OfType:
@@ -37,6 +69,9 @@ class OfType:
 
     element: str
     duty_type: str
+
+    def counts(self, duty: Duty, _: Instance) -> bool:
+        return duty.type == self.duty_type and self.element in duty.elements
 
 
 @dataclass(frozen=True)
@@ -46,15 +81,33 @@ class InPart:
     element: str
     parts_before: int
 
+    def counts(self, duty: Duty, _: Instance) -> bool:
+        positions = (min(number, LAST_POSITION) for number, part in enumerate(duty.parts) if self.element in part)
+        return self.parts_before in positions
+
 
 @dataclass(frozen=True)
 class Uses:
-    """Is there such a duty, beside those that the branch has taken? Only enumeration can price the answer no."""
+    """Is there such a duty, beside those that the branch has taken? Only enumeration can price the answer no.
+
+    No run asks this, but stored certificates do.
+    """
 
     duty: Duty
 
 
-Question = AtMost | Follows | OfType | InPart | Uses
+Count = AtMost | OnLink | Working
+Question = Count | Follows | OfType | InPart | Uses
+
+
+@dataclass(frozen=True, kw_only=True)
+class CountRow(BaseConstraint):
+    """The row of a question on a link or on elements. An engine can price it only by way of an `Unfolding`."""
+
+    question: OnLink | Working
+
+    def weight_of(self, duty: Duty, instance: Instance) -> int:
+        return int(self.question.counts(duty, instance))
 
 
 class Decision(NamedTuple):
@@ -67,14 +120,15 @@ class Branch:
 
     def __init__(self, root: Instance, path: Iterable[Decision]) -> None:
         self._root, self.instance = root, root
+        self._row_names: dict[Count, str] = {}
         self.taken: list[Duty] = []
         self.banned: set[Duty] = set()
         for question, answer in path:
             match question:
-                case AtMost(duty_type, count) if answer:
-                    self._count(duty_type, least=None, most=count)
-                case AtMost(duty_type, count):
-                    self._count(duty_type, least=count + 1, most=None)
+                case OnLink(source, target, 0) if answer:
+                    self._link(source, target, is_used=False)
+                case AtMost() | OnLink() | Working():
+                    self._limit(question, answer)
                 case Follows(source, target):
                     self._link(source, target, answer)
                 case OfType(name, duty_type) if self._decides(name, answer):
@@ -130,16 +184,39 @@ class Branch:
         if only_in:
             self._change(target, can_start=False)
 
-    def _count(self, duty_type: str | None, least: int | None, most: int | None) -> None:
-        """Both limits on one count share a row, whose name is none of the user's."""
+    def _limit(self, question: Count, is_at_most: bool) -> None:
+        """All limits on one count share a row."""
         rules = self.instance.rules
-        name = "#duties" if duty_type is None else f"#duties of {duty_type}."
-        while name in self._root.elements or name in self._root.rules.base_constraints:
-            name += "+"
-        weights = {counted: Fraction(1) for counted in rules.duty_types if duty_type in (None, counted)}
-        row = rules.base_constraints.get(name, BaseConstraint(name, weights, None, None))
-        if least is not None:
-            row = replace(row, min=Fraction(least) if row.min is None else max(Fraction(least), row.min))
-        if most is not None:
-            row = replace(row, max=Fraction(most) if row.max is None else min(Fraction(most), row.max))
-        self.instance = self.instance.under(replace(rules, base_constraints={**rules.base_constraints, name: row}))
+        counted = replace(question, count=0)
+        row = rules.base_constraints[self._row_names[counted]] if counted in self._row_names else self._new_row(counted)
+        if is_at_most:
+            most = Fraction(question.count)
+            row = replace(row, max=most if row.max is None else min(most, row.max))
+        else:
+            least = Fraction(question.count + 1)
+            row = replace(row, min=least if row.min is None else max(least, row.min))
+        self.instance = self.instance.under(replace(rules, base_constraints={**rules.base_constraints, row.name: row}))
+
+    def _new_row(self, counted: Count) -> BaseConstraint:
+        rules = self.instance.rules
+        name = self._row_names[counted] = unused_name(
+            _row_name(counted), {*self._root.elements, *rules.base_constraints}
+        )
+        if isinstance(counted, AtMost):
+            types = [duty_type for duty_type in rules.duty_types if counted.duty_type in (None, duty_type)]
+            return BaseConstraint(name, dict.fromkeys(types, Fraction(1)))
+        return CountRow(name, {}, question=counted)
+
+
+def _row_name(counted: Count) -> str:
+    if isinstance(counted, OnLink):
+        return f"#duties on {counted.source} {counted.target}"
+    of_type = "" if counted.duty_type is None else f" of {counted.duty_type}."
+    working = f" working {' '.join(counted.elements)}" if isinstance(counted, Working) else ""
+    return f"#duties{of_type}{working}"
+
+
+def unused_name(wanted: str, taken: Container[str]) -> str:
+    while wanted in taken:
+        wanted += "+"
+    return wanted

@@ -1,16 +1,18 @@
 """Three ways to search for a duty that refutes a claim. A claim counts as proven only when a search says so."""
 
 from collections import defaultdict
-from collections.abc import Callable, Container, Sequence
+from collections.abc import Callable, Container, Iterator, Sequence
 from dataclasses import replace
+from fractions import Fraction
 from functools import partial
-from itertools import islice
+from itertools import chain, islice
 from typing import Literal, NamedTuple
 
 from dscert.legality import candidate_duties, legal_duties
 from dscert.model import Duals, Duty, Instance
 from dscert.options import Options
 from dscert.pricing.costs import Costs
+from dscert.pricing.counts import Unfolding
 from dscert.pricing.engine import Engine
 from dscert.pricing.prices import GAIN_ALONE, Prices
 from dscert.pricing.relaxation import Relaxation, relaxations_of
@@ -61,10 +63,8 @@ def search(
     else:
         engine = _engine(attempt, Options(jobs=options.jobs, memory_limit=options.memory_limit))
         claims = _by_break_rules(instance, claims) if method == "cpsat" else claims
-        plain = Prices(Costs(instance), duals)
-        allowances = {claim.allowance for claim in claims}
-        prices = {allowance: plain.with_gains_lowered(allowance) if allowance else plain for allowance in allowances}
-        tasks = [partial(findings.search, engine, prices[claim.allowance], claim) for claim in claims]
+        cases = _Cases(instance, duals)
+        tasks = [partial(findings.search, engine, cases, claim) for claim in claims]
     run_tasks(
         tasks,
         options.workers,
@@ -73,6 +73,22 @@ def search(
     )
     proven = set(findings.proven)
     return min(findings.refutations, default=None), [claim for claim in claims if id(claim) not in proven]
+
+
+class _Cases:
+    """The prices under which a claim must hold. Only a leaf that counts several elements together has more than one."""
+
+    def __init__(self, instance: Instance, duals: Duals) -> None:
+        self.unfolding = Unfolding(instance)
+        self._duals = duals
+        self._costs = Costs(self.unfolding.instance)
+        self._first = Prices(self._costs, next(self.unfolding.cases(duals)))
+
+    def prices(self, allowance: Fraction) -> Iterator[Prices]:
+        """They are made one by one, as a file may ask for any number."""
+        later = (Prices(self._costs, case) for case in islice(self.unfolding.cases(self._duals), 1, None))
+        for prices in chain([self._first], later):
+            yield prices.with_gains_lowered(allowance) if allowance else prices
 
 
 class _Findings:
@@ -99,16 +115,20 @@ class _Findings:
                 return
         self.proven += map(id, claims)
 
-    def search(self, engine: Engine, prices: Prices, claim: GainClaim, stop: Stop) -> None:
-        """`prices` round costs down and gains up, which only makes the claim harder to prove."""
-        trial = prices.trial(claim.ratio) if claim.ratio else GAIN_ALONE
-        if trial.ratio > claim.ratio:
-            return
-        relaxation = replace(claim.relaxation, duty_type=prices.instance.rules.duty_types[_type_of(claim)])
-        finding = engine.open(prices, relaxation, Effort())(trial, stop)
-        for found in finding.found:
-            self._refute(claim.refutation(self._instance, self._duals, found.duty))
-        if finding.floor is not None and finding.floor >= 0:
+    def search(self, engine: Engine, cases: _Cases, claim: GainClaim, stop: Stop) -> None:
+        """The prices round costs down and gains up, which only makes the claim harder to prove."""
+        is_proven = True
+        for prices in cases.prices(claim.allowance):
+            trial = prices.trial(claim.ratio) if claim.ratio else GAIN_ALONE
+            if trial.ratio > claim.ratio or stop.due:
+                return
+            relaxation = replace(claim.relaxation, duty_type=prices.instance.rules.duty_types[_type_of(claim)])
+            finding = engine.open(prices, relaxation, Effort())(trial, stop)
+            for found in finding.found:
+                self._refute(claim.refutation(self._instance, self._duals, cases.unfolding.original(found.duty)))
+            if finding.floor is None or finding.floor < 0:
+                is_proven = False
+        if is_proven:
             self.proven.append(id(claim))
 
     def _refute(self, refutation: str | None) -> None:

@@ -5,8 +5,9 @@ import numpy as np
 import pytest
 
 from dscert import InternalFaultError, Options, Stop, generate, solve
-from dscert.master.highs import Highs, MipLimits, Program
+from dscert.master.highs import Highs
 from dscert.master.pool import Matrix
+from dscert.master.programs import MipLimits, Program
 
 LIMITS = MipLimits(nodes=100, gap=0)
 

@@ -6,6 +6,7 @@ from collections import Counter
 from dataclasses import replace
 from fractions import Fraction
 from itertools import count
+from pathlib import Path
 from random import Random
 
 import pytest
@@ -28,14 +29,14 @@ from dscert.bound.formulas import dual_value
 from dscert.imports.benchmarks.orlib import import_orlib
 from dscert.legality import legal_duties
 from dscert.master.planning.parameters import PlanningParams
-from dscert.master.tree import questions
 from dscert.master.tree.nodes import NodeSolver
 from dscert.master.tree.parameters import TreeParams
 from dscert.master.tuning import Tuning
 from dscert.model import BaseConstraint, Duty, DutyType, Element, Instance, Rules
-from dscert.model.branching import AtMost, Branch, Decision, Follows, InPart, OfType, Uses
+from dscert.model.branching import AtMost, Branch, Decision, Uses, Working
 from dscert.model.grids import cost_grid
 from dscert.verification.leaves import on_grid
+from tests.support.branches import covered_at_least_once, random_question, three_peaks
 from tests.support.command import DEMO, run
 from tests.support.masters import (
     GAPPED,
@@ -58,15 +59,6 @@ NO_DIVE = Tuning(planning=PlanningParams(dives=0))
 def verdict(certificate, method="auto"):
     verification = verify(certificate.instance, certificate_json(certificate), method=method, options=LABELS)
     return f"{verification.verdict}: {' '.join(verification.reasons)}"
-
-
-def random_question(rng, instance, duties):
-    name, duty_type = rng.choice(list(instance.elements)), rng.choice(list(instance.rules.duty_types))
-    pair = rng.choice([*instance.links, (name, "nothing")])
-    counted = AtMost(rng.choice([None, duty_type]), rng.randrange(4))
-    return rng.choice(
-        [counted, Follows(*pair), OfType(name, duty_type), InPart(name, rng.randrange(3)), Uses(rng.choice(duties))]
-    )
 
 
 @pytest.mark.slow
@@ -109,13 +101,41 @@ def test_the_tree_alone_finds_the_optimum_and_proves_it(seed):
 
 @gapped_seeds
 @pytest.mark.slow
-def test_branching_on_whole_duties_is_enough(seed):
-    """It is the last resort, which small instances seldom need."""
+def test_questions_on_several_elements_are_enough(seed):
+    """They are the last resort, which small instances seldom need."""
     instance, _, plan = with_a_gap(seed)
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(questions, "SEARCHABLE_KINDS", ())
-        certificate = certify(instance, plan, OPTIMAL)
+    certificate = certify(instance, plan, OPTIMAL, tuning=Tuning(tree=TreeParams(asks_simple_questions=False)))
     assert (certificate.gap, verdict(certificate), verdict(certificate, "labels")) == (0, "verified: ", "verified: ")
+
+
+def assert_tree_reaches_the_optimum(instance, costs):
+    """Returns the questions on its paths."""
+    certificate = solve(instance, OPTIMAL, tuning=NO_DIVE)
+    assert (certificate.status, certificate.gap) == ("complete", 0)
+    assert certificate.lower_bound == pytest.approx(optimum(instance, costs, integer=True), abs=1e-6)
+    assert {verdict(certificate, method) for method in ("enumeration", "labels", "cpsat")} == {"verified: "}
+    return [question for leaf in certificate.leaves for question, _ in leaf.path]
+
+
+@gapped_seeds
+@pytest.mark.slow
+def test_the_tree_is_complete_where_every_task_may_be_covered_twice(seed):
+    instance, costs, _ = with_a_gap(seed)
+    assert_tree_reaches_the_optimum(covered_at_least_once(instance), costs)
+
+
+@pytest.mark.parametrize("has_hubs", [False, True], ids=["three parts", "shared tasks"])
+@pytest.mark.parametrize("seed", [7, *(pytest.param(seed, marks=pytest.mark.slow) for seed in (50, 118))])
+def test_a_solution_that_is_whole_on_every_link_and_task_is_cut_off_too(seed, has_hubs):
+    asked = assert_tree_reaches_the_optimum(*three_peaks(seed, has_hubs))
+    assert asked and all(isinstance(question, Working) and len(question.elements) > 1 for question in asked)
+
+
+@pytest.mark.parametrize("method", ["enumeration", "labels"])
+def test_a_stored_tree_that_asks_for_whole_duties_still_verifies(method):
+    folder = Path(__file__).with_name("whole_duties")
+    verification = verify(read_instance(folder), (folder / "certificate.json").read_text(), method=method)
+    assert verification.verdict == "verified" and verification.enumerated_leaves
 
 
 @gapped_seeds
@@ -301,6 +321,12 @@ def assert_proves(instance, best):
 @pytest.mark.slow
 def test_the_shared_integer_optima(row):
     assert_proves(read_instance(SHARED / "cases" / row["name"]), row["integer_optimum"])
+
+
+@needs_shared
+@pytest.mark.slow
+def test_the_published_optimum_of_a_railway():
+    assert_proves(read_instance(SHARED / "rail" / "s2_t90" / "single"), 748_080)
 
 
 @needs_shared

@@ -9,9 +9,10 @@ import numpy as np
 
 from dscert.master.generation.repair import rounded_safely
 from dscert.master.generation.scale import Scale
-from dscert.master.highs import DualLimits, LpSolution
+from dscert.master.highs import WarmLp
 from dscert.master.pool import Flags, Floats
 from dscert.master.problem import Master
+from dscert.master.programs import DualLimits, LpSolution
 from dscert.runtime.stop import Stop
 
 ROW_TOLERANCE = 1e-6
@@ -28,9 +29,10 @@ class BoxStep(NamedTuple):
 
 
 class Box:
-    """Each row has its own radius."""
+    """Each row has its own radius. The simplex method gives poorer duals, but is much quicker on a small master."""
 
-    def __init__(self, master: Master, scale: Scale) -> None:
+    def __init__(self, master: Master, scale: Scale, uses_simplex: bool) -> None:
+        self._simplex = WarmLp(master.highs, master.pool) if uses_simplex else None
         self._master = master
         self._params = params = master.tuning.generation
         self._scale = scale
@@ -62,12 +64,16 @@ class Box:
         self._radii = np.maximum(radii, params.least_radius * self._scale.typical_dual)
 
     def _solve(self, centre: Floats, stop: Stop) -> LpSolution | None:
-        """Sifting: the LP gets only the duties that are likely to be needed, and more until none is missing."""
         pool = self._master.pool
         limits = DualLimits(
             lowest=np.where(np.isinf(pool.upper), -np.inf, centre - self._radii),
             highest=np.where(np.isinf(pool.lower), np.inf, centre + self._radii),
         )
+        return self._simplex.solve(limits, stop) if self._simplex else self._sift(centre, limits, stop)
+
+    def _sift(self, centre: Floats, limits: DualLimits, stop: Stop) -> LpSolution | None:
+        """Sifting: the LP gets only the duties that are likely to be needed, and more until none is missing."""
+        pool = self._master.pool
         margins = self._params.column_margin * np.sqrt(np.abs(pool.matrix.gains(self._radii**2)))
         is_in_lp = (pool.reduced_costs(centre) < margins) | (pool.values > ROW_TOLERANCE)
         while True:

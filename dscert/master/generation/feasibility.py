@@ -13,9 +13,9 @@ import numpy as np
 from dscert.bound.formulas import dual_value
 from dscert.errors import NoLegalPlanError
 from dscert.master.generation.no_plan import conflict_message, uncoverable_message
-from dscert.master.highs import DualLimits
 from dscert.master.pool import ColumnPool, Floats
 from dscert.master.problem import Master
+from dscert.master.programs import DualLimits
 from dscert.master.rounds import NO_BEAM, PricingRequest
 from dscert.model import Duals
 from dscert.runtime.stop import Stop

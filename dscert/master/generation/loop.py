@@ -44,11 +44,11 @@ class ColumnGeneration:
         """Take a few large proximal steps, for the sake of the duties that they find."""
         return self._proximal_rounds(most, wants_bounds=False)
 
-    def boxed_rounds(self) -> Rounds:
+    def boxed_rounds(self, uses_simplex: bool = False) -> Rounds:
         """Go to the optimum, which is reached when the box binds nowhere and exact pricing adds no duty."""
         params = self._params
         cover_every_task(self._master, self._stop)
-        box = Box(self._master, self.scale)
+        box = Box(self._master, self.scale, uses_simplex)
         idle_rounds = 0
         is_feasible = False
         while step := box.step(self.duals, self._stop):

@@ -13,10 +13,10 @@ import numpy as np
 from dscert.legality import check, known_cost
 from dscert.master.generation.feasibility import cover_every_task
 from dscert.master.generation.loop import ColumnGeneration
-from dscert.master.highs import MipLimits, integer_program
 from dscert.master.planning.budget import ChangeBudget
 from dscert.master.pool import ColumnPool
 from dscert.master.problem import Master
+from dscert.master.programs import MipLimits, integer_program
 from dscert.model import Column, Duals, Duty, Instance, Solution
 from dscert.model.fixing import without_fixed
 from dscert.runtime.stop import Stop

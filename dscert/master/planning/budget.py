@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dscert.master.highs import Quota
 from dscert.master.pool import ColumnPool
+from dscert.master.programs import ExtraRow
 from dscert.model import Duty, Solution
 
 
@@ -28,8 +28,8 @@ class ChangeBudget(NamedTuple):
     def allows(self, plan: Iterable[Duty]) -> bool:
         return count_changed(self.given, plan) <= self.most_changed
 
-    def quota(self, pool: ColumnPool, fixed: list[Duty]) -> Quota:
+    def quota(self, pool: ColumnPool, fixed: list[Duty]) -> ExtraRow:
         """The row that keeps a MIP over the pool within the budget, when it adds duties to the `fixed` ones."""
         given = set(self.given)
         columns = np.flatnonzero([duty in given for duty in pool.costs])
-        return Quota(columns, least=count_changed(self.given, fixed) - self.most_changed)
+        return ExtraRow(columns, least=count_changed(self.given, fixed) - self.most_changed)

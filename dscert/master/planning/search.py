@@ -9,13 +9,13 @@ from typing import NamedTuple
 from dscert.bound.progress import GapProgress
 from dscert.errors import NoLegalPlanError
 from dscert.master.generation.no_plan import NO_WHOLE_PLAN
-from dscert.master.highs import MipLimits, integer_program
 from dscert.master.listing import all_duties
 from dscert.master.planning.archive import ColumnArchive, plan_cost
 from dscert.master.planning.dive import Dive, packed_greedily
 from dscert.master.planning.neighbourhoods import NeighbourhoodSearch
 from dscert.master.pool import ColumnPool
 from dscert.master.problem import Master
+from dscert.master.programs import MipLimits, integer_program
 from dscert.model import Duals, Duty
 from dscert.model.branching import AtMost, Branch, Decision
 from dscert.runtime.stop import Progress, Stop

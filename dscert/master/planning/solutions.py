@@ -7,9 +7,9 @@ from itertools import count
 
 import numpy as np
 
-from dscert.master.highs import DualLimits
 from dscert.master.pool import NEGLIGIBLE_VALUE, ColumnPool, Floats, Indices
 from dscert.master.problem import Master
+from dscert.master.programs import DualLimits
 from dscert.model import TRIPPER, Column, Duty, Instance, Solution
 from dscert.runtime.stop import Stop
 

@@ -1,9 +1,9 @@
 """Solve the master problem of one branch, starting from its parent's duties and duals."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,10 +13,9 @@ from dscert.certificate.claims import Leaf
 from dscert.master.generation.feasibility import RowsUnmetError
 from dscert.master.generation.loop import ColumnGeneration
 from dscert.master.generation.tightening import Candidate, limits_proven_by
-from dscert.master.listing import ListPricer, all_duties
 from dscert.master.pool import NEGLIGIBLE_VALUE, ColumnPool, Floats
 from dscert.master.problem import Master
-from dscert.model import Duals, Duty
+from dscert.model import Duals, Duty, Instance
 from dscert.model.branching import Branch, Decision
 from dscert.model.grids import cost_grid
 from dscert.pricing.prices import Prices
@@ -42,6 +41,25 @@ class Node:
         self.duties = {}
 
 
+class _Proven(NamedTuple):
+    """What one search has proven. A leaf may claim it only in a form that one trial can prove again."""
+
+    prices: Prices
+    known: KnownLimits
+
+    def verifiable_ratio(self) -> Fraction | None:
+        prices = self.prices
+        ratio = largest_ratio(self.known.ratios.values())
+        if ratio is None or not prices.duals:
+            return ratio
+        least_cost = min(map(prices.costs.least_cost, prices.instance.rules.duty_types.values()))
+        return prices.verifiable_ratio(ratio, least_cost)
+
+    def verifiable_floor(self) -> Fraction | None:
+        floor = self.known.least_reduced_cost
+        return floor if floor is not None and self.prices.with_gains_lowered(-floor).tests_reduced_costs() else None
+
+
 class NodeSolver:
     """Its bounds include `fixed_cost`, and are rounded up to `grid`. `rounds` counts the pricing that it has done."""
 
@@ -54,34 +72,34 @@ class NodeSolver:
         self.grid = cost_grid(self._instance)
         self.rounds = 0
 
-    @cached_property
-    def listed_duties(self) -> Mapping[Duty, Fraction] | None:
-        """All legal duties of the root, or None if they are too many."""
-        return all_duties(self._instance, self._root.tuning.most_listed_duties, self._stop)
-
     def root_leaf(self, best: Candidate) -> Leaf:
-        return self._leaf((), Branch(self._instance, ()), Prices(self._root.pricer.costs, best.duals), best.known)
+        proven = _Proven(Prices(self._root.pricer.costs, best.duals), best.known)
+        return self._leaf((), self._instance, best.duals, [proven])
 
     def child(self, parent: Node, decision: Decision, goal: Fraction | None, most_rounds: float) -> Node:
         """Solve one side of a split. It ends early when its bound reaches the goal, or `rounds` reaches the limit."""
         path = (*parent.leaf.path, decision)
         branch = Branch(self._instance, path)
         self.rounds += self._params.rounds_to_set_out
-        master = self._master_of(branch, parent.duties)
-        pool = master.pool
+        pool = ColumnPool(branch.instance)
+        pool.add((duty, cost) for duty, cost in parent.duties.items() if branch.admits(duty))
+        master = self._root.with_pool(pool)
         generation = ColumnGeneration(master, pool.signed(pool.as_floats(parent.duals)), self._stop, is_warm=True)
-        best = self._leaf(path, branch, Prices(self._root.pricer.costs, {}), KnownLimits({}))
+        best = Leaf(path, {}, bound=self._fixed_cost)
         try:
-            for _, result in generation.boxed_rounds():
+            for duals, result in generation.boxed_rounds(
+                uses_simplex=pool.row_count <= self._params.most_rows_for_simplex
+            ):
                 self.rounds += 1
-                leaf = self._leaf(path, branch, result.prices, limits_proven_by(result))
+                cases = [_Proven(case.prices, limits_proven_by(case)) for case in result.cases or [result]]
+                leaf = self._leaf(path, branch.instance, duals, cases)
                 assert leaf.bound is not None and best.bound is not None
                 if leaf.bound >= best.bound:
                     best = leaf
                 if (goal is not None and leaf.bound >= goal) or self.rounds >= most_rounds:
                     return Node(best)
         except RowsUnmetError as error:
-            return Node(Leaf(path, error.ray, bound=None, proved_by=best.proved_by))
+            return Node(Leaf(path, error.ray, bound=None))
         if generation.feasible_value is None:
             return Node(best)
         return self.solved_node(best, pool, generation.duals)
@@ -100,40 +118,18 @@ class NodeSolver:
         costs = {duties[column]: pool.costs[duties[column]] for column in inherited}
         return Node(leaf, pool.as_fractions(duals), costs, values)
 
-    def _master_of(self, branch: Branch, inherited: Mapping[Duty, Fraction]) -> Master:
-        pool = ColumnPool(branch.instance)
-        pool.add((duty, cost) for duty, cost in inherited.items() if branch.admits(duty))
-        if not branch.banned:
-            return self._root.with_pool(pool)
-        admitted = {duty: cost for duty, cost in self._listed().items() if branch.admits(duty)}
-        pricer = ListPricer(self._root.pricer.costs, admitted, self._params.listed_duties_per_round)
-        return replace(self._root, pricer=pricer).with_pool(pool)
-
-    def _leaf(self, path: Path, branch: Branch, prices: Prices, known: KnownLimits) -> Leaf:
-        """It claims the better of Farley's and the Lagrangian bound, and only in a form that one trial can prove."""
-        instance = branch.instance
-        ratio = largest_ratio(known.ratios.values())
-        if ratio is not None and prices.duals:
-            ratio = prices.verifiable_ratio(
-                ratio, min(map(prices.costs.least_cost, instance.rules.duty_types.values()))
-            )
-        floor = known.least_reduced_cost
-        if floor is not None and not prices.with_gains_lowered(-floor).tests_reduced_costs():
-            floor = None
-        value = dual_value(instance, prices.duals)
+    def _leaf(self, path: Path, instance: Instance, duals: Duals, cases: Sequence[_Proven]) -> Leaf:
+        """It claims the better of Farley's and the Lagrangian bound, each as far as it holds in every case."""
+        ratio = largest_ratio(case.verifiable_ratio() for case in cases)
+        floors = [floor for case in cases if (floor := case.verifiable_floor()) is not None]
+        floor = min(floors) if len(floors) == len(cases) else None
+        value = dual_value(instance, duals)
         bound = best_bound(value, ratio, duty_cap(instance), floor)
         is_farleys = bound == farley_bound(value, ratio)
-        taken_cost = sum((self._listed()[duty] for duty in branch.taken), Fraction(0))
         return Leaf(
             path=path,
-            duals=prices.duals if bound else {},
-            bound=self._fixed_cost + rounded_up(taken_cost + bound, self.grid),
+            duals=duals if bound else {},
+            bound=self._fixed_cost + rounded_up(bound, self.grid),
             delta=ratio - 1 if is_farleys and ratio and bound else None,
             least_reduced_cost=None if is_farleys else floor,
-            proved_by="enumeration" if branch.banned else "labels",
         )
-
-    def _listed(self) -> Mapping[Duty, Fraction]:
-        """A branch takes or bans a duty only if the list exists."""
-        assert self.listed_duties is not None
-        return self.listed_duties

@@ -26,8 +26,12 @@ class TreeParams(Parameters):
 
     inherited_per_row: Count = 6
     """A branch starts from its parent's duals, the duties in use, and the cheapest duties, this many for each row."""
-    listed_duties_per_round: PositiveCount = 200
-    """Where a branch bans whole duties, each round adds up to this many from the list of all duties."""
+    most_rows_for_simplex: Count = 500
+    """The LPs of a branch with no more rows go on from the last basis. Larger ones get the interior-point method."""
+    trials: Count = 8
+    """This many questions are tried on a branch's duties before one is asked."""
+    asks_simple_questions: bool = True
+    """Without them, every question is on several elements. That is slow, and serves to test the last resort."""
     splits_before_mip: PositiveCount = 8
     """Under `--prove optimal` a MIP looks for a better plan after this many splits, and each time that they double."""
     most_json_values: Count = JSON_VALUES // 2

@@ -12,9 +12,10 @@ from dscert.certificate.claims import Leaf
 from dscert.master.generation.tightening import Tightening
 from dscert.master.planning.archive import ColumnArchive, plan_cost
 from dscert.master.tree import questions
+from dscert.master.tree.choice import best_question
 from dscert.master.tree.nodes import Node, NodeSolver
 from dscert.model import Duty
-from dscert.model.branching import Branch, Decision, Question
+from dscert.model.branching import Decision, Question
 from dscert.runtime.stop import Stop
 
 BOUND_TOLERANCE = Fraction(1, 10**7)
@@ -71,10 +72,10 @@ class Tree:
             self._context.progress("proving past the LP, branch", splits, None, bound=weakest.bound, cost=cost)
             goal = self._goal(cost)
             self._offer_if_whole(weakest.node)
-            question = self._question_for(weakest.node)
+            question = self._question_for(weakest, goal)
             if question is None:
                 if not _reaches(weakest.bound, self.cost):
-                    self._stopped_by = self._stop.reason or "branching limit"
+                    self._stopped_by = self._stop.reason or "numerical limit"
                 return
             for child in self._split_weakest(question, goal, self._params.overdraft * most_rounds):
                 archive.add(child.duties)
@@ -106,14 +107,11 @@ class Tree:
             return "size limit"
         return None
 
-    def _question_for(self, node: Node) -> Question | None:
-        if node.values is None:
+    def _question_for(self, branch: _OpenBranch, goal: Fraction | None) -> Question | None:
+        if branch.node.values is None:
             return None
-        instance = Branch(self._master.pool.instance, node.leaf.path).instance
-        question = questions.best_question(instance, node.values, questions.SEARCHABLE_KINDS)
-        if question is None and not questions.is_whole(node.values) and self._solver.listed_duties is not None:
-            question = questions.best_question(instance, node.values, [questions.by_duty])
-        return question
+        room = math.inf if goal is None else float(goal - branch.bound)
+        return best_question(self._master, branch.node, room, self._params.trials, self._stop)
 
     def _split_weakest(self, question: Question, goal: Fraction | None, most_rounds: float) -> tuple[Node, ...]:
         bound, _, node = heapq.heappop(self._open)
@@ -133,7 +131,7 @@ class Tree:
     def _offer_if_whole(self, node: Node) -> None:
         if node.values is not None and questions.is_whole(node.values):
             duties = [duty for duty, value in node.values.items() for _ in range(round(value))]
-            self._offer(Branch(self._master.pool.instance, node.leaf.path).taken + duties)
+            self._offer(duties)
 
     def _offer(self, plan: list[Duty] | None) -> None:
         """Keep the plan if it is legal, and the cheapest so far."""
