@@ -57,10 +57,7 @@ class _Homes:
         admitted = {element.duty_types for element in instance.elements.values()}
         by_types = {types: depots(depot_of if types is None else types) for types in admitted}
         self.of_elements = {name: by_types[element.duty_types] for name, element in instance.elements.items()}
-        self.of_bases = {
-            name: depots(duty_type for duty_type, weight in base.weights.items() if weight)
-            for name, base in instance.rules.base_constraints.items()
-        }
+        self.of_bases = {name: depots(base.weighed_types) for name, base in instance.rules.base_constraints.items()}
 
     def of_column(self, column: Column) -> list[str]:
         """A tripper or a waived duty may hold any element."""

@@ -95,7 +95,7 @@ def duty_cap(instance: Instance) -> Fraction | None:
     """The most duties that any plan can have. It takes a base constraint that weighs every type with the same sign."""
     caps = []
     for base in instance.rules.base_constraints.values():
-        weights = [base.weights.get(name, Fraction(0)) for name in instance.rules.duty_types]
+        weights = [weight for name in instance.rules.duty_types for weight in base.weights_of_type(name)]
         if base.max is not None and min(weights) > 0:
             caps.append(base.max / min(weights))
         if base.min is not None and max(weights) < 0:

@@ -28,7 +28,7 @@ def crude_ratio(prices: Prices, duty_type: DutyType) -> Fraction | None:
         best_rate = max((Fraction(gain, lengths[name]) for name, gain in gains.items() if lengths[name]), default=0)
         gain_in_no_time = sum(gain for name, gain in gains.items() if not lengths[name])
         most_gain = min(most_gain, Fraction(best_rate * min(longest_times) + gain_in_no_time))
-    gain = (most_gain + prices.type_gain[duty_type.name]) / prices.scale
+    gain = (most_gain + prices.most_gain_of_type(duty_type.name)) / prices.scale
     cost = prices.costs.least_cost(duty_type)
     if gain <= cost:
         return Fraction(1)

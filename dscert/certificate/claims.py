@@ -9,7 +9,7 @@ from typing import Any, Literal
 
 from dscert.legality.check import CheckReport, Waiver, check
 from dscert.legality.schedule import Schedule, schedule_of
-from dscert.model import Column, Duals, Duty, Instance, Solution
+from dscert.model import Column, Duals, Duty, Instance, Rules, Solution
 from dscert.model.branching import Decision
 from dscert.model.solution import without_stated_costs
 from dscert.options import EngineName, Options
@@ -25,10 +25,17 @@ _LAYOVER_NOTE = (
 )
 
 
+def left_out_note(rules: Rules) -> str | None:
+    """What a reader of any verdict under these rules should know."""
+    return f"The rules leave out, and so nothing has checked: {'; '.join(rules.left_out)}." if rules.left_out else None
+
+
 def limits_of_the_model(instance: Instance) -> Iterator[str]:
     """What a reader of any bound on this instance should know."""
     if instance.rules.fitted:
         yield FITTED_NOTE
+    if note := left_out_note(instance.rules):
+        yield note
     if any(element.is_layover for element in instance.elements.values()):
         yield _LAYOVER_NOTE
 

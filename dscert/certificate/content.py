@@ -7,7 +7,7 @@ from dataclasses import fields, is_dataclass
 from fractions import Fraction
 from operator import attrgetter
 
-from dscert.model import DutyType, Instance, Link, Solution
+from dscert.model import DutyType, Element, Instance, Link, Solution
 
 
 def instance_hash(instance: Instance) -> str:
@@ -16,7 +16,11 @@ def instance_hash(instance: Instance) -> str:
         for source in sorted(instance.elements)
         for link in sorted(instance.links_from[source], key=attrgetter("target"))
     ]
-    return _hash({"elements": instance.elements, "links": links, "rules": instance.rules})
+    content = {"elements": instance.elements, "links": links, "rules": instance.rules}
+    groups = (group for kind in instance.rules.duty_types.values() for rule in kind.unmixed for group in rule.groups)
+    if any(group.routes for group in groups):
+        content["routes"] = {name: element.route for name, element in instance.elements.items()}
+    return _hash(content)
 
 
 def _link_row(link: Link) -> tuple[object, ...]:
@@ -44,6 +48,8 @@ def _plain(value: object) -> object:
     assert is_dataclass(value)
     # Defaults are left out, so that a field added to the model later changes no hash.
     stated = {field.name: item for field in fields(value) if (item := getattr(value, field.name)) != field.default}
+    if isinstance(value, Element):
+        stated.pop("route", None)
     if isinstance(value, DutyType) and "break_rules" in stated:
         stated["break_rules"] = {rule.name: rule for rule in value.break_rules}
     return stated

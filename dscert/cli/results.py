@@ -73,6 +73,7 @@ def deliver_check(
     if json_file:
         findings = {"findings": list(report.findings()), "waived": waivers_json(report.waivers)}
         summary = {"format": 1, "legal": report.legal, "is_plan": solution.is_plan, **figures(rmlp_value=report.value)}
+        findings["left_out"] = list(instance.rules.left_out)
         schedule = {"schedule": schedule_json(schedule_of(instance, report)) if report.legal else None}
         texts[json_file] = json_text(summary | findings | schedule)
     write_outputs(texts)

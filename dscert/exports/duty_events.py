@@ -19,6 +19,7 @@ class Entry(DutyEvent):
     word: str = ""
     is_rest: bool = False
     piece: int = 0
+    route: str = ""
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,7 @@ def written_duty(instance: Instance, column: Column, notes: Notes) -> WrittenDut
         if not event.element:
             entries += _cut_at_rest(instance, column, entry)
         elif event.kind == "task" or event.start < event.end:
+            entry = replace(entry, route=instance.elements[event.element].route)
             entries.append(_as_spelt(entry, notes[event.element]))
     name = column.id.removeprefix(duty_type.name.removesuffix(plain_name(duty_type)))
     return WrittenDuty(

@@ -41,7 +41,7 @@ def _row(instance: Instance, duty: WrittenDuty, entry: Entry, notes: Notes) -> d
     if entry.kind == "task":
         note = notes[entry.element]
         row["kind"] = entry.word or ("trip" if note["trip_id"] else NO_KIND)
-        row |= {"piece": str(entry.piece), "route_id": note["route_id"], "trip_id": note["trip_id"]}
+        row |= {"piece": str(entry.piece), "route_id": entry.route, "trip_id": note["trip_id"]}
     return row
 
 

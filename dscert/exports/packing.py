@@ -81,7 +81,7 @@ class Packer:
 
     def _piece(self, row: PackedRow, entry: Entry) -> PackedRow:
         row.pieces += 1
-        texts = {"from": entry.origin, "to": entry.destination, "block": entry.block}
+        texts = {"from": entry.origin, "to": entry.destination, "block": entry.block, "route": entry.route}
         row.texts |= {numbered(name, row.pieces): text for name, text in texts.items()}
         row.times |= {numbered("start", row.pieces): entry.start, numbered("end", row.pieces): entry.end}
         row.texts.setdefault("kind", self._word(entry))

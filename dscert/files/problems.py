@@ -41,6 +41,8 @@ class Problems:
 
     def add(self, problem: Problem) -> None:
         if not self.is_full:
+            if problem in self._listed:  # a table that several others inherit is read once for each
+                return
             self._listed.append(problem)
         self._count += 1
 

@@ -30,6 +30,9 @@ PATTERNS = 4  # of a driving rule
 PAUSES = 4  # of each pattern
 DRIVING_RULES = 3  # in one list
 DUTY_BREAKS = 6  # in one list
+BANDS = 6  # of gap_pay
+SHARES_BY_LIMIT = 4  # that may count a duty type
+VARIANTS = 200  # of a duty type
 RELAXATIONS = 2_000
 
 # Values

@@ -55,12 +55,17 @@ def instance_texts(
         note = notes.get(element.id, {})
         if rules_toml and element.duty_types == of_depots.get(note.get(DEPOT_COLUMN, "")):
             element = replace(element, duty_types=None)
-        return {**note, **_element_row(element)}
+        route = "" if element.route == note.get("route_id") else element.route
+        return {**note, **_element_row(element), "route": route}
 
+    header = (
+        *(column for column in ELEMENTS.required + ELEMENTS.optional if column not in note_columns),
+        *note_columns,
+    )
     elements = map(row, instance.elements.values())
     links = (_link_row(link, instance) for link in instance.links.values())
     return {
-        "elements.csv": csv_text(ELEMENTS.required + ELEMENTS.optional + note_columns, elements, ELEMENTS.required),
+        "elements.csv": csv_text(header, elements, ELEMENTS.required),
         "links.csv": csv_text(LINKS.required + LINKS.optional, links, LINKS.required),
         "rules.toml": rules_toml or rules_text(instance.rules),
     }

@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Literal
 
-from dscert.files.rules.limits import CLOCK_LIMITS
 from dscert.files.rules.writing import Comments
 from dscert.files.values.times import seconds_text
 from dscert.fitting.prices import nearest_type, paid_minutes, with_prices_of
@@ -15,7 +14,7 @@ from dscert.fitting.whole_duty import WholeDuty
 from dscert.legality.limits import measures
 from dscert.legality.segments import segments_of
 from dscert.model import BreakRule, Column, DutyType, Instance, Limit, Rules
-from dscert.model.rules import PRICED_COUNTS
+from dscert.model.duty_types import CLOCK_LIMITS, PRICED_COUNTS
 from dscert.model.text import clock_text
 from dscert.model.units import MINUTE
 

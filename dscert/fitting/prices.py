@@ -8,10 +8,11 @@ from typing import Any
 
 from dscert.legality import with_best_type
 from dscert.model import Duty, DutyType, Instance, Limit, Rules
-from dscert.model.rules import PRICED_COUNTS, PRICED_TIMES
+from dscert.model.duty_types import PAID_TOTAL_KEYS, PRICED_COUNTS, PRICED_TIMES
 from dscert.model.units import MINUTE
 
 _ONE_A_MINUTE = Limit(rate=Fraction(1, MINUTE))
+_PAY_KEYS = ("cost", "pay_rule", "report", "clear", "clock_pay", "greater_of", *PAID_TOTAL_KEYS)
 
 
 def paid_minutes(stated: DutyType | None) -> DutyType:
@@ -29,9 +30,11 @@ def nearest_type(instance: Instance, duties: Iterable[Duty], costs: Rules) -> Du
 
 
 def with_prices_of(model: DutyType, duty_type: DutyType) -> DutyType:
-    """The duty type keeps each min and max."""
+    """The duty type keeps each min and max, and moves those that the model's report and clear count in."""
+    shifts = model.shifts_by_report
     limits: dict[str, Any] = {}
-    for key in (*PRICED_COUNTS, *PRICED_TIMES):
+    for key in (*PRICED_COUNTS, *PRICED_TIMES, "start", "end"):
         fitted = getattr(duty_type, key)
-        limits[key] = replace(getattr(model, key), min=fitted.min, max=fitted.max)
-    return replace(duty_type, cost=model.cost, pay_rule=model.pay_rule, **limits)
+        least, most = (None if side is None else side + shifts.get(key, 0) for side in (fitted.min, fitted.max))
+        limits[key] = replace(getattr(model, key), min=least, max=most)
+    return replace(duty_type, **{key: getattr(model, key) for key in _PAY_KEYS}, **limits)

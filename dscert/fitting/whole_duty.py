@@ -6,10 +6,10 @@ from typing import Any
 
 from dscert.files.rules.writing import Comments
 from dscert.fitting.sample import Sample
-from dscert.legality.driving import driven
-from dscert.legality.duty_breaks import breaks_of
+from dscert.legality.driving import driven, driving_shortfall
+from dscert.legality.duty_breaks import breaks_of, is_on_duty_for
 from dscert.legality.pay import unpaid_rests
-from dscert.legality.segments import Segment, day_of, total_length
+from dscert.legality.segments import Segment, day_of, total_length, with_report_and_clear
 from dscert.model import Column, DrivingRule, DutyBreak, DutyType, Instance, PayRule
 
 
@@ -20,8 +20,9 @@ class WholeDuty:
         self._type = duty_type
         self._stated = instance.rules.duty_types.get(duty_type.name, DutyType(""))
         self._comments: dict[tuple[str, ...], str] = {}
-        self._days = {column.id: day_of(instance, column.duty) for column in works}
-        self._bases = {"work": {column.id: work for column, work in works.items()}}
+        self._days = {column.id: with_report_and_clear(day_of(instance, column.duty), duty_type) for column in works}
+        reporting = duty_type.shifts_by_report["work"]
+        self._bases = {"work": {column.id: work + reporting for column, work in works.items()}}
         if pay_rule := duty_type.pay_rule:
             self._bases["paid_time"] = {name: _paid_time(day, pay_rule) for name, day in self._days.items()}
 
@@ -48,7 +49,9 @@ class WholeDuty:
         tightest, name = replace(rule, max_driving=0), self._name(rule.name)
         longest = Sample.of({duty: driven(day, tightest).longest for duty, day in self._days.items()})
         self._comments["driving_rules", name, "max_driving"] = longest.origin("max")
-        return replace(rule, name=name, max_driving=longest.max)
+        fitted = replace(rule, name=name, max_driving=longest.max)
+        is_kept = not any(driving_shortfall(day, fitted) for day in self._days.values())
+        return fitted if is_kept else replace(fitted, long_stretch=None)
 
     def _duty_break(self, rule: DutyBreak) -> Iterator[DutyBreak]:
         """None if a duty that would need it has no such break at all."""
@@ -56,9 +59,11 @@ class WholeDuty:
         basis = rule.basis if rule.basis in self._bases else "work"
         while (pay := self._type.pay_rule) and pay.only_if and pay.only_if.name == name:
             name += "_"
-        had = {
-            duty: breaks_of(self._days[duty], rule) for duty, value in self._bases[basis].items() if value > rule.over
-        }
+        if rule.penalty is not None:  # no duty is illegal for it
+            yield replace(rule, name=name, basis=basis)
+            return
+        long_days = {duty: self._days[duty] for duty, value in self._bases[basis].items() if value > rule.over}
+        had = {duty: breaks_of(day, rule) for duty, day in long_days.items() if is_on_duty_for(rule, day)}
         demands: dict[str, Any] = {}
         for key, figure in (("total", "total"), ("one_break", "longest"), ("first_by", "first_after")):
             if had and getattr(rule, key) != getattr(DutyBreak, key):

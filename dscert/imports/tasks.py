@@ -56,7 +56,8 @@ class TaskMaker:
         start, end = times
         origin, destination = map(self._places.of, stops)
         self.notes[name] = notes | {"service_date": self._service_date, "start_stop": stops[0], "end_stop": stops[1]}
-        return Element(name, start, end, driving=end - start, block=block, origin=origin, destination=destination)
+        task = Element(name, start, end, driving=end - start, block=block, origin=origin, destination=destination)
+        return replace(task, route=notes.get("route_id", ""))
 
     def copy(self, task: Element) -> Element:
         """The same task under a new id."""

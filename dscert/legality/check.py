@@ -8,11 +8,12 @@ from fractions import Fraction
 
 from dscert.legality.evaluator import Evaluation, evaluate, waived_evaluation
 from dscert.legality.limits import Violation
-from dscert.model import TRIPPER, Column, Instance, Solution
+from dscert.model import TRIPPER, Column, Instance, Share, Solution
 from dscert.model.solution import TOLERANCE
-from dscert.model.text import clock_text, decimal_text, natural_order
+from dscert.model.text import clock_text, decimal_text, natural_order, ratio_text
 
 _COST_PLACES = 6  # those of TOLERANCE
+_PERCENT_PLACES = 1
 _ROW_PLACES = 7  # one more, so that a row which is missed never looks met
 
 
@@ -124,13 +125,15 @@ def _duty_report(instance: Instance, column: Column) -> DutyReport:
 def _describe(instance: Instance, solution: Solution, name: str, activity: Fraction, too_low: bool) -> str:
     amount = decimal_text(activity, _ROW_PLACES)
     if name not in instance.elements:
+        if share := instance.rules.base_constraints[name].share:
+            return f"share {name}: {_missed_share(instance, solution, share)}"
         row = instance.rows[name]
         limit = row.min if too_low else row.max
         assert limit is not None
         side = "under the min" if too_low else "over the max"
         excess = abs(activity - limit)
         if excess <= TOLERANCE:
-            remedy = "A plan must meet it exactly: write a share such as a third with whole weights, 2 and -1"
+            remedy = "A plan must meet it exactly: write a third under [shares], or with whole weights, 2 and -1"
             return f"base constraint {name} is a hair {side} of {decimal_text(limit)}. {remedy}"
         return (
             f"base constraint {name} is {amount}, {decimal_text(excess, _ROW_PLACES)} {side} of {decimal_text(limit)}"
@@ -147,3 +150,13 @@ def _describe(instance: Instance, solution: Solution, name: str, activity: Fract
     return (
         f"{element.kind} {name} is covered {'only ' if too_low else ''}{amount} times, by {', '.join(duties)} ({where})"
     )
+
+
+def _missed_share(instance: Instance, solution: Solution, share: Share) -> str:
+    among = [column for column in solution.columns if column.duty.type in share.of]
+    whole = sum((column.value for column in among), Fraction(0))
+    part = sum((column.value for column in among if share.counts(column.duty, instance)), Fraction(0))
+    side = "over the max" if share.is_max else "under the min"
+    found = decimal_text(100 * part / whole, _PERCENT_PLACES, "up" if share.is_max else "down")
+    counts = f"{decimal_text(part, _ROW_PLACES)} of {decimal_text(whole, _ROW_PLACES)} duties count"
+    return f"{counts}, which is {found}%, {side} of {ratio_text(share.ratio)}"

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from dscert.legality.driving import driven
+from dscert.legality.driving import driving_shortfall
 from dscert.legality.segments import Segment
 from dscert.model import BreakRule
 
@@ -22,12 +22,12 @@ work and the driving since any credited rest, the seconds toward the quotient, a
 def creditings(segments: Sequence[Segment], rule: BreakRule) -> dict[int, tuple[Credit, ...]]:
     """One legal crediting for each total of credited seconds that the rule allows; empty if the part fails it."""
     for driving_rule in rule.driving_rules:
-        if driven(segments, driving_rule).longest > driving_rule.max_driving:
+        if driving_shortfall(segments, driving_rule):
             return {}
     # Tallies that the rule never reads stay 0, so that creditings which differ only there merge.
     has_windows = rule.work_before.is_bounded or rule.work_between.is_bounded or rule.work_after.is_bounded
     counts_work, counts_driving = rule.continuous_work.is_bounded, rule.continuous_driving.is_bounded
-    shortest = shortest_credit(rule)
+    shortest = rule.shortest_credit
     length = sum(segment.work + segment.rest for segment in segments)
     all_driving = sum(segment.driving for segment in segments)
     rests = [segment.rest for segment in segments if shortest is not None and segment.rest >= shortest]
@@ -72,16 +72,6 @@ def creditings(segments: Sequence[Segment], rule: BreakRule) -> dict[int, tuple[
         work = driving = 0
         rests = rests[1:]
     return {tally[-1]: credits for tally, credits in tallies.items() if _meets(rule, tally, length, all_driving)}
-
-
-def shortest_credit(rule: BreakRule) -> int | None:
-    """The shortest rest that the rule can credit in any way."""
-    if rule.kind == "none":
-        return None
-    lengths = list(rule.blocks) if rule.kind == "block" else [rule.min_break]
-    if rule.optional_break is not None:
-        lengths.append(rule.optional_break)
-    return max(1, min(lengths)) if lengths else None
 
 
 def _credit(tally: _Tally, rest: int, rule: BreakRule) -> Iterator[tuple[_Tally, bool]]:

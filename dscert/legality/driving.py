@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from dscert.legality.segments import Segment, Span
+from dscert.legality.long_stretches import pause_of, stretch_shortfall
+from dscert.legality.segments import Segment, Shortfall, Span
 from dscert.model import DrivingRule
 from dscert.model.text import clock_text, duration_text
 
@@ -25,13 +26,44 @@ class _Pause(NamedTuple):
     span: Span
 
 
+def driving_shortfall(segments: Sequence[Segment], rule: DrivingRule) -> Shortfall | None:
+    found = driven(segments, rule)
+    if found.longest > rule.max_driving:
+        return Shortfall(_too_much_driving(rule, found), found.longest - rule.max_driving)
+    return _of_long_stretches(segments, rule) if rule.long_stretch else None
+
+
+def _of_long_stretches(segments: Sequence[Segment], rule: DrivingRule) -> Shortfall | None:
+    """The worst miss under the best choice of resets. Some choice must keep `max_driving`."""
+    pauses = [pause_of(segment, rule) for segment in segments]
+    shortest = max(1, min(map(min, rule.pauses)))
+    # After so many segments the count can start again, with this as the worst miss so far.
+    worst_miss: dict[int, Shortfall | None] = {0: None}
+    ends = [number + 1 for number, pause in enumerate(pauses[:-1]) if pause >= shortest]
+    for end in (*ends, len(segments)):
+        is_last = end == len(segments)
+        choices = []
+        for start, so_far in worst_miss.items():
+            stretch = segments[start:end]
+            may_reset = is_last or any(_completes(pauses[start:end], due, rule.in_order) for due in rule.pauses)
+            if may_reset and sum(segment.driving for segment in stretch) <= rule.max_driving:
+                choices.append(max(so_far, stretch_shortfall(stretch, rule, is_last), key=_seconds))
+        if choices:
+            worst_miss[end] = min(choices, key=_seconds)
+    return worst_miss[len(segments)]
+
+
+def _seconds(miss: Shortfall | None) -> int:
+    return miss.seconds if miss else 0
+
+
 def driven(segments: Sequence[Segment], rule: DrivingRule) -> Driven:
     """With each reset as early as it can be. Where that breaks the rule and resets are not forced, with the best."""
     shortest = max(1, min(map(min, rule.pauses)))
     pauses, total = [], 0
     for segment in segments:
         total += segment.driving
-        if (length := segment.gap if rule.whole_gap else segment.rest) >= shortest:
+        if (length := pause_of(segment, rule)) >= shortest:
             start = segment.end - segment.rest - (segment.work if length > segment.rest else 0)
             pauses.append(_Pause(length, total, Span(start, start + length)))
     lengths = [pause.length for pause in pauses]
@@ -73,7 +105,7 @@ def _completes(lengths: Sequence[int], pattern: Sequence[int], in_order: bool) -
     return len(chosen) == len(pattern) and all(map(int.__ge__, chosen, sorted(pattern)))
 
 
-def too_much_driving(rule: DrivingRule, found: Driven) -> str:
+def _too_much_driving(rule: DrivingRule, found: Driven) -> str:
     joiner = ", then " if rule.in_order else " and "
     patterns = "; or ".join(joiner.join(map(duration_text, pattern)) for pattern in rule.pauses)
     return (

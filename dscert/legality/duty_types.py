@@ -1,6 +1,6 @@
 """The type of a duty that comes without one."""
 
-from collections import defaultdict
+import operator
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
@@ -40,7 +40,7 @@ def with_best_types(instance: Instance, columns: Sequence[Column]) -> tuple[Colu
     while choices and (switch := _best_switch(instance, typed, choices)):
         at, other = switch
         typed[at] = replace(typed[at], duty=Duty(other, typed[at].duty.parts))
-    have_switches_failed = choices and _miss(instance, _counts(typed))
+    have_switches_failed = choices and _miss(instance, _activities(instance, typed))
     return tuple(cheapest if have_switches_failed else typed)
 
 
@@ -48,38 +48,40 @@ def _best_switch(
     instance: Instance, columns: Sequence[Column], choices: Mapping[int, Mapping[str, Fraction]]
 ) -> tuple[int, str] | None:
     """The column, and the type for it, that bring the base constraints nearer at the least cost."""
-    counts = _counts(columns)
-    if not (miss := _miss(instance, counts)):
+    activities = _activities(instance, columns)
+    if not (miss := _miss(instance, activities)):
         return None
 
     @cache
-    def gain(current: str, other: str, value: Fraction) -> Fraction:
-        return miss - _miss(instance, {**counts, current: counts[current] - value, other: counts[other] + value})
+    def gain(shifts: tuple[Fraction, ...]) -> Fraction:
+        return miss - _miss(instance, list(map(operator.add, activities, shifts)))
 
     switches = []
     for at, costs in choices.items():
-        current, value = columns[at].duty.type, columns[at].value
-        for other in costs.keys() - {current}:
-            if (nearer := gain(current, other, value)) > 0:
-                switches.append((value * (costs[other] - costs[current]) / nearer, -nearer, at, other))
+        column = columns[at]
+        current = _activities(instance, [column])
+        for other in costs.keys() - {column.duty.type}:
+            switched = _activities(instance, [replace(column, duty=Duty(other, column.duty.parts))])
+            if (nearer := gain(tuple(map(operator.sub, switched, current)))) > 0:
+                switches.append((column.value * (costs[other] - costs[column.duty.type]) / nearer, -nearer, at, other))
     if not switches:
         return None
     _, _, at, other = min(switches)
     return at, other
 
 
-def _counts(columns: Sequence[Column]) -> defaultdict[str, Fraction]:
-    counts = defaultdict[str, Fraction](Fraction)
-    for column in columns:
-        counts[column.duty.type] += column.value
-    return counts
+def _activities(instance: Instance, columns: Sequence[Column]) -> list[Fraction]:
+    """The weighted count of these duties in each base constraint."""
+    return [
+        sum((column.value * base.weight_of(column.duty, instance) for column in columns), Fraction(0))
+        for base in instance.rules.base_constraints.values()
+    ]
 
 
-def _miss(instance: Instance, counts: Mapping[str, Fraction]) -> Fraction:
-    """How far, in all, so many duties of each type lie outside the base constraints."""
+def _miss(instance: Instance, activities: Sequence[Fraction]) -> Fraction:
+    """How far, in all, these counts lie outside the base constraints."""
     total = Fraction(0)
-    for base in instance.rules.base_constraints.values():
-        count = sum(weight * counts.get(name, 0) for name, weight in base.weights.items())
+    for base, count in zip(instance.rules.base_constraints.values(), activities, strict=True):
         if base.min is not None and count < base.min:
             total += base.min - count
         if base.max is not None and count > base.max:

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from dscert.legality.segments import link_between_parts
 from dscert.model import Duty, Instance, Limit, position_bit
+from dscert.model.duty_types import CLOCK_LIMITS, PRICED_COUNTS
 from dscert.model.instance import SIGN_OFF, SIGN_ON
-from dscert.model.rules import PRICED_COUNTS
 from dscert.model.text import clock_text, duration_text
 from dscert.model.units import HOUR
 
@@ -49,7 +49,10 @@ def pieces_of(instance: Instance, part: tuple[str, ...]) -> list[list[str]]:
 
 
 def measures(instance: Instance, duty: Duty) -> list[Measure]:
-    """Each value that a key of the duty type limits, but for `work`, `paid_time` and `break_duration`."""
+    """Each value that a key of the duty type limits, but for `work`, `paid_time` and `break_duration`.
+
+    They are those of its elements alone, whatever its type adds for reporting and clearing.
+    """
     elements = instance.elements
     spans = [(elements[part[0]].start, elements[part[-1]].end) for part in duty.parts]
     pieces = [pieces_of(instance, part) for part in duty.parts]
@@ -74,13 +77,25 @@ def measures(instance: Instance, duty: Duty) -> list[Measure]:
             found.append(Measure("piece_duration", elements[piece[-1]].end - elements[piece[0]].start, index))
         if index:
             found.append(Measure("part_gap", gaps[index - 1], index))
+            found.append(Measure("later_part_start", start, index))
+        if index < len(spans) - 1:
+            found.append(Measure("earlier_part_end", end, index))
     return found
+
+
+def measures_with_report(instance: Instance, duty: Duty) -> list[Measure]:
+    """Report and clear lengthen the duty at its two ends, and belong to no part."""
+    duty_type, found = instance.rules.duty_types[duty.type], measures(instance, duty)
+    if not (duty_type.report or duty_type.clear):
+        return found
+    shifts = duty_type.shifts_by_report
+    return [measure._replace(value=measure.value + shifts.get(measure.key, 0)) for measure in found]
 
 
 def limit_violation(measure: Measure, limit: Limit) -> Violation:
     key, value, part = measure
     amount = str if key in PRICED_COUNTS else duration_text
-    show = clock_text if key in ("start", "end") else amount
+    show = clock_text if key in CLOCK_LIMITS else amount
     if limit.max is not None and value > limit.max:
         excess = f"{amount(value - limit.max)} over the max of {show(limit.max)}"
     else:

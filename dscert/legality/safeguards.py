@@ -14,7 +14,7 @@ from typing import Literal, NamedTuple
 
 from dscert.legality.workload import LONG_GAP, Workload
 from dscert.model import DutyType, Limit, Rules
-from dscert.model.rules import PRICED_COUNTS, PRICED_TIMES
+from dscert.model.duty_types import PRICED_COUNTS, PRICED_TIMES
 from dscert.model.units import HOUR, MINUTE
 
 Subject = Literal["duties", "long gaps", "night", "longest gap", "spread", "vehicles", "paid time"]

@@ -9,9 +9,10 @@ from dscert.legality.check import CheckReport
 from dscert.legality.evaluator import Evaluation, waived_evaluation
 from dscert.legality.segments import Span, starts_within
 from dscert.model import TRIPPER, Column, DutyType, Instance, Limit
+from dscert.model.duty_types import PREMIUM_TIMES
 from dscert.model.units import HOUR
 
-CostKind = Literal["fixed", "time", "guarantee", "overtime", "spread", "changes", "other"]
+CostKind = Literal["fixed", "time", "guarantee", "overtime", "spread", "changes", "other", "premiums"]
 
 _KIND_OF_KEY: dict[str, CostKind] = {
     "spread": "spread",
@@ -76,6 +77,8 @@ def schedule_of(instance: Instance, report: CheckReport) -> Schedule:
         for kind, amount in _costs(instance, column, evaluation):
             if amount:
                 costs[kind] += column.value * amount
+    if not costs["premiums"]:
+        del costs["premiums"]  # only some agreements have any
     return Schedule(tuple(duties), costs)
 
 
@@ -103,10 +106,14 @@ def _paid(duty_type: DutyType, evaluation: Evaluation) -> int:
 def _costs(instance: Instance, column: Column, evaluation: Evaluation) -> Iterator[tuple[CostKind, Fraction]]:
     duty, duty_type = column.duty, instance.rules.duty_types[column.duty.type]
     yield "fixed", duty_type.cost
-    for key, value, _ in evaluation.measures:
+    for key, seconds, _ in evaluation.measures:
+        value = evaluation.paid_time if key == "paid_time" else seconds
         if (limit := getattr(duty_type, key)).is_priced:
             price, at_rate = limit.price(max(0, value)), limit.rate * max(0, value)
             yield _KIND_OF_KEY.get(key, "time"), at_rate
             yield _KIND_OF_KEY.get(key, "guarantee" if value < limit.target else "overtime"), price - at_rate
+    for charge in evaluation.charges:
+        is_of_a_limit = charge.key == "greater_of" and charge.name in PREMIUM_TIMES
+        yield _KIND_OF_KEY.get(charge.name, "overtime") if is_of_a_limit else "premiums", charge.amount
     yield from (("changes", link.cost) for pair in duty.pairs(instance) if (link := instance.links.get(pair)))
     yield from (("other", instance.elements[name].cost) for name in duty.elements)

@@ -3,12 +3,19 @@
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from dscert.model import Duty, Instance, Link
+from dscert.model import Duty, DutyType, Instance, Link
 
 
 class Span(NamedTuple):
     start: int
     end: int
+
+
+class Shortfall(NamedTuple):
+    """Why a rule is missed, and by how much."""
+
+    reason: str
+    seconds: int
 
 
 def total_length(spans: Iterable[Span]) -> int:
@@ -23,6 +30,7 @@ class Segment(NamedTuple):
     """An element or the gap before one: work, and then a rest that ends at `end`.
 
     `gap` is the whole time between the two elements of a link, travel included. For an element it is its rest.
+    The rest can be taken at any of the `places`: on a link, before the travel or after it.
     """
 
     work: int
@@ -31,6 +39,11 @@ class Segment(NamedTuple):
     end: int
     gap: int = 0
     is_between_parts: bool = False
+    places: tuple[str, ...] = ()
+
+    @property
+    def start(self) -> int:
+        return self.end - self.rest - self.work
 
     @property
     def resting(self) -> Span:
@@ -42,9 +55,13 @@ def segments_of(instance: Instance, part: Sequence[str]) -> list[Segment]:
     for position, name in enumerate(part):
         element = instance.elements[name]
         if position and element.start > segments[-1].end:
-            segments += _of_gap(Span(segments[-1].end, element.start), instance.links.get((part[position - 1], name)))
+            before = instance.elements[part[position - 1]]
+            link = instance.links.get((before.id, name))
+            segments += _of_gap(Span(before.end, element.start), link, (before.destination, element.origin))
         work = element.end - element.start - element.rest
-        segments.append(Segment(work, element.driving, element.rest, element.end, element.rest))
+        segments.append(
+            Segment(work, element.driving, element.rest, element.end, element.rest, False, (element.destination,))
+        )
     return segments
 
 
@@ -87,8 +104,18 @@ def whole_day(instance: Instance, duty: Duty, parts: Sequence[list[Segment]]) ->
     return day
 
 
-def _of_gap(gap: Span, link: Link | None) -> list[Segment]:
+def with_report_and_clear(day: list[Segment], duty_type: DutyType) -> list[Segment]:
+    if not (duty_type.report or duty_type.clear):
+        return day
+    return [
+        Segment(duty_type.report, 0, 0, day[0].start),
+        *day,
+        Segment(duty_type.clear, 0, 0, day[-1].end + duty_type.clear),
+    ]
+
+
+def _of_gap(gap: Span, link: Link | None, places: tuple[str, ...] = ()) -> list[Segment]:
     rest, travel = (link.rest, link.travel_after) if link else (0, 0)
     length = gap.end - gap.start
-    first = Segment(length - rest - travel, 0, rest, gap.end - travel, length)
+    first = Segment(length - rest - travel, 0, rest, gap.end - travel, length, False, places)
     return [first, Segment(travel, 0, 0, gap.end)] if travel else [first]

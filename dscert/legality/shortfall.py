@@ -5,18 +5,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from dscert.legality.crediting import creditings, quotient_due, shortest_credit
-from dscert.legality.driving import driven, too_much_driving
-from dscert.legality.segments import Segment
+from dscert.legality.crediting import creditings, quotient_due
+from dscert.legality.driving import driving_shortfall
+from dscert.legality.segments import Segment, Shortfall
 from dscert.model import BreakRule
 from dscert.model.text import duration_text
 
 _LIMITS = ("part_work", "continuous_driving", "continuous_work", "work_before", "work_between", "work_after")
-
-
-class Shortfall(NamedTuple):
-    reason: str
-    seconds: int
 
 
 class _Side(NamedTuple):
@@ -37,8 +32,8 @@ class _Side(NamedTuple):
 def shortfall(segments: Sequence[Segment], rule: BreakRule) -> Shortfall:
     """Describe the crediting whose worst miss is least. The part would be legal with the limits at the values named."""
     for driving_rule in rule.driving_rules:
-        if (found := driven(segments, driving_rule)).longest > driving_rule.max_driving:
-            return Shortfall(too_much_driving(driving_rule, found), found.longest - driving_rule.max_driving)
+        if miss := driving_shortfall(segments, driving_rule):
+            return miss
     if not creditings(segments, without_limits(rule)):
         return _too_few_breaks(segments, rule)
     sides = _sides(rule)
@@ -89,7 +84,7 @@ def _too_few_breaks(segments: Sequence[Segment], rule: BreakRule) -> Shortfall:
         reason = f"needs breaks of at least {', then '.join(map(duration_text, rule.blocks))}, but {offered}"
         return Shortfall(reason, _missing_from_blocks(rests, rule.blocks))
     counted = sum(rest for rest in rests if rest >= rule.min_break)
-    credited = sum(rest for rest in rests if rest >= (shortest_credit(rule) or 0))
+    credited = sum(rest for rest in rests if rest >= (rule.shortest_credit or 0))
     if rule.basis == "driving":
         basis = sum(segment.driving for segment in segments)
     else:

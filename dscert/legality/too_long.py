@@ -19,6 +19,7 @@ def _against_type(element: Element, duty_type: DutyType) -> str | None:
     length = element.end - element.start
     values = dict.fromkeys(("piece_duration", "part_duration", "duty_time", "spread"), length)
     values |= dict.fromkeys(("work", "paid_time"), length - element.rest)
+    values = {key: value + duty_type.shifts_by_report.get(key, 0) for key, value in values.items()}
     for key, value in (values | {"driving": element.driving, "break_duration": element.rest}).items():
         if (limit := getattr(duty_type, key)).max is not None and value > limit.max:
             return limit_violation(Measure(key, value), limit).message

@@ -20,7 +20,7 @@ class LabelPricer:
         self._labels = labels
         self._workers = workers
         self._unfolding = unfolding or Unfolding(costs.original)
-        self._search = ColumnSearch(labels, costs.instance, workers)
+        self._search = ColumnSearch(labels, workers)
 
     def of(self, instance: Instance) -> "LabelPricer":
         unfolding = Unfolding(instance)

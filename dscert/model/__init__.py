@@ -1,18 +1,19 @@
 """The frozen model. Times are whole seconds and money is an exact fraction; nothing here reads a file."""
 
-from dscert.model.instance import ANYWHERE, Cover, Element, Instance, Link, Row, position_bit
-from dscert.model.rules import (
+from dscert.model.clauses import ClockPay, GapBand, Group, Hours, Unmixed
+from dscert.model.duty_types import (
     NO_BREAKS,
-    BaseConstraint,
     BreakRule,
     DrivingRule,
     DutyBreak,
     DutyType,
     Limit,
+    LongStretch,
     PayRule,
-    Rules,
     Window,
 )
+from dscert.model.instance import ANYWHERE, Cover, Element, Instance, Link, Row, position_bit
+from dscert.model.rules import BaseConstraint, Rules, Share
 from dscert.model.solution import TRIPPER, Column, Duals, Duty, Solution
 
 __all__ = [
@@ -21,6 +22,7 @@ __all__ = [
     "TRIPPER",
     "BaseConstraint",
     "BreakRule",
+    "ClockPay",
     "Column",
     "Cover",
     "DrivingRule",
@@ -29,13 +31,19 @@ __all__ = [
     "DutyBreak",
     "DutyType",
     "Element",
+    "GapBand",
+    "Group",
+    "Hours",
     "Instance",
     "Limit",
     "Link",
+    "LongStretch",
     "PayRule",
     "Row",
     "Rules",
+    "Share",
     "Solution",
+    "Unmixed",
     "Window",
     "position_bit",
 ]

@@ -8,7 +8,8 @@ from functools import cached_property
 from graphlib import TopologicalSorter
 from typing import Literal, Self
 
-from dscert.model.rules import DutyType, Rules
+from dscert.model.duty_types import DutyType
+from dscert.model.rules import Rules
 
 SIGN_ON, SIGN_OFF, LAYOVER = "-on", "-off", "-layover"
 """What follows a task's id in the ids of the supplements that are made for it."""
@@ -50,6 +51,7 @@ class Element:
     block: str = ""
     origin: str = ""
     destination: str = ""
+    route: str = field(default="", compare=False)  # in the hash only where a rule names routes
 
     @property
     def is_layover(self) -> bool:

@@ -34,6 +34,12 @@ def decimal_text(value: Fraction, places: int = 18, rounding: Literal["down", "u
     return f"{'-' if digits < 0 else ''}{whole}.{decimals:0{places}}".rstrip("0").rstrip(".")
 
 
+def ratio_text(ratio: Fraction) -> str:
+    """A percentage where that is exact, and else a fraction such as 1/3."""
+    percent = decimal_text(100 * ratio)
+    return f"{percent}%" if Fraction(percent) == 100 * ratio else str(ratio)
+
+
 def counted(number: int, noun: str) -> str:
     plural = f"{noun[:-1]}ies" if re.search("[^aeou]y$", noun) else f"{noun}s"
     return f"{number} {noun if number == 1 else plural}"

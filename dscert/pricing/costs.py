@@ -11,8 +11,9 @@ from typing import Any
 from dscert.errors import InputError, Problem
 from dscert.legality import legal_cost
 from dscert.model import Duty, DutyType, Instance, Limit
-from dscert.model.grids import amounts_of, limits_of, tick_of
-from dscert.model.rules import PRICED_COUNTS, PRICED_TIMES, pay_flaws
+from dscert.model.duty_types import PRICED_COUNTS, flaws_of
+from dscert.model.grids import amounts_of, limits_of, step_of, tick_of
+from dscert.pricing.lowering import Lowering
 from dscert.pricing.rounding import power_of_ten_up_to
 
 MAX_COST = 2**44
@@ -31,7 +32,7 @@ class Costs:
 
     def __init__(self, original: Instance, cap: int | None = None) -> None:
         for name, duty_type in original.rules.duty_types.items():
-            for key, message, remedy in pay_flaws(duty_type):
+            for key, message, remedy in flaws_of(duty_type):
                 raise InputError(Problem("", f"duty_types.{name}.{key}: {message}", remedy))
         self.original, self.cap = original, cap
         self.tick = tick_of(original)
@@ -46,6 +47,7 @@ class Costs:
             self.scale = power_of_ten_up_to(MAX_COST // math.ceil(dearest))
             instance = _lowered(instance, self.tick, lambda cost: Fraction(self.units(cost), self.scale))
         self.instance = instance
+        self.lowering = Lowering(instance, self.tick, self.scale)
         self.most_units = math.ceil(dearest * self.scale) + 1
         self._least_costs = {name: _least_cost(duty_type) for name, duty_type in instance.rules.duty_types.items()}
         self._dearest_amount = max(amounts, default=Fraction(0))
@@ -97,8 +99,12 @@ def heaviest_sequence(instance: Instance, weights: Mapping[str, int]) -> int:
 
 
 def _least_cost(duty_type: DutyType) -> Fraction:
-    limits = (duty_type.parts, duty_type.pieces, duty_type.spread, duty_type.duty_time, duty_type.driving)
-    return duty_type.cost + sum(map(_least_price, (*limits, duty_type.work, duty_type.paid_time)), Fraction(0))
+    """A premium that may go unpaid is left out."""
+    total = duty_type.cost
+    for key in ("parts", "pieces", "spread", "duty_time", "driving", "work", "paid_time"):
+        limit = getattr(duty_type, key)
+        total += _least_price(replace(limit, over=Fraction(0)) if key in duty_type.greater_of else limit)
+    return total
 
 
 def _least_price(limit: Limit) -> Fraction:
@@ -119,9 +125,12 @@ def _dearest_sequence(instance: Instance, tick: int, count: int) -> Fraction:
     horizon = max((element.end for element in elements), default=0) - earliest + tick
 
     def cost_of_type(duty_type: DutyType) -> Fraction:
-        total = duty_type.cost
+        total = duty_type.cost + sum(rule.penalty or 0 for rule in duty_type.duty_breaks)
+        total += sum(pay.rate for pay in duty_type.clock_pay) * horizon
+        for_a_gap = max((band.flat + band.first for band in duty_type.gap_pay), default=0)
+        longest = horizon + duty_type.report + duty_type.clear + for_a_gap * duty_type.most_parts
         for key, limit in limits_of(duty_type):
-            reach = (count if key in PRICED_COUNTS else horizon) + limit.target * duty_type.part_counts.stop
+            reach = (count if key in PRICED_COUNTS else longest) + limit.target * duty_type.part_counts.stop
             total += (limit.rate + limit.under + limit.over) * reach
         return total
 
@@ -130,14 +139,18 @@ def _dearest_sequence(instance: Instance, tick: int, count: int) -> Fraction:
 
 
 def _lowered(instance: Instance, tick: int, lower: Callable[[Fraction], Fraction]) -> Instance:
-    """A rate on a time is lowered as the cost of one tick."""
+    """A rate on a time is lowered as the cost of one step of that time."""
 
     def cheaper(duty_type: DutyType) -> DutyType:
         changes: dict[str, Any] = {"cost": lower(duty_type.cost)}
         for key, limit in limits_of(duty_type):
-            per = tick if key in PRICED_TIMES else 1
+            per = step_of(duty_type, key, tick)
             rate, under, over = (lower(price * per) / per for price in (limit.rate, limit.under, limit.over))
             changes[key] = replace(limit, rate=rate, under=under, over=over)
+        changes["clock_pay"] = tuple(replace(pay, rate=lower(pay.rate * tick) / tick) for pay in duty_type.clock_pay)
+        changes["duty_breaks"] = tuple(
+            replace(rule, penalty=lower(rule.penalty)) if rule.penalty else rule for rule in duty_type.duty_breaks
+        )
         return replace(duty_type, **changes)
 
     return Instance(

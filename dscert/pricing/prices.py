@@ -1,15 +1,18 @@
 """Costs and duals as integers, so that a ratio is tested exactly, or else with rounding to the safe side."""
 
 import math
+from collections.abc import Iterator
 from copy import copy
 from fractions import Fraction
+from itertools import combinations
 from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from dscert.model import Duals, Duty
+from dscert.model import Duals, Duty, Instance, Share
 from dscert.pricing.costs import Costs, heaviest_sequence
+from dscert.pricing.lowering import Variant
 from dscert.pricing.rounding import divide_up, power_of_ten_up_to
 
 MAX_VALUE = 2**56
@@ -46,6 +49,13 @@ class Trial(NamedTuple):
 GAIN_ALONE = Trial(0, 1, Fraction(0))
 
 
+class _Kind(NamedTuple):
+    """The duties of a type that miss the limits of the same shares. They weigh alike in every base constraint."""
+
+    duty_type: str
+    missed_shares: frozenset[str]
+
+
 class Prices:
     """Costs with duals. Each gain is a whole number of units of `1 / scale`.
 
@@ -55,19 +65,15 @@ class Prices:
 
     def __init__(self, costs: Costs, duals: Duals) -> None:
         self.duals, instance = duals, costs.original
-        bases = instance.rules.base_constraints
         of_elements = {name: dual for name, dual in duals.items() if dual and name in instance.elements}
-        of_types = {
-            name: Fraction(sum(duals.get(row, 0) * base.weights.get(name, 0) for row, base in bases.items()))
-            for name in instance.rules.duty_types
-        }
-        self.scale = math.lcm(*{gain.denominator for gain in (*of_elements.values(), *of_types.values())})
+        of_kinds = dict(_gains_of_kinds(instance, duals))
+        self.scale = math.lcm(*{gain.denominator for gain in (*of_elements.values(), *of_kinds.values())})
         while True:
             self.element_gain = {name: self._units(gain) for name, gain in of_elements.items()}
-            self.type_gain = {name: self._units(gain) for name, gain in of_types.items()}
+            self._kind_gain = {kind: self._units(gain) for kind, gain in of_kinds.items()}
             sizes = {name: abs(gain) for name, gain in self.element_gain.items()}
             self.most_gain_units = (
-                heaviest_sequence(instance, sizes) + max(map(abs, self.type_gain.values()), default=0) + 1
+                heaviest_sequence(instance, sizes) + max(map(abs, self._kind_gain.values()), default=0) + 1
             )
             if self.most_gain_units <= MAX_GAIN or self.scale == 1:
                 break
@@ -82,12 +88,19 @@ class Prices:
         eased.scale = self.scale * factor
         units = min(math.floor(allowance * eased.scale), self.most_gain_units * factor)
         eased.element_gain = {name: gain * factor for name, gain in self.element_gain.items()}
-        eased.type_gain = {name: gain * factor - units for name, gain in self.type_gain.items()}
+        eased._kind_gain = {kind: gain * factor - units for kind, gain in self._kind_gain.items()}
         eased.most_gain_units = self.most_gain_units * factor + units
         return eased
 
     def _units(self, gain: Fraction) -> int:
         return divide_up(gain.numerator * self.scale, gain.denominator)
+
+    def gain_of_variant(self, variant: Variant) -> int:
+        """What the base constraints give each of its duties."""
+        return self._kind_gain[_Kind(variant.duty_type.name, variant.missed_shares)]
+
+    def most_gain_of_type(self, duty_type: str) -> int:
+        return max(gain for kind, gain in self._kind_gain.items() if kind.duty_type == duty_type)
 
     def gain(self, duty: Duty) -> Fraction:
         return Fraction(sum(self._gains(duty)), self.scale)
@@ -104,7 +117,12 @@ class Prices:
 
     def _gains(self, duty: Duty) -> list[int]:
         gains = self.element_gain
-        return [self.type_gain[duty.type], *[gains.get(name, 0) for part in duty.parts for name in part]]
+        shares = _shares_by_limit(self.instance, duty.type)
+        missed = frozenset(name for name, share in shares.items() if not share.counts(duty, self.instance))
+        return [
+            self._kind_gain[_Kind(duty.type, missed)],
+            *[gains.get(name, 0) for part in duty.parts for name in part],
+        ]
 
     def trial(self, ratio: Fraction) -> Trial:
         """The trial at `ratio`, or at a higher one if gains lie so far above costs that only that fits in 64 bits."""
@@ -141,3 +159,21 @@ class Prices:
     def in_money(self, trial: Trial, value: int) -> Fraction:
         """A value as `ratio * cost - gain`."""
         return Fraction(value, self.scale) / trial.gain_weight
+
+
+def _shares_by_limit(instance: Instance, duty_type: str) -> dict[str, Share]:
+    """The shares in which only some duties of the type count."""
+    bases = instance.rules.base_constraints.items()
+    return {name: base.share for name, base in bases if base.share and base.share.depends_on_duty(duty_type)}
+
+
+def _gains_of_kinds(instance: Instance, duals: Duals) -> Iterator[tuple[_Kind, Fraction]]:
+    bases = instance.rules.base_constraints
+    for duty_type in instance.rules.duty_types:
+        shares = _shares_by_limit(instance, duty_type)
+        for count in range(len(shares) + 1):
+            for missed in combinations(shares, count):
+                weights = {name: base.weights.get(duty_type, 0) for name, base in bases.items()}
+                weights |= {name: shares[name].weight(is_counted=False) for name in missed}
+                gain = sum(duals.get(name, 0) * weight for name, weight in weights.items())
+                yield _Kind(duty_type, frozenset(missed)), Fraction(gain)

@@ -16,7 +16,7 @@ from rich import table as rich_table
 from rich.console import Capture, Console, JustifyMethod
 from rich.text import Text
 
-from dscert.certificate.claims import Certificate
+from dscert.certificate.claims import Certificate, left_out_note
 from dscert.legality import CheckReport
 from dscert.legality.check import finding
 from dscert.model import Instance, Solution
@@ -209,7 +209,7 @@ class Terminal:
         self.heading(instance)
         self.line(wording.check_verdict(solution, report), "bold green" if report.legal else "bold red")
         self.lines(f"  {line}" for line in broken_rules(instance, report))
-        self.lines(wording.waiver_sentences(report.waivers), "yellow")
+        self.lines([*wording.waiver_sentences(report.waivers), left_out_note(instance.rules)], "yellow")
         if verbose:
             waived = (f"waived: {finding(duty.column, v)}" for duty in report.by_id for v in duty.waived)
             if details := [*report.findings(), *waived]:

@@ -51,8 +51,7 @@ class _Owners:
         self._of_type = {name: depot.name for depot in certificate.depots for name in depot.duty_types}
         self._of_element = {name: self._of_types(element.duty_types) for name, element in instance.elements.items()}
         self._of_base = {
-            name: self._of_types(duty_type for duty_type, weight in base.weights.items() if weight != 0)
-            for name, base in instance.rules.base_constraints.items()
+            name: self._of_types(base.weighed_types) for name, base in instance.rules.base_constraints.items()
         }
 
     def _of_types(self, types: Iterable[str] | None) -> set[str]:

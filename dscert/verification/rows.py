@@ -42,7 +42,8 @@ def least_cap(instance: Instance) -> Fraction | None:
     caps = []
     for base in instance.rules.base_constraints.values():
         for sign, limit in ((1, base.max), (-1, base.min)):
-            lightest = min(sign * base.weights.get(name, ZERO) for name in instance.rules.duty_types)
+            weights = (weight for name in instance.rules.duty_types for weight in base.weights_of_type(name))
+            lightest = min(sign * weight for weight in weights)
             if limit is not None and lightest > 0:
                 caps.append(max(ZERO, sign * limit / lightest))
     return min(caps, default=None)

@@ -72,7 +72,10 @@ def test_saved_on_windows(tmp_path):
         ("duty_breaks.b = { over = 360, from = 360, total = 30 }", "stands beside over"),
         ('pay_rules.p = { only_if = "absent" }', "unknown duty break"),
         ('duty_types.a = { pay_rule = "absent", paid_time.max = 9 }', "unknown pay rule"),
-        ("duty_types.a.paid_time = { rate = 1 }", "pay_rule: is missing"),
+        (
+            'duty_types.a.duty_breaks = ["b"]\nduty_breaks.b = { total = 1, basis = "paid_time" }',
+            "pay_rule: is missing",
+        ),
         ('pay_rules.p = {}\nduty_types.a = { pay_rule = "p", paid_time.min = 60 }', "takes no min"),
         ('pay_rules.p = {}\nduty_types.a = { pay_rule = "p", paid_time = { target = 9, under = 1 } }', "above rate"),
         ('pay_rules.p = { cap = 60, well_placed.cap = 30 }\nduty_types.a.pay_rule = "p"', "does not raise a cap"),

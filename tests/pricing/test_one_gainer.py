@@ -19,6 +19,7 @@ from dscert.pricing.relaxation import Relaxation, relaxations_of
 from dscert.runtime.effort import Effort
 from dscert.runtime.stop import Stop
 from tests.support.one_gainer import CENT, KINDS, costs_by_relaxation, duals_for, instance_of_kind
+from tests.support.random_clauses import CLAUSES
 
 IS_THOROUGH = settings().max_examples > settings.get_profile("quick").max_examples
 DUTIES_OF_A_KIND = 7000 if IS_THOROUGH else 60
@@ -52,7 +53,7 @@ def found_by(engine, prices, relaxation):
     return {frozenset(found.duty.elements) for found in finding.found}
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", [*KINDS, *CLAUSES])
 @pytest.mark.parametrize("name", ENGINES)
 def test_each_engine_finds_the_one_duty_that_gains_a_cent(name, kind, record_property):
     """By turns, small graphs go the way of large ones: through the presolve, and with a time line between parts."""

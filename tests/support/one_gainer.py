@@ -9,6 +9,7 @@ from dscert.legality import candidate_duties, legal_cost
 from dscert.model import NO_BREAKS, BaseConstraint, DutyType, Instance, Limit, PayRule, Window
 from dscert.model.grids import tick_of
 from dscert.pricing.relaxation import relaxations_of
+from tests.support.random_clauses import CLAUSES, instance_with_clauses
 from tests.support.random_instances import random_instance
 
 CENT = Fraction(1, 100)
@@ -18,14 +19,18 @@ KINDS = ("break rules", "agreement", "capped pay")
 
 def instance_of_kind(seed, kind):
     """Every element has a row, and so has the count of duties, so that duals can single out any duty."""
-    instance = random_instance(seed, tasks=5 + seed % 4, agreement=kind != "break rules")
+    if kind in CLAUSES:
+        instance = instance_with_clauses(seed, kind)
+    else:
+        instance = random_instance(seed, tasks=5 + seed % 4, agreement=kind != "break rules")
     types = instance.rules.duty_types
     if kind == "capped pay":
         rng = random.Random(seed)
         types = {name: _with_capped_pay(rng, tick_of(instance), duty_type) for name, duty_type in types.items()}
     count = BaseConstraint(EVERY_DUTY, dict.fromkeys(types, Fraction(1)), Fraction(0), Fraction(99))
     elements = [replace(element, cover="once") for element in instance.elements.values()]
-    rules = replace(instance.rules, duty_types=types, base_constraints={EVERY_DUTY: count})
+    shares = {name: base for name, base in instance.rules.base_constraints.items() if base.share}
+    rules = replace(instance.rules, duty_types=types, base_constraints={EVERY_DUTY: count, **shares})
     return Instance.build(elements, instance.links.values(), rules)
 
 

@@ -11,7 +11,7 @@ import dscert
 from dscert import NoLegalPlanError, Options, Stop
 from dscert.legality import legal_duties
 from dscert.model import Column, Duty, DutyType, Element, Instance, Limit, Link, Rules, Solution
-from dscert.model.rules import PRICED_COUNTS, PRICED_TIMES
+from dscert.model.duty_types import PRICED_COUNTS, PRICED_TIMES
 from tests.support.masters import GAPPED, allows_no_duties, coverable, dearer_plan, exact_optimum, trippers, with_a_gap
 from tests.support.random_instances import random_duals, random_instance, seeds
 from tests.support.stops import Countdown

@@ -21,7 +21,7 @@ ELEMENTS = Layout(
     ("id", "start", "end"),
     (
         *("kind", "cover", "rest", "driving", "cost", "can_start", "can_end", "duty_types"),
-        *(*POSITION_COLUMNS, "block", "from", "to"),
+        *(*POSITION_COLUMNS, "block", "from", "to", "route", "route_id"),
     ),
     size_limits.ELEMENTS,
 )
@@ -48,6 +48,7 @@ def parse_elements(table: Table, duty_types: Collection[str] | None) -> dict[str
         table.values("duty_types", partial(duty_type_set, known=duty_types), None),
         *(table.values(column, position_mask, ANYWHERE) for column in POSITION_COLUMNS),
         *map(table.text, ("block", "from", "to")),
+        (route or of_feed for route, of_feed in zip(table.text("route"), table.text("route_id"), strict=True)),
         strict=True,
     )
     elements: dict[str, Element | None] = {}

@@ -5,6 +5,7 @@ from graphlib import CycleError
 from pathlib import Path
 
 from dscert.errors import InputError, Problem
+from dscert.files.instance.clause_warnings import clause_warnings
 from dscert.files.instance.collector import collector_paused
 from dscert.files.instance.folder import (
     InstanceFiles,
@@ -26,7 +27,7 @@ def read_instance(folder: str | Path, *, stop: Stop | None = None) -> Instance:
     """Raises `InputError` with the problems of all three files, and `OutOfTimeError` if `stop` leaves too little."""
     files = read_instance_files(Path(folder))
     instance = instance_of(files, stop)
-    warnings = link_warnings(Path(folder), files, instance)
+    warnings = (*link_warnings(Path(folder), files, instance), *clause_warnings(instance))
     for warning in warnings:
         warn("%s", warning)
     return replace(instance, link_warnings=warnings)

@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeVar
 from dscert.files.linking.link_rules import LinkRules
 from dscert.files.values.words import NOT_IN_AN_ID
 from dscert.model import BaseConstraint, BreakRule, DrivingRule, DutyBreak, DutyType, Element, Link, PayRule, Rules
-from dscert.model.rules import NO_BREAKS
+from dscert.model.duty_types import NO_BREAKS
 
 DEPOT_COLUMN = "depot"
 
@@ -65,7 +65,13 @@ def type_at(depot: str, duty_type: DutyType) -> DutyType:
 def over_types(base: BaseConstraint, duty_types: Iterable[DutyType]) -> BaseConstraint:
     """Each of the depots' types weighs what its plain name does."""
     plain = {duty_type.name: plain_name(duty_type) for duty_type in duty_types}
-    return replace(base, weights={name: base.weights[key] for name, key in plain.items() if key in base.weights})
+
+    def at_depots(plain_names: Collection[str]) -> tuple[str, ...]:
+        return tuple(sorted(name for name, key in plain.items() if key in plain_names))
+
+    weights = {name: base.weights[key] for name, key in plain.items() if key in base.weights}
+    share = base.share and replace(base.share, types=at_depots(base.share.types), of=at_depots(base.share.of))
+    return replace(base, weights=weights, share=share)
 
 
 def kept_to(depot: Rules, elements: Iterable[Element]) -> list[Element]:

@@ -7,14 +7,18 @@ from typing import Any, Literal
 
 from dscert.files import size_limits
 from dscert.files.rules.toml_section import Section
+from dscert.files.values.clauses import hours
+from dscert.files.values.numbers import NumberStyle
 from dscert.files.values.times import TimeStyle
 from dscert.files.values.words import keyword, yes_or_no
-from dscert.model import DrivingRule, DutyBreak, PayRule, Window
+from dscert.model import DrivingRule, DutyBreak, LongStretch, PayRule, Window
 
 TABLES = ("driving_rules", "duty_breaks", "pay_rules")
-TYPE_KEYS = ("driving_rules", "duty_breaks", "pay_rule", "linked_parts")
+LISTS_THAT_ALL_HOLD = ("driving_rules", "duty_breaks")
+TYPE_KEYS = (*LISTS_THAT_ALL_HOLD, "pay_rule", "linked_parts")
 DRIVING_SWITCHES = ("in_order", "forced", "whole_gap")
 BREAK_TIMES = ("min_break", "total", "one_break", "first_by")
+LONG_STRETCH_TIMES = ("breaks", "within", "then")
 WINDOW_TIMES = ("min_rest", "after_start", "before_end", "cap")
 _BASES: tuple[Literal["work", "paid_time"], ...] = ("work", "paid_time")
 _PAUSES = "[[45], [15, 30]]"
@@ -50,7 +54,7 @@ def times_in(section: Section, keys: tuple[str, ...]) -> dict[str, Any]:
 
 
 def _driving_rule(name: str, section: Section) -> DrivingRule:
-    section.allow_only(("max_driving", "pauses", *DRIVING_SWITCHES))
+    section.allow_only(("max_driving", "pauses", "long_stretch", *DRIVING_SWITCHES))
     section.require("max_driving", "270")
     section.require("pauses", _PAUSES)
     patterns = section.get_lists("pauses", _duration, _PAUSES)
@@ -59,25 +63,53 @@ def _driving_rule(name: str, section: Section) -> DrivingRule:
         section.report("pauses", message, "For many short pauses, use a quotient rule")
     if any(0 in pattern for pattern in patterns):
         section.report("pauses", "holds a pause of 0", "Give the least length that counts")
-    switches = (bool(section.get(key, yes_or_no)) for key in DRIVING_SWITCHES)
-    return DrivingRule(name, section.get("max_driving", _duration) or 0, tuple(map(tuple, patterns)), *switches)
+    switches = {key: bool(section.get(key, yes_or_no)) for key in DRIVING_SWITCHES}
+    most = section.get("max_driving", _duration) or 0
+    long_stretch = (
+        _long_stretch(section.table("long_stretch", "over = 330, breaks = 45")) if "long_stretch" in section else None
+    )
+    return DrivingRule(name, most, tuple(map(tuple, patterns)), **switches, long_stretch=long_stretch)
+
+
+def _long_stretch(section: Section) -> LongStretch:
+    section.allow_only(("over", "from", *LONG_STRETCH_TIMES))
+    if (over := _threshold(section)) < 0:
+        section.report("", "does not say which stretches are long", "Add over or from, with minutes of driving")
+    if not any(key in section for key in LONG_STRETCH_TIMES):
+        section.report("", "asks for nothing", "Add breaks, within or then")
+    return LongStretch(over, **times_in(section, LONG_STRETCH_TIMES))
+
+
+def _threshold(section: Section) -> int:
+    """The last second at which the rule does not hold."""
+    if "from" in section and "over" in section:
+        section.report("from", "stands beside over", "Keep from if the rule holds at that very figure, or else over")
+    start, over = section.get("from", _duration), section.get("over", _duration)
+    return (start or 0) - 1 if over is None else over
 
 
 def _duty_break(name: str, section: Section) -> DutyBreak:
-    section.allow_only(("from", "over", "basis", *BREAK_TIMES, "between_parts"))
-    if "from" in section and "over" in section:
-        section.report("from", "stands beside over", "Keep from if the rule holds at that very figure, or else over")
+    section.allow_only(
+        ("over", "from", "basis", "between_parts", *BREAK_TIMES, "within", "at", "if_on_duty", "penalty")
+    )
+    over = _threshold(section)
     if not any(key in section for key in ("total", "one_break", "first_by")):
         section.report("", "asks for no break", "Add total, one_break or first_by")
-    start, over = section.get("from", _duration), section.get("over", _duration)
-    if over is None:
-        over = (start or 0) - 1  # times are whole seconds, so this is the last at which the rule does not hold
+    times = times_in(section, BREAK_TIMES)
+    within = section.get("within", hours)
+    longest = max(times.get(key, 0) for key in ("min_break", "total", "one_break"))
+    if within and within.end - within.start < max(1, longest):
+        section.report("within", "is too short for the breaks", "Widen it")
     return DutyBreak(
         name,
         over,
         section.get("basis", partial(keyword, known=_BASES, what="basis")) or "work",
         between_parts=section.get("between_parts", yes_or_no) is not False,
-        **times_in(section, BREAK_TIMES),
+        within=within,
+        at=tuple(sorted(set(section.get_list("at", str)))),
+        if_on_duty=section.get("if_on_duty", hours) or within,
+        penalty=section.get("penalty", NumberStyle().amount),
+        **times,
     )
 
 

@@ -1,19 +1,21 @@
-"""The tables [duty_types] and [break_rules] of rules.toml."""
+"""The tables [duty_types], [all_types] and [break_rules] of rules.toml."""
 
+import math
 from collections.abc import Mapping
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any, Literal
 
 from dscert.files import size_limits
 from dscert.files.problems import BadValueError, Problems, shown
-from dscert.files.rules import duty_rules
+from dscert.files.rules import clauses, duty_rules
 from dscert.files.rules.limits import BREAK_LIMITS, DUTY_LIMITS, parse_limit
-from dscert.files.rules.toml_section import Section
+from dscert.files.rules.toml_section import Inheriting, Section
 from dscert.files.values.numbers import NumberStyle, fits_decimals
 from dscert.files.values.times import TimeStyle
 from dscert.files.values.words import keyword, plain_word, title
-from dscert.model import NO_BREAKS, TRIPPER, BreakRule, DutyType
-from dscert.model.rules import pay_flaws
+from dscert.model import NO_BREAKS, TRIPPER, BreakRule, DutyType, Rules
+from dscert.model.duty_types import flaws_of
 
 _KEYS_OF_KIND: dict[Literal["none", "optional", "block", "quotient"], tuple[str, ...]] = {
     "none": (),
@@ -29,13 +31,18 @@ _KIND_KEYS = dict.fromkeys(key for keys in _KEYS_OF_KIND.values() for key in key
 _BASES: tuple[Literal["work", "driving"], ...] = ("work", "driving")
 
 
+_KINDS_BY_HOURS = 3  # duties with the break, those that start after its hours begin, and those that end before they do
 _NUMBERS, _TIMES = NumberStyle(), TimeStyle()
 
 
 def parse_duty_types(parent: Section) -> dict[str, DutyType]:
     shared = duty_rules.DutyRules(parent)
     break_rules = {name: _break_rule(name, section, shared) for name, section in parent.named_tables("break_rules")}
-    return {name: _duty_type(name, section, break_rules, shared) for name, section in parent.named_tables("duty_types")}
+    common = parent.table("all_types", "spread = { max = 780 }")
+    return {
+        name: _duty_type(name, Inheriting(section, common, duty_rules.LISTS_THAT_ALL_HOLD), break_rules, shared)
+        for name, section in parent.named_tables("duty_types")
+    }
 
 
 def check_duty_types(parent: Section, types: Mapping[str, DutyType], problems: Problems) -> None:
@@ -50,12 +57,28 @@ def check_duty_types(parent: Section, types: Mapping[str, DutyType], problems: P
         parent.report("duty_types", message, "Allow fewer parts, or fewer break rules for types with many parts")
 
 
+def check_variants(parent: Section, rules: Rules) -> None:
+    """Some clauses divide a type's duties into kinds that are searched apart, and their numbers multiply."""
+    for name, duty_type in rules.duty_types.items():
+        shares = [base for base in rules.base_constraints.values() if base.share and base.share.depends_on_duty(name)]
+        factors = [len(rule.groups) for rule in duty_type.unmixed]
+        factors += [_KINDS_BY_HOURS for rule in duty_type.duty_breaks if rule.if_on_duty]
+        factors += [2 for rule in duty_type.duty_breaks if rule.penalty is not None]
+        factors += [2] * len(shares)
+        if len(shares) > size_limits.SHARES_BY_LIMIT:
+            message = f"more than the limit of {size_limits.SHARES_BY_LIMIT} count duties of {shown(name)} by a limit"
+            parent.report("shares", message, "Name the types that each is meant for")
+        elif math.prod(factors) > size_limits.VARIANTS:
+            message = f"the clauses of {shown(name)} make more than the limit of {size_limits.VARIANTS} kinds of duty"
+            parent.report("duty_types", message, "Use fewer groups, or fewer breaks with hours or a penalty")
+
+
 def _duty_type(
     name: str, section: Section, break_rules: Mapping[str, BreakRule], shared: duty_rules.DutyRules
 ) -> DutyType:
     if plain_word(name) == TRIPPER:
         section.report("", "the name is reserved for artificial columns", "Choose another")
-    section.allow_only(("cost", "depot", "break_rules", *DUTY_LIMITS, *duty_rules.TYPE_KEYS))
+    section.allow_only(("cost", "depot", "break_rules", *DUTY_LIMITS, *duty_rules.TYPE_KEYS, *clauses.TYPE_KEYS))
     keys: dict[str, Any] = {key: parse_limit(section, key) for key in DUTY_LIMITS}
     duty_type = DutyType(
         name,
@@ -64,10 +87,12 @@ def _duty_type(
         depot=section.get("depot", title) or "",
         **keys | shared.of_type(section),
     )
+    duty_type = replace(duty_type, **clauses.parse_clauses(section, duty_type))
     names_unknown_pay_rule = "pay_rule" in section and not duty_type.pay_rule  # that has been reported
     if not names_unknown_pay_rule:
-        for flaw in pay_flaws(duty_type):
+        for flaw in flaws_of(duty_type):
             section.report(*flaw)
+        clauses.report_idle_clauses(section, duty_type)
     return duty_type
 
 

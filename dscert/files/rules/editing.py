@@ -59,7 +59,7 @@ def _merged(text: str, additions: Content) -> str:
     import tomlkit
 
     with _editing():
-        document = tomlkit.parse(text)
+        document = tomlkit.parse(text if text.endswith("\n") else text + "\n")  # or a key would join the last line
         _merge(document, additions, is_inline=False)
         return _checked(document.as_string(), _union(tomllib.loads(text), additions))
 

@@ -10,10 +10,9 @@ from dscert.files.rules.toml_section import Section
 from dscert.files.values.numbers import NumberStyle
 from dscert.files.values.times import TimeStyle, warn_of_hhmm
 from dscert.model import Limit
-from dscert.model.rules import PRICED_COUNTS, PRICED_TIMES
+from dscert.model.duty_types import CLOCK_LIMITS, PRICED_COUNTS, PRICED_TIMES
 from dscert.model.units import MINUTE
 
-CLOCK_LIMITS = ("start", "end")
 DUTY_LIMITS = (*PRICED_COUNTS, *PRICED_TIMES, "piece_duration", "part_gap", "break_duration", *CLOCK_LIMITS)
 _STRETCH_LIMITS = ("continuous_work", "continuous_driving")
 BREAK_LIMITS = ("part_work", "work_before", "work_between", "work_after", *_STRETCH_LIMITS)
@@ -43,7 +42,7 @@ def parse_range(section: Section, parse: Callable[[str], Any]) -> tuple[Any, Any
 
 def _priced_limit(section: Section, key: str) -> Limit:
     is_count = key in PRICED_COUNTS
-    parse = _count if is_count else _TIMES.duration
+    parse = count if is_count else _TIMES.duration
     section.allow_only(("min", "max", "rate", "target", "under", "over"))
     least, most = parse_range(section, parse)
     if key == "parts":
@@ -69,7 +68,7 @@ def _most_parts(section: Section, least: int | None, most: int | None) -> int | 
     return most
 
 
-def _count(text: str) -> int:
+def count(text: str) -> int:
     value = _NUMBERS.amount(text)
     if value.denominator != 1 or value > size_limits.COUNT:
         raise BadValueError(f"{shown(text)} is not a count", f"Use a whole number from 0 to {size_limits.COUNT:,}")

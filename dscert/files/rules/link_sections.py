@@ -1,13 +1,13 @@
 """The tables [links] and [places] of rules.toml."""
 
-import re
 from dataclasses import replace
 
 from dscert.files.linking.link_rules import LinkRules
 from dscert.files.linking.places import Period, Place, Signing
-from dscert.files.problems import BadValueError, shown
+from dscert.files.problems import BadValueError
 from dscert.files.rules.duty_rules import times_in
 from dscert.files.rules.toml_section import Section
+from dscert.files.values.clauses import hours
 from dscert.files.values.times import TimeStyle
 from dscert.files.values.words import yes_or_no
 
@@ -15,7 +15,6 @@ LINK_TIMES = ("max_wait", "min_change", "default_travel", "assumed_default_trave
 LINK_SWITCHES = ("travel_after_break", "travel_in_blocks", "wait_as_part_gap", "from_plan")
 TRAVEL_TABLES = ("travel", "assumed_travel")
 _TIMES = TimeStyle()
-_PERIOD = re.compile(r"\s*(-?\d+:[\d:]+)\s*[-–]\s*(-?\d+:[\d:]+)\s*")
 
 
 def parse_link_rules(top: Section, usual: LinkRules | None = None) -> LinkRules | None:
@@ -54,18 +53,10 @@ def _signing(place: Section, key: str) -> Signing | None:
     table, periods = place.table(key), []
     for text in table:
         try:
-            periods.append(Period(*_clock_range(text), table.get(text, _TIMES.duration) or 0))
+            clock = hours(text)
+            periods.append(Period(clock.start, clock.end, table.get(text, _TIMES.duration) or 0))
         except BadValueError as error:
             table.report(text, error.message, error.remedy)
     if not list(table):
         place.report(key, "lists no time of day", 'Write minutes, or a table like { "4:00-9:59" = 8 }')
     return tuple(sorted(periods))
-
-
-def _clock_range(text: str) -> tuple[int, int]:
-    if not (match := _PERIOD.fullmatch(text)):
-        raise BadValueError(f"{shown(text)} is not a range of clock times", 'Write it like "4:00-9:59" = 8')
-    first, last = map(_TIMES.clock, match.groups())
-    if last < first:
-        raise BadValueError("ends before it begins", "After midnight, hours go on past 24")
-    return first, last

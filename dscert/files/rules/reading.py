@@ -12,7 +12,7 @@ from dscert.files.problems import Problems, shown
 from dscert.files.rules import duty_rules
 from dscert.files.rules.base_constraints import parse_base_constraints
 from dscert.files.rules.depots import Depot, at_depot, over_types, plain_name, type_at
-from dscert.files.rules.duty_types import check_duty_types, parse_duty_types
+from dscert.files.rules.duty_types import check_duty_types, check_variants, parse_duty_types
 from dscert.files.rules.link_sections import parse_link_rules
 from dscert.files.rules.toml_section import Overlay, Section
 from dscert.files.storage.disk import read_bytes
@@ -21,7 +21,16 @@ from dscert.files.values.numbers import NumberStyle
 from dscert.files.values.words import title, yes_or_no
 from dscert.model import DutyType, Rules
 
-_TABLES = ("duty_types", "break_rules", *duty_rules.TABLES, "base_constraints", "links", "places")
+_TABLES = (
+    "duty_types",
+    "all_types",
+    "break_rules",
+    *duty_rules.TABLES,
+    "base_constraints",
+    "shares",
+    "links",
+    "places",
+)
 
 
 class RulesFile(NamedTuple):
@@ -59,13 +68,14 @@ def read_rules(path: Path) -> RulesFile:
 def parse_rules(text: str, file: str) -> RulesFile:
     problems = Problems()
     top = Section.parse(text, file, problems)
-    top.allow_only(("format", "name", "fitted", "cost_unit", *_TABLES, "depots"))
+    top.allow_only(("format", "name", "fitted", "cost_unit", "left_out", *_TABLES, "depots"))
     if top.get("format", NumberStyle().number) not in (None, 1):
         top.report("format", "this version of dscert reads format 1 only", "Write format = 1, or upgrade dscert")
     name = top.get("name", title) or "unnamed"
     cost_unit = top.get("cost_unit", title) or ""
     duty_types = parse_duty_types(top)
-    rules = Rules(name, duty_types, fitted=bool(top.get("fitted", yes_or_no)), cost_unit=cost_unit)
+    is_fitted, left_out = bool(top.get("fitted", yes_or_no)), tuple(top.get_list("left_out", title))
+    rules = Rules(name, duty_types, fitted=is_fitted, cost_unit=cost_unit, left_out=left_out)
     links = _link_rules(top, duty_types)
     depots: dict[str, Depot] = {}
     depot_tables = top.table("depots", "NAME = { ... }")
@@ -76,6 +86,7 @@ def parse_rules(text: str, file: str) -> RulesFile:
     else:
         check_duty_types(top, duty_types, problems)
         rules = replace(rules, base_constraints=parse_base_constraints(top, duty_types))
+    check_variants(top, rules)
     problems.raise_any()
     return RulesFile(rules, links, text, depots)
 
@@ -127,6 +138,8 @@ def _of_all_depots(top: Section, common: Rules, depots: Mapping[str, Depot]) -> 
     plain_names = dict.fromkeys(map(plain_name, types.values()))
     for name, base in parse_base_constraints(top, plain_names).items():
         if name in bases:
-            top.table("base_constraints").report(name, "also names a depot's base constraint", "Rename it")
+            top.table("shares" if base.share else "base_constraints").report(
+                name, "also names a depot's base constraint", "Rename it"
+            )
         bases[name] = over_types(base, types.values())
     return replace(common, duty_types=types, base_constraints=bases)

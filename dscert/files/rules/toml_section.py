@@ -54,6 +54,9 @@ class Section:
     def holds_table(self, key: str) -> bool:
         return isinstance(self._content.get(key), dict)
 
+    def holds_list(self, key: str) -> bool:
+        return isinstance(self._content.get(key), list)
+
     def report(self, key: str, message: str, remedy: str) -> None:
         self._problems.add(Problem(self.file, f"{self._path_to(key)}: {message}", remedy))
 
@@ -118,6 +121,15 @@ class Section:
             content = {}
         return Section(self.file, self._path_to(key), content, self._problems)
 
+    def tables(self, key: str, example: str) -> list["Section"]:
+        """A list of tables. A message numbers them from 1."""
+        items = self._content[key]
+        if not (isinstance(items, list) and items and all(isinstance(item, dict) for item in items)):
+            self.report(key, "must be a list of tables", f"Write it like {key} = {example}")
+            return []
+        paths = (f"{self._path_to(key)}.{number}" for number in range(1, len(items) + 1))
+        return [Section(self.file, path, item, self._problems) for path, item in zip(paths, items, strict=True)]
+
     def named_tables(self, key: str) -> Iterator[tuple[str, "Section"]]:
         parent = self.table(key, "NAME = { ... }")
         for name in parent:
@@ -137,3 +149,28 @@ class Overlay(Section):
 
     def table(self, key: str, example: str = "max = 60") -> Section:
         return super().table(key, example) if key in self._content else self._under.table(key, example)
+
+
+class Inheriting(Section):
+    """A table that takes each key which it lacks from a `common` one, and so do the tables within it.
+
+    The lists under the keys `joined` hold the items of both. A message names the table that has the key.
+    """
+
+    def __init__(self, section: Section, common: Section, joined: Collection[str] = ()) -> None:
+        super().__init__(section.file, section._path, common._content | section._content, section._problems)
+        self._section, self._common, self._joined = section, common, joined
+
+    def _path_to(self, key: str) -> str:
+        is_inherited = key in self._common and key not in self._section
+        return (self._common if is_inherited else self._section)._path_to(key)
+
+    def get_list(self, key: str, parse: Callable[[str], Value]) -> list[Value]:
+        if key in self._joined:
+            return [*self._common.get_list(key, parse), *self._section.get_list(key, parse)]
+        return super().get_list(key, parse)
+
+    def table(self, key: str, example: str = "max = 60") -> Section:
+        if self._section.holds_table(key) and self._common.holds_table(key):
+            return Inheriting(self._section.table(key), self._common.table(key))
+        return super().table(key, example)

@@ -6,8 +6,9 @@ from fractions import Fraction
 from dscert.files.linking.link_rules import LinkRules
 from dscert.files.linking.places import Place, Signing
 from dscert.files.rules import toml_text
-from dscert.files.rules.duty_rules import BREAK_TIMES, DRIVING_SWITCHES, WINDOW_TIMES
-from dscert.files.rules.limits import BREAK_LIMITS, CLOCK_LIMITS, DUTY_LIMITS
+from dscert.files.rules.clauses import ALLOWANCES, NO_REST, SWITCHES
+from dscert.files.rules.duty_rules import BREAK_TIMES, DRIVING_SWITCHES, LONG_STRETCH_TIMES, WINDOW_TIMES
+from dscert.files.rules.limits import BREAK_LIMITS, DUTY_LIMITS
 from dscert.files.rules.link_sections import LINK_SWITCHES, LINK_TIMES
 from dscert.files.rules.toml_text import array, boolean, inline_table, quoted, switch
 from dscert.files.values.numbers import exact_text
@@ -16,16 +17,21 @@ from dscert.model import (
     NO_BREAKS,
     BaseConstraint,
     BreakRule,
+    ClockPay,
     DrivingRule,
     DutyBreak,
     DutyType,
+    GapBand,
+    Group,
     Limit,
     PayRule,
     Rules,
+    Share,
+    Unmixed,
     Window,
 )
-from dscert.model.rules import PRICED_COUNTS
-from dscert.model.text import clock_text
+from dscert.model.duty_types import CLOCK_LIMITS, PRICED_COUNTS
+from dscert.model.text import clock_text, ratio_text
 from dscert.model.units import MINUTE
 
 Comments = Mapping[tuple[str, ...], str]
@@ -43,6 +49,7 @@ def heading_text(rules: Rules) -> str:
         "name": quoted(rules.name),
         "fitted": switch(rules.fitted),
         "cost_unit": quoted(rules.cost_unit) if rules.cost_unit else "",
+        "left_out": array(map(quoted, rules.left_out)),
     }
     return toml_text.joined(toml_text.pairs(values))
 
@@ -66,13 +73,15 @@ class TableWriter:
         driving_rules = [rule for duty_type in types for rule in duty_type.all_driving_rules]
         duty_breaks = [rule for duty_type in types for rule in duty_type.all_duty_breaks]
         pay_rules = [duty_type.pay_rule for duty_type in types if duty_type.pay_rule]
+        bases = rules.base_constraints.items()
         families = {
             "break_rules": {rule.name: _break_rule(rule) for rule in break_rules},
             "driving_rules": {rule.name: _driving_rule(rule) for rule in driving_rules},
             "duty_breaks": {rule.name: _duty_break(rule) for rule in duty_breaks},
             "pay_rules": {rule.name: _pay_rule(rule) for rule in pay_rules},
             "duty_types": {duty_type.name: _duty_type(duty_type) for duty_type in types},
-            "base_constraints": {name: _base_constraint(base) for name, base in rules.base_constraints.items()},
+            "base_constraints": {name: _base_constraint(base) for name, base in bases if not base.share},
+            "shares": {name: _share(base.share) for name, base in bases if base.share},
         }
         return [
             self.table((family, name), values) for family, tables in families.items() for name, values in tables.items()
@@ -179,18 +188,29 @@ def _break_rule(rule: BreakRule) -> dict[str, str]:
 def _driving_rule(rule: DrivingRule) -> dict[str, str]:
     pauses = array(array(map(_duration, pattern)) for pattern in rule.pauses)
     values = {"max_driving": _duration(rule.max_driving), "pauses": pauses}
+    if long := rule.long_stretch:
+        demands = {key: _duration(getattr(long, key) or None) for key in LONG_STRETCH_TIMES}
+        values["long_stretch"] = inline_table(_threshold(long.over) | demands)
     return values | {key: switch(getattr(rule, key)) for key in DRIVING_SWITCHES}
 
 
+def _threshold(over: int) -> dict[str, str]:
+    """`from = 360` is kept as one second less than six hours, and is written back as it was given."""
+    first_second = over + 1
+    return {"over": _duration(over)} if first_second % MINUTE else {"from": _duration(first_second)}
+
+
 def _duty_break(rule: DutyBreak) -> dict[str, str]:
-    # `from = 360` is kept as one second less than six hours, and is written back as it was given.
-    first_second = rule.over + 1
-    values = {"over": _duration(rule.over)} if first_second % MINUTE else {"from": _duration(first_second)}
+    values = _threshold(rule.over)
     values["basis"] = quoted(rule.basis)
     values |= {key: _duration(getattr(rule, key) or None) for key in BREAK_TIMES}
     values["first_by"] = _duration(rule.first_by)
     if not rule.between_parts:
         values["between_parts"] = "false"
+    values["within"] = quoted(str(rule.within)) if rule.within else ""
+    values["at"] = array(map(quoted, rule.at))
+    values["if_on_duty"] = quoted(str(rule.if_on_duty)) if rule.if_on_duty not in (None, rule.within) else ""
+    values["penalty"] = "" if rule.penalty is None else exact_text(rule.penalty)
     return values
 
 
@@ -221,7 +241,42 @@ def _duty_type(duty_type: DutyType) -> dict[str, str]:
         "pay_rule": quoted(duty_type.pay_rule.name) if duty_type.pay_rule else "",
         "linked_parts": switch(duty_type.linked_parts),
     }
-    return values | {key: _limit(key, getattr(duty_type, key)) for key in DUTY_LIMITS}
+    values |= {key: _limit(key, getattr(duty_type, key)) for key in DUTY_LIMITS}
+    values |= {key: _duration(getattr(duty_type, key) or None) for key in ALLOWANCES}
+    values |= {key: switch(getattr(duty_type, key)) for key in SWITCHES}
+    return values | {
+        "clock_pay": inline_table({pay.name: _clock_pay(pay) for pay in duty_type.clock_pay}),
+        "gap_pay": array(map(_band, duty_type.gap_pay)),
+        "greater_of": array(map(quoted, duty_type.greater_of)),
+        "unmixed": inline_table({rule.name: _groups(rule) for rule in duty_type.unmixed}),
+    }
+
+
+def _clock_pay(pay: ClockPay) -> str:
+    values = {"hours": quoted(str(pay.hours)), "rate": exact_text(pay.rate * MINUTE)}
+    return inline_table(values | {"except_rests": _duration(pay.except_rests) or quoted(NO_REST)})
+
+
+def _band(band: GapBand) -> str:
+    values = {"from": _duration(band.first)}
+    minutes = band.flat - band.share * band.first
+    key = "share" if minutes >= 0 and minutes.denominator == 1 else "share_beyond"
+    values["minutes"] = _duration(int(minutes if key == "share" else band.flat))
+    return inline_table(values | {key: quoted(ratio_text(band.share)) if band.share else ""})
+
+
+def _groups(rule: Unmixed) -> str:
+    def names(group: Group) -> str:
+        return inline_table({key: array(map(quoted, getattr(group, key))) for key in ("routes", "blocks")})
+
+    return inline_table({group.name: names(group) for group in rule.groups})
+
+
+def _share(share: Share) -> dict[str, str]:
+    values = {"types": array(map(quoted, share.types)), "of": array(map(quoted, share.of))}
+    if share.key:
+        values[share.key] = _limit(share.key, share.limit)
+    return values | {"max" if share.is_max else "min": quoted(ratio_text(share.ratio))}
 
 
 def _base_constraint(base: BaseConstraint) -> dict[str, str]:

@@ -103,6 +103,9 @@ class _EventMaker:
         role, is_driving = self._role(row, kind, vehicle, bool(block))
         stops = row.texts.get(origin, ""), row.texts.get(destination, "")
         spelt = {"source_from": origin, "source_to": destination}
+        notes = {note: row.spellings[name] for note, name in spelt.items() if name in row.spellings}
+        if route := row.texts.get(numbered("route", number)):
+            notes["route_id"] = route
         is_work = row.texts.get("role") == "work"
         pay: Pay = ""
         if role == "break" and not is_work:
@@ -114,7 +117,7 @@ class _EventMaker:
             is_settled="role" in row.texts,
             counts_as_work=is_work,
             pay=pay,
-            notes={note: row.spellings[name] for note, name in spelt.items() if name in row.spellings},
+            notes=notes,
         )
 
     def _role(self, row: Row, kind: str, vehicle_column: str, has_vehicle: bool) -> tuple[Role, bool]:

@@ -33,6 +33,7 @@ OF_A_PIECE = {
     "from": "place of start",
     "to": "place of end",
     "block": "vehicle",
+    "route": "route",
     "sign_on": "time of signing on",
     "sign_off": "time of signing off",
     "sign_on_place": "place of signing on",

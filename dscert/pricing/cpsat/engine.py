@@ -9,11 +9,11 @@ from dscert.options import Options
 from dscert.pricing.costs import Costs
 from dscert.pricing.cpsat.cut_loop import Setting
 from dscert.pricing.cpsat.expansion import size_of
-from dscert.pricing.cpsat.ladder import loosened, rung_of
+from dscert.pricing.cpsat.ladder import loosened, rungs_of
 from dscert.pricing.cpsat.network import SegmentNetwork
 from dscert.pricing.cpsat.parameters import CpSatParams
 from dscert.pricing.cpsat.pool import CutPool
-from dscert.pricing.cpsat.search import GraphSearch
+from dscert.pricing.cpsat.search import GraphSearch, RelaxationSearch
 from dscert.pricing.engine import Search
 from dscert.pricing.memory import MEBIBYTE, Budget
 from dscert.pricing.prices import Prices
@@ -42,17 +42,20 @@ class CpSatEngine:
 
     def open(self, prices: Prices, relaxation: Relaxation, effort: Effort) -> Search:
         options, shared = self._options, self._shared_for(prices.costs)
-        rung = rung_of(prices, shared.loose, relaxation, options.level)
-        size = size_of(shared.network, rung, self._params.sizes)
-        effort.nodes_before, effort.arcs_before = size
-        effort.nodes_after, effort.arcs_after = size
+        rungs = rungs_of(prices, shared.loose, relaxation, options.level)
+        sizes = [size_of(shared.network, rung, self._params.sizes) for rung in rungs]
+        effort.nodes_before = effort.nodes_after = sum(size.nodes for size in sizes)
+        effort.arcs_before = effort.arcs_after = sum(size.arcs for size in sizes)
         if self._limits_work:
             pool = CutPool()  # cuts from other threads would make the count of steps depend on their timing
             steps: float = self._params.work_limit
         else:
             pool, steps = shared.pool, math.inf
         setting = Setting(shared.network, pool, options, self._params, effort)
-        return GraphSearch(setting, rung, size.arcs, self._memory, steps)
+        return RelaxationSearch(
+            [GraphSearch(setting, rung, size, self._memory, steps) for rung, size in zip(rungs, sizes, strict=True)],
+            effort,
+        )
 
     def _shared_for(self, costs: Costs) -> _Shared:
         with self._lock:

@@ -45,6 +45,8 @@ class _Copy:
         self.last_stage = len(self.rule.blocks) if self.rule.kind == "block" else 0
         later = len(rung.rules) - part - 1
         self.elements = network.admitted[duty_type.name][:count]
+        if rung.variant.closed is not None:
+            self.elements = self.elements & ~rung.variant.closed
         if rung.expanded:
             placed = (network.parts_before & position_bit(part) > 0) & (network.parts_after & position_bit(later) > 0)
             self.elements = self.elements & placed
@@ -55,6 +57,8 @@ class _Copy:
         if (joins := network.joins.get(duty_type.name)) is not None:
             begins = self.elements & (np.bincount(joins.target, minlength=count) > 0)
             finishes = self.elements & (np.bincount(joins.source, minlength=count) > 0)
+        begins = begins & _allowed(duty_type.later_part_start, network.start, network)
+        finishes = finishes & _allowed(duty_type.earlier_part_end, network.end, network)
         self.from_wait = np.flatnonzero(begins & (part > 0 or loops))
         self.to_wait = np.flatnonzero(finishes & (later > 0 or loops))
 
@@ -75,27 +79,30 @@ class _Junction:
         else:
             self.ends, self.finished = ends, np.arange(len(ends))
             self.starts, self.begun = starts, np.arange(len(starts))
-            self.waits = self._by_link(joins)
+            self.waits = self._by_link(joins, rung, network.tick)
 
-    def _by_link(self, joins: Joins) -> Columns:
+    def _by_link(self, joins: Joins, rung: Rung, tick: int) -> Columns:
         sources, targets = self.before.to_wait, self.after.from_wait
         is_usable = np.isin(joins.source, sources) & np.isin(joins.target, targets)
-        source, target, rest, post, cost = (column[is_usable] for column in joins)
+        is_usable &= _within(rung.duty_type.part_gap, joins.rest * tick)  # a variant may have a narrower limit
+        source, target, rest, post, cost, link = (column[is_usable] for column in joins)
         tail, head = np.searchsorted(sources, source), np.searchsorted(targets, target)
         gap = self.starts[head] - self.ends[tail]
         ends: Columns = {"tail": tail, "head": len(self.ends) + head}
-        return ends | {"rest": rest, "gap": gap, "travel": gap - rest, "post": post, "cost": cost}
+        return ends | {"rest": rest, "gap": gap, "travel": gap - rest, "post": post, "cost": cost, "link": link}
 
     def _by_time(self, rung: Rung, tick: int, most_direct_waits: int) -> Columns:
         """Waits lead straight to each start in reach, or else onto a time line once long enough for every rule."""
         gap, count = rung.duty_type.part_gap, len(self.starts)
         first = np.searchsorted(self.starts, self.ends + max(1, (gap.min or 0) // tick))
-        long_enough = np.searchsorted(self.starts, self.ends + _longest_pause(rung.duty_type) // tick)
+        long_enough = np.searchsorted(self.starts, _settled_by(rung, self.ends, tick))
         choices = np.minimum(np.maximum(first, long_enough) + 1, count) - first  # the waits from each end
         onward = np.arange(count - 1)  # the starts from which the time line leads to the next
-        if rung.expanded and gap.max is not None:
-            direct = np.maximum(np.searchsorted(self.starts, self.ends + gap.max // tick, side="right") - first, 0)
-            if direct.sum() <= most_direct_waits:
+        is_banded = len(rung.variant.bands_in_reach(tick)) > 1  # only a whole gap shows its band
+        if is_banded or (rung.expanded and gap.max is not None):
+            latest = np.inf if gap.max is None else self.ends + gap.max // tick
+            direct = np.maximum(np.searchsorted(self.starts, latest, side="right") - first, 0)
+            if is_banded or direct.sum() <= most_direct_waits:
                 choices, onward = direct, onward[:0]
         ends = np.repeat(np.arange(len(self.ends)), choices)
         starts = first[ends] + np.arange(len(ends)) - np.searchsorted(ends, ends)
@@ -107,11 +114,15 @@ class _Junction:
         return waits | {"rest": rest, "gap": rest} if rung.reads_rests else waits
 
 
-def _longest_pause(duty_type: DutyType) -> int:
-    """No rule tells a longer gap between parts from this one."""
-    lengths = [length for rule in duty_type.driving_rules for pattern in rule.pauses for length in pattern]
-    lengths += [max(rule.min_break, rule.total, rule.one_break) for rule in duty_type.all_duty_breaks]
-    return max(lengths, default=0)
+def _settled_by(rung: Rung, ends: Ints, tick: int) -> Ints:
+    """For a part that ends at each of these times, when no rule tells a longer gap from the one up to then."""
+    duty_type = rung.duty_type
+    pauses = [length for rule in duty_type.driving_rules for pattern in rule.pauses for length in pattern]
+    settled: Ints = ends + max(pauses, default=0) // tick
+    for rule in duty_type.all_duty_breaks:
+        counts_from = np.maximum(ends, rule.within.start // tick) if rule.within else ends
+        settled = np.maximum(settled, counts_from + max(tick, rule.min_break, rule.total, rule.one_break) // tick)
+    return settled
 
 
 def size_of(network: SegmentNetwork, rung: Rung, sizes: SizeParams) -> Size:
@@ -147,7 +158,10 @@ def _layout(network: SegmentNetwork, rung: Rung, sizes: SizeParams) -> tuple[lis
 
 
 def _allowed(limit: Limit, times: Ints, network: SegmentNetwork) -> Mask:
-    seconds = times[: len(network.elements)] * network.tick
+    return _within(limit, times[: len(network.elements)] * network.tick)
+
+
+def _within(limit: Limit, seconds: Ints) -> Mask:
     earliest = -np.inf if limit.min is None else limit.min
     latest = np.inf if limit.max is None else limit.max
     return (seconds >= earliest) & (seconds <= latest)
@@ -204,7 +218,7 @@ class _Builder:
         prices, duty_type = self._rung.prices, self._rung.duty_type
         self._first_node[copy.part] = self._new_nodes(self._network.nodes * (copy.last_stage + 1))
         fixed = duty_type.cost + (duty_type.parts.price(len(self._rung.rules)) if self._rung.expanded else 0)
-        of_type: Columns = {"cost": prices.costs.units(fixed), "gain": prices.type_gain[duty_type.name]}
+        of_type: Columns = {"cost": prices.costs.units(fixed), "gain": prices.gain_of_variant(self._rung.variant)}
         self._bundles.append(self._begin(copy, copy.from_source, SOURCE) | of_type)
         self._bundles.append(self._finish(copy, copy.to_sink, SINK))
         for mask, credit, stages in _choices(self._network, self._rung, copy):
@@ -254,6 +268,7 @@ class _Builder:
     def _segments(self, copy: _Copy, segments: Ints, credit: int, stage: int) -> Columns:
         shared: tuple[str, ...] = ("kind", "previous", "element", "start", "end", "driving", "cost")
         shared += ("rest", "gap") if self._rung.reads_rests else ()
+        shared += ("link",) if self._rung.reads_links else ()
         columns = {name: getattr(self._network, name)[segments] for name in shared}
         works = columns["kind"] == ELEMENT
         next_stage = stage + 1 if credit == MANDATORY and copy.rule.kind == "block" else stage

@@ -57,6 +57,7 @@ class Graph:
     gap: Ints  # all of a link's, or else the rest
     travel: Ints  # the work in a WAIT
     post: Ints  # as much of that as follows the rest
+    link: Ints  # 1 + the number of the link whose rest the arc ends with or waits through, or else 0
     resets: Ints  # a bit for each driving rule that the graph tracks
 
     def __len__(self) -> int:

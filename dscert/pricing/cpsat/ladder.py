@@ -5,7 +5,6 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from dscert.legality import legal_cost
-from dscert.legality.crediting import shortest_credit
 from dscert.model import (
     ANYWHERE,
     BreakRule,
@@ -21,6 +20,7 @@ from dscert.model import (
 )
 from dscert.options import Level
 from dscert.pricing.cpsat.rests import Frame
+from dscert.pricing.lowering import Variant
 from dscert.pricing.prices import Prices
 from dscert.pricing.relaxation import Relaxation
 
@@ -54,17 +54,26 @@ class Case(NamedTuple):
 
 @dataclass(frozen=True)
 class Rung:
-    """A relaxation at one level. The graph has a copy of the network for each of `rules`.
+    """A variant of a relaxation at one level. `instance` has the type as written. The graph has a copy of the network
+    for each of `rules`.
 
     An `expanded` graph works one part in each copy. The time-line graph works all parts in its only one.
     """
 
     prices: Prices
     instance: Instance
-    duty_type: DutyType
+    variant: Variant
     rules: tuple[BreakRule, ...]
     expanded: bool
     case: Case = field(default_factory=Case)
+
+    @property
+    def duty_type(self) -> DutyType:
+        return self.variant.duty_type
+
+    @property
+    def reads_links(self) -> bool:
+        return bool(self.variant.tallies) or any(rule.at for rule in self.duty_type.all_duty_breaks)
 
     @property
     def driving_scopes(self) -> list[tuple[DrivingRule, int | None]]:
@@ -80,15 +89,18 @@ class Rung:
         return legal_cost(self.instance, duty, self.rules if self.expanded else None)
 
 
-def rung_of(prices: Prices, loose: Instance, relaxation: Relaxation, level: Level) -> Rung:
-    """`loose` is `loosened(prices.instance, level)`."""
-    duty_type = loose.rules.duty_types[relaxation.duty_type.name]
+def rungs_of(prices: Prices, loose: Instance, relaxation: Relaxation, level: Level) -> list[Rung]:
+    """One for each variant. `loose` is `loosened(prices.instance, level)`."""
+    duty_type, lowering = loose.rules.duty_types[relaxation.duty_type.name], prices.costs.lowering
     if level in ("plain", "cuts"):
-        return Rung(prices, loose, duty_type, duty_type.break_rules, expanded=False)
+        variants = lowering.variants_of(duty_type)
+        return [Rung(prices, loose, variant, duty_type.break_rules, expanded=False) for variant in variants]
     if relaxation.rules is None:
         raise ValueError(f"the level {level} needs a break rule for each part")
     rules = relaxation.rules if level == "exact" else tuple(map(_without_sub_path_limits, relaxation.rules))
-    return Rung(prices, loose, duty_type, rules, expanded=True)
+    return [
+        Rung(prices, loose, variant, rules, expanded=True) for variant in lowering.variants_of(duty_type, len(rules))
+    ]
 
 
 def loosened(instance: Instance, level: Level) -> Instance:
@@ -120,6 +132,8 @@ def _on_time_line(duty_type: DutyType, level: Level) -> DutyType:
         part_pieces=Limit(rate=duty_type.part_pieces.rate),
         driving_rules=(),
         duty_breaks=(),
+        later_part_start=Limit(),
+        earlier_part_end=Limit(),
         pay_rule=pay and PayRule(pay.name, Window(pay.unpaid.min_rest, cap=pay.top_cap)),
     )
     if level == "cuts":
@@ -131,7 +145,7 @@ def _on_time_line(duty_type: DutyType, level: Level) -> DutyType:
 
 def _any_of(rules: tuple[BreakRule, ...], level: Level) -> BreakRule:
     """A rule that asks for no break and may credit every rest that one of `rules` may."""
-    shortest = min((length for rule in rules if (length := shortest_credit(rule)) is not None), default=None)
+    shortest = min((length for rule in rules if (length := rule.shortest_credit) is not None), default=None)
     driving = [rule.continuous_driving.max for rule in rules if rule.continuous_driving.max is not None]
     longest = max(driving) if level == "cuts" and len(driving) == len(rules) else None
     return BreakRule("any", "block", optional_break=shortest, continuous_driving=Limit(max=longest))

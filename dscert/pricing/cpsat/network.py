@@ -18,6 +18,7 @@ class Joins(NamedTuple):
     rest: Ints
     post: Ints
     cost: Ints
+    link: Ints
 
 
 class SegmentNetwork:
@@ -59,6 +60,8 @@ class SegmentNetwork:
         self.cost = np.pad(
             _ints(costs.units(segment.cost) if segment.cost else 0 for segment in segments), (0, len(halved))
         )
+        inner = (number for number, link in enumerate(instance.links.values(), 1) if link.kind != "split")
+        self.link = np.pad(_ints(inner), (len(elements), len(halved)))
         segments += [links[index] for index in halved]
         self.can_start = _ints(element.can_start for element in elements) > 0
         self.can_end = _ints(element.can_end for element in elements) > 0
@@ -85,11 +88,11 @@ class SegmentNetwork:
 
 def _joins_of(duty_type: DutyType, instance: Instance, number: dict[str, int], costs: Costs) -> Joins:
     tick = costs.tick
-    rows = [
-        (number[link.source], number[link.target], link.rest // tick, link.travel_after // tick, costs.units(link.cost))
-        for link in instance.links.values()
-        if link.may_split(duty_type) and link.admits(duty_type.name)
-    ]
+    rows = []
+    for link_number, link in enumerate(instance.links.values(), 1):
+        if link.may_split(duty_type) and link.admits(duty_type.name):
+            times = (link.rest // tick, link.travel_after // tick)
+            rows.append((number[link.source], number[link.target], *times, costs.units(link.cost), link_number))
     return Joins(*np.array(rows, np.int64).reshape(-1, len(Joins._fields)).T)
 
 

@@ -9,17 +9,21 @@ from typing import NamedTuple
 import numpy as np
 
 from dscert.model import BreakRule, Limit
-from dscert.model.rules import PRICED_COUNTS
-from dscert.pricing.cpsat.graph import BEGIN, MANDATORY, SOURCE, Graph, Ints, Mask
+from dscert.model.duty_types import PRICED_COUNTS
+from dscert.pricing.cpsat.graph import BEGIN, ELEMENT, MANDATORY, SOURCE, WAIT, Graph, Ints, Mask
 from dscert.pricing.cpsat.ladder import Rung
 from dscert.pricing.cpsat.rests import breaks_on, counted_on, frame_of
+from dscert.pricing.lowering.tallies import Sum, amounts_at
 
 FINEST_QUOTIENT = 1000
 """A quotient is rounded up to this denominator, so that the coefficients of its row stay small."""
 
+LARGEST_FACTOR = 10_000
+"""A tally gets no row if its times are multiplied by more, for the same reason."""
+
 
 class Resource(NamedTuple):
-    """A path's sum of `amount` lies from `least` >= 0 to `most`, and has the price of a `Limit`, in units."""
+    """A path's sum of `amount` lies from `least` to `most`, and has the price of a `Limit`, in units."""
 
     name: str
     amount: Ints
@@ -48,7 +52,7 @@ def resources_of(rung: Rung, graph: Graph) -> list[Resource]:
             rate, under, over = costs.prices_of(limit, unit)
             counted = amount.astype(np.int64, copy=False)
             resources.append(Resource(name, counted, least, most, rate, limit.target // unit, under, over))
-    return resources
+    return [*resources, *_of_tallies(rung, graph)]
 
 
 def _sums(rung: Rung, graph: Graph) -> Iterator[tuple[str, Ints | Mask, Limit]]:
@@ -101,11 +105,36 @@ def _of_pay(rung: Rung, graph: Graph) -> Iterator[tuple[str, Ints | Mask, Limit]
 def _of_duty_breaks(rung: Rung, graph: Graph) -> Iterator[tuple[str, Ints | Mask, Limit]]:
     tick = rung.prices.costs.tick
     for rule in rung.case.met:
-        breaks = breaks_on(graph, rule, tick)
+        breaks = breaks_on(graph, rule, rung.prices.costs)
         if rule.total:
-            yield "duty_break", np.where(breaks, np.minimum(graph.rest, rule.total // tick), 0), Limit(rule.total)
+            yield "duty_break", np.minimum(breaks, rule.total // tick), Limit(rule.total)
         if rule.one_break or rule.first_by is not None:
-            yield "count", breaks & (graph.rest >= rule.one_break // tick), Limit(1)
+            yield "count", breaks >= max(1, rule.one_break // tick), Limit(1)
+
+
+def _of_tallies(rung: Rung, graph: Graph) -> Iterator[Resource]:
+    """Without the row of a tally that is too fine, paths only get cheaper. The evaluator has the last word."""
+    for tally in rung.variant.tallies:
+        if tally.largest_factor <= LARGEST_FACTOR:
+            amount = _along(tally.sum, rung, graph)
+            least = int(amount.clip(max=0).sum())
+            yield Resource("tally", amount, least, tally.most, tally.rate, tally.target, tally.under, tally.over)
+
+
+def _along(amounts: Sum, rung: Rung, graph: Graph) -> Ints:
+    """A gap that may fall in several bands is one wait. Any other may be several, so its band is known beforehand."""
+    is_wait, link = graph.kind == WAIT, graph.link - 1
+    gap = graph.length - graph.travel
+    in_reach = rung.variant.bands_in_reach(rung.prices.costs.tick) or [0]
+    band = np.clip(np.searchsorted(rung.variant.band_starts, gap, side="right") - 1, in_reach[0], in_reach[-1])
+    waiting = amounts_at(amounts.of_joins, link) + amounts_at(amounts.per_gap_tick, band) * gap
+    total: Ints = np.where(is_wait, waiting, amounts_at(amounts.of_links, link))
+    begins_later_part = (graph.kind == BEGIN) & (graph.tail != SOURCE)
+    total += np.where(is_wait if len(in_reach) > 1 else begins_later_part, amounts_at(amounts.of_gaps, band), 0)
+    total += np.where(graph.kind == ELEMENT, amounts_at(amounts.of_elements, graph.element), 0)
+    total += amounts.per_tick * graph.duty_time + amounts.per_credited_tick * graph.credited
+    total += np.where(graph.tail == SOURCE, amounts.of_duty, 0)
+    return total
 
 
 def block_windows(rule: BreakRule) -> list[Limit]:

@@ -5,16 +5,29 @@ from dataclasses import replace
 import numpy as np
 
 from dscert.model import DrivingRule, DutyBreak, Window
-from dscert.pricing.cpsat.graph import FINISH, SINK, SOURCE, WAIT, Graph, Ints, Mask
+from dscert.pricing.costs import Costs
+from dscert.pricing.cpsat.graph import ELEMENT, FINISH, SINK, SOURCE, WAIT, Graph, Ints, Mask
 from dscert.pricing.pauses import pauses_of
 
 Frame = tuple[int, int]
 """A duty's start and end, or the earliest and the latest of several, in ticks."""
 
 
-def breaks_on(graph: Graph, rule: DutyBreak, tick: int) -> Mask:
-    is_long: Mask = graph.rest >= max(1, rule.min_break // tick)
-    return is_long if rule.between_parts else is_long & (graph.kind != WAIT)
+def breaks_on(graph: Graph, rule: DutyBreak, costs: Costs) -> Ints:
+    """How much of each arc's rest is a break under the rule."""
+    length, is_wait = graph.rest, graph.kind == WAIT
+    if rule.within:
+        rest_end = graph.end - graph.post
+        opens, closes = rule.within.start // costs.tick, rule.within.end // costs.tick
+        length = np.minimum(rest_end, closes) - np.maximum(rest_end - graph.rest, opens)
+    counts = length >= max(1, rule.min_break // costs.tick)
+    if not rule.between_parts:
+        counts &= ~is_wait
+    if rule.at:
+        places = costs.lowering.rests_at(rule.at)
+        on_link = np.append(False, places.of_links)[graph.link]
+        counts &= is_wait | np.where(graph.kind == ELEMENT, places.of_elements[graph.element], on_link)
+    return np.where(counts, length, 0)
 
 
 def frame_of(graph: Graph) -> Frame:

@@ -1,4 +1,4 @@
-"""The search of one relaxation on its own graph, case by case, with or without the bounds presolve."""
+"""The search of one relaxation on a graph for each variant, case by case, with or without the bounds presolve."""
 
 import math
 from typing import NamedTuple
@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dscert.pricing.cpsat.cut_loop import CutLoop, Setting
-from dscert.pricing.cpsat.expansion import build_graph
+from dscert.pricing.cpsat.expansion import Size, build_graph
 from dscert.pricing.cpsat.graph import Graph, Mask
 from dscert.pricing.cpsat.ladder import Rung
 from dscert.pricing.cpsat.rests import frame_of
@@ -16,6 +16,7 @@ from dscert.pricing.engine import TrialResult
 from dscert.pricing.memory import Budget
 from dscert.pricing.pauses import pauses_of
 from dscert.pricing.prices import Trial
+from dscert.runtime.effort import Effort
 from dscert.runtime.stop import Stop
 
 
@@ -28,10 +29,11 @@ class _OpenCase(NamedTuple):
 
 
 class GraphSearch:
-    """The graph, which has so many `arcs`, is built for each trial, so that no memory is held between two."""
+    """The graph, which has this `size`, is built for each trial, so that no memory is held between two."""
 
-    def __init__(self, setting: Setting, rung: Rung, arcs: int, memory: Budget, steps: float) -> None:
-        self._setting, self._rung, self._arcs, self._memory = setting, rung, arcs, memory
+    def __init__(self, setting: Setting, rung: Rung, size: Size, memory: Budget, steps: float) -> None:
+        self._setting, self._rung, self._arcs, self._memory = setting, rung, size.arcs, memory
+        self.size_left = size  # after the latest presolve
         self._sizes = setting.params.sizes
         self._steps_left = steps
 
@@ -101,6 +103,23 @@ class GraphSearch:
         return descent.run(), descent.is_left
 
     def _note_size(self, left: Graph) -> None:
-        effort = self._setting.effort
-        effort.nodes_after = left.nodes if len(left) else 0
-        effort.arcs_after = len(left)
+        self.size_left = Size(left.nodes if len(left) else 0, len(left))
+
+
+class RelaxationSearch:
+    """It ends with the first variant that has a negative duty. Only a search of them all gives a floor."""
+
+    def __init__(self, searches: list[GraphSearch], effort: Effort) -> None:
+        self._searches, self._effort = searches, effort
+
+    def __call__(self, trial: Trial, stop: Stop) -> TrialResult:
+        results: list[TrialResult] = []
+        for search in self._searches:
+            results.append(search(trial, stop))
+            if results[-1].found:
+                break
+        self._effort.nodes_after = sum(search.size_left.nodes for search in self._searches)
+        self._effort.arcs_after = sum(search.size_left.arcs for search in self._searches)
+        floors = [result.floor for result in results if result.floor is not None]
+        floor = min(floors, default=0) if len(floors) == len(self._searches) else None
+        return TrialResult(results[-1].found if results else [], floor)

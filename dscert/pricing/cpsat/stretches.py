@@ -115,7 +115,7 @@ def _of_whole_duty(rung: Rung, graph: Graph) -> Iterator[_Stated]:
             _between(opens | resets, closes | resets),
         )
     for duty_break in rung.case.met:
-        breaks = breaks_on(graph, duty_break, tick)
+        breaks = breaks_on(graph, duty_break, rung.prices.costs) > 0
         from_break_on = np.where(graph.kind == WAIT, graph.post, graph.rest)  # an arc's duty time once its rest begins
         before = graph.duty_time - np.where(breaks, from_break_on, 0)
         until_break = _Span(first, breaks, first | last | breaks)

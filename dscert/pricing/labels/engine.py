@@ -50,19 +50,20 @@ class LabelEngine:
     def bounds(
         self, prices: Prices, relaxation: Relaxation, trial: Trial, stop: Stop, resolution: Resolution | None = None
     ) -> Iterator[CompletionBounds]:
-        """Yield the completion bounds for each number of parts. Each holds its memory until the next is asked for."""
+        """Yield the completion bounds for each number of parts and variant. Each holds its memory until the next."""
         network, _ = self.priced_network(prices, relaxation.duty_type)
         resolution = resolution or Resolution(self.params.tables.buckets)
         for shape in relaxation.shapes:
-            with self.bounds_on(Scope(network, relaxation.duty_type, shape), prices, trial, stop, resolution) as bounds:
-                yield bounds
+            for variant in prices.costs.lowering.variants_of(relaxation.duty_type, len(shape)):
+                with self.bounds_on(Scope(network, variant, shape), prices, trial, stop, resolution) as bounds:
+                    yield bounds
 
     @contextmanager
     def bounds_on(
         self, scope: Scope, prices: Prices, trial: Trial, stop: Stop, resolution: Resolution
     ) -> Iterator[CompletionBounds]:
         """Fill the tables, at a coarser resolution where memory is short. If that fails too, their floor is None."""
-        _, element_gains = self.priced_network(prices, scope.duty_type)
+        _, element_gains = self.priced_network(prices, scope.variant.duty_type)
         weighting = Weighting(prices, trial, scope.network.along_arcs(trial.all_weighted(element_gains)))
         coarser = (Resolution(min(resolution.buckets, buckets)) for buckets in self.params.tables.fallback_buckets)
         for tried in (resolution, *coarser):
@@ -195,7 +196,9 @@ class LabelEngine:
     def _best_ratios(self, prices: Prices, relaxation: Relaxation, trial: Trial, result: Sweep) -> Iterator[CostedDuty]:
         network, element_gains = self.priced_network(prices, relaxation.duty_type)
         arc_gains = np.append(network.along_arcs(element_gains), 0)  # the last stands for NO_ARC
-        gains = sum(arc_gains[arcs].sum(axis=1) for arcs in result.arcs) + prices.type_gain[relaxation.duty_type.name]
+        gains = sum(arc_gains[arcs].sum(axis=1) for arcs in result.arcs) + prices.most_gain_of_type(
+            relaxation.duty_type.name
+        )
         best_first = np.argsort(result.values / np.maximum(gains, 1), kind="stable")
         for index in best_first[: self.params.sweeps.duties_reported]:
             duty = _traced_duty(network, relaxation, result, index)

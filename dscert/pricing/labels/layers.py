@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dscert.model import BreakRule, DutyType
+from dscert.model import BreakRule
 from dscert.pricing.labels import layout as at
 from dscert.pricing.labels.completion.backward import align_levels
 from dscert.pricing.labels.completion.views import Scales, row_length
@@ -15,9 +15,10 @@ from dscert.pricing.labels.network import LabelNetwork
 from dscert.pricing.labels.parameters import LabelParams
 from dscert.pricing.labels.rules import totals
 from dscert.pricing.labels.rules.breaks import Breaks, breaks_of
-from dscert.pricing.labels.rules.day import DayRules, day_rules_of
+from dscert.pricing.labels.rules.day import Day, DayRules
 from dscert.pricing.labels.rules.part import Rules
 from dscert.pricing.labels.rules.pay import pay_of
+from dscert.pricing.labels.rules.tallies import PricedTallies
 from dscert.pricing.labels.rules.totals import (
     DRIVING,
     LEAST,
@@ -33,6 +34,7 @@ from dscert.pricing.labels.rules.totals import (
     UNDER,
     WORK,
 )
+from dscert.pricing.lowering import Variant
 from dscert.pricing.prices import Prices, Trial
 
 ONE_GROUP = 62
@@ -43,10 +45,10 @@ TABLE_VALUE_BITS = 27
 
 
 class Scope(NamedTuple):
-    """One sweep covers the duties of a type on a network, with a choice of break rules for each part."""
+    """One sweep covers the duties of a variant on a network, with a choice of break rules for each part."""
 
     network: LabelNetwork
-    duty_type: DutyType
+    variant: Variant
     shape: Sequence[Sequence[BreakRule]]
 
 
@@ -83,7 +85,7 @@ class Layers:
     """Makes the layers of a scope. Every linear price lies on the arcs, in `weights`, and the rest in `constant`."""
 
     def __init__(self, scope: Scope, weighting: Weighting, resolution: Resolution, params: LabelParams) -> None:
-        network, duty_type = scope.network, scope.duty_type
+        network, self.variant, duty_type = scope.network, scope.variant, scope.variant.duty_type
         self.network, self.duty_type, self.parts = network, duty_type, len(scope.shape)
         self.resolution, self.params = resolution, params
         prices, trial, arc_gains = weighting
@@ -101,18 +103,25 @@ class Layers:
         )
         self._limits[TIME, MOST] = min(self._limits[TIME, MOST], self.pay.most + self.pay.placed.cap)
 
+        tallies = PricedTallies(self.variant, network, weight, self.tick)
+        self._day = Day(duty_type, network, self.pay, tallies, costs)
+        self.label_width = self._day.label_width
+
         self._work_rate = rates[WORK]
+        self._saved_per_credited_tick = rates[WORK] + tallies.saved_per_credited_tick
         per_piece = rates[PIECES] + rates[PART_PIECES]
         per_tick = rates[WORK] + rates[TIME] + rates[SPREAD] + self.pay.slope
         fixed_cost = costs.units(duty_type.cost + duty_type.parts.price(self.parts))
-        self.constant = weight * fixed_cost - trial.weighted(prices.type_gain[duty_type.name])
-        self.constant += self.parts * per_piece + totals_constant + pay_constant
+        self.constant = weight * fixed_cost - trial.weighted(prices.gain_of_variant(self.variant))
+        self.constant += self.parts * per_piece + totals_constant + pay_constant + tallies.constant(self.parts)
         self.weights: Ints = weight * network.cost - arc_gains + (per_tick + rates[PART_TIME]) * network.length
         self.weights += rates[DRIVING] * network.arcs[:, at.DRIVE] + per_piece * network.arcs[:, at.CHANGE]
+        self.weights += tallies.arc_weights()
 
         def junction(is_first: bool) -> Junction:
-            first_gate, gates, cost = network.gates(duty_type, is_first)
-            return Junction(first_gate, gates, weight * cost + per_tick * gates[:, at.GATE_WORK], rates[SPREAD])
+            first_gate, gates, links, cost = network.gates(duty_type, is_first)
+            weights = weight * cost + per_tick * gates[:, at.GATE_WORK] + tallies.gate_weights(gates, links)
+            return Junction(first_gate, gates, weights, rates[SPREAD] + tallies.gap_rate)
 
         self._junctions = [junction(is_first=True)]
         if self.parts > 1:
@@ -140,14 +149,15 @@ class Layers:
         network, is_last = self.network, part == self.parts - 1
         of_layer = totals.totals_of(self._totals, rule, self.tick, 0 if is_last else network.horizon)
         # More credit only lowers the work and the balance. That can hurt only if a limit or a price asks for work.
+        # A tally may rise with it, but the duty's true cost does not, and some variant has that cost.
         asks_for_work = of_layer.limits[[WORK, PART_WORK, STRETCH_WORK], LEAST].any()
         credit_never_hurts = not asks_for_work and self._work_rate >= of_layer.limits[WORK, UNDER]
         breaks = breaks_of(rule, self.tick, credit_never_hurts)
-        rules = Rules(part, is_last, of_layer, breaks, network.limits_pieces_before, self._work_rate)
-        is_open = network.open_arcs(self.duty_type.name, part, self.parts - 1 - part)
+        rules = Rules(part, is_last, of_layer, breaks, network.limits_pieces_before, self._saved_per_credited_tick)
+        is_open = network.open_arcs(self.variant, part, self.parts - 1 - part)
         graph = Graph(network.nodes, network.arcs, self.weights, is_open, network.entries, network.exits)
         junction = self._junctions[0 if part == 0 else 1]
-        day = day_rules_of(self.duty_type, rule, self.pay, network.gaps, self.tick)
+        day = self._day.rules_of(rule, is_first=part == 0)
         scales, settled_levels = self._scales(rule, rules, graph)
         is_timed = self.pay.is_used or any(column in of_layer.compared for column in (TIME, WORK, SPREAD, PART_TIME))
         key_bits = (self.time_cap // self.params.sweeps.time_groups).bit_length() if is_timed else ONE_GROUP

@@ -17,12 +17,16 @@ from dscert.pricing.labels import layout as at
 from dscert.pricing.labels.arrays import InstanceArrays, ints
 from dscert.pricing.labels.layout import UNLIMITED, Ints, Mask
 from dscert.pricing.labels.rules.totals import span
+from dscert.pricing.lowering import Variant
+from dscert.pricing.lowering.measuring import RestPlaces
 from dscert.pricing.prices import Prices
 
 NO_ELEMENT = NO_LINK = -1
+_BY_ARC = ("head", "worked", "link", "arcs", "length", "gaps", "cost")
 
 # The columns of an arc while the network is built. It works up to two elements, and `_WORK` is that of the second.
-_TAIL, _HEAD, _FIRST_ELEMENT, _SECOND_ELEMENT, _LINK, _REST, _WORK = range(7)
+# An arc of an element's rest works none, and names it as `_RESTING`.
+_TAIL, _HEAD, _FIRST_ELEMENT, _SECOND_ELEMENT, _LINK, _REST, _WORK, _RESTING = range(8)
 
 
 class Needs(NamedTuple):
@@ -39,10 +43,11 @@ class Needs(NamedTuple):
 
 
 class Gates(NamedTuple):
-    """A `Junction` before it is priced."""
+    """A `Junction` before it is priced. `links` holds the link that each gate follows, or `NO_LINK`."""
 
     first_gate: Ints
     gates: Ints
+    links: Ints
     cost: Ints
 
 
@@ -68,9 +73,11 @@ class _Nodes(NamedTuple):
     paused: Ints  # and those that such a link may leave
 
 
-def _arc_rows(tail: Ints, head: Ints, element: Ints | int = NO_ELEMENT, rest: Ints | int = 0) -> Ints:
+def _arc_rows(
+    tail: Ints, head: Ints, element: Ints | int = NO_ELEMENT, rest: Ints | int = 0, resting: Ints | int = NO_ELEMENT
+) -> Ints:
     """Arcs that follow no link."""
-    return np.stack(np.broadcast_arrays(tail, head, NO_ELEMENT, element, NO_LINK, rest, 0), axis=1)
+    return np.stack(np.broadcast_arrays(tail, head, NO_ELEMENT, element, NO_LINK, rest, 0, resting), axis=1)
 
 
 class LabelNetwork:
@@ -82,7 +89,7 @@ class LabelNetwork:
         self.rests_never_drive = bool((elements.driving <= elements.end - elements.start - elements.rest).all())
         self._link_cost, self._admits_link = links.cost, links.admits
         self._link_gaps = elements.start[links.target] - elements.end[links.source]
-        self._gates: dict[tuple[str, bool], Gates] = {}
+        self._gates: dict[tuple[str, bool, Limit, Limit], Gates] = {}
 
         rows = self._arcs_between(self._lay_out_nodes(arrays, needs), arrays)
         if needs.shortest_piece > 0:
@@ -157,11 +164,14 @@ class LabelNetwork:
             inner,
             links.rest[inner],
             (elements.end - elements.rest - elements.start)[target],
+            np.full_like(inner, NO_ELEMENT),
         )
         return np.concatenate(
             [
                 _arc_rows(nodes.entry[first], nodes.before_rest[first], element=first),
-                _arc_rows(nodes.before_rest[resting], nodes.after_rest[resting], rest=elements.rest[resting]),
+                _arc_rows(
+                    nodes.before_rest[resting], nodes.after_rest[resting], NO_ELEMENT, elements.rest[resting], resting
+                ),
                 _arc_rows(nodes.after_rest[last], nodes.exit[last]),
                 _arc_rows(resume_entries, nodes.before_rest[nodes.resumed], element=nodes.resumed),
                 _arc_rows(nodes.after_rest[nodes.paused], pause_exits),
@@ -174,7 +184,8 @@ class LabelNetwork:
         elements, links = arrays.elements, arrays.links
         self.head = rows[:, _HEAD]
         self.worked = rows[:, _FIRST_ELEMENT : _SECOND_ELEMENT + 1]
-        link = rows[:, _LINK]
+        self.link = link = rows[:, _LINK]
+        self._resting = rows[:, _RESTING]
 
         # An appended value is what NO_ELEMENT or NO_LINK, the index -1, reads.
         def of_elements(values: Ints, neutral: int) -> Ints:
@@ -245,15 +256,24 @@ class LabelNetwork:
         changes[:, _TAIL], changes[:, _HEAD] = number[changes[:, _TAIL]], number[changes[:, _HEAD]] + copies
         return np.concatenate([stays, changes])
 
-    def open_arcs(self, duty_type: str, parts_before: int, parts_after: int) -> Mask:
+    def open_arcs(self, variant: Variant, parts_before: int, parts_after: int) -> Mask:
         before, after = self._parts_before & position_bit(parts_before), self._parts_after & position_bit(parts_after)
-        is_open: Mask = self._admitted[duty_type] & (before > 0) & (after > 0)
+        is_open: Mask = self._admitted[variant.duty_type.name] & (before > 0) & (after > 0)
+        if variant.closed is not None:
+            is_open &= ~np.append(variant.closed, False)[self.worked].any(axis=1)
         return is_open
+
+    def resting_at(self, places: RestPlaces) -> Mask:
+        """Mark the arcs whose rest is at one of the places."""
+        is_there: Mask = (
+            np.append(places.of_elements, False)[self._resting] | np.append(places.of_links, False)[self.link]
+        )
+        return is_there
 
     def only(self, kept: Mask) -> "LabelNetwork":
         """The network of these arcs alone. What is found in it proves nothing of the whole."""
         part = copy(self)
-        for name in ("head", "worked", "arcs", "length", "gaps", "cost", "_parts_before", "_parts_after"):
+        for name in (*_BY_ARC, "_resting", "_parts_before", "_parts_after"):
             setattr(part, name, getattr(self, name)[kept])
         part._admitted = {name: admitted[kept] for name, admitted in self._admitted.items()}
         part.nodes = self.nodes.copy()
@@ -262,25 +282,41 @@ class LabelNetwork:
 
     def gates(self, duty_type: DutyType, is_first: bool) -> Gates:
         """The gates into a part. Those into the first come from one exit that stands for the empty duty."""
-        key = duty_type.name, is_first
+        key = (
+            duty_type.name,
+            is_first,
+            duty_type.start,
+            duty_type.part_gap,
+        )  # variants differ in no other limit on gates
         if key not in self._gates:
-            entries, gates, cost = self._gates_into(duty_type, is_first)
+            is_linked = duty_type.linked_parts and not is_first
+            entries, gates, links = self._by_link(duty_type) if is_linked else self._by_time(duty_type, is_first)
             first_gate = np.searchsorted(entries, np.arange(self.entries + 1))
-            self._gates[key] = Gates(first_gate, gates, cost)
+            self._gates[key] = Gates(first_gate, gates, links, np.append(self._link_cost, 0)[links])
         return self._gates[key]
 
-    def _gates_into(self, duty_type: DutyType, is_first: bool) -> tuple[Ints, Ints, Ints]:
+    def _by_link(self, duty_type: DutyType) -> tuple[Ints, Ints, Ints]:
+        """The gates along links, each with its entry and its link."""
         least, most = span(duty_type.part_gap, self._tick)
         joins = self._joins
-        if duty_type.linked_parts and not is_first:
-            usable = self._admits_link[duty_type.name][joins.link] & (joins.rest >= least) & (joins.rest <= most)
-            return joins.entry[usable], joins.gates[usable], self._link_cost[joins.link[usable]]
+        usable = self._admits_link[duty_type.name][joins.link] & (joins.rest >= least) & (joins.rest <= most)
+        usable &= self._within(self.entry_times[joins.entry], duty_type.later_part_start)
+        usable &= self._within(self.exit_times[joins.gates[:, at.FIRST_EXIT]], duty_type.earlier_part_end)
+        return joins.entry[usable], joins.gates[usable], joins.link[usable]
+
+    def _by_time(self, duty_type: DutyType, is_first: bool) -> tuple[Ints, Ints, Ints]:
         starts = self.entry_times[: self._starts]
-        entries = np.flatnonzero(self._within(starts, duty_type.start if is_first else Limit()))
+        entries = np.flatnonzero(self._within(starts, duty_type.start if is_first else duty_type.later_part_start))
         gates = np.zeros((len(entries), at.GATE_WIDTH), np.int64)
-        exits = (0, 1) if is_first else np.searchsorted(self.exit_times, starts[:, None] - [most, max(1, least) - 1])
-        gates[:, at.FIRST_EXIT : at.BEYOND_EXIT + 1] = exits
-        return entries, gates, np.zeros(len(entries), np.int64)
+        if is_first:
+            gates[:, at.BEYOND_EXIT] = 1
+        else:
+            least, most = span(duty_type.part_gap, self._tick)
+            earliest, latest = span(duty_type.earlier_part_end, self._tick, least=-UNLIMITED)
+            first = np.searchsorted(self.exit_times, np.maximum(earliest, starts[entries] - most))
+            beyond = np.searchsorted(self.exit_times, np.minimum(latest, starts[entries] - max(1, least)), side="right")
+            gates[:, at.FIRST_EXIT], gates[:, at.BEYOND_EXIT] = first, np.maximum(first, beyond)
+        return entries, gates, np.full_like(entries, NO_LINK)
 
     def may_end(self, duty_type: DutyType) -> Mask:
         """Mark the exits at which a duty can end."""

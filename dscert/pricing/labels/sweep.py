@@ -17,7 +17,6 @@ from dscert.pricing.labels.dominance import Lists
 from dscert.pricing.labels.forward import LayerSweep, Prefixes, set_labels
 from dscert.pricing.labels.layout import NO_BEAM, NO_BOUND, Ints, Junction
 from dscert.pricing.labels.rules import pay, position
-from dscert.pricing.labels.rules.day import label_width
 from dscert.pricing.labels.workspace import Workspace
 from dscert.runtime.stop import Stop
 
@@ -183,7 +182,7 @@ def _tasks(bounds: CompletionBounds, goal: SweepGoal, part: int, ends: Ints, exi
 
 
 def _empty_duty(bounds: CompletionBounds) -> Ints:
-    label = np.zeros((1, label_width(bounds.layers.duty_type)), np.int64)
+    label = np.zeros((1, bounds.layers.label_width), np.int64)
     label[0, at.COST], label[0, position.AFTER] = bounds.layers.constant, ANYWHERE
     if bounds.paid:
         label[0, pay.PAY_BOUND] = -NO_BOUND

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
-from dscert.certificate.claims import Certificate
+from dscert.certificate.claims import Certificate, left_out_note
 from dscert.certificate.content import instance_hash
 from dscert.files.rules.writing import way_key
 from dscert.legality import CheckReport, DutyReport, evaluate
@@ -63,11 +63,12 @@ def certificate_body(c: Certificate) -> Html:
 def check_body(instance: Instance, solution: Solution, report: CheckReport) -> Html:
     summary = [tag("li", line) for line in broken_rules(instance, report, most_tasks=0)]
     broken = [tag("li", row.message) for row in report.broken_rows]
+    notes = [*wording.waiver_sentences(report.waivers), left_out_note(instance.rules)]
     mood = "bad" if not report.legal else "good" if solution.is_plan else "unsure"
     return joined(
         verdict_box(mood, wording.check_verdict(solution, report)),
         tag("ul", summary, class_="findings") if summary else None,
-        (tag("p", note, class_="note") for note in wording.waiver_sentences(report.waivers)),
+        (tag("p", note, class_="note") for note in notes if note),
         _plan_section(instance, solution, report, schedule_of(instance, report)),
         _folded("Broken cover and base constraints", tag("ul", broken, class_="findings") if broken else None),
     )

@@ -9,7 +9,7 @@ from hypothesis import settings
 from dscert.legality import candidate_duties
 from dscert.pricing.costs import Costs
 from dscert.pricing.cpsat.graph import SINK, SOURCE
-from dscert.pricing.cpsat.ladder import loosened, rung_of
+from dscert.pricing.cpsat.ladder import loosened, rungs_of
 from dscert.pricing.dinkelbach import RatioBracket, find_largest_ratio
 from dscert.pricing.prices import Prices
 from dscert.pricing.relaxation import relaxations_of
@@ -38,7 +38,7 @@ def enumerated(prices, level):
     loose, relaxations = loosened(prices.instance, level), []
     candidates = list(candidate_duties(loose))
     for relaxation in relaxations_of(prices.instance, level):
-        rung = rung_of(prices, loose, relaxation, level)
+        [rung] = rungs_of(prices, loose, relaxation, level)
         of_type = [duty for duty in candidates if duty.type == rung.duty_type.name]
         shaped = [duty for duty in of_type if not rung.expanded or len(duty.parts) == len(rung.rules)]
         relaxations.append((relaxation, rung, {duty: cost for duty in shaped if (cost := rung.cost(duty)) is not None}))

@@ -14,7 +14,7 @@ from dscert.pricing.cpsat import resources
 from dscert.pricing.cpsat.cases import Split, SpuriousPath
 from dscert.pricing.cpsat.cut_loop import duty_of
 from dscert.pricing.cpsat.expansion import build_graph
-from dscert.pricing.cpsat.ladder import rung_of
+from dscert.pricing.cpsat.ladder import rungs_of
 from dscert.pricing.cpsat.network import SegmentNetwork
 from dscert.pricing.cpsat.objective import objective_of
 from dscert.pricing.cpsat.parameters import SizeParams
@@ -66,7 +66,7 @@ def splits_tried(seed, kind):
     prices = Prices(Costs(instance), {})
     network = SegmentNetwork(instance, prices.costs)
     for relaxation, costs in costs_by_relaxation(instance):
-        rung = rung_of(prices, instance, relaxation, "exact")
+        [rung] = rungs_of(prices, instance, relaxation, "exact")
         if len(all_paths(graph := build_graph(network, rung, SizeParams()).trimmed())) > MOST_PATHS:
             continue
         waiting = [SearchedCase(network, rung, graph, costs)]

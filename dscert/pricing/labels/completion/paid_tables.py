@@ -18,7 +18,6 @@ from dscert.pricing.labels.completion.paid import (
 from dscert.pricing.labels.completion.views import new_table, row_length
 from dscert.pricing.labels.layers import Layer, Layers
 from dscert.pricing.labels.layout import COST, LEFT, NO_BOUND, REST, UNLIMITED, UNREACHABLE, Graph, Mask, Table
-from dscert.pricing.labels.rules.day import label_width
 from dscert.pricing.labels.rules.duty_breaks import BETWEEN_PARTS, MIN_BREAK, ONE_BREAK, DutyBreaks
 from dscert.pricing.labels.rules.totals import span
 from dscert.pricing.rounding import divide_up
@@ -67,7 +66,7 @@ class PaidTables:
         """The least pay bound of a duty that has just begun."""
         if not guides:
             return -NO_BOUND
-        label, first = np.zeros((1, label_width(self._layers.duty_type)), np.int64), self._choices[0][0]
+        label, first = np.zeros((1, self._layers.label_width), np.int64), self._choices[0][0]
         label[0, COST], label[0, LEFT] = self._layers.constant, self._layers.time_cap
         return least_pay_bound(label, first.graph, first.junction, len(guides) == 1, guides[0])
 

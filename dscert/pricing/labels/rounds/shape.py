@@ -1,4 +1,4 @@
-"""The search of one duty type and number of parts, which learns from round to round how far it can afford to look."""
+"""The search of one variant and number of parts, which learns from round to round how far it can afford to look."""
 
 import math
 from collections.abc import Callable, Container, Iterator
@@ -6,7 +6,6 @@ from fractions import Fraction
 from functools import partial
 from typing import NamedTuple
 
-from dscert.model import DutyType
 from dscert.pricing.engine import CostedDuty
 from dscert.pricing.labels import layout as at
 from dscert.pricing.labels.completion.tables import CompletionBounds
@@ -17,6 +16,7 @@ from dscert.pricing.labels.rounds.request import OfferedDuty, Request
 from dscert.pricing.labels.rounds.selection import Chosen, Selection
 from dscert.pricing.labels.rounds.shortlist import shortlist
 from dscert.pricing.labels.sweep import Sweep, SweepGoal
+from dscert.pricing.lowering import Variant
 from dscert.pricing.relaxation import Relaxation
 from dscert.runtime.stop import Stop
 
@@ -29,11 +29,19 @@ class ShapeResult(NamedTuple):
     is_exhaustive: bool
 
 
+class Shape(NamedTuple):
+    """`variant` is a number among those of the type that have duties of so many parts."""
+
+    type_name: str
+    parts: int
+    variant: int
+
+
 class ShapeSearch:
-    def __init__(self, engine: LabelEngine, type_name: str, parts: int) -> None:
-        self.type_name, self.parts = type_name, parts
+    def __init__(self, engine: LabelEngine, shape: Shape) -> None:
+        self.shape = shape
         self._engine, self._params = engine, engine.params.rounds
-        self._selection = Selection(type_name, self._params.most_overlap)
+        self._selection = Selection(shape.type_name, self._params.most_overlap)
         self._reach = self._params.first_reach
         self._last_best = -math.inf  # the least value of the last exact round
         self._shortlist: Scope | None = None
@@ -49,9 +57,10 @@ class ShapeSearch:
     def run(self, request: Request, rows: Container[str], stop: Stop) -> ShapeResult | None:
         """Returns None if there was no time or no memory for the completion bounds."""
         prices = request.prices
-        duty_type = prices.instance.rules.duty_types[self.type_name]
+        duty_type = prices.instance.rules.duty_types[self.shape.type_name]
+        variant = prices.costs.lowering.variants_of(duty_type, self.shape.parts)[self.shape.variant]
         network, gains = self._engine.priced_network(prices, duty_type)
-        scope = self._shortlist or Scope(network, duty_type, [duty_type.break_rules] * self.parts)
+        scope = self._shortlist or Scope(network, variant, [duty_type.break_rules] * self.shape.parts)
         is_fine = request.beam == NO_BEAM and not request.is_for_bound
         with self._engine.bounds_on(scope, prices, request.trial, stop, self._resolution(request, is_fine)) as bounds:
             if bounds.floor is None:
@@ -66,7 +75,7 @@ class ShapeSearch:
         if is_exhaustive:
             floor = max(floor, int(last.values.min(initial=last.threshold)))
         chosen = self._selection.of(sweeps, scope.network, rows, gains)
-        return ShapeResult(list(self._columns(chosen, duty_type, request, stop)), min(0, floor), is_exhaustive)
+        return ShapeResult(list(self._columns(chosen, variant, request, stop)), min(0, floor), is_exhaustive)
 
     def _resolution(self, request: Request, is_fine: bool) -> Resolution:
         tables = self._engine.params.tables
@@ -87,7 +96,7 @@ class ShapeSearch:
         sweeps = self._up_to_reach(sweep, request)
         last = sweeps[-1]
         self._last_best = -math.inf if request.is_for_bound else last.values.min(initial=0)
-        load = last.labels / (self._params.labels_per_node * len(bounds.layers.network.nodes) * self.parts)
+        load = last.labels / (self._params.labels_per_node * len(bounds.layers.network.nodes) * self.shape.parts)
         if last.outcome == at.OUT_OF_MEMORY:
             sweeps[-1] = sweep(threshold, self._params.fallback_beam)
             load = math.inf
@@ -121,18 +130,19 @@ class ShapeSearch:
             self._reach = min(1, 2 * self._reach)
 
     def _columns(
-        self, chosen: Iterator[Chosen], duty_type: DutyType, request: Request, stop: Stop
+        self, chosen: Iterator[Chosen], variant: Variant, request: Request, stop: Stop
     ) -> Iterator[OfferedDuty]:
         """Most costs come from the labels. No bound rests on them, and a solution is judged before it is written."""
         prices, trial = request.prices, request.trial
+        relaxation = Relaxation(prices.instance.rules.duty_types[self.shape.type_name])
         for rank, (duty, value, gain_of_elements) in enumerate(chosen):
             is_among_best = rank < self._params.duties_judged
             if not is_among_best and stop.due:
                 return
-            gain = gain_of_elements + prices.type_gain[duty_type.name]
+            gain = gain_of_elements + prices.gain_of_variant(variant)
             if not is_among_best and trial.cost_weight and trial.has_whole_weights:
                 cost = Fraction((value + trial.weighted(gain)) // trial.cost_weight, prices.costs.scale)
             else:
-                cost = judged(prices, Relaxation(duty_type), trial, duty, value).cost
+                cost = judged(prices, relaxation, trial, duty, value).cost
             improves = cost * prices.scale < gain if request.is_for_bound else value < 0
             yield OfferedDuty(CostedDuty(duty, prices.costs.uncapped(duty, cost)), improves, is_among_best)

@@ -25,7 +25,7 @@ def shortlist(bounds: CompletionBounds, sweeps: Sequence[Sweep], params: RoundPa
         _usual_rules(rules, used, params.rare_rule_share)
         for rules, used in zip(bounds.shape, used_by_part, strict=True)
     ]
-    return Scope(network, bounds.layers.duty_type, shape)
+    return Scope(network, bounds.layers.variant, shape)
 
 
 def _promising_arcs(bounds: CompletionBounds, sweeps: Sequence[Sweep], per_node: int) -> Mask:

@@ -3,8 +3,10 @@
 from typing import NamedTuple
 
 from dscert.model import BreakRule, DutyType
+from dscert.pricing.costs import Costs
 from dscert.pricing.labels.layout import LEFT, Ints, Move, Table
-from dscert.pricing.labels.rules import driving, duty_breaks, lane, part, pay
+from dscert.pricing.labels.network import LabelNetwork
+from dscert.pricing.labels.rules import driving, duty_breaks, lane, part, pay, tallies
 from dscert.runtime.compiler import helper
 from dscert.runtime.compiler.vectors import LANES
 
@@ -17,26 +19,44 @@ class DayRules(NamedTuple):
     pay: pay.Pay
     breaks: duty_breaks.DutyBreaks
     driving: driving.Driving
+    tallies: tallies.Tallies
     gaps: Ints
 
 
-def label_width(duty_type: DutyType) -> int:
-    most_rules = len(duty_type.driving_rules) + max(len(rule.driving_rules) for rule in duty_type.break_rules)
-    return _first_of_driving(duty_type) + driving.COLUMNS * most_rules
+class Day:
+    """It lays out the families' columns for one variant, after those of the part."""
 
+    def __init__(
+        self,
+        duty_type: DutyType,
+        network: LabelNetwork,
+        pay_terms: pay.Pay,
+        priced: tallies.PricedTallies,
+        costs: Costs,
+    ) -> None:
+        self._duty_type, self._network, self._pay, self._priced = duty_type, network, pay_terms, priced
+        self._costs = costs
+        self._first_of_breaks = pay.BEYOND if duty_type.pay_rule else part.WIDTH
+        self._first_of_tallies = self._first_of_breaks + len(duty_type.all_duty_breaks)
+        self._first_of_driving = self._first_of_tallies + priced.columns
+        most_rules = len(duty_type.driving_rules) + max(len(rule.driving_rules) for rule in duty_type.break_rules)
+        self._columns_of_driving_rule = driving.columns_for(duty_type.all_driving_rules)
+        self.label_width = self._first_of_driving + self._columns_of_driving_rule * most_rules
 
-def _first_of_driving(duty_type: DutyType) -> int:
-    return (pay.BEYOND if duty_type.pay_rule else part.WIDTH) + len(duty_type.all_duty_breaks)
-
-
-def day_rules_of(duty_type: DutyType, rule: BreakRule, pay_terms: pay.Pay, gaps: Ints, tick: int) -> DayRules | None:
-    if label_width(duty_type) == part.WIDTH:
-        return None
-    column = _first_of_driving(duty_type)
-    breaks = duty_breaks.duty_breaks_of(duty_type, tick, column - len(duty_type.all_duty_breaks))
-    return DayRules(
-        pay_terms, breaks, driving.driving_of(duty_type.driving_rules, rule.driving_rules, tick, column), gaps
-    )
+    def rules_of(self, rule: BreakRule, is_first: bool) -> DayRules | None:
+        """Those of a part under this break rule."""
+        if self.label_width == part.WIDTH:
+            return None
+        duty_type, network, tick = self._duty_type, self._network, self._costs.tick
+        _, gates, links, _ = network.gates(duty_type, is_first)
+        columns = driving.Columns(self._first_of_driving, self._columns_of_driving_rule)
+        return DayRules(
+            self._pay,
+            duty_breaks.duty_breaks_of(duty_type, network, self._costs, self._first_of_breaks),
+            driving.driving_of(duty_type.driving_rules, rule.driving_rules, tick, columns),
+            self._priced.for_kernel(self._first_of_tallies, gates, links),
+            network.gaps,
+        )
 
 
 @helper
@@ -63,6 +83,8 @@ def step(pool: Ints, new: int, move: Move, gap: int, declined: int, day: DayRule
     duty_breaks.step(pool, new, move, gap, day.breaks)
     if day.pay.is_used:
         pay.step(pool, new, move, gap, declined & 1 != 0, day.pay)
+    if len(day.tallies.limits) and not tallies.step(pool, new, move, gap, day.tallies):
+        return False
     return driving.step(pool, new, _pause(move, gap, day), move.drive, declined >> 1, day.driving)
 
 
@@ -71,8 +93,10 @@ def close(pool: Ints, label: int, is_last: bool, day: DayRules | None) -> bool:
     """End the part, before the part's families clear their columns. False if the label breaks a rule."""
     if day is None:
         return True
-    driving.close(pool, label, day.driving)
+    if not driving.close(pool, label, is_last, day.driving):
+        return False
     if is_last:
+        tallies.close(pool, label, day.tallies)
         is_granted = duty_breaks.is_met(pool, label, day.breaks.gate, day.breaks)
         paid = pay.close(pool, label, is_granted, day.pay) if day.pay.is_used else 0
         if paid < 0 or not duty_breaks.close(pool, label, paid, day.breaks):
@@ -97,6 +121,8 @@ def margin_left(pool: Ints, a: int, b: int, margin: int, most_driving: int, day:
     if day.pay.is_used:
         is_granted = duty_breaks.is_met(pool, a, day.breaks.gate, day.breaks)
         margin, paid_ahead = pay.margin_left(pool, a, b, margin, is_granted, day.pay)
+    if margin >= 0:
+        margin = tallies.margin_left(pool, a, b, margin, day.tallies)
     if margin < 0 or not driving.dominates(pool, a, b, most_driving, day.driving):
         return -1
     return margin if duty_breaks.dominates(pool, a, b, paid_ahead, day.breaks) else -1

@@ -5,8 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from dscert.model import DutyBreak, DutyType
+from dscert.pricing.costs import Costs
 from dscert.pricing.labels import layout as at
-from dscert.pricing.labels.layout import UNLIMITED, Ints, Move, ticks
+from dscert.pricing.labels.layout import UNLIMITED, Ints, Mask, Move, ticks
+from dscert.pricing.labels.network import LabelNetwork
 from dscert.pricing.labels.rules.totals import TIME, WORK
 from dscert.runtime.compiler import helper
 
@@ -16,19 +18,26 @@ FLAGS = LONG | EARLY
 FLAG_BITS = 2
 
 # MET is the column of a duty that has all that the rule asks for.
-OVER, BY_PAID, MIN_BREAK, ONE_BREAK, FIRST_BY, BETWEEN_PARTS, MET, WIDTH = range(8)
+OVER, BY_PAID, MIN_BREAK, ONE_BREAK, FIRST_BY, BETWEEN_PARTS, OPENS, CLOSES, PLACES, MET, WIDTH = range(11)
+ANY_PLACE = -1
 
 
 class DutyBreaks(NamedTuple):
-    """Pay depends on the rule with the number `gate`, or on none if that is -1."""
+    """Pay depends on the rule with the number `gate`, or on none if that is -1.
+
+    A rule's PLACES is the row of `is_at_place` that marks the arcs whose rest counts for it, or else `ANY_PLACE`.
+    """
 
     column: int
     rules: Ints
     gate: int
+    is_at_place: Mask
 
 
-def duty_breaks_of(duty_type: DutyType, tick: int, column: int) -> DutyBreaks:
+def duty_breaks_of(duty_type: DutyType, network: LabelNetwork, costs: Costs, column: int) -> DutyBreaks:
     rules, gate = duty_type.all_duty_breaks, duty_type.pay_rule and duty_type.pay_rule.only_if
+    tick, places = costs.tick, [rule.at for rule in rules if rule.at]
+    is_at_place = np.array([network.resting_at(costs.lowering.rests_at(named)) for named in places], np.bool_)
     rows = [
         (
             rule.over // tick if rule in duty_type.duty_breaks else UNLIMITED,
@@ -37,11 +46,19 @@ def duty_breaks_of(duty_type: DutyType, tick: int, column: int) -> DutyBreaks:
             ticks(rule.one_break or None, tick),
             -1 if rule.first_by is None else rule.first_by // tick,
             rule.between_parts,
+            rule.within.start // tick if rule.within else -UNLIMITED,
+            rule.within.end // tick if rule.within else UNLIMITED,
+            places.index(rule.at) if rule.at else ANY_PLACE,
             _column_when_met(rule, tick),
         )
         for rule in rules
     ]
-    return DutyBreaks(column, np.array(rows, np.int64).reshape(-1, WIDTH), rules.index(gate) if gate else -1)
+    return DutyBreaks(
+        column,
+        np.array(rows, np.int64).reshape(-1, WIDTH),
+        rules.index(gate) if gate else -1,
+        is_at_place.reshape(len(places), len(network.arcs)),
+    )
 
 
 def _column_when_met(rule: DutyBreak, tick: int) -> int:
@@ -56,11 +73,13 @@ def _column_when_met(rule: DutyBreak, tick: int) -> int:
 @helper
 def step(pool: Ints, new: int, move: Move, gap: int, breaks: DutyBreaks) -> None:
     """The move's time is counted already."""
-    rest = move.rest + gap
+    rest_end = move.clock - move.post
+    rest_start = rest_end - move.rest - gap
     before = pool[new, TIME] - move.post - move.rest
     for number in range(len(breaks.rules)):
         rule = breaks.rules[number]
-        if rest >= rule[MIN_BREAK] and (rule[BETWEEN_PARTS] or not move.is_gate):
+        rest = min(rest_end, rule[CLOSES]) - max(rest_start, rule[OPENS])
+        if rest >= rule[MIN_BREAK] and _is_in_place(move, rule, breaks):
             had = pool[new, breaks.column + number]
             flags = had & FLAGS
             if rest >= rule[ONE_BREAK]:
@@ -69,6 +88,13 @@ def step(pool: Ints, new: int, move: Move, gap: int, breaks: DutyBreaks) -> None
                 flags |= EARLY
             total = min((had >> FLAG_BITS) + rest, rule[MET] >> FLAG_BITS)
             pool[new, breaks.column + number] = total << FLAG_BITS | flags
+
+
+@helper
+def _is_in_place(move: Move, rule: Ints, breaks: DutyBreaks) -> bool:
+    if move.is_gate:
+        return bool(rule[BETWEEN_PARTS])
+    return bool(rule[PLACES] == ANY_PLACE or breaks.is_at_place[rule[PLACES], move.number])
 
 
 @helper

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dscert.model import BreakRule, DutyType, Limit
-from dscert.model.rules import PRICED_COUNTS
+from dscert.model.duty_types import PRICED_COUNTS
 from dscert.pricing.costs import Costs
 from dscert.pricing.labels import layout as at
 from dscert.pricing.labels.layout import UNLIMITED, Ints, Move, Table, ticks
