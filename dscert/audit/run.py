@@ -20,7 +20,7 @@ from dscert.audit.recertifying import Job, Order, must_go_on
 from dscert.audit.store import certificate_file, reusable, start_file
 from dscert.audit.warm_start import Circumstances, load_start, save_start, terms_of
 from dscert.audit.worker import Reply, failure
-from dscert.certificate.claims import FITTED_NOTE, Certificate
+from dscert.certificate.claims import FITTED_NOTE, Certificate, left_out_note
 from dscert.certificate.reading import parse_certificate
 from dscert.comparison.identity import problem_hash
 from dscert.comparison.outline import outline_of
@@ -142,9 +142,11 @@ class Audit:
             wording.verdict(certificate),
             wording.stopped_sentence(certificate),
             FITTED_NOTE if certificate.instance.rules.fitted else None,
+            left_out_note(certificate.instance.rules),
             *wording.waivers_in_short(certificate.waivers),
             *certificate.link_warnings,
         ]
+        doubts = {"clauses left out": certificate.instance.rules.left_out, "links in doubt": certificate.link_warnings}
         entry = Entry(
             name,
             _OUTCOMES[certificate.within_max_gap],
@@ -154,7 +156,7 @@ class Audit:
             outline=outline_of(certificate, problem),
             certificate_file=certificate_file(name),
             html=certificate_body(certificate) if self.wants_html else None,
-            remarks=("links in doubt",) if certificate.link_warnings else (),
+            remarks=tuple(remark for remark, applies in doubts.items() if applies),
         )
         return self.judge.judged(entry, certificate)
 

@@ -149,16 +149,18 @@ def test_a_refresh_keeps_the_standing_rules(tmp_path, output):
 
 
 def test_every_summary_marks_fitted_rules_and_waived_duties_and_has_a_total(tmp_path, output):
-    """An edited plan is marked too."""
+    """So are an edited plan, and clauses that the rules leave out."""
     for name in ("north", "south"):
         (tmp_path / "table.csv").write_text(TABLE)
         dscert.import_duties("table.csv").write(f"depots/{name}")
     solution = dscert.read_solution("depots/south/solution", dscert.read_instance("depots/south"))
     dscert.write_solution("depots/south/solution", dscert.waive(solution, ["A"]))
+    edit(tmp_path / "depots/north/rules.toml", "format = 1", 'format = 1\nleft_out = ["weekly rest"]')
     _, terminal = audit("--html", output / "audit.html")
     files = ("summary.json", "summary.csv", "summary.md", "junit.xml", "audit.html")
     for text in (terminal, *((output / file).read_text() for file in files)):
-        assert [word for word in ("fitted rules", "1 waived duty", "plan edited", "2220") if word not in text] == []
+        marks = ("fitted rules", "1 waived duty", "plan edited", "clauses left out", "2220")
+        assert [mark for mark in marks if mark not in " ".join(text.split())] == []
     assert (column(output, "waived"), column(output, "fitted_rules")["north"]) == ({"north": [], "south": ["A"]}, True)
     assert json.loads((output / "summary.json").read_text())["total"]["rmlp_value_exact"] == "2220"
     assert [row["name"] for row in csv.DictReader((output / "summary.csv").read_text().splitlines())] == [
