@@ -19,9 +19,9 @@ from dscert.pricing.lowering.tallies import Ints, Sum, Tally
 
 @dataclass(frozen=True, eq=False)
 class Variant:
-    """Some of a type's duties, each at no less than its true cost.
+    """Some of a type's duties, each at no less than its true cost and no more than its true gain.
 
-    `closed` marks the elements that they do without. They count in no share that is named in `missed_shares`.
+    `closed` marks the elements that they do without. They are taken to count in no share that is named in `missed_shares`.
     The tallies' bands of gaps begin at the ticks of `band_starts`.
     """
 
@@ -115,12 +115,18 @@ class Lowering:
             yield replace(variant, closed=outside if variant.closed is None else variant.closed | outside)
 
     def _by_share(self, name: str, share: Share, variant: Variant) -> Iterator[Variant]:
-        """Those that count in it, those that fall short of its limit, and those that pass it."""
+        """The sign of the row's dual favours one side of the limit, so only that side's variants need keep to it.
+
+        In the other's, a favoured duty gains too little. A min on a time would keep most labels from dominating.
+        """
         assert share.key
         step = 1 if share.key == "parts" else self._tick
         least, most = share.limit.min, share.limit.max
-        yield variant.narrowed(share.key, least, most)
         missing = replace(variant, missed_shares=variant.missed_shares | {name})
+        if not share.is_max:
+            yield from (variant.narrowed(share.key, least, most), missing)
+            return
+        yield variant
         if least is not None:
             yield missing.narrowed(share.key, most=least - step)
         if most is not None:
