@@ -18,6 +18,7 @@ from dscert.errors import InputError, Problem
 from dscert.report.text import bound_text, money
 
 SUMMARY, _ACCEPTED = "summary.json", "baseline.json"
+_IF_MEANT = "If that is meant, run the audit with --accept."
 
 
 def baseline_file(path: Path) -> Path:
@@ -51,10 +52,9 @@ def _read_summary(file: Path) -> dict[str, Entry]:
 def _earlier_entry(item: Fields) -> Entry:
     """Only what a later audit needs of it. Summaries of older releases have no `plan`."""
     name = item.get("name", str)
-    if item.unchecked("outcome") == "missing":
-        return Entry(name, "missing", ())
     if item.optional_figure("rmlp_value") is None:
-        return Entry(name, "undecided", ("It had no certificate.",))
+        was_missing = item.unchecked("outcome") == "missing"
+        return Entry(name, "missing" if was_missing else "undecided", ("It had no certificate.",))
     cost, bound = item.figure("rmlp_value"), item.figure("lower_bound")
     outline = parse_outline(item.child("plan")) if item.unchecked("plan") else None
     return Entry(
@@ -84,7 +84,7 @@ class Judge:
     accepts: bool
 
     def missing(self, found: Set[str]) -> list[Entry]:
-        message = "is in the baseline, but no longer among the instances. If that is meant, --accept drops it."
+        message = f"is in the baseline, but no longer among the instances. {_IF_MEANT}"
         names = () if self.accepts else self.baseline.keys() - found
         return [Entry(name, "missing", (f"{name} {message}",)) for name in names]
 
@@ -115,6 +115,9 @@ class Judge:
         growth = yardstick.growth(certificate, outline.problem) if yardstick else None
         if growth:
             entry = self._with_growth(entry, growth)
+        if lost := self._lost_depots(entry.name, outline):
+            message = f"The baseline has duties at {', '.join(lost)}, and today's plan has none. {_IF_MEANT}"
+            entry = replace(entry, outcome="missing", messages=(message, *entry.messages))
         since, earlier = ("the baseline", self.baseline) if yardstick else ("the last audit", self.last)
         if entry.name in earlier and (entry.outcome != "ok" or growth):
             entry = replace(entry, messages=(*entry.messages, *_change_lines(earlier[entry.name], outline, since)))
@@ -129,6 +132,13 @@ class Judge:
         elif growth.is_proven is None and outcome == "ok":
             outcome = "undecided"
         return replace(entry, outcome=outcome, remarks=remarks, messages=(growth.sentence, *entry.messages))
+
+    def _lost_depots(self, name: str, outline: Outline) -> list[str]:
+        """One instance may hold several."""
+        earlier = self.baseline[name].outline if name in self.baseline and not self.accepts else None
+        if earlier is None:
+            return []
+        return [depot for depot in earlier.depots if depot not in outline.depots]
 
     def _yardstick(self, name: str) -> Yardstick | None:
         earlier = self.baseline.get(name)

@@ -52,6 +52,9 @@ class Yardstick:
             return None
         if self._is_of(problem) and cost <= self._earlier.rmlp_value * (1 + self._allowed):
             return Growth(False, f"The gap is {now} and was {then}, but the plan is no dearer for the same work.")
+        if self._may_be_the_same_plan(certificate):
+            doubt = "The cost is the same, and the baseline is too old to show what else is. --accept renews it."
+            return Growth(False, f"The gap is {now} and was {then}. {doubt}")
         if certificate.gap_at_least > self._limit_without_luck(certificate):
             least = f"{decimal_text(100 * certificate.gap_at_least, 2, 'down')}%"
             if certificate.stopped_by:
@@ -69,6 +72,12 @@ class Yardstick:
         """The best plan is the same for both, and costs at most the earlier plan. So the gap grew by at least this."""
         are_plans = is_plan and self._outline is not None and self._outline.is_plan
         return are_plans and self._is_of(problem) and cost > self._earlier.rmlp_value * (1 + self._allowed)
+
+    def _may_be_the_same_plan(self, certificate: Certificate) -> bool:
+        """An older summary does not say what its bound owed to branching, which seldom gains over one duty's cost."""
+        dearest = max((dear.cost for dear in certificate.savings.dearest), default=0)
+        is_bound_near = self._earlier.lower_bound - certificate.lower_bound <= dearest
+        return self._outline is None and certificate.rmlp_value == self._earlier.rmlp_value and is_bound_near
 
     def _limit_without_luck(self, certificate: Certificate) -> Fraction:
         """How far a little branching gets depends even on the tasks' ids, so it must not raise an alarm."""

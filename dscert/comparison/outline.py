@@ -41,6 +41,7 @@ class Outline:
     has_links_in_doubt: bool
     fixed: int  # duties, with the waived ones
     cost_unit: str
+    depots: tuple[str, ...]  # the names of those that have duties
     problem: str  # see `problem_hash`
     rules: str | None  # their hash, if it is known
     ids_of: str | None  # None if the tasks are described. Else they are ids, of the instance with this hash
@@ -71,6 +72,7 @@ def outline_of(certificate: Certificate, problem: str | None = None) -> Outline:
         has_links_in_doubt=bool(certificate.link_warnings),
         fixed=sum(column.fixed for column in solution.columns),
         cost_unit=instance.rules.cost_unit,
+        depots=tuple(sorted({instance.rules.duty_types[name].depot for name in certificate.schedule.counts} - {""})),
         problem=problem or problem_hash(instance, solution),
         rules=rules_hash(instance),
         ids_of=None,

@@ -39,6 +39,7 @@ def parse_outline(fields: Fields) -> Outline:
         **{key: fields.get(key, bool) for key in _SWITCHES},  # type: ignore[arg-type]
         fixed=fields.get("fixed", int),
         cost_unit=fields.get("cost_unit", str),
+        depots=fields.texts("depots"),
         problem=fields.get("problem", str),
         rules=fields.get("rules", str),
         ids_of=None,
@@ -62,6 +63,7 @@ def outline_of_certificate(top: Fields) -> Outline:
         has_links_in_doubt=bool(top.unchecked("link_warnings")),
         fixed=len(fixed),
         cost_unit="",
+        depots=(),
         problem=with_fixed_duties(hash_of_instance, fixed),
         rules=None,
         ids_of=hash_of_instance,

@@ -3,6 +3,7 @@
 import csv
 import json
 import shutil
+from dataclasses import replace
 from xml.etree import ElementTree
 
 import pytest
@@ -11,6 +12,7 @@ import dscert
 from dscert import InputError
 from tests.support.audits import LONGER_TRIP, SPLIT_IN_TWO, TABLE, column, edit, imported_depot, invoke, summary
 from tests.support.command import copy_depot
+from tests.support.masters import with_a_gap
 from tests.support.shared import ROOT, SHARED, needs_shared
 
 
@@ -101,6 +103,37 @@ def test_a_missing_depot_fails_until_it_is_accepted(tmp_path, output):
     assert (audit("--baseline", "accepted.json")[0], column(output, "outcome")) == (1, {"north": "missing"})
     with pytest.raises(InputError, match="depots: is missing"):
         audit()
+
+
+def test_a_depot_that_leaves_a_table_fails(tmp_path, output):
+    """Its instance is still there, and has no gap."""
+    header, *rows = TABLE.splitlines()
+    north, south = [f"North,{row}" for row in rows[:4]], [f"South,{row}" for row in rows[4:]]
+    table = imported_depot(tmp_path, "city", "\n".join([f"Depot,{header}", *north, *south]))
+    audit("--accept")
+    table.write_text("\n".join([f"Depot,{header}", *north]))
+    status, text = audit("--refresh")
+    assert (status, column(output, "outcome")) == (1, {"city": "missing"})
+    assert "has duties at South, and" in text and "Duty C went" in text
+    assert [audit("--accept")[0], audit()[0]] == [0, 0]
+
+
+@pytest.mark.parametrize("is_old", [False, True])
+def test_a_bound_that_lacks_only_its_branching_raises_no_alarm(tmp_path, output, is_old):
+    """The plan is optimal on both nights, but on the second that is not proven. One task has moved to another place."""
+    instance, _, plan = with_a_gap(0)
+    task = next(iter(instance.elements.values()))
+
+    def night(task, *flags):
+        dscert.write_instance("depots/north", replace(instance, elements={**instance.elements, task.id: task}))
+        dscert.write_solution("depots/north/solution", plan)
+        return audit(*flags)[0], summary(output)["north"]["gap"]
+
+    assert night(task, "--prove", "optimal", "--accept") == (0, 0)
+    if is_old:
+        as_an_older_release_wrote_it(output / "baseline.json")
+    status, gap = night(replace(task, origin="elsewhere"), "--prove", "lp")
+    assert (status, gap > 0.0001) == (0, True)
 
 
 def test_accepting_keeps_the_figures_of_a_depot_that_fails(tmp_path, output):
