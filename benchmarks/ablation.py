@@ -1,6 +1,6 @@
-"""What each heuristic of column generation and of the search for a plan gains, by switching it off.
+"""What each heuristic of pricing, of column generation and of the search for a plan gains, by switching it off.
 
-python benchmarks/ablation.py {generation,planning} INSTANCE... [--only HEURISTIC...] [--seeds COUNT]
+python benchmarks/ablation.py {pricing,generation,planning} INSTANCE... [--only HEURISTIC...] [--seeds COUNT]
 
 Each cell holds one figure for each seed, so the spread within the row `none` is the noise. Seconds are processor time
 on one thread, with no start-up. "Short at half" is how far the bound was from its end after half of that time.
@@ -26,6 +26,16 @@ HUGE = 10**9
 WARM_UP_TASKS = 400  # enough links for shortlists, so that every kernel is compiled
 
 SWITCHES: Mapping[str, Mapping[str, Mapping[str, Any]]] = {
+    "pricing": {
+        "none": {},
+        "node-copies": {"labels.tables.most_node_copies": 0},
+        "counted-changes": {"labels.tables.most_counted_changes": 0},
+        "balance-levels": {"labels.tables.balance_levels": 1},
+        "time-groups": {"labels.sweeps.time_groups": 1},
+        "reach": {"labels.rounds.first_reach": 1, "labels.rounds.least_reach": 1},
+        "variants": {"labels.rounds.variants": 1},
+        "overlap": {"labels.rounds.most_overlap": HUGE},
+    },
     "generation": {
         "none": {},
         "proximal-steps": {"most_proximal_rounds": 0},
@@ -38,8 +48,7 @@ SWITCHES: Mapping[str, Mapping[str, Mapping[str, Any]]] = {
         "look-ahead": {"look_ahead": 0},
         "rounds-for-bound": {"least_infeasibility_for_bound": HUGE},
         "shortlists": {"short_rounds": 0},
-        "box": {"first_radius": 1, "shrinkage": 1, "radius_per_reduced_cost": HUGE},
-        "box-narrowing": {"shrinkage": 1, "radius_per_reduced_cost": HUGE},
+        "box": {"first_radius": 1},
         "sifting": {"column_margin": HUGE},
     },
     "planning": {
@@ -53,6 +62,12 @@ SWITCHES: Mapping[str, Mapping[str, Mapping[str, Any]]] = {
         "wasteful-duties": {"waste_weight": 0},
     },
 }
+
+
+def changed(params: Any, path: str, value: Any) -> Any:
+    """A copy with a new value at the dotted path."""
+    name, _, rest = path.partition(".")
+    return replace(params, **{name: changed(getattr(params, name), rest, value) if rest else value})
 
 
 def short_at_half(certificate: Certificate) -> float:
@@ -88,8 +103,10 @@ def main() -> None:
     for folder in arguments.instances:
         instance = read_instance(folder)
         for heuristic in arguments.only or switches:
-            params = replace(getattr(Tuning(), arguments.stage), **switches[heuristic])
-            tunings = [Tuning(seed=seed, **{arguments.stage: params}) for seed in range(arguments.seeds)]
+            tuning = Tuning()
+            for path, value in switches[heuristic].items():
+                tuning = changed(tuning, f"{arguments.stage}.{path}", value)
+            tunings = [replace(tuning, seed=seed) for seed in range(arguments.seeds)]
             runs = [figures(instance, tuning, wants_plan) for tuning in tunings]
             row(folder.name, heuristic, *(" / ".join(cells) for cells in zip(*runs, strict=True)))
 

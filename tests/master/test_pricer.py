@@ -54,7 +54,7 @@ def test_short_rounds_prove_nothing_and_rounds_for_the_bound_prove_what_is_true(
     """The pool gets legal duties only, and none for less than it costs."""
     instance, by_relaxation = enumerated_instance(seed)
     costs, pool = cheapest(by_relaxation), ColumnPool(instance)
-    pricer = pricer_of(instance, fewest_links_to_shortlist=0, duties_judged=1, rare_rule_share=1)
+    pricer = pricer_of(instance, fewest_links_to_shortlist=0, duties_judged=1)
     rounds = (
         PricingRequest(1, 3, draws_shortlist=True),
         PricingRequest(0, 3, keeps_to_shortlist=True),

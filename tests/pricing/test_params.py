@@ -10,7 +10,7 @@ from dscert.pricing.labels.parameters import RoundParams, SweepParams, TablePara
         (TableParams, "fallback_buckets", (40, 0)),
         (SweepParams, "narrow_beam", 0),
         (RoundParams, "first_reach", 1.5),
-        (RoundParams, "near_thresholds", float("nan")),
+        (RoundParams, "scout_beam", float("nan")),
         (SizeParams, "most_edges", 0),
         (SubgradientParams, "first_steps", 0),
         (PresolveParams, "compact_below", 0),

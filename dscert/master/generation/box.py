@@ -57,12 +57,6 @@ class Box:
     def widen(self, is_binding: Flags) -> None:
         self._radii = self._radii * np.where(is_binding, self._params.binding_growth, self._params.slack_growth)
 
-    def narrow(self, least_reduced_cost: float) -> None:
-        """Once the value is right, the duals should move no further than the new duties force them to."""
-        params = self._params
-        radii = np.minimum(self._radii * params.shrinkage, params.radius_per_reduced_cost * -least_reduced_cost)
-        self._radii = np.maximum(radii, params.least_radius * self._scale.typical_dual)
-
     def _solve(self, centre: Floats, stop: Stop) -> LpSolution | None:
         pool = self._master.pool
         limits = DualLimits(

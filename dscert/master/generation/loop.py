@@ -70,7 +70,6 @@ class ColumnGeneration:
                 if not result.added:
                     self.is_optimal = result.is_exhaustive
                     return
-                box.narrow(result.least_value)
             elif not is_feasible and (idle_rounds >= params.suspect_idle_rounds or width > params.suspect_radius):
                 is_feasible = meet_every_row(self._master, self._stop)
                 if not is_feasible:

@@ -100,12 +100,6 @@ class GenerationParams(Parameters):
     """Where the box binds, a row's radius grows by this factor."""
     slack_growth: Growth = 1.1
     """The other radii grow only by this one, because interior duals drift as far as any side lets them."""
-    shrinkage: Share = 0.5
-    """While the box binds nowhere, the radii shrink to this share in each round."""
-    radius_per_reduced_cost: PositiveAmount = 1.3
-    """They then also shrink to this many times the size of the least reduced cost."""
-    least_radius: PositiveAmount = 1e-5
-    """No radius shrinks to fewer typical duals than this."""
     suspect_radius: PositiveAmount = 4
     """If a box of this many typical duals still binds, the master is tested for having a solution at all."""
     suspect_idle_rounds: PositiveCount = 2

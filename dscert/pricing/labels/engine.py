@@ -29,6 +29,24 @@ from dscert.runtime.effort import Effort
 from dscert.runtime.stop import Stop
 
 
+class _Networks:
+    """Those of one instance, each with its elements' gains under the latest prices."""
+
+    def __init__(self, costs: Costs, params: LabelParams) -> None:
+        self._arrays = InstanceArrays(costs)
+        self._most_copies = params.tables.most_node_copies
+        self._networks: dict[Needs, LabelNetwork] = {}
+        self._gains: dict[Needs, tuple[Prices, Ints]] = {}
+
+    def priced(self, prices: Prices, needs: Needs) -> tuple[LabelNetwork, Ints]:
+        if needs not in self._networks:
+            self._networks[needs] = LabelNetwork(self._arrays, needs, self._most_copies)
+        network = self._networks[needs]
+        if needs not in self._gains or self._gains[needs][0] is not prices:
+            self._gains[needs] = prices, network.gains(prices)
+        return network, self._gains[needs][1]
+
+
 class LabelEngine:
     """All threads of a run share one engine, and with it the networks and the memory."""
 
@@ -36,12 +54,15 @@ class LabelEngine:
         self.params = params or LabelParams()
         self._workspace = Workspace(options)
         self._lock = threading.Lock()
-        self._costs: Costs | None = None
-        self._networks: dict[Needs, LabelNetwork] = {}
-        self._gains: dict[LabelNetwork, tuple[Prices, Ints]] = {}
+        self._networks: dict[Costs, _Networks] = {}  # the one that was used last comes last
+        self._instances_kept = 1
 
     def open(self, prices: Prices, relaxation: Relaxation, effort: Effort) -> Search:
         return partial(self._search, prices, relaxation, effort)
+
+    def serve_side_by_side(self, instances: int) -> None:
+        """From now on, keep the networks of so many instances."""
+        self._instances_kept = instances
 
     def release_memory(self) -> None:
         """Give back the memory that no search is using."""
@@ -105,18 +126,12 @@ class LabelEngine:
 
     def priced_network(self, prices: Prices, duty_type: DutyType) -> tuple[LabelNetwork, Ints]:
         """The type's network and the gain of each element. Both are kept until the costs or the prices change."""
-        needs = Needs.of(duty_type)
         with self._lock:
-            if self._costs is not prices.costs:
-                self._arrays = InstanceArrays(prices.costs)
-                self._costs = prices.costs
-                self._networks, self._gains = {}, {}
-            if needs not in self._networks:
-                self._networks[needs] = LabelNetwork(self._arrays, needs, self.params.tables.most_node_copies)
-            network = self._networks[needs]
-            if network not in self._gains or self._gains[network][0] is not prices:
-                self._gains[network] = prices, network.gains(prices)
-            return network, self._gains[network][1]
+            networks = self._networks.pop(prices.costs, None) or _Networks(prices.costs, self.params)
+            self._networks[prices.costs] = networks
+            if len(self._networks) > self._instances_kept:
+                del self._networks[next(iter(self._networks))]
+            return networks.priced(prices, Needs.of(duty_type))
 
     def _sweep_near_floor(self, bounds: CompletionBounds, stop: Stop) -> Sweep:
         """Where the bounds are tight, a threshold just above them finds the best duty with a few labels.

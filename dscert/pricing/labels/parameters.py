@@ -100,9 +100,6 @@ class RoundParams:
     fallback_beam: int = 16
     """The beam that stands in for an exact sweep which ran out of memory."""
 
-    near_thresholds: float = 4
-    """No beam goes ahead if the last round's best duty lay less than this many thresholds below 0."""
-
     first_reach: float = 1 / 4
     """At first, an exact sweep covers this share of the way from the best known value up to the threshold."""
 
@@ -131,18 +128,15 @@ class RoundParams:
     shortlist_arcs_per_node: int = 3
     """A shortlist keeps this many of the most promising arcs into each node, and as many out of it."""
 
-    rare_rule_share: float = 0.01
-    """A shortlist drops a break rule that less than this share of the duties found have used."""
-
     promising_starts_share: float = 1 / 4
     """Later rounds fill only one view: the one that bounds this share of the starts, the most promising, best."""
 
     def __post_init__(self) -> None:
         require_at_least(self, 1, "fallback_beam", "labels_per_node", "variants", "most_overlap", "duties_judged")
         require_at_least(
-            self, 0, "scout_beam", "near_thresholds", "fewest_links_to_shortlist", "shortlist_arcs_per_node"
+            self, 0, "scout_beam", "fewest_links_to_shortlist", "shortlist_arcs_per_node"
         )
-        require_shares(self, "first_reach", "least_reach", "light_load", "rare_rule_share", "promising_starts_share")
+        require_shares(self, "first_reach", "least_reach", "light_load", "promising_starts_share")
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -41,7 +41,6 @@ class _Trail(NamedTuple):
     steps: NDArray[np.int32]
     ends: Ints
     firsts: Ints
-    rules: Ints
 
 
 @dataclass(frozen=True)
@@ -55,19 +54,10 @@ class Sweep:
     trails: Sequence[_Trail] = ()
     arc_bounds: Ints | None = None
 
-    @property
+    @cached_property
     def arcs(self) -> list[Ints]:
         """Row i of `arcs[p]` lists those of duty i's part p, padded in front with `NO_ARC`."""
-        return self._traced[0]
-
-    @property
-    def layers(self) -> list[Ints]:
-        """For each part, the number of each duty's break rule."""
-        return self._traced[1]
-
-    @cached_property
-    def _traced(self) -> tuple[list[Ints], list[Ints]]:
-        return _trace(self.trails) if self.trails else ([], [])
+        return _trace(self.trails) if self.trails else []
 
 
 class _LayerWork(NamedTuple):
@@ -82,7 +72,6 @@ class _LayerWork(NamedTuple):
 class _Swept(NamedTuple):
     """One layer's labels: their steps, and those that end the part, with their exits."""
 
-    rule: int
     outcome: int
     steps: NDArray[np.int32]
     ends: Ints
@@ -161,7 +150,7 @@ def _sweep_layer(
         steps = labels[:, at.PARENT : at.ARC + 1].astype(np.int32)
         first_at_exit = first_label[network.exits :]
         exits = np.repeat(np.arange(len(first_at_exit) - 1), np.diff(first_at_exit))
-        return _Swept(task.rule, outcome, steps, labels[first_at_exit[0] :].copy(), exits, arc_bounds)
+        return _Swept(outcome, steps, labels[first_at_exit[0] :].copy(), exits, arc_bounds)
 
 
 def _tasks(bounds: CompletionBounds, goal: SweepGoal, part: int, ends: Ints, exits: Ints) -> Iterator[_LayerWork]:
@@ -197,20 +186,17 @@ def _joined(swept: list[_Swept]) -> tuple[Ints, Ints, _Trail]:
     order = np.argsort(exits, kind="stable")
     labels = np.concatenate([layer.ends for layer in swept])[order]
     steps = np.concatenate([layer.steps for layer in swept])
-    rules = np.array([layer.rule for layer in swept])
-    return labels, exits[order], _Trail(steps, ends[order], firsts, rules)
+    return labels, exits[order], _Trail(steps, ends[order], firsts)
 
 
-def _trace(trails: Sequence[_Trail]) -> tuple[list[Ints], list[Ints]]:
-    """Follow all duties back at once. Returns the arcs and the number of the break rule, for each part."""
+def _trace(trails: Sequence[_Trail]) -> list[Ints]:
+    """Follow all duties back at once. Returns the arcs of each part."""
     parts: list[Ints] = []
-    layers: list[Ints] = []
     duties = np.arange(len(trails[-1].ends))
-    for steps, ends, firsts, rules in reversed(trails):
+    for steps, ends, firsts in reversed(trails):
         label, arcs = ends[duties], []
         task = np.searchsorted(firsts, label, side="right") - 1
         first = firsts[task]
-        layers.insert(0, rules[task])
         while True:
             parent, arc = steps[label].T
             arcs.append(arc)
@@ -219,4 +205,4 @@ def _trace(trails: Sequence[_Trail]) -> tuple[list[Ints], list[Ints]]:
             label = np.where(parent >= 0, first + parent, label)
         parts.insert(0, np.stack(arcs[::-1], axis=1).astype(np.int64))
         duties = -1 - parent
-    return parts, layers
+    return parts

@@ -43,7 +43,6 @@ class ShapeSearch:
         self._engine, self._params = engine, engine.params.rounds
         self._selection = Selection(shape.type_name, self._params.most_overlap)
         self._reach = self._params.first_reach
-        self._last_best = -math.inf  # the least value of the last exact round
         self._shortlist: Scope | None = None
         self._tightest_view: int | None = None
 
@@ -67,7 +66,7 @@ class ShapeSearch:
                 return None
             sweeps = self._sweeps(bounds, request, stop)
             if request.draws_shortlist:
-                self._shortlist = shortlist(bounds, sweeps, self._params)
+                self._shortlist = shortlist(bounds, sweeps, self._params.shortlist_arcs_per_node)
                 if not is_fine:
                     self._tightest_view = bounds.tightest_view(self._params.promising_starts_share)
         last, floor = sweeps[-1], bounds.floor
@@ -95,12 +94,11 @@ class ShapeSearch:
             return [sweep(threshold, request.beam)]
         sweeps = self._up_to_reach(sweep, request)
         last = sweeps[-1]
-        self._last_best = -math.inf if request.is_for_bound else last.values.min(initial=0)
         load = last.labels / (self._params.labels_per_node * len(bounds.layers.network.nodes) * self.shape.parts)
         if last.outcome == at.OUT_OF_MEMORY:
             sweeps[-1] = sweep(threshold, self._params.fallback_beam)
             load = math.inf
-            self._last_best, self._tightest_view = -math.inf, None
+            self._tightest_view = None
         if not request.is_for_bound:
             self._adapt_reach(load)
         return sweeps
@@ -108,13 +106,12 @@ class ShapeSearch:
     def _up_to_reach(self, sweep: Callable[[int, int], Sweep], request: Request) -> list[Sweep]:
         """Labels multiply with the threshold, so the exact sweep reaches only a part of the way up to it.
 
-        It reaches up from 0, or from the best duty that a beam finds while the best lies far down.
+        It reaches up from the best duty that a beam finds.
         """
         threshold = request.threshold
         reach = 0 if request.is_for_bound else self._reach
-        is_far = request.is_for_bound or -self._last_best > self._params.near_thresholds * threshold
         sweeps, best = [], 0
-        if reach < 1 and is_far:
+        if reach < 1:
             scouted = sweep(threshold, self._params.scout_beam)
             sweeps.append(scouted)
             if scouted.outcome == at.EXACT:

@@ -1,31 +1,24 @@
-"""The few arcs and break rules that the next rounds look at. Only a round on the whole network proves anything."""
+"""The few arcs that the next rounds look at. Only a round on the whole network proves anything."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from dscert.model import BreakRule
 from dscert.pricing.labels import layout as at
 from dscert.pricing.labels.completion.tables import CompletionBounds
 from dscert.pricing.labels.layers import Scope
 from dscert.pricing.labels.layout import NO_BOUND, Ints, Mask
-from dscert.pricing.labels.parameters import RoundParams
 from dscert.pricing.labels.sweep import Sweep
 from dscert.runtime.compiler import kernel
 
 
-def shortlist(bounds: CompletionBounds, sweeps: Sequence[Sweep], params: RoundParams) -> Scope | None:
+def shortlist(bounds: CompletionBounds, sweeps: Sequence[Sweep], arcs_per_node: int) -> Scope | None:
     """The sweeps must have ranked the arcs. Returns None if they found no duty."""
     sweeps = [sweep for sweep in sweeps if len(sweep.values)]
     if not sweeps:
         return None
-    network = bounds.layers.network.only(_promising_arcs(bounds, sweeps, params.shortlist_arcs_per_node))
-    used_by_part = map(np.concatenate, zip(*(sweep.layers for sweep in sweeps), strict=True))
-    shape = [
-        _usual_rules(rules, used, params.rare_rule_share)
-        for rules, used in zip(bounds.shape, used_by_part, strict=True)
-    ]
-    return Scope(network, bounds.layers.variant, shape)
+    network = bounds.layers.network.only(_promising_arcs(bounds, sweeps, arcs_per_node))
+    return Scope(network, bounds.layers.variant, bounds.shape)
 
 
 def _promising_arcs(bounds: CompletionBounds, sweeps: Sequence[Sweep], per_node: int) -> Mask:
@@ -43,12 +36,6 @@ def _promising_arcs(bounds: CompletionBounds, sweeps: Sequence[Sweep], per_node:
         for arcs in sweep.arcs:
             kept[arcs[arcs != at.NO_ARC]] = True
     return kept
-
-
-def _usual_rules(rules: Sequence[BreakRule], used: Ints, rare_share: float) -> list[BreakRule]:
-    """`used` holds the number of each duty's rule. The most used one always stays."""
-    least_share = min(rare_share, 1 / (len(rules) + 1))
-    return [rule for number, rule in enumerate(rules) if np.mean(used == number) >= least_share]
 
 
 @kernel
