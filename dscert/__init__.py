@@ -49,6 +49,10 @@ if TYPE_CHECKING:
     from dscert.verification import Verification as Verification
     from dscert.verification import read_certificate as read_certificate
     from dscert.verification import verify as verify
+    from dscert.whatif.answers import Answer as Answer
+    from dscert.whatif.asking import what_if as what_if
+    from dscert.whatif.writing import answer_json as answer_json
+    from dscert.whatif.writing import write_answer as write_answer
 
 _HOMES = {
     "api": ("certify", "improve", "solve"),
@@ -84,6 +88,9 @@ _HOMES = {
     "model": ("Column", "Duty", "Instance", "Solution"),
     "options": ("Options",),
     "runtime.stop": ("Stop",),
+    "whatif.answers": ("Answer",),
+    "whatif.asking": ("what_if",),
+    "whatif.writing": ("answer_json", "write_answer"),
     "report.html": ("certificate_page",),
 }
 __all__ = sorted(name for names in _HOMES.values() for name in names)

@@ -50,7 +50,7 @@ class Turns:
 
     def _run_each(self, shares: Sequence[Instance], max_gap: Fraction | None) -> list[Certificate]:
         """The small ones go first, so that the time which they leave goes to those that need it."""
-        order = sorted(range(len(shares)), key=lambda number: _size(shares[number]))
+        order = sorted(range(len(shares)), key=lambda number: size_of(shares[number]))
         results = {}
         for turn, number in enumerate(order):
             results[number] = self._run_first([shares[later] for later in order[turn:]], max_gap)
@@ -72,7 +72,7 @@ class Turns:
         """Run the first share that is waiting. It gets its part of the time that is left, by size."""
         share = waiting[0]
         name = depot_name(share.rules)
-        stop = self._stop.share(_size(share) / sum(map(_size, waiting)))
+        stop = self._stop.share(size_of(share) / sum(map(size_of, waiting)))
 
         def progress(phase: str, done: int, total: int | None) -> None:
             if self._progress:
@@ -92,7 +92,7 @@ class Turns:
         return self._options.prove != "auto" and total_gap_at_least(results) > limit
 
 
-def _size(share: Instance) -> int:
+def size_of(share: Instance) -> int:
     return len(share.links) + len(share.elements) + len(share.rules.duty_types)
 
 

@@ -23,6 +23,7 @@ from dscert.cli import (
     solve,
     streams,
     verify,
+    what_if,
 )
 from dscert.cli.foreign_flags import ForeignFlags
 from dscert.cli.signals import SIGNAL_STATUS, exit_on_signals, signal_status
@@ -53,8 +54,8 @@ def program() -> None:
     """
 
 
-_COMMANDS = (check.check, certify.certify, improve.improve, solve.solve, verify.verify, audit.audit, fit.fit)
-for command in (*_COMMANDS, compare.compare, importing.import_, export.export, init.init, generate.generate):
+_PROVING = (check.check, certify.certify, improve.improve, solve.solve, what_if.what_if, verify.verify, audit.audit)
+for command in (*_PROVING, fit.fit, compare.compare, importing.import_, export.export, init.init, generate.generate):
     program.add_command(command)
 
 

@@ -58,6 +58,12 @@ def import_again(folder: str | Path, force: bool = False) -> Imported:
     return replace(imported, account=(opening, *imported.account), recipe=now)
 
 
+def imported_under(folder: Path, rules_folder: Path) -> Imported:
+    """The folder's import, repeated under the rules.toml of another folder. Nothing is written."""
+    recipe = _recipe(folder)
+    return _repeated(recipe, settings_under(rules_folder, recipe))
+
+
 def _recipe(folder: Path) -> Recipe:
     if not (recipe := read_recipe(folder)):
         remedy = f"Import its source once more, with --rules {folder / _RULES} --force"

@@ -1,0 +1,70 @@
+"""Ease and tighten each limit by one step, and rank the limits by what they cost."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import NamedTuple
+
+from dscert.errors import InputError
+from dscert.files.rules.document import Document, document_text, key_text, value_at, with_value
+from dscert.files.rules.reading import RulesFile, parse_rules
+from dscert.master.jobs.costing.parameters import CostingTuning
+from dscert.runtime.stop import Progress, Stop
+from dscert.whatif.answers import Case, Change, Direction, Enclosure
+from dscert.whatif.limits import limits_in
+from dscert.whatif.ranges import Question, Trial, case_of
+from dscert.whatif.study import Study
+from dscert.whatif.variants import Variants
+
+
+class _Step(NamedTuple):
+    change: Change
+    direction: Direction
+    rules_file: RulesFile
+
+
+def cases_over_each_limit(
+    study: Study, variants: Variants, tuning: CostingTuning, stop: Stop, progress: Progress
+) -> list[Case]:
+    """A step that the run does not reach is listed with no ends."""
+    steps = list(_steps(variants.document))
+    study.run_present(stop.share(tuning.present_share_of_many), "present rules", progress)
+    trials: list[Trial] = []
+    for number, (change, direction, rules_file) in enumerate(steps):
+        if stop.due:
+            break
+        phase = f"step {number + 1} of {len(steps)}, {change.key} {direction}"
+        progress(phase, 0, None)
+        question = Question(variants.with_step(rules_file), (change,), direction)
+        its_stop = stop.share(min(1, tuning.case_overdraft / (len(steps) - number)))
+        trials.append(study.run_case(question, its_stop, phase, progress))
+    unknown = Enclosure(None, None, None, stop.reason)
+    not_reached = [
+        Case(changes=(step.change,), least=None, most=None, estimate=None, changed=unknown, direction=step.direction)
+        for step in steps[len(trials) :]
+    ]
+    return _ranked([*map(case_of, trials), *not_reached])
+
+
+def _steps(document: Document) -> Iterator[_Step]:
+    for limit in limits_in(document):
+        values: dict[Direction, object] = {"eased": limit.eased, "tightened": limit.tightened}
+        for direction, value in values.items():
+            try:
+                rules_file = parse_rules(document_text(with_value(document, limit.key, value)), "rules.toml")
+            except InputError:  # such as a min above its max
+                continue
+            yield _Step(Change(key_text(limit.key), value_at(document, limit.key), value), direction, rules_file)
+
+
+def _ranked(cases: list[Case]) -> list[Case]:
+    """A limit costs what easing it saves. Of equal ones, that which is dearer to tighten comes first."""
+    amounts = defaultdict[tuple[str, Direction | None], Fraction](Fraction)
+    for case in cases:
+        amounts[case.changes[0].key, case.direction] = abs(case.estimate or Fraction(0))
+
+    def rank(case: Case) -> tuple[Fraction, Fraction]:
+        key = case.changes[0].key
+        return -amounts[key, "eased"], -amounts[key, "tightened"]
+
+    return sorted(cases, key=rank)

@@ -1,0 +1,80 @@
+"""From the runs under two sets of rules to the range of the difference.
+
+With the present cost from L to U and the changed one from L' to U', the difference lies from L' - U to U' - L. Each L
+is a bound, which counts the assumed links. Each U is a plan, which does without them. So the range holds whatever the
+assumed times really are.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import NamedTuple
+
+from dscert.certificate.claims import Certificate
+from dscert.whatif.answers import Case, Change, Direction, Enclosure
+from dscert.whatif.breaches import Breaches
+from dscert.whatif.runs import NOT_RUN, Run, Totals, totals_of
+from dscert.whatif.variants import Variant
+
+
+class Question(NamedTuple):
+    variant: Variant
+    changes: tuple[Change, ...]
+    direction: Direction | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Trial:
+    """What the runs under the changed rules came to. A depot that the change leaves alone counts on neither side."""
+
+    question: Question
+    breaches: Breaches
+    totals: Totals = NOT_RUN
+    replaced: Sequence[Run] = ()  # the present runs that these take the place of
+    untouched: Sequence[Run] = ()
+    no_plan: str | None = None
+    certificate: Certificate | None = None
+    is_stricter: bool = False
+    is_looser: bool = False
+
+
+def case_of(trial: Trial) -> Case:
+    """Call it when all trials have run, as each may find a better plan for the present rules."""
+    question, after = trial.question, trial.totals
+    before, alike = totals_of(trial.replaced), totals_of(trial.untouched)
+    least = most = estimate = None
+    if after is not NOT_RUN and alike.cost is not None:
+        least, most = _less(after.bound, before.cost), _less(after.cost, before.bound)
+        estimate = _less(after.lp_value, before.lp_value)
+        of_fixed = after.fixed_cost - before.fixed_cost
+        if trial.is_stricter and before.cost is not None:
+            least = of_fixed if least is None else max(least, of_fixed)
+        if trial.is_looser and before.cost is not None:
+            most = of_fixed if most is None else min(most, of_fixed)
+    if estimate is not None:
+        estimate = min(max(estimate, estimate if least is None else least), estimate if most is None else most)
+    duties = None if after.duties is None or alike.duties is None else after.duties + alike.duties
+    changed = Enclosure(
+        _plus(after.bound, alike.bound), _plus(after.cost, alike.cost), duties, after.stopped_by, trial.certificate
+    )
+    return Case(
+        changes=question.changes,
+        least=least,
+        most=most,
+        estimate=estimate,
+        changed=changed,
+        no_plan=trial.no_plan,
+        direction=question.direction,
+        breaches=trial.breaches.duties,
+        broken_constraints=trial.breaches.constraints,
+        rounds=after.rounds,
+        notes=question.variant.notes,
+    )
+
+
+def _less(one: Fraction | None, other: Fraction | None) -> Fraction | None:
+    return None if one is None or other is None else one - other
+
+
+def _plus(one: Fraction | None, other: Fraction | None) -> Fraction | None:
+    return None if one is None or other is None else one + other
