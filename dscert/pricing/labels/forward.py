@@ -194,7 +194,7 @@ def _extend(
     cutoff = min(sweep.threshold, lists.keys[key, CUTOFF]) if is_crowded else sweep.threshold
     cost = source[old, at.COST] + move.weight + sweep.junction.rate * gap
     least_cost = cost - days.most_saved(move, day)
-    lookup = views.Lookup(row, ahead, cutoff - least_cost)
+    lookup = views.Lookup(row, ahead, gap, cutoff - least_cost)
     bound = least_cost + views.to_go(source, old, move, lookup, rules, sweep.guide)
     if len(sweep.arc_bounds) and not move.is_gate:
         sweep.arc_bounds[move.number] = min(sweep.arc_bounds[move.number], bound)

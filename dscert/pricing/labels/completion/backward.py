@@ -63,7 +63,7 @@ class Sides(NamedTuple):
     entry_times: Ints
 
 
-class _Transfer(NamedTuple):
+class Transfer(NamedTuple):
     """Cell j of the rows at `row` may be lowered to `weight` plus cell `j + shift` of the rows at `origin`."""
 
     row: int
@@ -116,7 +116,7 @@ def align_levels(edges: Ints, width: int, graph: Graph, breaks: Breaks) -> None:
 
 
 @helper
-def _relax(to: Table, source: Table, transfer: _Transfer, size: int, last: int) -> None:
+def relax(to: Table, source: Table, transfer: Transfer, size: int, last: int) -> None:
     """Make the transfer for one row of `size` buckets, up to the bucket `last`."""
     row, origin, shift, weight = transfer
     low, high = max(0, -shift), min(last, size - 1, size - 1 - shift)
@@ -126,7 +126,7 @@ def _relax(to: Table, source: Table, transfer: _Transfer, size: int, last: int) 
 
 
 @helper
-def _relax_counts(table: Table, transfer: _Transfer, length: int, numbers: Table, buckets: _Buckets) -> None:
+def _relax_counts(table: Table, transfer: Transfer, length: int, numbers: Table, buckets: _Buckets) -> None:
     """Make the transfer for `length` cells, which are the rows of several counts of changes.
 
     It is one flat loop, since setting up nested ones would take longer than running them.
@@ -244,7 +244,7 @@ def fill_part(table: Table, scratch: Scratch, view: Ints, graph: Graph, rules: R
                     row = (tail * states + state) * counts * size
                     origin = ((head * states + onward) * counts + change) * size
                     length = (live[onward] - change) * size
-                    transfer = _Transfer(row, origin, shift, weight)
+                    transfer = Transfer(row, origin, shift, weight)
                     _relax_counts(table, transfer, length, numbers, _Buckets(low, high, floor))
 
 
@@ -274,15 +274,15 @@ def fill_gap(sides: Sides, following: Ints, rate: int, best: Table, limits: Ints
                     gap, origin = entry_times[entry] - clock, (entry * counts + count) * size
                     weight = (rate * gap) >> scales.value_bits
                     if scales.counts_down:
-                        _relax(best, entries, _Transfer(0, origin, 0, weight), size, bucket(blur, cap, bits) + 1)
+                        relax(best, entries, Transfer(0, origin, 0, weight), size, bucket(blur, cap, bits) + 1)
                     else:
                         shift = (entry_times[entry] >> bits) - (clock >> bits)
                         for lag in range(gap >> bits, _buckets_up(gap, bits) + 1):
-                            _relax(exits, entries, _Transfer(row, origin, shift - lag, weight), size, size)
+                            relax(exits, entries, Transfer(row, origin, shift - lag, weight), size, size)
                     entry += 1
                 if scales.counts_down and total + blur >= limits[resource, LEAST]:
                     price = (view[HINGED] * max(0, view[HINGE_AT] - total - blur)) >> scales.value_bits
-                    _relax(exits, best, _Transfer(row, 0, -difference, price), size, size)
+                    relax(exits, best, Transfer(row, 0, -difference, price), size, size)
 
 
 @kernel
@@ -305,4 +305,4 @@ def fill_links(sides: Sides, junction: Junction, view: Ints, scales: Scales) -> 
             for count in range(counts):
                 row, origin = (end * counts + count) * size, (entry * counts + count) * size
                 for lag in range(gap >> bits, _buckets_up(gap, bits) + 1):
-                    _relax(exits, entries, _Transfer(row, origin, shift - lag, weight), size, size)
+                    relax(exits, entries, Transfer(row, origin, shift - lag, weight), size, size)

@@ -10,6 +10,7 @@ from dscert.model import BreakRule
 from dscert.pricing.labels.completion.backward import Scratch, Sides, fill_gap, fill_links, fill_part
 from dscert.pricing.labels.completion.paid import PayGuide
 from dscert.pricing.labels.completion.paid_tables import PaidTables
+from dscert.pricing.labels.completion.spread import GapRows, fill_gap_with_premium
 from dscert.pricing.labels.completion.views import (
     CAP,
     HINGE_AT,
@@ -23,7 +24,7 @@ from dscert.pricing.labels.completion.views import (
 from dscert.pricing.labels.layers import Layer, Layers
 from dscert.pricing.labels.layout import COST, NO_BOUND, REST, UNLIMITED, UNREACHABLE, Ints, Table
 from dscert.pricing.labels.rules.breaks import END_MOST
-from dscert.pricing.labels.rules.totals import LEAST, PART_TIME, PART_WORK, PIECES, TARGET, WORK, span
+from dscert.pricing.labels.rules.totals import LEAST, OVER, PART_TIME, PART_WORK, PIECES, SPREAD, TARGET, WORK, span
 from dscert.pricing.labels.workspace import Workspace
 from dscert.runtime.compiler.vectors import CELL_BYTES
 from dscert.runtime.stop import Stop
@@ -136,7 +137,12 @@ class CompletionBounds:
             price = np.zeros_like(most_used)
             is_legal = most_used >= view[CAP]
         else:
-            price = (view[HINGED] * np.maximum(view[HINGE_AT] - most_used, 0)) >> self.layers.value_bits
+            price = view[HINGED] * np.maximum(view[HINGE_AT] - most_used, 0)
+            # The spread is no less than the resource. But after a mandatory break, more time may count than was used.
+            if view[INDEXED_BY] == WORK or len(layer.rules.breaks.stages) == 1:
+                least_used = most_used - (1 << self.layers.bucket_bits) + 1
+                price += limits[SPREAD, OVER] * np.maximum(least_used - limits[SPREAD, TARGET], 0)
+            price >>= self.layers.value_bits
             is_legal = most_used >= max(limits[WORK, LEAST] + view[UNCOUNTED], limits[view[INDEXED_BY], LEAST])
         is_legal &= self._network.may_end(self.layers.duty_type)[:, None]
         return np.where(is_legal, price, UNREACHABLE).astype(np.int32)[:, None]
@@ -161,6 +167,11 @@ class CompletionBounds:
             else:
                 following = np.searchsorted(starts, ends[:, None] + [max(1, least_gap), most_gap + 1])
                 fill_gap(sides, following, layer.junction.rate, new_table(layers.buckets), limits, view, scales)
+                if scales.counts_down and limits[SPREAD, OVER]:
+                    with_premium = sides._replace(exits=new_table(*sides.exits.shape))
+                    rows = GapRows(new_table(layers.buckets), new_table(len(starts) + 1, layers.buckets))
+                    fill_gap_with_premium(with_premium, following, layer.junction.rate, rows, limits, view, scales)
+                    np.maximum(sides.exits, with_premium.exits, out=sides.exits)
         return exits
 
     def _most_used(self, times: Ints) -> Ints:

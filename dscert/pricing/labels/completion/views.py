@@ -7,7 +7,7 @@ import numpy as np
 
 from dscert.pricing.labels.layout import NO_BOUND, UNREACHABLE, Ints, Move, Table
 from dscert.pricing.labels.rules.part import Preview, Rules
-from dscert.pricing.labels.rules.totals import LEAST, MOST, PART_TIME, PIECES, TARGET, TIME, WORK
+from dscert.pricing.labels.rules.totals import LEAST, MOST, OVER, PART_TIME, PIECES, SPREAD, TARGET, TIME, WORK
 from dscert.runtime.compiler import helper
 from dscert.runtime.compiler.vectors import CELL_BYTES, LANES, add, greater, item, least, lesser, load, ramp, within
 
@@ -46,15 +46,21 @@ class Lookup(NamedTuple):
 
     row: int
     ahead: Preview
+    gap: int  # the time off duty before a gate
     enough: int
 
 
 class _Usage(NamedTuple):
-    """A label has `used` so much of a view's resource, and its part will use from `fewest` to `most` more."""
+    """A label has `used` so much of a view's resource, and its part will use from `fewest` to `most` more.
+
+    Its spread lies `past_target` beyond the target, or short of it if negative, and each tick beyond costs `premium`.
+    """
 
     used: int
     fewest: int
     most: int
+    past_target: int
+    premium: int
 
 
 def row_length(longest: int, bucket_bits: int) -> int:
@@ -93,7 +99,7 @@ def row_of(pool: Ints, label: int, node: int, move: Move, ahead: Preview, rules:
 @helper
 def _least_to_go(row: int, clock: int, usage: _Usage, view: Ints, guide: Guide) -> int:
     """One view's completion bound."""
-    used, fewest, most = usage
+    used, fewest, most, past_target, premium = usage
     tables, cap = guide.tables, view[CAP]
     bits, value_bits = guide.scales.bucket_bits, guide.scales.value_bits
     if guide.scales.counts_down:
@@ -104,9 +110,14 @@ def _least_to_go(row: int, clock: int, usage: _Usage, view: Ints, guide: Guide) 
         most_used = used + cap - (clock & blur) - (first << bits) + blur
         price = (view[HINGED] * (view[HINGE_AT] - most_used)) >> value_bits
         rise = (view[HINGED] << bits) >> value_bits
+        # It also leaves less spread, so the premium on that falls along a line.
+        least_to_come = cap - (clock & blur) - (first << bits)
+        surcharge = (premium * (past_target + least_to_come)) >> value_bits
+        fall = (-premium << bits) >> value_bits
         entries = ramp(UNREACHABLE, 0)
         for j in range(first & -LANES, last + 1, LANES):
             prices = greater(ramp(price + (j - first) * rise, rise), ramp(0, 0))
+            prices = add(prices, greater(ramp(surcharge + (j - first) * fall, fall), ramp(0, 0)))
             entries = lesser(entries, within(add(load(tables, row + j), prices), ramp(j, 1), first, last, UNREACHABLE))
         entry = least(entries)
     else:
@@ -123,6 +134,7 @@ def to_go(pool: Ints, label: int, move: Move, lookup: Lookup, rules: Rules, guid
     work = pool[label, WORK] + move.length - move.credited
     best = -NO_BOUND
     missing = limits[hinged, TARGET] - (work if hinged == WORK else pool[label, TIME] + move.length)
+    past_target = pool[label, SPREAD] + move.length + lookup.gap - limits[SPREAD, TARGET]
     for view in range(len(views)):
         if views[view, INDEXED_BY] == WORK:
             used, fewest, most = work, 0, min(left, limits[WORK, MOST] - work)
@@ -132,7 +144,8 @@ def to_go(pool: Ints, label: int, move: Move, lookup: Lookup, rules: Rules, guid
             if rules.is_last and rules.part == 0 and lookup.ahead.stage > 0:
                 used = max(used, views[view, CAP] - left)
         row = lookup.row + view * guide.tables.strides[0] // CELL_BYTES
-        entry = _least_to_go(row, move.clock, _Usage(used, fewest, most), views[view], guide)
+        usage = _Usage(used, fewest, most, past_target, limits[SPREAD, OVER])
+        entry = _least_to_go(row, move.clock, usage, views[view], guide)
         best = max(best, entry + views[view, LINEAR] * missing)
         if best >= lookup.enough:
             break
