@@ -14,6 +14,7 @@ from dscert.pricing.costs import Costs
 from dscert.pricing.cpsat import CpSatEngine
 from dscert.pricing.cpsat.parameters import CpSatParams, SizeParams
 from dscert.pricing.labels import LabelEngine
+from dscert.pricing.labels.parameters import LabelParams, TableParams
 from dscert.pricing.prices import Prices
 from dscert.pricing.relaxation import Relaxation, relaxations_of
 from dscert.runtime.effort import Effort
@@ -69,6 +70,18 @@ def test_each_engine_finds_the_one_duty_that_gains_a_cent(name, kind, record_pro
         if tried >= DUTIES_OF_A_KIND:
             break
     record_property("duties", tried)
+
+
+@pytest.mark.parametrize("buckets", [5, 40, 200])
+def test_the_tables_of_a_spread_premium_lose_no_duty(buckets):
+    params, tried = LabelParams(tables=TableParams(buckets=buckets)), 0
+    for seed in count():
+        engine = LabelEngine(Options(memory_limit=64, jobs=1), params)
+        for prices, relaxation, chosen in trials_of(seed, "spread premium"):
+            assert found_by(engine, prices, relaxation) == {chosen}, f"seed {seed}"
+            tried += 1
+        if tried >= 2 * DUTIES_OF_A_KIND:
+            break
 
 
 def two_starts_and_a_cap():

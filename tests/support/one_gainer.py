@@ -22,16 +22,28 @@ def instance_of_kind(seed, kind):
     if kind in CLAUSES:
         instance = instance_with_clauses(seed, kind)
     else:
-        instance = random_instance(seed, tasks=5 + seed % 4, agreement=kind != "break rules")
+        instance = random_instance(seed, tasks=5 + seed % 4, agreement=kind not in ("break rules", "spread premium"))
     types = instance.rules.duty_types
     if kind == "capped pay":
         rng = random.Random(seed)
         types = {name: _with_capped_pay(rng, tick_of(instance), duty_type) for name, duty_type in types.items()}
+    if kind == "spread premium":
+        rng = random.Random(seed)
+        types = {name: _with_spread_premium(rng, instance, duty_type) for name, duty_type in types.items()}
     count = BaseConstraint(EVERY_DUTY, dict.fromkeys(types, Fraction(1)), Fraction(0), Fraction(99))
     elements = [replace(element, cover="once") for element in instance.elements.values()]
     shares = {name: base for name, base in instance.rules.base_constraints.items() if base.share}
     rules = replace(instance.rules, duty_types=types, base_constraints={EVERY_DUTY: count, **shares})
     return Instance.build(elements, instance.links.values(), rules)
+
+
+def _with_spread_premium(rng, instance, duty_type):
+    """It begins somewhere within the day, and few limits keep a duty from earning it."""
+    last_end = max(element.end for element in instance.elements.values())
+    spread = replace(duty_type.spread, min=None, target=rng.randint(1, last_end // 60) * 45, over=Fraction(1, 60))
+    parts = Limit(max=rng.choice([1, 2, 2, 3]))
+    rules = rng.choice([duty_type.break_rules, (NO_BREAKS,)])
+    return replace(duty_type, spread=spread, parts=parts, break_rules=rules, part_gap=Limit(), piece_duration=Limit())
 
 
 def _with_capped_pay(rng, tick, duty_type):

@@ -133,9 +133,7 @@ class RoundParams:
 
     def __post_init__(self) -> None:
         require_at_least(self, 1, "fallback_beam", "labels_per_node", "variants", "most_overlap", "duties_judged")
-        require_at_least(
-            self, 0, "scout_beam", "fewest_links_to_shortlist", "shortlist_arcs_per_node"
-        )
+        require_at_least(self, 0, "scout_beam", "fewest_links_to_shortlist", "shortlist_arcs_per_node")
         require_shares(self, "first_reach", "least_reach", "light_load", "promising_starts_share")
 
 
