@@ -5,9 +5,10 @@ Elements go by their lasting names, so the hint outlives a new import, and a nig
 
 import hashlib
 import json
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence, Set
 from contextlib import suppress
 from fractions import Fraction
+from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
@@ -102,7 +103,7 @@ def load_start(path: Path, instance: Instance, report: CheckReport, today: Circu
     if len(new_rows) > len(duals):
         return None
     changed_rows = len(new_rows) + len(last.duals) - len(duals)
-    duals |= dict(_duals_of_new_tasks(instance, report, duals, last.duties, names))
+    duals |= dict(_adjusted_duals(instance, report, duals, last, names))
     columns = [duty.column for duty in report.duties]
     solution = Solution((*columns, *_spare_columns(instance, columns, last.duties, names)), duals)
 
@@ -116,22 +117,37 @@ def load_start(path: Path, instance: Instance, report: CheckReport, today: Circu
     return WarmStart(solution, expected_bound, is_branching_idle=not last.has_branched)
 
 
-def _duals_of_new_tasks(
-    instance: Instance, report: CheckReport, known: Duals, last_duties: Sequence[_LastDuty], names: Mapping[str, str]
+def _adjusted_duals(
+    instance: Instance, report: CheckReport, known: Duals, last: _LastRun, names: Mapping[str, str]
 ) -> Iterator[tuple[str, Fraction]]:
-    """They share, by length, what leaves their duty the reduced cost of the last duty that is most like it."""
+    """A duty whose tasks came or went keeps the reduced cost of the last duty that is most like it.
+
+    Its new tasks share the difference by length. If it has only lost some, those that stood beside them do.
+    """
+    gone = last.duals.keys() - names.values()
+    beside_gone = set(_neighbours(last, gone))
     for checked in report.duties:
         column = checked.column
-        new = [instance.elements[name] for name in column.duty.elements if name in instance.rows and name not in known]
-        if not new or not column.value or column.fixed:
+        rows = [name for name in column.duty.elements if name in instance.rows]
+        bearers = [name for name in rows if name not in known] or [name for name in rows if names[name] in beside_gone]
+        if not bearers or not column.value or column.fixed:
             continue
-        held = {names[name] for name in column.duty.elements}
-        likeness = {last: (len(held.intersection(last.duty.elements)), last.id == column.id) for last in last_duties}
+        held = {names[name] for name in rows}
+        likeness = {old: (len(held.intersection(old.duty.elements)), old.id == column.id) for old in last.duties}
         nearest = max(likeness, key=likeness.__getitem__, default=None)
         reduced_cost = nearest.reduced_cost if nearest and any(likeness[nearest]) else 0
         amount = (checked.evaluation.cost or 0) - column.duty.gain(instance, known) - reduced_cost
-        lengths = {task.id: max(1, task.end - task.start) for task in new}
-        yield from ((name, amount * length / sum(lengths.values())) for name, length in lengths.items())
+        lengths = {name: max(1, instance.elements[name].end - instance.elements[name].start) for name in bearers}
+        for name, length in lengths.items():
+            yield name, known.get(name, Fraction(0)) + amount * length / sum(lengths.values())
+
+
+def _neighbours(last: _LastRun, tasks: Set[str]) -> Iterator[str]:
+    """What came just before or after any of the tasks in the last duties."""
+    for old in last.duties:
+        for pair in pairwise(name for name in old.duty.elements if name in last.duals):
+            if not tasks.isdisjoint(pair):
+                yield from pair
 
 
 def _spare_columns(

@@ -82,9 +82,8 @@ def audit(
     earlier = read_baseline(baseline, output_folder, may_be_new=accept)
     instances = find_instances(folders, expected=() if accept else earlier)
     accepted_file = baseline_file(baseline or output_folder) if accept else None
-    check_outputs(
-        [*(path for path, _ in writers), output_folder / HISTORY, accepted_file], _inputs(instances, solution)
-    )
+    outputs = [*(path for path, _ in writers), output_folder / HISTORY, accepted_file]
+    check_outputs(outputs, _inputs(instances, solution))
 
     workers, at_once, options = _workers(scheduler, Options(**settings), len(instances))
     with closing(workers), progress_line(not quiet) as progress, locked(output_folder, signals.stop, progress):
@@ -117,12 +116,8 @@ def audit(
     if printed is not None:
         write_outputs({STANDARD_OUTPUT: printed})
     if status or not quiet:
-        _show(
-            summary,
-            judge.warnings(instances.keys()),
-            accepted_file if accepted_file in texts else None,
-            printed is None,
-        )
+        written_baseline = accepted_file if accepted_file in texts else None
+        _show(summary, judge.warnings(instances.keys()), written_baseline, with_table=printed is None)
     return status
 
 

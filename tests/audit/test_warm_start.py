@@ -13,7 +13,7 @@ import dscert
 from dscert.audit.recertifying import Job, Order, recertify
 from dscert.audit.warm_start import Circumstances, load_start, save_start
 from dscert.comparison.identity import problem_hash
-from tests.support.audits import edit, invoke
+from tests.support.audits import edit, imported_depot, invoke
 from tests.support.edits import with_a_plan, with_a_task_changed, with_other_ids
 from tests.support.masters import dearer_plan, optimum
 from tests.support.shared import ROOT
@@ -49,6 +49,17 @@ def test_a_warm_bound_holds_by_enumeration(tmp_path, seed, changes_a_task, chang
         assert certificate.lower_bound >= of_lp - 1e-3
     if certificate.within_max_gap is False:
         assert certificate.rmlp_value > of_lp * (1 + options.max_gap) - 1e-3
+
+
+def test_a_cancelled_trip_needs_no_round(tmp_path):
+    """The trip before it takes up what the duty's cost falls by, beyond the lost dual."""
+    table = imported_depot(tmp_path, "north")
+    command = ("audit", tmp_path / "depots", "-o", tmp_path / "out", "--refresh", "--engine", "labels")
+    invoke(*command)
+    edit(table, "C,3,trip,X,17:10,X,20:00\n", "")
+    invoke(*command)
+    certificate = json.loads((tmp_path / "out" / "certificates" / "north.json").read_text())
+    assert (certificate["rounds"], certificate["lower_bound"], certificate["gap"]) == ([], 1220, 0)
 
 
 @pytest.fixture
