@@ -21,7 +21,7 @@ from dscert.pricing.lowering.tallies import Ints, Sum, Tally
 class Variant:
     """Some of a type's duties, each at no less than its true cost and no more than its true gain.
 
-    `closed` marks the elements that they do without. They are taken to count in no share that is named in `missed_shares`.
+    `closed` marks the elements that they do without. They are taken not to count in the `missed_shares`.
     The tallies' bands of gaps begin at the ticks of `band_starts`.
     """
 

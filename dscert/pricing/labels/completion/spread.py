@@ -14,7 +14,7 @@ from dscert.runtime.compiler import kernel
 
 
 class GapRows(NamedTuple):
-    """For one exit: the best of the entries that earn no premium, and for each entry the best from it on, at its rate."""
+    """For one exit: the best of the entries that earn no premium, and the best from each entry on, with it."""
 
     within_target: Table
     from_entry_on: Table
