@@ -8,7 +8,7 @@ from fractions import Fraction
 
 from dscert.legality.evaluator import Evaluation, evaluate, waived_evaluation
 from dscert.legality.limits import Violation
-from dscert.model import TRIPPER, Column, Instance, Share, Solution
+from dscert.model import TRIPPER, Column, DutyShare, Instance, Solution
 from dscert.model.solution import TOLERANCE
 from dscert.model.text import clock_text, decimal_text, natural_order, ratio_text
 
@@ -152,7 +152,7 @@ def _describe(instance: Instance, solution: Solution, name: str, activity: Fract
     )
 
 
-def _missed_share(instance: Instance, solution: Solution, share: Share) -> str:
+def _missed_share(instance: Instance, solution: Solution, share: DutyShare) -> str:
     among = [column for column in solution.columns if column.duty.type in share.of]
     whole = sum((column.value for column in among), Fraction(0))
     part = sum((column.value for column in among if share.counts(column.duty, instance)), Fraction(0))

@@ -13,7 +13,7 @@ from dscert.model.duty_types import (
     Window,
 )
 from dscert.model.instance import ANYWHERE, Cover, Element, Instance, Link, Row, position_bit
-from dscert.model.rules import BaseConstraint, Rules, Share
+from dscert.model.rules import BaseConstraint, DutyShare, Rules
 from dscert.model.solution import TRIPPER, Column, Duals, Duty, Solution
 
 __all__ = [
@@ -29,6 +29,7 @@ __all__ = [
     "Duals",
     "Duty",
     "DutyBreak",
+    "DutyShare",
     "DutyType",
     "Element",
     "GapBand",
@@ -41,7 +42,6 @@ __all__ = [
     "PayRule",
     "Row",
     "Rules",
-    "Share",
     "Solution",
     "Unmixed",
     "Window",

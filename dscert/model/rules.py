@@ -16,7 +16,7 @@ NO_LIMIT = Limit()
 
 
 @dataclass(frozen=True)
-class Share:
+class DutyShare:
     """Of a plan's duties of the types `of`, those of the `types` make up at most, or at least, this `ratio`.
 
     With a `key`, only those count whose figure of that name lies within `limit`.
@@ -66,7 +66,7 @@ class BaseConstraint:
     weights: Mapping[str, Fraction]
     min: Fraction | None = None
     max: Fraction | None = None
-    share: Share | None = None
+    share: DutyShare | None = None
 
     def weight_of(self, duty: "Duty", instance: "Instance") -> Fraction | int:
         if self.share and duty.type in self.share.types:

@@ -10,7 +10,7 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from dscert.model import Duals, Duty, Instance, Share
+from dscert.model import Duals, Duty, DutyShare, Instance
 from dscert.pricing.costs import Costs, heaviest_sequence
 from dscert.pricing.lowering import Variant
 from dscert.pricing.rounding import divide_up, power_of_ten_up_to
@@ -161,7 +161,7 @@ class Prices:
         return Fraction(value, self.scale) / trial.gain_weight
 
 
-def _shares_by_limit(instance: Instance, duty_type: str) -> dict[str, Share]:
+def _shares_by_limit(instance: Instance, duty_type: str) -> dict[str, DutyShare]:
     """The shares in which only some duties of the type count."""
     bases = instance.rules.base_constraints.items()
     return {name: base.share for name, base in bases if base.share and base.share.depends_on_duty(duty_type)}

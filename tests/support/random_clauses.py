@@ -10,13 +10,13 @@ from dscert.model import (
     ClockPay,
     DrivingRule,
     DutyBreak,
+    DutyShare,
     GapBand,
     Group,
     Hours,
     Instance,
     Limit,
     LongStretch,
-    Share,
     Unmixed,
 )
 from dscert.model.units import DAY
@@ -174,7 +174,7 @@ def _share(rng, grid, types):
     limit = rng.choice([Limit(min=sizes[1]), Limit(max=sizes[0]), Limit(*sizes)]) if key else Limit()
     counted = tuple(sorted(rng.sample(types, rng.randint(1, len(types)))))
     ratio = rng.choice([Fraction(35, 100), Fraction(1, 3), Fraction(1, 2), Fraction(3, 4)])
-    return Share(counted, tuple(types), ratio, rng.random() < 0.6, key, limit)
+    return DutyShare(counted, tuple(types), ratio, rng.random() < 0.6, key, limit)
 
 
 _OF_A_TYPE = {

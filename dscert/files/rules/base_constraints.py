@@ -12,7 +12,7 @@ from dscert.files.rules.toml_section import Section
 from dscert.files.values.clauses import share
 from dscert.files.values.numbers import NumberStyle, fits_decimals
 from dscert.files.values.times import TimeStyle
-from dscert.model import BaseConstraint, Limit, Share
+from dscert.model import BaseConstraint, DutyShare, Limit
 from dscert.model.rules import ShareKey
 
 _NUMBERS = NumberStyle()
@@ -28,7 +28,7 @@ def parse_base_constraints(parent: Section, duty_types: Collection[str]) -> dict
     return bases
 
 
-def _share(section: Section, duty_types: Collection[str]) -> Share:
+def _share(section: Section, duty_types: Collection[str]) -> DutyShare:
     section.allow_only(("types", "of", "min", "max", *get_args(ShareKey)))
     if ("min" in section) == ("max" in section):
         section.report("", "needs either min or max", 'Add one, as in max = "35%". For both, write two shares')
@@ -43,7 +43,7 @@ def _share(section: Section, duty_types: Collection[str]) -> Share:
         section.report("", "does not say which duties count", remedy)
     is_max = "max" in section
     ratio = section.get("max" if is_max else "min", share) or Fraction(0)
-    by_type = Share(tuple(sorted(counted)), tuple(sorted(among)), ratio, is_max)
+    by_type = DutyShare(tuple(sorted(counted)), tuple(sorted(among)), ratio, is_max)
     return replace(by_type, key=keys[0], limit=_limit_of_share(section, keys[0])) if keys else by_type
 
 

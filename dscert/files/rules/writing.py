@@ -20,13 +20,13 @@ from dscert.model import (
     ClockPay,
     DrivingRule,
     DutyBreak,
+    DutyShare,
     DutyType,
     GapBand,
     Group,
     Limit,
     PayRule,
     Rules,
-    Share,
     Unmixed,
     Window,
 )
@@ -272,7 +272,7 @@ def _groups(rule: Unmixed) -> str:
     return inline_table({group.name: names(group) for group in rule.groups})
 
 
-def _share(share: Share) -> dict[str, str]:
+def _share(share: DutyShare) -> dict[str, str]:
     values = {"types": array(map(quoted, share.types)), "of": array(map(quoted, share.of))}
     if share.key:
         values[share.key] = _limit(share.key, share.limit)

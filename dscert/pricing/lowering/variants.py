@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from dscert.model import DutyBreak, DutyType, Instance, Limit, Share, Unmixed
+from dscert.model import DutyBreak, DutyShare, DutyType, Instance, Limit, Unmixed
 from dscert.model.grids import step_of
 from dscert.pricing.lowering.measuring import Mask, Measuring, bands_of
 from dscert.pricing.lowering.narrowing import has_room, joined, moved, narrowed, without_report
@@ -114,7 +114,7 @@ class Lowering:
             outside = self._measuring.outside(rule, group.name)
             yield replace(variant, closed=outside if variant.closed is None else variant.closed | outside)
 
-    def _by_share(self, name: str, share: Share, variant: Variant) -> Iterator[Variant]:
+    def _by_share(self, name: str, share: DutyShare, variant: Variant) -> Iterator[Variant]:
         """The sign of the row's dual favours one side of the limit, so only that side's variants need keep to it.
 
         In the other's, a favoured duty gains too little. A min on a time would keep most labels from dominating.

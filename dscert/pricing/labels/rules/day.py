@@ -49,7 +49,7 @@ class Day:
             return None
         duty_type, network, tick = self._duty_type, self._network, self._costs.tick
         _, gates, links, _ = network.gates(duty_type, is_first)
-        columns = driving.Columns(self._first_of_driving, self._columns_of_driving_rule)
+        columns = driving.ColumnLayout(self._first_of_driving, self._columns_of_driving_rule)
         return DayRules(
             self._pay,
             duty_breaks.duty_breaks_of(duty_type, network, self._costs, self._first_of_breaks),

@@ -32,7 +32,7 @@ class Pause(NamedTuple):
     is_gate: bool
 
 
-class Columns(NamedTuple):
+class ColumnLayout(NamedTuple):
     """Where the first rule's columns begin, and how many each rule has."""
 
     first: int
@@ -42,7 +42,7 @@ class Columns(NamedTuple):
 class Driving(NamedTuple):
     """The first `of_duty` rules run across parts. A state `covers` another if it can reset wherever that one can."""
 
-    columns: Columns
+    columns: ColumnLayout
     of_duty: int
     rules: Ints
     lengths: Ints
@@ -56,7 +56,9 @@ def columns_for(rules: Sequence[DrivingRule]) -> int:
 
 
 @lru_cache(64)
-def driving_of(of_duty: Sequence[DrivingRule], of_part: Sequence[DrivingRule], tick: int, columns: Columns) -> Driving:
+def driving_of(
+    of_duty: Sequence[DrivingRule], of_part: Sequence[DrivingRule], tick: int, columns: ColumnLayout
+) -> Driving:
     rules = (*of_duty, *of_part)
     automata = list(map(pauses_of, rules))
     states, classes = (max((automaton.onward.shape[axis] for automaton in automata), default=0) for axis in (0, 1))
