@@ -51,15 +51,19 @@ def test_a_warm_bound_holds_by_enumeration(tmp_path, seed, changes_a_task, chang
         assert certificate.rmlp_value > of_lp * (1 + options.max_gap) - 1e-3
 
 
-def test_a_cancelled_trip_needs_no_round(tmp_path):
-    """The trip before it takes up what the duty's cost falls by, beyond the lost dual."""
-    table = imported_depot(tmp_path, "north")
-    command = ("audit", tmp_path / "depots", "-o", tmp_path / "out", "--refresh", "--engine", "labels")
-    invoke(*command)
+def test_the_neighbour_of_a_cancelled_trip_takes_up_the_change(tmp_path):
+    """Its duty then gains what it costs, as before, and no other dual moves."""
+    table, folder, path = imported_depot(tmp_path, "north"), tmp_path / "depots" / "north", tmp_path / "start.json"
+    instance = dscert.read_instance(folder)
+    last = dscert.certify(
+        instance, dscert.read_solution(folder / "solution", instance), dscert.Options(engine="labels")
+    )
+    save_start(path, last, Circumstances("yesterday's", ""))
     edit(table, "C,3,trip,X,17:10,X,20:00\n", "")
-    invoke(*command)
-    certificate = json.loads((tmp_path / "out" / "certificates" / "north.json").read_text())
-    assert (certificate["rounds"], certificate["lower_bound"], certificate["gap"]) == ([], 1220, 0)
+    today = dscert.import_again(folder)
+    start = load_start(path, today.instance, dscert.check(today.instance, today.solution), Circumstances("today's", ""))
+    moved = {row: dual for row, dual in start.solution.duals.items() if dual != last.duals[row]}
+    assert (moved, start.expected_bound) == ({"C#1": pytest.approx(280)}, 1230)
 
 
 @pytest.fixture
