@@ -1,6 +1,8 @@
 """The column pool: the rows of a master problem and the duties found so far, in floats."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from copy import copy
 from fractions import Fraction
 from typing import NamedTuple, Self
 
@@ -9,6 +11,7 @@ from numpy.typing import NDArray
 
 from dscert.bound.formulas import grid_decimals
 from dscert.model import Duals, Duty, Instance
+from dscert.runtime.compiler import kernel
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
@@ -16,6 +19,8 @@ Flags = NDArray[np.bool_]
 
 DUAL_DIGITS = 10
 """The largest of the master's duals keeps this many digits when they become fractions."""
+
+NO_ROW = -1
 
 NEGLIGIBLE_VALUE = 1e-9
 """A solver's value that is this near to a whole number, such as 0, counts as that number."""
@@ -51,12 +56,30 @@ class Matrix(NamedTuple):
         return np.where(self.lengths > 0, sums, 0.0)
 
     def take(self, columns: Indices) -> "Matrix":
-        """The matrix of these columns, which must be in rising order."""
-        is_taken = np.zeros(len(self.costs), np.bool_)
-        is_taken[columns] = True
-        entries = is_taken[self.column_of_entry]
-        starts = np.append(0, np.cumsum(self.lengths[columns])).astype(np.uint32)
-        return Matrix(self.costs[columns], starts, self.rows[entries], self.weights[entries])
+        """The matrix of these columns."""
+        firsts = self.starts[columns].astype(np.intp)
+        lengths = self.starts[columns + 1] - firsts
+        starts = np.append(0, np.cumsum(lengths))
+        entries = np.repeat(firsts - starts[:-1], lengths) + np.arange(starts[-1])
+        return Matrix(self.costs[columns], starts.astype(np.uint32), self.rows[entries], self.weights[entries])
+
+    def with_rows(self, new_rows: Indices) -> "Matrix":
+        """The same columns, with a new number for each row. A row whose number is `NO_ROW` is left out."""
+        rows = new_rows[self.rows]
+        is_kept = rows != NO_ROW
+        starts = np.append(0, np.cumsum(is_kept))[self.starts].astype(np.uint32)
+        return Matrix(self.costs, starts, rows[is_kept].astype(np.uint32), self.weights[is_kept])
+
+
+@kernel
+def _mark_columns_left(matrix: Matrix, is_open: Flags, is_gone: Flags, is_left: Flags) -> None:
+    _, starts, rows, _ = matrix
+    for column in range(len(is_left)):
+        for entry in range(starts[column], starts[column + 1]):
+            if is_gone[rows[entry]]:
+                is_left[column] = False
+                break
+            is_left[column] |= is_open[rows[entry]]
 
 
 class ColumnPool:
@@ -82,6 +105,7 @@ class ColumnPool:
         self.matrix = Matrix(np.zeros(0), np.zeros(1, np.uint32), np.zeros(0, np.uint32), np.zeros(0))
         self._values: Floats = np.zeros(0)
         self._purged: set[Duty] = set()
+        self._additions: dict[Duty, Fraction] | None = None
 
     @classmethod
     def of(cls, instance: Instance, costs: Mapping[Duty, Fraction]) -> Self:
@@ -91,12 +115,42 @@ class ColumnPool:
         pool.add((duty, cost) for duty, cost in costs.items() if all(name in elements for name in duty.elements))
         return pool
 
-    def restricted_to(self, instance: Instance) -> "ColumnPool":
-        """A pool of the duties that are left in a part of the instance. They keep their values."""
-        pool = ColumnPool.of(instance, self.costs)
-        value_of = dict(zip(self.costs, self.values, strict=True))
-        pool.record_solution(np.array([value_of[duty] for duty in pool.costs], np.float64))
+    def copy(self) -> Self:
+        pool = copy(self)
+        pool.costs = dict(self.costs)
+        pool._purged = set(self._purged)
         return pool
+
+    def restricted_to(self, instance: Instance) -> "ColumnPool":
+        """A pool of the duties that are left once some are fixed. They keep their values."""
+        return self.part(instance, self.columns_left_in(instance))
+
+    def columns_left_in(self, instance: Instance) -> Indices:
+        """The duties that still fit, and meet some row, in what fixing leaves of the pool's instance."""
+        is_open = np.array([name in instance.rows for name in self.row_number], np.bool_)
+        is_gone = ~is_open & np.array([name not in instance.elements for name in self.row_number], np.bool_)
+        is_left = np.zeros(len(self.costs), np.bool_)
+        _mark_columns_left(self.matrix, is_open, is_gone, is_left)
+        return np.flatnonzero(is_left)
+
+    def part(self, instance: Instance, columns: Indices) -> "ColumnPool":
+        """A pool of these columns, for an instance that has only rows of this one."""
+        pool = ColumnPool(instance)
+        duties = list(self.costs)
+        pool.costs = {duty: self.costs[duty] for duty in map(duties.__getitem__, columns.tolist())}
+        new_rows = np.array([pool.row_number.get(name, NO_ROW) for name in self.row_number], np.intp)
+        pool.matrix = self.matrix.take(columns).with_rows(new_rows)
+        pool._values = self._values[columns]
+        return pool
+
+    @contextmanager
+    def noting_additions(self) -> Iterator[Mapping[Duty, Fraction]]:
+        """Yields the duties that are added within the block, even if they are purged again."""
+        self._additions = {}
+        try:
+            yield self._additions
+        finally:
+            self._additions = None
 
     @property
     def values(self) -> Floats:
@@ -133,11 +187,22 @@ class ColumnPool:
         for duty, cost in duties:
             if self.is_news(duty, cost):
                 new[duty] = min(cost, new[duty]) if duty in new else cost
+        if self._additions is not None:
+            self._additions.update(new)
         cheaper = {duty: new.pop(duty) for duty in list(new) if duty in self.costs}
         if cheaper:
-            self.costs |= cheaper
-            self.matrix = self.matrix._replace(costs=np.array(list(self.costs.values()), np.float64))
-        self._append(new)
+            self._lower_costs(cheaper)
+        if new:
+            self._append(new)
+
+    def _lower_costs(self, cheaper: Mapping[Duty, Fraction]) -> None:
+        self.costs |= cheaper
+        lowered = set(map(id, cheaper.values()))  # a large pool is too slow to hash or to convert again
+        costs = self.matrix.costs.copy()
+        for column, cost in enumerate(self.costs.values()):
+            if id(cost) in lowered:
+                costs[column] = cost
+        self.matrix = self.matrix._replace(costs=costs)
 
     def _append(self, new: Mapping[Duty, Fraction]) -> None:
         columns = [duty.coefficients(self.instance) for duty in new]

@@ -10,6 +10,7 @@ from dscert.master.generation.parameters import GenerationParams, TighteningPara
 from dscert.master.improving.parameters import ImprovingParams
 from dscert.master.parameters import Count, Parameters, Share
 from dscert.master.planning.parameters import PlanningParams
+from dscert.master.spare.parameters import SpareParams
 from dscert.master.tree.parameters import TreeParams
 from dscert.pricing.parameters import PricingParams
 
@@ -26,10 +27,14 @@ class TimeShares(Parameters):
     """For the search for a plan."""
     planning_before_optimal: Share = 0.5
     """For the search for a plan under `--prove optimal`, where the tree needs more time."""
+    first_neighbourhoods: Share = 0.05
+    """Of that, for the neighbourhoods that follow the dive. The search in spare time goes on with them."""
     branching: Share = 0.3
     """For the tree under `--prove auto`."""
     branching_to_optimal: Share = 0.8
     """For the tree under `--prove optimal`."""
+    spare: Share = 0.96
+    """For the search in spare time, which comes after the final proof. With 0 a job ends as it would with no limit."""
     fractional_solution: Share = 0.5
     """For the LPs that give the solution of `solve`, if it has no plan."""
 
@@ -40,6 +45,7 @@ class Tuning(Parameters):
     tightening: TighteningParams = field(default_factory=TighteningParams)
     planning: PlanningParams = field(default_factory=PlanningParams)
     improving: ImprovingParams = field(default_factory=ImprovingParams)
+    spare: SpareParams = field(default_factory=SpareParams)
     tree: TreeParams = field(default_factory=TreeParams)
     pricing: PricingParams = field(default_factory=PricingParams)
     time_shares: TimeShares = field(default_factory=TimeShares)

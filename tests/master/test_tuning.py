@@ -20,7 +20,7 @@ from tests.support.random_instances import seeds
         (GenerationParams, "look_ahead", math.nan),
         (GenerationParams, "ratio_grid", Fraction(0)),
         (DivePace, "fixed_share", 1.5),
-        (PlanningParams, "dive_end_rows", (60, -1)),
+        (PlanningParams, "rough_plan_rounds", (4, -1)),
         (Tuning, "seed", -1),
     ],
 )

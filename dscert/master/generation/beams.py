@@ -34,19 +34,26 @@ class BeamChoice:
         else:
             self._short_rounds_left -= 1
 
-    def proximal_request(self, number: int, is_last: bool, wants_bounds: bool) -> PricingRequest:
+    def proximal_request(self, number: int, is_last: bool, wants_bounds: bool = True) -> PricingRequest:
         """The request for the proximal round of this number, counted from 0."""
         params = self._params
-        request = PricingRequest(
-            beam=self._beam(number),
-            depth=self._depth(),
-            keeps_to_shortlist=self._short_rounds_left > 0,
-            draws_shortlist=self._uses_shortlists and not is_last,
-        )
+        request = self.rough_request(is_last)
+        is_turn_of_exact = number % params.exact_round_interval == 0
+        if self.infeasibility <= (params.rough_infeasibility if is_turn_of_exact else params.close_infeasibility):
+            request = request._replace(beam=NO_BEAM)
         is_bound_useful = params.least_infeasibility_for_bound < self.infeasibility < params.wild_infeasibility
         if wants_bounds and is_bound_useful and number > 0 and not request.keeps_to_shortlist:
             return self._for_bound(request)
         return request
+
+    def rough_request(self, is_last: bool) -> PricingRequest:
+        """The request for a round that need prove nothing, and so always has a beam."""
+        return PricingRequest(
+            beam=self._beam(),
+            depth=self._depth(),
+            keeps_to_shortlist=self._short_rounds_left > 0,
+            draws_shortlist=self._uses_shortlists and not is_last,
+        )
 
     def exact_request(self, may_be_short: bool) -> PricingRequest:
         """The request for a round in the box. It finds a duty of negative reduced cost if there is one."""
@@ -58,16 +65,14 @@ class BeamChoice:
         yields_little = result.added <= self._params.least_short_yield * self._added_by_whole_round
         return yields_little or self.infeasibility <= self._params.least_short_infeasibility
 
-    def _beam(self, number: int) -> int:
+    def _beam(self) -> int:
         params = self._params
         infeasibility = self.infeasibility
         if infeasibility > params.wild_infeasibility:
             return params.wild_beam
         if infeasibility > params.rough_infeasibility:
             return params.rough_beam
-        if infeasibility > params.close_infeasibility and number % params.exact_round_interval != 0:
-            return params.close_beam
-        return NO_BEAM
+        return params.close_beam
 
     def _depth(self) -> float:
         """Early on only the best duties are worth the search. Later it takes in those just above 0."""

@@ -37,12 +37,27 @@ class ColumnGeneration:
     def rounds(self) -> Rounds:
         """Go to the optimum, by proximal steps while they gain much, and then in the box."""
         if self._master.pool.row_count >= self._params.fewest_stabilised_rows:
-            yield from self._proximal_rounds(self._params.most_proximal_rounds, wants_bounds=True)
+            yield from self._proximal_rounds()
         yield from self.boxed_rounds()
 
     def rough_rounds(self, most: int) -> Rounds:
-        """Take a few large proximal steps, for the sake of the duties that they find."""
-        return self._proximal_rounds(most, wants_bounds=False)
+        """Take a few large proximal steps, for the sake of the duties that they find and the values that they give.
+
+        Warm duals overprice no duty, so they must first move to where the pool's values meet the rows.
+        """
+        steps = ProximalSteps(self._master, self.scale, is_careful=False)
+        self.duals = steps.settle(self.duals, self._stop)
+        for number in range(most):
+            if self._stop.due:
+                return
+            request = self._beams.rough_request(is_last=number == most - 1)
+            duals, result = self._price(request)
+            yield duals, result
+            has_converged = steps.has_settled and not result.keeps_to_shortlist and self._has_found_little(result)
+            if result.added or not has_converged:
+                self.duals = steps.settle(self.duals, self._stop)
+            if has_converged:
+                return
 
     def boxed_rounds(self, uses_simplex: bool = False) -> Rounds:
         """Go to the optimum, which is reached when the box binds nowhere and exact pricing adds no duty."""
@@ -75,12 +90,13 @@ class ColumnGeneration:
                 if not is_feasible:
                     return
 
-    def _proximal_rounds(self, most: int, wants_bounds: bool) -> Rounds:
-        steps = ProximalSteps(self._master, self.scale, is_careful=wants_bounds)
+    def _proximal_rounds(self) -> Rounds:
+        steps = ProximalSteps(self._master, self.scale, is_careful=True)
+        most = self._params.most_proximal_rounds
         for number in range(most):
             if self._stop.due:
                 return
-            request = self._beams.proximal_request(number, is_last=number == most - 1, wants_bounds=wants_bounds)
+            request = self._beams.proximal_request(number, is_last=number == most - 1)
             duals, result = self._price(request)
             yield duals, result
             self.duals = steps.take(self.duals, self._stop)
@@ -92,9 +108,12 @@ class ColumnGeneration:
         is_thorough = (
             not result.keeps_to_shortlist and request.ratio == 1 and (request.beam == NO_BEAM or result.is_exhaustive)
         )
+        return is_thorough and self._has_found_little(result)
+
+    def _has_found_little(self, result: PricingResult) -> bool:
         is_nearly_feasible = self._beams.infeasibility < self._params.converged_infeasibility
         has_added_few = result.added <= self._params.converged_additions * self._master.pool.row_count
-        return is_thorough and (is_nearly_feasible or has_added_few)
+        return is_nearly_feasible or has_added_few
 
     def _price(self, request: PricingRequest) -> tuple[Duals, PricingResult]:
         duals = self._master.pool.as_fractions(self.duals)

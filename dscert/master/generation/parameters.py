@@ -34,6 +34,10 @@ class GenerationParams(Parameters):
     """The box takes over once an exact round finds the duals less infeasible than this."""
     converged_additions: Amount = 1 / 350
     """It also does once an exact round adds at most this many duties for each row."""
+    settled_miss: Amount = 0.005
+    """Rough rounds, as in a dive, take steps between two searches until the values miss the mean row by only this."""
+    most_settling_steps: PositiveCount = 3
+    """They take at most this many."""
     careful_step: PositiveAmount = 1 / 26
     """The first step on the way to the optimum, in typical duals. Small steps leave smooth duals, which prove more."""
     careful_rounds: Count = 4

@@ -3,6 +3,8 @@
 Coordinate descent finds them roughly, in a fraction of the time that an LP takes.
 """
 
+import math
+
 import numpy as np
 
 from dscert.master.generation.descent import CoordinateDescent
@@ -22,6 +24,19 @@ class ProximalSteps:
         self._step = scale.typical_dual * (params.careful_step if is_careful else params.rough_step)
         self._largest_step = params.largest_step * scale.typical_dual
         self._rounds_until_growth = params.careful_rounds if is_careful else 0
+        self._miss = math.inf  # by how much the latest values miss the mean row, which is what moves its dual
+
+    @property
+    def has_settled(self) -> bool:
+        return self._miss <= self._params.settled_miss
+
+    def settle(self, centre: Floats, stop: Stop) -> Floats:
+        """Take steps until the values nearly meet the rows, but only a few, as the pool may lack duties for that."""
+        for _ in range(self._params.most_settling_steps):
+            centre = self.take(centre, stop)
+            if self.has_settled:
+                break
+        return centre
 
     def take(self, centre: Floats, stop: Stop) -> Floats:
         """Return the next duals. The pool gets the values that go with them, and is purged if it is too large."""
@@ -34,6 +49,7 @@ class ProximalSteps:
         self._descend(descent, stop)
         pool.record_solution(descent.values)
         duals = pool.signed(descent.duals)
+        self._miss = float(np.abs(duals - centre).sum()) / (self._step * max(1, pool.row_count))
         most_duties = self._params.duties_per_row * pool.row_count
         if len(pool.costs) > most_duties:
             pool.purge(duals, kept=int(self._params.kept_by_purge * most_duties))

@@ -19,7 +19,7 @@ class ImprovingParams(Parameters):
     # The steps: plans that change at most 5, 10, 20 and 50 duties.
     steps_time_share: Share = 0.3
     """Together they may take this share of the time that is left."""
-    step_patience: Count = 15
+    step_patience: Count = 12
     """The search for a step ends after this many neighbourhoods in a row that save nothing."""
     usual_exchange: Count = 10
     """A smaller limit than this many duties gets more patience in proportion, as few duties seldom fit together."""
@@ -29,10 +29,10 @@ class ImprovingParams(Parameters):
     # The best plan.
     best_time_share: Share = 0.93
     """The search for it may take this share of the time that is left."""
-    patience: Count = 60
-    """It ends after this many neighbourhoods in a row that save nothing."""
-    patience_under_terms: Count = 30
-    """This holds instead if there is no `--change` and the terms are stricter than the rules."""
+    patience: Count = 20
+    """It ends after this many neighbourhoods in a row that save next to nothing."""
+    patience_under_budget: Count = 60
+    """This holds instead under `--change`, where few neighbourhoods hold a saving."""
     worth_a_change: ExactAmount = Fraction(1, 2000)
     """Under such terms a given duty stays unless changing it saves this share of a duty's cost, about 15 seconds."""
     duties_to_replan_around: Count = 7000

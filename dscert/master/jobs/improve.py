@@ -7,7 +7,7 @@ from dscert.certificate.claims import Certificate, Improvement, with_exchanges
 from dscert.errors import InternalFaultError
 from dscert.legality import check
 from dscert.master.improving.exchanges import ExchangeFinder
-from dscert.master.improving.search import search_plans
+from dscert.master.improving.search import ImprovedPlans, ImprovingSearch
 from dscert.master.improving.terms import Terms
 from dscert.master.jobs.assumptions import assumed_ways
 from dscert.master.jobs.phases import JobPhases
@@ -28,9 +28,24 @@ def improve_plan(job_input: JobInput, tuning: Tuning, most_changed: int | None) 
     if most_changed is not None and most_changed >= len(terms.given):
         most_changed = None
     stop = phases.planning_stop()
-    plans = search_plans(phases.planning_start(), terms, most_changed, stop)
+    start = phases.planning_start()
+    search = None
+    plans = ImprovedPlans(terms.given, {})
+    if most_changed != 0 and total_cost(context.remaining, terms.given) > start.least_cost:
+        search = ImprovingSearch(start, terms, most_changed, stop)
+        plans = search.run(stop)
     is_cut_short = stop.due
     plan, tree = _branch(phases, terms, plans.best, may_change_all=most_changed is None)
+    proof = phases.prove_best_duals()
+
+    if search and not (spare := phases.spare_stop()).due:
+        if most_changed is not None:
+            plans = search.go_on(spare, context.stop)
+            plan = plans.best
+        elif (better := phases.search_in_spare_time(search.start, search.archive, plan, tree, spare)) is not plan:
+            plans = search.with_plan(better, context.stop)
+            plan = plans.best
+        is_cut_short = is_cut_short or phases.is_interrupted
 
     finder = ExchangeFinder(terms.instance, given, phases.master.highs, tuning.improving)
     exchanges = finder.exchanges_to(plan)
@@ -40,7 +55,6 @@ def improve_plan(job_input: JobInput, tuning: Tuning, most_changed: int | None) 
         raise InternalFaultError(f"the improved plan is not legal: {next(report.findings())}")
     on_the_way = finder.steps_before(exchanges, plans.by_changes)
 
-    proof = phases.prove_best_duals()
     findings = Findings(
         solution=solution,
         report=report,

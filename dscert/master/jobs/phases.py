@@ -13,16 +13,19 @@ from dscert.errors import NoLegalPlanError
 from dscert.legality import known_cost
 from dscert.master.generation.tightening import Goal, Tightening
 from dscert.master.highs import Highs
+from dscert.master.planning.archive import ColumnArchive
 from dscert.master.planning.search import PlanningStart
 from dscert.master.pool import ColumnPool
 from dscert.master.pricer import LabelPricer
 from dscert.master.problem import Master
+from dscert.master.spare.search import SpareSearch
 from dscert.master.tree.search import Tree
 from dscert.master.tuning import Tuning
 from dscert.model import TRIPPER, Duty, Solution
 from dscert.model.grids import cost_grid
 from dscert.runtime.stop import Stop
 
+TIME_LIMIT = "time limit"
 TIE_DECIMALS = 4  # reduced costs that agree in this many decimals count as equal
 
 
@@ -78,12 +81,8 @@ class JobPhases:
         is_optimal = self.context.options.prove == "optimal"
         stop = self.context.stop.share(shares.branching_to_optimal if is_optimal else shares.branching)
         tree = Tree(self.context, self.tightening, plan, stop)
-        if self.tightening.stopped_by or self.tightening.is_decided_early:
-            return tree
-        if is_optimal:
-            tree.grow(certified_cost, math.inf)
-        elif tree.cost is not None and self._is_gap_within_reach(tree.cost, reach):
-            tree.grow(certified_cost, self._rounds_for_auto())
+        if self._may_branch(tree, reach):
+            tree.grow(certified_cost, math.inf if is_optimal else self._rounds_for_auto())
         return tree
 
     def prove_best_duals(self) -> Proof:
@@ -94,6 +93,32 @@ class JobPhases:
         if first is not best and proof.bound < best.bound:
             return prove(self.context, best.duals, best.known)
         return proof
+
+    def spare_stop(self) -> Stop:
+        """For the search in the time that a limit leaves. It is due at once if there is no limit."""
+        stop = self.context.stop
+        return Stop(0) if stop.seconds_left is None else stop.share(self.master.tuning.time_shares.spare)
+
+    @property
+    def is_interrupted(self) -> bool:
+        """The time limit is the usual end of spare time, so only another reason cuts that short."""
+        return self.context.stop.reason not in (None, TIME_LIMIT)
+
+    def search_in_spare_time(
+        self, start: PlanningStart, archive: ColumnArchive, plan: list[Duty], tree: Tree | None, stop: Stop
+    ) -> list[Duty]:
+        """Returns a plan that is no dearer. The tree grows too if the archive is of the rules, and that may pay."""
+        context = self.context
+        bound = max(context.fixed_cost + start.least_cost, tree.bound if tree else Fraction(0))
+        may_branch = (
+            tree is not None and archive.root is self.master and self._may_branch(tree, self.branching_reach(True))
+        )
+        context.labels.serve_side_by_side(context.options.workers)
+        search = SpareSearch(start, archive, tree if may_branch else None, context.options)
+        plan = search.run(plan, bound, stop)
+        if tree:
+            tree.offer(plan)
+        return plan
 
     def suggestions(self, solution: Solution, proof: Proof) -> list[Duty]:
         """The pool's best duties that the solution lacks. Of equal ones, those that the LP uses most come first."""
@@ -112,8 +137,14 @@ class JobPhases:
         usable = sorted(duty for duty in duties if all(name in context.remaining.elements for name in duty.elements))
         self.master.pool.add((duty, costs.uncapped(duty, known_cost(costs.instance, duty))) for duty in usable)
 
-    def _is_gap_within_reach(self, cost: Fraction, reach: float) -> bool:
-        gap = cost - self.context.fixed_cost - self.tightening.best.bound
+    def _may_branch(self, tree: Tree, reach: float) -> bool:
+        if self.tightening.stopped_by or self.tightening.is_decided_early:
+            return False
+        if self.context.options.prove == "optimal":
+            return True
+        if tree.cost is None:
+            return False
+        gap = tree.cost - self.context.fixed_cost - self.tightening.best.bound
         return gap <= self.master.tuning.tree.widest_gap_in_duties * reach
 
     def _rounds_for_auto(self) -> float:

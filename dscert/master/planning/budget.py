@@ -28,8 +28,12 @@ class ChangeBudget(NamedTuple):
     def allows(self, plan: Iterable[Duty]) -> bool:
         return count_changed(self.given, plan) <= self.most_changed
 
-    def quota(self, pool: ColumnPool, fixed: list[Duty]) -> ExtraRow:
-        """The row that keeps a MIP over the pool within the budget, when it adds duties to the `fixed` ones."""
+    def after(self, fixed: list[Duty]) -> "ChangeBudget":
+        """The budget for the duties that join these."""
+        return self._replace(given=list((Counter(self.given) - Counter(fixed)).elements()))
+
+    def quota(self, pool: ColumnPool) -> ExtraRow:
+        """The row that keeps a MIP over the pool within the budget."""
         given = set(self.given)
         columns = np.flatnonzero([duty in given for duty in pool.costs])
-        return ExtraRow(columns, least=count_changed(self.given, fixed) - self.most_changed)
+        return ExtraRow(columns, least=len(self.given) - self.most_changed)

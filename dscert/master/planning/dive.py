@@ -1,6 +1,8 @@
 """A dive: fix the duties of the largest values, generate more for what is left, and repeat."""
 
+from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +16,7 @@ from dscert.model.fixing import without_fixed
 from dscert.runtime.stop import Progress, Stop
 
 LEAST_VALUE_IN_USE = 1e-6
+LEAST_VALUE_IN_HASTE = 0.01
 LIMIT_TOLERANCE = 1e-9
 
 
@@ -22,48 +25,67 @@ class _Depth(NamedTuple):
 
     rows_left: int
     duties_fixed: int
+    duals: Duals
 
 
 class Dive:
-    """After `run`, `fixed` holds the duties that it fixed. `plan` is None if they led to a dead end."""
+    """After `run`, `fixed` holds the `kept` duties and those that it fixed. `plan` is None at a dead end."""
 
-    def __init__(self, archive: ColumnArchive, pace: DivePace, progress: Progress) -> None:
+    def __init__(
+        self, archive: ColumnArchive, pace: DivePace, progress: Progress | None, kept: Sequence[Duty] = ()
+    ) -> None:
         self._archive = archive
         self._pace = pace
         self._progress = progress
-        self.fixed: list[Duty] = []
+        self.fixed = list(kept)
         self.plan: list[Duty] | None = None
         self._depths: list[_Depth] = []
         self._solved_again_from: int | None = None  # the fewest fixed duties that a MIP has gone on from
 
     def run(self, pool: ColumnPool, duals: Duals, stop: Stop) -> None:
         """Dive from the pool's latest solution. The pool itself stays as it is."""
-        pace = self._pace
-        instance = pool.instance
         all_rows = pool.row_count
-        self._depths.append(_Depth(all_rows, 0))
-        while step := self._next_step(pool, stop):
+        self._depths.append(_Depth(all_rows, len(self.fixed), duals))
+        haste = 0.0
+        while step := self._next_step(pool, haste, stop):
+            seconds_before = stop.seconds_left
             self.fixed += step
-            pool = pool.restricted_to(without_fixed(instance, self.fixed))
-            self._depths.append(_Depth(pool.row_count, len(self.fixed)))
-            self._progress("building a plan, tasks placed", all_rows - pool.row_count, all_rows)
-            if not pool.has_tasks:
-                break
-            rounds = pace.last_rounds if pool.values.sum() <= pace.last_duties else pace.rounds
-            duals = self._archive.generate(pool, duals, rounds, stop)
+            pool = pool.restricted_to(without_fixed(pool.instance, step))
+            if self._progress:
+                self._progress("building a plan, tasks placed", all_rows - pool.row_count, all_rows)
+            if pool.has_tasks:
+                duals = self._archive.generate(pool, duals, self._pace.rounds, stop)
+            self._depths.append(_Depth(pool.row_count, len(self.fixed), duals))
+            if seconds_before and (seconds_left := stop.seconds_left):
+                haste = (seconds_before - seconds_left) / seconds_left
         if not pool.has_tasks and pool.needs_no_duty:
             self.plan = self.fixed
 
+    def solve_ends_again(self, stop: Stop) -> None:
+        """A dive loses most at its end. A short end is quickly mended, which makes the MIP of a longer one smaller."""
+        for rows in self._archive.root.tuning.planning.dive_end_rows:
+            self.solve_end_again(rows, stop)
+
     def solve_end_again(self, rows: float, stop: Stop) -> None:
         """Let a MIP choose again from the first step that left no more than `rows`, unless one has done so already."""
-        kept = next((depth.duties_fixed for depth in self._depths if depth.rows_left <= rows), len(self.fixed))
-        if self._solved_again_from is None or kept < self._solved_again_from:
-            self._solved_again_from = kept
-            self.plan = self._archive.complete(self.fixed[:kept], self.plan, stop)
+        _, count, duals = next((depth for depth in self._depths if depth.rows_left <= rows), self._depths[-1])
+        if self._solved_again_from is not None and count >= self._solved_again_from:
+            return
+        self._solved_again_from = count
+        kept = self.fixed[:count]
+        if self.plan is None:
+            self.plan = self._archive.complete(kept, None, stop, duals=duals)
+        elif freed := self.plan[count:]:
+            self.plan = self._archive.replan(kept, freed, duals, stop)
 
-    def _next_step(self, pool: ColumnPool, stop: Stop) -> list[Duty]:
-        wanted = max(1, round(self._pace.fixed_share * (pool.values.sum() - self._pace.last_duties)))
-        return _best_disjoint_duties(pool, pool.values, wanted, self._pace, stop)
+    def _next_step(self, pool: ColumnPool, haste: float, stop: Stop) -> list[Duty]:
+        """`haste` is the share of the time left that a step takes. At least that share of the duties is fixed."""
+        pace = self._pace
+        needed = float(pool.values.sum())
+        if haste > pace.fixed_share:
+            pace = replace(pace, least_value=LEAST_VALUE_IN_HASTE)
+        wanted = max(1, round(pace.fixed_share * (needed - pace.last_duties)), round(haste * needed))
+        return _best_disjoint_duties(pool, pool.values, wanted, pace, stop)
 
 
 def packed_greedily(archive: ColumnArchive, fixed: list[Duty], pace: DivePace, stop: Stop) -> list[Duty]:

@@ -9,24 +9,22 @@ from dscert.master.parameters import Amount, Count, Counts, Parameters, Positive
 class DivePace(Parameters):
     """The defaults are those of the dive from the LP's optimum."""
 
-    fixed_share: Share = 0.12
+    fixed_share: Share = 0.2
     """Each step fixes this share of the duties that are still needed before the last ones."""
     least_value: Share = 0.4
     """Only the first duty of a step may have a lower value than this."""
     sure_value: Share = 0.95
     """A duty of this value is fixed even beyond the step's share."""
     rounds: Count = 4
-    """This many rounds of column generation follow each step."""
-    last_duties: Count = 25
+    """Up to this many rounds of column generation follow each step."""
+    last_duties: Count = 10
     """Once no more duties than this are needed, they are fixed one at a time."""
-    last_rounds: Count = 10
-    """This many rounds follow each of those steps."""
     keeps_within_limits: bool = False
     """Whether it passes over a duty that oversteps a base constraint, and does not count on later ones to make up."""
 
 
 def _hasty_pace() -> DivePace:
-    return DivePace(fixed_share=0.4, least_value=0.01, rounds=2, last_duties=0, last_rounds=2, keeps_within_limits=True)
+    return DivePace(fixed_share=0.4, least_value=0.01, rounds=2, last_duties=0, keeps_within_limits=True)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,15 +47,23 @@ class PlanningParams(Parameters):
     """Up to this many duties, one more matters. A second dive then starts with the LP's number of them rounded up."""
     second_lp_time_share: Share = 0.4
     """The LP that it starts from may take this share of the time that is left."""
-    dive_end_rows: Counts = (60, 150)
+    second_lp_rounds: Count = 10
+    """It gets up to this many rounds."""
+    dive_end_rows: Counts = (60, 120)
     """A MIP solves each dive again from the first step that left at most this many rows, for each number in turn."""
     lone_dive_end_rows: Count = 400
-    """With no second dive, a MIP also solves this longer end again."""
+    """A rough dive that no neighbourhoods follow, as in `what-if`, gets one MIP of this size instead."""
 
     # MIPs. Their time limit is why two runs on a large instance may give different plans.
     mip_seconds: Amount = 10.0
     mip_nodes: Count = 2000
     mip_gap: Share = 1e-4
+    drawn_per_row: PositiveCount = 40
+    """A neighbourhood draws at most this many duties for each row from the archive."""
+    chosen_from_per_row: Count = 15
+    """A MIP that has a plan to beat gets at most this many duties for each row, of the least reduced costs."""
+    fewest_chosen_from: Count = 1000
+    """It may have this many in any case."""
     last_resort_seconds: Amount = 60.0
     """If nothing else finds a plan and all duties can be listed, a MIP over them all gets this long."""
 
@@ -65,14 +71,22 @@ class PlanningParams(Parameters):
     neighbourhood_rows: PositiveCount = 90
     """Duties are freed until they hold this many tasks.
 
-    A master with no more rows is left to a MIP. It gets no rough plan, no second dive and no neighbourhoods.
+    A master with no more rows is left to a MIP. It gets no rough plan and no second dive.
     """
-    neighbourhood_rounds: Count = 4
+    neighbourhood_rounds: Count = 3
     """This many rounds of column generation look for new duties in a neighbourhood."""
-    patience: Count = 30
-    """The search ends after this many neighbourhoods in a row that change nothing."""
+    wide_rounds: Count = 2
+    """Then this many look for duties of a positive reduced cost."""
+    wide_share: Share = 0.4
+    """They go up to this share of what the neighbourhood's LP would save."""
+    wide_beam: Count = 4
+    """They keep this many labels in each group."""
+    patience: Count = 12
+    """The search ends after this many neighbourhoods in a row that save next to nothing."""
+    least_saving: Share = 0.02
+    """That is less than this share of the gap."""
     mending_tries: Count = 30
-    """A dive that stranded some tasks gets this many more tries after the first, before a given plan replaces it."""
+    """A dive that stranded some tasks gets this many tries, before a given plan replaces it."""
     tries_to_double: PositiveAmount = 10
     """The neighbourhoods that mend a dive grow steadily, and are twice as large after this many tries."""
     related_interval: PositiveCount = 2

@@ -21,6 +21,7 @@ from dscert.model.branching import AtMost, Branch, Decision
 from dscert.runtime.stop import Progress, Stop
 
 WHOLE_COUNT_TOLERANCE = 0.01
+ROUNDED_COUNT_TOLERANCE = 0.1
 ANY_SOLUTION = 1  # as a MIP's relative gap, it accepts the first solution
 
 
@@ -49,22 +50,24 @@ class PlanSearch:
         self._params = start.master.tuning.planning
         self._is_small = start.master.pool.row_count <= self._params.neighbourhood_rows
 
-    def run(self, patience: int, stop: Stop) -> list[Duty] | None:
+    def run(self, patience: int, stop: Stop, time_share: float = 1) -> list[Duty] | None:
         """Return a plan that is no dearer than the one to beat, or None if none is found.
 
+        Once it has a plan, it improves that for at most a share of the time left.
         Raises `NoLegalPlanError` if it shows that there is none.
         """
         if not self._params.dives or self._is_optimal(self._to_beat):
             return self._to_beat
         dive = self._best_dive(stop)
-        plan = dive.plan if self._is_small else self._search_neighbourhoods(dive, patience, stop)
-        plan = self._archive.cheapest(self._to_beat, plan)
-        if plan is None:
+        neighbourhoods = NeighbourhoodSearch(self._archive, self._start.duals)
+        plan = dive.plan
+        if plan is None and not self._is_small:
+            plan = self._mended(dive, neighbourhoods, stop)
+        if plan is None and self._to_beat is None:
             dive.solve_end_again(math.inf, stop)
-            plan = dive.plan
-        if plan is None:
-            plan = self._plan_from_all_duties(stop)
-        return plan
+            plan = self._plan_from_all_duties(stop) if dive.plan is None else dive.plan
+        plan = self._archive.cheapest(self._to_beat, plan)
+        return None if plan is None else self._improved(plan, neighbourhoods, patience, stop.share(time_share))
 
     def _is_optimal(self, plan: list[Duty] | None) -> bool:
         return plan is not None and self._archive.cost(plan) <= self._start.least_cost
@@ -75,11 +78,10 @@ class PlanSearch:
         for pool, duals in islice(self._dive_starts(stop), params.dives):
             dive = Dive(self._archive, params.pace, self._start.progress)
             dive.run(pool, duals, stop.share(params.dive_time_share))
-            for rows in params.dive_end_rows:
-                dive.solve_end_again(rows, stop)
+            dive.solve_ends_again(stop)
             dives.append(dive)
-        if len(dives) == 1:
-            dives[0].solve_end_again(params.lone_dive_end_rows, stop)
+            if self._is_optimal(dive.plan):
+                break
         return min(dives, key=lambda dive: math.inf if dive.plan is None else self._archive.cost(dive.plan))
 
     def _dive_starts(self, stop: Stop) -> Iterator[tuple[ColumnPool, Duals]]:
@@ -95,25 +97,28 @@ class PlanSearch:
             return
         rounded_up = Branch(root.instance, [Decision(AtMost(None, math.floor(count)), False)])
         pool = ColumnPool.of(rounded_up.instance, self._archive.costs)
-        try:
-            duals = self._archive.generate(pool, self._start.duals, None, stop.share(self._params.second_lp_time_share))
-        except NoLegalPlanError:  # That holds with the extra row, and says nothing of the instance.
-            return
-        yield pool, duals
+        lp_stop = stop.share(self._params.second_lp_time_share)
+        duals = self._archive.generate(pool, self._start.duals, self._params.second_lp_rounds, lp_stop)
+        if pool.values.sum() > math.ceil(count) - ROUNDED_COUNT_TOLERANCE:  # or the rows leave no room for that
+            yield pool, duals
 
-    def _search_neighbourhoods(self, dive: Dive, patience: int, stop: Stop) -> list[Duty] | None:
-        archive = self._archive
-        neighbourhoods = NeighbourhoodSearch(archive, self._start.duals)
-        plan = dive.plan
+    def _mended(self, dive: Dive, neighbourhoods: NeighbourhoodSearch, stop: Stop) -> list[Duty] | None:
+        for tries in range(self._params.mending_tries):
+            if stop.due:
+                break
+            if (plan := neighbourhoods.mend(dive.fixed, stop)) is not None:
+                return plan
+            self._start.report_try(tries + 1, self._params.mending_tries, None)
+        return None
+
+    def _improved(self, plan: list[Duty], neighbourhoods: NeighbourhoodSearch, patience: int, stop: Stop) -> list[Duty]:
+        cost = self._archive.cost
         idle_tries = 0
         while idle_tries < patience and not stop.due and not self._is_optimal(plan):
-            if plan is not None or idle_tries > self._params.mending_tries:
-                plan = archive.cheapest(self._to_beat, plan)
-            before = plan
-            plan = neighbourhoods.mend(dive.fixed, stop) if before is None else neighbourhoods.improve(before, stop)
-            has_changed = set(plan or ()) != set(before or ())
-            idle_tries = 0 if has_changed else idle_tries + 1
-            self._start.report_try(idle_tries, patience, archive.cost(plan) if plan else None)
+            worth_while = cost(plan) - Fraction(self._params.least_saving) * (cost(plan) - self._start.least_cost)
+            plan = neighbourhoods.improve(plan, stop)
+            idle_tries = 0 if cost(plan) < worth_while else idle_tries + 1
+            self._start.report_try(idle_tries, patience, cost(plan))
         return plan
 
     def _plan_from_all_duties(self, stop: Stop) -> list[Duty] | None:
@@ -128,13 +133,17 @@ class PlanSearch:
         solution = master.highs.solve_mip(integer_program(pool), limits, stop)
         if solution.is_infeasible:
             raise NoLegalPlanError(NO_WHOLE_PLAN)
-        return None if solution.values is None else pool.duties_at(solution.values)
+        if solution.values is None:
+            return None
+        plan = pool.duties_at(solution.values)
+        self._archive.add_plan(plan)
+        return plan
 
 
 def rough_plan(master: Master, duals: Duals, progress: Progress, stop: Stop) -> list[Duty] | None:
     """A poor plan, found quickly, so that a run which is stopped has one to write. The master stays as it is."""
     params = master.tuning.planning
-    archive = ColumnArchive(master, master.pool.costs, mip_gap=ANY_SOLUTION)
+    archive = ColumnArchive.of(master, mip_gap=ANY_SOLUTION)
     dive = Dive(archive, params.rough_pace, progress)
     dive.run(master.pool, duals, stop)
     duties = packed_greedily(archive, dive.fixed, params.rough_pace, stop)

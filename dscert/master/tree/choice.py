@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import islice, zip_longest
+from itertools import zip_longest
 
 import numpy as np
 
@@ -20,11 +20,12 @@ from dscert.runtime.stop import Stop
 LEAST_RISE = 1e-6  # of a solution's cost. A side that does not rise counts this much, so that the other one decides
 
 
-def best_question(root: Master, node: Node, room: float, trials: int, stop: Stop) -> Asked | None:
+def best_question(root: Master, node: Node, room: float, stop: Stop) -> Asked | None:
     """Returns None if the node's solution is whole. A rise beyond `room` closes a side, and is worth no more."""
     assert node.values is not None
     instance = Branch(root.pool.instance, node.leaf.path).instance
-    splits = list(islice(_candidates(instance, node.values, root.tuning.tree.asks_simple_questions), max(1, trials)))
+    params = root.tuning.tree
+    splits = _candidates(instance, node.values, params.asks_simple_questions)[: params.trials]
     if len(splits) > 1:
         pool = ColumnPool.of(instance, node.duties)
         if rises := root.highs.rises(pool, _sides(pool, splits), room, stop):

@@ -32,6 +32,7 @@ class Node:
     duals: Duals = field(default_factory=dict)
     duties: Mapping[Duty, Fraction] = field(default_factory=dict)
     values: Mapping[Duty, float] | None = None  # an optimal vertex, if it was solved that far
+    is_cut_short: bool = False  # whether a limit of time or work is why it was not
     children: tuple["Node", ...] = ()
 
     def split_into(self, children: tuple["Node", ...]) -> None:
@@ -63,12 +64,11 @@ class _Proven(NamedTuple):
 class NodeSolver:
     """Its bounds include `fixed_cost`, and are rounded up to `grid`. `rounds` counts the pricing that it has done."""
 
-    def __init__(self, root: Master, fixed_cost: Fraction, stop: Stop) -> None:
+    def __init__(self, root: Master, fixed_cost: Fraction) -> None:
         self._root = root
         self._instance = root.pool.instance
         self._params = root.tuning.tree
         self._fixed_cost = fixed_cost
-        self._stop = stop
         self.grid = cost_grid(self._instance)
         self.rounds = 0
 
@@ -76,15 +76,14 @@ class NodeSolver:
         proven = _Proven(Prices(self._root.pricer.costs, best.duals), best.known)
         return self._leaf((), self._instance, best.duals, [proven])
 
-    def child(self, parent: Node, decision: Decision, goal: Fraction | None, most_rounds: float) -> Node:
-        """Solve one side of a split. It ends early when its bound reaches the goal, or `rounds` reaches the limit."""
-        path = (*parent.leaf.path, decision)
+    def solve(self, path: Path, parent: Node, goal: Fraction | None, most_rounds: float, stop: Stop) -> Node:
+        """Solve a branch. It ends early when its bound reaches the goal, or `rounds` reaches the limit."""
         branch = Branch(self._instance, path)
         self.rounds += self._params.rounds_to_set_out
         pool = ColumnPool(branch.instance)
         pool.add((duty, cost) for duty, cost in parent.duties.items() if branch.admits(duty))
         master = self._root.with_pool(pool)
-        generation = ColumnGeneration(master, pool.signed(pool.as_floats(parent.duals)), self._stop, is_warm=True)
+        generation = ColumnGeneration(master, pool.signed(pool.as_floats(parent.duals)), stop, is_warm=True)
         best = Leaf(path, {}, bound=self._fixed_cost)
         try:
             for duals, result in generation.boxed_rounds(
@@ -96,27 +95,29 @@ class NodeSolver:
                 assert leaf.bound is not None and best.bound is not None
                 if leaf.bound >= best.bound:
                     best = leaf
-                if (goal is not None and leaf.bound >= goal) or self.rounds >= most_rounds:
+                if goal is not None and leaf.bound >= goal:
                     return Node(best)
+                if self.rounds >= most_rounds:
+                    return Node(best, duals, parent.duties, is_cut_short=True)
         except RowsUnmetError as error:
             return Node(Leaf(path, error.ray, bound=None))
-        if generation.feasible_value is None:
-            return Node(best)
-        return self.solved_node(best, pool, generation.duals)
+        if generation.feasible_value is None or stop.due:
+            return Node(best, parent.duals, parent.duties, is_cut_short=stop.due)
+        return self.solved_node(best, pool, generation.duals, stop)
 
-    def solved_node(self, leaf: Leaf, pool: ColumnPool, duals: Floats) -> Node:
+    def solved_node(self, leaf: Leaf, pool: ColumnPool, duals: Floats, stop: Stop) -> Node:
         """The node of a pool that holds an optimal solution, with a vertex to branch on."""
         duties = list(pool.costs)
         in_use = np.flatnonzero(pool.values > NEGLIGIBLE_VALUE)
         inherited = np.union1d(in_use, pool.cheapest_columns(duals, self._params.inherited_per_row * pool.row_count))
         values = None
         for columns in (in_use, inherited):
-            if vertex := self._root.highs.solve_lp(pool, pool.matrix.take(columns), "vertex", self._stop):
+            if vertex := self._root.highs.solve_lp(pool, pool.matrix.take(columns), "vertex", stop):
                 by_column = zip(columns, vertex.values, strict=True)
                 values = {duties[column]: value for column, value in by_column if value > NEGLIGIBLE_VALUE}
                 break
         costs = {duties[column]: pool.costs[duties[column]] for column in inherited}
-        return Node(leaf, pool.as_fractions(duals), costs, values)
+        return Node(leaf, pool.as_fractions(duals), costs, values, is_cut_short=stop.due)
 
     def _leaf(self, path: Path, instance: Instance, duals: Duals, cases: Sequence[_Proven]) -> Leaf:
         """It claims the better of Farley's and the Lagrangian bound, each as far as it holds in every case."""

@@ -28,7 +28,7 @@ class TreeParams(Parameters):
     """A branch starts from its parent's duals, the duties in use, and the cheapest duties, this many for each row."""
     most_rows_for_simplex: Count = 500
     """The LPs of a branch with no more rows go on from the last basis. Larger ones get the interior-point method."""
-    trials: Count = 8
+    trials: PositiveCount = 8
     """This many questions are tried on a branch's duties before one is asked."""
     asks_simple_questions: bool = True
     """Without them, every question is on several elements. That is slow, and serves to test the last resort."""

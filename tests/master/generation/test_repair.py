@@ -81,7 +81,7 @@ def test_a_run_that_is_short_of_time_lowers_its_duals_and_proves_more_than_they_
 def test_a_first_plan_that_takes_the_time_of_tightening_still_leaves_a_useful_bound(monkeypatch, depot):
     instance, full = depot
     tuning = Tuning(
-        time_shares=TimeShares(tightening_before_planning=0.06),
+        time_shares=TimeShares(tightening_before_planning=0.06, spare=0),
         tightening=TighteningParams(overtime=0),
         planning=PlanningParams(dives=0),
     )

@@ -111,7 +111,7 @@ def test_small_exchanges_are_put_together(singles, most, patience):
     """A neighbourhood holds only about four tasks, and no MIP sees all that were generated."""
     tuning = Tuning(
         planning=PlanningParams(neighbourhood_rows=4),
-        improving=ImprovingParams(step_patience=2, patience=patience, duties_for_one_mip=0),
+        improving=ImprovingParams(step_patience=2, patience_under_budget=patience, duties_for_one_mip=0),
         tree=TreeParams(rounds_times_links=0),
     )
     certificate = improve(*singles, LABELS, change=most, tuning=tuning)

@@ -8,6 +8,7 @@ from hypothesis import assume, given
 from dscert import Options, check, generate, solve
 from dscert.master.planning.dive import Dive
 from dscert.master.planning.parameters import PlanningParams
+from dscert.master.planning.search import ROUNDED_COUNT_TOLERANCE
 from dscert.master.tuning import Tuning
 from dscert.model import BaseConstraint
 from tests.support.masters import cheapest, coverable, optimum
@@ -16,7 +17,7 @@ from tests.support.random_instances import enumerated_instance, seeds
 LABELS = Options(engine="labels", memory_limit=64, jobs=1, prove="lp")
 TASKS, SEED = 30, 2  # whose master uses 3.375 duties
 WITHOUT_MIPS = PlanningParams(
-    neighbourhood_rows=TASKS // 2, patience=4, dive_end_rows=(), lone_dive_end_rows=0, rough_plan_rounds=()
+    neighbourhood_rows=TASKS // 2, patience=4, mending_tries=4, dive_end_rows=(), rough_plan_rounds=()
 )
 """A MIP would solve so small an instance whole."""
 
@@ -55,7 +56,7 @@ def test_second_dives_and_neighbourhoods_leave_a_legal_plan_and_the_bound_alone(
 def test_a_second_dive_starts_from_a_whole_number_of_duties(counts_dived_from):
     solved(generate(TASKS, SEED), WITHOUT_MIPS)
     first, second = counts_dived_from
-    assert second >= math.ceil(first) - 1e-4 > first
+    assert second >= math.ceil(first) - ROUNDED_COUNT_TOLERANCE > first
 
 
 def test_no_room_for_one_more_duty_is_not_taken_for_no_plan(counts_dived_from):
@@ -71,11 +72,12 @@ def test_neighbourhoods_mend_a_dive_that_ended_short(monkeypatch):
     """The dive gives up on the last tasks, and no MIP solves its end again."""
     next_step = Dive._next_step
 
-    def step_unless_near_the_end(dive, pool, stop):
-        return next_step(dive, pool, stop) if pool.row_count > TASKS // 3 else []
+    def step_unless_near_the_end(dive, pool, *others):
+        return next_step(dive, pool, *others) if pool.row_count > TASKS // 2 else []
 
     monkeypatch.setattr(Dive, "_next_step", step_unless_near_the_end)
     monkeypatch.setattr(Dive, "solve_end_again", lambda *_: None)
     instance = generate(TASKS, SEED)
-    assert solved(instance, WITHOUT_MIPS).solution.is_plan
-    assert not solved(instance, replace(WITHOUT_MIPS, patience=0)).solution.is_plan
+    one_dive = replace(WITHOUT_MIPS, dives=1)
+    assert solved(instance, one_dive).solution.is_plan
+    assert not solved(instance, replace(one_dive, mending_tries=0)).solution.is_plan

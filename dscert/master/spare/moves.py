@@ -1,0 +1,111 @@
+"""The ways to close a gap. Each call of `make` is one try, which returns by how much it has narrowed the gap."""
+
+import time
+from abc import ABC, abstractmethod
+from fractions import Fraction
+from typing import NamedTuple
+
+from dscert.master.planning.archive import ColumnArchive
+from dscert.master.planning.neighbourhoods import NeighbourhoodSearch
+from dscert.master.spare.incumbent import Incumbent
+from dscert.master.tree.search import Tree
+from dscert.model import Duals
+from dscert.runtime.stop import Stop
+
+
+class Setting(NamedTuple):
+    """What all moves share. The duals are those of the archive's root."""
+
+    archive: ColumnArchive
+    duals: Duals
+    incumbent: Incumbent
+
+
+class Move(ABC):
+    """One thread at a time makes it. Once it `is_spent`, another try could gain nothing."""
+
+    keeps_search_going = True
+    """If not, it only draws on what the others find, and the search ends when they are spent."""
+
+    def __init__(self, setting: Setting) -> None:
+        self._archive, self._duals, self._incumbent = setting
+        self._params = setting.archive.root.tuning.spare
+        self._usual_rows = setting.archive.root.tuning.planning.neighbourhood_rows
+        self.share = 1.0
+        self.is_spent = False
+
+    @abstractmethod
+    def make(self, stop: Stop) -> Fraction: ...
+
+    def _planned_rows(self) -> int:
+        """A neighbourhood of this size frees the whole plan."""
+        return sum(len(self._archive.root.pool.tasks_of(duty)) for duty in self._incumbent.plan)
+
+
+class ChooseAgain(Move):
+    """A MIP plans a neighbourhood afresh. That grows while nothing is gained, as far as a try stays quick."""
+
+    def __init__(self, setting: Setting, stream: int, is_related: bool) -> None:
+        super().__init__(setting)
+        self._search = NeighbourhoodSearch(self._archive, self._duals, stream)
+        self._is_related = is_related
+        self._rows: float = self._usual_rows
+
+    def make(self, stop: Stop) -> Fraction:
+        params, plan = self._params, self._incumbent.plan
+        began = time.perf_counter()
+        saving = self._incumbent.offer(plan, self._search.choose_again(plan, self._rows, self._is_related, stop))
+        if time.perf_counter() - began > params.slow_seconds:
+            self._rows = max(self._usual_rows, self._rows * params.shrinkage)
+        elif not saving:
+            self.is_spent = self._rows >= self._planned_rows()
+            self._rows *= params.growth
+        return saving
+
+
+class DiveAgain(Move):
+    """A dive plans a large part afresh. An equally dear plan is taken too, which gives the other moves new ground."""
+
+    keeps_search_going = False
+
+    def __init__(self, setting: Setting, stream: int) -> None:
+        super().__init__(setting)
+        self._search = NeighbourhoodSearch(self._archive, self._duals, stream)
+        self._rows = self._first_rows = self._params.first_dive_size * self._usual_rows
+        self.share = self._params.diving_share
+
+    def make(self, stop: Stop) -> Fraction:
+        plan = self._incumbent.plan
+        saving = self._incumbent.offer(plan, self._search.dive_again(plan, self._rows, stop))
+        if not saving:
+            was_whole = self._rows >= self._planned_rows()
+            self._rows = self._first_rows if was_whole else self._rows * self._params.dive_growth
+        return saving
+
+
+class Recombine(Move):
+    """A MIP chooses a whole plan from the archive, which may join what several neighbourhoods have found."""
+
+    keeps_search_going = False
+
+    def make(self, stop: Stop) -> Fraction:
+        plan = self._incumbent.plan
+        return self._incumbent.offer(plan, self._archive.complete([], plan, stop, duals=self._duals) or plan)
+
+
+class Branch(Move):
+    """The tree splits one more branch. The archive gets the duties that this generates."""
+
+    def __init__(self, setting: Setting, tree: Tree) -> None:
+        super().__init__(setting)
+        self._tree = tree
+        self.share = self._params.branching_share
+
+    def make(self, stop: Stop) -> Fraction:
+        tree, plan = self._tree, self._incumbent.plan
+        tree.offer(plan)
+        bound_before = tree.bound
+        self.is_spent = not tree.split_once(self._archive, stop)
+        assert tree.plan is not None
+        self._archive.add_plan(duty for duty in tree.plan if duty not in self._archive.costs)
+        return tree.bound - bound_before + self._incumbent.offer(plan, tree.plan)
