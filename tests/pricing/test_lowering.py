@@ -99,6 +99,7 @@ def test_rounded_and_capped_prices_only_raise_delta(clause):
                 assert exact is not None and exact <= max(uppers) - 1 <= exact + (1 + exact) / 100, f"seed {seed}"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("clause", CLAUSES)
 def test_the_best_plan_is_that_of_enumeration_and_its_certificate_verifies(clause):
     options, solved_count = Options(engine="labels", jobs=1, prove="optimal"), 0

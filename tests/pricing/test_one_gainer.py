@@ -54,7 +54,7 @@ def found_by(engine, prices, relaxation):
     return {frozenset(found.duty.elements) for found in finding.found}
 
 
-@pytest.mark.parametrize("kind", [*KINDS, *CLAUSES])
+@pytest.mark.parametrize("kind", [*KINDS, *(pytest.param(clause, marks=pytest.mark.slow) for clause in CLAUSES)])
 @pytest.mark.parametrize("name", ENGINES)
 def test_each_engine_finds_the_one_duty_that_gains_a_cent(name, kind, record_property):
     """By turns, small graphs go the way of large ones: through the presolve, and with a time line between parts."""
