@@ -30,11 +30,10 @@ class Job(NamedTuple):
 
 
 class WarmStart(NamedTuple):
-    """Today's solution with the last duals, and with the last duties at the value 0. The rest is for a small change."""
+    """Today's solution with the last duals, and with the last duties at the value 0."""
 
     solution: Solution
-    expected_bound: Fraction | None = None  # about what a full run would prove
-    is_branching_idle: bool = False
+    expected_bound: Fraction | None = None  # about what a full run would prove, where a shortcut may reach that
 
 
 class Order(NamedTuple):
@@ -102,7 +101,7 @@ class _Attempts:
         certificate = self._by_carried_duals(start)
         has_fallen_short = certificate.lower_bound < start.expected_bound * (1 - _SOLVER_ERROR)
         if has_fallen_short and not self._stop.due:
-            if not start.is_branching_idle or self._options.prove == "lp":
+            if self._options.prove == "lp":
                 return None
             certificate = _better(certificate, self._without_branching(start))
         elif has_fallen_short:

@@ -112,9 +112,11 @@ def load_start(path: Path, instance: Instance, report: CheckReport, today: Circu
     is_small = is_same_problem or 0 < changed_rows <= max(_SMALL_COUNT, _SMALL_SHARE * len(instance.rows))
     if not (is_small and last.was_full and today.terms == last.circumstances.terms):
         return WarmStart(solution)
+    if last.has_branched:  # duals alone would give up what the tree had gained
+        return WarmStart(solution)
     assert report.value is not None
     expected_bound = last.bound if is_same_problem else report.value - (last.cost - last.bound)
-    return WarmStart(solution, expected_bound, is_branching_idle=not last.has_branched)
+    return WarmStart(solution, expected_bound)
 
 
 def _adjusted_duals(
