@@ -10,6 +10,7 @@ from dscert.files.rules.reading import parse_rules
 from dscert.files.values.times import TimeStyle
 from dscert.legality.schedule import schedule_of
 from dscert.model import Column, Duty, Element, Instance, Link, Solution
+from dscert.report.html.pages import check_page
 
 MEALS = '[break_rules.meals]\nkind = "optional"\noptional_break = 30\n'
 ANY_DAY = '[duty_types.day]\nparts = { max = 3 }\nbreak_rules = ["meals"]\n'
@@ -170,3 +171,10 @@ def test_the_kinds_of_cost_add_up_with_premiums():
     costs = {kind: amount for kind, amount in schedule_of(instance, report).costs.items() if amount}
     assert costs == {"time": 689.5, "overtime": 104.75, "premiums": 30}
     assert sum(costs.values()) == report.value
+
+
+def test_the_chart_draws_report_and_clear():
+    instance, duty = day("6:00-8:00", keys="report = 10\nclear = 5")
+    solution = Solution((Column("d", duty),))
+    page = check_page(instance, solution, dscert.check(instance, solution))
+    assert "5:50-6:00 report" in page and "8:00-8:05 clear" in page and "left:-" not in page

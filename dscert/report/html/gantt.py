@@ -109,8 +109,11 @@ def gantt(
 
 
 def _clock(instance: Instance) -> _Clock:
-    first = min(element.start for element in instance.elements.values()) // _HOUR * _HOUR
-    length = max(1, max(element.end for element in instance.elements.values()) - first)
+    elements, duty_types = instance.elements.values(), instance.rules.duty_types.values()
+    earliest = min(element.start for element in elements) - max(duty_type.report for duty_type in duty_types)
+    latest = max(element.end for element in elements) + max(duty_type.clear for duty_type in duty_types)
+    first = earliest // _HOUR * _HOUR
+    length = max(1, latest - first)
     step = -(-length // (_HOUR * _MOST_TICKS)) * _HOUR
     return _Clock(first, step, -(-length // step))
 
@@ -153,6 +156,10 @@ def _of_whole_duty(instance: Instance, bar: Bar) -> Iterator[_Shape]:
     """Breaks and resets involve no choice of credit, so an illegal duty shows them too."""
     duty_type, parts = instance.rules.duty_types[bar.duty.type], [segments_of(instance, p) for p in bar.duty.parts]
     day = whole_day(instance, bar.duty, parts)
+    if duty_type.report:
+        yield _Shape("supplement", day[0].start - duty_type.report, day[0].start, "report")
+    if duty_type.clear:
+        yield _Shape("supplement", day[-1].end, day[-1].end + duty_type.clear, "clear")
     for segment in day:
         if segment.is_between_parts and segment.work:
             yield _Shape("travel", segment.resting.start - segment.work, segment.resting.start, _MEANINGS["travel"])
