@@ -42,6 +42,16 @@ class GenerationParams(Parameters):
     """The first step on the way to the optimum, in typical duals. Small steps leave smooth duals, which prove more."""
     careful_rounds: Count = 4
     """The careful step stays as it is for this many rounds."""
+    telling_miss: Amount = 0.4
+    """A task's dual is far too low if the values leave more than this share of the task uncovered."""
+    telling_steps: PositiveCount = 3
+    """That must hold in this many steps in a row, as at first the pool just lacks duties for many tasks."""
+    stride_growth: Growth = 3.5
+    """Such a task's own step then grows by this factor in each careful round."""
+    stride_shrinkage: Share = 0.6
+    """Otherwise it shrinks by this one, down to the common step."""
+    longest_stride: PositiveAmount = 0.5
+    """It grows to at most this many typical duals."""
     rough_step: PositiveAmount = 1 / 4
     """The first step where only a few rounds are run, as in a dive."""
     step_growth: Growth = 1.23
