@@ -3,9 +3,11 @@ VENV ?= .venv
 TIMETABLES ?= ../shared/timetables
 PLANS ?= ../shared/plans
 BDSP ?= ../shared/bdsp
+RAIL ?= ../shared/rail
 BIN := $(VENV)/bin
 ALL_TIMETABLES := $(or $(dir $(wildcard $(TIMETABLES)/*/rules.toml)),instances/demo)
 SMALL_TIMETABLES := $(or $(wildcard $(addprefix $(TIMETABLES)/,mvgo kart)),instances/demo)
+ABLATED := $(or $(wildcard $(TIMETABLES)/gltc),instances/demo)
 
 .PHONY: demo test test-slow lint bench
 
@@ -26,6 +28,9 @@ lint: $(VENV)/has-dev
 bench: $(VENV)/has-bench
 	$(BIN)/python benchmarks/commands.py $(TIMETABLES) --plans $(PLANS)
 	$(if $(wildcard $(BDSP)),$(BIN)/python benchmarks/bdsp.py $(BDSP))
+	$(if $(wildcard $(BDSP)),$(BIN)/python benchmarks/bdsp.py $(BDSP) --solve 600 --names realistic_50_21 realistic_100_46)
+	$(if $(wildcard $(RAIL)),$(BIN)/python benchmarks/rail.py $(RAIL))
+	for stage in pricing generation planning; do $(BIN)/python benchmarks/ablation.py $$stage $(ABLATED) || exit; done
 	$(BIN)/python benchmarks/against_routepricer.py $(ALL_TIMETABLES)
 	$(BIN)/python benchmarks/ladder.py $(SMALL_TIMETABLES)
 	$(BIN)/python benchmarks/reading.py

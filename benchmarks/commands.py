@@ -147,16 +147,16 @@ def solve(folders: list[Path], scratch: Path, beside: Path | None) -> None:
 
 
 def integer(folders: list[Path], scratch: Path) -> None:
-    header("instance", "cost of the plan", "gap", "time and memory", "plan at a tenth")
+    header("instance", "cost of the plan", "gap", "time and memory", "CPU", "plan at a tenth")
     for folder in folders:
         run = solved(folder, scratch, "--integer")
         early = solved(folder, scratch, "--integer", "--time-limit", run.seconds / 10).certificate
         first = f"{early['rmlp_value']:,.2f}" if early["is_plan"] else "none"
-        row(folder.name, f"{run.certificate['rmlp_value']:,.2f}", percent(run.certificate["gap"]), run, first)
+        row(folder.name, f"{run.certificate['rmlp_value']:,.2f}", percent(run.certificate["gap"]), run, run.cpu, first)
 
 
 def optimal(folders: list[Path], scratch: Path) -> None:
-    header("instance", "LP bound", "best plan", "gap", "leaves", "time and memory", "`verify`")
+    header("instance", "LP bound", "best plan", "gap", "leaves", "time and memory", "CPU", "`verify`")
     for folder in folders:
         run = solved(folder, scratch, "--prove", "optimal")
         certificate = run.certificate
@@ -168,7 +168,7 @@ def optimal(folders: list[Path], scratch: Path) -> None:
             percent(certificate["gap"]),
             len(certificate["leaves"]),
         )
-        row(folder.name, *figures, run, measure("verify", folder, stored))
+        row(folder.name, *figures, run, run.cpu, measure("verify", folder, stored))
 
 
 def plans(folders: list[Path]) -> None:
@@ -187,7 +187,7 @@ def plans(folders: list[Path]) -> None:
 
 
 def improve(folders: list[Path], scratch: Path) -> None:
-    header("plan", "duties", "cost", "`--change`", "saved", "exchanges", "gap left", "time and memory")
+    header("plan", "duties", "cost", "`--change`", "saved", "exchanges", "gap left", "time and memory", "CPU")
     for folder in folders:
         for flags in ((), ("--change", FEW_CHANGES)):
             output = "-o", scratch / "improved", "--force", "--json", "-"
@@ -199,7 +199,7 @@ def improve(folders: list[Path], scratch: Path) -> None:
                 len(exchange["out"]) - len(exchange["in"]) for exchange in exchanges
             )
             figures = f"{cost - certificate['rmlp_value']:,.2f}", len(exchanges), percent(certificate["gap"])
-            row(folder.name, duties, f"{cost:,.2f}", flags[-1] if flags else "", *figures, run)
+            row(folder.name, duties, f"{cost:,.2f}", flags[-1] if flags else "", *figures, run, run.cpu)
 
 
 def absolute(path: str) -> Path:

@@ -14,10 +14,15 @@ class Measured(NamedTuple):
     seconds: float
     mebibytes: int
     output: str
+    processor_seconds: float
 
     @property
     def certificate(self) -> Any:
         return json.loads(self.output)
+
+    @property
+    def cpu(self) -> str:
+        return f"{self.processor_seconds:.0f} s"
 
     def __str__(self) -> str:
         cost = f"{self.seconds:.1f} s, {self.mebibytes:,} MiB"
@@ -34,7 +39,8 @@ def measure(*arguments: object, **variables: str) -> Measured:
         _, status, usage = os.wait4(process.pid, 0)
     if os.waitstatus_to_exitcode(status) not in ((0, UNFINISHED) if "--time-limit" in arguments else (0,)):
         sys.exit(f"{' '.join(command)} failed")
-    return Measured(time.perf_counter() - began, usage.ru_maxrss >> (20 if sys.platform == "darwin" else 10), output)
+    mebibytes = usage.ru_maxrss >> (20 if sys.platform == "darwin" else 10)
+    return Measured(time.perf_counter() - began, mebibytes, output, usage.ru_utime + usage.ru_stime)
 
 
 def percent(ratio: float | None) -> str:
