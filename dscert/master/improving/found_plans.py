@@ -20,6 +20,7 @@ class FoundPlans:
         if not plan or plan in self._plans or plan_cost(self._archive.instance, plan) is None:
             return False
         has_new_duty = any(duty not in self._duties for duty in plan)
+        self._archive.add_plan(plan)
         self._plans.append(plan)
         self._duties |= dict.fromkeys(plan)
         return has_new_duty

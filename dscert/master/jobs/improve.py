@@ -42,6 +42,8 @@ def improve_plan(job_input: JobInput, tuning: Tuning, most_changed: int | None) 
         if most_changed is not None:
             plans = search.go_on(spare, context.stop)
             plan = plans.best
+            if tree:
+                tree.offer(plan)
         elif (better := phases.search_in_spare_time(search.start, search.archive, plan, tree, spare)) is not plan:
             plans = search.with_plan(better, context.stop)
             plan = plans.best

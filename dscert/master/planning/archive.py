@@ -33,6 +33,7 @@ class ColumnArchive:
         self.root = root
         self.instance = root.pool.instance
         self._pool = pool
+        self._of_plans: dict[Duty, Fraction] = {}
         self._lock = threading.Lock()
         self._params = params = root.tuning.planning
         self._mip_limits = MipLimits(params.mip_nodes, mip_gap, params.mip_seconds)
@@ -53,7 +54,10 @@ class ColumnArchive:
             self._pool.add(costs.items())
 
     def add_plan(self, plan: Iterable[Duty]) -> None:
-        self.add({duty: known_cost(self.instance, duty) for duty in plan})
+        """Its duties stay for good."""
+        costs = {duty: known_cost(self.instance, duty) for duty in plan if duty not in self._of_plans}
+        self._of_plans.update(costs)
+        self.add(costs)
 
     def cost(self, duties: Iterable[Duty]) -> Fraction:
         return sum((self._pool.costs[duty] for duty in duties), Fraction(0))
@@ -74,11 +78,10 @@ class ColumnArchive:
         pool.add((duty, self.costs[duty]) for duty in duties)
         return ColumnArchive(self.root, pool, self._mip_limits.gap)
 
-    def thin(self, duals: Duals, count: int, plan: list[Duty]) -> None:
-        """Keep only the plan's duties, and so many that are cheapest under the duals. No search may be under way."""
-        of_plan = {duty: self.costs[duty] for duty in plan}
+    def thin(self, duals: Duals, count: int) -> None:
+        """Keep only the duties of plans, and so many that are cheapest under the duals. No search may be under way."""
         self._pool = self._pool.part(self.instance, self._pool.cheapest_columns(self._pool.as_floats(duals), count))
-        self.add(of_plan)
+        self.add(self._of_plans)
 
     def pool_without(self, fixed: list[Duty], duals: Duals | None = None, needed: Sequence[Duty] = ()) -> ColumnPool:
         """The pool of what is left to plan once these duties are fixed.

@@ -107,5 +107,5 @@ class Branch(Move):
         bound_before = tree.bound
         self.is_spent = not tree.split_once(self._archive, stop)
         assert tree.plan is not None
-        self._archive.add_plan(duty for duty in tree.plan if duty not in self._archive.costs)
+        self._archive.add_plan(tree.plan)
         return tree.bound - bound_before + self._incumbent.offer(plan, tree.plan)

@@ -32,6 +32,7 @@ class SpareSearch:
         """Go on until the gap to the proven `bound` is closed or within `--max-gap`, or no move is left."""
         start, archive = self._start, self._archive
         incumbent = Incumbent(archive.instance, plan)
+        most_archived = self._params.most_archived
 
         def bound_now() -> Fraction:
             return max(bound, self._tree.bound) if self._tree else bound
@@ -41,7 +42,7 @@ class SpareSearch:
             return start.fixed_cost + incumbent.cost <= allowed
 
         def is_archive_full() -> bool:
-            return len(archive.costs) > self._params.most_archived + len(incumbent.plan)
+            return len(archive.costs) > most_archived
 
         def report() -> None:
             cost = start.fixed_cost + incumbent.cost
@@ -53,7 +54,9 @@ class SpareSearch:
         portfolio = Portfolio(list(self._moves(Setting(archive, start.duals, incumbent))), self._params)
         while not (stop.due or is_closed() or portfolio.is_spent):
             if is_archive_full():
-                archive.thin(start.duals, self._params.most_archived // 2, incumbent.plan)
+                archive.add_plan(incumbent.plan)
+                archive.thin(start.duals, self._params.most_archived // 2)
+                most_archived = len(archive.costs) + self._params.most_archived // 2
             portfolio.run(self._options.workers, lambda: is_closed() or is_archive_full(), report, stop)
         return incumbent.plan
 

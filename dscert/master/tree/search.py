@@ -160,8 +160,7 @@ class Tree:
 
     def _offer_if_whole(self, node: Node) -> None:
         if node.values is not None and questions.is_whole(node.values):
-            duties = [duty for duty, value in node.values.items() for _ in range(round(value))]
-            self.offer(duties)
+            self.offer([duty for duty, value in node.values.items() for _ in range(round(value))])
 
 
 def _reaches(bound: Fraction, goal: Fraction | None) -> bool:
