@@ -75,6 +75,7 @@ def what_if(
     options = Options(**settings)
     signals = Signals(options.time_limit)
     from dscert.files import refuse_to_overwrite
+    from dscert.files.recipe import RECIPE, read_recipe
     from dscert.report.html.what_if import answer_page
     from dscert.report.terminal import Terminal
     from dscert.report.what_if import show_answer
@@ -85,7 +86,10 @@ def what_if(
     if each and output_folder:
         raise InputError(EACH_HAS_NO_FOLDER)
     written = paths_of_answer(output_folder) if output_folder else []
-    inputs = [*instance_files(folder), folder / "import.json", *solution_files(solution_folder or folder / "solution")]
+    recipe = read_recipe(folder)
+    inputs = [*instance_files(folder), folder / RECIPE, *solution_files(solution_folder or folder / "solution")]
+    inputs += [source.path for source in recipe.sources] if recipe else []
+    check_outputs([output_folder and output_folder / "rules.toml"], inputs)  # one error for a whole folder
     check_outputs([*written, json_file, html_file], [*inputs, Path(rules) if rules else None])
     if not force:
         refuse_to_overwrite(written)

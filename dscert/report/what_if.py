@@ -5,7 +5,6 @@ from fractions import Fraction
 
 from dscert.files.problems import some_of
 from dscert.files.rules.document import value_text
-from dscert.legality.safeguards import has_fitted_costs
 from dscert.model.text import counted
 from dscert.report.tables import Heading, Table
 from dscert.report.terminal import Terminal
@@ -53,10 +52,12 @@ def sentence(answer: Answer, case: Case) -> str:
         return f"{opening}, no legal plan exists."
     if case.least is None and case.most is None:
         return f"{opening}, the cost of the best plan is unknown: {_why_open(answer, case)}."
-    claim = f"{opening}, the best plan costs {_range_text(case.least, case.most, _unit(answer))}"
+    claim = f"{opening}, the best plan costs {_range_text(case.least, case.most, answer.cost_unit)}"
     if case.least is None or case.most is None:
         return f"{claim}; {_why_open(answer, case)}, so the other end is unknown."
     largest = max(abs(case.least), abs(case.most))
+    if answer.cost_unit is None:
+        return f"{claim}, if both count cost in the same unit."
     if not largest or not answer.present.lower_bound:
         return f"{claim}."
     limit = "" if case.least == case.most else "up to "
@@ -74,12 +75,7 @@ def _plain_text(value: object) -> str:
     return value if isinstance(value, str) else value_text(value)
 
 
-def _unit(answer: Answer) -> str:
-    rules = answer.instance.rules
-    return "paid minutes" if has_fitted_costs(rules) else rules.cost_unit
-
-
-def _range_text(least: Fraction | None, most: Fraction | None, unit: str) -> str:
+def _range_text(least: Fraction | None, most: Fraction | None, unit: str | None) -> str:
     def number(amount: Fraction, is_least: bool) -> str:
         return money(amount, "down" if is_least else "up").removeprefix("-")
 
@@ -159,7 +155,7 @@ def steps_table(answer: Answer, cases: Sequence[Case], with_chart: bool) -> Tabl
     if with_chart:
         headings.append(Heading("saves".rjust(_HALF_A_CHART) + "|costs", is_number=False, is_detail=True))
         rows = [[*row, _bar(case.estimate, longest)] for row, case in zip(rows, cases, strict=True)]
-    unit = f", in {_unit(answer)}" if _unit(answer) else ""
+    unit = f", in {answer.cost_unit}" if answer.cost_unit else ""
     caption = (
         f"The best plan then costs from least to most more{unit}; below 0 it is a saving. "
         "The estimate is how far the LP's optimum moves, and proves nothing."
@@ -198,7 +194,7 @@ def others_sentence(answer: Answer) -> str | None:
     most = max(case.most or Fraction(0) for case in others)
     return (
         f"{counted(len(others), 'other step' if telling else 'step')} hardly move the bound. After any of them the "
-        f"best plan costs {_range_text(least, most, _unit(answer))}; --verbose lists them."
+        f"best plan costs {_range_text(least, most, answer.cost_unit)}; --verbose lists them."
     )
 
 

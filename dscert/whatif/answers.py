@@ -67,6 +67,7 @@ class Answer:
     cases: tuple[Case, ...]
     notes: tuple[str, ...]
     seconds: float
+    cost_unit: str | None  # blank if the rules name none, and None if the two sides may count in different ones
     is_over_each_limit: bool = False
     other_rules: str | None = None  # the file or preset that took the place of the rules
     changed_files: Mapping[str, str | bytes | None] = field(default_factory=dict, repr=False)  # of that instance

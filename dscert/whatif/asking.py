@@ -17,7 +17,7 @@ from dscert.runtime.stop import Progress, Stop
 from dscert.whatif.answers import Answer
 from dscert.whatif.changes import with_other_rules, with_values
 from dscert.whatif.each import cases_over_each_limit
-from dscert.whatif.grounds import grounds
+from dscert.whatif.grounds import common_unit, grounds
 from dscert.whatif.ranges import Question, case_of
 from dscert.whatif.study import Method, Study
 from dscert.whatif.variants import Variants
@@ -43,7 +43,7 @@ def what_if(
     `IllegalSolutionError` or `NoLegalPlanError`.
     """
     if [bool(changes), rules is not None, each].count(True) != 1:
-        raise InputError(Problem("", "there must be just one question", "Give either --set, --rules or --each"))
+        raise InputError(Problem("", "what-if takes one kind of question", "Give either --set, --rules or --each"))
     began = time.perf_counter()
     options = options or Options()
     stop = Stop(options.time_limit, stop)
@@ -60,12 +60,14 @@ def what_if(
         study.run_present(stop.share(method.tuning.present_share), "present rules", progress)
         cases = [case_of(study.run_case(question, stop, "changed rules", progress))]
     instances = [variants.instance, question.variant.instance] if question else [variants.instance]
+    unit = common_unit(instances[0].rules, instances[-1].rules, is_replaced=rules is not None)
     return Answer(
         instance=variants.instance,
         present=study.present(),
         cases=tuple(cases),
-        notes=tuple(grounds(instances, given, method)),
+        notes=tuple(grounds(instances, given, unit, method)),
         seconds=time.perf_counter() - began,
+        cost_unit=unit,
         is_over_each_limit=each,
         other_rules=None if rules is None else str(rules),
         changed_files=question.variant.files if question else {},

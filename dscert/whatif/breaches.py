@@ -41,7 +41,9 @@ def _reasons(column: Column, carrier: Carrier) -> Iterator[str]:
     if duty is None:
         yield _TASK_IS_GONE
     elif not column.waived:
-        yield from map(str, evaluate(carrier.target, duty).nearest_violations)
+        violations = evaluate(carrier.target, duty).nearest_violations
+        lost_links = [violation for violation in violations if violation.rule == "link"]
+        yield from map(str, lost_links or violations)  # without its link, a gap is no break either
 
 
 def _broken_constraints(plan: Solution, carrier: Carrier) -> Iterator[str]:

@@ -22,32 +22,45 @@ class _Step(NamedTuple):
     direction: Direction
     rules_file: RulesFile
 
+    def unanswered(self, stopped_by: str | None, *notes: str) -> Case:
+        return Case(
+            changes=(self.change,),
+            least=None,
+            most=None,
+            estimate=None,
+            changed=Enclosure(None, None, None, stopped_by),
+            direction=self.direction,
+            notes=notes,
+        )
+
 
 def cases_over_each_limit(
     study: Study, variants: Variants, tuning: CostingTuning, stop: Stop, progress: Progress
 ) -> list[Case]:
     """A step that the run does not reach is listed with no ends."""
-    steps = list(_steps(variants.document))
+    steps = list(_steps(variants.document, variants.can_derive_links))
     study.run_present(stop.share(tuning.present_share_of_many), "present rules", progress)
-    trials: list[Trial] = []
-    for number, (change, direction, rules_file) in enumerate(steps):
+    outcomes: list[Trial | Case] = []
+    for number, step in enumerate(steps):
         if stop.due:
-            break
-        phase = f"step {number + 1} of {len(steps)}, {change.key} {direction}"
+            outcomes.append(step.unanswered(stop.reason))
+            continue
+        phase = f"step {number + 1} of {len(steps)}, {step.change.key} {step.direction}"
         progress(phase, 0, None)
-        question = Question(variants.with_step(rules_file), (change,), direction)
+        try:
+            question = Question(variants.with_step(step.rules_file), (step.change,), step.direction)
+        except InputError as error:
+            outcomes.append(step.unanswered(None, f"The links cannot be derived again: {error}"))
+            continue
         its_stop = stop.share(min(1, tuning.case_overdraft / (len(steps) - number)))
-        trials.append(study.run_case(question, its_stop, phase, progress))
-    unknown = Enclosure(None, None, None, stop.reason)
-    not_reached = [
-        Case(changes=(step.change,), least=None, most=None, estimate=None, changed=unknown, direction=step.direction)
-        for step in steps[len(trials) :]
-    ]
-    return _ranked([*map(case_of, trials), *not_reached])
+        outcomes.append(study.run_case(question, its_stop, phase, progress))
+    return _ranked([case_of(outcome) if isinstance(outcome, Trial) else outcome for outcome in outcomes])
 
 
-def _steps(document: Document) -> Iterator[_Step]:
+def _steps(document: Document, with_links: bool) -> Iterator[_Step]:
     for limit in limits_in(document):
+        if limit.is_of_links and not with_links:
+            continue
         values: dict[Direction, object] = {"eased": limit.eased, "tightened": limit.tightened}
         for direction, value in values.items():
             try:

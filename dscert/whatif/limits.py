@@ -36,6 +36,7 @@ _SINGLE_TIMES = {  # by the kind of table and the key: the seconds that ease it
     ("duty_breaks", "over"): TIME_STEP,
     ("duty_breaks", "from"): TIME_STEP,
 }
+_LINK_TIMES = {"min_change": -BREAK_STEP, "max_wait": BREAK_STEP}
 _NUMBERS, _TIMES = NumberStyle(), TimeStyle()
 
 
@@ -45,6 +46,10 @@ class StatedLimit(NamedTuple):
     key: Key
     eased: Any
     tightened: Any
+
+    @property
+    def is_of_links(self) -> bool:
+        return self.key[-1] in _LINK_TIMES
 
 
 def limits_in(document: Document) -> Iterator[StatedLimit]:
@@ -58,6 +63,8 @@ def limits_in(document: Document) -> Iterator[StatedLimit]:
             case ("shares", _, _, "min" | "max" as side):
                 is_cap = "max" in value_at(document, key[:-2])  # A cap is eased if fewer duties count.
                 yield _of_limit(key, value, -_EASED_BY[side] if is_cap else _EASED_BY[side])
+            case ("links", name) if name in _LINK_TIMES:
+                yield _of_time(key, value, _LINK_TIMES[name])
             case (table, _, name) | ("driving_rules", _, table, name) if (table, name) in _SINGLE_TIMES:
                 yield _of_time(key, value, _SINGLE_TIMES[table, name])
             case (*_, name, "min" | "max" as side) if name in (*DUTY_LIMITS, *BREAK_LIMITS):

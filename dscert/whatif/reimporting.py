@@ -4,6 +4,7 @@ An import keeps whatever its plan does, even against the rules. Here that would 
 the very change that is to be costed. So those that the present rules allow and the changed ones forbid are withdrawn.
 """
 
+import logging
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
@@ -28,7 +29,7 @@ class Reimporter:
 
     def __init__(self, folder: Path, instance: Instance) -> None:
         self._folder = folder
-        present = imported_under(folder, folder)
+        present = _quietly_imported(folder, folder)
         if (present.instance.elements, present.instance.links) != (instance.elements, instance.links):
             message = "is not what its import gives today, so new links would differ by more than the change"
             raise InputError(Problem(str(folder), message, f"Run `dscert import again {folder}` first"))
@@ -38,7 +39,7 @@ class Reimporter:
     def under(self, rules_file: RulesFile) -> Imported:
         with TemporaryDirectory() as scratch:
             write_atomic(Path(scratch, "rules.toml"), rules_file.text)
-            imported = imported_under(self._folder, Path(scratch))
+            imported = _quietly_imported(self._folder, Path(scratch))
         instance, changed_rules = imported.instance, _rules_of(imported)
         elements, links = dict(instance.elements), dict(instance.links)
         for column in imported.solution.columns if imported.solution else ():
@@ -63,6 +64,20 @@ class Reimporter:
         """A feed's coordinates are not at hand, so a way that it would estimate counts as taking no time."""
         estimate = (lambda _origin, _destination: 0) if self._is_from_feed else None
         return any(Changes([target], rules, estimate).fans_from(source))
+
+
+def _quietly_imported(folder: Path, rules_folder: Path) -> Imported:
+    """Its warnings were given at the first import, or speak of connections that are about to be withdrawn."""
+
+    def drop(_record: logging.LogRecord) -> bool:
+        return False
+
+    logger = logging.getLogger("dscert")
+    logger.addFilter(drop)
+    try:
+        return imported_under(folder, rules_folder)
+    finally:
+        logger.removeFilter(drop)
 
 
 def _rules_of(imported: Imported) -> RulesFile:

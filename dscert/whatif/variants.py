@@ -32,6 +32,7 @@ _REIMPORTED = (
     "unless the change forbids it."
 )
 _SIGNING_STAYS = "Under links.from_plan, no task gets a shorter sign-on or sign-off than the given plan gives it."
+_NO_EFFECT = "The change touches no duty type, link or task. See that it names what is in use."
 _LINKS_STAY = "The new [links] and [places] have no effect, as the links are those of links.csv."
 
 
@@ -55,6 +56,10 @@ class Variants:
         self._files = read_instance_files(folder)
         self.document = parse_document(self._files.rules_file.text)
 
+    @property
+    def can_derive_links(self) -> bool:
+        return self._files.links is None or read_recipe(self._folder) is not None
+
     def with_step(self, rules_file: RulesFile) -> Variant:
         """The rules differ in the figure of one limit, so the tables need not be read again."""
         if self._needs_new_links(rules_file):
@@ -73,12 +78,14 @@ class Variants:
             files |= solution_texts(plan, SOLUTION)
         with TemporaryDirectory() as scratch:
             replace_files(Path(scratch), files)
-            return replace(variant, instance=read_instance(scratch, stop=self._stop), files=files)
+            instance = read_instance(scratch, stop=self._stop)
+        notes = (*variant.notes, _NO_EFFECT) if instance == self.instance else variant.notes
+        return replace(variant, instance=instance, files=files, notes=notes)
 
     def _derived(self, rules_file: RulesFile, must_derive: bool) -> Variant:
         notes: tuple[str, ...] = ()
         if self._files.links is not None and self._needs_new_links(rules_file):
-            if read_recipe(self._folder):
+            if self.can_derive_links:
                 return self._reimported(rules_file)
             if must_derive:
                 message = "lists the links, and no import.json says how to derive them again"
@@ -92,7 +99,7 @@ class Variants:
     def _reimported(self, rules_file: RulesFile) -> Variant:
         imported = self._reimporter.under(rules_file)
         notes = [_REIMPORTED] if imported.solution else []
-        changes_places = rules_file.listed_places != self._files.rules_file.listed_places
+        changes_places = rules_file.listed_places not in ([], self._files.rules_file.listed_places)
         if imported.solution and changes_places and imported.instance.from_plan:
             notes.append(_SIGNING_STAYS)
         return Variant(imported.instance, imported.solution, imported.texts(), tuple(notes))

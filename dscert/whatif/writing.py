@@ -26,6 +26,7 @@ def answer_json(answer: Answer) -> str:
         "format": 1,
         "status": answer.status,
         "stopped_by": answer.stopped_by,
+        "cost_unit": answer.cost_unit or None,
         "present": _enclosure_json(answer.present),
         "cases": [_case_json(case) for case in answer.cases],
         "notes": list(answer.notes),
