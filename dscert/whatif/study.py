@@ -151,7 +151,8 @@ class Study:
             best = present.costing.best
             plan = [duty for duty in map(back.duty, duties) if duty and duty.parts[0][0] in present.share.elements]
             cost = best.cost
-            best.offer(plan)
+            if present.costing.cost != present.costing.bound:
+                best.offer(plan)
             if best.cost != cost:
                 self._handed_on[present.costing] = present.costing.handed_on()
 

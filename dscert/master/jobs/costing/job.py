@@ -21,7 +21,7 @@ from dscert.master.jobs.costing.known_ways import Ways
 from dscert.master.jobs.costing.parameters import CostingTuning
 from dscert.master.jobs.costing.replanning import BestPlan, Replanning
 from dscert.master.jobs.costing.settling import Settling
-from dscert.master.jobs.costing.stock import Carry, Stock, missed_by
+from dscert.master.jobs.costing.stock import Carry, Stock, missed_by, move_to_vertex
 from dscert.master.jobs.phases import JobPhases
 from dscert.master.planning.archive import total_cost
 from dscert.master.planning.budget import free_duties
@@ -152,10 +152,14 @@ class Costing:
         return build_certificate(self._context, findings)
 
     def handed_on(self) -> Earlier:
+        """The fewer duties its solution uses, the fewer changes touch it. So that is a plan, or a vertex of the LP."""
+        is_optimal = self.best.costs_at_most(rounded_up(self._lp_value, self._grid))
+        if not is_optimal:
+            move_to_vertex(self._master, self._context.stop)
         for_bound = Stock.of(self._master.pool, self._duals, self._tuning)
         gap = Fraction(0) if self.best.cost is None else max(Fraction(0), self.best.cost - self._lp_value)
         stocks, plan = [for_bound, self._stock_for_plan or for_bound], self.costed_plan()
-        if self.best.costs_at_most(rounded_up(self._lp_value, self._grid)):
+        if is_optimal:
             stocks = [stock.solved_by(plan) for stock in stocks]
         return Earlier(stocks[0], stocks[1], plan, gap)
 

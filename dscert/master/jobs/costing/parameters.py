@@ -1,17 +1,22 @@
 """The tuning of `what-if`."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from dscert.master.parameters import Amount, Count, Share
+from dscert.master.planning.parameters import DivePace
 from dscert.master.tuning import Tuning
+
+
+def _hasty_pace() -> DivePace:
+    return DivePace(fixed_share=0.6, least_value=0.01, rounds=1, last_duties=0, last_rounds=1, keeps_within_limits=True)
 
 
 @dataclass(frozen=True, kw_only=True)
 class CostingTuning(Tuning):
     # What a run hands on.
-    used_per_row: Count = 2
+    used_per_row: Count = 1
     """Of the duties that its LP uses, at most this many for each row."""
-    cheap_per_row: Count = 2
+    cheap_per_row: Count = 1
     """Beside them this many for each row, of the least reduced costs."""
 
     # The quick way to a bound, which `--each` takes.
@@ -31,8 +36,10 @@ class CostingTuning(Tuning):
     """A plan that has lost no more tasks than this is mended before a dive is tried."""
     near_share: Share = 0.8
     """It is not if the LP's solution holds this share of its duties."""
+    pace: DivePace = field(default_factory=_hasty_pace)
+    """That of the first dive. The full way goes on with slower ones."""
     mending_tries: Count = 3
-    """This many neighbourhoods are tried to mend a plan, or a dive."""
+    """This many neighbourhoods are tried to mend a dive that strands some tasks."""
     quick_gap_growth: Amount = 2
     """On the quick way a plan will do if its gap is at most this many times that under the present rules."""
     patience: Count = 12

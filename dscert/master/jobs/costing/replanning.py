@@ -76,7 +76,7 @@ class Replanning:
         """`remnant` is what is still legal of an earlier plan. Raises `NoLegalPlanError` if it shows there is none."""
         archive = ColumnArchive.of(self._start.master, [*remnant, *(self._best.duties or ())])
         if self._best.duties is None and self._is_worth_mending(remnant):
-            self._mend(archive, remnant, stop)
+            self._mend(archive, remnant, 1, stop)
         if self._goes_on(stop):
             self._settle_on_known_ways(archive, stop)
             self._dive(archive, stop)
@@ -95,9 +95,9 @@ class Replanning:
         lacks_few = int(pool.is_cover.sum()) - covered <= self._tuning.most_mended_tasks
         return lacks_few and shared < self._tuning.near_share * len(duties)
 
-    def _mend(self, archive: ColumnArchive, duties: list[Duty], stop: Stop) -> None:
+    def _mend(self, archive: ColumnArchive, duties: list[Duty], tries: int, stop: Stop) -> None:
         neighbourhoods = NeighbourhoodSearch(archive, self._start.duals)
-        for _ in range(self._tuning.mending_tries):
+        for _ in range(tries):
             if stop.due:
                 return
             if (plan := neighbourhoods.mend(duties, stop)) is not None:
@@ -117,11 +117,11 @@ class Replanning:
 
     def _dive(self, archive: ColumnArchive, stop: Stop) -> None:
         master, params = self._start.master, self._tuning.planning
-        dive = Dive(archive, params.rough_pace, self._start.progress)
+        dive = Dive(archive, self._tuning.pace, self._start.progress)
         dive.run(master.pool, self._start.duals, stop.share(params.dive_time_share))
         dive.solve_end_again(params.lone_dive_end_rows, stop)
         if dive.plan is None:
-            self._mend(archive, dive.fixed, stop)
+            self._mend(archive, dive.fixed, self._tuning.mending_tries, stop)
         self._best.offer(dive.plan)
 
     def _search_fully(self, archive: ColumnArchive, stop: Stop) -> None:

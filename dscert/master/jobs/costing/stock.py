@@ -7,6 +7,7 @@ import numpy as np
 
 from dscert.master.jobs.costing.parameters import CostingTuning
 from dscert.master.pool import NEGLIGIBLE_VALUE, ColumnPool
+from dscert.master.problem import Master
 from dscert.model import Duals, Duty
 from dscert.pricing.engine import CostedDuty
 from dscert.runtime.stop import Stop
@@ -44,7 +45,6 @@ class Stock(NamedTuple):
         return cls(values, duals)
 
     def solved_by(self, plan: Sequence[CostedDuty]) -> Self:
-        """With a plan as its solution. Fewer changes touch that than touch a solution which uses many duties."""
         unused = [(found, 0.0) for found, _ in self.values]
         return self._replace(values=unused + [(found, 1.0) for found in plan])
 
@@ -65,6 +65,18 @@ class Stock(NamedTuple):
                 value_of[now.duty] = value_of.get(now.duty, 0) + value
         pool.add(kept)
         pool.record_solution(np.array([value_of[duty] for duty in pool.costs], np.float64))
+
+
+def move_to_vertex(master: Master, stop: Stop) -> None:
+    """Give the pool a solution of no more duties than it has rows, if one is found among those in use."""
+    pool = master.pool
+    in_use = np.flatnonzero(pool.values > NEGLIGIBLE_VALUE)
+    if len(in_use) > pool.row_count and (
+        vertex := master.highs.solve_lp(pool, pool.matrix.take(in_use), "vertex", stop)
+    ):
+        values = np.zeros(len(pool.costs))
+        values[in_use] = vertex.values
+        pool.record_solution(values)
 
 
 def missed_by(pool: ColumnPool) -> float:
