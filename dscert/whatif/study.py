@@ -94,6 +94,7 @@ class Study:
             self._finish(runs[-1])
 
         replaced = [run for run in self._runs if run not in untouched]
+        self._use_spare_time([*replaced, *runs], stop)
         self._offer_to_present(runs, replaced, Carrier(instance, self._instance))
         holds_same_duties = all(column in self._in_use.columns for column in carried.columns if column.fixed)
         return Trial(
@@ -144,6 +145,16 @@ class Study:
             run.costing.prove()
         run.costing.release_memory()
 
+    def _use_spare_time(self, runs: Sequence[Run], stop: Stop) -> None:
+        """What a time limit leaves after the proofs goes, in even shares, to the runs that have a gap."""
+        if self._method.is_quick or stop.seconds_left is None:
+            return
+        spare = stop.share(self._method.tuning.time_shares.spare)
+        waiting = [run.costing for run in runs if run.costing.has_gap]
+        for turn, costing in enumerate(waiting):
+            if not spare.due:
+                costing.use_spare_time(spare.share(1 / (len(waiting) - turn)))
+
     def _offer_to_present(self, runs: Sequence[Run], replaced: Sequence[Run], back: Carrier) -> None:
         """A plan for the changed rules may keep the present ones too, and be the best that is known there."""
         duties = [duty for run in runs for duty in run.costing.best.duties or ()]
@@ -151,7 +162,7 @@ class Study:
             best = present.costing.best
             plan = [duty for duty in map(back.duty, duties) if duty and duty.parts[0][0] in present.share.elements]
             cost = best.cost
-            if present.costing.cost != present.costing.bound:
+            if cost is None or present.costing.has_gap:
                 best.offer(plan)
             if best.cost != cost:
                 self._handed_on[present.costing] = present.costing.handed_on()

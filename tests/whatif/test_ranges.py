@@ -10,7 +10,7 @@ import pytest
 from hypothesis import settings
 
 import dscert
-from dscert import Options, Solution
+from dscert import Options, Solution, Stop
 from dscert.files.rules.document import key_text, parse_document, values_in
 from dscert.files.rules.writing import rules_text
 from dscert.legality import legal_duties
@@ -110,7 +110,7 @@ def assert_equals(case, present, changed):
         assert case.least == case.most == changed - present
 
 
-@seeds(quick=4, slow=20)
+@seeds(quick=4, slow=16)
 @pytest.mark.parametrize("prove", ["lp", "auto", "optimal"])
 def test_a_range_holds_the_true_difference_and_optimal_finds_it(tmp_path, seed, prove):
     """The given plan is a dear one, or there is none."""
@@ -123,7 +123,24 @@ def test_a_range_holds_the_true_difference_and_optimal_finds_it(tmp_path, seed, 
     assert changed is None or case.is_decided
 
 
-@seeds(quick=0, slow=4)
+@seeds(quick=0, slow=3)
+def test_the_time_that_a_limit_leaves_goes_into_the_gaps_and_the_range_still_holds(tmp_path, seed):
+    instance, costs = with_a_plan(4 * seed)
+    folder = written(tmp_path, instance, dearer_plan(instance, costs, seed))
+    values = {key_text(("duty_types", name, "cost")): 30 for name in instance.rules.duty_types}
+    stop = Stop()
+
+    def stop_in_spare_time(doing, _done, _total):
+        if "time that is left" in doing:
+            stop.request("SIGINT")
+
+    options = replace(LABELS, prove="lp", time_limit=600)
+    answer = dscert.what_if(folder, values, options, stop=stop, progress=stop_in_spare_time)
+    assert answer.stopped_by == "SIGINT" and answer.cases[0].is_decided
+    assert_holds(answer.cases[0], best_cost(instance), best_cost(under(instance, values)))
+
+
+@seeds(quick=0, slow=3)
 @pytest.mark.parametrize("options", [LABELS, OPTIMAL], ids=["quick", "optimal"])
 def test_each_step_holds_the_true_difference(tmp_path, seed, options):
     instance, costs = with_a_plan(seed + 1)

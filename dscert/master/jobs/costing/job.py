@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from dscert.bound.assembly import build_certificate
 from dscert.bound.context import JobInput
-from dscert.bound.findings import Findings, TreeOutcome
+from dscert.bound.findings import Findings
 from dscert.bound.formulas import best_bound, dual_value, duty_cap, largest_ratio, rounded_up
 from dscert.bound.proof import Proof
 from dscert.certificate.claims import Certificate
@@ -22,14 +22,16 @@ from dscert.master.jobs.costing.parameters import CostingTuning
 from dscert.master.jobs.costing.replanning import BestPlan, Replanning
 from dscert.master.jobs.costing.settling import Settling
 from dscert.master.jobs.costing.stock import Carry, Stock, missed_by, move_to_vertex
-from dscert.master.jobs.phases import JobPhases
+from dscert.master.jobs.phases import TIME_LIMIT, JobPhases
 from dscert.master.planning.archive import total_cost
 from dscert.master.planning.budget import free_duties
 from dscert.master.planning.search import PlanningStart
 from dscert.master.rounds import PricingResult
+from dscert.master.tree.search import Tree
 from dscert.model import Duals, Duty, Solution
 from dscert.model.grids import cost_grid
 from dscert.pricing.engine import CostedDuty
+from dscert.runtime.stop import Stop
 
 ROWS_MET = 1e-4  # by the values of an LP's solution, in all
 
@@ -68,11 +70,12 @@ class Costing:
         self._grid = cost_grid(self._context.remaining)
         self._wants_optimum = job_input.options.prove == "optimal"
         self._is_quick = is_quick and not self._wants_optimum
+        self._may_use_spare_time = not is_quick and self._context.stop.seconds_left is not None
         self._bound = Fraction(0)
         self._lp_value = Fraction(0)
         self._duals: Duals = {}
-        self._stock_for_plan: Stock | None = None
-        self._tree: TreeOutcome | None = None
+        self._replanning: Replanning | None = None
+        self._tree: Tree | None = None
         self._proof: Proof | None = None
         self._is_planning_cut_short = False
         self.best = BestPlan(self._context.remaining, ways)
@@ -89,7 +92,7 @@ class Costing:
         """No legal plan costs less. If there is a certificate, this is its bound."""
         grid = self._grid if self._tree or self._proof is None else None
         bound = self.fixed_cost + rounded_up(self._bound, grid)
-        leaves = [leaf.bound for leaf in self._tree.leaves if leaf.bound is not None] if self._tree else []
+        leaves = [leaf.bound for leaf in self._tree.outcome().leaves if leaf.bound is not None] if self._tree else []
         return max(bound, min(leaves, default=bound))
 
     @property
@@ -136,6 +139,18 @@ class Costing:
         self._bound = self._proof.bound
         self.stopped_by = self.stopped_by or self._proof.stopped_by
 
+    @property
+    def has_gap(self) -> bool:
+        return self.cost is not None and self.cost > self.bound
+
+    def use_spare_time(self, stop: Stop) -> None:
+        """Go on narrowing its gap until the deadline, which the job must have had too."""
+        assert self._replanning is not None and self.best.duties is not None
+        start, archive = self._replanning.resumed(rounded_up(self._bound, self._grid))
+        self.best.offer(self._phases.search_in_spare_time(start, archive, self.best.duties, self._tree, stop))
+        if stop.reason not in (None, TIME_LIMIT):
+            self.stopped_by = self.stopped_by or stop.reason
+
     def certificate(self, plan: Solution) -> Certificate:
         """Of a plan that holds the fixed duties and the best ones."""
         assert self._proof is not None
@@ -145,7 +160,7 @@ class Costing:
             proof=self._proof,
             suggestions=self._phases.suggestions(plan, self._proof),
             tightening=self._phases.tightening.outcome(),
-            tree=self._tree,
+            tree=self._tree.outcome() if self._tree else None,
             is_solution_new=True,
             is_planning_cut_short=self._is_planning_cut_short,
         )
@@ -158,10 +173,11 @@ class Costing:
             move_to_vertex(self._master, self._context.stop)
         for_bound = Stock.of(self._master.pool, self._duals, self._tuning)
         gap = Fraction(0) if self.best.cost is None else max(Fraction(0), self.best.cost - self._lp_value)
-        stocks, plan = [for_bound, self._stock_for_plan or for_bound], self.costed_plan()
+        for_plan = self._replanning.stock() if self._replanning else for_bound
+        plan = self.costed_plan()
         if is_optimal:
-            stocks = [stock.solved_by(plan) for stock in stocks]
-        return Earlier(stocks[0], stocks[1], plan, gap)
+            return Earlier(for_bound.solved_by(plan), for_plan.solved_by(plan), plan, gap)
+        return Earlier(for_bound, for_plan, plan, gap)
 
     def costed_plan(self) -> list[CostedDuty]:
         return [CostedDuty(duty, total_cost(self._context.remaining, [duty])) for duty in self.best.duties or ()]
@@ -220,14 +236,13 @@ class Costing:
         return latest
 
     def _plan(self, remnant: list[Duty], enough: Fraction, earlier: tuple[Stock, Carry] | None) -> None:
-        if self.best.costs_at_most(enough):
+        if self.best.costs_at_most(enough) and not self._may_use_spare_time:
             return
         stop = self._phases.planning_stop()
         start = PlanningStart(self._master, self._duals, enough, self.fixed_cost, self._context.progress)
-        replanning = Replanning(start, self.best, self._tuning)
+        replanning = self._replanning = Replanning(start, self.best, self._tuning)
         replanning.keep_to_known_ways(earlier, stop)
         replanning.run(remnant, self._is_quick, stop)
-        self._stock_for_plan = replanning.stock()
         self._is_planning_cut_short = stop.due and not self.best.costs_at_most(enough)
         if self._is_planning_cut_short:
             self.stopped_by = self.stopped_by or stop.reason
@@ -240,9 +255,10 @@ class Costing:
         if reach and not self._wants_optimum:
             reach = float(max((cost for _, cost in self.costed_plan()), default=math.inf))
         if tree := self._phases.branch(self.best.duties, self.cost if self.best.ways else None, reach):
-            self._tree = tree.outcome()
+            self._tree = tree
+            outcome = tree.outcome()
             self.best.offer(tree.plan)
-            if all(leaf.bound is None for leaf in self._tree.leaves):
+            if all(leaf.bound is None for leaf in outcome.leaves):
                 raise NoLegalPlanError(NO_WHOLE_PLAN)
             if self._wants_optimum:
-                self.stopped_by = self.stopped_by or self._tree.stopped_by
+                self.stopped_by = self.stopped_by or outcome.stopped_by

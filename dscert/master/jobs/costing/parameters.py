@@ -8,7 +8,7 @@ from dscert.master.tuning import Tuning
 
 
 def _hasty_pace() -> DivePace:
-    return DivePace(fixed_share=0.6, least_value=0.01, rounds=1, last_duties=0, last_rounds=1, keeps_within_limits=True)
+    return DivePace(fixed_share=0.6, least_value=0.01, rounds=1, last_duties=0, keeps_within_limits=True)
 
 
 @dataclass(frozen=True, kw_only=True)

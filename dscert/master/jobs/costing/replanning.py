@@ -53,6 +53,7 @@ class Replanning:
         self._start = start
         self._best = best
         self._tuning = tuning
+        self._archive: ColumnArchive | None = None
 
     def keep_to_known_ways(self, earlier: tuple[Stock, Carry] | None, stop: Stop) -> None:
         """Start from the stock of an earlier search on known ways, or else from the duties of the bound."""
@@ -74,7 +75,7 @@ class Replanning:
 
     def run(self, remnant: list[Duty], is_quick: bool, stop: Stop) -> None:
         """`remnant` is what is still legal of an earlier plan. Raises `NoLegalPlanError` if it shows there is none."""
-        archive = ColumnArchive.of(self._start.master, [*remnant, *(self._best.duties or ())])
+        archive = self._archive = ColumnArchive.of(self._start.master, [*remnant, *(self._best.duties or ())])
         if self._best.duties is None and self._is_worth_mending(remnant):
             self._mend(archive, remnant, 1, stop)
         if self._goes_on(stop):
@@ -82,6 +83,11 @@ class Replanning:
             self._dive(archive, stop)
         if self._goes_on(stop) and not is_quick:
             self._search_fully(archive, stop)
+
+    def resumed(self, least_cost: Fraction) -> tuple[PlanningStart, ColumnArchive]:
+        """What a further search goes on from."""
+        assert self._archive is not None
+        return self._start._replace(least_cost=least_cost), self._archive
 
     def _goes_on(self, stop: Stop) -> bool:
         return not stop.due and not self._best.costs_at_most(self._start.least_cost)
