@@ -118,6 +118,8 @@ class JobPhases:
         plan = search.run(plan, bound, stop)
         if tree:
             tree.offer(plan)
+            if may_branch:
+                tree.leave_off(stop.reason or TIME_LIMIT)
         return plan
 
     def suggestions(self, solution: Solution, proof: Proof) -> list[Duty]:

@@ -33,6 +33,8 @@ class TreeParams(Parameters):
     asks_simple_questions: bool = True
     """Without them, every question is on several elements. That is slow, and serves to test the last resort."""
     splits_before_mip: PositiveCount = 8
-    """Under `--prove optimal` a MIP looks for a better plan after this many splits, and each time that they double."""
+    """Under `--prove optimal` a MIP looks for a better plan after this many splits."""
+    growth_between_mips: PositiveCount = 4
+    """It looks again each time that their number has grown by this factor."""
     most_json_values: Count = JSON_VALUES // 2
     """The tree stops at a `size limit` once its leaves could take this many values in a certificate."""

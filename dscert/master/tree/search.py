@@ -66,7 +66,7 @@ class Tree:
             if not self._split_weakest(cost, most_rounds, archive, self._stop):
                 return
             if most_rounds == math.inf and splits == next_mip:
-                next_mip *= 2
+                next_mip *= self._params.growth_between_mips
                 archive.add_plan(self.plan or ())
                 self.offer(archive.complete([], self.plan, self._stop))
 
@@ -80,8 +80,10 @@ class Tree:
         if cost is not None and (self.cost is None or self._context.fixed_cost + cost < self.cost):
             self.plan = plan
             self.cost = self._context.fixed_cost + cost
-            if self._has_begun and _reaches(self.bound, self.cost):
-                self._stopped_by = None
+
+    def leave_off(self, reason: str) -> None:
+        """No more calls of `split_once` will come. Unless the tree is finished, something has stopped it."""
+        self._stopped_by = None if self._is_decided(self.cost) else self._stopped_by or reason
 
     def outcome(self) -> TreeOutcome:
         return TreeOutcome(tuple(_fewest_leaves(self._root)), self._solver.grid, self.cost, self._stopped_by)

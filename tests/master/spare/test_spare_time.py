@@ -10,6 +10,7 @@ from dscert.master.planning.parameters import PlanningParams
 from dscert.master.spare.incumbent import Incumbent
 from dscert.master.spare.parameters import SpareParams
 from dscert.master.tree.parameters import TreeParams
+from dscert.master.tree.search import Tree
 from dscert.master.tuning import TimeShares, Tuning
 from dscert.model import BaseConstraint, DutyType, Element, Instance, Rules
 from tests.support.branches import DUTIES, three_peaks
@@ -95,6 +96,21 @@ def test_a_stop_in_spare_time_leaves_the_best_plan_so_far(reason, status):
     assert stop.due and certificate.status == status and certificate.solution.is_plan
     unlimited = solve(instance, replace(options, time_limit=None), integer=True, tuning=tuning)
     assert certificate.rmlp_value <= unlimited.rmlp_value
+
+
+def test_a_tree_that_spare_time_leaves_unfinished_does_not_pass_for_complete(monkeypatch):
+    stop, split_once = Stop(), Tree.split_once
+
+    def split_and_stop(*arguments):
+        has_split = split_once(*arguments)
+        stop.request("time limit")
+        return has_split
+
+    monkeypatch.setattr(Tree, "split_once", split_and_stop)
+    tuning = replace(NO_STEPS, time_shares=TimeShares(branching_to_optimal=0))
+    certificate = improve(PEAKS, POOR_PLAN, replace(GENEROUS, prove="optimal", jobs=1), stop=stop, tuning=tuning)
+    assert certificate.gap > 0 and certificate.stopped_by == "time limit"
+    assert_verifies(certificate)
 
 
 @pytest.mark.parametrize(("cap", "expected"), [(2, 2), (1, 7)])
