@@ -42,9 +42,9 @@ class GenerationParams(Parameters):
     """The first step on the way to the optimum, in typical duals. Small steps leave smooth duals, which prove more."""
     careful_rounds: Count = 4
     """The careful step stays as it is for this many rounds."""
-    telling_miss: Amount = 0.4
+    telling_miss: Amount = 0.3
     """A task's dual is far too low if the values leave more than this share of the task uncovered."""
-    telling_steps: PositiveCount = 3
+    telling_steps: PositiveCount = 2
     """That must hold in this many steps in a row, as at first the pool just lacks duties for many tasks."""
     stride_growth: Growth = 3.5
     """Such a task's own step then grows by this factor in each careful round."""
