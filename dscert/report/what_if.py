@@ -13,7 +13,6 @@ from dscert.whatif.answers import Answer, Case, Change, Enclosure
 
 _MOST_BREACHES = 8
 _HALF_A_CHART = 10  # letters on either side of 0
-_NOTICEABLE = Fraction(1, 50_000)  # of the present cost; an estimate is no finer than this
 
 
 def show_answer(terminal: Terminal, answer: Answer, verbose: bool) -> None:
@@ -24,7 +23,7 @@ def show_answer(terminal: Terminal, answer: Answer, verbose: bool) -> None:
     if answer.is_over_each_limit:
         if shown := answer.cases if verbose else telling_cases(answer):
             terminal.table(steps_table(answer, shown, with_chart=True), is_bare=True)
-        terminal.lines([None if verbose else others_sentence(answer), present_sentence(answer)])
+        terminal.lines([*(() if verbose else others_sentences(answer)), present_sentence(answer)])
     else:
         terminal.table(sides_table(answer), is_bare=True)
         terminal.line()
@@ -38,9 +37,11 @@ def headline(answer: Answer) -> str:
         return sentence(answer, answer.cases[0])
     if not answer.cases:
         return "The rules state no limit to ease or tighten."
-    if not (telling := telling_cases(answer)):
+    if telling := [case for case in telling_cases(answer) if case.estimate or case.no_plan]:
+        return sentence(answer, telling[0])
+    if all(case.is_decided for case in answer.cases):
         return "No single step of a limit is seen to change the cost of the best plan."
-    return sentence(answer, telling[0])
+    return "Some steps are still open, and none of the others is seen to change the cost of the best plan."
 
 
 def sentence(answer: Answer, case: Case) -> str:
@@ -137,15 +138,17 @@ def all_notes(answer: Answer) -> list[str]:
 
 
 def telling_cases(answer: Answer) -> list[Case]:
-    """Those that change the cost, by proof or by their estimate, and those that leave no plan or lack an end."""
-    noticeable = _NOTICEABLE * (answer.present.lower_bound or 0)
+    """Those that move the cost, that leave no plan, or that lack one end."""
+    return [case for case in answer.cases if not _is_idle(case) and not _is_unknown(case)]
 
-    def is_telling(case: Case) -> bool:
-        if case.least is None or case.most is None or case.least > 0 or case.most < 0:
-            return True
-        return case.estimate is None or abs(case.estimate) > noticeable
 
-    return list(filter(is_telling, answer.cases))
+def _is_idle(case: Case) -> bool:
+    """An estimate lies within its range, so that of an idle case holds 0."""
+    return case.is_decided and case.estimate == 0
+
+
+def _is_unknown(case: Case) -> bool:
+    return not case.no_plan and case.least is None and case.most is None
 
 
 def steps_table(answer: Answer, cases: Sequence[Case], with_chart: bool) -> Table:
@@ -185,17 +188,16 @@ def _bar(estimate: Fraction | None, longest: Fraction) -> str:
     return f"{bar:>{_HALF_A_CHART}}|" if estimate < 0 else f"{'':{_HALF_A_CHART}}|{bar}"
 
 
-def others_sentence(answer: Answer) -> str | None:
-    telling = {id(case) for case in telling_cases(answer)}
-    others = [case for case in answer.cases if id(case) not in telling]
-    if not others:
-        return None
-    least = min(case.least or Fraction(0) for case in others)
-    most = max(case.most or Fraction(0) for case in others)
-    return (
-        f"{counted(len(others), 'other step' if telling else 'step')} hardly move the bound. After any of them the "
-        f"best plan costs {_range_text(least, most, answer.cost_unit)}; --verbose lists them."
-    )
+def others_sentences(answer: Answer) -> Iterator[str]:
+    if idle := list(filter(_is_idle, answer.cases)):
+        least = min(case.least or Fraction(0) for case in idle)
+        most = max(case.most or Fraction(0) for case in idle)
+        yield (
+            f"The estimate is 0 for {counted(len(idle), 'step')}, which --verbose lists. "
+            f"After any one of them the best plan costs {_range_text(least, most, answer.cost_unit)}."
+        )
+    if unknown := sum(map(_is_unknown, answer.cases)):
+        yield f"Nothing is proven of {counted(unknown, 'step')}."
 
 
 def present_sentence(answer: Answer) -> str | None:

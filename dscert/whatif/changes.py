@@ -59,12 +59,11 @@ def with_values(document: Document, values: Mapping[str, object]) -> tuple[Rules
 def with_other_rules(document: Document, other: RulesFile, file: str) -> tuple[RulesFile, tuple[Change, ...]]:
     """Rules that say nothing of links and places, or nothing of depots, keep those of the present ones."""
     stated = parse_document(other.text)
-    kept = {}
-    if not any(name in stated for name in LINK_TABLES):
-        kept = {name: document[name] for name in LINK_TABLES if name in document}
+    link_tables = () if any(name in stated for name in LINK_TABLES) else LINK_TABLES
+    kept = {name: document[name] for name in link_tables if name in document}
     if "depots" in document:
         kept["depots"] = {
-            depot: {name: table for name, table in tables.items() if name in ("starts_at", *LINK_TABLES)}
+            depot: {name: table for name, table in tables.items() if name in ("starts_at", *link_tables)}
             for depot, tables in document["depots"].items()
         }
     whole = {**kept, **stated}

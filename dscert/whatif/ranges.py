@@ -16,6 +16,8 @@ from dscert.whatif.breaches import Breaches
 from dscert.whatif.runs import NOT_RUN, Run, Totals, totals_of
 from dscert.whatif.variants import Variant
 
+_NOISE = Fraction(1, 50_000)  # of the LP's value; a quick run knows it no better
+
 
 class Question(NamedTuple):
     variant: Variant
@@ -45,14 +47,12 @@ def case_of(trial: Trial) -> Case:
     least = most = estimate = None
     if after is not NOT_RUN and alike.cost is not None:
         least, most = _less(after.bound, before.cost), _less(after.cost, before.bound)
-        estimate = _less(after.lp_value, before.lp_value)
         of_fixed = after.fixed_cost - before.fixed_cost
         if trial.is_stricter and before.cost is not None:
             least = of_fixed if least is None else max(least, of_fixed)
         if trial.is_looser and before.cost is not None:
             most = of_fixed if most is None else min(most, of_fixed)
-    if estimate is not None:
-        estimate = min(max(estimate, estimate if least is None else least), estimate if most is None else most)
+        estimate = _estimate(before, after, least, most)
     duties = None if after.duties is None or alike.duties is None else after.duties + alike.duties
     changed = Enclosure(
         _plus(after.bound, alike.bound), _plus(after.cost, alike.cost), duties, after.stopped_by, trial.certificate
@@ -70,6 +70,17 @@ def case_of(trial: Trial) -> Case:
         rounds=after.rounds,
         notes=question.variant.notes,
     )
+
+
+def _estimate(before: Totals, after: Totals, least: Fraction | None, most: Fraction | None) -> Fraction | None:
+    if before.lp_value is None or after.lp_value is None:
+        return None
+    move = after.lp_value - before.lp_value
+    if abs(move) <= _NOISE * before.lp_value:
+        move = Fraction(0)
+    if least is not None:
+        move = max(move, least)
+    return move if most is None else min(move, most)
 
 
 def _less(one: Fraction | None, other: Fraction | None) -> Fraction | None:
