@@ -32,13 +32,15 @@ def show_answer(terminal: Terminal, answer: Answer, verbose: bool) -> None:
 
 
 def headline(answer: Answer) -> str:
-    """One sentence: that of the only case, or that of the limit which it saves most to ease."""
+    """One sentence: that of the only case, or that of the step which moves the cost most."""
     if not answer.is_over_each_limit:
         return sentence(answer, answer.cases[0])
     if not answer.cases:
         return "The rules state no limit to ease or tighten."
     if telling := [case for case in telling_cases(answer) if case.estimate or case.no_plan]:
-        return sentence(answer, telling[0])
+        return sentence(answer, max(telling, key=lambda case: abs(case.estimate or Fraction(0))))
+    if answer.present.cost is None:
+        return "No plan was found under the present rules, so the cost of no step is known."
     if all(case.is_decided for case in answer.cases):
         return "No single step of a limit is seen to change the cost of the best plan."
     return "Some steps are still open, and none of the others is seen to change the cost of the best plan."

@@ -53,5 +53,7 @@ def grounds(instances: list[Instance], given: Solution | None, unit: str | None,
     yield from dict.fromkeys(note for at in instances for note in limits_of_the_model(at) if note != FITTED_NOTE)
     if any(map(has_assumptions, instances)):
         yield _TRUSTED if method.trusts_assumed else _KEPT_APART
+        if not method.trusts_assumed and (given is None or not given.is_plan):
+            yield "No plan was given to show which ways can be made, so few may be known. Name one as SOLUTION."
     if method.is_quick:
         yield _QUICK

@@ -156,6 +156,15 @@ def test_an_imported_plan_does_not_escape_a_longer_change_or_sign_on(imported):
     assert contents(imported) == before
 
 
+def test_with_no_plan_to_show_the_way_home_the_answer_says_why_it_knows_nothing(depot):
+    shutil.rmtree(depot / "solution")
+    (depot / "elements.csv").write_text(TASKS.replace("3,X,X", "3,X,Y"))
+    (depot / "rules.toml").write_text(RULES.replace("[links]", "[links]\nfrom_plan = true") + "Y = { sign_off = 0 }")
+    answer = dscert.what_if(depot, {SPREAD: 420}, LABELS)
+    assert answer.present.cost is None and any("No plan was given" in note for note in answer.notes)
+    assert "no plan was found under the present rules" in sentence(answer, answer.cases[0])
+
+
 def test_an_import_whose_source_has_changed_is_not_repeated(imported, tmp_path):
     table = tmp_path / "duty-table.csv"
     table.write_text("".join(line for line in table.read_text().splitlines(True) if not line.startswith("D9,")))
