@@ -35,6 +35,7 @@ bench: $(VENV)/has-bench
 	$(BIN)/python benchmarks/ladder.py $(SMALL_TIMETABLES)
 	$(BIN)/python benchmarks/reading.py
 	$(BIN)/python benchmarks/depots.py $(wildcard $(PLANS)/mother-hale/runs.csv)
+	$(BIN)/python benchmarks/what_if.py --plans $(PLANS)
 	$(BIN)/python benchmarks/audit.py $(wildcard $(addprefix $(PLANS)/,dublin/duty-bill.csv mother-hale/runs.csv pomona/tods.zip quill/tods.zip))
 
 $(VENV)/has-dscert: pyproject.toml

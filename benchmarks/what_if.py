@@ -1,50 +1,57 @@
 """`what-if --each` against one `certify` of the same plan, in processor seconds.
 
-python benchmarks/what_if.py INSTANCE... [-- FLAG...]
+python benchmarks/what_if.py [INSTANCE...] [--plans FOLDER] [--trust-assumed]
 
-The flags go to `what-if`. A range is closed if its ends are equal, or if it is proven that there is no plan.
-It is open if it lacks an end. Its width is given as a share of the present bound.
+FOLDER holds the real plans, as for commands.py. A range is closed if its ends are equal, or if it is proven that there
+is no plan. It is open if it lacks an end. Its width is given as a share of the present bound.
 """
 
+import argparse
 import json
-import resource
 import statistics
-import sys
+import tempfile
 from pathlib import Path
-from typing import Any
 
+from commands import imported
 from measuring import measure
 from tables import header, row
 
+PLANS = ("mother-hale", "dublin", "pomona")
 
-def processor_seconds(*arguments: object) -> tuple[float, Any]:
-    before = resource.getrusage(resource.RUSAGE_CHILDREN)
-    output = measure(*arguments, "--json", "-").output
-    after = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime, json.loads(output)
+
+def compare(folder: Path, flags: list[str]) -> None:
+    certifying = measure("certify", folder, "--json", "-")
+    asking = measure("what-if", folder, "--each", *flags, "--json", "-")
+    answer = json.loads(asking.output)
+    cases = answer["cases"]
+    possible = [case for case in cases if not case["no_plan"]]
+    widths = [case["most"] - case["least"] for case in possible if None not in (case["least"], case["most"])]
+    row(
+        folder.name,
+        f"{certifying.processor_seconds:.1f} s",
+        f"{asking.processor_seconds:.1f} s",
+        f"{asking.processor_seconds / certifying.processor_seconds:.1f}",
+        len(cases),
+        sum(case["rounds"] <= 1 for case in possible),
+        len(cases) - len(possible) + widths.count(0),
+        len(possible) - len(widths),
+        f"{statistics.median(widths) / answer['present']['lower_bound']:.2%}" if widths else "",
+    )
 
 
 def main() -> None:
-    arguments = sys.argv[1:]
-    end = arguments.index("--") if "--" in arguments else len(arguments)
+    parser = argparse.ArgumentParser()
+    parser.add_argument("instances", type=Path, nargs="*")
+    parser.add_argument("--plans", type=Path)
+    parser.add_argument("--trust-assumed", action="store_true")
+    arguments = parser.parse_args()
     header("plan", "certify", "each", "times", "steps", "in 0 or 1 rounds", "closed", "open", "median width")
-    for folder in (Path(name).resolve() for name in arguments[:end]):
-        certifying, _ = processor_seconds("certify", folder)
-        asking, answer = processor_seconds("what-if", folder, "--each", *arguments[end + 1 :])
-        cases = answer["cases"]
-        possible = [case for case in cases if not case["no_plan"]]
-        widths = [case["most"] - case["least"] for case in possible if None not in (case["least"], case["most"])]
-        row(
-            folder.name,
-            f"{certifying:.1f} s",
-            f"{asking:.1f} s",
-            f"{asking / certifying:.1f}",
-            len(cases),
-            sum(case["rounds"] <= 1 for case in possible),
-            len(cases) - len(possible) + widths.count(0),
-            len(possible) - len(widths),
-            f"{statistics.median(widths) / answer['present']['lower_bound']:.2%}",
-        )
+    with tempfile.TemporaryDirectory() as scratch:
+        folders = [folder.resolve() for folder in arguments.instances]
+        if arguments.plans and arguments.plans.is_dir():
+            folders += [imported(name, arguments.plans.resolve(), Path(scratch)) for name in PLANS]
+        for folder in folders:
+            compare(folder, ["--trust-assumed"] if arguments.trust_assumed else [])
 
 
 if __name__ == "__main__":

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from dscert.errors import InputError, Problem
 from dscert.files.problems import some_of
 from dscert.legality import check, evaluate
 from dscert.model import Column, Solution
@@ -38,6 +39,9 @@ def _reasons(column: Column, carrier: Carrier) -> Iterator[str]:
     if carrier.leaves_alone(column.duty):
         return
     duty = carrier.duty(column.duty)
+    if duty is None and column.fixed:
+        message = f"the duty {column.id} is fixed or waived, and under the changed rules {_TASK_IS_GONE}"
+        raise InputError(Problem("", message, "Free the duty"))
     if duty is None:
         yield _TASK_IS_GONE
     elif not column.waived:

@@ -37,12 +37,12 @@ class _Step(NamedTuple):
 def cases_over_each_limit(
     study: Study, variants: Variants, tuning: CostingTuning, stop: Stop, progress: Progress
 ) -> list[Case]:
-    """A step that the run does not reach is listed with no ends."""
+    """A step that the run does not reach is listed with no ends. So are all if there is no plan to start from."""
     steps = list(_steps(variants.document, variants.can_derive_links))
     study.run_present(stop.share(tuning.present_share_of_many), "present rules", progress)
     outcomes: list[Trial | Case] = []
     for number, step in enumerate(steps):
-        if stop.due:
+        if stop.due or not study.has_plan:
             outcomes.append(step.unanswered(stop.reason))
             continue
         phase = f"step {number + 1} of {len(steps)}, {step.change.key} {step.direction}"

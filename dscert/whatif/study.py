@@ -56,6 +56,11 @@ class Study:
         self._runs: list[Run] = []
         self._handed_on: dict[Costing, Earlier] = {}
 
+    @property
+    def has_plan(self) -> bool:
+        """Under the present rules."""
+        return all(run.costing.cost is not None for run in self._runs)
+
     def run_present(self, stop: Stop, phase: str, progress: Progress) -> None:
         progress = _within(phase, progress)
         shares = divided(self._instance, self._given).shares

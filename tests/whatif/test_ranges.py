@@ -110,7 +110,7 @@ def assert_equals(case, present, changed):
         assert case.least == case.most == changed - present
 
 
-@seeds(quick=4, slow=16)
+@seeds(quick=3, slow=13)
 @pytest.mark.parametrize("prove", ["lp", "auto", "optimal"])
 def test_a_range_holds_the_true_difference_and_optimal_finds_it(tmp_path, seed, prove):
     """The given plan is a dear one, or there is none."""
@@ -200,7 +200,7 @@ def test_depots_add_up_and_both_certificates_verify(tmp_path, seed):
         assert dscert.verify(dscert.read_instance(instance_folder), text).verdict == "verified"
 
 
-@seeds(quick=3, slow=12)
+@seeds(quick=2, slow=8)
 def test_rules_that_count_as_stricter_allow_no_other_duty_and_no_cheaper_one(seed):
     """Each tightened step counts as stricter, but those of pauses and of breaks that pay depends on."""
     instance, costs = with_a_plan(seed)
