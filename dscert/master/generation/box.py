@@ -37,7 +37,8 @@ class Box:
         self._params = params = master.tuning.generation
         self._scale = scale
         is_small = master.pool.row_count < params.fewest_stabilised_rows
-        self._radii = np.full(master.pool.row_count, scale.typical_dual * (1 if is_small else params.first_radius))
+        radius = params.first_radius_for_simplex if uses_simplex else params.first_radius
+        self._radii = np.full(master.pool.row_count, scale.typical_dual * (1 if is_small else radius))
 
     @property
     def width(self) -> float:

@@ -110,6 +110,8 @@ class GenerationParams(Parameters):
     # The box.
     first_radius: PositiveAmount = 0.008
     """Each dual may at first move by this many typical duals."""
+    first_radius_for_simplex: PositiveAmount = 0.05
+    """This holds instead in the small branches of the tree, whose LPs are cheap and whose duals have further to go."""
     binding_growth: Growth = 6
     """Where the box binds, a row's radius grows by this factor."""
     slack_growth: Growth = 1.1
