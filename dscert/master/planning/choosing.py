@@ -32,6 +32,8 @@ def cheapest_choice(
             return None
         if budget:  # the given duties may be dear, and yet be needed to keep within it
             columns = np.union1d(columns, budget.quota(pool).columns)
+        else:
+            limits = limits._replace(nodes=min(limits.nodes, root.tuning.planning.nodes_to_beat_a_plan))
         pool, start = pool.part(pool.instance, columns), start[columns]
     quota = budget.quota(pool) if budget else None
     values = root.highs.solve_mip(integer_program(pool), limits, stop, start, quota).values

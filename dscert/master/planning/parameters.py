@@ -60,10 +60,12 @@ class PlanningParams(Parameters):
     mip_gap: Share = 1e-4
     drawn_per_row: PositiveCount = 40
     """A neighbourhood draws at most this many duties for each row from the archive."""
-    chosen_from_per_row: Count = 15
+    chosen_from_per_row: Count = 7
     """A MIP that has a plan to beat gets at most this many duties for each row, of the least reduced costs."""
-    fewest_chosen_from: Count = 1000
+    fewest_chosen_from: Count = 500
     """It may have this many in any case."""
+    nodes_to_beat_a_plan: Count = 100
+    """It gets only this many nodes, unless few duties may change. What it finds, it mostly finds at once."""
     last_resort_seconds: Amount = 60.0
     """If nothing else finds a plan and all duties can be listed, a MIP over them all gets this long."""
 
