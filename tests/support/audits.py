@@ -62,6 +62,7 @@ def invoke(*arguments):
     def answer(_, order, stop):
         return worker._answer(order)
 
+    runner = CliRunner(env={"COLUMNS": None})  # a worker of pytest may inherit a width, at which lines would wrap
     with patch.object(Processes, "run", answer), patch("signal.signal"):
-        result = CliRunner().invoke(program, list(map(str, arguments)), standalone_mode=False, catch_exceptions=False)
+        result = runner.invoke(program, list(map(str, arguments)), standalone_mode=False, catch_exceptions=False)
     return result.return_value, result.output
