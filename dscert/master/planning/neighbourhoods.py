@@ -46,7 +46,7 @@ class NeighbourhoodSearch:
         duals = archive.generate(pool, self._duals, self._params.neighbourhood_rounds, stop)
         if archive.room(pool, duals, freed) <= 0:
             return plan
-        dive = Dive(archive, self._params.pace, progress=None, kept=kept)
+        dive = Dive(archive, self._params.later_pace, progress=None, kept=kept)
         dive.run(pool, duals, stop)
         dive.solve_ends_again(stop)
         return archive.cheapest(dive.plan, plan) or plan

@@ -9,18 +9,22 @@ from dscert.master.parameters import Amount, Count, Counts, Parameters, Positive
 class DivePace(Parameters):
     """The defaults are those of the dive from the LP's optimum."""
 
-    fixed_share: Share = 0.2
+    fixed_share: Share = 0.12
     """Each step fixes this share of the duties that are still needed before the last ones."""
     least_value: Share = 0.4
     """Only the first duty of a step may have a lower value than this."""
     sure_value: Share = 0.95
     """A duty of this value is fixed even beyond the step's share."""
-    rounds: Count = 4
+    rounds: Count = 8
     """Up to this many rounds of column generation follow each step."""
-    last_duties: Count = 10
+    last_duties: Count = 25
     """Once no more duties than this are needed, they are fixed one at a time."""
     keeps_within_limits: bool = False
     """Whether it passes over a duty that oversteps a base constraint, and does not count on later ones to make up."""
+
+
+def _brisk_pace() -> DivePace:
+    return DivePace(fixed_share=0.2, rounds=4, last_duties=10)
 
 
 def _hasty_pace() -> DivePace:
@@ -41,6 +45,8 @@ class PlanningParams(Parameters):
     dives: Count = 2
     """The search starts from the best of up to this many dives. With 0 there is no search."""
     pace: DivePace = field(default_factory=DivePace)
+    later_pace: DivePace = field(default_factory=_brisk_pace)
+    """The pace of a dive through a part of a plan, of which spare time holds many."""
     dive_time_share: Share = 0.8
     """A dive may take this share of the time that is left."""
     most_duties_for_second_dive: Count = 50
