@@ -11,7 +11,7 @@ from typing import NamedTuple
 from dscert.comparison.outline import Outline
 
 
-class Range(NamedTuple):
+class CostRange(NamedTuple):
     least: Fraction
     most: Fraction
 
@@ -19,8 +19,8 @@ class Range(NamedTuple):
 class Shares(NamedTuple):
     """`timetable` takes in whatever else sets the best plan's cost: the rules, the links and the fixed duties."""
 
-    timetable: Range
-    plan: Range
+    timetable: CostRange
+    plan: CostRange
 
 
 def shares_of_change(old: Outline, new: Outline) -> Shares | None:
@@ -28,8 +28,8 @@ def shares_of_change(old: Outline, new: Outline) -> Shares | None:
     if not (old.is_plan and new.is_plan):
         return None
     if old.problem == new.problem:
-        timetable = Range(Fraction(0), Fraction(0))
+        timetable = CostRange(Fraction(0), Fraction(0))
     else:
-        timetable = Range(new.bound - old.cost, new.cost - old.bound)
+        timetable = CostRange(new.bound - old.cost, new.cost - old.bound)
     change = new.cost - old.cost
-    return Shares(timetable, plan=Range(change - timetable.most, change - timetable.least))
+    return Shares(timetable, plan=CostRange(change - timetable.most, change - timetable.least))

@@ -9,7 +9,7 @@ from dscert.certificate.figures import Json, figures
 from dscert.comparison.duties import DutyChange, Kind, can_compare_tasks
 from dscert.comparison.outline import DutyOutline, Outline
 from dscert.comparison.result import Comparison
-from dscert.comparison.shares import Range
+from dscert.comparison.shares import CostRange
 from dscert.files.problems import some_of
 from dscert.model.text import clock_text, counted, decimal_text
 from dscert.report.tables import Heading, Table
@@ -51,7 +51,7 @@ def figures_sentence(comparison: Comparison) -> str:
     return "; ".join(differing) or "the same duties by type, hours, cost, bound and gap"
 
 
-def _between(limits: Range) -> str:
+def _between(limits: CostRange) -> str:
     if limits.least == limits.most:
         return _signed(limits.least)
     return f"from {_signed(limits.least, 'down')} to {_signed(limits.most, 'up')}"

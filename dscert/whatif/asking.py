@@ -15,12 +15,12 @@ from dscert.options import Options
 from dscert.presets.loading import load_rules
 from dscert.runtime.stop import Progress, Stop
 from dscert.whatif.answers import Answer
+from dscert.whatif.changed_instances import InstanceChanger
 from dscert.whatif.changes import with_other_rules, with_values
 from dscert.whatif.each import cases_over_each_limit
 from dscert.whatif.grounds import common_unit, grounds
-from dscert.whatif.ranges import Question, case_of
+from dscert.whatif.ranges import AskedChange, case_of
 from dscert.whatif.study import Method, Study
-from dscert.whatif.variants import Variants
 
 
 def what_if(
@@ -49,20 +49,20 @@ def what_if(
     stop = Stop(options.time_limit, stop)
     progress = progress or (lambda *_: None)
     method = Method(replace(options, time_limit=None, max_gap=None), tuning or CostingTuning(), each, trust_assumed)
-    variants = Variants(Path(folder), stop)
-    given = _given(Path(folder), solution, variants.instance, waived)
-    study = Study(variants.instance, given, method)
+    changer = InstanceChanger(Path(folder), stop)
+    given = _given(Path(folder), solution, changer.instance, waived)
+    study = Study(changer.instance, given, method)
 
-    question = None if each else _question(variants, changes, rules, given or Solution(()))
+    question = None if each else _question(changer, changes, rules, given or Solution(()))
     if question is None:
-        cases = cases_over_each_limit(study, variants, method.tuning, stop, progress)
+        cases = cases_over_each_limit(study, changer, method.tuning, stop, progress)
     else:
         study.run_present(stop.share(method.tuning.present_share), "present rules", progress)
         cases = [case_of(study.run_case(question, stop, "changed rules", progress))]
-    instances = [variants.instance, question.variant.instance] if question else [variants.instance]
+    instances = [changer.instance, question.changed.instance] if question else [changer.instance]
     unit = common_unit(instances[0].rules, instances[-1].rules, is_replaced=rules is not None)
     return Answer(
-        instance=variants.instance,
+        instance=changer.instance,
         present=study.present(),
         cases=tuple(cases),
         notes=tuple(grounds(instances, given, unit, method)),
@@ -70,7 +70,7 @@ def what_if(
         cost_unit=unit,
         is_over_each_limit=each,
         other_rules=None if rules is None else str(rules),
-        changed_files=question.variant.files if question else {},
+        changed_files=question.changed.files if question else {},
     )
 
 
@@ -81,10 +81,10 @@ def _given(folder: Path, solution: str | Path | None, instance: Instance, waived
 
 
 def _question(
-    variants: Variants, values: Mapping[str, object] | None, rules: str | Path | None, given: Solution
-) -> Question:
+    changer: InstanceChanger, values: Mapping[str, object] | None, rules: str | Path | None, given: Solution
+) -> AskedChange:
     if rules is None:
-        rules_file, changes = with_values(variants.document, values or {})
+        rules_file, changes = with_values(changer.document, values or {})
     else:
-        rules_file, changes = with_other_rules(variants.document, load_rules(rules), str(rules))
-    return Question(variants.with_rules(rules_file, given, must_derive=rules is None), changes)
+        rules_file, changes = with_other_rules(changer.document, load_rules(rules), str(rules))
+    return AskedChange(changer.with_rules(rules_file, given, must_derive=rules is None), changes)

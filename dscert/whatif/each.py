@@ -11,10 +11,10 @@ from dscert.files.rules.reading import RulesFile, parse_rules
 from dscert.master.jobs.costing.parameters import CostingTuning
 from dscert.runtime.stop import Progress, Stop
 from dscert.whatif.answers import Case, Change, Direction, Enclosure
+from dscert.whatif.changed_instances import InstanceChanger
 from dscert.whatif.limits import limits_in
-from dscert.whatif.ranges import Question, Trial, case_of
+from dscert.whatif.ranges import AskedChange, CaseRuns, case_of
 from dscert.whatif.study import Study
-from dscert.whatif.variants import Variants
 
 
 class _Step(NamedTuple):
@@ -35,12 +35,12 @@ class _Step(NamedTuple):
 
 
 def cases_over_each_limit(
-    study: Study, variants: Variants, tuning: CostingTuning, stop: Stop, progress: Progress
+    study: Study, changer: InstanceChanger, tuning: CostingTuning, stop: Stop, progress: Progress
 ) -> list[Case]:
     """A step that the run does not reach is listed with no ends. So are all if there is no plan to start from."""
-    steps = list(_steps(variants.document, variants.can_derive_links))
+    steps = list(_steps(changer.document, changer.can_derive_links))
     study.run_present(stop.share(tuning.present_share_of_many), "present rules", progress)
-    outcomes: list[Trial | Case] = []
+    outcomes: list[CaseRuns | Case] = []
     for number, step in enumerate(steps):
         if stop.due or not study.has_plan:
             outcomes.append(step.unanswered(stop.reason))
@@ -48,13 +48,13 @@ def cases_over_each_limit(
         phase = f"step {number + 1} of {len(steps)}, {step.change.key} {step.direction}"
         progress(phase, 0, None)
         try:
-            question = Question(variants.with_step(step.rules_file), (step.change,), step.direction)
+            question = AskedChange(changer.with_step(step.rules_file), (step.change,), step.direction)
         except InputError as error:
             outcomes.append(step.unanswered(None, f"The links cannot be derived again: {error}"))
             continue
         its_stop = stop.share(min(1, tuning.case_overdraft / (len(steps) - number)))
         outcomes.append(study.run_case(question, its_stop, phase, progress))
-    return _ranked([case_of(outcome) if isinstance(outcome, Trial) else outcome for outcome in outcomes])
+    return _ranked([case_of(outcome) if isinstance(outcome, CaseRuns) else outcome for outcome in outcomes])
 
 
 def _steps(document: Document, with_links: bool) -> Iterator[_Step]:

@@ -13,34 +13,34 @@ from typing import NamedTuple
 from dscert.certificate.claims import Certificate
 from dscert.whatif.answers import Case, Change, Direction, Enclosure
 from dscert.whatif.breaches import Breaches
-from dscert.whatif.runs import NOT_RUN, Run, Totals, totals_of
-from dscert.whatif.variants import Variant
+from dscert.whatif.changed_instances import ChangedInstance
+from dscert.whatif.runs import NOT_RUN, DepotRun, RunTotals, totals_of
 
 _NOISE = Fraction(1, 50_000)  # of the LP's value; a quick run knows it no better
 
 
-class Question(NamedTuple):
-    variant: Variant
+class AskedChange(NamedTuple):
+    changed: ChangedInstance
     changes: tuple[Change, ...]
     direction: Direction | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
-class Trial:
+class CaseRuns:
     """What the runs under the changed rules came to. A depot that the change leaves alone counts on neither side."""
 
-    question: Question
+    question: AskedChange
     breaches: Breaches
-    totals: Totals = NOT_RUN
-    replaced: Sequence[Run] = ()  # the present runs that these take the place of
-    untouched: Sequence[Run] = ()
+    totals: RunTotals = NOT_RUN
+    replaced: Sequence[DepotRun] = ()  # the present runs that these take the place of
+    untouched: Sequence[DepotRun] = ()
     no_plan: str | None = None
     certificate: Certificate | None = None
     is_stricter: bool = False
     is_looser: bool = False
 
 
-def case_of(trial: Trial) -> Case:
+def case_of(trial: CaseRuns) -> Case:
     """Call it when all trials have run, as each may find a better plan for the present rules."""
     question, after = trial.question, trial.totals
     before, alike = totals_of(trial.replaced), totals_of(trial.untouched)
@@ -68,11 +68,11 @@ def case_of(trial: Trial) -> Case:
         breaches=trial.breaches.duties,
         broken_constraints=trial.breaches.constraints,
         rounds=after.rounds,
-        notes=question.variant.notes,
+        notes=question.changed.notes,
     )
 
 
-def _estimate(before: Totals, after: Totals, least: Fraction | None, most: Fraction | None) -> Fraction | None:
+def _estimate(before: RunTotals, after: RunTotals, least: Fraction | None, most: Fraction | None) -> Fraction | None:
     if before.lp_value is None or after.lp_value is None:
         return None
     move = after.lp_value - before.lp_value

@@ -18,7 +18,7 @@ from dscert.model import Column, Duty, Instance, Solution
 from dscert.options import Options
 
 
-class Run(NamedTuple):
+class DepotRun(NamedTuple):
     share: Instance
     fixed: tuple[Column, ...]
     costing: Costing
@@ -36,7 +36,7 @@ class Run(NamedTuple):
         return [column.duty for column in fixed] == [column.duty for column in self.fixed]
 
 
-class Totals(NamedTuple):
+class RunTotals(NamedTuple):
     """Of some runs, with their fixed duties. `bound` is None if one was stopped before it had proven anything."""
 
     bound: Fraction | None
@@ -48,16 +48,16 @@ class Totals(NamedTuple):
     rounds: int
 
 
-NOT_RUN = Totals(None, None, None, Fraction(0), None, None, 0)
+NOT_RUN = RunTotals(None, None, None, Fraction(0), None, None, 0)
 
 
-def totals_of(runs: Iterable[Run]) -> Totals:
+def totals_of(runs: Iterable[DepotRun]) -> RunTotals:
     runs = list(runs)
     costings = [run.costing for run in runs]
     has_bounds = all(costing.bound > costing.fixed_cost or not costing.stopped_by for costing in costings)
     has_plans = all(costing.cost is not None for costing in costings)
     stopped_by = next(filter(None, (costing.stopped_by for costing in reversed(costings))), None)
-    return Totals(
+    return RunTotals(
         bound=_sum(costing.bound for costing in costings) if has_bounds else None,
         cost=_sum(costing.cost or Fraction(0) for costing in costings) if has_plans else None,
         lp_value=_sum(costing.lp_value for costing in costings) if all(c.has_lp_value for c in costings) else None,
@@ -72,7 +72,9 @@ def _sum(amounts: Iterable[Fraction]) -> Fraction:
     return sum(amounts, Fraction(0))
 
 
-def certificate_of(instance: Instance, runs: Sequence[Run], given: Solution, options: Options) -> Certificate | None:
+def certificate_of(
+    instance: Instance, runs: Sequence[DepotRun], given: Solution, options: Options
+) -> Certificate | None:
     """None unless each run has a plan. The runs must have been proven."""
     began = time.perf_counter()
     if any(run.costing.best.duties is None for run in runs):

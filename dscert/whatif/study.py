@@ -22,8 +22,8 @@ from dscert.runtime.stop import Progress, Stop
 from dscert.whatif.answers import Enclosure
 from dscert.whatif.breaches import breaches_of
 from dscert.whatif.carrying import Carrier, StepCarrier
-from dscert.whatif.ranges import Question, Trial
-from dscert.whatif.runs import Run, certificate_of, totals_of
+from dscert.whatif.ranges import AskedChange, CaseRuns
+from dscert.whatif.runs import DepotRun, certificate_of, totals_of
 from dscert.whatif.strictness import is_as_strict
 
 
@@ -53,7 +53,7 @@ class Study:
         self._is_plan = given is not None and given.is_plan
         self._method = method
         self._evaluation = cache(partial(evaluate, instance))
-        self._runs: list[Run] = []
+        self._runs: list[DepotRun] = []
         self._handed_on: dict[Costing, Earlier] = {}
 
     @property
@@ -67,23 +67,23 @@ class Study:
         for turn, share in enumerate(shares):
             given = None if self._given is None else solution_at(share, self._given)
             job_input = self._job_input(shares[turn:], stop, progress)._replace(given=given)
-            run = Run(share, _fixed_at(share, self._in_use), self._costing(job_input, self._in_use))
+            run = DepotRun(share, _fixed_at(share, self._in_use), self._costing(job_input, self._in_use))
             run.costing.start()
             self._finish(run)
             self._runs.append(run)
             self._handed_on[run.costing] = run.costing.handed_on()
 
-    def run_case(self, question: Question, stop: Stop, phase: str, progress: Progress) -> Trial:
+    def run_case(self, question: AskedChange, stop: Stop, phase: str, progress: Progress) -> CaseRuns:
         progress = _within(phase, progress)
-        instance = question.variant.instance
+        instance = question.changed.instance
         carrier = Carrier(self._instance, instance)
         if self._method.is_quick and carrier.has_same_graph:
             carrier = StepCarrier(self._instance, instance, self._evaluation)
         carried = carrier.solution(self._in_use)
         breaches = breaches_of(self._in_use, carrier, self._is_plan)
         if breaches.of_fixed:
-            return Trial(question=question, breaches=breaches, no_plan=breaches.of_fixed)
-        shown = question.variant.imported_plan or carried
+            return CaseRuns(question=question, breaches=breaches, no_plan=breaches.of_fixed)
+        shown = question.changed.imported_plan or carried
         shares = divided(instance, carried).shares
         untouched = [run for run in self._runs if any(run.is_of(at, _fixed_at(at, carried)) for at in shares)]
         shares = [share for share in shares if not any(run.overlaps(share) for run in untouched)]
@@ -91,18 +91,18 @@ class Study:
         for turn, share in enumerate(shares):
             fixed = _fixed_at(share, carried)
             job_input = self._job_input(shares[turn:], stop, progress)._replace(fixed=fixed)
-            runs.append(Run(share, fixed, self._costing(job_input, shown)))
+            runs.append(DepotRun(share, fixed, self._costing(job_input, shown)))
             try:
                 self._start_from_present(runs[-1], carrier)
             except NoLegalPlanError as error:
-                return Trial(question=question, breaches=breaches, no_plan=_placed(str(error), instance, runs[-1]))
+                return CaseRuns(question=question, breaches=breaches, no_plan=_placed(str(error), instance, runs[-1]))
             self._finish(runs[-1])
 
         replaced = [run for run in self._runs if run not in untouched]
         self._use_spare_time([*replaced, *runs], stop)
         self._offer_to_present(runs, replaced, Carrier(instance, self._instance))
         holds_same_duties = all(column in self._in_use.columns for column in carried.columns if column.fixed)
-        return Trial(
+        return CaseRuns(
             question=question,
             breaches=breaches,
             totals=totals_of(runs),
@@ -136,7 +136,7 @@ class Study:
         columns = solution_at(share, shown).columns if self._is_plan else ()
         return Ways(share, (column.duty for column in columns if not column.waived))
 
-    def _start_from_present(self, run: Run, carrier: Carrier) -> None:
+    def _start_from_present(self, run: DepotRun, carrier: Carrier) -> None:
         forerunners = [present for present in self._runs if present.overlaps(run.share)]
         floor = Fraction(0)
         for present in forerunners:
@@ -145,12 +145,12 @@ class Study:
         earlier = Earlier.joined([self._handed_on[present.costing] for present in forerunners])
         run.costing.start_from(earlier, carrier.costed, floor)
 
-    def _finish(self, run: Run) -> None:
+    def _finish(self, run: DepotRun) -> None:
         if not self._method.is_quick:
             run.costing.prove()
         run.costing.release_memory()
 
-    def _use_spare_time(self, runs: Sequence[Run], stop: Stop) -> None:
+    def _use_spare_time(self, runs: Sequence[DepotRun], stop: Stop) -> None:
         """What a time limit leaves after the proofs goes, in even shares, to the runs that have a gap."""
         if self._method.is_quick or stop.seconds_left is None:
             return
@@ -160,7 +160,7 @@ class Study:
             if not spare.due:
                 costing.use_spare_time(spare.share(1 / (len(waiting) - turn)))
 
-    def _offer_to_present(self, runs: Sequence[Run], replaced: Sequence[Run], back: Carrier) -> None:
+    def _offer_to_present(self, runs: Sequence[DepotRun], replaced: Sequence[DepotRun], back: Carrier) -> None:
         """A plan for the changed rules may keep the present ones too, and be the best that is known there."""
         duties = [duty for run in runs for duty in run.costing.best.duties or ()]
         for present in replaced:
@@ -172,7 +172,7 @@ class Study:
             if best.cost != cost:
                 self._handed_on[present.costing] = present.costing.handed_on()
 
-    def _certificate(self, instance: Instance, runs: Sequence[Run], given: Solution) -> Certificate | None:
+    def _certificate(self, instance: Instance, runs: Sequence[DepotRun], given: Solution) -> Certificate | None:
         return None if self._method.is_quick else certificate_of(instance, runs, given, self._method.options)
 
 
@@ -180,7 +180,7 @@ def _fixed_at(share: Instance, solution: Solution) -> tuple[Column, ...]:
     return tuple(column for column in solution_at(share, solution).columns if column.fixed)
 
 
-def _placed(reason: str, whole: Instance, run: Run) -> str:
+def _placed(reason: str, whole: Instance, run: DepotRun) -> str:
     if run.fixed:
         reason += " This holds given the fixed duties."
     return reason if run.share is whole else f"At {depot_name(run.share.rules)}: {reason}"

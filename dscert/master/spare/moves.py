@@ -13,7 +13,7 @@ from dscert.model import Duals
 from dscert.runtime.stop import Stop
 
 
-class Setting(NamedTuple):
+class SearchSetting(NamedTuple):
     """What all moves share. The duals are those of the archive's root."""
 
     archive: ColumnArchive
@@ -21,13 +21,13 @@ class Setting(NamedTuple):
     incumbent: Incumbent
 
 
-class Move(ABC):
+class SearchMove(ABC):
     """One thread at a time makes it. Once it `is_spent`, another try could gain nothing."""
 
     keeps_search_going = True
     """If not, it only draws on what the others find, and the search ends when they are spent."""
 
-    def __init__(self, setting: Setting) -> None:
+    def __init__(self, setting: SearchSetting) -> None:
         self._archive, self._duals, self._incumbent = setting
         self._params = setting.archive.root.tuning.spare
         self._usual_rows = setting.archive.root.tuning.planning.neighbourhood_rows
@@ -42,10 +42,10 @@ class Move(ABC):
         return sum(len(self._archive.root.pool.tasks_of(duty)) for duty in self._incumbent.plan)
 
 
-class ChooseAgain(Move):
+class ChooseAgain(SearchMove):
     """A MIP plans a neighbourhood afresh. That grows while nothing is gained, as far as a try stays quick."""
 
-    def __init__(self, setting: Setting, stream: int, is_related: bool) -> None:
+    def __init__(self, setting: SearchSetting, stream: int, is_related: bool) -> None:
         super().__init__(setting)
         self._search = NeighbourhoodSearch(self._archive, self._duals, stream)
         self._is_related = is_related
@@ -63,12 +63,12 @@ class ChooseAgain(Move):
         return saving
 
 
-class DiveAgain(Move):
+class DiveAgain(SearchMove):
     """A dive plans a large part afresh. An equally dear plan is taken too, which gives the other moves new ground."""
 
     keeps_search_going = False
 
-    def __init__(self, setting: Setting, stream: int) -> None:
+    def __init__(self, setting: SearchSetting, stream: int) -> None:
         super().__init__(setting)
         self._search = NeighbourhoodSearch(self._archive, self._duals, stream)
         self._rows = self._first_rows = self._params.first_dive_size * self._usual_rows
@@ -83,7 +83,7 @@ class DiveAgain(Move):
         return saving
 
 
-class Recombine(Move):
+class Recombine(SearchMove):
     """A MIP chooses a whole plan from the archive, which may join what several neighbourhoods have found."""
 
     keeps_search_going = False
@@ -93,10 +93,10 @@ class Recombine(Move):
         return self._incumbent.offer(plan, self._archive.complete([], plan, stop, duals=self._duals) or plan)
 
 
-class Branch(Move):
+class SplitBranch(SearchMove):
     """The tree splits one more branch. The archive gets the duties that this generates."""
 
-    def __init__(self, setting: Setting, tree: Tree) -> None:
+    def __init__(self, setting: SearchSetting, tree: Tree) -> None:
         super().__init__(setting)
         self._tree = tree
         self.share = self._params.branching_share

@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from dscert.master.spare.moves import Move
+from dscert.master.spare.moves import SearchMove
 from dscert.master.spare.parameters import SpareParams
 from dscert.runtime.stop import Stop
 from dscert.runtime.workers import run_tasks
@@ -15,7 +15,7 @@ from dscert.runtime.workers import run_tasks
 class _Account:
     """The move whose `charge` is least goes next. `gain` and `seconds` are mostly those of its latest tries."""
 
-    move: Move
+    move: SearchMove
     charge: float = 0
     gain: float = 0
     seconds: float = 0
@@ -27,7 +27,7 @@ class _Account:
 
 
 class Portfolio:
-    def __init__(self, moves: Sequence[Move], params: SpareParams) -> None:
+    def __init__(self, moves: Sequence[SearchMove], params: SpareParams) -> None:
         self._accounts = [_Account(move) for move in moves]
         self._params = params
         self._lock = threading.Lock()

@@ -8,7 +8,7 @@ from itertools import count
 from dscert.master.planning.archive import ColumnArchive
 from dscert.master.planning.search import PlanningStart
 from dscert.master.spare.incumbent import Incumbent
-from dscert.master.spare.moves import Branch, ChooseAgain, DiveAgain, Move, Recombine, Setting
+from dscert.master.spare.moves import ChooseAgain, DiveAgain, Recombine, SearchMove, SearchSetting, SplitBranch
 from dscert.master.spare.portfolio import Portfolio
 from dscert.master.tree.search import BOUND_TOLERANCE, Tree
 from dscert.model import Duty
@@ -51,7 +51,7 @@ class SpareSearch:
         if stop.due or is_closed():
             return plan
         archive.add_plan(plan)
-        portfolio = Portfolio(list(self._moves(Setting(archive, start.duals, incumbent))), self._params)
+        portfolio = Portfolio(list(self._moves(SearchSetting(archive, start.duals, incumbent))), self._params)
         while not (stop.due or is_closed() or portfolio.is_spent):
             if is_archive_full():
                 archive.add_plan(incumbent.plan)
@@ -60,7 +60,7 @@ class SpareSearch:
             portfolio.run(self._options.workers, lambda: is_closed() or is_archive_full(), report, stop)
         return incumbent.plan
 
-    def _moves(self, setting: Setting) -> Iterator[Move]:
+    def _moves(self, setting: SearchSetting) -> Iterator[SearchMove]:
         """There are more moves than workers, so that each finds one that is free."""
         streams = count(1)
         for _ in range(math.ceil(self._options.workers / WORKERS_FOR_A_SET_OF_MOVES)):
@@ -68,5 +68,5 @@ class SpareSearch:
             yield ChooseAgain(setting, next(streams), is_related=False)
             yield DiveAgain(setting, next(streams))
         if self._tree:
-            yield Branch(setting, self._tree)
+            yield SplitBranch(setting, self._tree)
         yield Recombine(setting)

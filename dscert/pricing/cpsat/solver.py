@@ -27,7 +27,7 @@ MAX_OBJECTIVE = 2**53
 _UNLIMITED = 2**62
 
 
-class Answer(NamedTuple):
+class SolverAnswer(NamedTuple):
     """Paths that may be negative, and a value that no path of the model lies below, if one is proven."""
 
     paths: list[Ints]
@@ -62,7 +62,7 @@ class PathModel:
             for variable in np.unique(self._variable[inequality.when]).tolist():
                 self._add_row(*terms, inequality.allowed).enforcement_literal.append(variable)
 
-    def solve(self, budget: StepBudget) -> Answer:
+    def solve(self, budget: StepBudget) -> SolverAnswer:
         self._parameters.max_deterministic_time = budget.steps_left / STEPS_PER_SOLVER_SECOND
         solver = sat.SolveWrapper()
         solver.set_parameters(self._parameters)
@@ -74,13 +74,13 @@ class PathModel:
         if response.status == status.MODEL_INVALID:
             raise InternalFaultError(f"CP-SAT refused a model: {response.solution_info}")
         if response.status == status.INFEASIBLE:
-            return Answer([], 0)
+            return SolverAnswer([], 0)
         if response.status == status.UNKNOWN:
-            return Answer([], None)  # the response then holds a bound of 0 that means nothing
+            return SolverAnswer([], None)  # the response then holds a bound of 0 that means nothing
         others = (tuple(solution.values) for solution in response.additional_solutions)
         solutions = dict.fromkeys([tuple(response.solution), *others])
         paths = [np.flatnonzero(np.array(solution)[self._variable]) for solution in solutions]
-        return Answer(paths, min(0, response.inner_objective_lower_bound * self._unit))
+        return SolverAnswer(paths, min(0, response.inner_objective_lower_bound * self._unit))
 
     def _require_one_path(self) -> None:
         graph, variables = self._graph, self._variable.tolist()

@@ -18,10 +18,10 @@ from dscert.master.generation.no_plan import NO_WHOLE_PLAN
 from dscert.master.generation.repair import repair_rounds
 from dscert.master.generation.tightening import LP_ERROR, Goal, limits_proven_by
 from dscert.master.jobs.costing.known_ways import Ways
+from dscert.master.jobs.costing.lp_start import Carry, LpStart, missed_by, move_to_vertex
 from dscert.master.jobs.costing.parameters import CostingTuning
 from dscert.master.jobs.costing.replanning import BestPlan, Replanning
 from dscert.master.jobs.costing.settling import Settling
-from dscert.master.jobs.costing.stock import Carry, Stock, missed_by, move_to_vertex
 from dscert.master.jobs.phases import TIME_LIMIT, JobPhases
 from dscert.master.planning.archive import total_cost
 from dscert.master.planning.budget import free_duties
@@ -39,16 +39,16 @@ ROWS_MET = 1e-4  # by the values of an LP's solution, in all
 class Earlier(NamedTuple):
     """What a run under the present rules has found. Its amounts leave out the fixed duties."""
 
-    for_bound: Stock
-    for_plan: Stock
+    for_bound: LpStart
+    for_plan: LpStart
     plan: Sequence[CostedDuty]
     gap: Fraction  # between its plan and its LP; 0 if it has no plan
 
     @classmethod
     def joined(cls, runs: Sequence["Earlier"]) -> "Earlier":
         return cls(
-            Stock.joined(run.for_bound for run in runs),
-            Stock.joined(run.for_plan for run in runs),
+            LpStart.joined(run.for_bound for run in runs),
+            LpStart.joined(run.for_plan for run in runs),
             [found for run in runs for found in run.plan],
             sum((run.gap for run in runs), Fraction(0)),
         )
@@ -171,9 +171,9 @@ class Costing:
         is_optimal = self.best.costs_at_most(rounded_up(self._lp_value, self._grid))
         if not is_optimal:
             move_to_vertex(self._master, self._context.stop)
-        for_bound = Stock.of(self._master.pool, self._duals, self._tuning)
+        for_bound = LpStart.of(self._master.pool, self._duals, self._tuning)
         gap = Fraction(0) if self.best.cost is None else max(Fraction(0), self.best.cost - self._lp_value)
-        for_plan = self._replanning.stock() if self._replanning else for_bound
+        for_plan = self._replanning.lp_start() if self._replanning else for_bound
         plan = self.costed_plan()
         if is_optimal:
             return Earlier(for_bound.solved_by(plan), for_plan.solved_by(plan), plan, gap)
@@ -235,7 +235,7 @@ class Costing:
             self._bound = max(self._bound, best_bound(value, ratio, duty_cap(instance), known.least_reduced_cost))
         return latest
 
-    def _plan(self, remnant: list[Duty], enough: Fraction, earlier: tuple[Stock, Carry] | None) -> None:
+    def _plan(self, remnant: list[Duty], enough: Fraction, earlier: tuple[LpStart, Carry] | None) -> None:
         if self.best.costs_at_most(enough) and not self._may_use_spare_time:
             return
         stop = self._phases.planning_stop()

@@ -6,9 +6,9 @@ from fractions import Fraction
 
 from dscert.errors import NoLegalPlanError
 from dscert.master.jobs.costing.known_ways import Ways
+from dscert.master.jobs.costing.lp_start import Carry, LpStart
 from dscert.master.jobs.costing.parameters import CostingTuning
 from dscert.master.jobs.costing.settling import Settling
-from dscert.master.jobs.costing.stock import Carry, Stock
 from dscert.master.planning.archive import ColumnArchive, plan_cost
 from dscert.master.planning.dive import Dive
 from dscert.master.planning.neighbourhoods import NeighbourhoodSearch
@@ -55,23 +55,23 @@ class Replanning:
         self._tuning = tuning
         self._archive: ColumnArchive | None = None
 
-    def keep_to_known_ways(self, earlier: tuple[Stock, Carry] | None, stop: Stop) -> None:
-        """Start from the stock of an earlier search on known ways, or else from the duties of the bound."""
+    def keep_to_known_ways(self, earlier: tuple[LpStart, Carry] | None, stop: Stop) -> None:
+        """Start from the LP of an earlier search on known ways, or else from the duties of the bound."""
         ways, start = self._best.ways, self._start
         if ways is None:
             return
-        stock, carry = earlier or (self.stock(), lambda found: found)
+        lp_start, carry = earlier or (self.lp_start(), lambda found: found)
 
         def carry_if_known(found: CostedDuty) -> CostedDuty | None:
             now = carry(found)
             return now if now and self._best.admits(now.duty) else None
 
         master = ways.master_within(start.master)
-        stock.fill(master.pool, carry_if_known, stop)
-        self._start = start._replace(master=master, duals=stock.duals_for(master.pool))
+        lp_start.fill(master.pool, carry_if_known, stop)
+        self._start = start._replace(master=master, duals=lp_start.duals_for(master.pool))
 
-    def stock(self) -> Stock:
-        return Stock.of(self._start.master.pool, self._start.duals, self._tuning)
+    def lp_start(self) -> LpStart:
+        return LpStart.of(self._start.master.pool, self._start.duals, self._tuning)
 
     def run(self, remnant: list[Duty], is_quick: bool, stop: Stop) -> None:
         """`remnant` is what is still legal of an earlier plan. Raises `NoLegalPlanError` if it shows there is none."""

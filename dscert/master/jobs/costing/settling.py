@@ -10,8 +10,8 @@ from dscert.bound.formulas import dual_value
 from dscert.master.generation.beams import BeamChoice
 from dscert.master.generation.proximal import ProximalSteps
 from dscert.master.generation.scale import Scale
+from dscert.master.jobs.costing.lp_start import missed_by
 from dscert.master.jobs.costing.parameters import CostingTuning
-from dscert.master.jobs.costing.stock import missed_by
 from dscert.master.pool import Floats
 from dscert.master.problem import Master
 from dscert.master.rounds import PricingRequest, PricingResult

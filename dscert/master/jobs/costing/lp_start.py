@@ -16,7 +16,7 @@ Carry = Callable[[CostedDuty], CostedDuty | None]
 """A duty of the earlier run as it is under the rules now, or None if it is illegal there."""
 
 
-class Stock(NamedTuple):
+class LpStart(NamedTuple):
     """Duties, each with its value in an LP's solution, and that LP's duals.
 
     Those are of the pool's scaled rows, so that they still suit a share whose weights have changed with its ratio.
@@ -36,12 +36,12 @@ class Stock(NamedTuple):
         return cls(values, dict(zip(pool.row_number, scaled.tolist(), strict=True)))
 
     @classmethod
-    def joined(cls, stocks: Iterable["Stock"]) -> Self:
+    def joined(cls, lp_starts: Iterable["LpStart"]) -> Self:
         values: list[tuple[CostedDuty, float]] = []
         duals: dict[str, float] = {}
-        for stock in stocks:
-            values += stock.values
-            duals |= stock.scaled_duals
+        for lp_start in lp_starts:
+            values += lp_start.values
+            duals |= lp_start.scaled_duals
         return cls(values, duals)
 
     def solved_by(self, plan: Sequence[CostedDuty]) -> Self:

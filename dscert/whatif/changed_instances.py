@@ -37,7 +37,7 @@ _LINKS_STAY = "The new [links] and [places] have no effect, as the links are tho
 
 
 @dataclass(frozen=True)
-class Variant:
+class ChangedInstance:
     """`imported_plan` is the source's plan in the tasks of a repeated import. `files` make a folder of the instance."""
 
     instance: Instance
@@ -46,7 +46,7 @@ class Variant:
     notes: tuple[str, ...] = ()
 
 
-class Variants:
+class InstanceChanger:
     """`instance` is the one that the folder holds, and `document` its rules as they are written."""
 
     def __init__(self, folder: Path, stop: Stop) -> None:
@@ -60,29 +60,29 @@ class Variants:
     def can_derive_links(self) -> bool:
         return self._files.links is None or read_recipe(self._folder) is not None
 
-    def with_step(self, rules_file: RulesFile) -> Variant:
+    def with_step(self, rules_file: RulesFile) -> ChangedInstance:
         """The rules differ in the figure of one limit, so the tables need not be read again."""
         if self._needs_new_links(rules_file):
             return self._derived(rules_file, must_derive=False)
-        return Variant(self.instance.under(rules_file.rules))
+        return ChangedInstance(self.instance.under(rules_file.rules))
 
-    def with_rules(self, rules_file: RulesFile, given: Solution, must_derive: bool) -> Variant:
+    def with_rules(self, rules_file: RulesFile, given: Solution, must_derive: bool) -> ChangedInstance:
         """It is read back from its files, so that a certificate is of just what they hold.
 
         With `must_derive`, it is an error if new links are called for and cannot be derived.
         """
-        variant = self._derived(rules_file, must_derive)
-        files = {RECIPE: None, **variant.files}
-        plan = variant.imported_plan or Carrier(self.instance, variant.instance).solution(given)
+        changed = self._derived(rules_file, must_derive)
+        files = {RECIPE: None, **changed.files}
+        plan = changed.imported_plan or Carrier(self.instance, changed.instance).solution(given)
         if plan.columns:  # By it, a reader tells the plan's own links from stale ones.
             files |= solution_texts(plan, SOLUTION)
         with TemporaryDirectory() as scratch:
             replace_files(Path(scratch), files)
             instance = read_instance(scratch, stop=self._stop)
-        notes = (*variant.notes, _NO_EFFECT) if instance == self.instance else variant.notes
-        return replace(variant, instance=instance, files=files, notes=notes)
+        notes = (*changed.notes, _NO_EFFECT) if instance == self.instance else changed.notes
+        return replace(changed, instance=instance, files=files, notes=notes)
 
-    def _derived(self, rules_file: RulesFile, must_derive: bool) -> Variant:
+    def _derived(self, rules_file: RulesFile, must_derive: bool) -> ChangedInstance:
         notes: tuple[str, ...] = ()
         if self._files.links is not None and self._needs_new_links(rules_file):
             if self.can_derive_links:
@@ -94,15 +94,15 @@ class Variants:
             if _stated_settings(rules_file) != _stated_settings(self._files.rules_file):
                 notes = (_LINKS_STAY,)
         instance = instance_of(read_instance_files(self._folder, rules_file), self._stop)
-        return Variant(instance, files={**self._tables, "rules.toml": rules_file.text}, notes=notes)
+        return ChangedInstance(instance, files={**self._tables, "rules.toml": rules_file.text}, notes=notes)
 
-    def _reimported(self, rules_file: RulesFile) -> Variant:
+    def _reimported(self, rules_file: RulesFile) -> ChangedInstance:
         imported = self._reimporter.under(rules_file)
         notes = [_REIMPORTED] if imported.solution else []
         changes_places = rules_file.listed_places not in ([], self._files.rules_file.listed_places)
         if imported.solution and changes_places and imported.instance.from_plan:
             notes.append(_SIGNING_STAYS)
-        return Variant(imported.instance, imported.solution, imported.texts(), tuple(notes))
+        return ChangedInstance(imported.instance, imported.solution, imported.texts(), tuple(notes))
 
     @cached_property
     def _reimporter(self) -> Reimporter:
