@@ -48,6 +48,7 @@ def test_the_commands_of_the_walkthrough(checkout):
     run_commands("docs/walkthrough.md")
 
 
+@pytest.mark.slow
 def test_the_api_example(checkout):
     output = subprocess.check_output([sys.executable, "-c", code("docs/api.md", "python")], text=True)
     assert output.startswith("complete") and output.endswith("True\n")

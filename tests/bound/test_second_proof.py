@@ -92,6 +92,7 @@ def test_a_hidden_task_is_caught_exactly_where_it_changes_a_delta(demo, sound):
     assert any(changed)
 
 
+@pytest.mark.slow
 def test_tightened_duals_are_proven_twice_too(demo):
     """With a task hidden, tightening takes duals for feasible that are not."""
     assert provers(certify(*demo, Options(tighten=True))) == {BOTH}
@@ -144,6 +145,7 @@ def test_beyond_the_work_limit_a_delta_rests_on_the_labels(demo, sound):
     assert (deltas(alone), provers(alone)) == (deltas(sound), {CPSAT})
 
 
+@pytest.mark.slow
 def test_verify_runs_both_engines_and_names_what_only_one_reached(demo, sound, monkeypatch):
     text, searched, search = certificate_json(sound), [], LabelEngine._search
     monkeypatch.setattr(LabelEngine, "_search", lambda *given: searched.append(given[2]) or search(*given))

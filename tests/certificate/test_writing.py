@@ -28,6 +28,7 @@ def test_a_certificate_meets_the_schema_and_reads_back(options):
     assert certificate_json(parse_certificate(text, instance).certificate) == text
 
 
+@pytest.mark.slow
 def test_leaves_and_exchanges_meet_the_schema_and_read_back():
     seen = set()
     for instance, costs, _ in map(with_a_gap, GAPPED[:8]):

@@ -1,6 +1,7 @@
 from random import Random
 
 import numpy as np
+import pytest
 from hypothesis import assume, given
 
 from dscert.master.pool import ColumnPool
@@ -17,6 +18,7 @@ def columns_of(pool):
 
 
 @given(seeds)
+@pytest.mark.slow
 def test_what_fixing_leaves_of_a_pool_is_the_pool_of_what_is_left(seed):
     """But for the duties that meet no row any more. A copy has its own costs."""
     instance, costs = solvable(seed)

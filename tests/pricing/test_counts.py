@@ -51,6 +51,7 @@ def test_twins_change_no_duty_and_no_cost_and_a_gain_is_its_largest_in_any_case(
 
 
 @given(seeds)
+@pytest.mark.slow
 def test_a_round_in_such_a_branch_proves_the_least_reduced_cost(seed):
     instance, costs = counting_branch(seed)
     duals, pool = random_duals(seed, instance), ColumnPool(instance)

@@ -144,6 +144,7 @@ def test_an_exchange_takes_a_loss_only_where_a_base_constraint_needs_it(cap, exp
     assert Column("d2", before[2]) in solution.columns
 
 
+@pytest.mark.slow
 def test_false_exchanges_are_refuted(singles):
     no_steps = Tuning(improving=ImprovingParams(step_patience=0, duties_for_one_mip=0))
     certificate = improve(*singles, replace(LABELS, prove="lp"), tuning=no_steps)
@@ -167,6 +168,7 @@ def test_only_a_plan_can_be_improved():
         improve(instance, read_solution(DEMO / "solution", instance))
 
 
+@pytest.mark.slow
 def test_the_command(tmp_path):
     """It keeps the input, and what it writes is certified as it stands."""
     folder, better = copy_depot(tmp_path / "depot"), tmp_path / "better"

@@ -40,6 +40,7 @@ def counts_dived_from(monkeypatch):
 
 
 @given(seeds)
+@pytest.mark.slow
 def test_second_dives_and_neighbourhoods_leave_a_legal_plan_and_the_bound_alone(seed):
     instance, by_relaxation = enumerated_instance(seed)
     costs = cheapest(by_relaxation)
