@@ -69,7 +69,7 @@ def save_start(path: Path, certificate: Certificate, circumstances: Circumstance
         "cost": str(certificate.rmlp_value),
         "bound": str(certificate.lower_bound),
         "was_full": is_as_good_as_a_full_run(certificate),
-        "has_branched": bool(certificate.leaves) or any(depot.leaves for depot in certificate.depots),
+        "has_branched": certificate.has_branched,
     }
     write_atomic(path, json.dumps(content) + "\n")
 

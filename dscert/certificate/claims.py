@@ -293,6 +293,11 @@ class Certificate(_Verdict):
         return schedule_of(self.instance, self.report)
 
     @property
+    def has_branched(self) -> bool:
+        """Whether it rests on a tree, at any depot."""
+        return bool(self.leaves) or any(depot.leaves for depot in self.depots)
+
+    @property
     def within_max_gap(self) -> bool | None:
         """True too if no `max_gap` was given; None if stopping early left it undecided."""
         limit = self.options.max_gap

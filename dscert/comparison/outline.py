@@ -61,11 +61,10 @@ def gap_between(cost: Fraction, bound: Fraction) -> Fraction | None:
 def outline_of(certificate: Certificate, problem: str | None = None) -> Outline:
     """`problem` is its `problem_hash`, if that is at hand."""
     instance, solution = certificate.instance, certificate.solution
-    has_branched = bool(certificate.leaves) or any(depot.leaves for depot in certificate.depots)
     return Outline(
         cost=certificate.rmlp_value,
         bound=certificate.lower_bound,
-        bound_before_branching=certificate.rcsp_lower_bound if has_branched else certificate.lower_bound,
+        bound_before_branching=certificate.rcsp_lower_bound if certificate.has_branched else certificate.lower_bound,
         is_plan=solution.is_plan,
         is_stopped=certificate.stopped_by is not None,
         has_fitted_rules=instance.rules.fitted,
