@@ -19,7 +19,7 @@ from dscert.pricing.prices import Prices
 from dscert.pricing.relaxation import Relaxation, relaxations_of
 from dscert.runtime.effort import Effort
 from dscert.runtime.stop import Stop
-from tests.support.one_gainer import CENT, KINDS, costs_by_relaxation, duals_for, instance_of_kind
+from tests.support.one_gainer import CENT, KINDS, costs_by_relaxation, duals_for, duals_of_shares, instance_of_kind
 from tests.support.random_clauses import CLAUSES
 
 IS_THOROUGH = settings().max_examples > settings.get_profile("quick").max_examples
@@ -37,14 +37,16 @@ def trials_of(seed, kind):
     """Prices, a relaxation, and the elements of the one duty in it that gains. Longer duties are drawn more often."""
     rng, instance = random.Random(seed), instance_of_kind(seed, kind)
     scaled, trials = Costs(instance), []
+    of_shares = duals_of_shares(instance)
     for relaxation, costs in costs_by_relaxation(instance):
         least = {}
         for duty, cost in costs.items():
             elements = frozenset(duty.elements)
-            least[elements] = min(cost, least.get(elements, cost))
+            net_cost = cost - duty.gain(instance, of_shares)
+            least[elements] = min(net_cost, least.get(elements, net_cost))
         drawn = sorted(least, key=lambda elements: -len(elements) * rng.random())
         for chosen in drawn[:DUTIES_OF_A_RELAXATION]:
-            trials.append((Prices(scaled, duals_for(rng, instance, chosen, least)), relaxation, chosen))
+            trials.append((Prices(scaled, duals_for(rng, instance, chosen, least) | of_shares), relaxation, chosen))
     return trials
 
 

@@ -78,6 +78,12 @@ def costs_by_relaxation(instance):
             yield relaxation, costs
 
 
+def duals_of_shares(instance):
+    """None is 0, so a duty that a search puts on the wrong side of a share's limit gains nothing."""
+    bases = instance.rules.base_constraints.items()
+    return {name: Fraction(-1 if base.share.is_max else 1) for name, base in bases if base.share}
+
+
 def duals_for(rng, instance, chosen, costs):
     """`costs` maps the elements of each duty to their least cost. Other tasks get nothing, or just too little."""
     weights = {name: rng.randint(1, 10) for name in sorted(chosen)}
