@@ -9,7 +9,8 @@ import highspy
 import numpy as np
 
 from dscert.errors import InternalFaultError
-from dscert.master.pool import ColumnPool, Floats, Matrix
+from dscert.master.matrix import Floats, Matrix
+from dscert.master.pool import ColumnPool
 from dscert.master.programs import (
     DualLimits,
     ExtraRow,

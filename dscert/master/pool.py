@@ -4,82 +4,20 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from copy import copy
 from fractions import Fraction
-from typing import NamedTuple, Self
+from itertools import compress
+from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
 
 from dscert.bound.formulas import grid_decimals
+from dscert.master.matrix import NO_ROW, Floats, Indices, Matrix
 from dscert.model import Duals, Duty, Instance
-from dscert.runtime.compiler import kernel
-
-Floats = NDArray[np.float64]
-Indices = NDArray[np.intp]
-Flags = NDArray[np.bool_]
 
 DUAL_DIGITS = 10
 """The largest of the master's duals keeps this many digits when they become fractions."""
 
-NO_ROW = -1
-
 NEGLIGIBLE_VALUE = 1e-9
 """A solver's value that is this near to a whole number, such as 0, counts as that number."""
-
-
-class Matrix(NamedTuple):
-    """A sparse matrix by columns. The entries of column j are those from `starts[j]` up to `starts[j + 1]`."""
-
-    costs: Floats
-    starts: NDArray[np.uint32]
-    rows: NDArray[np.uint32]
-    weights: Floats
-
-    @classmethod
-    def from_dense(cls, costs: Floats, weights: Floats) -> Self:
-        height, width = weights.shape
-        starts = np.arange(width + 1, dtype=np.uint32) * height
-        return cls(costs, starts, np.tile(np.arange(height, dtype=np.uint32), width), weights.T.ravel())
-
-    @property
-    def lengths(self) -> NDArray[np.uint32]:
-        """The number of entries in each column."""
-        return np.diff(self.starts)
-
-    @property
-    def column_of_entry(self) -> Indices:
-        return np.repeat(np.arange(len(self.costs)), self.lengths)
-
-    def gains(self, duals: Floats) -> Floats:
-        # reduceat needs an entry at every start, and gives an empty column the entry that follows it.
-        entries = np.append(duals[self.rows] * self.weights, 0)
-        sums = np.add.reduceat(entries, self.starts[:-1].astype(np.intp))
-        return np.where(self.lengths > 0, sums, 0.0)
-
-    def take(self, columns: Indices) -> "Matrix":
-        """The matrix of these columns."""
-        firsts = self.starts[columns].astype(np.intp)
-        lengths = self.starts[columns + 1] - firsts
-        starts = np.append(0, np.cumsum(lengths))
-        entries = np.repeat(firsts - starts[:-1], lengths) + np.arange(starts[-1])
-        return Matrix(self.costs[columns], starts.astype(np.uint32), self.rows[entries], self.weights[entries])
-
-    def with_rows(self, new_rows: Indices) -> "Matrix":
-        """The same columns, with a new number for each row. A row whose number is `NO_ROW` is left out."""
-        rows = new_rows[self.rows]
-        is_kept = rows != NO_ROW
-        starts = np.append(0, np.cumsum(is_kept))[self.starts].astype(np.uint32)
-        return Matrix(self.costs, starts, rows[is_kept].astype(np.uint32), self.weights[is_kept])
-
-
-@kernel
-def _mark_columns_left(matrix: Matrix, is_open: Flags, is_gone: Flags, is_left: Flags) -> None:
-    _, starts, rows, _ = matrix
-    for column in range(len(is_left)):
-        for entry in range(starts[column], starts[column + 1]):
-            if is_gone[rows[entry]]:
-                is_left[column] = False
-                break
-            is_left[column] |= is_open[rows[entry]]
 
 
 class ColumnPool:
@@ -129,9 +67,7 @@ class ColumnPool:
         """The duties that still fit, and meet some row, in what fixing leaves of the pool's instance."""
         is_open = np.array([name in instance.rows for name in self.row_number], np.bool_)
         is_gone = ~is_open & np.array([name not in instance.elements for name in self.row_number], np.bool_)
-        is_left = np.zeros(len(self.costs), np.bool_)
-        _mark_columns_left(self.matrix, is_open, is_gone, is_left)
-        return np.flatnonzero(is_left)
+        return self.matrix.columns_within(is_open, is_gone)
 
     def part(self, instance: Instance, columns: Indices) -> "ColumnPool":
         """A pool of these columns, for an instance that has only rows of this one."""
@@ -195,6 +131,13 @@ class ColumnPool:
         if new:
             self._append(new)
 
+    def absorb(self, other: "ColumnPool") -> None:
+        """Take the duties that it lacks from a pool of the same rows, whose columns need not be worked out again."""
+        is_new = [duty not in self.costs for duty in other.costs]
+        self.matrix = self.matrix.beside(other.matrix.take(np.flatnonzero(is_new)))
+        self._values = np.append(self._values, np.zeros(sum(is_new)))
+        self.costs.update(compress(other.costs.items(), is_new))
+
     def _lower_costs(self, cheaper: Mapping[Duty, Fraction]) -> None:
         self.costs |= cheaper
         lowered = set(map(id, cheaper.values()))  # a large pool is too slow to hash or to convert again
@@ -208,14 +151,9 @@ class ColumnPool:
         columns = [duty.coefficients(self.instance) for duty in new]
         rows = np.array([self.row_number[row] for column in columns for row in column], np.uint32)
         weights = np.array([weight for column in columns for weight in column.values()], np.float64)
-        old = self.matrix
-        ends = len(old.rows) + np.cumsum([len(column) for column in columns])
-        self.matrix = Matrix(
-            costs=np.append(old.costs, np.array(list(new.values()), np.float64)),
-            starts=np.append(old.starts, ends).astype(np.uint32),
-            rows=np.append(old.rows, rows),
-            weights=np.append(old.weights, weights / self.divisors[rows]),
-        )
+        starts = np.cumsum([0, *map(len, columns)]).astype(np.uint32)
+        costs = np.array(list(new.values()), np.float64)
+        self.matrix = self.matrix.beside(Matrix(costs, starts, rows, weights / self.divisors[rows]))
         self._values = np.append(self._values, np.zeros(len(new)))
         self.costs |= new
 

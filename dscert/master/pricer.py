@@ -44,6 +44,8 @@ class LabelPricer:
             keeps_to_shortlist=request.keeps_to_shortlist,
             draws_shortlist=request.draws_shortlist,
             is_for_bound=request.ratio > 1,
+            most_listed=request.most_listed,
+            share_of_best=request.share_of_best,
         )
         harvest = self._search.run(search_request, self._unfolding.with_twins(pool.row_number), stop)
         best = [column.found for column in harvest.columns if column.improves and column.is_among_best]

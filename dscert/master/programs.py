@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dscert.master.pool import ColumnPool, Floats, Indices, Matrix
+from dscert.master.matrix import Floats, Indices, Matrix
+from dscert.master.pool import ColumnPool
 
 MOST_MISSED = 10
 """An LP may miss a row by this much more than an empty solution does. With no limit it could be unbounded."""
@@ -64,25 +65,15 @@ def elastic_program(pool: ColumnPool, matrix: Matrix, limits: DualLimits) -> Pro
     slacks = slack_columns(limits)
     missed_by_none = np.abs(np.clip(0, pool.lower, pool.upper))
     most = np.append(MOST_MISSED + missed_by_none[slacks.rows], np.full(len(matrix.costs), np.inf))
-    return Program(_side_by_side(slacks, matrix), pool.lower, pool.upper, most, is_integer=False)
+    return Program(slacks.beside(matrix), pool.lower, pool.upper, most, is_integer=False)
 
 
 def slack_columns(limits: DualLimits) -> Matrix:
     """One column for each finite limit. It makes up for what its row lacks, or has too much."""
     short = np.flatnonzero(np.isfinite(limits.highest))
     over = np.flatnonzero(np.isfinite(limits.lowest))
-    return Matrix(
+    return Matrix.of_single_entries(
         costs=np.append(limits.highest[short], -limits.lowest[over]),
-        starts=np.arange(len(short) + len(over) + 1, dtype=np.uint32),
-        rows=np.append(short, over).astype(np.uint32),
+        rows=np.append(short, over),
         weights=np.append(np.ones(len(short)), -np.ones(len(over))),
-    )
-
-
-def _side_by_side(left: Matrix, right: Matrix) -> Matrix:
-    return Matrix(
-        costs=np.append(left.costs, right.costs),
-        starts=np.append(left.starts, len(left.rows) + right.starts[1:]),
-        rows=np.append(left.rows, right.rows),
-        weights=np.append(left.weights, right.weights),
     )

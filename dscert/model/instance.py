@@ -102,6 +102,9 @@ class Row:
     min: Fraction | None
     max: Fraction | None
 
+    def allows(self, activity: Fraction | int) -> bool:
+        return (self.min is None or activity >= self.min) and (self.max is None or activity <= self.max)
+
 
 _COVER_ROWS = {"once": Row(Fraction(1), Fraction(1)), "at_least_once": Row(Fraction(1), None)}
 

@@ -6,7 +6,7 @@ import pytest
 
 from dscert import InternalFaultError, Options, Stop, generate, solve
 from dscert.master.highs import Highs
-from dscert.master.pool import Matrix
+from dscert.master.matrix import Matrix
 from dscert.master.programs import MipLimits, Program
 
 LIMITS = MipLimits(nodes=100, gap=0)

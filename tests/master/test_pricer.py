@@ -60,6 +60,7 @@ def test_short_rounds_prove_nothing_and_rounds_for_the_bound_prove_what_is_true(
         PricingRequest(0, 3, keeps_to_shortlist=True),
         PricingRequest(0, 9, ratio=Fraction(9, 8)),
         PricingRequest(0, -1),
+        PricingRequest(1, share_of_best=0.8),
     )
     for number, round_ in enumerate(rounds):
         duals = random_duals(seed + number, instance)
@@ -68,6 +69,24 @@ def test_short_rounds_prove_nothing_and_rounds_for_the_bound_prove_what_is_true(
         for duty, cost in costs.items() if not priced.keeps_to_shortlist else ():
             assert priced.floors[duty.type] <= priced.trial.ratio * cost - duty.gain(instance, duals)
     assert all(cost >= costs[duty] for duty, cost in pool.costs.items())
+
+
+@given(seeds)
+def test_a_listing_holds_just_the_duties_below_its_depth_each_at_its_cost(seed):
+    instance, by_relaxation = enumerated_instance(seed)
+    duals, costs, pool = random_duals(seed, instance), cheapest(by_relaxation), ColumnPool(instance)
+    priced = pricer_of(instance).price(pool, duals, PricingRequest(depth=20, most_listed=10_000), Stop())
+    assert priced.is_exhaustive
+    assert pool.costs == {duty: cost for duty, cost in costs.items() if cost - duty.gain(instance, duals) < 20}
+
+
+def test_a_listing_that_runs_out_of_room_says_so_and_claims_no_false_floor():
+    instance = generate(60)
+    minutes = {name: Fraction(e.end - e.start, 60) for name, e in instance.elements.items() if name in instance.rows}
+    priced = pricer_of(instance).price(ColumnPool(instance), minutes, PricingRequest(most_listed=1), Stop())
+    exact = exact_round(instance, minutes, beam=1).floors
+    assert not priced.is_exhaustive
+    assert all(floor <= exact[name] for name, floor in priced.floors.items())
 
 
 def test_later_rounds_look_ahead_to_other_duties_but_never_pass_over_an_improving_one():

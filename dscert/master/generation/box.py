@@ -10,7 +10,7 @@ import numpy as np
 from dscert.master.generation.repair import rounded_safely
 from dscert.master.generation.scale import Scale
 from dscert.master.highs import WarmLp
-from dscert.master.pool import Flags, Floats
+from dscert.master.matrix import Flags, Floats
 from dscert.master.problem import Master
 from dscert.master.programs import DualLimits, LpSolution
 from dscert.runtime.stop import Stop
@@ -31,14 +31,13 @@ class BoxStep(NamedTuple):
 class Box:
     """Each row has its own radius. The simplex method gives poorer duals, but is much quicker on a small master."""
 
-    def __init__(self, master: Master, scale: Scale, uses_simplex: bool) -> None:
+    def __init__(self, master: Master, scale: Scale, first_radius: float, uses_simplex: bool) -> None:
         self._simplex = WarmLp(master.highs, master.pool) if uses_simplex else None
         self._master = master
         self._params = params = master.tuning.generation
         self._scale = scale
         is_small = master.pool.row_count < params.fewest_stabilised_rows
-        radius = params.first_radius_for_simplex if uses_simplex else params.first_radius
-        self._radii = np.full(master.pool.row_count, scale.typical_dual * (1 if is_small else radius))
+        self._radii = np.full(master.pool.row_count, scale.typical_dual * (1 if is_small else first_radius))
 
     @property
     def width(self) -> float:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dscert.master.pool import Floats, Indices, Matrix
+from dscert.master.matrix import Floats, Indices, Matrix
 from dscert.runtime.compiler import kernel
 
 
@@ -35,10 +35,9 @@ class CoordinateDescent:
         self._matrix = matrix
         self._step = step
         lower, upper = row_limits
-        column_of_entry = matrix.column_of_entry
-        activity = np.bincount(matrix.rows, matrix.weights * values[column_of_entry], len(centre))
+        activity = matrix.activities(values, len(centre))
         levels = np.clip(activity, lower, upper).astype(np.float64)
-        stiffness = np.bincount(column_of_entry, step * matrix.weights**2, len(values)).astype(np.float64)
+        stiffness = np.bincount(matrix.column_of_entry, step * matrix.weights**2, len(values)).astype(np.float64)
         self.duals = centre + step * (levels - activity)
         self.values = values.copy()
         self.movable_columns = np.flatnonzero(stiffness)

@@ -13,7 +13,8 @@ import numpy as np
 from dscert.bound.formulas import dual_value
 from dscert.errors import NoLegalPlanError
 from dscert.master.generation.no_plan import conflict_message, uncoverable_message
-from dscert.master.pool import ColumnPool, Floats
+from dscert.master.matrix import Floats
+from dscert.master.pool import ColumnPool
 from dscert.master.problem import Master
 from dscert.master.programs import DualLimits
 from dscert.master.rounds import NO_BEAM, PricingRequest

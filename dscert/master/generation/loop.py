@@ -7,7 +7,7 @@ from dscert.master.generation.box import Box
 from dscert.master.generation.feasibility import cover_every_task, meet_every_row
 from dscert.master.generation.proximal import ProximalSteps
 from dscert.master.generation.scale import Scale
-from dscert.master.pool import Floats
+from dscert.master.matrix import Floats
 from dscert.master.problem import Master
 from dscert.master.rounds import NO_BEAM, PricingRequest, PricingResult
 from dscert.model import Duals
@@ -38,7 +38,7 @@ class ColumnGeneration:
         """Go to the optimum, by proximal steps while they gain much, and then in the box."""
         if self._master.pool.row_count >= self._params.fewest_stabilised_rows:
             yield from self._proximal_rounds()
-        yield from self.boxed_rounds()
+        yield from self.boxed_rounds(self._params.first_radius)
 
     def rough_rounds(self, most: int) -> Rounds:
         """Take a few large proximal steps, for the sake of the duties that they find and the values that they give.
@@ -59,11 +59,11 @@ class ColumnGeneration:
             if has_converged:
                 return
 
-    def boxed_rounds(self, uses_simplex: bool = False) -> Rounds:
+    def boxed_rounds(self, first_radius: float, uses_simplex: bool = False) -> Rounds:
         """Go to the optimum, which is reached when the box binds nowhere and exact pricing adds no duty."""
         params = self._params
         cover_every_task(self._master, self._stop)
-        box = Box(self._master, self.scale, uses_simplex)
+        box = Box(self._master, self.scale, first_radius, uses_simplex)
         idle_rounds = 0
         is_feasible = False
         while step := box.step(self.duals, self._stop):

@@ -9,7 +9,7 @@ import numpy as np
 
 from dscert.master.generation.descent import CoordinateDescent
 from dscert.master.generation.scale import Scale
-from dscert.master.pool import Floats, Matrix
+from dscert.master.matrix import Floats, Matrix
 from dscert.master.problem import Master
 from dscert.runtime.stop import Stop
 

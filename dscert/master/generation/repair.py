@@ -6,7 +6,8 @@ import numpy as np
 
 from dscert.master.generation.descent import CoordinateDescent
 from dscert.master.generation.scale import Scale
-from dscert.master.pool import ColumnPool, Floats
+from dscert.master.matrix import Floats
+from dscert.master.pool import ColumnPool
 from dscert.master.problem import Master
 from dscert.master.rounds import NO_BEAM, PricingRequest, PricingResult
 from dscert.model import Duals

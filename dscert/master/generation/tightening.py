@@ -15,7 +15,7 @@ from dscert.certificate.claims import Round
 from dscert.master.generation.loop import ColumnGeneration, Rounds
 from dscert.master.generation.repair import repair_rounds
 from dscert.master.generation.scale import duals_by_length
-from dscert.master.pool import Floats
+from dscert.master.matrix import Floats
 from dscert.master.problem import Master
 from dscert.master.rounds import PricingResult
 from dscert.model import Duals

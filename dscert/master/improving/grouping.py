@@ -11,7 +11,7 @@ from dscert.master.highs import Highs
 from dscert.master.improving.parameters import ImprovingParams
 from dscert.master.improving.swaps import Swap, swaps_between
 from dscert.master.improving.terms import SafeguardRow
-from dscert.master.pool import Matrix
+from dscert.master.matrix import Matrix
 from dscert.master.programs import MipLimits, Program
 from dscert.model import Column, Duty, Instance
 from dscert.runtime.stop import Stop

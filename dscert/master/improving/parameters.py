@@ -19,8 +19,12 @@ class ImprovingParams(Parameters):
     # The steps: plans that change at most 5, 10, 20 and 50 duties.
     steps_time_share: Share = 0.3
     """Together they may take this share of the time that is left."""
-    step_patience: Count = 12
-    """The search for a step ends after this many neighbourhoods in a row that save nothing."""
+    step_patience: Count = 10
+    """The search for a step ends after this many walks in a row that save next to nothing."""
+    least_step_share: Share = 0.05
+    """That is less than this share of what the step saves already."""
+    walks_between_mips: PositiveCount = 5
+    """After each so many of those, a MIP combines the exchanges that they have found."""
     usual_exchange: Count = 10
     """A smaller limit than this many duties gets more patience in proportion, as few duties seldom fit together."""
     duties_for_one_mip: Count = 3500
@@ -30,7 +34,7 @@ class ImprovingParams(Parameters):
     best_time_share: Share = 0.93
     """The search for it may take this share of the time that is left."""
     patience: Count = 20
-    """It ends after this many neighbourhoods in a row that save next to nothing."""
+    """It ends after this many walks in a row that save next to nothing."""
     patience_under_budget: Count = 60
     """This holds instead under `--change`, where few neighbourhoods hold a saving."""
     worth_a_change: ExactAmount = Fraction(1, 2000)

@@ -44,7 +44,8 @@ class ImprovingSearch:
         params, found, given = self._params, self._found, self._terms.given
         steps_stop = stop.share(params.steps_time_share)
         for done, size in enumerate(self._sizes):
-            self._few_changes.run(size, params.step_patience, steps_stop.share(1 / (len(self._sizes) - done)))
+            step_stop = steps_stop.share(1 / (len(self._sizes) - done))
+            self._few_changes.run(size, params.step_patience, step_stop, params.least_step_share)
 
         best_stop = stop.share(params.best_time_share)
         if self._most_changed is None:

@@ -4,7 +4,8 @@ Fixing some duties leaves a smaller master. Its pool is filled from the archive,
 """
 
 import threading
-from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
+from collections import Counter
+from collections.abc import Collection, Container, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from fractions import Fraction
 from typing import Self
@@ -16,7 +17,9 @@ from dscert.legality import check, known_cost
 from dscert.master.generation.feasibility import cover_every_task
 from dscert.master.generation.loop import ColumnGeneration
 from dscert.master.planning.budget import ChangeBudget
+from dscert.master.planning.catalogue import Catalogue
 from dscert.master.planning.choosing import cheapest_choice
+from dscert.master.planning.rechoosing import Attempt, Neighbourhood, Rechosen, rechoose
 from dscert.master.pool import ColumnPool
 from dscert.master.problem import Master
 from dscert.master.programs import MipLimits
@@ -27,12 +30,16 @@ from dscert.runtime.stop import Stop
 
 
 class ColumnArchive:
-    """`root` is the master with no duty fixed. Its MIPs stop at the relative gap `mip_gap`. Threads may share it."""
+    """`root` is the master with no duty fixed. HiGHS stops at the relative gap `mip_gap`. Threads may share it.
+
+    The `catalogue` holds its duties too.
+    """
 
     def __init__(self, root: Master, pool: ColumnPool, mip_gap: float) -> None:
         self.root = root
         self.instance = root.pool.instance
         self._pool = pool
+        self.catalogue = Catalogue(pool.copy())
         self._of_plans: dict[Duty, Fraction] = {}
         self._lock = threading.Lock()
         self._params = params = root.tuning.planning
@@ -50,6 +57,7 @@ class ColumnArchive:
         return self._pool.costs
 
     def add(self, costs: Mapping[Duty, Fraction]) -> None:
+        self.catalogue.add(costs)
         with self._lock:
             self._pool.add(costs.items())
 
@@ -80,7 +88,10 @@ class ColumnArchive:
 
     def thin(self, duals: Duals, count: int) -> None:
         """Keep only the duties of plans, and so many that are cheapest under the duals. No search may be under way."""
-        self._pool = self._pool.part(self.instance, self._pool.cheapest_columns(self._pool.as_floats(duals), count))
+        floats = self._pool.as_floats(duals)
+        self._pool = self._pool.part(self.instance, self._pool.cheapest_columns(floats, count))
+        self.catalogue = self.catalogue.thinned(floats, count)
+        self.catalogue.absorb(self._pool)
         self.add(self._of_plans)
 
     def pool_without(self, fixed: list[Duty], duals: Duals | None = None, needed: Sequence[Duty] = ()) -> ColumnPool:
@@ -94,8 +105,8 @@ class ColumnArchive:
             most = self._params.drawn_per_row * len(instance.rows)
             if duals is not None and len(columns) > most:
                 of_open_rows = self._pool.as_floats({name: duals.get(name, Fraction(0)) for name in instance.rows})
-                left = self._pool.matrix.take(columns)
-                columns = np.sort(columns[np.argsort(left.costs - left.gains(of_open_rows), kind="stable")[:most]])
+                reduced_costs = self._pool.matrix.costs[columns] - self._pool.matrix.gains(of_open_rows, columns)
+                columns = np.sort(columns[np.argsort(reduced_costs, kind="stable")[:most]])
             pool = self._pool.part(instance, columns)
         pool.add((duty, self.costs[duty]) for duty in needed)
         return pool
@@ -129,7 +140,18 @@ class ColumnArchive:
         with self._keeping_additions(pool):
             for _ in range(params.wide_rounds):
                 master.price(duals, PricingRequest(params.wide_beam, params.wide_share * room), stop)
-        return self.complete(kept, kept + freed, stop, budget, duals) or kept + freed
+        if pool.row_count > params.most_quick_rows:
+            return self.complete(kept, kept + freed, stop, budget, duals) or kept + freed
+        attempt = Attempt(self.root.pool.as_floats(duals), params.quick_duties_per_row, params.priced_work, budget)
+        return self.rechoose(Neighbourhood(kept, freed), attempt, stop).plan or kept + freed
+
+    def rechoose(self, neighbourhood: Neighbourhood, attempt: Attempt, stop: Stop) -> Rechosen:
+        """Let the quick MIP choose from the catalogue. What it chooses is archived."""
+        rechosen = rechoose(self.root.pool, self.catalogue.read(), neighbourhood, attempt, stop)
+        if rechosen.plan is None or not meets_rows(self.instance, rechosen.plan, self.instance.rules.base_constraints):
+            return rechosen._replace(plan=None)
+        self.add({duty: self.catalogue.cost(duty) for duty in rechosen.plan[len(neighbourhood.kept) :]})
+        return rechosen
 
     def complete(
         self,
@@ -168,6 +190,18 @@ class ColumnArchive:
                 yield
             finally:
                 self.add(additions)
+
+
+def meets_rows(instance: Instance, plan: Sequence[Duty], rows: Collection[str]) -> bool:
+    """Whether the duties meet these rows exactly, which floats cannot tell."""
+    bases = instance.rules.base_constraints
+    has_tasks = any(row not in bases for row in rows)
+    covers = Counter(name for duty in plan for name in duty.elements) if has_tasks else {}
+    for row in rows:
+        activity = sum(bases[row].weight_of(duty, instance) for duty in plan) if row in bases else covers[row]
+        if not instance.rows[row].allows(activity):
+            return False
+    return True
 
 
 def plan_cost(instance: Instance, plan: Iterable[Duty]) -> Fraction | None:

@@ -4,8 +4,9 @@ from collections import Counter
 
 import numpy as np
 
+from dscert.master.matrix import Floats, Indices
 from dscert.master.planning.budget import ChangeBudget
-from dscert.master.pool import ColumnPool, Floats, Indices
+from dscert.master.pool import ColumnPool
 from dscert.master.problem import Master
 from dscert.master.programs import MipLimits, integer_program
 from dscert.model import Duty

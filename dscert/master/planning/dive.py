@@ -1,5 +1,6 @@
 """A dive: fix the duties of the largest values, generate more for what is left, and repeat."""
 
+import math
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -8,16 +9,20 @@ from typing import NamedTuple
 import numpy as np
 
 from dscert.errors import NoLegalPlanError
+from dscert.master.matrix import Floats
 from dscert.master.planning.archive import ColumnArchive
 from dscert.master.planning.parameters import DivePace
-from dscert.master.pool import ColumnPool, Floats
+from dscert.master.pool import ColumnPool
 from dscert.model import Duals, Duty
+from dscert.model.branching import AtMost, Branch, Decision
 from dscert.model.fixing import without_fixed
 from dscert.runtime.stop import Progress, Stop
 
 LEAST_VALUE_IN_USE = 1e-6
 LEAST_VALUE_IN_HASTE = 0.01
 LIMIT_TOLERANCE = 1e-9
+WHOLE_COUNT_TOLERANCE = 0.01
+ROUNDED_COUNT_TOLERANCE = 0.1
 
 
 class _Depth(NamedTuple):
@@ -29,14 +34,23 @@ class _Depth(NamedTuple):
 
 
 class Dive:
-    """After `run`, `fixed` holds the `kept` duties and those that it fixed. `plan` is None at a dead end."""
+    """After `run`, `fixed` holds the `kept` duties and those that it fixed. `plan` is None at a dead end.
+
+    With an `rng` it does not always fix the very largest values, so that it goes another way each time.
+    """
 
     def __init__(
-        self, archive: ColumnArchive, pace: DivePace, progress: Progress | None, kept: Sequence[Duty] = ()
+        self,
+        archive: ColumnArchive,
+        pace: DivePace,
+        progress: Progress | None,
+        kept: Sequence[Duty] = (),
+        rng: np.random.Generator | None = None,
     ) -> None:
         self._archive = archive
         self._pace = pace
         self._progress = progress
+        self._rng = rng
         self.fixed = list(kept)
         self.plan: list[Duty] | None = None
         self._depths: list[_Depth] = []
@@ -85,7 +99,23 @@ class Dive:
         if haste > pace.fixed_share:
             pace = replace(pace, least_value=LEAST_VALUE_IN_HASTE)
         wanted = max(1, round(pace.fixed_share * (needed - pace.last_duties)), round(haste * needed))
-        return _best_disjoint_duties(pool, pool.values, wanted, pace, stop)
+        scores = pool.values
+        if self._rng:
+            noise = self._archive.root.tuning.planning.noise * self._rng.random(len(scores))
+            scores = scores - noise * scores * (1 - scores)
+        return _best_disjoint_duties(pool, scores, wanted, pace, stop)
+
+
+def start_with_whole_count(
+    archive: ColumnArchive, duals: Duals, count: float, stop: Stop, *, rounds_up: bool
+) -> tuple[ColumnPool, Duals] | None:
+    """The root's master with its `count` of duties rounded, and duals for it. None if its rows leave no room."""
+    most = math.floor(count + WHOLE_COUNT_TOLERANCE)
+    branch = Branch(archive.instance, [Decision(AtMost(None, most), not rounds_up)])
+    pool = ColumnPool.of(branch.instance, archive.pool_without([], duals).costs)
+    duals = archive.generate(pool, duals, archive.root.tuning.planning.second_lp_rounds, stop)
+    missed_by = most + 1 - pool.values.sum() if rounds_up else pool.values.sum() - most
+    return (pool, duals) if missed_by < ROUNDED_COUNT_TOLERANCE else None
 
 
 def packed_greedily(archive: ColumnArchive, fixed: list[Duty], pace: DivePace, stop: Stop) -> list[Duty]:

@@ -1,98 +1,63 @@
 """Which duties of a plan a neighbourhood frees."""
 
-import random
-from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
-from typing import NamedTuple
-
 import numpy as np
 
+from dscert.master.matrix import NO_ROW, Floats, Indices, Matrix
 from dscert.master.planning.archive import ColumnArchive
-from dscert.master.pool import Floats
-from dscert.model import Duals, Duty
-
-_Promising = Mapping[str, list[list[str]]]
-"""For each task, the tasks of each promising duty that covers it."""
-
-
-class Neighbourhood(NamedTuple):
-    kept: list[Duty]
-    freed: list[Duty]
+from dscert.master.planning.rechoosing import Neighbourhood
+from dscert.model import Duty
 
 
 class Drawing:
     """It draws wasteful duties more often. A duty's *waste* is its reduced cost, which is what it adds to the gap."""
 
-    def __init__(self, archive: ColumnArchive, duals: Duals, rng: random.Random) -> None:
+    def __init__(self, archive: ColumnArchive, duals: Floats, rng: np.random.Generator) -> None:
         self._archive = archive
         self._duals = duals
         self._params = archive.root.tuning.planning
         self._rng = rng
-        self._promising = self._promising_duties()
-        self._waste: dict[Duty, float] = {}
+        pool = archive.root.pool
+        self._task_rows = np.where(pool.is_cover, np.arange(pool.row_count), NO_ROW)
+        promising = pool.cheapest_columns(duals, self._params.promising_per_row * pool.row_count)
+        self._promising = pool.matrix.take(promising).with_rows(self._task_rows)
 
-    def draw(self, duties: Sequence[Duty], most_duties: int, rows: float, is_related: bool) -> Neighbourhood:
+    def draw(self, duties: list[Duty], most_duties: int, rows: float, is_related: bool) -> Neighbourhood:
         """Free duties until they hold `rows` tasks. Related ones share the tasks of promising duties."""
-        tasks = [self._archive.root.pool.tasks_of(duty) for duty in duties]
-        relatedness = _Relatedness(self._promising if is_related else {}, tasks)
-        waste_weights = self._waste_weights(duties)
+        catalogue = self._archive.catalogue.read()
+        plan = catalogue.matrix.take(catalogue.columns(duties))
+        waste_weights = self._waste_weights(plan)
+        tasks = plan.with_rows(self._task_rows)
+        task_counts = tasks.lengths
+        count = len(duties)
+        relatedness = self._relatedness(tasks) if is_related else np.zeros((count + 1, count))
+        scores = relatedness[count].copy()  # the stranded tasks are open from the start
         freed: list[int] = []
-        freed_rows = 0
-        while len(freed) < min(most_duties, len(duties)) and freed_rows < rows:
-            squares = relatedness.scores**2
-            weights = squares + self._params.unrelated_weight * (squares.max() or 1) / len(duties)
-            weights *= waste_weights
+        while len(freed) < min(most_duties, count) and task_counts[freed].sum() < rows:
+            scores[freed] = 0
+            squares = scores**2
+            weights = waste_weights * (squares + self._params.unrelated_weight * (squares.max() or 1) / count)
             weights[freed] = 0
-            [number] = self._rng.choices(range(len(duties)), weights.tolist())
-            freed.append(number)
-            freed_rows += len(tasks[number])
-            relatedness.free(number)
-        kept = [duty for number, duty in enumerate(duties) if number not in freed]
-        return Neighbourhood(kept, [duties[number] for number in freed])
+            ends = np.cumsum(weights)
+            freed.append(int(np.searchsorted(ends, self._rng.random() * ends[-1], side="right")))
+            scores += relatedness[freed[-1]]
+        kept = np.delete(np.arange(count), freed)
+        return Neighbourhood([duties[number] for number in kept], [duties[number] for number in freed])
 
-    def _waste_weights(self, duties: Sequence[Duty]) -> Floats:
-        for duty in duties:
-            if duty not in self._waste:
-                reduced_cost = self._archive.costs[duty] - duty.gain(self._archive.instance, self._duals)
-                self._waste[duty] = max(0.0, float(reduced_cost))
-        waste = [self._waste[duty] for duty in duties]
-        mean = sum(waste) / len(waste) if any(waste) else 1
-        return mean + self._params.waste_weight * np.array(waste, np.float64)
+    def _waste_weights(self, plan: Matrix) -> Floats:
+        waste = np.maximum(0, plan.costs - plan.gains(self._duals))
+        mean = float(waste.mean()) if waste.any() else 1
+        return mean + self._params.waste_weight * waste
 
-    def _promising_duties(self) -> _Promising:
-        pool = self._archive.root.pool
-        duties = list(pool.costs)
-        by_task = defaultdict[str, list[list[str]]](list)
-        count = self._params.promising_per_row * pool.row_count
-        for column in pool.cheapest_columns(pool.as_floats(self._duals), count):
-            tasks = pool.tasks_of(duties[column])
-            for task in tasks:
-                by_task[task].append(tasks)
-        return by_task
-
-
-class _Relatedness:
-    """For each duty of a plan, how much freeing it would help promising duties to cover the tasks that are open.
-
-    At first the stranded tasks are open, and then also those of each duty that is freed.
-    """
-
-    def __init__(self, promising: _Promising, tasks_by_duty: Sequence[list[str]]) -> None:
-        self._promising = promising
-        self._tasks_by_duty = tasks_by_duty
-        self._holder = {task: number for number, tasks in enumerate(tasks_by_duty) for task in tasks}
-        self._freed: list[int] = []
-        self.scores = np.zeros(len(tasks_by_duty))
-        self._open(task for task in promising if task not in self._holder)
-
-    def free(self, number: int) -> None:
-        self._freed.append(number)
-        self._open(self._tasks_by_duty[number])
-        self.scores[self._freed] = 0
-
-    def _open(self, open_tasks: Iterable[str]) -> None:
-        for open_task in open_tasks:
-            for tasks in self._promising.get(open_task, ()):
-                holders = {self._holder[task] for task in tasks if task in self._holder}
-                if holders:  # it can be used only once they are all free, so the fewer they are, the more each counts
-                    self.scores[list(holders)] += 1 / len(holders) ** 2 / len(tasks)
+    def _relatedness(self, plan: Matrix) -> Floats:
+        """How often promising duties cross between two duties of the plan. The last row is for its stranded tasks."""
+        count = len(plan.costs)
+        holder_of_row: Indices = np.full(len(self._task_rows), count)
+        holder_of_row[plan.rows] = plan.column_of_entry
+        holders = holder_of_row[self._promising.rows]
+        columns = self._promising.column_of_entry
+        crossings = np.flatnonzero((holders[:-1] != holders[1:]) & (columns[:-1] == columns[1:]))
+        # A duty can be used only once all that it crosses are free, so the fewer they are, the more each counts.
+        crossed = 1 + np.bincount(columns[crossings])[columns[crossings]]
+        pairs = holders[crossings] * (count + 1) + holders[crossings + 1]
+        one_way = np.bincount(pairs, 1 / crossed**2, (count + 1) ** 2).astype(np.float64).reshape(count + 1, count + 1)
+        return (one_way + one_way.T)[:, :count]

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from dscert.master.parameters import Amount, Count, Counts, Parameters, PositiveAmount, PositiveCount, Share
+from dscert.master.parameters import Amount, Count, Counts, Growth, Parameters, PositiveAmount, PositiveCount, Share
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,6 +49,8 @@ class PlanningParams(Parameters):
     """The pace of a dive through a part of a plan, of which spare time holds many."""
     dive_time_share: Share = 0.8
     """A dive may take this share of the time that is left."""
+    noise: Amount = 0.6
+    """A dive in spare time lowers each value x at random, by up to this many times x (1 - x)."""
     most_duties_for_second_dive: Count = 50
     """Up to this many duties, one more matters. A second dive then starts with the LP's number of them rounded up."""
     second_lp_time_share: Share = 0.4
@@ -75,6 +77,34 @@ class PlanningParams(Parameters):
     last_resort_seconds: Amount = 60.0
     """If nothing else finds a plan and all duties can be listed, a MIP over them all gets this long."""
 
+    # The quick MIP. A million units of its work take about 0.02 s.
+    most_quick_rows: Count = 450
+    """A larger neighbourhood goes to HiGHS."""
+    fewest_quick_rows: Count = 30
+    """No neighbourhood shrinks below this."""
+    quick_duties_per_row: PositiveCount = 15
+    """It gets this many duties for each row, of the least reduced costs."""
+    quick_work: Count = 5_000_000
+    """It may do this much work on a neighbourhood for which no duties were generated."""
+    priced_work: Count = 15_000_000
+    """It may do this much where they were, as that has taken time too."""
+    quick_growth: Growth = 1.02
+    """The largest size of the former grows by this factor after each search that was complete."""
+    quick_shrinkage: Share = 0.85
+    """After each other one it shrinks by this factor."""
+    smallest_quick_share: Share = 0.5
+    """Each size is drawn from this share of the largest upward."""
+    quick_tries: Count = 8
+    """A *walk* is this many of them, and then one neighbourhood for which duties are generated."""
+
+    # It may take a slightly dearer plan, and so gets out of one that no neighbourhood can improve.
+    surcharge: Amount = 0.1
+    """On average, a freed duty costs this many times its even share of the gap more."""
+    drift: Amount = 0.15
+    """The walk's plan is dearer than the best by at most this share of the gap."""
+    tries_to_return: PositiveCount = 200
+    """It goes back to the best plan after each so many tries that have found no better one."""
+
     # Large-neighbourhood search.
     neighbourhood_rows: PositiveCount = 90
     """Duties are freed until they hold this many tasks.
@@ -90,7 +120,7 @@ class PlanningParams(Parameters):
     wide_beam: Count = 4
     """They keep this many labels in each group."""
     patience: Count = 12
-    """The search ends after this many neighbourhoods in a row that save next to nothing."""
+    """The search ends after this many walks in a row that save next to nothing."""
     least_saving: Share = 0.02
     """That is less than this share of the gap."""
     mending_tries: Count = 30

@@ -11,17 +11,15 @@ from dscert.errors import NoLegalPlanError
 from dscert.master.generation.no_plan import NO_WHOLE_PLAN
 from dscert.master.listing import all_duties
 from dscert.master.planning.archive import ColumnArchive, plan_cost
-from dscert.master.planning.dive import Dive, packed_greedily
+from dscert.master.planning.dive import WHOLE_COUNT_TOLERANCE, Dive, packed_greedily, start_with_whole_count
+from dscert.master.planning.incumbent import Incumbent
 from dscert.master.planning.neighbourhoods import NeighbourhoodSearch
 from dscert.master.pool import ColumnPool
 from dscert.master.problem import Master
 from dscert.master.programs import MipLimits, integer_program
 from dscert.model import Duals, Duty
-from dscert.model.branching import AtMost, Branch, Decision
 from dscert.runtime.stop import Progress, Stop
 
-WHOLE_COUNT_TOLERANCE = 0.01
-ROUNDED_COUNT_TOLERANCE = 0.1
 ANY_SOLUTION = 1  # as a MIP's relative gap, it accepts the first solution
 
 
@@ -95,12 +93,9 @@ class PlanSearch:
         is_whole = abs(count - round(count)) < WHOLE_COUNT_TOLERANCE
         if is_whole or count > self._params.most_duties_for_second_dive or self._is_small or stop.due:
             return
-        rounded_up = Branch(root.instance, [Decision(AtMost(None, math.floor(count)), False)])
-        pool = ColumnPool.of(rounded_up.instance, self._archive.costs)
         lp_stop = stop.share(self._params.second_lp_time_share)
-        duals = self._archive.generate(pool, self._start.duals, self._params.second_lp_rounds, lp_stop)
-        if pool.values.sum() > math.ceil(count) - ROUNDED_COUNT_TOLERANCE:  # or the rows leave no room for that
-            yield pool, duals
+        if start := start_with_whole_count(self._archive, self._start.duals, count, lp_stop, rounds_up=True):
+            yield start
 
     def _mended(self, dive: Dive, neighbourhoods: NeighbourhoodSearch, stop: Stop) -> list[Duty] | None:
         for tries in range(self._params.mending_tries):
@@ -112,14 +107,13 @@ class PlanSearch:
         return None
 
     def _improved(self, plan: list[Duty], neighbourhoods: NeighbourhoodSearch, patience: int, stop: Stop) -> list[Duty]:
-        cost = self._archive.cost
-        idle_tries = 0
-        while idle_tries < patience and not stop.due and not self._is_optimal(plan):
-            worth_while = cost(plan) - Fraction(self._params.least_saving) * (cost(plan) - self._start.least_cost)
-            plan = neighbourhoods.improve(plan, stop)
-            idle_tries = 0 if cost(plan) < worth_while else idle_tries + 1
-            self._start.report_try(idle_tries, patience, cost(plan))
-        return plan
+        incumbent = Incumbent(self._archive.instance, plan, self._start.least_cost, self._params)
+        idle_walks = 0
+        while idle_walks < patience and not stop.due and not self._is_optimal(incumbent.best):
+            worth_while = Fraction(self._params.least_saving) * incumbent.gap
+            idle_walks = 0 if neighbourhoods.walk(incumbent, stop) > worth_while else idle_walks + 1
+            self._start.report_try(idle_walks, patience, incumbent.cost)
+        return incumbent.best
 
     def _plan_from_all_duties(self, stop: Stop) -> list[Duty] | None:
         """On a small instance, a MIP over every legal duty finds a plan or shows that there is none."""

@@ -7,7 +7,8 @@ from itertools import count
 
 import numpy as np
 
-from dscert.master.pool import NEGLIGIBLE_VALUE, ColumnPool, Floats, Indices
+from dscert.master.matrix import Floats, Indices
+from dscert.master.pool import NEGLIGIBLE_VALUE, ColumnPool
 from dscert.master.problem import Master
 from dscert.master.programs import DualLimits
 from dscert.model import TRIPPER, Column, Duty, Instance, Solution

@@ -6,10 +6,10 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from dscert.master.planning.archive import ColumnArchive
+from dscert.master.planning.incumbent import Incumbent
 from dscert.master.planning.neighbourhoods import NeighbourhoodSearch
-from dscert.master.spare.incumbent import Incumbent
 from dscert.master.tree.search import Tree
-from dscert.model import Duals
+from dscert.model import Duals, Duty
 from dscert.runtime.stop import Stop
 
 
@@ -34,37 +34,51 @@ class SearchMove(ABC):
         self.share = 1.0
         self.is_spent = False
 
+    @property
+    def is_due(self) -> bool:
+        """Whether a try is worth its time now."""
+        return True
+
+    @property
+    def held_duties(self) -> list[Duty]:
+        """Those that it needs the archive to keep."""
+        return []
+
+    @property
+    def _has_stagnated(self) -> bool:
+        return self._incumbent.idle_tries >= self._params.stagnation
+
     @abstractmethod
     def make(self, stop: Stop) -> Fraction: ...
 
     def _planned_rows(self) -> int:
         """A neighbourhood of this size frees the whole plan."""
-        return sum(len(self._archive.root.pool.tasks_of(duty)) for duty in self._incumbent.plan)
+        return sum(len(self._archive.root.pool.tasks_of(duty)) for duty in self._incumbent.best)
 
 
-class ChooseAgain(SearchMove):
-    """A MIP plans a neighbourhood afresh. That grows while nothing is gained, as far as a try stays quick."""
+class Walk(SearchMove):
+    """MIPs plan a few neighbourhoods afresh. The last of them grows while nothing is gained, if it stays quick."""
 
-    def __init__(self, setting: SearchSetting, stream: int, is_related: bool) -> None:
+    def __init__(self, setting: SearchSetting, stream: int) -> None:
         super().__init__(setting)
         self._search = NeighbourhoodSearch(self._archive, self._duals, stream)
-        self._is_related = is_related
-        self._rows: float = self._usual_rows
 
     def make(self, stop: Stop) -> Fraction:
-        params, plan = self._params, self._incumbent.plan
+        params, search = self._params, self._search
         began = time.perf_counter()
-        saving = self._incumbent.offer(plan, self._search.choose_again(plan, self._rows, self._is_related, stop))
+        saving = search.walk(self._incumbent, stop)
         if time.perf_counter() - began > params.slow_seconds:
-            self._rows = max(self._usual_rows, self._rows * params.shrinkage)
+            search.rows = max(self._usual_rows, search.rows * params.shrinkage)
         elif not saving:
-            self.is_spent = self._rows >= self._planned_rows()
-            self._rows *= params.growth
+            planned_rows = self._planned_rows()
+            has_tried_enough = self._incumbent.idle_tries >= params.last_tries_per_row * planned_rows
+            self.is_spent = search.rows >= planned_rows and has_tried_enough
+            search.rows = min(planned_rows, search.rows * params.growth)
         return saving
 
 
 class DiveAgain(SearchMove):
-    """A dive plans a large part afresh. An equally dear plan is taken too, which gives the other moves new ground."""
+    """A dive plans a large part afresh. A slightly dearer plan is taken too, which gives the walks new ground."""
 
     keeps_search_going = False
 
@@ -75,7 +89,7 @@ class DiveAgain(SearchMove):
         self.share = self._params.diving_share
 
     def make(self, stop: Stop) -> Fraction:
-        plan = self._incumbent.plan
+        plan = self._incumbent.current
         saving = self._incumbent.offer(plan, self._search.dive_again(plan, self._rows, stop))
         if not saving:
             was_whole = self._rows >= self._planned_rows()
@@ -88,8 +102,16 @@ class Recombine(SearchMove):
 
     keeps_search_going = False
 
+    def __init__(self, setting: SearchSetting) -> None:
+        super().__init__(setting)
+        self.share = self._params.recombining_share
+
+    @property
+    def is_due(self) -> bool:
+        return self._has_stagnated
+
     def make(self, stop: Stop) -> Fraction:
-        plan = self._incumbent.plan
+        plan = self._incumbent.best
         return self._incumbent.offer(plan, self._archive.complete([], plan, stop, duals=self._duals) or plan)
 
 
@@ -102,7 +124,7 @@ class SplitBranch(SearchMove):
         self.share = self._params.branching_share
 
     def make(self, stop: Stop) -> Fraction:
-        tree, plan = self._tree, self._incumbent.plan
+        tree, plan = self._tree, self._incumbent.best
         tree.offer(plan)
         bound_before = tree.bound
         self.is_spent = not tree.split_once(self._archive, stop)

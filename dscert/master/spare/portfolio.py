@@ -22,6 +22,10 @@ class _Account:
     is_busy: bool = False
 
     @property
+    def is_free(self) -> bool:
+        return not self.is_busy and not self.move.is_spent and self.move.is_due
+
+    @property
     def rate(self) -> float:
         return self.gain / self.seconds if self.seconds else 0
 
@@ -31,6 +35,7 @@ class Portfolio:
         self._accounts = [_Account(move) for move in moves]
         self._params = params
         self._lock = threading.Lock()
+        self._clock = 0.0  # the charge at which the latest try began
         self.tries = 0
 
     @property
@@ -60,10 +65,12 @@ class Portfolio:
 
     def _take_turn(self) -> _Account | None:
         with self._lock:
-            free = [account for account in self._accounts if not account.is_busy and not account.move.is_spent]
+            free = [account for account in self._accounts if account.is_free]
             account = min(free, key=lambda account: account.charge, default=None)
             if account:
                 account.is_busy = True
+                # A move that has waited must not make up for the time that it has missed.
+                account.charge = self._clock = max(self._clock, account.charge)
             return account
 
     def _settle(self, account: _Account, gain: float, seconds: float) -> None:

@@ -3,19 +3,21 @@
 import math
 from collections.abc import Iterator
 from fractions import Fraction
-from itertools import count
+from itertools import chain, count
 
 from dscert.master.planning.archive import ColumnArchive
+from dscert.master.planning.incumbent import Incumbent
 from dscert.master.planning.search import PlanningStart
-from dscert.master.spare.incumbent import Incumbent
-from dscert.master.spare.moves import ChooseAgain, DiveAgain, Recombine, SearchMove, SearchSetting, SplitBranch
+from dscert.master.spare.fresh_start import StartAfresh
+from dscert.master.spare.moves import DiveAgain, Recombine, SearchMove, SearchSetting, SplitBranch, Walk
 from dscert.master.spare.portfolio import Portfolio
+from dscert.master.spare.stocking import ListDuties
 from dscert.master.tree.search import BOUND_TOLERANCE, Tree
 from dscert.model import Duty
 from dscert.options import Options
 from dscert.runtime.stop import Stop
 
-WORKERS_FOR_A_SET_OF_MOVES = 2
+WORKERS_FOR_A_SET_OF_DIVES = 2
 
 
 class SpareSearch:
@@ -31,7 +33,7 @@ class SpareSearch:
     def run(self, plan: list[Duty], bound: Fraction, stop: Stop) -> list[Duty]:
         """Go on until the gap to the proven `bound` is closed or within `--max-gap`, or no move is left."""
         start, archive = self._start, self._archive
-        incumbent = Incumbent(archive.instance, plan)
+        incumbent = Incumbent(archive.instance, plan, start.least_cost, start.master.tuning.planning)
         most_archived = self._params.most_archived
 
         def bound_now() -> Fraction:
@@ -48,25 +50,28 @@ class SpareSearch:
             cost = start.fixed_cost + incumbent.cost
             start.progress("using the time that is left, tries", portfolio.tries, None, bound=bound_now(), cost=cost)
 
-        if stop.due or is_closed():
+        if stop.due or not plan or is_closed():
             return plan
         archive.add_plan(plan)
-        portfolio = Portfolio(list(self._moves(SearchSetting(archive, start.duals, incumbent))), self._params)
+        moves = list(self._moves(SearchSetting(archive, start.duals, incumbent)))
+        portfolio = Portfolio(moves, self._params)
         while not (stop.due or is_closed() or portfolio.is_spent):
             if is_archive_full():
-                archive.add_plan(incumbent.plan)
+                archive.add_plan(chain(incumbent.best, incumbent.current, *(move.held_duties for move in moves)))
                 archive.thin(start.duals, self._params.most_archived // 2)
                 most_archived = len(archive.costs) + self._params.most_archived // 2
             portfolio.run(self._options.workers, lambda: is_closed() or is_archive_full(), report, stop)
-        return incumbent.plan
+        return incumbent.best
 
     def _moves(self, setting: SearchSetting) -> Iterator[SearchMove]:
         """There are more moves than workers, so that each finds one that is free."""
         streams = count(1)
-        for _ in range(math.ceil(self._options.workers / WORKERS_FOR_A_SET_OF_MOVES)):
-            yield ChooseAgain(setting, next(streams), is_related=True)
-            yield ChooseAgain(setting, next(streams), is_related=False)
+        yield ListDuties(setting)
+        for _ in range(self._options.workers):
+            yield Walk(setting, next(streams))
+        for _ in range(math.ceil(self._options.workers / WORKERS_FOR_A_SET_OF_DIVES)):
             yield DiveAgain(setting, next(streams))
+            yield StartAfresh(setting, next(streams))
         if self._tree:
             yield SplitBranch(setting, self._tree)
         yield Recombine(setting)

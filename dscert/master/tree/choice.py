@@ -7,7 +7,8 @@ from itertools import zip_longest
 
 import numpy as np
 
-from dscert.master.pool import ColumnPool, Indices
+from dscert.master.matrix import Indices
+from dscert.master.pool import ColumnPool
 from dscert.master.problem import Master
 from dscert.master.programs import ExtraRow
 from dscert.master.tree import questions

@@ -13,7 +13,8 @@ from dscert.certificate.claims import Leaf
 from dscert.master.generation.feasibility import RowsUnmetError
 from dscert.master.generation.loop import ColumnGeneration
 from dscert.master.generation.tightening import Candidate, limits_proven_by
-from dscert.master.pool import NEGLIGIBLE_VALUE, ColumnPool, Floats
+from dscert.master.matrix import Floats
+from dscert.master.pool import NEGLIGIBLE_VALUE, ColumnPool
 from dscert.master.problem import Master
 from dscert.model import Duals, Duty, Instance
 from dscert.model.branching import Branch, Decision
@@ -84,11 +85,10 @@ class NodeSolver:
         pool.add((duty, cost) for duty, cost in parent.duties.items() if branch.admits(duty))
         master = self._root.with_pool(pool)
         generation = ColumnGeneration(master, pool.signed(pool.as_floats(parent.duals)), stop, is_warm=True)
+        uses_simplex = pool.row_count <= self._params.most_rows_for_simplex
         best = Leaf(path, {}, bound=self._fixed_cost)
         try:
-            for duals, result in generation.boxed_rounds(
-                uses_simplex=pool.row_count <= self._params.most_rows_for_simplex
-            ):
+            for duals, result in generation.boxed_rounds(self._params.first_radius, uses_simplex):
                 self.rounds += 1
                 cases = [_Proven(case.prices, limits_proven_by(case)) for case in result.cases or [result]]
                 leaf = self._leaf(path, branch.instance, duals, cases)

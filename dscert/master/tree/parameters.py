@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from dscert.files.size_limits import JSON_VALUES
-from dscert.master.parameters import Amount, Count, Growth, Parameters, PositiveCount
+from dscert.master.parameters import Amount, Count, Growth, Parameters, PositiveAmount, PositiveCount
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,6 +26,8 @@ class TreeParams(Parameters):
 
     inherited_per_row: Count = 6
     """A branch starts from its parent's duals, the duties in use, and the cheapest duties, this many for each row."""
+    first_radius: PositiveAmount = 0.08
+    """Its box starts this many typical duals wide, as its duals have further to go than the root's last ones."""
     most_rows_for_simplex: Count = 500
     """The LPs of a branch with no more rows go on from the last basis. Larger ones get the interior-point method."""
     trials: PositiveCount = 8

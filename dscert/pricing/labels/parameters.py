@@ -122,6 +122,9 @@ class RoundParams:
     duties_judged: int = 3
     """The evaluator judges this many of the best duties of each shape. The others take their cost from their labels."""
 
+    labels_per_listed_duty: int = 25
+    """A round that lists every duty below its threshold gives up at this many labels for each that it may list."""
+
     fewest_links_to_shortlist: int = 5000
     """A smaller instance gets no shortlist."""
 
@@ -133,6 +136,7 @@ class RoundParams:
 
     def __post_init__(self) -> None:
         require_at_least(self, 1, "fallback_beam", "labels_per_node", "variants", "most_overlap", "duties_judged")
+        require_at_least(self, 1, "labels_per_listed_duty")
         require_at_least(self, 0, "scout_beam", "fewest_links_to_shortlist", "shortlist_arcs_per_node")
         require_shares(self, "first_reach", "least_reach", "light_load", "promising_starts_share")
 

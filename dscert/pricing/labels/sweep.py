@@ -25,7 +25,7 @@ class SweepGoal(NamedTuple):
     """Find duties with a value below `threshold`. A `beam` of 0 keeps every label, up to `room` in a layer.
 
     A sweep that `ranks_arcs` also notes the least bound that a label had on each arc. `variants` is how many duties
-    may have the same last arc in a layer.
+    may have the same last arc in a layer. One that `keeps_dominated` labels finds every duty below the threshold.
     """
 
     threshold: int
@@ -33,6 +33,7 @@ class SweepGoal(NamedTuple):
     room: int | None = None
     ranks_arcs: bool = False
     variants: int = 1
+    keeps_dominated: bool = False
 
 
 class _Trail(NamedTuple):
@@ -127,6 +128,7 @@ def _sweep_layer(
     layer, tables = bounds.parts[task.part][task.rule]
     first_label = np.zeros(len(network.nodes), np.int64)
     arc_bounds = np.full(len(network.arcs) if goal.ranks_arcs else 0, NO_BOUND)
+    most_rivals = 0 if goal.keeps_dominated else params.most_rivals
     with workspace.pool(goal.room, task.prefixes.labels.shape[1]) as pool:
         layer_sweep = LayerSweep(
             graph=layer.graph,
@@ -136,7 +138,7 @@ def _sweep_layer(
             prefixes=task.prefixes,
             pool=pool,
             first_label=first_label,
-            lists=Lists.empty(goal.beam, params.most_rivals, layer.key_bits, layer.scales.value_bits),
+            lists=Lists.empty(goal.beam, most_rivals, layer.key_bits, layer.scales.value_bits),
             threshold=goal.threshold,
             interrupted=interrupted,
             arc_bounds=arc_bounds,

@@ -6,9 +6,8 @@ import pytest
 from hypothesis import assume, given
 
 from dscert import Options, check, generate, solve
-from dscert.master.planning.dive import Dive
+from dscert.master.planning.dive import ROUNDED_COUNT_TOLERANCE, Dive
 from dscert.master.planning.parameters import PlanningParams
-from dscert.master.planning.search import ROUNDED_COUNT_TOLERANCE
 from dscert.master.tuning import Tuning
 from dscert.model import BaseConstraint
 from tests.support.masters import cheapest, coverable, optimum

@@ -7,12 +7,10 @@ import pytest
 
 from dscert import Duty, Options, Stop, certificate_json, check, generate, improve, solve, verify
 from dscert.master.planning.parameters import PlanningParams
-from dscert.master.spare.incumbent import Incumbent
 from dscert.master.spare.parameters import SpareParams
 from dscert.master.tree.parameters import TreeParams
 from dscert.master.tree.search import Tree
 from dscert.master.tuning import TimeShares, Tuning
-from dscert.model import BaseConstraint, DutyType, Element, Instance, Rules
 from tests.support.branches import DUTIES, three_peaks
 from tests.support.masters import GAPPED, as_plan, dearer_plan, with_a_gap
 
@@ -111,18 +109,3 @@ def test_a_tree_that_spare_time_leaves_unfinished_does_not_pass_for_complete(mon
     certificate = improve(PEAKS, POOR_PLAN, replace(GENEROUS, prove="optimal", jobs=1), stop=stop, tuning=tuning)
     assert certificate.gap > 0 and certificate.stopped_by == "time limit"
     assert_verifies(certificate)
-
-
-@pytest.mark.parametrize(("cap", "expected"), [(2, 2), (1, 7)])
-def test_two_changes_to_one_plan_are_both_made_only_if_they_are_legal_together(cap, expected):
-    types = {"cheap": DutyType("cheap", Fraction(1)), "dear": DutyType("dear", Fraction(6))}
-    rules = Rules("", types, {"cap": BaseConstraint("cap", {"cheap": Fraction(1)}, None, Fraction(cap))})
-    instance = Instance.build([Element(name, 0, 60) for name in "ab"], [], rules)
-
-    def plan(*type_names):
-        return [Duty(type_name, ((task,),)) for type_name, task in zip(type_names, "ab", strict=True)]
-
-    incumbent = Incumbent(instance, plan("dear", "dear"))
-    incumbent.offer(plan("dear", "dear"), plan("cheap", "dear"))
-    incumbent.offer(plan("dear", "dear"), plan("dear", "cheap"))
-    assert incumbent.cost == check(instance, as_plan(incumbent.plan)).value == expected

@@ -82,5 +82,5 @@ def move_to_vertex(master: Master, stop: Stop) -> None:
 def missed_by(pool: ColumnPool) -> float:
     """By how much the pool's values miss its rows, all added up."""
     matrix = pool.matrix
-    activities = np.bincount(matrix.rows, matrix.weights * pool.values[matrix.column_of_entry], pool.row_count)
+    activities = matrix.activities(pool.values, pool.row_count)
     return float(np.abs(activities - np.clip(activities, pool.lower, pool.upper)).sum())

@@ -12,7 +12,7 @@ from dscert.master.generation.proximal import ProximalSteps
 from dscert.master.generation.scale import Scale
 from dscert.master.jobs.costing.lp_start import missed_by
 from dscert.master.jobs.costing.parameters import CostingTuning
-from dscert.master.pool import Floats
+from dscert.master.matrix import Floats
 from dscert.master.problem import Master
 from dscert.master.rounds import PricingRequest, PricingResult
 from dscert.model import Duals

@@ -1,6 +1,6 @@
 """Which of the duties that a round's sweeps found are worth a column."""
 
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -29,8 +29,13 @@ class Selection:
         self._duty_type, self._most_overlap = duty_type, most_overlap
         self._chosen_before: set[int] = set()
 
-    def of(self, sweeps: list[Sweep], network: LabelNetwork, rows: Container[str], gains: Ints) -> Iterator[Chosen]:
-        """Yield the best first. Most duties are passed over, and only the others become objects."""
+    def of(
+        self, sweeps: list[Sweep], network: LabelNetwork, rows: Container[str], gains: Ints, most_listed: int
+    ) -> Iterator[Chosen]:
+        """Yield the best first. Most duties are passed over, and only the others become objects.
+
+        Unless `most_listed` is 0, so many are chosen however they overlap.
+        """
         sweeps = [sweep for sweep in sweeps if len(sweep.values)]
         if not sweeps:
             return
@@ -40,16 +45,19 @@ class Selection:
         elements = np.concatenate(by_part, axis=1)
         hashes = _hashes(by_part, len(ids))
         order = self._candidates(values, hashes)
-        is_task = np.array([*(name in rows for name in ids), False])  # the last stands for NO_ELEMENT
-        is_chosen = np.zeros(len(values), np.bool_)
-        _choose(elements, order, is_task, self._most_overlap, np.zeros(len(is_task), np.int64), is_chosen)
-        chosen = order[is_chosen[order]]
+        chosen = order[:most_listed] if most_listed else self._spread(elements, order, ids, rows)
         self._chosen_before.update(hashes[chosen].tolist())
         duties = zip(*(part[chosen].tolist() for part in by_part), strict=True)
         duty_gains = gains[elements[chosen]].sum(axis=1).tolist()
         for parts, value, gain in zip(duties, values[chosen].tolist(), duty_gains, strict=True):
             named = [tuple([ids[element] for element in part if element != NO_ELEMENT]) for part in parts]
             yield Chosen(Duty(self._duty_type, tuple(named)), value, gain)
+
+    def _spread(self, elements: Ints, order: Ints, ids: Sequence[str], rows: Container[str]) -> Ints:
+        is_task = np.array([*(name in rows for name in ids), False])  # the last stands for NO_ELEMENT
+        is_chosen = np.zeros(len(elements), np.bool_)
+        _choose(elements, order, is_task, self._most_overlap, np.zeros(len(is_task), np.int64), is_chosen)
+        return np.asarray(order[is_chosen[order]], np.int64)
 
     def _candidates(self, values: Ints, hashes: Ints) -> Ints:
         """List the duties best first, and each once, though several sweeps and break rules may have found it."""

@@ -73,7 +73,7 @@ class ShapeSearch:
         is_exhaustive = last.outcome == at.EXACT
         if is_exhaustive:
             floor = max(floor, int(last.values.min(initial=last.threshold)))
-        chosen = self._selection.of(sweeps, scope.network, rows, gains)
+        chosen = self._selection.of(sweeps, scope.network, rows, gains, request.most_listed)
         return ShapeResult(list(self._columns(chosen, variant, request, stop)), min(0, floor), is_exhaustive)
 
     def _resolution(self, request: Request, is_fine: bool) -> Resolution:
@@ -84,6 +84,9 @@ class ShapeSearch:
     def _sweeps(self, bounds: CompletionBounds, request: Request, stop: Stop) -> list[Sweep]:
         """With no beam, the last sweep finds the best duty below its threshold, unless time or memory runs out."""
         threshold = request.threshold
+        if request.most_listed:
+            room = self._params.labels_per_listed_duty * request.most_listed
+            return [self._engine.sweep(bounds, SweepGoal(threshold, room=room, keeps_dominated=True), stop)]
         variants = self._params.variants if threshold > 0 else 1
         goal = partial(SweepGoal, ranks_arcs=request.draws_shortlist, variants=variants)
 
@@ -91,6 +94,11 @@ class ShapeSearch:
             return self._engine.sweep(bounds, goal(below, beam), stop)
 
         if request.beam != NO_BEAM:
+            assert bounds.floor is not None
+            if request.share_of_best:
+                near_floor = sweep(min(threshold, int(request.share_of_best * bounds.floor)), request.beam)
+                if len(near_floor.values):
+                    return [near_floor]
             return [sweep(threshold, request.beam)]
         sweeps = self._up_to_reach(sweep, request)
         last = sweeps[-1]
