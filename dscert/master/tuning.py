@@ -31,6 +31,8 @@ class TimeShares(Parameters):
     """Of that, for the neighbourhoods that follow the dive. The search in spare time goes on with them."""
     branching: Share = 0.3
     """For the tree under `--prove auto`."""
+    branching_before_spare: Share = 0.1
+    """For that tree if the search in spare time follows, which goes on with it."""
     branching_to_optimal: Share = 0.8
     """For the tree under `--prove optimal`."""
     spare: Share = 0.96

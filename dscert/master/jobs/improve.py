@@ -75,9 +75,10 @@ def improve_plan(job_input: JobInput, tuning: Tuning, most_changed: int | None) 
 def _branch(phases: JobPhases, terms: Terms, plan: list[Duty], may_change_all: bool) -> tuple[list[Duty], Tree | None]:
     """The tree knows only the rules. A better plan that it finds is taken if it happens to keep the terms too."""
     certified_cost = None
-    if not (may_change_all and terms.are_the_rules):
+    is_search_of_rules = may_change_all and terms.are_the_rules
+    if not is_search_of_rules:
         certified_cost = phases.context.fixed_cost + total_cost(phases.context.remaining, plan)
-    tree = phases.branch(plan, certified_cost, phases.branching_reach(is_plan=True))
+    tree = phases.branch(plan, certified_cost, phases.branching_reach(is_plan=True), is_resumed=is_search_of_rules)
     if tree and tree.plan is not None and may_change_all and terms.are_kept_by(tree.plan):
         return tree.plan, tree
     return plan, tree

@@ -70,16 +70,20 @@ class JobPhases:
         dearest = self.context.dearest_given_duty
         return math.inf if dearest is None else float(dearest)
 
-    def branch(self, plan: list[Duty] | None, certified_cost: Fraction | None, reach: float) -> Tree | None:
+    def branch(
+        self, plan: list[Duty] | None, certified_cost: Fraction | None, reach: float, *, is_resumed: bool = False
+    ) -> Tree | None:
         """Grow the tree as far as `--prove` asks. Returns None if there is to be no branching.
 
         `certified_cost` is that of the certificate's solution, or None if that will be the tree's best plan.
+        A tree that `is_resumed` in spare time gets less time now.
         """
         if not reach:
             return None
         shares = self.master.tuning.time_shares
         is_optimal = self.context.options.prove == "optimal"
-        stop = self.context.stop.share(shares.branching_to_optimal if is_optimal else shares.branching)
+        share_for_auto = shares.branching_before_spare if is_resumed else shares.branching
+        stop = self.context.stop.share(shares.branching_to_optimal if is_optimal else share_for_auto)
         tree = Tree(self.context, self.tightening, plan, stop)
         if self._may_branch(tree, reach):
             tree.grow(certified_cost, math.inf if is_optimal else self._rounds_for_auto())

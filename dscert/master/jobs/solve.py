@@ -42,7 +42,7 @@ def _with_plan(phases: JobPhases) -> Findings:
         tuning.planning.patience, stop, tuning.time_shares.first_neighbourhoods
     )
     is_cut_short = stop.due
-    tree = phases.branch(plan, None, phases.branching_reach(is_plan=True))
+    tree = phases.branch(plan, None, phases.branching_reach(is_plan=True), is_resumed=True)
     if tree:
         if all(leaf.bound is None for leaf in tree.outcome().leaves):
             raise NoLegalPlanError(NO_WHOLE_PLAN)

@@ -77,27 +77,27 @@ class PlanningParams(Parameters):
     last_resort_seconds: Amount = 60.0
     """If nothing else finds a plan and all duties can be listed, a MIP over them all gets this long."""
 
-    # The quick MIP. A million units of its work take about 0.02 s.
+    # The quick MIP. A million units of its work take about 0.02 s. A *quick try* chooses from the catalogue alone.
     most_quick_rows: Count = 450
-    """A larger neighbourhood goes to HiGHS."""
-    fewest_quick_rows: Count = 30
-    """No neighbourhood shrinks below this."""
+    """A neighbourhood of more rows goes to HiGHS."""
     quick_duties_per_row: PositiveCount = 15
-    """It gets this many duties for each row, of the least reduced costs."""
+    """The quick MIP gets this many duties for each row, of the least reduced costs."""
     quick_work: Count = 5_000_000
-    """It may do this much work on a neighbourhood for which no duties were generated."""
+    """It may do this much work in a quick try."""
     priced_work: Count = 15_000_000
-    """It may do this much where they were, as that has taken time too."""
+    """It may do this much where duties were generated first, as that has taken time too."""
     quick_growth: Growth = 1.02
-    """The largest size of the former grows by this factor after each search that was complete."""
+    """The largest size of a quick try grows by this factor after each search that was complete."""
     quick_shrinkage: Share = 0.85
     """After each other one it shrinks by this factor."""
+    fewest_quick_rows: Count = 30
+    """It does not shrink below this."""
     smallest_quick_share: Share = 0.5
     """Each size is drawn from this share of the largest upward."""
-    quick_tries: Count = 8
-    """A *walk* is this many of them, and then one neighbourhood for which duties are generated."""
 
-    # It may take a slightly dearer plan, and so gets out of one that no neighbourhood can improve.
+    # A *walk*. It may take a slightly dearer plan, and so gets out of one that no neighbourhood can improve.
+    quick_tries: Count = 8
+    """It makes this many quick tries, and then one for which duties are generated."""
     surcharge: Amount = 0.1
     """On average, a freed duty costs this many times its even share of the gap more."""
     drift: Amount = 0.15

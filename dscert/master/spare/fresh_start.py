@@ -21,6 +21,7 @@ class StartAfresh(SearchMove):
     """
 
     keeps_search_going = False
+    waits_for_stagnation = True
 
     def __init__(self, setting: SearchSetting, stream: int) -> None:
         super().__init__(setting)
@@ -33,7 +34,7 @@ class StartAfresh(SearchMove):
 
     @property
     def is_due(self) -> bool:
-        return self._own is not None or self._has_stagnated
+        return self._own is not None or super().is_due
 
     @property
     def held_duties(self) -> list[Duty]:

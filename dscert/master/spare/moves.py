@@ -26,6 +26,8 @@ class SearchMove(ABC):
 
     keeps_search_going = True
     """If not, it only draws on what the others find, and the search ends when they are spent."""
+    waits_for_stagnation = False
+    """If so, a try takes long, and is made only while the quick ones find nothing."""
 
     def __init__(self, setting: SearchSetting) -> None:
         self._archive, self._duals, self._incumbent = setting
@@ -37,16 +39,12 @@ class SearchMove(ABC):
     @property
     def is_due(self) -> bool:
         """Whether a try is worth its time now."""
-        return True
+        return not self.waits_for_stagnation or self._incumbent.idle_tries >= self._params.stagnation
 
     @property
     def held_duties(self) -> list[Duty]:
         """Those that it needs the archive to keep."""
         return []
-
-    @property
-    def _has_stagnated(self) -> bool:
-        return self._incumbent.idle_tries >= self._params.stagnation
 
     @abstractmethod
     def make(self, stop: Stop) -> Fraction: ...
@@ -101,14 +99,11 @@ class Recombine(SearchMove):
     """A MIP chooses a whole plan from the archive, which may join what several neighbourhoods have found."""
 
     keeps_search_going = False
+    waits_for_stagnation = True
 
     def __init__(self, setting: SearchSetting) -> None:
         super().__init__(setting)
         self.share = self._params.recombining_share
-
-    @property
-    def is_due(self) -> bool:
-        return self._has_stagnated
 
     def make(self, stop: Stop) -> Fraction:
         plan = self._incumbent.best
@@ -117,6 +112,8 @@ class Recombine(SearchMove):
 
 class SplitBranch(SearchMove):
     """The tree splits one more branch. The archive gets the duties that this generates."""
+
+    waits_for_stagnation = True
 
     def __init__(self, setting: SearchSetting, tree: Tree) -> None:
         super().__init__(setting)

@@ -26,10 +26,8 @@ class SpareParams(Parameters):
     """That is less than this share of what its plan costs more than the best."""
 
     # Listing duties for the catalogue. Depths are reduced costs, as shares of the cost of a mean duty.
-    listed_per_row: Count = 40
-    """It lists this many duties for each row at first."""
-    later_listed_per_row: Count = 200
-    """It goes on to this many once the search stagnates."""
+    listed_per_row: Count = 150
+    """It lists this many duties for each row."""
     most_listed: Count = 250_000
     """It lists no more than about this many in all."""
     enough_listed: Share = 0.6

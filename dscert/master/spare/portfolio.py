@@ -23,7 +23,7 @@ class _Account:
 
     @property
     def is_free(self) -> bool:
-        return not self.is_busy and not self.move.is_spent and self.move.is_due
+        return not self.is_busy and not self.move.is_spent
 
     @property
     def rate(self) -> float:
@@ -66,7 +66,10 @@ class Portfolio:
     def _take_turn(self) -> _Account | None:
         with self._lock:
             free = [account for account in self._accounts if account.is_free]
-            account = min(free, key=lambda account: account.charge, default=None)
+            due = [account for account in free if account.move.is_due]
+            if not any(account.move.keeps_search_going for account in due):  # then there is nothing to wait for
+                due = free
+            account = min(due, key=lambda account: account.charge, default=None)
             if account:
                 account.is_busy = True
                 # A move that has waited must not make up for the time that it has missed.

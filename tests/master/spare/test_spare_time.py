@@ -1,5 +1,6 @@
 """The search in the time that a limit leaves."""
 
+from collections import Counter
 from dataclasses import replace
 from fractions import Fraction
 
@@ -7,6 +8,7 @@ import pytest
 
 from dscert import Duty, Options, Stop, certificate_json, check, generate, improve, solve, verify
 from dscert.master.planning.parameters import PlanningParams
+from dscert.master.spare.fresh_start import StartAfresh
 from dscert.master.spare.parameters import SpareParams
 from dscert.master.tree.parameters import TreeParams
 from dscert.master.tree.search import Tree
@@ -48,6 +50,29 @@ def test_a_gap_that_no_plan_can_close_ends_the_search_once_a_neighbourhood_is_th
     certificate = improve(PEAKS, POOR_PLAN, replace(GENEROUS, prove="lp"), tuning=tuning)
     assert certificate.lower_bound < PEAKS_OPTIMUM <= certificate.rmlp_value < check(PEAKS, POOR_PLAN).value
     assert certificate.status == "complete"
+
+
+def test_the_tree_need_not_wait_for_a_stagnation_that_spent_walks_never_bring():
+    tuning = replace(NO_STEPS, spare=replace(HASTY.spare, stagnation=10**9, last_tries_per_row=0))
+    assert improve(PEAKS, POOR_PLAN, GENEROUS, tuning=tuning).gap == 0
+
+
+@pytest.mark.slow
+def test_listing_and_fresh_starts_outlive_the_thinning_of_the_archive(monkeypatch):
+    instance, stop, made, make = generate(60), Stop(), Counter(), StartAfresh.make
+
+    def counted(move, *others):
+        made["walks of a fresh start" if move.held_duties else "dives"] += 1
+        if made["dives"] > 2:
+            stop.request("time limit")
+        return make(move, *others)
+
+    monkeypatch.setattr(StartAfresh, "make", counted)
+    spare = SpareParams(stagnation=0, most_archived=60, fresh_patience=3, last_tries_per_row=10**9)
+    tuning = Tuning(planning=PlanningParams(dives=1, patience=0, neighbourhood_rows=20), spare=spare)
+    certificate = solve(instance, replace(GENEROUS, prove="lp"), integer=True, stop=stop, tuning=tuning)
+    assert made["walks of a fresh start"] >= 3
+    assert certificate.solution.is_plan and check(instance, certificate.solution).legal
 
 
 def test_a_plan_within_max_gap_is_enough():
