@@ -4,10 +4,12 @@ TIMETABLES ?= ../shared/timetables
 PLANS ?= ../shared/plans
 BDSP ?= ../shared/bdsp
 RAIL ?= ../shared/rail
+UNSOLVED ?= ../shared/slow-start
 BIN := $(VENV)/bin
 ALL_TIMETABLES := $(or $(dir $(wildcard $(TIMETABLES)/*/rules.toml)),instances/demo)
 SMALL_TIMETABLES := $(or $(wildcard $(addprefix $(TIMETABLES)/,mvgo kart)),instances/demo)
 ABLATED := $(or $(wildcard $(TIMETABLES)/gltc),instances/demo)
+BDSP_FROM_NOTHING := $(addprefix realistic_,50_21 70_31 90_41 100_46 150_51 200_56 250_61)
 
 .PHONY: demo test test-slow lint bench
 
@@ -26,9 +28,9 @@ lint: $(VENV)/has-dev
 	$(BIN)/mypy
 
 bench: $(VENV)/has-bench
-	$(BIN)/python benchmarks/commands.py $(TIMETABLES) --plans $(PLANS)
+	$(BIN)/python benchmarks/commands.py $(TIMETABLES) --plans $(PLANS) --unsolved $(wildcard $(UNSOLVED))
 	$(if $(wildcard $(BDSP)),$(BIN)/python benchmarks/bdsp.py $(BDSP))
-	$(if $(wildcard $(BDSP)),$(BIN)/python benchmarks/bdsp.py $(BDSP) --solve 600 --names realistic_50_21 realistic_100_46)
+	$(if $(wildcard $(BDSP)),$(BIN)/python benchmarks/bdsp.py $(BDSP) --solve --seconds-per-leg 0.2 --names $(BDSP_FROM_NOTHING))
 	$(if $(wildcard $(RAIL)),$(BIN)/python benchmarks/rail.py $(RAIL))
 	for stage in pricing generation planning; do $(BIN)/python benchmarks/ablation.py $$stage $(ABLATED) || exit; done
 	$(BIN)/python benchmarks/against_routepricer.py $(ALL_TIMETABLES)

@@ -38,6 +38,7 @@ SWITCHES: Mapping[str, Mapping[str, Mapping[str, Any]]] = {
     },
     "generation": {
         "none": {},
+        "full-first-duties": {"least_fullness": 0},
         "proximal-steps": {"most_proximal_rounds": 0},
         "careful-steps": {"careful_step": Tuning().generation.rough_step, "careful_rounds": 0},
         "purge": {"duties_per_row": HUGE},
@@ -58,6 +59,9 @@ SWITCHES: Mapping[str, Mapping[str, Mapping[str, Any]]] = {
         "second-dive": {"most_duties_for_second_dive": 0},
         "dive-end-mips": {"dive_end_rows": ()},
         "neighbourhoods": {"patience": 0},
+        "quick-mip": {"most_quick_rows": 0, "quick_tries": 0},
+        "quick-tries": {"quick_tries": 0},
+        "surcharge": {"surcharge": 0},
         "wide-rounds": {"wide_rounds": 0},
         "related-duties": {"unrelated_weight": HUGE},
         "wasteful-duties": {"waste_weight": 0},

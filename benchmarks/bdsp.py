@@ -1,15 +1,16 @@
 """The `realistic` instances of the TU Wien benchmark, each from its stored plan, or with `--solve` from nothing.
 
-python benchmarks/bdsp.py FOLDER [--names NAME...] [--improve SECONDS | --solve SECONDS]
+python benchmarks/bdsp.py FOLDER [--names NAME...] [--solve] [--seconds-per-leg SECONDS]
 
 FOLDER holds instances/NAME.json, solutions/NAME.csv, and reference.csv with the published figures.
-Each new plan is judged again by `bdsp_rules.py`.
+Plans are sought two at a time, each on one core, and judged again by `bdsp_rules.py`.
 """
 
 import argparse
 import csv
 import sys
 import tempfile
+from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -27,20 +28,33 @@ def imported(source: Path, folder: Path) -> None:
     measure("import", "bdsp", *files, "-o", folder)
 
 
-def planned(source: Path, folder: Path, command: str, *flags: object) -> Measured:
-    run = measure(command, folder, "-o", folder / "new", "--engine", "labels", *flags, *MEMORY, "--json", "-")
+def planned(source: Path, folder: Path, limit: int, command: str, *flags: object) -> Measured:
+    settings = "--engine", "labels", "--jobs", 1, "--time-limit", limit, *MEMORY
+    run = measure(command, folder, "-o", folder / "new", *flags, *settings, "--json", "-")
     cost = plan_cost(source / "instances" / f"{folder.name}.json", folder / "new" / "duties.csv")
     if cost != run.certificate["rmlp_value"]:
         sys.exit(f"the plan of {folder.name} costs {cost} under the benchmark's rules")
+    print(folder.name, command, run, cost, file=sys.stderr, flush=True)
     return run
 
 
-def from_nothing(source: Path, published: list[dict[str, str]], limit: float) -> None:
-    header("instance", "legs", "best known cost", "ours", "gap", "time and memory", "CPU")
-    for reference in published:
+def two_at_a_time(plan: Callable[[str], Measured], limits: Mapping[str, int]) -> dict[str, Measured]:
+    """The longest go first, so that both cores end at about the same time."""
+    names = sorted(limits, key=limits.__getitem__, reverse=True)
+    with ThreadPoolExecutor(2) as threads:
+        return dict(zip(names, threads.map(plan, names), strict=True))
+
+
+def from_nothing(source: Path, published: list[dict[str, str]], limits: Mapping[str, int]) -> None:
+    def solved(name: str) -> Measured:
         with tempfile.TemporaryDirectory() as scratch:
-            imported(source, folder := Path(scratch, reference["name"]))
-            run = planned(source, folder, "solve", "--integer", "--time-limit", limit)
+            imported(source, folder := Path(scratch, name))
+            return planned(source, folder, limits[name], "solve", "--integer")
+
+    runs = two_at_a_time(solved, limits)
+    header("instance", "legs", "best known cost", "ours", "gap", "time and memory")
+    for reference in published:
+        run = runs[reference["name"]]
         row(
             reference["name"].removeprefix("realistic_"),
             f"{int(reference['legs']):,}",
@@ -48,7 +62,6 @@ def from_nothing(source: Path, published: list[dict[str, str]], limit: float) ->
             f"{run.certificate['rmlp_value']:,.0f}",
             percent(run.certificate["gap"]),
             run,
-            run.cpu,
         )
 
 
@@ -66,27 +79,25 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--names", nargs="+")
-    parser.add_argument("--improve", type=float, default=60)
-    parser.add_argument("--solve", type=float)
+    parser.add_argument("--solve", action="store_true")
+    parser.add_argument("--seconds-per-leg", type=float, default=0.1, help="the time limit of each search for a plan")
     arguments = parser.parse_args()
     source = arguments.folder.resolve()
     published = list(csv.DictReader((source / "reference.csv").read_text().splitlines()))
     if arguments.names:
         published = [reference for reference in published if reference["name"] in arguments.names]
+    limits = {reference["name"]: round(arguments.seconds_per_leg * int(reference["legs"])) for reference in published}
     if arguments.solve:
-        return from_nothing(source, published, arguments.solve)
-    with tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor(2) as threads:
-
-        def improved(name: str) -> Measured:
-            return planned(source, Path(scratch, name), "improve", "--jobs", 1, "--time-limit", arguments.improve)
-
+        return from_nothing(source, published, limits)
+    with tempfile.TemporaryDirectory() as scratch:
         certified(source, Path(scratch, "compiling", published[0]["name"]))
         runs = [certified(source, Path(scratch, reference["name"])) for reference in published]
-        betters = threads.map(improved, [reference["name"] for reference in published])
+        betters = two_at_a_time(lambda name: planned(source, Path(scratch, name), limits[name], "improve"), limits)
         header(
             "instance", "legs", "published bound", "ours", "best known cost", "ours after `improve`", "gap", "`certify`"
         )
-        for reference, run, better in zip(published, runs, betters, strict=True):
+        for reference, run in zip(published, runs, strict=True):
+            better = betters[reference["name"]]
             optimum = reference["lp_optimum"]
             if optimum and abs(run.certificate["rcsp_lower_bound"] / float(optimum) - 1) > LP_TOLERANCE:
                 sys.exit(f"{reference['name']} misses its LP optimum")

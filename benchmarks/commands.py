@@ -1,12 +1,15 @@
 """Wall time and peak memory of whole commands, each in a new process.
 
-python benchmarks/commands.py TIMETABLES [--only SECTION...] [--names NAME...] [--plans FOLDER] [--beside CHECKOUT]
+python benchmarks/commands.py TIMETABLES [--only SECTION...] [--names NAME...] [--plans FOLDER] [--unsolved INSTANCE...]
+    [--beside CHECKOUT]
 
 TIMETABLES is a folder of instances, each with a `solution`. A name TASKSxLINKS, such as 2500x50, is generated. Plans
-are imported from their operators' files. `--beside` runs the section `solve` with another version's source too.
+are imported from their operators' files. `--unsolved` instances need no solution, and join the section `solve`.
+`--beside` runs each section again with another version's source, on the same files.
 """
 
 import argparse
+import os
 import random
 import subprocess
 import sys
@@ -30,8 +33,6 @@ IMPORTS = {
 }
 EARLY = {"short at a quarter": 1 / 4, "at half": 1 / 2}
 LONG_RUN = 7  # seconds. A quarter of a shorter one is all start-up
-LONGEST_BESIDE = 4.2  # times our own run
-TIGHTENING_SHARE = 0.8  # of a time limit
 LARGEST_FOR_A_PLAN = 1000
 SHORT_RUNS = 5
 FEW_CHANGES = 10
@@ -114,17 +115,15 @@ def methods(folders: list[Path], limit: float) -> None:
         row(folder.name, default, *cells)
 
 
-def solved(folder: Path, scratch: Path, *flags: object, **variables: str) -> Measured:
-    return measure("solve", folder, "-o", scratch / "solved", "--force", "--json", "-", *flags, **variables)
+def solved(folder: Path, scratch: Path, *flags: object) -> Measured:
+    return measure("solve", folder, "-o", scratch / "solved", "--force", "--json", "-", *flags)
 
 
-def solve(folders: list[Path], scratch: Path, beside: Path | None) -> None:
-    comparison = ["beside"] if beside else []
-    header("instance", "rounds", "lower bound", "time and memory", *EARLY, *comparison)
+def solve(folders: list[Path], scratch: Path) -> None:
+    header("instance", "rounds", "lower bound", "time and memory", *EARLY)
     for folder in folders:
         run = solved(folder, scratch, "--engine", "labels")
         certificate = run.certificate
-        others = []
         if certificate["delta"] != 0:
             sys.exit(f"{folder} has not converged")
         is_long = run.seconds > LONG_RUN
@@ -132,17 +131,12 @@ def solve(folders: list[Path], scratch: Path, beside: Path | None) -> None:
         for share in EARLY.values() if is_long else ():
             early = solved(folder, scratch, "--engine", "labels", "--time-limit", share * run.seconds).certificate
             short.append(f"{1 - early['lower_bound'] / certificate['lower_bound']:.1%}")
-        if beside and is_long:
-            limit = LONGEST_BESIDE * run.seconds / TIGHTENING_SHARE
-            other = solved(folder, scratch, "--engine", "labels", "--time-limit", limit, PYTHONPATH=str(beside))
-            others.append(f"{other}, {other.seconds / run.seconds:.2f} times, {other.certificate['lower_bound']:.2f}")
         row(
             folder.name,
             len(certificate["rounds"]),
             bound_text(certificate["lower_bound"]),
             run,
             *(short or [""] * len(EARLY)),
-            *others,
         )
 
 
@@ -212,6 +206,7 @@ def main() -> None:
     parser.add_argument("--only", nargs="+", choices=SECTIONS, default=SECTIONS)
     parser.add_argument("--names", nargs="+")
     parser.add_argument("--plans", type=absolute, help="the folder of the operators' files")
+    parser.add_argument("--unsolved", type=absolute, nargs="*", default=[])
     parser.add_argument("--beside", type=absolute)
     parser.add_argument("--method-limit", type=float, default=10)
     parser.add_argument("--generate", action="store_true", help=argparse.SUPPRESS)
@@ -239,17 +234,23 @@ def main() -> None:
             "given": lambda: given(folders(*real)),
             "methods": lambda: methods(folders(*small), arguments.method_limit),
             "scaling": lambda: given(folders(*SCALING)),
-            "solve": lambda: solve(folders(*real, *SOLVED), scratch, arguments.beside),
+            "solve": lambda: solve([*folders(*real, *SOLVED), *arguments.unsolved], scratch),
             "integer": lambda: integer(folders(*small), scratch),
             "optimal": lambda: optimal([DEMO, *folders(*small[:1])], scratch),
             "improve": lambda: improve(folders(*list(IMPORTS)[:3]), scratch),
             "plans": lambda: plans(folders(*list(IMPORTS)[:4])),
         }
-        measure("certify", DEMO, "--tighten")  # so that nothing below is timed while compiling
-        solved(generated("400x16", scratch), scratch)
+        sources = {"ours": DEMO.parents[1]} | ({"beside": arguments.beside} if arguments.beside else {})
+        for source in sources.values():  # so that nothing below is timed while compiling
+            os.environ["PYTHONPATH"] = str(source)
+            solved(DEMO, scratch, "--integer", "--prove", "lp")
+            measure("certify", DEMO)
+            solved(generated("400x16", scratch), scratch)
         for section in arguments.only:
-            print(f"\n{section}")
-            sections[section]()
+            for version, source in reversed(sources.items()):  # an older version may not read a newer one's import
+                os.environ["PYTHONPATH"] = str(source)
+                print(f"\n{section}, {version}")
+                sections[section]()
 
 
 if __name__ == "__main__":
