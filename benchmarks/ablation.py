@@ -38,7 +38,6 @@ SWITCHES: Mapping[str, Mapping[str, Mapping[str, Any]]] = {
     },
     "generation": {
         "none": {},
-        "full-first-duties": {"least_fullness": 0},
         "proximal-steps": {"most_proximal_rounds": 0},
         "careful-steps": {"careful_step": Tuning().generation.rough_step, "careful_rounds": 0},
         "purge": {"duties_per_row": HUGE},

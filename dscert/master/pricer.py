@@ -45,7 +45,6 @@ class LabelPricer:
             draws_shortlist=request.draws_shortlist,
             is_for_bound=request.ratio > 1,
             most_listed=request.most_listed,
-            share_of_best=request.share_of_best,
         )
         harvest = self._search.run(search_request, self._unfolding.with_twins(pool.row_number), stop)
         best = [column.found for column in harvest.columns if column.improves and column.is_among_best]

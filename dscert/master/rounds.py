@@ -22,7 +22,7 @@ class PricingRequest(NamedTuple):
     At the ratio 1 that is the reduced cost. The ratio 0 asks for any duty with a gain, and one above 1 for a bound.
     A round that `keeps_to_shortlist` searches only the latest shortlist of promising arcs, if there is one, and then
     proves nothing. With `most_listed` it asks for every duty below the depth, even a dominated one, up to so many of
-    each kind. A beam with a `share_of_best` first asks for duties that are so near the best conceivable one.
+    each kind.
     """
 
     beam: int = NO_BEAM
@@ -31,7 +31,6 @@ class PricingRequest(NamedTuple):
     draws_shortlist: bool = False
     ratio: Fraction = Fraction(1)
     most_listed: int = 0
-    share_of_best: float = 0
 
     def trial(self, prices: Prices) -> Trial:
         return prices.trial(self.ratio) if self.ratio else GAIN_ALONE

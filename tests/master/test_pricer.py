@@ -60,7 +60,6 @@ def test_short_rounds_prove_nothing_and_rounds_for_the_bound_prove_what_is_true(
         PricingRequest(0, 3, keeps_to_shortlist=True),
         PricingRequest(0, 9, ratio=Fraction(9, 8)),
         PricingRequest(0, -1),
-        PricingRequest(1, share_of_best=0.8),
     )
     for number, round_ in enumerate(rounds):
         duals = random_duals(seed + number, instance)

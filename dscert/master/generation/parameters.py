@@ -24,8 +24,6 @@ class GenerationParams(Parameters):
     # The first duals, where none are given.
     first_rate_quantile: Share = 0.25
     """Duals start in proportion to the tasks' lengths, at this quantile of the cost per minute of some full duties."""
-    least_fullness: Share = 0.8
-    """Those hold at least this share of the minutes that a duty of their kind could."""
 
     # Proximal steps.
     fewest_stabilised_rows: Count = 60
@@ -146,7 +144,7 @@ class TighteningParams(Parameters):
     """A repair may take this much of the time limit beyond tightening's share. It leaves the final proof no search."""
     late_repair_share: Share = 0.5
     """If it is longer, the repair gets this share of the time that is left. A first plan may have used the overtime."""
-    repair_duration: Amount = 3.2
+    repair_duration: Amount = 3.8
     """A repair is expected to last as long as this many whole rounds. It begins when only that much time is left."""
     untimed_rounds: Count = 4
     """The first rounds say nothing of how long a round takes, so this many are left out of that estimate."""

@@ -30,18 +30,17 @@ class Scale:
 def duals_by_length(master: Master, stop: Stop) -> Floats:
     """Duals in proportion to the tasks' lengths, at the cost per minute of well-filled duties."""
     pool = master.pool
-    params = master.tuning.generation
     tasks = [pool.instance.elements[name] for name in pool.row_number if name in pool.instance.elements]
     minutes = {task.id: Fraction((task.end - task.start) // MINUTE + 1) for task in tasks}
 
     # When a minute gains more than any duty costs, the best duties are the fullest.
     costs = master.pricer.costs
     dearest = costs.most_units // costs.scale + 1
-    request = PricingRequest(beam=1, draws_shortlist=params.short_rounds > 0, share_of_best=params.least_fullness)
+    request = PricingRequest(beam=1, draws_shortlist=master.tuning.generation.short_rounds > 0)
     master.price({name: dearest * length for name, length in minutes.items()}, request, stop)
 
     lengths = pool.as_floats(minutes)
     covered = pool.matrix.gains(lengths)
     rates = pool.matrix.costs[covered > 0] / covered[covered > 0]
-    rate = float(np.quantile(rates, params.first_rate_quantile)) if len(rates) else 0
+    rate = float(np.quantile(rates, master.tuning.generation.first_rate_quantile)) if len(rates) else 0
     return lengths * rate

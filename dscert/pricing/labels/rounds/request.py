@@ -18,7 +18,6 @@ class Request(NamedTuple):
     draws_shortlist: bool
     is_for_bound: bool  # the ratio is above 1, and the floors matter more than the duties
     most_listed: int = 0  # unless 0, each shape gives all its duties below the depth, but at most this many
-    share_of_best: float = 0  # a beam first looks only below this share of the floor
 
     @property
     def threshold(self) -> int:

@@ -94,11 +94,6 @@ class ShapeSearch:
             return self._engine.sweep(bounds, goal(below, beam), stop)
 
         if request.beam != NO_BEAM:
-            assert bounds.floor is not None
-            if request.share_of_best:
-                near_floor = sweep(min(threshold, int(request.share_of_best * bounds.floor)), request.beam)
-                if len(near_floor.values):
-                    return [near_floor]
             return [sweep(threshold, request.beam)]
         sweeps = self._up_to_reach(sweep, request)
         last = sweeps[-1]
